@@ -1,0 +1,1 @@
+"""The doors: the HTTP API, the dashboard and the command line."""

@@ -1,0 +1,1 @@
+"""The few types that every layer speaks: periods, series, times and errors."""

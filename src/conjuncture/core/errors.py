@@ -1,0 +1,29 @@
+"""Failures that a user can act on. Each message names the cause and, where known, the remedy."""
+
+
+class ConjunctureError(Exception):
+    """Shown to the user as it is, with no traceback."""
+
+
+class InputError(ConjunctureError):
+    """A file, definition, option or data set cannot be used as given."""
+
+
+class LimitError(InputError):
+    """An input is larger than a stated limit."""
+
+
+class NotFoundError(ConjunctureError):
+    """The thing asked for does not exist, or the caller may not know that it does."""
+
+
+class ConflictError(ConjunctureError):
+    """The request is well formed, but the present state does not allow it."""
+
+
+class BusyError(ConjunctureError):
+    """Too much has been asked at once; the same request may succeed later."""
+
+
+class UnavailableError(ConjunctureError):
+    """Something that the service depends on is out of reach."""

@@ -1,0 +1,83 @@
+"""Laying a release over what was known before it, without making a false jump.
+
+A release may hold only part of a series. What it leaves out is kept. If the release is on a new
+base, the kept part is rescaled, so that growth across the seam stays what it was.
+"""
+
+import numpy as np
+
+from conjuncture.core.series import Floats, Series
+
+_YEAR = 12
+_LONG_SHIFT = 0.001
+_SHORT_SHIFT = 0.03
+
+
+def overlay(known: Series | None, delivered: Series) -> Series:
+    """The series as it is known once `delivered` has arrived."""
+    if known is None:
+        return delivered
+    start, stop = min(known.start, delivered.start), max(known.stop, delivered.stop)
+    old, new = known.between(start, stop), delivered.between(start, stop)
+    kept = np.isnan(new) & ~np.isnan(old)
+    if kept.any() and np.nanmin(old) > 0 and np.nanmin(new) > 0:
+        (shared,) = np.nonzero(~np.isnan(old + new))
+        edges = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
+        merged = np.where(kept, old, new)
+        for low, high in edges:
+            before, after = shared[shared < low][::-1], shared[shared >= high]
+            factor = _link(old, new, after if len(after) else before, low)
+            merged[low:high] *= factor
+            if len(before) and len(after):
+                # The two sides of a hole may be on different bases. The later one rules.
+                mismatch = factor / _link(old, new, before, low)
+                merged[:low] *= mismatch if abs(np.log(mismatch)) > _SHORT_SHIFT else 1.0
+        return Series(known.key, start, merged)
+    return Series(known.key, start, np.where(kept, old, new))
+
+
+def typical_move(logs: Floats) -> float:
+    """A robust standard deviation of the changes from one period to the next."""
+    moves = np.diff(logs)
+    moves = moves[~np.isnan(moves)]
+    return float(1.4826 * np.median(np.abs(moves - np.median(moves)))) if len(moves) else 0.0
+
+
+def _link(old: Floats, new: Floats, shared: np.ndarray, position: int) -> float:
+    """The factor that puts the kept stretch at `position` on the release's base.
+
+    `shared` lists the periods on one side of it that both have, nearest first.
+    """
+    nearest = shared[:_YEAR]
+    if len(nearest) == 0:
+        return 1.0
+    ratios = new[nearest] / old[nearest]
+    if len(nearest) == 1:
+        return float(ratios[0]) if _bridges(old, new, int(nearest[0])) else 1.0
+    shifts = np.log(ratios)
+    shift = float(np.median(shifts))
+    steady = np.max(np.abs(shifts[:3] - shift)) < abs(shift) / (2 if len(nearest) == _YEAR else 4)
+    # A year of months that all moved alike is a new base. A few are often just a revision.
+    least = _LONG_SHIFT if len(nearest) == _YEAR else _SHORT_SHIFT
+    if not steady or abs(shift) < least or _mends_a_jump(old, new, int(nearest[0]), position):
+        return 1.0
+    return float(ratios[0])
+
+
+def _bridges(old: Floats, new: Floats, seam: int) -> bool:
+    """Whether one shared period, far from its old value, leads smoothly into newer ones."""
+    if seam + 1 >= len(new) or np.isnan(new[seam + 1]):
+        return False
+    shift = abs(np.log(new[seam] / old[seam]))
+    onward = abs(np.log(new[seam + 1] / new[seam]))
+    large = shift > max(2 * _SHORT_SHIFT, 4 * typical_move(np.log(old)), 4 * onward)
+    return bool(large) and not _mends_a_jump(old, new, seam, seam - 1)
+
+
+def _mends_a_jump(old: Floats, new: Floats, seam: int, kept: int) -> bool:
+    """Whether the release corrects an error: it joins the kept part far better than before."""
+    neighbour = seam + (1 if kept > seam else -1)
+    if not 0 <= neighbour < len(old):
+        return False
+    before, after = np.abs(np.log(np.array([old[seam], new[seam]]) / old[neighbour]))
+    return bool(before > max(4 * after, _SHORT_SHIFT, 6 * typical_move(np.log(old))))

@@ -1,0 +1,85 @@
+"""A series as a dense array over consecutive periods, and a release as a bundle of them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conjuncture.core import periods
+from conjuncture.core.periods import Frequency
+
+Floats = NDArray[np.float64]
+Json = dict[str, Any]
+
+
+class SeriesKey(NamedTuple):
+    """What identifies a series. A name is not enough: FRED-MD and FRED-QD both have an INDPRO."""
+
+    name: str
+    frequency: Frequency = "monthly"
+
+    def __str__(self) -> str:
+        return self.name if self.frequency == "monthly" else f"{self.name} (quarterly)"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`values[i]` belongs to period `start + i`; NaN is a gap. Never write to `values`."""
+
+    key: SeriesKey
+    start: int
+    values: Floats
+
+    @classmethod
+    def of(cls, key: SeriesKey, observations: Mapping[int, float]) -> Self:
+        start = min(observations, default=0)
+        values = np.full(max(observations, default=-1) + 1 - start, np.nan)
+        values[[period - start for period in observations]] = list(observations.values())
+        return cls(key, start, values).trimmed()
+
+    @property
+    def stop(self) -> int:
+        """One past the last period."""
+        return self.start + len(self.values)
+
+    def label(self, period: int) -> str:
+        return periods.label(period, self.key.frequency)
+
+    def between(self, start: int, stop: int) -> Floats:
+        """A copy of periods `start` to `stop - 1`, with NaN where the series has none."""
+        window = np.full(max(stop - start, 0), np.nan)
+        low, high = max(start, self.start), min(stop, self.stop)
+        if low < high:
+            window[low - start : high - start] = self.values[low - self.start : high - self.start]
+        return window
+
+    def through(self, period: int) -> Self:
+        kept = self.values[: max(period + 1 - self.start, 0)]
+        return type(self)(self.key, self.start, kept).trimmed()
+
+    def trimmed(self) -> Self:
+        """The same series without gaps at either end."""
+        (seen,) = np.nonzero(~np.isnan(self.values))
+        first, stop = (int(seen[0]), int(seen[-1]) + 1) if len(seen) else (0, 0)
+        return type(self)(self.key, self.start + first, self.values[first:stop])
+
+    def observations(self) -> Iterator[tuple[int, float]]:
+        (seen,) = np.nonzero(~np.isnan(self.values))
+        return zip((seen + self.start).tolist(), self.values[seen].tolist(), strict=True)
+
+
+Dataset = Mapping[SeriesKey, Series]
+
+
+@dataclass(frozen=True)
+class Release:
+    """One delivery of values. Its series are trimmed, not empty, finite and distinct by key."""
+
+    series: tuple[Series, ...]
+    released_at: datetime | None = None
+    """When it became known, if the file says so."""
+    origin: str = ""
+    """The name of the file, or of the member of an archive, that it came from."""

@@ -1,0 +1,54 @@
+"""Strict settings, and their errors in words that name the field."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from conjuncture.core.errors import InputError
+
+
+class Strict(BaseModel):
+    """Settings that cannot change and that refuse a field they do not know."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def validated(kind: type[M], given: Any, subject: str) -> M:
+    """`given` as a `kind`, or an InputError that starts with `subject` and names each bad field."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        faults = "; ".join(_explain(fault, kind) for fault in error.errors()[:10])
+        raise InputError(f"{subject}: {faults}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A bracketed hint at the nearest known word, to follow a message; empty if none is near."""
+    spelling = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(word.lower(), spelling, n=1)
+    return f" (did you mean {spelling[near[0]]!r}?)" if near else ""
+
+
+def _explain(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
+    place = " ".join(str(step + 1 if isinstance(step, int) else step) for step in fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        return f"{place}: no such setting{suggestion(str(fault['loc'][-1]), _field_names(kind))}"
+    if fault["type"] == "missing":
+        return f"{place}: this setting is required"
+    reason = str(fault["msg"]).removeprefix("Value error, ")
+    if isinstance(fault["input"], str | int | float) and fault["type"] != "value_error":
+        reason += f", not {fault['input']!r:.60}"
+    return f"{place}: {reason}" if place else reason
+
+
+def _field_names(kind: type[BaseModel]) -> set[str]:
+    schema = kind.model_json_schema()
+    tables = [schema, *schema.get("$defs", {}).values()]
+    return {name for table in tables for name in table.get("properties", ())}

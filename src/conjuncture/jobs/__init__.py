@@ -1,0 +1,1 @@
+"""What the service does: ingest, publish, re-estimate, replay; scheduler and worker."""

@@ -1,0 +1,1 @@
+"""Econometrics: arrays in, typed results out; no database, network, file or clock."""

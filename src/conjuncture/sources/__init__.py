@@ -1,0 +1,1 @@
+"""Bytes to observations (readers) and remote feeds (connectors)."""
