@@ -1,0 +1,154 @@
+"""The options and the report that the backtests of all forecasting models share."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import field_validator
+
+from conjuncture.core import periods, times
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.validation import Strict
+from conjuncture.models.forecasting.accuracy import diebold_mariano, rmsfe
+from conjuncture.models.history import History
+
+
+class Trial(NamedTuple):
+    """One forecast beside the benchmark's and the outcome. As JSON it is a plain list."""
+
+    origin: int
+    """The month in which it was made."""
+    horizon: int
+    first_month: int
+    last_month: int
+    """The months that the outcome covers."""
+    forecast: float
+    benchmark: float
+    outcome: float
+
+
+class BacktestOptions(Strict):
+    start: str | None = None
+    """The first date on which to forecast."""
+    end: str | None = None
+    """The last date on which to forecast."""
+    exclude: str = "2020"
+    """The report is repeated without the outcomes in this span: a year, a quarter, a month, two
+    of them around a slash, or `none`. No forecast depends on it."""
+
+    @field_validator("start", "end", "exclude", mode="before")
+    @classmethod
+    def _year_as_text(cls, given: object) -> object:
+        return str(given) if isinstance(given, int) else given
+
+    @field_validator("start", "end")
+    @classmethod
+    def _is_a_date(cls, text: str | None) -> str | None:
+        try:
+            _moment(text)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return text
+
+    @field_validator("exclude")
+    @classmethod
+    def _is_a_span(cls, text: str) -> str:
+        _span(text)
+        return text
+
+    def dates(self, history: History, keys: Sequence[SeriesKey]) -> list[datetime]:
+        """The dates on which to forecast; there is at least one."""
+        dates = history.dates(keys, _moment(self.start), _moment(self.end))
+        if not dates:
+            raise InputError("no forecast date lies between start and end: widen the span")
+        return dates
+
+    def excludes(self, trial: Trial) -> bool:
+        span = _span(self.exclude)
+        return bool(span) and trial.first_month < span.stop and trial.last_month >= span.start
+
+
+def accuracy_report(
+    trials: Iterable[Trial], options: BacktestOptions, reconstructed: Mapping[str, int]
+) -> Json:
+    """Accuracy by horizon, of all trials and of those outside the excluded span.
+
+    `reconstructed` is `History.reconstructed` on the first date. Trials with NaN are left out.
+    """
+    scored = sorted(trial for trial in trials if np.isfinite(trial).all())
+    if not scored:
+        raise InputError("no forecast has an outcome yet: start the backtest earlier")
+    kept = [trial for trial in scored if not options.excludes(trial)]
+    return {
+        "first_origin": periods.label(scored[0].origin),
+        "last_origin": periods.label(scored[-1].origin),
+        "real_time": not reconstructed,
+        "pseudo_real_time": dict(reconstructed),
+        **accuracy_by_horizon(scored),
+        "excluding": {"span": options.exclude, **accuracy_by_horizon(kept)},
+    }
+
+
+def accuracy_by_horizon(trials: Sequence[Trial]) -> Json:
+    """`relative_rmsfe`, and under `horizons` the figures behind it. Trials are in time order."""
+    horizons = {
+        str(horizon): _score([trial for trial in trials if trial.horizon == horizon])
+        for horizon in sorted({trial.horizon for trial in trials})
+    }
+    ratios = {horizon: score["relative_rmsfe"] for horizon, score in horizons.items()}
+    return {"relative_rmsfe": ratios, "horizons": horizons}
+
+
+def overlap(trials: Sequence[Trial]) -> int:
+    """Diebold and Mariano's h: how many forecasts are typically made before the first falls due.
+
+    It is the horizon when one forecast is made in each period, and three times that when a
+    quarter is forecast every month.
+    """
+    origins = np.array([trial.origin for trial in trials])
+    due = np.array([trial.last_month for trial in trials])
+    made = np.searchsorted(origins, due, side="right") - np.arange(len(trials))
+    return max(int(np.median(made)), trials[0].horizon)
+
+
+def _score(trials: Sequence[Trial]) -> Json:
+    errors = np.array([trial.outcome - trial.forecast for trial in trials])
+    rival = np.array([trial.outcome - trial.benchmark for trial in trials])
+    test = diebold_mariano(errors, rival, overlap(trials))
+    return {
+        "forecasts": len(trials),
+        "rmsfe": rmsfe(errors),
+        "benchmark_rmsfe": rmsfe(rival),
+        "relative_rmsfe": rmsfe(errors) / rmsfe(rival) if rival.any() else None,
+        "mean_error": float(errors.mean()),
+        "diebold_mariano": asdict(test) if test else None,
+    }
+
+
+def _moment(text: str | None) -> datetime | None:
+    return None if text is None else times.parse(text)
+
+
+def _span(text: str) -> range:
+    """The months of a span."""
+    if text == "none":
+        return range(0)
+    first, _, last = text.partition("/")
+    try:
+        span = range(_months(first).start, _months(last or first).stop)
+    except InputError:
+        span = range(0)
+    if not span:
+        raise ValueError(f"{text!r} is not a span: write 2020, 2020-Q2, 2020-03/2021-06 or none")
+    return span
+
+
+def _months(text: str) -> range:
+    if re.fullmatch("[0-9]{4}", text):
+        return range(12 * int(text), 12 * int(text) + 12)
+    period, frequency = periods.parse(text)
+    return range(periods.first_month(period, frequency), periods.last_month(period, frequency) + 1)
