@@ -1,0 +1,1 @@
+"""What can be said about any index from its published values."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood: free parameters, the optimiser and standard errors."""

@@ -1,0 +1,1 @@
+"""The Markov-switching dynamic factor index of Marom, Menashe and Suchoy (2003)."""

@@ -1,0 +1,1 @@
+"""From series as released to the arrays that a model reads."""
