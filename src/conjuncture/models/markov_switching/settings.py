@@ -42,7 +42,7 @@ class Settings(ModelSettings):
     maximum likelihood on demeaned changes."""
     updating: Literal["corrected", "literal", "none"] = "corrected"
     """How loadings and autoregressive terms are updated at each new month."""
-    starts: int = Field(default=4, ge=1, le=12)
+    starts: int = Field(default=4, ge=1, le=8)
     """Starting points that an estimation tries."""
 
     @field_validator("component")
@@ -55,6 +55,10 @@ class Settings(ModelSettings):
             if CONTRIBUTION + component.series in (TREND, REGIME):
                 raise ValueError(f"{component.series!r} names a part of growth: rename the series")
         return components
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(component.series for component in self.component)
 
     def needs(self) -> tuple[Need, ...]:
         return tuple(component.need() for component in self.component)

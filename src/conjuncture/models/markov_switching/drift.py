@@ -1,0 +1,46 @@
+"""The Nieto-Melo update, applied to growth with the regime's intercept for the constant."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from conjuncture.core.series import Floats
+from conjuncture.models import updating
+from conjuncture.models.fitting import constraints
+from conjuncture.models.markov_switching import kim, moments, schedule
+from conjuncture.models.markov_switching.equations import tabulate
+from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.updating import Drift, IndexPath
+
+
+def update(
+    shape: Shape, values: Floats, parameters: Parameters, *, corrected: bool
+) -> tuple[Parameters, Floats]:
+    """The parameters in the last month of `values`, and the variance of each block's drift."""
+    p = parameters
+    filtered = kim.run(schedule.plan(shape, values), tabulate(shape, p))
+
+    def path(intercepts: Floats | None) -> IndexPath:
+        found = moments.factor_path(shape, filtered, intercepts)
+        return found if corrected else IndexPath(found.means)
+
+    factor_ar, loadings, variances = p.factor_ar, p.loadings.copy(), np.zeros(len(shape.lags) + 1)
+    order = shape.factor_order
+    if order and (drift := updating.update_autoregression(path(p.intercepts), 0.0, order)):
+        factor_ar = constraints.stationary(constraints.free_of_stationary(drift.coefficients))
+        variances[0] = drift.variance
+    index = path(None)
+    for i, lags in enumerate(shape.lags):
+        if drift := _loadings(shape, p, i, values[:, i], index):
+            loadings[i, : lags + 1], variances[i + 1] = drift.coefficients, drift.variance
+    return replace(p, factor_ar=factor_ar, loadings=loadings), variances
+
+
+def _loadings(
+    shape: Shape, p: Parameters, i: int, values: Floats, index: IndexPath
+) -> Drift | None:
+    terms, variance = p.error_terms[i, : shape.error_orders[i]], float(p.error_variances[i])
+    if shape.moving_average:
+        # No finite filter whitens a moving average. Ignoring it costs precision, but adds no bias.
+        terms, variance = terms[:0], variance * (1 + float(terms @ terms))
+    return updating.update_loadings(values, index, terms, variance, shape.lags[i])
