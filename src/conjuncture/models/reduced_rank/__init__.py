@@ -1,0 +1,1 @@
+"""Coincident and leading indexes by reduced-rank regression (Cubadda 2004)."""

@@ -1,0 +1,54 @@
+"""Canonical correlations, and the likelihood-ratio tests that rest on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from conjuncture.core.series import Floats
+
+
+@dataclass(frozen=True)
+class Canonical:
+    """The combinations of `left`, from the least correlated with `right` to the most."""
+
+    squared: Floats
+    """The squared canonical correlations, lambda."""
+    vectors: Floats
+    """One column for each; the combinations are orthonormal in the sample."""
+
+
+@dataclass(frozen=True)
+class RatioTest:
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+    small_sample_statistic: float
+    small_sample_p_value: float
+
+    @classmethod
+    def of(cls, statistic: float, degrees_of_freedom: int, correction: float) -> "RatioTest":
+        """A chi-squared test. With no degrees of freedom nothing is restricted, and p is 1."""
+        freedom, statistic = max(degrees_of_freedom, 0), max(float(statistic), 0.0)
+        plain, small = (
+            float(chdtrc(freedom, value)) if freedom else 1.0
+            for value in (statistic, statistic * correction)
+        )
+        return cls(statistic, freedom, plain, statistic * correction, small)
+
+
+def canonical(left: Floats, right: Floats) -> Canonical:
+    """CanCor{left, right} of centred columns. Where `right` is narrower, the first are zero."""
+    basis, triangle = np.linalg.qr(left)
+    overlap = basis.T @ np.linalg.qr(right)[0]
+    squared, rotation = np.linalg.eigh(overlap @ overlap.T)
+    return Canonical(np.clip(squared, 0, 1), np.linalg.solve(triangle, rotation))
+
+
+def regress(targets: Floats, regressors: Floats) -> Floats:
+    """Least-squares coefficients, a row for each regressor."""
+    return np.asarray(np.linalg.lstsq(regressors, targets)[0], dtype=float)
+
+
+def residuals(targets: Floats, regressors: Floats) -> Floats:
+    return targets - regressors @ regress(targets, regressors)

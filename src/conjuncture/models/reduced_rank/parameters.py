@@ -1,0 +1,55 @@
+"""What an estimation stores, and the monthly run reads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.series import Floats, Json
+from conjuncture.models.forecasting.stationarity import Forms
+from conjuncture.models.reduced_rank.vecm import Vecm
+
+
+@dataclass(frozen=True)
+class Parameters:
+    names: tuple[str, ...]
+    """The series in the VAR, the coincident ones first."""
+    forms: Forms
+    sample: range
+    """The months of estimation, over which means and scales are taken."""
+    drift: Floats
+    vecm: Vecm
+    weights: Floats
+    """From the coincident series' own changes to the index's log growth."""
+    outlook: Floats
+    """Column h - 1 takes a state to the index's expected growth in h months, less its mean."""
+    notes: tuple[str, ...]
+
+    def write(self) -> Json:
+        return {
+            "series": list(self.names),
+            "transforms": dict(self.forms.transforms),
+            "seasonal": dict(self.forms.effects),
+            "sample": [periods.label(self.sample[0]), periods.label(self.sample[-1])],
+            "drift": self.drift.tolist(),
+            "relations": self.vecm.relations.tolist(),
+            "coefficients": self.vecm.coefficients.tolist(),
+            "covariance": self.vecm.covariance.tolist(),
+            "weights": self.weights.tolist(),
+            "outlook": self.outlook.tolist(),
+            "notes": list(self.notes),
+        }
+
+    @classmethod
+    def read(cls, stored: Json) -> "Parameters":
+        first, last = map(periods.month, stored["sample"])
+        return cls(
+            tuple(stored["series"]),
+            Forms(stored["transforms"], stored["seasonal"]),
+            range(first, last + 1),
+            np.array(stored["drift"]),
+            Vecm(*(np.array(stored[key]) for key in ("relations", "coefficients", "covariance"))),
+            np.array(stored["weights"]),
+            np.array(stored["outlook"]),
+            tuple(stored["notes"]),
+        )

@@ -1,0 +1,139 @@
+"""The indexes, their forecasts and the cycle, from data and fixed parameters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.cycle import freeze_edge
+from conjuncture.models.preparation import transforms
+from conjuncture.models.preparation.panel import Panel, require_sample
+from conjuncture.models.reduced_rank import sample
+from conjuncture.models.reduced_rank.parameters import Parameters
+from conjuncture.models.reduced_rank.sample import Scaling
+from conjuncture.models.reduced_rank.settings import CYCLE, Settings
+from conjuncture.models.reduced_rank.vecm import states
+
+_LEAST_MONTHS = 24
+_STALE_MONTHS = 6
+
+
+def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Reading:
+    count = len(settings.coincident)
+    panel = _panel(settings, data, parameters)
+    window = _window(panel, parameters.sample)
+    # Taken afresh over the months of estimation, so that a new base or unit changes nothing.
+    scaling = Scaling.of(settings, panel.values[window])
+    standardised, state = _completed(
+        scaling.standardised(panel.values), scaling, parameters, window
+    )
+    changes = (scaling.location + scaling.scale * standardised)[:, :count]
+    outlook = _percent(scaling.location[:count] @ parameters.weights + state @ parameters.outlook)
+    cycles = np.full_like(changes, np.nan)
+    if parameters.vecm.persistence < 1:
+        cycles = (state @ parameters.vecm.cycle() * scaling.scale)[:, :count]
+    columns = _columns(settings, changes * parameters.weights, outlook, cycles @ parameters.weights)
+    columns |= {CYCLE + name: cycles[:, i] for i, name in enumerate(settings.coincident)}
+    reported = [transforms.level(parameters.forms.applied(m), data) for m in settings.component]
+    complete_through = min(freeze_edge(reported, settings.max_wait), panel.stop - 1)
+    details = _details(settings, panel, parameters, outlook[-1])
+    return Reading(panel.start, columns, complete_through, details)
+
+
+def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
+    """Up to the last month that a coincident series has."""
+    panel = sample.changes(settings, parameters.names, data, parameters.forms)
+    coincident = panel.values[:, : len(settings.coincident)]
+    (seen,) = np.nonzero(~np.isnan(coincident).all(axis=1))
+    if not len(seen):
+        raise InputError(
+            f"{', '.join(settings.coincident)}: no values from {periods.label(panel.start)}, when "
+            "the sample starts: choose a later date"
+        )
+    return Panel(panel.start, panel.names, panel.values[: seen[-1] + 1])
+
+
+def _window(panel: Panel, months: range) -> slice:
+    """The rows of the months of estimation, or all rows if the data hold too few of those."""
+    window = slice(max(months.start - panel.start, 0), max(months.stop - panel.start, 0))
+    if len(panel.values[window]) < _LEAST_MONTHS:
+        window = slice(None)
+    first = panel.start + (window.start or 0)
+    require_sample(Panel(first, panel.names, panel.values[window]), _LEAST_MONTHS // 2)
+    return window
+
+
+def _completed(
+    standardised: Floats, scaling: Scaling, parameters: Parameters, window: slice
+) -> tuple[Floats, Floats]:
+    """The changes with each gap filled, and every month's centred state.
+
+    A gap takes the VAR's forecast, corrected by the surprises in the series that have reported.
+    """
+    vecm, missing = parameters.vecm, np.isnan(standardised)
+    filled = np.where(missing, 0.0, standardised)
+
+    def uncentred(stop: int) -> Floats:
+        return states(scaling.bounded(filled[:stop]) + parameters.drift, vecm.relations, vecm.order)
+
+    centre = np.nanmean(uncentred(len(filled))[window], axis=0)
+    for row in np.flatnonzero(missing.any(axis=1)):
+        before = np.nan_to_num(uncentred(row)[-1] - centre) if row else np.zeros_like(centre)
+        expected, gaps, seen = before @ vecm.coefficients, missing[row], ~missing[row]
+        surprises = np.linalg.solve(vecm.covariance[seen][:, seen], (filled[row] - expected)[seen])
+        filled[row, gaps] = expected[gaps] + vecm.covariance[gaps][:, seen] @ surprises
+    return filled, uncentred(len(filled)) - centre
+
+
+def _columns(
+    settings: Settings, parts: Floats, outlook: Floats, cycle: Floats
+) -> dict[str, Floats]:
+    logs = parts.sum(axis=1)
+    growth = _percent(logs)
+    level = 100 * np.exp((np.cumsum(logs) - logs[0]) / 100)
+    stretch = np.divide(growth, logs, out=np.ones_like(logs), where=logs != 0)
+    return {
+        "growth": growth,
+        "level": level,
+        "leading": outlook[:, 0],
+        "long_leading": outlook[:, -1],
+        "cycle": _percent(cycle),
+        "trend": level * np.exp(-cycle / 100),
+        "outcome": _later(growth, 1),
+        "long_outcome": _later(growth, settings.horizon),
+        **{CONTRIBUTION + n: parts[:, i] * stretch for i, n in enumerate(settings.coincident)},
+    }
+
+
+def _details(settings: Settings, panel: Panel, parameters: Parameters, outlook: Floats) -> Json:
+    edge = panel.stop - 1
+    return {
+        "weights": dict(zip(settings.coincident, parameters.weights.tolist(), strict=True)),
+        "leading_series": list(parameters.names[len(settings.coincident) :]),
+        "forecasts": [
+            {"period": periods.label(edge + horizon), "horizon": horizon, "forecast": forecast}
+            for horizon, forecast in enumerate(outlook.tolist(), 1)
+        ],
+        "notes": [*parameters.notes, *_stale(panel)],
+    }
+
+
+def _stale(panel: Panel) -> Sequence[str]:
+    silent = np.isnan(panel.values[::-1]).argmin(axis=0).tolist()
+    return [
+        f"{name} has not reported since {periods.label(panel.stop - 1 - months)}: the VAR's "
+        "forecasts stand in for it, and estimation stops there."
+        for name, months in zip(panel.names, silent, strict=True)
+        if months > _STALE_MONTHS
+    ]
+
+
+def _percent(logs: Floats) -> Floats:
+    return 100 * np.expm1(logs / 100)
+
+
+def _later(values: Floats, months: int) -> Floats:
+    return np.append(values, np.full(months, np.nan))[months:]

@@ -1,0 +1,86 @@
+"""The series as the VAR sees them (Cubadda 2004, section 4.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats
+from conjuncture.models.forecasting.stationarity import Forms
+from conjuncture.models.preparation import scaling
+from conjuncture.models.preparation.panel import Panel, align, require_sample
+from conjuncture.models.reduced_rank.settings import Settings
+
+BOUND = 4.0
+LEAST_MONTHS = 60
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """From a series' changes to ones of unit variance."""
+
+    location: Floats
+    scale: Floats
+    bound: float
+
+    @classmethod
+    def of(cls, settings: Settings, changes: Floats) -> "Scaling":
+        if settings.extremes == "kept":
+            return cls(np.nanmean(changes, axis=0), np.nanstd(changes, axis=0), np.inf)
+        return cls(*scaling.location_and_scale(changes), BOUND)
+
+    def standardised(self, changes: Floats) -> Floats:
+        return (changes - self.location) / self.scale
+
+    def bounded(self, standardised: Floats) -> Floats:
+        return np.clip(standardised, -self.bound, self.bound)
+
+
+def changes(settings: Settings, names: Sequence[str], data: Dataset, forms: Forms) -> Panel:
+    """From the first month that all the series have.
+
+    A stationary series is its own change, because the VAR holds its cumulative sum.
+    """
+    members = [settings.members()[name] for name in names]
+    series = [forms.stationary(member, forms.levels(member, data)) for member in members]
+    panel = align(series)
+    first = max(s.start for s in series)
+    if settings.sample_start:
+        first = max(first, periods.month(settings.sample_start))
+    return Panel(first, panel.names, panel.values[first - panel.start :])
+
+
+def estimation_sample(settings: Settings, panel: Panel) -> Panel:
+    """The latest run of months, up to `sample_end`, in which no series has a gap."""
+    stop = periods.month(settings.sample_end) + 1 if settings.sample_end else panel.stop
+    values = panel.values[: max(stop - panel.start, 0)]
+    (complete,) = np.nonzero(~np.isnan(values).any(axis=1))
+    run = np.split(complete, np.flatnonzero(np.diff(complete) > 1) + 1)[-1]
+    if len(run) < LEAST_MONTHS:
+        raise InputError(_too_short(panel, len(run)))
+    sample = Panel(panel.start + int(run[0]), panel.names, values[run])
+    require_sample(sample, LEAST_MONTHS)
+    return sample
+
+
+def require_independent(names: Sequence[str], scaled: Floats, start: int) -> None:
+    """Refuse a series that the ones before it explain exactly."""
+    centred = scaled - scaled.mean(axis=0)
+    left = np.abs(np.diag(np.linalg.qr(centred, mode="r"))) / np.sqrt(len(scaled))
+    if (left < 1e-6).any():
+        raise InputError(
+            f"from {periods.label(start)}, {names[int(np.argmax(left < 1e-6))]} repeats what other "
+            "components say: remove it"
+        )
+
+
+def _too_short(panel: Panel, months: int) -> str:
+    gaps = np.isnan(panel.values).sum(axis=0)
+    gappy = f", and {panel.names[int(gaps.argmax())]} lacks the most" if gaps.max() > 6 else ""
+    return (
+        f"the sample is too short: {', '.join(panel.names)} share {months} consecutive months and "
+        f"estimation needs {LEAST_MONTHS}. Together they start in {periods.label(panel.start)}"
+        f"{gappy}. Ingest a longer history, widen the sample, or remove the shortest component"
+    )
