@@ -32,6 +32,12 @@ class ReadOptions(Strict):
     """The one sheet of a workbook to read: its name, or its position from 1."""
     layout: Layout | None = None
     """Which way the series run, where a table has periods both down and across."""
+    period_column: str | None = None
+    """The heading of the periods, where several columns hold dates."""
+    skip: tuple[str, ...] = ()
+    """Labels of rows that have values but no period, and are to be left out."""
+    parentheses: Literal["negative", "ignore"] | None = None
+    """What parentheses around a number mean."""
     missing: tuple[str, ...] = ()
     """Further cell texts that mean "no value", such as `-999`."""
     duplicates: Literal["first", "last"] | None = None
@@ -49,7 +55,7 @@ class ReadOptions(Strict):
     name: str | None = None
     """The name for the one series that the file, or the selection, holds."""
 
-    @field_validator("select", "missing", mode="before")
+    @field_validator("select", "missing", "skip", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
         return (str(given),) if isinstance(given, str | int | float) else given
@@ -71,7 +77,7 @@ class ReadOptions(Strict):
             return None
         try:
             b"a".decode(given, "ignore")
-            if codecs.lookup(given).name not in ("punycode", "idna", "unicode-escape"):
+            if codecs.lookup(given).name not in ("punycode", "idna", "unicode-escape", "undefined"):
                 return given
         except (LookupError, ValueError):
             pass
@@ -80,7 +86,7 @@ class ReadOptions(Strict):
     def updated(self, assignments: Iterable[str]) -> Self:
         """These options with each `key=value` laid over them.
 
-        `select` and `missing` may be repeated. A renaming is `rename.OLD=NEW`.
+        `select`, `missing` and `skip` may be repeated. A renaming is `rename.OLD=NEW`.
         """
         given = self.model_dump(exclude_defaults=True)
         lists: dict[str, list[str]] = {}
@@ -93,7 +99,7 @@ class ReadOptions(Strict):
                 given["rename"] = {**given.get("rename", {}), old: new}
             elif key == "rename":
                 raise InputError("write a renaming as rename.OLD=NEW")
-            elif key in ("select", "missing"):
+            elif key in ("select", "missing", "skip"):
                 lists.setdefault(key, []).append(value)
             else:
                 given[key.strip().replace("-", "_")] = value

@@ -1,15 +1,23 @@
 """From the bytes of a file to the releases that it holds."""
 
-import csv
-import io
 import re
-import zipfile
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
-from conjuncture.core import periods, times
-from conjuncture.core.errors import InputError
-from conjuncture.core.series import Release, Series, SeriesKey
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.core.series import Release
+from conjuncture.sources import assembly
+from conjuncture.sources.files import archives, decoding, delimited, json_tables, markup, workbooks
+from conjuncture.sources.job import Job, Piece
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
+from conjuncture.sources.tables import naming
+from conjuncture.sources.tables.extraction import extract
+from conjuncture.sources.tables.table import NoTableError, Table
+
+_DEEPEST = 3
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_MARKUP = re.compile(r"\s*<[?!A-Za-z][^,;\t\n]*[>\s]")
 
 
 def read(
@@ -18,37 +26,74 @@ def read(
     options: ReadOptions = NO_OPTIONS,
     limits: ReadLimits = DEFAULT_LIMITS,
 ) -> list[Release]:
-    """Every release in the file, oldest first, or an InputError."""
-    if content.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = sorted(archive.namelist())
-            return [r for m in members for r in read(m, archive.read(m), options, limits)]
-    found: dict[datetime | None, dict[SeriesKey, dict[int, float]]] = {}
+    """Every release in the file, oldest first, or an InputError that starts with its name.
+
+    The content decides the format. The name only names a nameless series and dates FRED-MD.
+    """
+    job = Job(name, options, limits)
+    with _within(name):
+        return assembly.releases(_pieces(content, job, depth=0), job)
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
     try:
-        header, *rows = (row for row in csv.reader(io.StringIO(content.decode())) if any(row))
-        if header[:3] == ["series", "period", "value"]:
-            for row in rows:
-                period, frequency = periods.parse(row[1])
-                held = found.setdefault(times.parse(row[3]) if row[3:] else None, {})
-                held.setdefault(SeriesKey(row[0], frequency), {})[period] = float(row[2])
-        else:
-            fred = header[0] == "sasdate"
-            quarterly = fred and rows[0][0] == "factors"
-            stamp = re.search(r"\d{4}-\d\d", name) if fred else None
-            day = periods.last_day(periods.month(stamp[0])) if stamp else None
-            held = found.setdefault(times.end_of_day(day) if day else None, {})
-            for row in rows[fred + quarterly :]:
-                text = row[0]
-                if fred:
-                    month, _, year = map(int, text.split("/"))
-                    text = f"{year}-Q{(month + 2) // 3}" if quarterly else f"{year}-{month:02d}"
-                period, frequency = periods.parse(text)
-                for title, cell in zip(header[1:], row[1:], strict=False):
-                    if cell:
-                        held.setdefault(SeriesKey(title, frequency), {})[period] = float(cell)
-    except (ValueError, IndexError, csv.Error) as error:
-        raise InputError(f"{name}: {error}") from None
-    return [
-        Release(tuple(Series.of(*item) for item in found[moment].items()), moment, name)
-        for moment in sorted(found, key=str)
-    ]
+        yield
+    except InputError as error:
+        kind = LimitError if isinstance(error, LimitError) else InputError
+        message = "".join(
+            c if c.isprintable() else " " for c in f"{naming.cleaned(place)}: {error}"
+        )
+        raise kind(message) from None
+
+
+def _pieces(content: bytes, job: Job, depth: int) -> list[Piece]:
+    if workbooks.is_workbook(content):
+        return _of_sheets(workbooks.sheets(content, job), job)
+    if archives.is_archive(content):
+        if depth == _DEEPEST:
+            raise LimitError(f"archives are nested more than {_DEEPEST} deep: unpack them")
+        pieces = []
+        for name, member in archives.members(content, job):
+            with _within(name):
+                pieces += _pieces(member, replace(job, origin=name), depth + 1)
+        return pieces
+    text = decoding.decoded(content, job.options.encoding)
+    if _JSON.match(text):
+        return extract(json_tables.table(text, job), job)
+    if _MARKUP.match(text):
+        return _of_markup(text, job)
+    return extract(delimited.table(text, job), job)
+
+
+def _of_markup(text: str, job: Job) -> list[Piece]:
+    if not markup.is_page(text):
+        return _of_sheets(markup.tables(text, job), job)
+    try:
+        return _of_sheets(markup.page_tables(text, job), job)
+    except NoTableError:
+        raise InputError(
+            f"this is a web page{markup.page_title(text)}, not data: download the file itself"
+        ) from None
+
+
+def _of_sheets(sheets: list[Table], job: Job) -> list[Piece]:
+    """The series of every sheet that has some. Sheets of notes are passed over."""
+    if len(sheets) == 1:
+        return extract(sheets[0], job)
+    pieces: list[Piece] = []
+    reasons = []
+    for sheet in sheets:
+        try:
+            pieces += extract(sheet, job)
+        except NoTableError as error:
+            reasons.append(f"sheet {sheet.title!r}: {error}")
+        except LimitError:
+            raise
+        except InputError as error:
+            raise InputError(
+                f"sheet {sheet.title!r}: {error}. To read one sheet only, set sheet=NAME"
+            ) from None
+    if len(reasons) == len(sheets):
+        raise NoTableError("; ".join(reasons[:4]) or "no observations: there is no sheet")
+    return pieces

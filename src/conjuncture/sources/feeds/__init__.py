@@ -1,11 +1,14 @@
 """Remote sources of releases. Importing this package does not import an HTTP client."""
 
+import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from conjuncture.core.series import Json
 from conjuncture.sources.feeds.results import Fetched, ThrottledError
-from conjuncture.sources.feeds.settings import Feed
+from conjuncture.sources.feeds.settings import Connection, Feed
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
 
 __all__ = ["Feed", "Fetched", "ThrottledError", "poll"]
@@ -22,4 +25,30 @@ def poll(
 
     Raises UnavailableError where trying later may help, and InputError where it will not.
     """
-    raise NotImplementedError
+    from conjuncture.sources.feeds import client, file, fred, fred_md, sdmx
+    from conjuncture.sources.reading import read
+
+    reader = partial(read, options=options, limits=limits)
+    query = _digest(feed, options)
+    if state.get("query") != query:
+        # The same bytes may now read differently, so they must be fetched again.
+        state = {key: state[key] for key in ("vintage", "vintages") if key in state}
+    with client.connected(feed, now) as http:
+        if feed.kind == "url":
+            steps = file.poll(feed, http, state, reader)
+        elif feed.kind == "fred-md":
+            steps = fred_md.poll(feed, http, state, reader, now)
+        elif feed.kind == "fred":
+            steps = fred.poll(feed, http, state, reader, now)
+        else:
+            steps = sdmx.poll(feed, http, state, reader)
+        for step in steps:
+            yield replace(step, state=step.state | {"query": query})
+
+
+def _digest(feed: Feed, options: ReadOptions) -> str:
+    """Identifies what is asked for and how it is read."""
+    asked = feed.model_dump_json(exclude=set(Connection.model_fields), exclude_defaults=True)
+    return hashlib.sha256(
+        (asked + options.model_dump_json(exclude_defaults=True)).encode()
+    ).hexdigest()[:16]

@@ -1,9 +1,12 @@
 """What polling a feed gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from conjuncture.core.errors import UnavailableError
 from conjuncture.core.series import Json, Release
+
+Reader = Callable[[str, bytes], list[Release]]
 
 
 @dataclass(frozen=True)

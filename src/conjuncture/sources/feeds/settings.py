@@ -1,9 +1,9 @@
 """The `[source.NAME.feed]` table of conjuncture.toml."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
@@ -53,18 +53,27 @@ class Connection(Strict):
 class Keyed(Connection):
     """A feed whose provider may want a key."""
 
+    url: Address
+    """Where the file is, or the root of the service."""
     key_env: Variable | None = None
     """The environment variable that holds the key. It replaces `{key}` in the address."""
     key_header: str | None = Field(None, pattern=r"^[A-Za-z0-9-]+$")
     """The request header that carries the key."""
+
+    @model_validator(mode="after")
+    def _key_has_a_source_and_a_place(self) -> Self:
+        used = self.key_header is not None or "{key}" in self.url
+        if used and self.key_env is None:
+            raise ValueError("name the environment variable that holds the key in key_env")
+        if self.key_env and not used:
+            raise ValueError("say where the key goes: put {key} in url, or set key_header")
+        return self
 
 
 class UrlFeed(Keyed):
     """A file at a fixed address, in any format that the reader takes."""
 
     kind: Literal["url"]
-    url: Address
-    """Where the file is."""
 
 
 class FredMdFeed(Connection):
@@ -102,8 +111,6 @@ class SdmxFeed(Keyed):
     """One data query to an SDMX 2.1 REST service."""
 
     kind: Literal["sdmx"]
-    url: Address
-    """The root of the service: what comes before `/data/`."""
     flow: str = Field(min_length=1)
     """The dataflow, as `ID` or `AGENCY,ID,VERSION`."""
     key: str = Field("all", min_length=1)

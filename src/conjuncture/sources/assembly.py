@@ -1,0 +1,128 @@
+"""Putting the pieces from all tables of a file together as releases."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.core.series import Release, Series, SeriesKey
+from conjuncture.core.validation import suggestion
+from conjuncture.sources.job import Job, Piece
+from conjuncture.sources.tables import naming
+
+_UNDATED = datetime.max.replace(tzinfo=UTC)
+
+
+def releases(pieces: list[Piece], job: Job) -> list[Release]:
+    """One release for each date, oldest first. One without a date comes last."""
+    if not pieces:
+        raise InputError(_why_nothing(job))
+    pieces = _renamed(_told_apart(pieces), job)
+    dated: dict[datetime | None, dict[SeriesKey, list[Piece]]] = defaultdict(dict)
+    for piece in pieces:
+        dated[piece.released_at].setdefault(piece.series.key, []).append(piece)
+    if len(dated) > job.limits.releases:
+        raise LimitError(f"there are more than {job.limits.releases:,} releases: split the file")
+    found = []
+    for moment in sorted(dated, key=lambda moment: moment or _UNDATED):
+        groups = dated[moment].values()
+        origins = {piece.origin for group in groups for piece in group}
+        origin = origins.pop() if len(origins) == 1 else job.origin
+        found.append(Release(tuple(_merged(group, job) for group in groups), moment, origin))
+    return found
+
+
+def _why_nothing(job: Job) -> str:
+    names = list(job.tally.passed_over)
+    if not names:
+        return "no observations: every value is missing"
+    first = job.options.select[0]
+    hint = suggestion(first, names[:2000])
+    return f"select={first} matches no series{hint}. The file has {_listed(names)}"
+
+
+def _listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - 5:,} more" if len(distinct) > 5 else ""
+    return ", ".join(map(repr, distinct[:5])) + more
+
+
+def _named(piece: Piece, name: str) -> Piece:
+    if name == piece.series.key.name:
+        return piece
+    key = piece.series.key._replace(name=name)
+    return replace(piece, series=replace(piece.series, key=key))
+
+
+def _told_apart(pieces: list[Piece]) -> list[Piece]:
+    """Where sheets or titled tables give one name different values, the title joins the name."""
+    groups = defaultdict(list)
+    for piece in pieces:
+        groups[piece.origin, piece.released_at, piece.series.key].append(piece)
+    clashing = {
+        (origin, key)
+        for (origin, _, key), group in groups.items()
+        if len({piece.caption for piece in group}) > 1 and _overlaid(group, "first")[1]
+    }
+    return [
+        _named(piece, naming.joined([piece.caption, piece.series.key.name]))
+        if (piece.origin, piece.series.key) in clashing
+        else piece
+        for piece in pieces
+    ]
+
+
+def _renamed(pieces: list[Piece], job: Job) -> list[Piece]:
+    names = dict.fromkeys(piece.series.key.name for piece in pieces)
+    if job.options.name is None:
+        wanted = {naming.cleaned(old): new for old, new in job.options.rename.items()}
+    elif len(names) == 1:
+        wanted = dict.fromkeys(names, job.options.name)
+    else:
+        raise InputError(
+            f"name={job.options.name} needs a single series, but there are {_listed(names)}. "
+            "Choose one with select=NAME, or set rename.OLD=NEW"
+        )
+    new_names = {name: naming.cleaned(wanted.get(name, name)) for name in names}
+    if "" in new_names.values():
+        raise InputError("a series cannot be given an empty name")
+    return [_named(piece, new_names[piece.series.key.name]) for piece in pieces]
+
+
+def _merged(group: list[Piece], job: Job) -> Series:
+    if len(group) == 1:
+        return group[0].series
+    series, clash = _overlaid(group, job.options.duplicates or "first")
+    job.spend(len(series.values))
+    if clash and job.options.duplicates is None:
+        later, period = clash
+        earlier = next(p for p in group if not np.isnan(p.series.between(period, period + 1)[0]))
+        raise InputError(
+            f"{series.key.name!r} has two values for {series.label(period)}: in "
+            f"{_whereabouts(earlier, job)} and in {_whereabouts(later, job)}. Remove one, or set "
+            "duplicates=first or duplicates=last"
+        )
+    return series
+
+
+def _whereabouts(piece: Piece, job: Job) -> str:
+    member = f" of {piece.origin}" if piece.origin != job.origin else ""
+    return f"the series that starts at {piece.place}{member}"
+
+
+def _overlaid(group: list[Piece], keep: str) -> tuple[Series, tuple[Piece, int] | None]:
+    """The pieces as one series, and the first piece and period that contradict an earlier one."""
+    start = min(piece.series.start for piece in group)
+    values = np.full(max(piece.series.stop for piece in group) - start, np.nan)
+    clash = None
+    for piece in group:
+        new = piece.series.values
+        window = values[piece.series.start - start : piece.series.stop - start]
+        differs = (window != new) & ~np.isnan(window) & ~np.isnan(new)
+        if clash is None and differs.any():
+            clash = piece, piece.series.start + int(differs.argmax())
+        np.copyto(window, new, where=~np.isnan(new) if keep == "last" else np.isnan(window))
+    return Series(group[0].series.key, start, values), clash

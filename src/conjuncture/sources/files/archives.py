@@ -1,0 +1,90 @@
+"""Zip and gzip archives, unpacked in memory within limits."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from conjuncture.core.errors import InputError
+from conjuncture.sources.job import Job
+
+_GZIP = b"\x1f\x8b"
+_COMPANION = re.compile(
+    r"(?:^|/)(?:\.[^./]|__MACOSX/|~\$|thumbs\.db)|\.(?:pdf|docx?|md|rtf|html?|png|jpe?g|xsd|ini)$"
+    r"|(?:read_?me|lisez_?moi|l[eé]ame|licen[cs]e|meta_?dat|caract.{1,2}ristiques)[^/]*$"
+    r"|(?:^|/)(?:notes?|legend)\.[a-z]+$",
+    re.IGNORECASE,
+)
+"""Members that come with data without being data."""
+
+
+def is_archive(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06", _GZIP))
+
+
+def members(content: bytes, job: Job) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each data file, by name."""
+    if content.startswith(_GZIP):
+        with _undamaged(), gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            unpacked = _within_limit(stream, job)
+        yield job.origin.removesuffix(".gz"), unpacked
+        return
+    with opened(content, job) as archive:
+        files = [info for info in archive.infolist() if not info.filename.endswith("/")]
+        wanted = [info for info in files if not _COMPANION.search(info.filename)]
+        if not wanted:
+            raise InputError("the archive holds no data file")
+        for info in sorted(wanted, key=lambda info: info.filename):
+            if info.flag_bits & 1:
+                raise InputError("the archive has a password: unpack it first")
+            if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                # zipfile cannot bound the memory that the other methods take.
+                raise InputError("the archive uses an unusual compression: unpack it first")
+            with _undamaged(), archive.open(info) as member:
+                unpacked = member.read(info.file_size + 1)
+            yield info.filename, unpacked
+
+
+def names(content: bytes) -> set[str]:
+    """The names in a zip; none if it is not one."""
+    try:
+        with _undamaged(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return {name.replace("\\", "/") for name in archive.namelist()}
+    except InputError:
+        return set()
+
+
+def opened(content: bytes, job: Job) -> zipfile.ZipFile:
+    """A zip whose declared contents are within the limits."""
+    with _undamaged():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    listed = archive.infolist()
+    job.unpack(sum(info.file_size for info in listed), len(listed))
+    return archive
+
+
+def _within_limit(stream: gzip.GzipFile, job: Job) -> bytes:
+    chunks = []
+    while chunk := stream.read(1 << 22):
+        job.unpack(len(chunk))
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+@contextmanager
+def _undamaged() -> Iterator[None]:
+    try:
+        yield
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        ValueError,
+        OverflowError,
+        NotImplementedError,
+    ) as error:
+        raise InputError(f"the file is damaged or cut short ({error}): fetch it again") from None

@@ -1,0 +1,97 @@
+"""Bytes as text. A wrong guess at a code page can spoil a name, but never a digit."""
+
+import codecs
+import re
+
+from conjuncture.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"<stata_dta>": "a Stata file",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"\x89PNG": "an image",
+    b"CHARSET=": "a PC-Axis file",
+    b"AXIS-VERSION=": "a PC-Axis file",
+}
+_WESTERN = ("áéíóúñü¿¡", "áàâãçéêíóôõú", "àâçéèêëîïôùûœ", "äöüß", "àèéìòù", "åäöæøé")
+_ALPHABETS = (
+    *(("cp1252", letters) for letters in _WESTERN),
+    ("cp1250", "ąćęłńóśźż"),
+    ("cp1250", "áčďéěíňóřšťúůýž"),
+    ("cp1250", "áéíóöőúüű"),
+    ("cp1254", "çğıİöşü"),
+    *((page, letters) for page in ("cp850", "mac_roman") for letters in _WESTERN),
+)
+_SYMBOLS = "\xa0©®°ºª€£§–—’“”«»…²³"
+_OTHER_SCRIPTS = ["cp932", "cp949", "gb18030", "big5", "cp1251", "cp1253", "cp1255", "cp1256"]
+_DECLARED = re.compile(rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset)=["']?([\w-]{3,20})""", re.I)
+
+
+def decoded(content: bytes, encoding: str | None) -> str:
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"this is {kind}, which is not read: export the table as CSV or xlsx")
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _guess(content)
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+        text.encode()
+    except UnicodeError as error:
+        place = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(
+            f"the text is not valid {encoding}{place}: set encoding=NAME, as in encoding=cp1252"
+        ) from None
+    if "\0" in text:
+        raise InputError("this is not text, a workbook or an archive: export it as CSV or xlsx")
+    return text
+
+
+def _guess(content: bytes) -> str:
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii() or _fits(content, "utf-8"):
+        return "utf-8"
+    declared = _DECLARED.search(head)
+    if declared and _fits(content, declared[1].decode()):
+        return declared[1].decode()
+    lines = (line for line in content.splitlines() if not line.isascii())
+    return _legacy(content, b"\n".join(line for line, _ in zip(lines, range(200), strict=False)))
+
+
+def _legacy(content: bytes, lines: bytes) -> str:
+    """A code page: by its accented letters for the Latin script, else by charset-normalizer."""
+    runs = re.findall(rb"[\x80-\xff]+", lines[:50_000])
+    high = b"".join(runs)
+
+    def share(candidate: tuple[str, str]) -> float:
+        page, letters = candidate
+        known = letters + letters.upper() + (_SYMBOLS if page.startswith("cp125") else "")
+        return sum(letter in known for letter in high.decode(page, "replace")) / max(len(high), 1)
+
+    best = max(_ALPHABETS, key=share)
+    if share(best) < 0.8 or len(high) > 2.5 * len(runs):
+        from charset_normalizer import from_bytes
+
+        for match in from_bytes(lines, cp_isolation=_OTHER_SCRIPTS, threshold=0.5):
+            if len(high) > 1.5 * len(runs) and _fits(content, match.encoding):
+                return match.encoding
+    return best[0] if _fits(content, best[0]) else "latin-1"
+
+
+def _fits(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except (ValueError, LookupError):
+        return False
+    return True

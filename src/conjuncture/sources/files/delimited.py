@@ -1,0 +1,119 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.sources.job import Job
+from conjuncture.sources.tables import numbers, stamps
+from conjuncture.sources.tables.table import Table, columns_of
+
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
+"""Where several would do, the first wins: a comma is the likeliest to stand inside a cell."""
+_DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.IGNORECASE)
+_WINDOW = 6000
+
+
+def table(text: str, job: Job) -> Table:
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    if job.options.delimiter:
+        delimiter = _DELIMITERS.get(job.options.delimiter, " ")
+    else:
+        delimiter = declared[1] if declared else _sniffed(text)
+    if text.count(delimiter) > job.limits.cells and delimiter != " ":
+        raise LimitError(f"the table has more than {job.limits.cells:,} cells: split it")
+    if delimiter == " ":
+        return Table(columns_of(_aligned(text), job.limits), _place, point_decimal=True)
+    try:
+        columns = columns_of(_rows(text, delimiter, strict=True), job.limits)
+    except csv.Error:
+        columns = columns_of(_rows(text, delimiter, strict=False), job.limits)
+    for position, cells in enumerate(columns):
+        columns[position] = list(map(str.strip, cells))
+    return Table(columns, _place, point_decimal=delimiter == ",")
+
+
+def _place(row: int, column: int) -> str:
+    return f"line {row + 1}, column {column + 1}"
+
+
+def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    """Stray quotes are forgiven once `strict` has failed, unless they swallow further lines."""
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    if strict:
+        return reader
+
+    def checked() -> Iterator[list[str]]:
+        start = 1
+        try:
+            for row in reader:
+                if any(cell.count(delimiter) and re.search("[\r\n]", cell) for cell in row):
+                    raise csv.Error
+                yield row
+                start = reader.line_num + 1
+            if text.count('"') % 2 and text.rstrip("\r\n").rpartition("\n")[2].count('"') % 2:
+                start -= 1
+                raise csv.Error
+        except csv.Error:
+            raise InputError(
+                f"line {start} has a quote that is never closed, or a cell of excessive length: "
+                "the file may be cut short"
+            ) from None
+
+    return checked()
+
+
+def _sniffed(text: str) -> str:
+    """The delimiter that sets numbers or periods apart on most lines."""
+    lines = text[:_WINDOW].splitlines()[:40]
+    for start in (len(text) // 3, 2 * len(text) // 3):
+        lines += text[start : start + _WINDOW].splitlines()[1:12]
+    present = [mark for mark in _DELIMITERS.values() if mark in text]
+    scores = {mark: sum(_splits(line, mark) for line in lines) for mark in present}
+    best = max(scores.values(), default=0)
+    spaced = sum(_has_period_and_value(line.split()) for line in lines)
+    if spaced > best or (
+        spaced and spaced == best and scores.keys() == {","} and _commas_are_decimal(lines)
+    ):
+        return " "
+    if best == 0:
+        return max(present, key=text.count, default=",")
+    return next(mark for mark in present if scores[mark] >= 0.6 * best)
+
+
+def _splits(line: str, delimiter: str) -> bool:
+    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+    return len(cells) > 1 and any(stamps.parse(cell) or numbers.is_number(cell) for cell in cells)
+
+
+def _has_period_and_value(cells: list[str]) -> bool:
+    return (
+        len(cells) > 1
+        and bool(stamps.parse(cells[0]))
+        and numbers.is_number(cells[-1])
+        and cells[0][-1].isalnum()
+    )
+
+
+def _commas_are_decimal(lines: list[str]) -> bool:
+    return not any(stamps.parse(line.partition(",")[0].strip()) for line in lines if "," in line)
+
+
+def _aligned(text: str) -> Iterator[list[str]]:
+    """Cells between spaces. An empty cell would be invisible, so dated lines must be alike."""
+    width = None
+    for number, line in enumerate(text.splitlines(), 1):
+        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+        if len(cells) > 1 and stamps.parse(cells[0]) and numbers.is_number(cells[-1]):
+            if len(cells) != (width := width or len(cells)):
+                raise InputError(
+                    f"line {number} has {len(cells)} cells between spaces, where others have "
+                    f"{width}: mark each gap with NA, or separate the cells with commas"
+                )
+        elif ":" in line:
+            cells = [line.strip()]
+        yield cells

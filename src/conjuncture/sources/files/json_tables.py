@@ -1,0 +1,154 @@
+"""JSON as a table: the native body, FRED's replies, JSON-stat, and lists of records in general."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.core.validation import suggestion
+from conjuncture.sources.job import Job
+from conjuncture.sources.tables import words
+from conjuncture.sources.tables.table import NoTableError, Table, cell_of, check_size
+
+_NATIVE = ("series", "period", "value", "released_at")
+_DEEPEST = 8
+
+
+def table(text: str, job: Job) -> Table:
+    document = parsed(text)
+    if isinstance(document, dict):
+        _check_reply(document)
+        cube = document.get("dataset", document)
+        if isinstance(cube, dict) and {"dimension", "value"} <= cube.keys():
+            return _tabulated(_cube_records(cube, job), job)
+    records = list(_records(document, {}, 0))
+    if any({"series", "period"} <= record.keys() for record in records[:1]):
+        _check_native(document, records)
+    return _tabulated(records, job)
+
+
+def parsed(text: str | bytes) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the JSON is damaged or cut short ({str(error)[:120]})") from None
+
+
+def _check_reply(document: Json) -> None:
+    for key in ("error_message", "error", "errors"):
+        if document.get(key):
+            raise InputError(
+                f"no observations: this is an error reply, {str(document[key])[:300]!r}"
+            )
+    inner = document.get("data")
+    if "dataSets" in document or (isinstance(inner, dict) and "dataSets" in inner):
+        raise InputError("this is SDMX-JSON, which is not read: ask for SDMX-CSV or SDMX-ML")
+    if "seriess" in document:
+        raise InputError("no observations: this describes a series. Ask for series/observations")
+    listed, count = document.get("observations"), document.get("count")
+    if listed == []:
+        raise InputError("no observations: the list of observations is empty")
+    if isinstance(listed, list) and isinstance(count, int) and count > len(listed):
+        raise InputError(
+            f"this is one page, with {len(listed):,} of {count:,} observations: fetch them all"
+        )
+
+
+def _check_native(document: Any, records: list[Json]) -> None:
+    """A misspelt `released_at` or a forgotten field must not pass for something else."""
+    given = [*document] if isinstance(document, dict) and "observations" in document else []
+    for key in (*given, *{key for record in records for key in record}):
+        if key not in (*_NATIVE, "observations") and (hint := suggestion(key, _NATIVE)):
+            raise InputError(f"{key!r:.60} is not a field{hint}")
+    for number, record in enumerate(records, 1):
+        for key in _NATIVE[:3]:
+            if key not in record and _NATIVE[2] in records[0]:
+                raise InputError(f"observation {number} has no {key!r}")
+
+
+def _records(node: Any, inherited: Json, depth: int) -> Iterator[Json]:
+    """The objects of the innermost lists, each with the name and release date given above it."""
+    if depth > _DEEPEST:
+        return
+    if isinstance(node, list):
+        nested = any(isinstance(item, list) for item in node)
+        for item in node:
+            if isinstance(item, dict) and not _lists(item):
+                if not nested:  # Beside a list of records, a lone object is its page header.
+                    yield inherited | _flat(item)
+            else:
+                yield from _records(item, inherited, depth + 1)
+    elif isinstance(node, dict):
+        own = {
+            key: value
+            for key, value in node.items()
+            if not isinstance(value, dict | list)
+            and (words.folded(key) in words.IDENTIFIER or key == "released_at")
+        }
+        inner = _lists(node) or [value for value in node.values() if isinstance(value, dict)]
+        for value in inner:
+            yield from _records(value, inherited | own, depth + 1)
+
+
+def _lists(node: Json) -> list[Any]:
+    """The values that are lists of records, other than footnotes."""
+    return [
+        value
+        for key, value in node.items()
+        if isinstance(value, list)
+        and value
+        and isinstance(value[0], dict)
+        and not words.REMARK.search(words.folded(key))
+    ]
+
+
+def _flat(record: Json) -> Json:
+    """An object inside a record stands for its only field or its `id`."""
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            value = next(iter(value.values())) if len(value) == 1 else value.get("id")
+        if not isinstance(value, dict | list) or key == "value":
+            flat[key] = value
+    return flat
+
+
+def _cube_records(cube: Json, job: Job) -> list[Json]:
+    """JSON-stat: values in row-major order over the dimensions."""
+    try:
+        dimensions = cube["dimension"]
+        names = cube.get("id") or dimensions["id"]
+        codes = [_categories(dimensions[name]["category"]) for name in names]
+        size = math.prod(map(len, codes))
+        check_size(size, len(names) + 1, job.limits)
+        values = cube["value"]
+        if isinstance(values, dict):
+            values = [values.get(str(position)) for position in range(size)]
+        return [
+            dict(zip(names, key, strict=True)) | {"value": value}
+            for key, value in zip(product(*codes), values, strict=True)
+        ]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError("the JSON-stat dimensions do not describe its values") from None
+
+
+def _categories(category: Json) -> list[str]:
+    index = category.get("index") or list(category["label"])
+    return sorted(index, key=index.__getitem__) if isinstance(index, dict) else list(index)
+
+
+def _tabulated(records: list[Json], job: Job) -> Table:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    if not keys:
+        raise NoTableError(
+            'no observations: expected a list of objects, such as [{"series": "ip", '
+            '"period": "2020-04", "value": 84.6}]'
+        )
+    check_size(len(records), len(keys), job.limits)
+    columns = [[cell_of(key), *(cell_of(record.get(key)) for record in records)] for key in keys]
+    return Table(
+        columns, lambda row, column: f"observation {row}, {keys[column]!s:.40}", point_decimal=True
+    )

@@ -1,0 +1,163 @@
+"""SDMX-ML, and the HTML tables that some agencies serve under the name .xls."""
+
+import io
+import re
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from xml.etree.ElementTree import Element, ParseError
+
+from conjuncture.core.errors import InputError
+from conjuncture.sources.job import Job
+from conjuncture.sources.tables.table import Table, check_size, columns_of
+
+_PAGE = re.compile(r"<(?:!doctype html|html|head|body|table|meta|div|h1|title)[\s>]", re.IGNORECASE)
+_NOT_A_DIMENSION = re.compile(
+    r"OBS_.*|TITLE.*|.*_(?:NAME|DESC|TITLE|COMPL|AGENCY|ORG)|LAST_UPDATE|UNIT_MULT|DECIMALS"
+    r"|TIME_(?:PERIOD|FORMAT|PER_COLLECT)|BASE_PER|COLLECTION|COMMENT.*|CONF_STATUS|PUBL_.*|action"
+)
+"""Attributes that are common enough to be known without the data structure."""
+_OWN_NAMES = ("IDBANK", "SERIES_NAME", "SERIES_CODE", "BBK_ID")
+
+
+def is_page(text: str) -> bool:
+    return bool(_PAGE.search(text[:2000])) and "sdmx.org" not in text[:2000].lower()
+
+
+def page_title(text: str) -> str:
+    match = re.search(r"<title>([^<]{1,100})", text, re.IGNORECASE)
+    return f" ({match[1].strip()!r})" if match else ""
+
+
+def tables(text: str, job: Job) -> list[Table]:
+    """The observations of an SDMX-ML message, generic or structure-specific."""
+    from defusedxml import DefusedXmlException
+
+    try:
+        columns = columns_of(_observations(text), job.limits)
+    except DefusedXmlException:
+        raise InputError("the XML declares entities, which data never needs") from None
+    except (ParseError, ValueError) as error:
+        raise InputError(f"the XML is damaged or cut short ({error})") from None
+    return [Table(columns, lambda row, _: f"observation {row}", point_decimal=True)]
+
+
+def _observations(text: str) -> Iterator[list[str]]:
+    from defusedxml.ElementTree import iterparse
+
+    yield ["series", "period", "value"]
+    root, said, key, deleting, count = "", [], {}, False, 0
+    for event, element in iterparse(io.StringIO(text), events=("start", "end")):
+        tag = _local(element.tag)
+        root = root or tag
+        if event == "start":
+            if tag == "DataSet":
+                deleting = _plain(element).get("action") == "Delete"
+            key = _plain(element) if tag == "Series" else key
+        elif tag == "SeriesKey":
+            key = {"key": ".".join(_values(element).values())}
+        elif tag == "Obs":
+            count += 1
+            if not deleting:
+                yield _observation(element, key)
+            element.clear()
+        elif tag == "Series":
+            key = {}
+        elif tag in ("Text", "faultstring", "error", "status"):
+            said.append(element.text or element.get("message") or "")
+        elif tag == "Message" and element.get("code") in ("413", "510"):
+            raise InputError(f"the provider cut the data short: {' '.join(said)[:200]!r}")
+    if count == 0:
+        reason = f", which says {' '.join(said)[:300]!r}" if any(said) else ""
+        raise InputError(f"no observations: this is XML of the kind {root!r:.60}{reason}")
+
+
+def _observation(element: Element, key: dict[str, str]) -> list[str]:
+    own = _plain(element)
+    for child in element:
+        tag = _local(child.tag)
+        if tag == "ObsKey":
+            own |= _values(child)
+        elif tag in ("ObsDimension", "Time"):
+            own[child.get("id", "TIME_PERIOD")] = child.get("value") or child.text or ""
+        elif tag == "ObsValue":
+            own["OBS_VALUE"] = child.get("value", "")
+    # Under a series that is keyed by time, or under none, the observation has the other dimensions.
+    fields = key if key and "TIME_PERIOD" in own else key | own
+    codes = [v for k, v in fields.items() if not _NOT_A_DIMENSION.fullmatch(k) and " " not in v]
+    name = next((fields[k] for k in _OWN_NAMES if k in fields), ".".join(codes))
+    period = own.get("TIME_PERIOD") or key.get("TIME_PERIOD", "")
+    return [name.strip(), period.strip(), own.get("OBS_VALUE", "").strip()]
+
+
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
+def _plain(element: Element) -> dict[str, str]:
+    return {_local(k): v for k, v in element.attrib.items() if "{" not in k or "action" in k}
+
+
+def _values(element: Element) -> dict[str, str]:
+    return {item.get("id") or item.get("concept", ""): item.get("value", "") for item in element}
+
+
+def page_tables(text: str, job: Job) -> list[Table]:
+    parser = _TableParser(job)
+    try:
+        parser.feed(text)
+    except AssertionError:  # How the standard parser reports a malformed declaration.
+        return []
+    return [
+        Table(
+            columns_of(([" ".join(c.split()) for c in row] for row in rows), job.limits),
+            title=f"table {number}",
+        )
+        for number, rows in enumerate(parser.tables, 1)
+    ]
+
+
+class _TableParser(HTMLParser):
+    """Collects cells, leaving empty ones where a cell spans several."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.tables: list[list[list[str]]] = []
+        self._job = job
+        self._covered_until: dict[int, int] = {}
+        self._open: int | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "table":
+            self.tables.append([])
+            self._covered_until, self._open = {}, None
+        elif tag == "tr" and self.tables:
+            self.tables[-1].append([])
+            self._open = None
+        elif tag in ("td", "th") and self.tables and self.tables[-1]:
+            self._start_cell(dict(attrs))
+        elif tag == "br":
+            self.handle_data(" ")
+        elif tag == "sup":  # A footnote's number must not join the value before it.
+            self._open = None
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("td", "th", "tr", "table"):
+            self._open = None
+
+    def handle_data(self, data: str) -> None:
+        if self._open is not None:
+            self.tables[-1][-1][self._open] += data
+
+    def _start_cell(self, attributes: dict[str, str | None]) -> None:
+        rows = self.tables[-1]
+        row, before = rows[-1], len(rows[-1])
+        while self._covered_until.get(len(row), 0) > len(rows):
+            row.append("")
+        self._open = len(row)
+        spans = (attributes.get(name) or "" for name in ("colspan", "rowspan"))
+        across, down = (max(int(s), 1) if re.fullmatch("[0-9]{1,3}", s) else 1 for s in spans)
+        for _ in range(across):
+            self._covered_until[len(row)] = len(rows) + down
+            row.append("")
+        self._job.spend(10 * (len(row) - before))
+        check_size(len(rows), len(row), self._job.limits)

@@ -1,0 +1,234 @@
+"""From a table to its series.
+
+1. `grids`, `axis`  find the periods, and turn the table so that they run down
+2. `sections`       tell data from titles, headers and notes
+3. `roles`          tell values from labels and flags
+4. `tracks`         name the series, read their numbers and find their release dates
+5. `frequency`      place the values in months or quarters
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from itertools import islice
+
+import numpy as np
+
+from conjuncture.core.errors import InputError
+from conjuncture.sources.job import Job, Piece
+from conjuncture.sources.tables import axis as axes
+from conjuncture.sources.tables import (
+    frequency,
+    grids,
+    naming,
+    sdmx,
+    sections,
+    stamps,
+    tracks,
+    vintages,
+    words,
+)
+from conjuncture.sources.tables.axis import Axis, Candidate, Ints
+from conjuncture.sources.tables.frequency import Observed
+from conjuncture.sources.tables.roles import Roles, assign
+from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.table import NoTableError, Table, sample
+from conjuncture.sources.tables.tracks import CrosswiseError, Track
+
+_HEAD = 100
+"""How far down a row of periods may stand."""
+
+
+def extract(table: Table, job: Job) -> list[Piece]:
+    """The selected series of a table. Raises NoTableError if it has no monthly or quarterly ones."""
+    table = sdmx.keyed(table)
+    failure: InputError | None = None
+    for layout in _layouts(table, job):
+        try:
+            return [piece for part in layout for piece in _side_by_side(part, job)]
+        except (NoTableError, CrosswiseError) as error:
+            failure = error if not isinstance(failure, CrosswiseError) else failure
+            if isinstance(error, _OtherFrequencyError):
+                break
+    raise failure or _no_periods(table)
+
+
+class _OtherFrequencyError(NoTableError):
+    """The periods were found, and are of another frequency."""
+
+
+def _layouts(table: Table, job: Job) -> Iterator[list[Table]]:
+    """Ways to have the periods run down, the likeliest first."""
+    layout = job.options.layout
+    down = axes.find(table, job.options) if layout != "series-in-rows" else None
+    if down and ((down.distinct >= 24 and down.years is None) or tracks.is_native(table)):
+        yield [table]
+        down = None
+    head = table.transposed(_HEAD)
+    across = axes.find(head, job.options) if layout != "series-in-columns" else None
+    upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
+    yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
+    across_first = across and (not down or across.distinct > down.distinct)
+    if down and (not across_first or words.folded(down.heading) in words.PERIOD):
+        yield [table]
+        down = None
+    if across:
+        yield [table.transposed()]
+    if down:
+        yield [table]
+    yield from filter(None, (grids.unfolded(way, least_years=1) for way in upright))
+
+
+def _side_by_side(table: Table, job: Job) -> list[Piece]:
+    """The series of a table, and of those that stand to its right with periods of their own."""
+    pieces: list[Piece] = []
+    found = axes.find(table, job.options)
+    if found is None:
+        raise _no_periods(table)
+    survey = _survey(table, found, job)
+    while following := _next_table(table, survey[0], survey[2]):
+        cut, next_found = following
+        left = table.between(0, cut)
+        pieces += _read(left, *_survey(left, found, job), job)
+        table, found = table.between(cut), next_found
+        try:
+            survey = _survey(table, found, job)
+        except NoTableError:  # The periods were only repeated at the table's far edge.
+            return pieces
+    return pieces + _read(table, *survey, job)
+
+
+def _survey(table: Table, found: Candidate, job: Job) -> tuple[Axis, list[Ints], Roles]:
+    job.spend(table.height + 100 * len(table.columns))
+    axis = axes.read(table, found, job.options)
+    runs = sections.runs(table, axis)
+    roles = assign(table, axis, np.concatenate(runs)) if runs else None
+    if roles is None or not roles.values:
+        first = int(np.argmax(axis.units > axes.Unit.LONGER))
+        raise NoTableError(
+            f"no observations: there are periods, as in {table.quote(first, axis.column)}, "
+            "but no numbers beside them"
+        )
+    return axis, runs, roles
+
+
+def _next_table(table: Table, axis: Axis, roles: Roles) -> tuple[int, Candidate] | None:
+    """Where a further table starts, and its periods counted from there."""
+    for column in roles.dates:
+        if column <= max(roles.values[0], *axis.used) or (roles.is_long and roles.labels):
+            continue
+        found = axes.candidate(table, column)
+        if found is None or (found.years is not None and found.years <= roles.values[0]):
+            continue
+        cut = column if found.years is None else min(column, found.years)
+        while table.turned and cut - 1 not in roles.values and cut - 1 > roles.values[0]:
+            cut -= 1  # The titles above a row of periods belong to it.
+        years = None if found.years is None else found.years - cut
+        return cut, replace(found, column=column - cut, years=years)
+    return None
+
+
+def _read(table: Table, axis: Axis, runs: list[Ints], roles: Roles, job: Job) -> list[Piece]:
+    rows = np.concatenate(runs)
+    _check_one_period_a_row(table, axis, roles, rows, job)
+    if table.turned:
+        titles = table.between(0, min(axis.used)).transposed()
+        caption = naming.caption(titles, range(titles.height))
+        table = replace(table, title=naming.joined([table.title, caption]))
+    by_name: dict[str, list[Track]] = {}
+    for section in sections.split(table, axis, runs, roles.values, job.options):
+        for track in tracks.of_section(table, axis, roles, section, job):
+            by_name.setdefault(track.name, []).append(track)
+    dated = rows[axis.units[rows] != axes.Unit.QUARTER]
+    step, _ = frequency.step_of(frequency.months_of(axis.units[dated], axis.times[dated]))
+    pieces = [p for group in by_name.values() for p in _pieces(table, axis, group, step, job)]
+    if by_name and not pieces:
+        raise _OtherFrequencyError(_nothing_left(job))
+    if words.folded(axis.heading) == "sasdate" and (moment := vintages.from_file_name(job.stem)):
+        return [replace(piece, released_at=moment) for piece in pieces]
+    return pieces
+
+
+def _check_one_period_a_row(table: Table, axis: Axis, roles: Roles, rows: Ints, job: Job) -> None:
+    """Refuses two columns of periods that disagree, unless only one is headed as the period."""
+    titled = words.folded(axis.heading) in words.PERIOD
+    for column in [] if job.options.period_column or table.turned else roles.dates:
+        found = axes.candidate(table, column)
+        if found is None or (titled and roles.headings[column] not in words.PERIOD):
+            continue
+        other = axes.read(table, found, job.options)
+        ours, theirs = (frequency.months_of(a.units[rows], a.times[rows]) for a in (axis, other))
+        coarser = other.units[rows] == axes.Unit.QUARTER
+        differs = np.where(
+            coarser | (axis.units[rows] == axes.Unit.QUARTER),
+            ours // 3 != theirs // 3,
+            ours != theirs,
+        )
+        differs &= other.units[rows] > axes.Unit.LONGER
+        if differs.any() and (found.distinct > 1 or len(set(ours.tolist())) == 1):
+            row = int(rows[differs.argmax()])
+            raise InputError(
+                f"{table.quote(row, axis.column)} and {table.quote(row, column)} could both be "
+                f"the period. Set period_column={axis.heading} or period_column={found.heading}"
+            )
+
+
+def _pieces(table: Table, axis: Axis, group: list[Track], step: int, job: Job) -> Iterator[Piece]:
+    """The series of all tracks of one name."""
+    name, whole = group[0].name, _observed(table, axis, group)
+    together: dict[tuple[str, datetime | None], list[Track]] = {}
+    for track in group:
+        together.setdefault((track.caption, track.released_at), []).append(track)
+    for plan in frequency.plans(name, whole, step, job.options, literal=tracks.is_native(table)):
+        for (caption, moment), some in together.items():
+            seen = whole if len(together) == 1 else _observed(table, axis, some)
+            if series := frequency.series_of(name, seen, plan, job.options):
+                job.spend(len(series.values) + 20)
+                place = table.place(int(some[0].rows[0]), some[0].column)
+                yield Piece(series, moment, caption, place, job.origin)
+
+
+def _observed(table: Table, axis: Axis, group: list[Track]) -> Observed:
+    rows = np.concatenate([track.rows for track in group])
+
+    def quote(position: int) -> str:
+        ends = np.cumsum([len(track.rows) for track in group])
+        column = group[int(np.searchsorted(ends, position, side="right"))].column
+        return table.quote(int(rows[position]), column)
+
+    values = np.concatenate([track.values for track in group])
+    return Observed(axis.units[rows], axis.times[rows], values, quote)
+
+
+def _nothing_left(job: Job) -> str:
+    if job.options.aggregate:
+        return "no observations: the values cover no whole period, so none can be aggregated"
+    if job.options.frequency:
+        return f"no observations with frequency={job.options.frequency}: the data has another"
+    return (
+        "the data is annual or half-yearly, and only monthly and quarterly series are read. "
+        "If these are single months, set frequency=monthly"
+    )
+
+
+def _no_periods(table: Table) -> NoTableError:
+    """Says what was found instead."""
+    lines = [*table.columns[:40], *table.transposed(20).columns]
+    for cells in map(sample, lines):
+        forms = [stamp.form for cell in cells if (stamp := stamps.parse(cell))]
+        whole = sum(form in (Form.YEAR, Form.LONGER) for form in forms)
+        if Form.YEAR in forms and 2 * whole >= sum(map(bool, cells)) and whole == len(forms):
+            return NoTableError(
+                "the data is annual: only monthly and quarterly series are read, and no row or "
+                "column has months or quarters"
+            )
+    filled = (row for row in range(min(table.height, _HEAD)) if any(table.row(row)))
+    shown = [" | ".join(table.row(row)[:6])[:80] for row in islice(filled, 2)]
+    if len(shown) < 2:
+        return NoTableError(
+            "no observations: " + (f"the only row is {shown[0]!r}" if shown else "it is empty")
+        )
+    return NoTableError(
+        "no observations: no row or column holds periods such as 2020-04, 2020-Q2, April 2020 or "
+        f"2020-04-01. The table starts {shown[0]!r}, then {shown[1]!r}"
+    )

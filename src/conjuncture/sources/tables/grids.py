@@ -1,0 +1,132 @@
+"""Grids of years by months, unfolded into one value a row."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from conjuncture.core.errors import InputError
+from conjuncture.sources.tables import naming, numbers, stamps, words
+from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.table import Table, filled_down
+
+_WITHIN_YEAR = (Form.MONTH, Form.QUARTER, Form.ROMAN)
+_WIDEST = 200
+
+
+def unfolded(table: Table, least_years: int) -> list[Table]:
+    """Each grid with months across and at least `least_years` down, as a long table."""
+    if len(table.columns) > _WIDEST:
+        return []
+    first = next((row for row in range(min(table.height, 60)) if _months(table, row)), None)
+    if first is None:
+        return []
+    months = _months(table, first)
+    probe = table.columns[min(months)]
+    headers = [
+        row
+        for row in range(first, table.height)
+        if probe[row] == probe[first] and _months(table, row) == months
+    ]
+    spans = [range(start + 1, stop) for start, stop in pairwise([*headers, table.height])]
+    filled = [[r for r in rows if _has_values(table, r, months)] for rows in spans]
+    years = _year_column(table, [row for rows in filled for row in rows], min(months), least_years)
+    if years is None:
+        return []
+    _check_calendar_year(table, first, months)
+    tops = [
+        0,
+        *(rows[-1] + 1 if rows else span.start for rows, span in zip(filled, spans, strict=True)),
+    ]
+    return [
+        _unfold(table, range(top, header), range(header + 1, rows[-1] + 1), years, months)
+        for top, header, rows in zip(tops, headers, filled, strict=False)
+        if rows
+    ]
+
+
+def _months(table: Table, row: int) -> dict[int, str]:
+    """The columns that this row heads with a month or a quarter and no year."""
+    cells = table.row(row)
+    parsed = {c: s for c, cell in enumerate(cells) if (s := stamps.parse(cell)) and not s.year}
+    named = {column: cells[column] for column, s in parsed.items() if s.form in _WITHIN_YEAR}
+    if len(set(named.values())) >= 2:
+        return named
+    counted = {column: s.number for column, s in parsed.items() if s.form is Form.NUMBERED}
+    if list(counted.values()) == list(range(1, 13)):
+        return {column: f"M{number}" for column, number in counted.items()}
+    return {}
+
+
+def _has_values(table: Table, row: int, months: dict[int, str]) -> bool:
+    return any(numbers.is_number(table.columns[column][row]) for column in months)
+
+
+def _is_year(cell: str) -> bool:
+    stamp = stamps.parse(cell)
+    return stamp is not None and stamp.form is Form.YEAR
+
+
+def _year_column(table: Table, rows: list[int], stop: int, least: int) -> int | None:
+    for column in range(stop):
+        labels = [cell for row in rows if (cell := table.columns[column][row])]
+        years = [label for label in labels if _is_year(label)]
+        if len(set(years)) >= least and 2 * len(years) >= len(labels):
+            return column
+    return None
+
+
+def _check_calendar_year(table: Table, row: int, months: dict[int, str]) -> None:
+    column, text = next(iter(months.items()))
+    order = [s.number for cell in months.values() if (s := stamps.parse(cell))]
+    if (12, 1) in pairwise(order) and order[0] != 1:
+        raise InputError(
+            f"{table.place(row, column)} starts each year in {text}, so the calendar year of a "
+            "month is not certain: give each month its calendar year"
+        )
+
+
+def _unfold(table: Table, above: range, rows: range, years: int, months: dict[int, str]) -> Table:
+    header = above.stop
+    stub = [column for column in range(min(months)) if column != years]
+    stub = [c for c in stub if any(table.columns[c][row] for row in rows)]
+    measures = _measures(table, header, months)
+    declared = naming.declared(table, above)
+    lines = [(header, years, ["period", *[""] * len(stub), "", "", "value"])]
+    for row, column, period in _cells(table, rows, years, months):
+        if column == years:
+            lines.append((row, column, [period, *[""] * (len(stub) + 3)]))
+        else:
+            labels = [table.columns[other][row] for other in stub]
+            value = table.columns[column][row]
+            lines.append((row, column, [period, *labels, declared, measures[column], value]))
+
+    def place(row: int, column: int) -> str:
+        return table.place(lines[row][0], lines[row][1] if column else years)
+
+    columns = list(zip(*(cells for _, _, cells in lines), strict=True))
+    title = naming.joined([table.title, naming.caption(table, above)])
+    return replace(table, columns=columns, place=place, title=title, turned=False)
+
+
+def _cells(
+    table: Table, rows: range, years: int, months: dict[int, str]
+) -> Iterator[tuple[int, int, str]]:
+    """Row, column and period of each value. A caption between rows has the years' column."""
+    year = ""
+    for row in rows:
+        label = table.columns[years][row]
+        year = label if _is_year(label) else year
+        if not _has_values(table, row, months):
+            if caption := next((cell for cell in table.row(row) if cell and cell != year), ""):
+                yield row, years, caption
+        elif not label or label == year:
+            yield from ((row, column, f"{year} {month}") for column, month in months.items())
+        elif not words.SUMMARY.search(words.folded(label)):
+            yield from ((row, column, label) for column in months)
+
+
+def _measures(table: Table, header: int, months: dict[int, str]) -> dict[int, str]:
+    """What stands over each run of months, where the months come more than once."""
+    repeated = header > 0 and len(set(months.values())) < len(months)
+    over = filled_down(table.row(header - 1)) if repeated else [""] * len(table.columns)
+    return {column: over[column] for column in months}

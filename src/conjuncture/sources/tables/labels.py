@@ -1,0 +1,100 @@
+"""Telling apart the series of a table in which each row says whose value it holds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from conjuncture.core.errors import InputError
+from conjuncture.sources.tables import naming, words
+from conjuncture.sources.tables.axis import Axis, Ints
+from conjuncture.sources.tables.roles import Roles, is_flags
+from conjuncture.sources.tables.table import Column, Table, filled_down
+
+
+def groups(table: Table, axis: Axis, roles: Roles, rows: Ints) -> dict[str, Ints]:
+    """Positions in `rows` by the name that their labels give. Without labels the name is empty."""
+    listed = rows.tolist()
+    cells = {c: [table.columns[c][row] for row in listed] for c in roles.labels}
+    slots = axis.times[rows] * 8 + axis.units[rows]
+    if roles.released is not None:
+        slots = _combined(slots, [[table.columns[roles.released][row] for row in listed]])
+    chosen = _identifier(table, roles, cells, slots, listed) or _telling(roles, cells, slots)
+    if not chosen:
+        return {"": np.arange(len(rows))}
+    found: dict[str, Ints] = {}
+    for positions in positions_by_code(_combined(np.zeros_like(slots), chosen)):
+        name = naming.joined(column[positions[0]] for column in chosen)
+        found[name] = np.union1d(found[name], positions) if name in found else positions
+    return found
+
+
+def positions_by_code(codes: Ints) -> list[Ints]:
+    """The positions of each distinct code, in order of first appearance."""
+    order = np.argsort(codes, kind="stable")
+    pieces = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return sorted(pieces, key=lambda positions: int(positions[0]))
+
+
+def _identifier(
+    table: Table, roles: Roles, cells: dict[int, list[str]], slots: Ints, rows: list[int]
+) -> list[Column]:
+    """The one column that holds each series' own name or code, if there is one."""
+    for identifier in words.IDENTIFIER:
+        for column, labels in cells.items():
+            if roles.headings[column] != identifier:
+                continue
+            if len(cells) == 1 or _is_key(slots, [labels]):
+                if "" in labels and not _is_ditto(labels):
+                    place = table.place(rows[labels.index("")], column)
+                    raise InputError(f"{place} is empty: each row needs the name of its series")
+                return [filled_down(labels)]
+    return []
+
+
+def _telling(roles: Roles, cells: dict[int, list[str]], slots: Ints) -> list[Column]:
+    """The labels that belong in a name. Constant ones count, so that names hold between files."""
+    alone = _is_key(slots, [])
+    labels = {c: texts for c, texts in cells.items() if not _is_aside(roles, c, texts, alone)}
+    chosen = list(labels.values())
+    if not _is_key(slots, chosen):
+        # Either a label is given only where it changes, or what looked like flags tells series apart.
+        filled = [filled_down(texts) for texts in chosen]
+        choices = (filled, list(cells.values()), [filled_down(texts) for texts in cells.values()])
+        chosen = next((choice for choice in choices if _is_key(slots, choice)), filled)
+    elif not alone:
+        chosen = [filled_down(texts) if _is_ditto(texts) else texts for texts in chosen]
+    elif roles.is_long:
+        chosen = [filled_down(texts) for texts in chosen]
+    varying: list[Column] = [texts for texts in chosen if len(set(texts)) > 1]
+    lengthy = sum(len(texts[0]) + 3 for texts in chosen) > naming.LONGEST
+    return varying if (lengthy and varying) or (alone and not roles.is_long) else list(chosen)
+
+
+def _is_aside(roles: Roles, column: int, texts: list[str], alone: bool) -> bool:
+    """Whether a column of text remarks on rows rather than naming their series."""
+    distinct = len(set(texts))
+    if is_flags(texts) and (distinct > 1 or column > roles.values[0]):
+        return column > roles.values[0] or "" in texts or any(len(text) > 2 for text in texts)
+    if alone and (column > roles.values[0] or ("" in texts and not _is_ditto(texts))):
+        return True
+    return alone and distinct == len(texts) > 2 and not roles.is_long
+
+
+def _is_ditto(texts: list[str]) -> bool:
+    """Whether a label seems to be given only in the first row that it applies to."""
+    given = [text for text in texts if text]
+    return bool(texts[0]) and 2 * len(given) <= len(texts)
+
+
+def _is_key(slots: Ints, columns: Sequence[Column]) -> bool:
+    return len(np.unique(_combined(slots, columns))) == len(slots)
+
+
+def _combined(codes: Ints, columns: Sequence[Column]) -> Ints:
+    """One number for each distinct combination of a code and the cells of `columns`."""
+    for cells in columns:
+        numbered = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
+        if len(numbered) > 1:
+            dense = np.unique(codes, return_inverse=True)[1]
+            codes = dense * len(numbered) + np.array([numbered[cell] for cell in cells])
+    return codes

@@ -1,0 +1,138 @@
+"""Series names: from the rows above a column, or from the labels beside a row."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from conjuncture.core import cells
+from conjuncture.sources.tables import numbers, stamps, words
+from conjuncture.sources.tables.table import Table, filled_down
+
+LONGEST = 200
+_DECLARATION = re.compile(r"([^:]{1,20}):\s*(\S+)")
+_UNIT = re.compile(r"%|\(.*\)|.*= ?100\)?|(?:in|en|em) .*|dd/mm/.*", re.IGNORECASE)
+
+
+def cleaned(text: str) -> str:
+    """`text` as a series name: one trimmed line of printable characters, of bounded length."""
+    name = " ".join(text.split())
+    if not name.isprintable():
+        name = " ".join("".join(filter(str.isprintable, name)).split())
+    name = unicodedata.normalize("NFC", name)
+    if len(name) > LONGEST:
+        # The digest keeps apart two names that differ only in the part that is cut.
+        return f"{name[: LONGEST - 10].rstrip()} ~{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return name
+
+
+def joined(parts: Iterable[str]) -> str:
+    return cleaned(" | ".join(dict.fromkeys(cells.unguarded(part) for part in parts if part)))
+
+
+def declared(table: Table, rows: Iterable[int]) -> str:
+    """The name given in a line such as `Series Id: CES0000000001`, if there is one."""
+    for row in rows:
+        texts = [cell for cell in table.row(row) if cell]
+        match = _DECLARATION.fullmatch(" ".join(texts))
+        label, *rest = match.groups() if match else texts or [""]
+        if len(rest) == 1 and words.folded(label) in words.IDENTIFIER[1:]:
+            return cleaned(rest[0])
+    return ""
+
+
+def caption(table: Table, rows: Sequence[int]) -> str:
+    """The last of these rows that is a single piece of text."""
+    for row in reversed(rows):
+        texts = [cell for cell in table.row(row) if cell]
+        if len(texts) == 1 and any(map(str.isalpha, texts[0])):
+            return cleaned(texts[0])
+    return ""
+
+
+def column_names(table: Table, rows: Sequence[int], columns: list[int], stub: int) -> list[str]:
+    """A name for each of `columns`, from the header `rows`; empty where it has none.
+
+    `stub` is the column of periods, whose cell in a header row says what that row holds.
+    """
+    lines = {row: [table.columns[column][row] for column in columns] for row in rows}
+    lines = {row: texts for row, texts in lines.items() if any(texts)}
+    labels = {row: _row_label(table, row, stub) for row in lines}
+    telling = [row for row, texts in lines.items() if len(set(texts) - {""}) == len(texts)]
+    for identifier in words.IDENTIFIER:
+        for row in telling:
+            if labels[row] == identifier:
+                return [joined([text]) for text in lines[row]]
+    block = list(lines) if table.turned else _last_block(table, list(lines))
+    naming = [row for row in block if not _describes(labels[row], lines[row], table.turned)]
+    if not table.turned:
+        headed = [row for row in naming if labels[row] in words.PERIOD]
+        for row in headed[-1:] + naming:
+            if row in telling:
+                return [joined([text]) for text in lines[row]]
+    for chosen in (naming, block):
+        names = _stacked(table, chosen, columns, stub)
+        if all(names) and len(set(names)) == len(names):
+            return names
+    names = _stacked(table, naming or block, columns, stub)
+    return _under_captions(table, columns, names) if table.turned else names
+
+
+def _row_label(table: Table, row: int, stub: int) -> str:
+    before = (table.columns[column][row] for column in range(stub, -1, -1))
+    return words.folded(next(filter(None, before), ""))
+
+
+def _last_block(table: Table, rows: list[int]) -> list[int]:
+    """The header proper: those of `rows` that no empty row parts from the last of them."""
+    for position in range(len(rows) - 1, 0, -1):
+        between = range(rows[position - 1] + 1, rows[position])
+        if any(not any(table.row(row)) for row in between):
+            return rows[position:]
+    return rows
+
+
+def _describes(label: str, texts: list[str], turned: bool) -> bool:
+    """Whether a header row holds units, dates or the like rather than names."""
+    if label not in words.PERIOD and len(label.split()) <= 4:
+        if words.ABOUT.search(label) or words.HOUSEKEEPING.search(label):
+            return True
+        if words.REMARK.search(label):
+            return True
+    given = [text for text in texts if text]
+    if all(numbers.is_number(text) for text in given):
+        return label not in words.PERIOD and not (turned and all(map(str.isdigit, given)))
+    return all(_UNIT.fullmatch(text) for text in given)
+
+
+def _stacked(table: Table, rows: list[int], columns: list[int], stub: int) -> list[str]:
+    """Each column's header cells, top to bottom. A merged cell counts for all that it spans."""
+    first = stub + 1 if columns[0] > stub else 0
+    spread, starts = [], [False] * (len(table.columns) - first)
+    for row in rows:
+        texts = table.row(row)[first:]
+        if row != rows[-1] and not all(numbers.is_number(text) for text in texts if text):
+            # A cell reaches no further than the cell above it.
+            bounded = (
+                text or (" " if new else "") for text, new in zip(texts, starts, strict=True)
+            )
+            starts = [new or bool(text) for text, new in zip(texts, starts, strict=True)]
+            texts = [text.strip() for text in filled_down(bounded)]
+        spread.append(texts)
+    headed = [any(table.columns[column][row] for row in rows) for column in columns]
+    return [
+        joined(texts[column - first] for texts in spread) if own else ""
+        for column, own in zip(columns, headed, strict=True)
+    ]
+
+
+def _under_captions(table: Table, columns: list[int], names: list[str]) -> list[str]:
+    """Names of series in rows, each led by the last label that had no values of its own."""
+    named, heading = dict(zip(columns, names, strict=True)), ""
+    for column in range(columns[-1] + 1):
+        texts = [text for text in table.columns[column] if text]
+        if column in named:
+            named[column] = joined([heading, named[column]]) if named[column] else ""
+        elif len(texts) == 1 and not stamps.parse(texts[0]):
+            heading = texts[0]
+    return list(named.values())

@@ -1,0 +1,137 @@
+"""What each column holds: values, labels that tell series apart, release dates, or remarks."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from conjuncture.sources.tables import numbers, stamps, words
+from conjuncture.sources.tables.axis import Axis, Ints
+from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.table import Column, Table
+
+_CALENDAR = words.YEAR | (words.MONTH | words.QUARTER) - {"m", "q", "k", "c", "t"}
+_NUMBER_LIKE = re.compile(r"[-+(<>~$€£ ]*[0-9][0-9.,' ]*(?:[^0-9]{0,4})")
+_FLAG = re.compile(r"[(\[]?(?:[a-z]{1,2}|[A-Z])[)\]]?|[*†]+")
+
+
+@dataclass
+class Roles:
+    """Columns by their role. Those in none of the lists are remarks."""
+
+    headings: dict[int, str]
+    """The nearest text above each column, folded."""
+    values: list[int] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    dates: list[int] = field(default_factory=list)
+    """Further columns of periods."""
+    released: int | None = None
+    superseded: int | None = None
+
+    @property
+    def is_long(self) -> bool:
+        """Whether there is one column of values, headed only "value" or the like."""
+        return len(self.values) == 1 and self.headings[self.values[0]] in words.VALUE
+
+
+def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
+    """The roles of the columns, judged by their cells in the dated `rows`."""
+    above = range(int(rows[0]) - 1, max(int(rows[0]) - 200, -1), -1)
+    above_rows = [row for row in above if not axis.units[row]]
+    roles = Roles({})
+    spread = rows[:: max(len(rows) // 24, 1)].tolist()
+    repeats = len(np.unique(axis.times[rows] * 8 + axis.units[rows])) < len(rows)
+    for column, cells in enumerate(table.columns):
+        heading = words.folded(next((cells[row] for row in above_rows if cells[row]), ""))
+        roles.headings[column] = heading
+        if column not in axis.used and not (table.turned and column < axis.column and not repeats):
+            _place(roles, column, _given(cells, spread, rows), axis, table.turned)
+    _demote_codes(roles, table, axis, rows, repeats)
+    return roles
+
+
+def is_flags(cells: Column) -> bool:
+    """Whether a column only marks values as provisional, revised and so on."""
+    return all(
+        not cell or _FLAG.fullmatch(cell) or set(words.folded(cell).split()) & words.PROVISIONAL
+        for cell in set(cells)
+    )
+
+
+def _given(cells: Column, spread: list[int], rows: Ints) -> list[str]:
+    """Some cells that are not empty: a spread of them, or all where the spread shows too few."""
+    given = [cells[row] for row in spread if cells[row]]
+    if sum(map(numbers.is_number, given)) > 0.8 * len(given):
+        return given
+    distinct = list(dict.fromkeys(cells[row] for row in rows.tolist() if cells[row]))
+    return distinct[:: max(len(distinct) // 200, 1)]
+
+
+def _place(roles: Roles, column: int, given: list[str], axis: Axis, turned: bool) -> None:
+    heading = roles.headings[column]
+    present = [cell for cell in given if not numbers.is_missing(cell)]
+    figures = sum(bool(numbers.is_number(c) or _NUMBER_LIKE.fullmatch(c)) for c in present)
+    dated = 2 * sum(_is_date(cell) for cell in present) > len(present)
+    compact = all(len(cell) == 8 and stamps.parse(cell) for cell in present)
+    if heading == "released at" or (heading in words.RELEASED and (dated or compact)):
+        roles.released = column
+    elif heading in words.SUPERSEDED:
+        roles.superseded = column
+    elif heading in words.IDENTIFIER and not turned and (column < axis.column or not figures):
+        roles.labels.append(column)
+    elif heading in words.VALUE and not turned and (figures or not present):
+        roles.values.append(column)
+    elif dated or (heading and heading == words.folded(axis.heading) and heading in words.PERIOD):
+        if not words.HOUSEKEEPING.search(heading) or heading in words.PERIOD:
+            roles.dates.append(column)
+    elif not given or _is_remark(heading, present, figures):
+        return
+    elif figures and 3 * figures >= len(present):
+        roles.values.append(column)
+    elif present or column < axis.column:
+        roles.labels.append(column)
+
+
+def _is_date(cell: str) -> bool:
+    stamp = None if numbers.is_number(cell) else stamps.parse(cell)
+    return stamp is not None and stamp.form not in (Form.LONGER, Form.ROMAN)
+
+
+def _is_remark(heading: str, present: list[str], figures: int) -> bool:
+    """Whether it is a column of flags or calendar fields. "Treasury notes" has values."""
+    if heading in _CALENDAR:
+        return all(stamps.parse(cell) or not numbers.is_number(cell) for cell in present)
+    small = all(len(cell) <= 2 for cell in present)
+    return bool(words.REMARK.search(heading)) and (not figures or small)
+
+
+def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: bool) -> None:
+    """Takes out of the values the numbers that are codes, row numbers or attributes."""
+    named = [column for column in roles.values if roles.headings[column] in words.VALUE]
+    long = len(named) == 1 and not table.turned and (repeats or bool(roles.labels))
+    for column in list(roles.values):
+        heading = roles.headings[column]
+        coded = bool(words.CODE.search(heading)) and not table.turned
+        if column in named or not (long or coded or column < axis.column):
+            continue
+        cells = [table.columns[column][row] for row in rows.tolist()]
+        whole = all(cell.isdigit() and len(cell) < 19 and cell.isascii() for cell in cells)
+        if whole and column < axis.column and _numbers_the_rows(cells, heading):
+            roles.values.remove(column)
+        elif whole and (coded or (repeats and column < max(axis.column, *named, 0))):
+            roles.values.remove(column)
+            roles.labels.append(column)
+        elif long and ((whole and len(set(cells)) <= 12) or not _varies_as_values_do(cells)):
+            roles.values.remove(column)
+    roles.labels.sort()
+
+
+def _numbers_the_rows(cells: list[str], heading: str) -> bool:
+    if heading in ("", "unnamed 0", "index", "obs", "n", "no", "id", "row", "x"):
+        return len(set(cells)) == len(cells)
+    return len(cells) > 2 and cells == [str(row) for row in range(1, len(cells) + 1)]
+
+
+def _varies_as_values_do(cells: list[str]) -> bool:
+    """Whether a second numeric column of a long table is data too, and not a property of series."""
+    return 2 * len(set(cells)) > len(cells) > 2

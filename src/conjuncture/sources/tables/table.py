@@ -1,0 +1,115 @@
+"""A sheet of text cells that can say where each came from."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+from typing import Self
+
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.sources.options import ReadLimits
+
+Column = Sequence[str]
+_CHUNK = 20_000
+
+
+class NoTableError(InputError):
+    """There are no monthly or quarterly values here. Another sheet may still have some."""
+
+
+class Numeric(str):
+    """A cell that was stored as a number, so that its point is certainly a decimal point."""
+
+    __slots__ = ()
+
+
+def cell_of(value: object) -> str:
+    """A value of a workbook or of JSON as a cell."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Numeric(repr(value).removesuffix(".0"))
+    return "" if value is None else str(value).strip()
+
+
+def spreadsheet_place(row: int, column: int) -> str:
+    letters, rest = "", column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"cell {letters}{row + 1}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length. Cells are trimmed, and an empty one is ""."""
+
+    columns: Sequence[Column]
+    place: Callable[[int, int], str] = spreadsheet_place
+    """Where a row and column are in the user's file."""
+    title: str = ""
+    """What tells this table from others in the file, such as the name of its sheet."""
+    point_decimal: bool = False
+    """Whether the format makes 1.234 a decimal unless the cells show otherwise."""
+    turned: bool = False
+    """Whether these columns are the file's rows."""
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    def quote(self, row: int, column: int) -> str:
+        """A cell's place and text, to start a message."""
+        return f"{self.place(row, column)} ({self.columns[column][row][:60]!r})"
+
+    def transposed(self, rows: int | None = None) -> Self:
+        """The table, or only its first `rows`, with rows as columns."""
+        columns = list(zip(*(column[:rows] for column in self.columns), strict=True))
+        return replace(
+            self, columns=columns, place=lambda r, c: self.place(c, r), turned=not self.turned
+        )
+
+    def between(self, first: int, stop: int | None = None) -> Self:
+        """Only the columns from `first` up to `stop`."""
+        return replace(
+            self, columns=self.columns[first:stop], place=lambda r, c: self.place(r, c + first)
+        )
+
+
+def columns_of(rows: Iterable[Sequence[str]], limits: ReadLimits) -> list[list[str]]:
+    """Rows of any lengths as columns, built in chunks so that a limit is met early."""
+    columns: list[list[str]] = []
+    height, remaining = 0, iter(rows)
+    while chunk := list(islice(remaining, _CHUNK)):
+        width = max(len(columns), *map(len, chunk))
+        check_size(height + len(chunk), width, limits)
+        columns += [[""] * height for _ in range(width - len(columns))]
+        chunk.append([""] * width)
+        for column, cells in zip(columns, zip_longest(*chunk, fillvalue=""), strict=True):
+            column += cells[:-1]
+        height += len(chunk) - 1
+    return columns
+
+
+def check_size(height: int, width: int, limits: ReadLimits) -> None:
+    if height > limits.rows:
+        raise LimitError(f"the table has more than {limits.rows:,} rows: split it")
+    if width > limits.series:
+        raise LimitError(f"the table has more than {limits.series:,} columns: split it")
+    if height * width > limits.cells:
+        raise LimitError(
+            f"the table spans more than {limits.cells:,} cells: split it, or clear stray cells"
+        )
+
+
+def sample(column: Column) -> Column:
+    """The head of a column, where titles end and data begins, and a spread of the rest."""
+    if len(column) <= 240:
+        return column
+    return [*column[:120], *column[120 :: len(column) // 100 | 1], *column[-10:]]
+
+
+def filled_down(cells: Iterable[str]) -> list[str]:
+    """Each empty cell as the last one that was not: how merged cells are exported."""
+    last = ""
+    return [last := cell or last for cell in cells]

@@ -1,0 +1,157 @@
+"""The values of a table whose periods run down, by series and release."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.core.series import Floats
+from conjuncture.sources.job import Job
+from conjuncture.sources.tables import frequency, labels, naming, numbers, vintages, words
+from conjuncture.sources.tables.axis import Axis, Ints
+from conjuncture.sources.tables.roles import Roles
+from conjuncture.sources.tables.sections import Section
+from conjuncture.sources.tables.table import Column, Table
+
+
+class CrosswiseError(InputError):
+    """Dates head the columns too, and they are not the dates of vintages."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """Cells of one column that belong to one series and release, none of them missing."""
+
+    name: str
+    caption: str
+    released_at: datetime | None
+    column: int
+    rows: Ints
+    values: Floats
+
+
+def of_section(table: Table, axis: Axis, roles: Roles, section: Section, job: Job) -> list[Track]:
+    rows = section.rows
+    cells = {column: _taken(table.columns[column], rows) for column in roles.values}
+    cells = {column: texts for column, texts in cells.items() if any(texts)}
+    if not cells:
+        return []
+    reader = numbers.NumberReader(list(cells.values()), job.options, table.point_decimal)
+    groups = labels.groups(table, axis, roles, rows)
+    job.check_series(len(groups) * len(cells))
+    headings = _headings(table, axis, section, list(cells), job)
+    fallback = naming.declared(table, section.header[:60]) or job.stem
+    caption = naming.joined([table.title, section.caption])
+    tracks = []
+    for (column, texts), (heading, moment) in zip(cells.items(), headings, strict=True):
+        generic = words.folded(heading) in (words.NO_NAME if "" in groups else words.VALUE)
+        own = "" if generic and len(cells) == 1 else heading
+        names = {
+            label: job.chosen(naming.joined([label, own]) or fallback, caption) for label in groups
+        }
+        wanted = {name: groups[label] for label, name in names.items() if name}
+        if not wanted:
+            continue
+        values = _values(table, column, rows, texts, list(wanted.values()), reader)
+        for name, positions in wanted.items():
+            kept = positions[~np.isnan(values[positions])]
+            if len(kept):
+                tracks.append(Track(name, caption, moment, column, rows[kept], values[kept]))
+    for track in tracks:
+        _check(table, axis, track, job)
+    return list(_by_release(table, roles, tracks, job)) if roles.released is not None else tracks
+
+
+def _taken(cells: Column, rows: Ints) -> Column:
+    first, last = int(rows[0]), int(rows[-1])
+    if last - first + 1 == len(rows):
+        return cells[first : last + 1]
+    return [cells[row] for row in rows.tolist()]
+
+
+def _headings(
+    table: Table, axis: Axis, section: Section, columns: list[int], job: Job
+) -> list[tuple[str, datetime | None]]:
+    names = naming.column_names(table, section.header, columns, axis.column)
+    if "" in names and len(names) > 1 and not job.options.select:
+        column = columns[names.index("")]
+        row = next(row for row in section.rows.tolist() if table.columns[column][row])
+        raise InputError(
+            f"{table.quote(row, column)} belongs to no named series. Give it a heading, or set "
+            "select=NAME to read only the others. If a decimal comma has split a number in two, "
+            "put quotes around the numbers"
+        )
+    return vintages.from_headings(names, job.options)
+
+
+def _values(
+    table: Table,
+    column: int,
+    rows: Ints,
+    texts: Column,
+    wanted: list[Ints],
+    reader: numbers.NumberReader,
+) -> Floats:
+    """The column's values. Cells of series that were not selected are not looked at."""
+    if sum(map(len, wanted)) < len(rows):
+        kept = set(np.concatenate(wanted).tolist())
+        texts = [text if position in kept else "" for position, text in enumerate(texts)]
+    return reader.read(texts, lambda position: table.quote(int(rows[position]), column))
+
+
+def _check(table: Table, axis: Axis, track: Track, job: Job) -> None:
+    position = numbers.sentinel_in(track.values)
+    if position is not None and not job.options.missing and not is_native(table):
+        raise InputError(
+            f"{table.quote(int(track.rows[position]), track.column)} looks like a mark for a gap. "
+            f"Set missing={track.values[position]:g} if it is, or missing=none if it is a value"
+        )
+    if track.released_at and not job.options.vintages:
+        months = frequency.months_of(axis.units[track.rows], axis.times[track.rows])
+        if months.max() > periods.containing(track.released_at):
+            cell = table.quote(int(track.rows[months.argmax()]), track.column)
+            raise CrosswiseError(
+                f"{cell} is for a later period than the date that heads it. Set vintages=true if "
+                "the headings are release dates all the same, or vintages=false if they are names"
+            )
+
+
+def is_native(table: Table) -> bool:
+    """Whether the table is `series,period,value`, in which every cell means what it says."""
+    return len(table.columns) <= 4 and {"series", "period", "value"} <= set(table.row(0))
+
+
+def _by_release(table: Table, roles: Roles, tracks: list[Track], job: Job) -> Iterator[Track]:
+    """Splits tracks by their column of release dates."""
+    if not tracks or roles.released is None:
+        return
+    rows = np.unique(np.concatenate([track.rows for track in tracks]))
+    starts = vintages.from_column(table, roles.released, rows.tolist(), job.options)
+    numbered = {moment: number for number, moment in enumerate(dict.fromkeys(starts))}
+    if len(numbered) > job.limits.releases:
+        raise LimitError(
+            f"there are more than {job.limits.releases:,} release dates: split the file"
+        )
+    codes, moments = np.array([numbered[moment] for moment in starts]), list(numbered)
+    if roles.superseded is not None:
+        ends = vintages.from_column(table, roles.superseded, rows.tolist(), job.options)
+        since, until = _seconds(starts, -np.inf), _seconds(ends, np.inf)
+    for track in tracks:
+        at = np.searchsorted(rows, track.rows)
+        for positions in labels.positions_by_code(codes[at]):
+            first = at[positions[0]]
+            if roles.superseded is not None:
+                # A real-time period lists only changes. A release holds all that was then in force.
+                positions = np.flatnonzero(
+                    (since[at] <= since[first]) & (since[first] <= until[at])
+                )
+                job.spend(len(positions))
+            kept = track.rows[positions], track.values[positions]
+            yield replace(track, released_at=moments[codes[first]], rows=kept[0], values=kept[1])
+
+
+def _seconds(moments: list[datetime | None], blank: float) -> Floats:
+    return np.array([moment.timestamp() if moment else blank for moment in moments])
