@@ -56,6 +56,15 @@ def test_filter_and_smoother_equal_statsmodels(case):
     assert_allclose(ss.smoothed_means(case[0], filtered), expected.smoothed_state.T, **EXACT)
 
 
+def test_a_series_part_is_what_the_smoothed_state_loses_without_it(case):
+    system, observations = case
+    parts = ss.smoothed_parts(system, ss.kalman_filter(*case), observations, state=2)
+    whole = general_filter(*case).smooth().smoothed_state[2]
+    for series, kept in enumerate(1 - np.eye(3)):
+        without = general_filter(system, observations * kept).smooth().smoothed_state[2]
+        assert_allclose(parts[:, series], whole - without, **EXACT)
+
+
 def test_standardised_innovations_equal_statsmodels_and_keep_the_gaps(case):
     ours = ss.kalman_filter(*case).standardised_innovations
     expected = general_filter(*case).filter().standardized_forecasts_error.T

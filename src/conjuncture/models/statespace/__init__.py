@@ -9,6 +9,7 @@ from conjuncture.models.statespace.inference import (
     score,
     smooth,
     smoothed_means,
+    smoothed_parts,
 )
 from conjuncture.models.statespace.stationary import (
     is_stable,
@@ -29,6 +30,7 @@ __all__ = [
     "simulate",
     "smooth",
     "smoothed_means",
+    "smoothed_parts",
     "through_stationary_start",
     "with_stationary_start",
 ]

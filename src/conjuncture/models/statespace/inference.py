@@ -1,7 +1,7 @@
 """What observations say about the state and the matrices. Rows are periods; NaN is a gap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,6 +75,22 @@ def kalman_filter(system: System, observations: Floats) -> Filtered:
 def smoothed_means(system: System, filtered: Filtered) -> Floats:
     """Each period's expected state given all observations. Far cheaper than `smooth`."""
     return _shifted(filtered, _pulls(system, filtered))
+
+
+def smoothed_parts(system: System, filtered: Filtered, observations: Floats, state: int) -> Floats:
+    """What each series adds to one smoothed state. The rest is due to c and the initial mean."""
+    design, transition = sparse(system.design), sparse(system.transition)
+    parts = np.empty(filtered.innovations.shape)
+    for series in range(len(system.design)):
+        alone = np.zeros(parts.shape)
+        alone[:, series] = observations[:, series]
+        own = replace(
+            filtered, means=np.zeros_like(filtered.means), innovations=filtered.innovations.copy()
+        )
+        recursions.forward_means(alone, design, transition, _trace(own))
+        shift = np.einsum("tj,tj->t", filtered.covariances[:, state], _pulls(system, own))
+        parts[:, series] = own.means[:, state] + shift
+    return parts
 
 
 def smooth(system: System, filtered: Filtered) -> Moments:

@@ -143,6 +143,25 @@ def forward(
 
 
 @kernel
+def forward_means(observations: Floats, design: Sparse, transition: Sparse, trace: Trace) -> None:
+    """The filter's means and innovations alone, from a mean of zero, with the gains in `trace`."""
+    for t in range(len(observations)):
+        mean = trace.means[t]
+        if t > 0:
+            _times_vector(transition, trace.means[t - 1], mean)
+        for series in range(observations.shape[1]):
+            if math.isnan(trace.variances[t, series]):
+                continue
+            innovation = observations[t, series]
+            for entry in range(design.starts[series], design.starts[series + 1]):
+                innovation -= design.values[entry] * mean[design.columns[entry]]
+            trace.innovations[t, series] = innovation
+            weight = innovation / trace.variances[t, series]
+            for i in range(len(mean)):
+                mean[i] += weight * trace.gains[t, series, i]
+
+
+@kernel
 def backward_means(design: Sparse, transposed: Sparse, trace: Trace, pulls: Floats) -> None:
     """Fill `pulls`, zero on entry, with the derivatives by each period's filtered mean."""
     pull = np.empty(pulls.shape[1])

@@ -1,0 +1,1 @@
+"""The six-month leading index of Melo, Nieto and Ramos."""

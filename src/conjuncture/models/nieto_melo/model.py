@@ -1,0 +1,55 @@
+"""The Nieto-Melo coincident index as a kind of index."""
+
+from dataclasses import replace
+
+from conjuncture.core.series import Dataset, Json
+from conjuncture.models import cycle, statespace
+from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.nieto_melo import estimation, index
+from conjuncture.models.nieto_melo.backtest import HORIZONS, Backtest
+from conjuncture.models.nieto_melo.parameters import by_name, dump, load
+from conjuncture.models.nieto_melo.sample import prepare
+from conjuncture.models.nieto_melo.settings import Settings
+from conjuncture.models.nieto_melo.system import state_space
+from conjuncture.models.nieto_melo.updating import updated
+
+
+class NietoMelo(Model[Settings]):
+    def __init__(self) -> None:
+        self.studies = {"backtest": Backtest(self)}
+
+    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+        """`previous` is not used: the fit is quick, and so depends on the data alone."""
+        return estimation.summarise(settings, estimation.fit_coincident(settings, data))
+
+    def update(
+        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
+    ) -> Json:
+        if settings.updating == "none":
+            return estimated
+        last = load(settings, carried or estimated)
+        levels = prepare(settings, data, last.standards).levels
+        return dump(
+            settings, replace(last, coefficients=updated(settings, levels, last.coefficients))
+        )
+
+    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
+        loaded = load(settings, parameters)
+        sample = prepare(settings, data, loaded.standards)
+        system, units = state_space(loaded.coefficients), index.units(settings, loaded)
+        filtered = statespace.kalman_filter(system, sample.extended(max(HORIZONS)))
+        scale = units.scale(loaded.coefficients.loadings)
+        return Reading(
+            sample.start + 1,
+            index.columns(settings, index.log_growth(settings, sample, loaded)[1:]),
+            cycle.freeze_edge(
+                (data[c.key].trimmed() for c in settings.component), settings.max_wait
+            ),
+            {
+                "weights": by_name(settings.names, units.weights),
+                "outlook": index.outlook(system, filtered, sample, units, scale),
+            },
+        )
+
+
+MODEL = NietoMelo()
