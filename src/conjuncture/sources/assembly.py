@@ -58,21 +58,25 @@ def _named(piece: Piece, name: str) -> Piece:
 
 
 def _told_apart(pieces: list[Piece]) -> list[Piece]:
-    """Where sheets or titled tables give one name different values, the title joins the name."""
+    """Where sheets or captions give one name different values, they become part of the name."""
     groups = defaultdict(list)
     for piece in pieces:
         groups[piece.origin, piece.released_at, piece.series.key].append(piece)
-    clashing = {
-        (origin, key)
-        for (origin, _, key), group in groups.items()
-        if len({piece.caption for piece in group}) > 1 and _overlaid(group, "first")[1]
-    }
-    return [
-        _named(piece, naming.joined([piece.caption, piece.series.key.name]))
-        if (piece.origin, piece.series.key) in clashing
-        else piece
-        for piece in pieces
-    ]
+    by_sheet, by_caption = set(), set()
+    for (origin, _, key), group in groups.items():
+        if len(group) > 1 and _overlaid(group, "first")[1]:
+            sheets = {piece.sheet for piece in group}
+            if len(sheets) > 1:
+                by_sheet.add((origin, key))
+            if len({(piece.sheet, piece.caption) for piece in group}) > len(sheets):
+                by_caption.add((origin, key))
+
+    def qualified(piece: Piece) -> Piece:
+        identity = piece.origin, piece.series.key
+        prefix = [piece.sheet * (identity in by_sheet), piece.caption * (identity in by_caption)]
+        return _named(piece, naming.joined([*prefix, identity[1].name])) if any(prefix) else piece
+
+    return [qualified(piece) for piece in pieces]
 
 
 def _renamed(pieces: list[Piece], job: Job) -> list[Piece]:

@@ -17,8 +17,9 @@ class Piece:
 
     series: Series
     released_at: datetime | None
+    sheet: str
     caption: str
-    """The sheet and title that it stood under."""
+    """The text that its part of the table stood under."""
     place: str
     origin: str
 
@@ -48,11 +49,12 @@ class Job:
         name = re.split(r"[/\\]", self.origin)[-1]
         return naming.cleaned(re.sub(r"(\.[A-Za-z]{2,4})?(\.gz)?$", "", name, count=1)) or "value"
 
-    def chosen(self, name: str, caption: str) -> str | None:
-        """The name under which a series is selected, with or without its caption, or None."""
+    def chosen(self, name: str, sheet: str, caption: str) -> str | None:
+        """The name under which a series is selected, with its sheet or caption or not, or None."""
         if not self.options.select:
             return name
-        for spelling in (name, naming.joined([caption, name])):
+        for prefix in ((), (sheet,), (caption,), (sheet, caption)):
+            spelling = naming.joined([*prefix, name])
             for pattern in self.options.select:
                 if fnmatchcase(spelling, re.sub(r"[\[?]", r"[\g<0>]", pattern)):
                     return spelling

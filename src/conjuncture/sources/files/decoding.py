@@ -32,7 +32,13 @@ _ALPHABETS = (
     *((page, letters) for page in ("cp850", "mac_roman") for letters in _WESTERN),
 )
 _SYMBOLS = "\xa0©®°ºª€£§–—’“”«»…²³"
-_OTHER_SCRIPTS = ["cp932", "cp949", "gb18030", "big5", "cp1251", "cp1253", "cp1255", "cp1256"]
+_COMMON_LETTERS = {
+    "cp1251": "оеаинтсрвлкд",
+    "cp1253": "αοιετσνηυρπκ",
+    "cp1255": "יוהלמרתבאשנד",
+    "cp1256": "اليمونرتبةعد",
+}
+_OTHER_SCRIPTS = ["cp932", "cp949", "gb18030", "big5", *_COMMON_LETTERS]
 _DECLARED = re.compile(rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset)=["']?([\w-]{3,20})""", re.I)
 
 
@@ -85,8 +91,17 @@ def _legacy(content: bytes, lines: bytes) -> str:
 
         for match in from_bytes(lines, cp_isolation=_OTHER_SCRIPTS, threshold=0.5):
             if len(high) > 1.5 * len(runs) and _fits(content, match.encoding):
-                return match.encoding
+                single_byte = match.encoding in _COMMON_LETTERS
+                return _by_common_letters(content, high) if single_byte else match.encoding
     return best[0] if _fits(content, best[0]) else "latin-1"
+
+
+def _by_common_letters(content: bytes, high: bytes) -> str:
+    """A heading or two is too little for charset-normalizer to tell these alphabets apart."""
+    pages = [page for page in _COMMON_LETTERS if _fits(content, page)]
+    return max(
+        pages, key=lambda page: sum(map(high.decode(page).lower().count, _COMMON_LETTERS[page]))
+    )
 
 
 def _fits(content: bytes, encoding: str) -> bool:

@@ -31,8 +31,9 @@ def table(text: str, job: Job) -> Table:
         columns = columns_of(_rows(text, delimiter, strict=True), job.limits)
     except csv.Error:
         columns = columns_of(_rows(text, delimiter, strict=False), job.limits)
-    for position, cells in enumerate(columns):
-        columns[position] = list(map(str.strip, cells))
+    if not text.isascii() or any(mark in text for mark in ' "\t'.replace(delimiter, "")):
+        for position, cells in enumerate(columns):
+            columns[position] = list(map(str.strip, cells))
     return Table(columns, _place, point_decimal=delimiter == ",")
 
 
@@ -69,16 +70,16 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 def _sniffed(text: str) -> str:
     """The delimiter that sets numbers or periods apart on most lines."""
+    present = [mark for mark in _DELIMITERS.values() if mark in text]
+    if len(present) == 1 and " " not in text:
+        return present[0]
     lines = text[:_WINDOW].splitlines()[:40]
     for start in (len(text) // 3, 2 * len(text) // 3):
         lines += text[start : start + _WINDOW].splitlines()[1:12]
-    present = [mark for mark in _DELIMITERS.values() if mark in text]
     scores = {mark: sum(_splits(line, mark) for line in lines) for mark in present}
     best = max(scores.values(), default=0)
-    spaced = sum(_has_period_and_value(line.split()) for line in lines)
-    if spaced > best or (
-        spaced and spaced == best and scores.keys() == {","} and _commas_are_decimal(lines)
-    ):
+    spaced = [line for line in lines if _is_dated(_words(line))]
+    if spaced and len(spaced) >= best and not re.search(r"[\t;|]|, | ,|^\S*,", spaced[0]):
         return " "
     if best == 0:
         return max(present, key=text.count, default=",")
@@ -90,30 +91,35 @@ def _splits(line: str, delimiter: str) -> bool:
     return len(cells) > 1 and any(stamps.parse(cell) or numbers.is_number(cell) for cell in cells)
 
 
-def _has_period_and_value(cells: list[str]) -> bool:
-    return (
-        len(cells) > 1
-        and bool(stamps.parse(cells[0]))
-        and numbers.is_number(cells[-1])
-        and cells[0][-1].isalnum()
-    )
+def _words(line: str) -> list[str]:
+    return [word.strip('"') for word in re.findall(r'"[^"]*"(?!\S)|\S+', line)]
 
 
-def _commas_are_decimal(lines: list[str]) -> bool:
-    return not any(stamps.parse(line.partition(",")[0].strip()) for line in lines if "," in line)
+def _is_dated(cells: list[str]) -> bool:
+    """Whether words are a period with its year, and then values."""
+    stamp = stamps.parse(cells[0]) if len(cells) > 1 else None
+    whole = stamp is not None and bool(stamp.year or stamp.text)
+    return whole and all(numbers.is_number(cell) or numbers.is_missing(cell) for cell in cells[1:])
 
 
 def _aligned(text: str) -> Iterator[list[str]]:
     """Cells between spaces. An empty cell would be invisible, so dated lines must be alike."""
-    width = None
+    width = 0
+    before: list[str] | None = None
     for number, line in enumerate(text.splitlines(), 1):
-        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-        if len(cells) > 1 and stamps.parse(cells[0]) and numbers.is_number(cells[-1]):
-            if len(cells) != (width := width or len(cells)):
-                raise InputError(
-                    f"line {number} has {len(cells)} cells between spaces, where others have "
-                    f"{width}: mark each gap with NA, or separate the cells with commas"
-                )
-        elif ":" in line:
-            cells = [line.strip()]
-        yield cells
+        cells = _words(line)
+        if not _is_dated(cells):
+            cells = [line.strip()] if ": " in line else cells
+        elif not width:
+            width = len(cells)
+            if before and len(before) == width - 1:  # R leaves the row names without a heading.
+                before.insert(0, "")
+        elif len(cells) != width:
+            raise InputError(
+                f"line {number} has {len(cells)} cells between spaces, where others have "
+                f"{width}: mark each gap with NA, or separate the cells with commas"
+            )
+        if before is not None:
+            yield before
+        before = cells
+    yield before or []

@@ -45,7 +45,8 @@ def _observations(text: str) -> Iterator[list[str]]:
     from defusedxml.ElementTree import iterparse
 
     yield ["series", "period", "value"]
-    root, said, key, deleting, count = "", [], {}, False, 0
+    root, said, deleting, count = "", [], False, 0
+    key: dict[str, str] = {}
     for event, element in iterparse(io.StringIO(text), events=("start", "end")):
         tag = _local(element.tag)
         root = root or tag

@@ -1,6 +1,6 @@
 """A script that reads a workbook from standard input and prints its sheets as JSON.
 
-It runs in a process of its own because the library lays each sheet out in full. A tiny file with one
+It has a process of its own because the library lays each sheet out in full. A tiny file with one
 far cell, or a damaged one, can make it ask for all memory or abort, and must not end the service.
 """
 

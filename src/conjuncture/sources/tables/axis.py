@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import IntEnum
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from conjuncture.sources.tables.table import Column, Table, sample
 Ints = NDArray[np.int64]
 _DIGITS = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _UNDATED = (0, 0)
+_EPOCH = date(1970, 1, 1).toordinal()
 
 
 class Unit(IntEnum):
@@ -36,9 +38,13 @@ class Candidate:
 
     column: int
     heading: str
+    titled: bool
+    """Whether the heading is a word such as "Date"."""
     rows: float
     """How many cells of a sample name a month, a quarter or a day; fewer if they may be values."""
     distinct: int
+    coarse: bool = False
+    """Whether it holds quarters."""
     years: int | None = None
     """The column of years, where they stand apart."""
 
@@ -52,48 +58,65 @@ class Axis:
     used: frozenset[int]
     units: Ints
     times: Ints
+    months: Ints
+    """The month that each time falls in; a quarter's first."""
 
 
 def find(table: Table, options: ReadOptions) -> Candidate | None:
-    """The column that dates most rows. Of equals, the first."""
+    """The first column that is headed as periods or full of them, or else that dates most rows."""
     best: Candidate | None = None
     for column, cells in enumerate(table.columns):
         if options.period_column and options.period_column not in cells[:200]:
             continue
         found = candidate(table, column, chosen=bool(options.period_column))
-        if found and (best is None or found.rows > 1.2 * best.rows):
+        if found and (best is None or found.rows > 1.2 * best.rows or found.titled):
             best = found
-            if best.rows > 0.85 * len(sample(cells)):
+            if best.titled or best.rows > 0.85 * len(sample(cells)):
                 break
+    if best and best.coarse and best.column + 1 < len(table.columns) and not options.period_column:
+        finer = candidate(table, best.column + 1)
+        return finer if finer and not finer.coarse and finer.rows >= 0.6 * best.rows else best
     return best
 
 
 def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate | None:
     cells = sample(table.columns[column])
-    parsed = [(cell, stamps.parse(cell)) for cell in cells if cell]
     heading = heading_of(cells)
     titled = chosen or words.folded(heading) in words.PERIOD
-    if not titled and _is_housekeeping(heading):
+    if not titled and _is_housekeeping(table, column, heading):
         return None
+    parsed = [(cell, stamps.parse(cell)) for cell in cells if cell]
     timed = [(c, s) for c, s in parsed if s and s.form not in (Form.YEAR, Form.LONGER)]
     values = sum(1 for cell, stamp in parsed if not stamp and numbers.is_number(cell))
-    if not timed or values > len(timed) / 2:
+    counts = [s.number for _, s in timed if s.form is Form.NUMBERED and not s.year]
+    if counts and not _counts_months(counts, heading):
+        timed = [(cell, s) for cell, s in timed if s.year or s.form is not Form.NUMBERED]
+        values += len(counts)
+    if not timed or values > len(timed) * (1 if titled else 0.5):
         return _serial(column, heading, cells, titled)
-    whole = [cell for cell, stamp in timed if stamp.year or stamp.form is Form.SLASHED]
+    whole = [stamp for _, stamp in timed if stamp.year or stamp.form is Form.SLASHED]
     bare = all(_DIGITS.fullmatch(cell) for cell, _ in timed)
     years = None
     if 2 * len(whole) < len(timed):
         years = _year_column(table, column)
-        headed = bool(whole) or any(stamp and stamp.form is Form.YEAR for _, stamp in parsed)
-        counts = {stamp.number for _, stamp in timed}
-        if years is None and not (headed and (not bare or len(counts) == 12)):
+        if years is None and not any(stamp and stamp.year for _, stamp in parsed):
             return None
-        if bare and not titled and len(counts) < 12:
-            return None
-    elif bare and not titled and (values > len(timed) / 10 or not _steps_evenly(whole)):
+    elif (
+        bare
+        and not titled
+        and (values > len(timed) / 10 or not (column == 0 or _steps_evenly(whole)))
+    ):
         return None
-    distinct = len(set(whole)) if 2 * len(whole) >= len(timed) else len(timed)
-    return Candidate(column, heading, len(timed) * (0.7 if bare else 1), distinct, years)
+    return Candidate(
+        column,
+        heading,
+        titled and len(timed) >= sum(bool(s and s.form is Form.YEAR) for _, s in parsed),
+        rows=len(timed) * (0.7 if bare else 1),
+        distinct=len(set(whole)) if 2 * len(whole) >= len(timed) else len(timed),
+        coarse=words.folded(heading) in words.QUARTER
+        or all(stamp.form is Form.QUARTER for _, stamp in timed),
+        years=years,
+    )
 
 
 def heading_of(cells: Column) -> str:
@@ -116,7 +139,9 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     used = {found.column}
     if found.years is None and all(s.year or s.form is Form.LONGER for s in settled.values()):
         position = {cell: number for number, cell in enumerate(settled, 1)}
-        known = np.array([_UNDATED, *map(_timed, settled.values())])
+        known = np.fromiter(chain(_UNDATED, *map(_timed, settled.values())), np.int64).reshape(
+            -1, 2
+        )
         timed = known[[position.get(cell, 0) for cell in cells]]
     else:
         timed = np.array(_with_years(table, found, settled))
@@ -125,32 +150,48 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
             if words.folded(heading_of(others[:200])) in words.DAY:
                 timed = _with_days(table, column, timed)
                 used.add(column)
-    return Axis(found.column, found.heading, frozenset(used), timed[:, 0], timed[:, 1])
+    units, times = timed.T.copy()
+    return Axis(found.column, found.heading, frozenset(used), units, times, _months(units, times))
+
+
+def _months(units: Ints, times: Ints) -> Ints:
+    since_1970 = (times - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    numbered = times * np.where(units == Unit.QUARTER, 3, 1)
+    return np.where(units == Unit.DAY, since_1970 + 1970 * 12, numbered)
 
 
 def _is_datum(cell: str) -> bool:
     return bool(stamps.parse(cell)) or numbers.is_number(cell)
 
 
-def _is_housekeeping(heading: str) -> bool:
-    """Whether a heading such as "Last update" disowns its dates. A title or "Period end" cannot."""
+def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
+    """Whether a heading such as "Last update" disowns the dates under it."""
     text = words.folded(heading)
     named = set(text.split())
-    of_period = bool(named & {"period", "month", "quarter"}) and not named & {
-        "base",
-        "first",
-        "last",
-    }
-    return len(named) <= 4 and bool(words.HOUSEKEEPING.search(text)) and not of_period
+    if len(named) > 4 or not words.HOUSEKEEPING.search(text):
+        return False
+    if named & {"period", "month", "quarter"} and not named & {"base", "first"}:
+        return False
+    # With a date beside it, it is the label of a row above the table and heads nothing.
+    beside = table.row(table.columns[column].index(heading))[column + 1 :][:1]
+    return not re.search("[0-9]{2}", "".join(beside))
 
 
-def _steps_evenly(cells: list[str]) -> bool:
+def _counts_months(counts: list[int], heading: str) -> bool:
+    """Whether numbers from 1 to 12 are months or quarters, and not values."""
+    if words.folded(heading) in words.PERIOD:
+        return True
+    onward = sum((later - earlier) % 12 in (0, 1, 11) for earlier, later in pairwise(counts))
+    return len(set(counts)) == 12 and onward > len(counts) / 2
+
+
+def _steps_evenly(found: list[Stamp]) -> bool:
     """Whether numbers such as 202403 behave as periods do: values seldom repeat a step."""
-    ordered = sorted({float(cell.replace(",", ".")) for cell in cells})
+    ordered = sorted({s.year + s.number / 12 + float(f"0.{s.text}") for s in found})
     if len(ordered) < 3:
-        return all(cell.isdigit() for cell in cells)
+        return all(stamp.form is not Form.FRACTION for stamp in found)
     steps = Counter(np.round(np.diff(ordered), 2).tolist())
-    return 2 * steps.most_common(1)[0][1] >= len(ordered) - 1 or len(cells) > 100
+    return 2 * steps.most_common(1)[0][1] >= len(ordered) - 1
 
 
 def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate | None:
@@ -159,7 +200,9 @@ def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate
         return None
     ends = [date(*day[1:4]) + timedelta(1) for day in days.values()]
     if (len(days) >= 3 and all(end.day <= 2 for end in ends)) or (titled and column == 0):
-        return Candidate(column, heading, 0.7 * sum(cell in days for cell in cells), len(days))
+        return Candidate(
+            column, heading, titled, 0.7 * sum(cell in days for cell in cells), len(days)
+        )
     return None
 
 
@@ -185,6 +228,7 @@ def _year_in(cell: str) -> int:
     return stamp.year if stamp and stamp.form is Form.YEAR else 0
 
 
+@lru_cache(maxsize=1 << 14)
 def _timed(stamp: Stamp) -> tuple[int, int]:
     if stamp.form is Form.MONTH:
         return Unit.MONTH, stamp.year * 12 + stamp.number - 1

@@ -38,7 +38,9 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
             "and may be the first of the next month in local time: export dates without a time"
         )
     if Form.SLASHED in forms:
-        found = _without(found, Form.SLASHED) | _days(_only(found, Form.SLASHED), options, quote)
+        found = _without(found, Form.SLASHED) | _days(
+            _only(found, Form.SLASHED), heading, options, quote
+        )
     if Form.FRACTION in forms:
         found = _fractions(found)
     if forms & {Form.NUMBERED, Form.ROMAN, Form.FRACTION}:
@@ -65,11 +67,12 @@ def _without(found: Settled, form: Form) -> Settled:
     return {cell: stamp for cell, stamp in found.items() if stamp.form is not form}
 
 
-def _days(slashed: Settled, options: ReadOptions, quote: Quote) -> Settled:
+def _days(slashed: Settled, heading: str, options: ReadOptions, quote: Quote) -> Settled:
     """Dates in the one order that the column allows. A cell that fits none is left out."""
     if options.date_order:
         return _in_order(slashed, options.date_order)
-    readings = {order: _in_order(slashed, order) for order in _ORDERS}
+    short = any(not stamp.text[-4:].isdigit() for stamp in slashed.values())
+    readings = {order: _in_order(slashed, order) for order in list(_ORDERS)[: 2 + short]}
     most = max(map(len, readings.values()))
     fitting = {order: days for order, days in readings.items() if len(days) == most}
     regular = [order for order, days in fitting.items() if _is_regular(days.values())]
@@ -81,6 +84,8 @@ def _days(slashed: Settled, options: ReadOptions, quote: Quote) -> Settled:
         fitting.pop("year-first", None)
     if "day-first" in fitting and all("." in stamp.text for stamp in slashed.values()):
         return fitting["day-first"]
+    if "month-first" in fitting and heading.lower() == words.FRED_MD:
+        return fitting["month-first"]
     first, *others = fitting.values()
     for cell in first:
         if any(other.get(cell) != first[cell] for other in others):
@@ -176,7 +181,7 @@ def _spans(found: Settled, quote: Quote) -> Settled:
     for cell, span in spans.items():
         if span.day % 3 == 0 and span.day - span.number == 2:
             settled[cell] = Stamp(Form.QUARTER, span.year, span.day // 3)
-        elif (span.number, span.day) == (1, 12):
+        elif (span.number, span.day) == (1, 12) or len(spans) == 1:  # A lone one is a title.
             settled[cell] = Stamp(Form.LONGER, span.year)
         else:
             raise InputError(

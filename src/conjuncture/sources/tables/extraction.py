@@ -1,6 +1,6 @@
 """From a table to its series.
 
-1. `grids`, `axis`  find the periods, and turn the table so that they run down
+1. `layouts`        find the periods, and turn the table so that they run down
 2. `sections`       tell data from titles, headers and notes
 3. `roles`          tell values from labels and flags
 4. `tracks`         name the series, read their numbers and find their release dates
@@ -10,7 +10,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from itertools import islice
 
 import numpy as np
 
@@ -19,11 +18,10 @@ from conjuncture.sources.job import Job, Piece
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
     frequency,
-    grids,
+    layouts,
     naming,
     sdmx,
     sections,
-    stamps,
     tracks,
     vintages,
     words,
@@ -31,52 +29,26 @@ from conjuncture.sources.tables import (
 from conjuncture.sources.tables.axis import Axis, Candidate, Ints
 from conjuncture.sources.tables.frequency import Observed
 from conjuncture.sources.tables.roles import Roles, assign
-from conjuncture.sources.tables.stamps import Form
-from conjuncture.sources.tables.table import NoTableError, Table, sample
+from conjuncture.sources.tables.table import NoTableError, Table
 from conjuncture.sources.tables.tracks import CrosswiseError, Track
-
-_HEAD = 100
-"""How far down a row of periods may stand."""
 
 
 def extract(table: Table, job: Job) -> list[Piece]:
-    """The selected series of a table. Raises NoTableError if it has no monthly or quarterly ones."""
+    """The selected series of a table, or NoTableError if none is monthly or quarterly."""
     table = sdmx.keyed(table)
     failure: InputError | None = None
-    for layout in _layouts(table, job):
+    for layout in layouts.likely(table, job.options):
         try:
             return [piece for part in layout for piece in _side_by_side(part, job)]
         except (NoTableError, CrosswiseError) as error:
             failure = error if not isinstance(failure, CrosswiseError) else failure
             if isinstance(error, _OtherFrequencyError):
                 break
-    raise failure or _no_periods(table)
+    raise failure or layouts.no_periods(table)
 
 
 class _OtherFrequencyError(NoTableError):
     """The periods were found, and are of another frequency."""
-
-
-def _layouts(table: Table, job: Job) -> Iterator[list[Table]]:
-    """Ways to have the periods run down, the likeliest first."""
-    layout = job.options.layout
-    down = axes.find(table, job.options) if layout != "series-in-rows" else None
-    if down and ((down.distinct >= 24 and down.years is None) or tracks.is_native(table)):
-        yield [table]
-        down = None
-    head = table.transposed(_HEAD)
-    across = axes.find(head, job.options) if layout != "series-in-columns" else None
-    upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
-    yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
-    across_first = across and (not down or across.distinct > down.distinct)
-    if down and (not across_first or words.folded(down.heading) in words.PERIOD):
-        yield [table]
-        down = None
-    if across:
-        yield [table.transposed()]
-    if down:
-        yield [table]
-    yield from filter(None, (grids.unfolded(way, least_years=1) for way in upright))
 
 
 def _side_by_side(table: Table, job: Job) -> list[Piece]:
@@ -84,7 +56,7 @@ def _side_by_side(table: Table, job: Job) -> list[Piece]:
     pieces: list[Piece] = []
     found = axes.find(table, job.options)
     if found is None:
-        raise _no_periods(table)
+        raise layouts.no_periods(table)
     survey = _survey(table, found, job)
     while following := _next_table(table, survey[0], survey[2]):
         cut, next_found = following
@@ -133,18 +105,19 @@ def _read(table: Table, axis: Axis, runs: list[Ints], roles: Roles, job: Job) ->
     _check_one_period_a_row(table, axis, roles, rows, job)
     if table.turned:
         titles = table.between(0, min(axis.used)).transposed()
-        caption = naming.caption(titles, range(titles.height))
-        table = replace(table, title=naming.joined([table.title, caption]))
+        table = replace(table, caption=naming.caption(titles, range(titles.height)))
     by_name: dict[str, list[Track]] = {}
     for section in sections.split(table, axis, runs, roles.values, job.options):
         for track in tracks.of_section(table, axis, roles, section, job):
             by_name.setdefault(track.name, []).append(track)
     dated = rows[axis.units[rows] != axes.Unit.QUARTER]
-    step, _ = frequency.step_of(frequency.months_of(axis.units[dated], axis.times[dated]))
+    step, _ = frequency.step_of(axis.months[dated])
     pieces = [p for group in by_name.values() for p in _pieces(table, axis, group, step, job)]
     if by_name and not pieces:
         raise _OtherFrequencyError(_nothing_left(job))
-    if words.folded(axis.heading) == "sasdate" and (moment := vintages.from_file_name(job.stem)):
+    if words.folded(axis.heading) == words.FRED_MD and (
+        moment := vintages.from_file_name(job.stem)
+    ):
         return [replace(piece, released_at=moment) for piece in pieces]
     return pieces
 
@@ -157,7 +130,7 @@ def _check_one_period_a_row(table: Table, axis: Axis, roles: Roles, rows: Ints, 
         if found is None or (titled and roles.headings[column] not in words.PERIOD):
             continue
         other = axes.read(table, found, job.options)
-        ours, theirs = (frequency.months_of(a.units[rows], a.times[rows]) for a in (axis, other))
+        ours, theirs = axis.months[rows], other.months[rows]
         coarser = other.units[rows] == axes.Unit.QUARTER
         differs = np.where(
             coarser | (axis.units[rows] == axes.Unit.QUARTER),
@@ -179,13 +152,13 @@ def _pieces(table: Table, axis: Axis, group: list[Track], step: int, job: Job) -
     together: dict[tuple[str, datetime | None], list[Track]] = {}
     for track in group:
         together.setdefault((track.caption, track.released_at), []).append(track)
-    for plan in frequency.plans(name, whole, step, job.options, literal=tracks.is_native(table)):
+    for plan in frequency.plans(name, whole, step, job.options, literal=table.is_native):
         for (caption, moment), some in together.items():
             seen = whole if len(together) == 1 else _observed(table, axis, some)
             if series := frequency.series_of(name, seen, plan, job.options):
                 job.spend(len(series.values) + 20)
                 place = table.place(int(some[0].rows[0]), some[0].column)
-                yield Piece(series, moment, caption, place, job.origin)
+                yield Piece(series, moment, table.title, caption, place, job.origin)
 
 
 def _observed(table: Table, axis: Axis, group: list[Track]) -> Observed:
@@ -197,7 +170,7 @@ def _observed(table: Table, axis: Axis, group: list[Track]) -> Observed:
         return table.quote(int(rows[position]), column)
 
     values = np.concatenate([track.values for track in group])
-    return Observed(axis.units[rows], axis.times[rows], values, quote)
+    return Observed(axis.units[rows], axis.times[rows], axis.months[rows], values, quote)
 
 
 def _nothing_left(job: Job) -> str:
@@ -208,27 +181,4 @@ def _nothing_left(job: Job) -> str:
     return (
         "the data is annual or half-yearly, and only monthly and quarterly series are read. "
         "If these are single months, set frequency=monthly"
-    )
-
-
-def _no_periods(table: Table) -> NoTableError:
-    """Says what was found instead."""
-    lines = [*table.columns[:40], *table.transposed(20).columns]
-    for cells in map(sample, lines):
-        forms = [stamp.form for cell in cells if (stamp := stamps.parse(cell))]
-        whole = sum(form in (Form.YEAR, Form.LONGER) for form in forms)
-        if Form.YEAR in forms and 2 * whole >= sum(map(bool, cells)) and whole == len(forms):
-            return NoTableError(
-                "the data is annual: only monthly and quarterly series are read, and no row or "
-                "column has months or quarters"
-            )
-    filled = (row for row in range(min(table.height, _HEAD)) if any(table.row(row)))
-    shown = [" | ".join(table.row(row)[:6])[:80] for row in islice(filled, 2)]
-    if len(shown) < 2:
-        return NoTableError(
-            "no observations: " + (f"the only row is {shown[0]!r}" if shown else "it is empty")
-        )
-    return NoTableError(
-        "no observations: no row or column holds periods such as 2020-04, 2020-Q2, April 2020 or "
-        f"2020-04-01. The table starts {shown[0]!r}, then {shown[1]!r}"
     )

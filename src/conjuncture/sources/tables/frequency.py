@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables.axis import Ints, Unit
 
-_EPOCH = date(1970, 1, 1).toordinal()
 _REDUCERS: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(np.sum(values / len(values))),
     "sum": lambda values: sum(values.tolist()),
@@ -28,6 +26,7 @@ class Observed:
 
     units: Ints
     times: Ints
+    months: Ints
     values: Floats
     quote: Callable[[int], str]
 
@@ -36,6 +35,7 @@ class Observed:
         return Observed(
             self.units[positions],
             self.times[positions],
+            self.months[positions],
             self.values[positions],
             lambda position: self.quote(int(positions[position])),
         )
@@ -51,18 +51,16 @@ class Plan:
     aggregated: bool = False
 
 
-def months_of(units: Ints, times: Ints) -> Ints:
-    """The month of each time; a quarter's first."""
-    days = (times - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-    return np.where(
-        units == Unit.DAY, days + 1970 * 12, times * np.where(units == Unit.QUARTER, 3, 1)
-    )
-
-
 def step_of(months: Ints) -> tuple[int, int]:
     """The largest number of months that divides every gap, and the number of distinct months."""
-    distinct = np.unique(months)
-    return int(np.gcd.reduce(np.diff(distinct))), len(distinct)
+    gaps = _gaps(months)
+    return 1 if 1 in gaps else int(np.gcd.reduce(gaps)), len(gaps) + 1
+
+
+def _gaps(times: Ints) -> Ints:
+    """The steps between distinct times."""
+    steps = np.diff(np.sort(times, kind="stable"))
+    return steps[steps > 0]
 
 
 def plans(
@@ -86,18 +84,17 @@ def plans(
 
 def _by_spacing(name: str, seen: Observed, table_step: int, options: ReadOptions) -> list[Plan]:
     is_day = seen.units == Unit.DAY
-    days = np.unique(seen.times[is_day])
-    step, count = step_of(months_of(seen.units, seen.times))
-    gaps = np.diff(days)
+    step, count = step_of(seen.months)
+    gaps = _gaps(seen.times[is_day])
     if len(gaps) and 2 * np.count_nonzero(gaps < 20) > len(gaps):
         if options.aggregate:
             return [Plan(options.frequency or "monthly", aggregated=True)]
-        if options.duplicates and count == 1 and len(days) == 2:
+        if options.duplicates and len(gaps) == 1:
             return [Plan(options.frequency or "monthly")]
         kind = "daily" if np.median(gaps) < 5 else "weekly"
         raise InputError(
-            f"{name!r} is {kind} data, with several values a month from {seen.quote(0)} on. "
-            "Set aggregate=mean, aggregate=sum, aggregate=first or aggregate=last to make it monthly"
+            f"{name!r} is {kind} data, with several values a month from {seen.quote(0)} on. To "
+            "make it monthly, set aggregate=mean, aggregate=sum, aggregate=first or aggregate=last"
         )
     if options.frequency == "quarterly" and step % 3:
         return [Plan("quarterly", aggregated=True)] if options.aggregate else []
@@ -123,7 +120,7 @@ def series_of(name: str, seen: Observed, plan: Plan, options: ReadOptions) -> Se
     if not len(seen.values):
         return None
     key = SeriesKey(name, plan.frequency)
-    slots = months_of(seen.units, seen.times) // (3 if plan.frequency == "quarterly" else 1)
+    slots = seen.months // (3 if plan.frequency == "quarterly" else 1)
     if plan.aggregated:
         return _aggregated(key, seen, slots, options)
     order = _single(key, seen, slots, slots, options)

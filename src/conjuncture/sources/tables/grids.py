@@ -33,6 +33,7 @@ def unfolded(table: Table, least_years: int) -> list[Table]:
     if years is None:
         return []
     _check_calendar_year(table, first, months)
+    _check_no_month_is_lost(table, first, months, filled[0])
     tops = [
         0,
         *(rows[-1] + 1 if rows else span.start for rows, span in zip(filled, spans, strict=True)),
@@ -85,6 +86,22 @@ def _check_calendar_year(table: Table, row: int, months: dict[int, str]) -> None
         )
 
 
+def _check_no_month_is_lost(
+    table: Table, row: int, months: dict[int, str], rows: list[int]
+) -> None:
+    """A misspelt month would otherwise be passed over like a column of totals."""
+    order = {stamp.number for cell in months.values() if (stamp := stamps.parse(cell))}
+    if order in ({1, 2, 3, 4}, set(range(1, 13))):
+        return
+    for column in range(min(months) - (1 not in order), min(max(months) + 2, len(table.columns))):
+        heading = table.columns[column][row]
+        if not heading or stamps.parse(heading) or words.SUMMARY.search(words.folded(heading)):
+            continue
+        cells = [table.columns[column][other] for other in rows]
+        if any(map(numbers.is_number, cells)) and not all(map(_is_year, filter(None, cells))):
+            raise InputError(f"{table.quote(row, column)} stands among months but is not one")
+
+
 def _unfold(table: Table, above: range, rows: range, years: int, months: dict[int, str]) -> Table:
     header = above.stop
     stub = [column for column in range(min(months)) if column != years]
@@ -104,8 +121,8 @@ def _unfold(table: Table, above: range, rows: range, years: int, months: dict[in
         return table.place(lines[row][0], lines[row][1] if column else years)
 
     columns = list(zip(*(cells for _, _, cells in lines), strict=True))
-    title = naming.joined([table.title, naming.caption(table, above)])
-    return replace(table, columns=columns, place=place, title=title, turned=False)
+    caption = naming.caption(table, above)
+    return replace(table, columns=columns, place=place, caption=caption, turned=False)
 
 
 def _cells(

@@ -13,6 +13,8 @@ from conjuncture.sources.tables.table import Column, Table, filled_down
 
 def groups(table: Table, axis: Axis, roles: Roles, rows: Ints) -> dict[str, Ints]:
     """Positions in `rows` by the name that their labels give. Without labels the name is empty."""
+    if not roles.labels:
+        return {"": np.arange(len(rows))}
     listed = rows.tolist()
     cells = {c: [table.columns[c][row] for row in listed] for c in roles.labels}
     slots = axis.times[rows] * 8 + axis.units[rows]
@@ -44,7 +46,7 @@ def _identifier(
             if roles.headings[column] != identifier:
                 continue
             if len(cells) == 1 or _is_key(slots, [labels]):
-                if "" in labels and not _is_ditto(labels):
+                if "" in labels and (table.is_native or not _is_ditto(labels)):
                     place = table.place(rows[labels.index("")], column)
                     raise InputError(f"{place} is empty: each row needs the name of its series")
                 return [filled_down(labels)]
@@ -57,7 +59,7 @@ def _telling(roles: Roles, cells: dict[int, list[str]], slots: Ints) -> list[Col
     labels = {c: texts for c, texts in cells.items() if not _is_aside(roles, c, texts, alone)}
     chosen = list(labels.values())
     if not _is_key(slots, chosen):
-        # Either a label is given only where it changes, or what looked like flags tells series apart.
+        # Either labels are given only where they change, or seeming flags tell series apart.
         filled = [filled_down(texts) for texts in chosen]
         choices = (filled, list(cells.values()), [filled_down(texts) for texts in cells.values()])
         chosen = next((choice for choice in choices if _is_key(slots, choice)), filled)
@@ -87,7 +89,7 @@ def _is_ditto(texts: list[str]) -> bool:
 
 
 def _is_key(slots: Ints, columns: Sequence[Column]) -> bool:
-    return len(np.unique(_combined(slots, columns))) == len(slots)
+    return bool(np.diff(np.sort(_combined(slots, columns))).all())
 
 
 def _combined(codes: Ints, columns: Sequence[Column]) -> Ints:

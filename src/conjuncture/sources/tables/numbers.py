@@ -78,7 +78,8 @@ class NumberReader:
         if text.translate(_PLAIN_CHARACTERS) or ("." in text and not _SURELY_DECIMAL.search(text)):
             return None
         try:
-            return np.array([cell or "nan" for cell in cells] if "" in cells else cells, np.float64)
+            filled = [cell or "nan" for cell in cells] if "" in cells else cells
+            return np.fromiter(map(float, filled), np.float64, len(cells))
         except ValueError:
             return None
 

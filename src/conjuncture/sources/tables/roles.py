@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from conjuncture.sources.tables import numbers, stamps, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.stamps import Form
@@ -12,6 +10,7 @@ from conjuncture.sources.tables.table import Column, Table
 
 _CALENDAR = words.YEAR | (words.MONTH | words.QUARTER) - {"m", "q", "k", "c", "t"}
 _NUMBER_LIKE = re.compile(r"[-+(<>~$€£ ]*[0-9][0-9.,' ]*(?:[^0-9]{0,4})")
+_DECIMALS = re.compile(r"[0-9][0-9.\n]*")
 _FLAG = re.compile(r"[(\[]?(?:[a-z]{1,2}|[A-Z])[)\]]?|[*†]+")
 
 
@@ -40,12 +39,18 @@ def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
     above_rows = [row for row in above if not axis.units[row]]
     roles = Roles({})
     spread = rows[:: max(len(rows) // 24, 1)].tolist()
-    repeats = len(np.unique(axis.times[rows] * 8 + axis.units[rows])) < len(rows)
+    repeats = len(set((axis.times[rows] * 8 + axis.units[rows]).tolist())) < len(rows)
     for column, cells in enumerate(table.columns):
         heading = words.folded(next((cells[row] for row in above_rows if cells[row]), ""))
         roles.headings[column] = heading
         if column not in axis.used and not (table.turned and column < axis.column and not repeats):
-            _place(roles, column, _given(cells, spread, rows), axis, table.turned)
+            _place(roles, column, _given(cells, spread, rows), axis, table.turned, repeats)
+    if table.turned:  # Text in a row of its own under the periods is a unit or a note.
+        roles.labels = [
+            column
+            for column in roles.labels
+            if column < axis.column or (repeats and roles.values and column < roles.values[0])
+        ]
     _demote_codes(roles, table, axis, rows, repeats)
     return roles
 
@@ -61,17 +66,23 @@ def is_flags(cells: Column) -> bool:
 def _given(cells: Column, spread: list[int], rows: Ints) -> list[str]:
     """Some cells that are not empty: a spread of them, or all where the spread shows too few."""
     given = [cells[row] for row in spread if cells[row]]
+    if _DECIMALS.fullmatch("\n".join(given)):
+        return given[:: max(len(given) // 4, 1)]
     if sum(map(numbers.is_number, given)) > 0.8 * len(given):
         return given
     distinct = list(dict.fromkeys(cells[row] for row in rows.tolist() if cells[row]))
     return distinct[:: max(len(distinct) // 200, 1)]
 
 
-def _place(roles: Roles, column: int, given: list[str], axis: Axis, turned: bool) -> None:
+def _place(
+    roles: Roles, column: int, given: list[str], axis: Axis, turned: bool, repeats: bool
+) -> None:
     heading = roles.headings[column]
     present = [cell for cell in given if not numbers.is_missing(cell)]
     figures = sum(bool(numbers.is_number(c) or _NUMBER_LIKE.fullmatch(c)) for c in present)
-    dated = 2 * sum(_is_date(cell) for cell in present) > len(present)
+    # A spreadsheet may turn most of a column's 1.5 into 1 May. Its other numbers give it away.
+    mangled = any(numbers.is_number(cell) and not cell.isdigit() for cell in present)
+    dated = 2 * sum(_is_date(cell) for cell in present) > len(present) and not mangled
     compact = all(len(cell) == 8 and stamps.parse(cell) for cell in present)
     if heading == "released at" or (heading in words.RELEASED and (dated or compact)):
         roles.released = column
@@ -79,14 +90,16 @@ def _place(roles: Roles, column: int, given: list[str], axis: Axis, turned: bool
         roles.superseded = column
     elif heading in words.IDENTIFIER and not turned and (column < axis.column or not figures):
         roles.labels.append(column)
-    elif heading in words.VALUE and not turned and (figures or not present):
+    elif heading in words.VALUE and not turned and (figures or not present or heading == "value"):
         roles.values.append(column)
     elif dated or (heading and heading == words.folded(axis.heading) and heading in words.PERIOD):
         if not words.HOUSEKEEPING.search(heading) or heading in words.PERIOD:
             roles.dates.append(column)
     elif not given or _is_remark(heading, present, figures):
         return
-    elif figures and 3 * figures >= len(present):
+    elif figures and (
+        3 * figures >= len(present) or (mangled and column > axis.column and not repeats)
+    ):
         roles.values.append(column)
     elif present or column < axis.column:
         roles.labels.append(column)
@@ -118,7 +131,9 @@ def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: b
         whole = all(cell.isdigit() and len(cell) < 19 and cell.isascii() for cell in cells)
         if whole and column < axis.column and _numbers_the_rows(cells, heading):
             roles.values.remove(column)
-        elif whole and (coded or (repeats and column < max(axis.column, *named, 0))):
+        elif (whole and (coded or (repeats and column < axis.column))) or (
+            long and column < named[0] and not _varies_as_values_do(cells)
+        ):
             roles.values.remove(column)
             roles.labels.append(column)
         elif long and ((whole and len(set(cells)) <= 12) or not _varies_as_values_do(cells)):

@@ -39,7 +39,7 @@ def runs(table: Table, axis: Axis) -> list[Ints]:
             return any(numbers.is_number(cells[rows[0]]) for cells in others)
         return any(_starts_as_number(cells[row]) for row in rows for cells in others)
 
-    return [rows for rows in pieces if has_values(rows.tolist())]
+    return [rows for rows in pieces if len(rows) and (table.is_native or has_values(rows.tolist()))]
 
 
 def split(
@@ -48,13 +48,15 @@ def split(
     """The runs with their headers. Raises InputError for values whose period cannot be read."""
     sections: list[Section] = []
     header: list[int] = []
+    caption = table.caption
     edges = [-1, *(int(row) for rows in found for row in rows[[0, -1]]), table.height]
     gaps = [range(after + 1, before) for after, before in list(pairwise(edges))[::2]]
     for position, gap in enumerate(gaps):
         undated = [
             row for row in gap if axis.units[row] != Unit.LONGER or _heads(table, row, values)
         ]
-        heads = any(_heads(table, row, values) for row in undated)
+        # Between the columns of series in rows stand flags, never a new header.
+        heads = not table.turned and any(_heads(table, row, values) for row in undated)
         for row in undated:
             inside = 0 < position < len(found) and not heads
             follows = position > 0 and row == gap.start
@@ -62,7 +64,8 @@ def split(
             _check_undated(table, axis, row, values, options, inside or follows, leads)
         if position < len(found):
             header = undated if heads or position == 0 else header
-            sections.append(Section(found[position], header, naming.caption(table, undated)))
+            caption = ("" if table.turned else naming.caption(table, undated)) or caption
+            sections.append(Section(found[position], header, caption))
     return sections
 
 
@@ -99,9 +102,8 @@ def _check_undated(
     dated = _LIKE_A_DATE.search(label) or words.MONTHS.keys() & text.split()
     unlabelled = not labels and not table.turned and not all(map(str.isdigit, figures))
     if among_data or (dated and "=" not in label) or (just_above_data and unlabelled):
-        kind = "column" if table.turned else "row"
+        kind, name = "column" if table.turned else "row", label or "".join(labels[:1])
         raise InputError(
             f"{table.quote(row, axis.column)} is not a period, but its {kind} has values: write a "
-            f"month as 2020-04 or a quarter as 2020-Q2, or set skip={(label or ''.join(labels[:1]))[:60]} "
-            f"to leave the {kind} out"
+            f"month as 2020-04 or a quarter as 2020-Q2, or set skip={name[:60]} to leave it out"
         )

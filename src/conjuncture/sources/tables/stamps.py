@@ -10,14 +10,14 @@ A cell is cut into tokens and each token becomes a letter, so that `2024M03` has
 
 import re
 from datetime import date
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
 from conjuncture.sources.tables import words
 
 
-class Form(Enum):
+class Form(IntEnum):
     MONTH = auto()
     QUARTER = auto()
     DAY = auto()
@@ -49,12 +49,14 @@ class Stamp(NamedTuple):
 
 
 YEARS = range(1600, 2200)
-_NUMBER = re.compile(r"-[0-9.,]*|(?:[0-9]{1,3}|[0-9]{5,})[.,][0-9]+")
+_NUMBER = re.compile(r"-[0-9.,]*|(?![01]?[0-9]\.(?:19|20)..$)(?:[0-9]{1,3}|[0-9]{5,})[.,][0-9]+")
 _ISO_MONTH = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])")
 _FRACTION = re.compile(r"([0-9]{4})[.,]([0-9]+)")
 _CLOCK = re.compile(r"(?<=\d)(?:t|,? +)(\d\d?:\d\d)(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(\S*)$")
 _SUPERSCRIPTS = re.compile("[¹²³⁰-⁾ᵃ-ᵿʰ-ʸ]")
-_FOOTNOTE = re.compile(r"(?:\s*[(\[][^()\[\]]{1,2}[)\]]|\s+\w[/)]|\s*\[note \d+\])+$")
+_FOOTNOTE = re.compile(
+    r"(?:\s*[(\[][^()\[\]]{1,2}[)\]]|\s+\w[/)]|\s+/?[pre]\d?/?|\s*\[[^\[\]]*\])+$"
+)
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+|[%=<>$€£+]")
 _ERA = re.compile(r"(昭和|平成|令和) ?([0-9]{1,2}|元)(?=年)")
 _ERA_STARTS = {"昭和": 1925, "平成": 1988, "令和": 2018}
@@ -69,9 +71,7 @@ _LETTERS = (
 
 
 def parse(cell: str) -> Stamp | None:
-    if not cell or len(cell) > 48 or _NUMBER.fullmatch(cell):
-        return None
-    return _parsed(cell)
+    return _parsed(cell) if 0 < len(cell) <= 48 else None
 
 
 def full_year(short: int) -> int:
@@ -82,6 +82,8 @@ def full_year(short: int) -> int:
 
 @lru_cache(maxsize=1 << 15)
 def _parsed(cell: str) -> Stamp | None:
+    if _NUMBER.fullmatch(cell):
+        return None
     if (match := _ISO_MONTH.fullmatch(cell)) and int(match[1]) in YEARS:
         return Stamp(Form.MONTH, int(match[1]), int(match[2]))
     text = words.plain(_SUPERSCRIPTS.sub("", cell)).removeprefix("=").strip("\"'")
@@ -113,7 +115,7 @@ def _tokenised(text: str) -> Stamp | None:
         if number is not None:
             numbers.append(number)
             digits.append(token)
-    if shape in ("nnY", "nnn") and all(map(str.isdigit, digits)):
+    if shape in ("nnY", "nnn") and all(map(str.isdigit, digits)) and len(digits[2]) > 1:
         return Stamp(Form.SLASHED, text=("." if text.count(".") == 2 else "/").join(digits))
     if shape == "Yn" and len(digits[1]) == 2 and text.isdigit() and numbers[1] == 13:
         return Stamp(Form.LONGER, numbers[0])

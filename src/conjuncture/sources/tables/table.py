@@ -45,7 +45,9 @@ class Table:
     place: Callable[[int, int], str] = spreadsheet_place
     """Where a row and column are in the user's file."""
     title: str = ""
-    """What tells this table from others in the file, such as the name of its sheet."""
+    """The name of its sheet."""
+    caption: str = ""
+    """The text above it, where its own rows do not include that."""
     point_decimal: bool = False
     """Whether the format makes 1.234 a decimal unless the cells show otherwise."""
     turned: bool = False
@@ -54,6 +56,12 @@ class Table:
     @property
     def height(self) -> int:
         return len(self.columns[0]) if self.columns else 0
+
+    @property
+    def is_native(self) -> bool:
+        """Whether it is `series,period,value`, in which every cell means just what it says."""
+        header = {column[0] for column in self.columns[:5]}
+        return header - {"released_at"} == {"series", "period", "value"}
 
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]

@@ -10,7 +10,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Floats
 from conjuncture.sources.job import Job
-from conjuncture.sources.tables import frequency, labels, naming, numbers, vintages, words
+from conjuncture.sources.tables import labels, naming, numbers, vintages, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles
 from conjuncture.sources.tables.sections import Section
@@ -44,13 +44,14 @@ def of_section(table: Table, axis: Axis, roles: Roles, section: Section, job: Jo
     job.check_series(len(groups) * len(cells))
     headings = _headings(table, axis, section, list(cells), job)
     fallback = naming.declared(table, section.header[:60]) or job.stem
-    caption = naming.joined([table.title, section.caption])
+    caption = section.caption
     tracks = []
     for (column, texts), (heading, moment) in zip(cells.items(), headings, strict=True):
         generic = words.folded(heading) in (words.NO_NAME if "" in groups else words.VALUE)
         own = "" if generic and len(cells) == 1 else heading
         names = {
-            label: job.chosen(naming.joined([label, own]) or fallback, caption) for label in groups
+            label: job.chosen(naming.joined([label, own]) or fallback, table.title, caption)
+            for label in groups
         }
         wanted = {name: groups[label] for label, name in names.items() if name}
         if not wanted:
@@ -104,24 +105,19 @@ def _values(
 
 def _check(table: Table, axis: Axis, track: Track, job: Job) -> None:
     position = numbers.sentinel_in(track.values)
-    if position is not None and not job.options.missing and not is_native(table):
+    if position is not None and not job.options.missing and not table.is_native:
         raise InputError(
             f"{table.quote(int(track.rows[position]), track.column)} looks like a mark for a gap. "
             f"Set missing={track.values[position]:g} if it is, or missing=none if it is a value"
         )
     if track.released_at and not job.options.vintages:
-        months = frequency.months_of(axis.units[track.rows], axis.times[track.rows])
+        months = axis.months[track.rows]
         if months.max() > periods.containing(track.released_at):
             cell = table.quote(int(track.rows[months.argmax()]), track.column)
             raise CrosswiseError(
                 f"{cell} is for a later period than the date that heads it. Set vintages=true if "
                 "the headings are release dates all the same, or vintages=false if they are names"
             )
-
-
-def is_native(table: Table) -> bool:
-    """Whether the table is `series,period,value`, in which every cell means what it says."""
-    return len(table.columns) <= 4 and {"series", "period", "value"} <= set(table.row(0))
 
 
 def _by_release(table: Table, roles: Roles, tracks: list[Track], job: Job) -> Iterator[Track]:

@@ -108,6 +108,8 @@ PERIOD = (YEAR | MONTH | QUARTER) - _listed("m, q, k, ç, an, tr") | _listed(
     "periodo, data, datum, zeit, zeitraum, période, période de référence, tid, tempo, perioden,"
     "tarih, дата, период, תאריך, תקופה, 時点, 年月, 시점, yearmonth, yyyymm, reference period"
 )
+FRED_MD = "sasdate"
+"""The heading of the periods in FRED-MD and FRED-QD."""
 VALUE = _listed(
     "value, values, obs value, observation, observations, observation value, data value,"
     "datavalue, val, valor, valeur, wert, valore, waarde, värde, dato, osservazione, 値"

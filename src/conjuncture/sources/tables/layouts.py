@@ -1,0 +1,77 @@
+"""Turning or unfolding a table until its periods run down."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from conjuncture.sources.options import ReadOptions
+from conjuncture.sources.tables import axis as axes
+from conjuncture.sources.tables import grids, stamps
+from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.table import NoTableError, Table, sample
+
+_HEAD = 100
+"""How far down a row of periods may stand."""
+_LABELLED = re.compile(r"(|.{1,300} )([0-9]{4}(?:-?[MQK]|-)[0-9]{1,2})(| .{1,300})")
+
+
+def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
+    """Ways to have the periods run down, the likeliest first."""
+    layout = options.layout
+    down = axes.find(table, options) if layout != "series-in-rows" else None
+    if down and ((down.distinct >= 24 and down.years is None) or table.is_native):
+        yield [table]
+        down = None
+    head = table.transposed(_HEAD)
+    across = axes.find(head, options) if layout != "series-in-columns" else None
+    upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
+    yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
+    across_first = across and (not down or across.distinct > down.distinct)
+    if down and (not across_first or down.titled):
+        yield [table]
+        down = None
+    if across:
+        yield [table.transposed()]
+    if down:
+        yield [table]
+    yield from filter(None, (grids.unfolded(way, least_years=1) for way in upright))
+    if parted := _parted(table):
+        yield [parted]
+
+
+def _parted(table: Table) -> Table | None:
+    """The table turned, with headings such as "Exports 2024M03" parted into label and period."""
+    head = range(min(table.height, _HEAD))
+    row = next((r for r in head if len([*filter(_LABELLED.fullmatch, table.row(r))]) > 1), None)
+    if row is None:
+        return None
+    matches = [_LABELLED.fullmatch(cell) for cell in table.row(row)]
+    labels = [(match[1] + match[3]).strip() if match else "" for match in matches]
+    times = [match[2] if match else "" for match in matches]
+    turned = table.transposed()
+    columns = [labels, times, *turned.columns[row + 1 :]]
+    return replace(turned, columns=columns, place=lambda r, c: turned.place(r, row + max(c - 1, 0)))
+
+
+def no_periods(table: Table) -> NoTableError:
+    """Says what was found instead."""
+    lines = [*table.columns[:40], *table.transposed(20).columns]
+    for cells in map(sample, lines):
+        forms = [stamp.form for cell in cells if (stamp := stamps.parse(cell))]
+        whole = sum(form in (Form.YEAR, Form.LONGER) for form in forms)
+        if Form.YEAR in forms and 2 * whole >= sum(map(bool, cells)) and whole == len(forms):
+            return NoTableError(
+                "the data is annual: only monthly and quarterly series are read, and no row or "
+                "column has months or quarters"
+            )
+    filled = (row for row in range(min(table.height, _HEAD)) if any(table.row(row)))
+    shown = [" | ".join(table.row(row)[:6])[:80] for row in islice(filled, 2)]
+    if len(shown) < 2:
+        return NoTableError(
+            "no observations: " + (f"the only row is {shown[0]!r}" if shown else "it is empty")
+        )
+    return NoTableError(
+        "no observations: no row or column holds periods such as 2020-04, 2020-Q2, April 2020 or "
+        f"2020-04-01. The table starts {shown[0]!r}, then {shown[1]!r}"
+    )
