@@ -37,6 +37,14 @@ def month(text: str) -> int:
     return period
 
 
+def bound(text: str, side: Literal["start", "end"]) -> int:
+    """The first or last month of a year, a quarter, a month or a day."""
+    if re.fullmatch(r"[0-9]{4}", text):
+        return month(f"{text}-01" if side == "start" else f"{text}-12")
+    period, frequency = parse(re.sub(r"(?<=^[0-9]{4}-[0-9]{2})-[0-3][0-9]$", "", text))
+    return first_month(period, frequency) if side == "start" else last_month(period, frequency)
+
+
 def containing(day: date, frequency: Frequency = "monthly") -> int:
     return (day.year * 12 + day.month - 1) * PER_YEAR[frequency] // 12
 

@@ -60,6 +60,17 @@ class Series:
         kept = self.values[: max(period + 1 - self.start, 0)]
         return type(self)(self.key, self.start, kept).trimmed()
 
+    def ended_by(self, month: int) -> Self:
+        """The periods that are over by the end of that month."""
+        return self.through((month + 1) * periods.PER_YEAR[self.key.frequency] // 12 - 1)
+
+    def within(self, first_month: int | None, last_month: int | None) -> Self:
+        """The periods that touch those months. None is no bound."""
+        per_year = periods.PER_YEAR[self.key.frequency]
+        start = self.start if first_month is None else max(first_month * per_year // 12, self.start)
+        stop = self.stop if last_month is None else min(last_month * per_year // 12 + 1, self.stop)
+        return type(self)(self.key, start, self.between(start, stop)).trimmed()
+
     def trimmed(self) -> Self:
         """The same series without gaps at either end."""
         (seen,) = np.nonzero(~np.isnan(self.values))

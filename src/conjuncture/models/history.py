@@ -85,8 +85,7 @@ class History:
         snapshots = self._snapshots(key)
         if count := bisect_right(snapshots, moment, key=lambda snapshot: snapshot[0]):
             return snapshots[count - 1][1]
-        known = periods.containing(moment) - self.lag(key)
-        return snapshots[0][1].through((known + 1) * periods.PER_YEAR[key.frequency] // 12 - 1)
+        return snapshots[0][1].ended_by(periods.containing(moment) - self.lag(key))
 
     def _snapshots(self, key: SeriesKey) -> Snapshots:
         if key not in self.catalogue or not (snapshots := self._load(key)):

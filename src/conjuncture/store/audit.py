@@ -1,0 +1,42 @@
+"""The append-only log of who did what."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from conjuncture.core.series import Json
+from conjuncture.store.paging import Page, paged
+from conjuncture.store.tables import audit_log
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    id: int
+    created_at: datetime
+    actor: str
+    action: str
+    subject: str
+    details: Json
+
+
+def record(db: sa.Connection, actor: str, action: str, subject: str, /, **details: Any) -> None:
+    entry = {"actor": actor, "action": action, "subject": subject, "details": details}
+    db.execute(audit_log.insert(), entry)
+
+
+def entries(db: sa.Connection, page: Page, subject: str | None = None) -> list[AuditEntry]:
+    query = sa.select(audit_log).order_by(audit_log.c.id.desc())
+    if subject is not None:
+        query = query.where(audit_log.c.subject == subject)
+    return [AuditEntry(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def published_hashes(db: sa.Connection) -> dict[str, dict[int, str]]:
+    """The hash logged for each vintage of each index: a second witness beside the chain."""
+    query = sa.select(audit_log.c.subject, audit_log.c.details)
+    logged: dict[str, dict[int, str]] = {}
+    for index_id, details in db.execute(query.where(audit_log.c.action == "vintage.published")):
+        logged.setdefault(index_id, {})[details["vintage"]] = details["hash"]
+    return logged

@@ -1,0 +1,70 @@
+"""The series that releases have delivered, looked up by name."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError, NotFoundError
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import Series, SeriesKey
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.paging import EVERYTHING, Page, paged
+from conjuncture.store.releases import verdict
+from conjuncture.store.tables import deliveries, releases, series
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    id: str
+    frequency: Frequency
+    start: str
+    end: str
+    releases: int
+    last_released_at: datetime
+
+
+def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
+    """As known now: without releases that are withdrawn or dated in the future."""
+    query = (
+        sa.select(
+            series.c.name,
+            series.c.frequency,
+            sa.func.min(deliveries.c.start),
+            sa.func.max(deliveries.c.start + deliveries.c.length - 1),
+            sa.func.count(),
+            sa.func.max(releases.c.released_at),
+        )
+        .select_from(series.join(deliveries).join(releases))
+        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= sa.func.now())
+        .group_by(series.c.id)
+        .order_by(series.c.name, series.c.frequency)
+    )
+    return [
+        SeriesInfo(
+            name,
+            frequency,
+            periods.label(first, frequency),
+            periods.label(last, frequency),
+            count,
+            newest,
+        )
+        for name, frequency, first, last, count, newest in db.execute(paged(query, page))
+    ]
+
+
+def read(
+    db: sa.Connection, name: str, frequency: Frequency | None, as_of: datetime
+) -> tuple[Series, datetime]:
+    """A series as known at `as_of`, and when it last had a release. Monthly, if it has both."""
+    ledger = Ledger(db)
+    quarterly_only = (
+        SeriesKey(name) not in ledger.catalogue and SeriesKey(name, "quarterly") in ledger.catalogue
+    )
+    key = SeriesKey(name, frequency or ("quarterly" if quarterly_only else "monthly"))
+    try:
+        known = ledger.known([key], as_of)
+    except InputError as error:
+        raise NotFoundError(str(error)) from None
+    return known.data[key], known.as_of

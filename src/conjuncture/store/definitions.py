@@ -1,0 +1,68 @@
+"""The versions of each index's definition."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import distinct_on
+
+from conjuncture.core.errors import NotFoundError
+from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.validation import suggestion
+from conjuncture.store.paging import EVERYTHING, Page, paged
+from conjuncture.store.tables import definitions
+
+
+@dataclass(frozen=True)
+class StoredDefinition:
+    index_id: str
+    version: int
+    document: Json
+    settings: Json
+    settings_since: int
+    needs: list[Json]
+    layout: list[Json]
+    actor: str
+    created_at: datetime
+
+    @property
+    def kind(self) -> str:
+        return str(self.document["model"])
+
+    @property
+    def title(self) -> str:
+        return str(self.document.get("title") or self.index_id)
+
+    def keys(self) -> list[SeriesKey]:
+        return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
+
+    def column_names(self, *kinds: Literal["published", "detail", "revised"]) -> list[str]:
+        return [column["name"] for column in self.layout if column["kind"] in kinds]
+
+
+def add(db: sa.Connection, **fields: Any) -> StoredDefinition:
+    row = db.execute(definitions.insert().returning(definitions), fields).mappings().one()
+    return StoredDefinition(**row)
+
+
+def find(db: sa.Connection, index_id: str, version: int | None = None) -> StoredDefinition | None:
+    query = sa.select(definitions).where(definitions.c.index_id == index_id)
+    if version is not None:
+        query = query.where(definitions.c.version == version)
+    row = db.execute(query.order_by(definitions.c.version.desc()).limit(1)).mappings().first()
+    return StoredDefinition(**row) if row else None
+
+
+def get(db: sa.Connection, index_id: str, version: int | None = None) -> StoredDefinition:
+    if found := find(db, index_id, version):
+        return found
+    hint = suggestion(index_id, db.scalars(sa.select(definitions.c.index_id).distinct()))
+    raise NotFoundError(f"there is no index {index_id!r}{hint}: define it first")
+
+
+def current(db: sa.Connection, page: Page = EVERYTHING) -> list[StoredDefinition]:
+    """The newest version of every index."""
+    query = sa.select(definitions).ext(distinct_on(definitions.c.index_id))
+    query = query.order_by(definitions.c.index_id, definitions.c.version.desc())
+    return [StoredDefinition(**row) for row in db.execute(paged(query, page)).mappings()]

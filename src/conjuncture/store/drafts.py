@@ -1,0 +1,72 @@
+"""Editions that wait for approval or for an embargo to end. An index has at most one pending."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import NotFoundError
+from conjuncture.store.paging import EVERYTHING, Page, paged
+from conjuncture.store.tables import drafts
+from conjuncture.store.vintages import Edition
+
+DraftStatus = Literal["pending", "published", "rejected", "superseded"]
+
+
+@dataclass(frozen=True)
+class Draft:
+    id: int
+    index_id: str
+    status: DraftStatus
+    created_at: datetime
+    actor: str
+    needs_approval: bool
+    approved_by: str | None
+    embargoed_until: datetime | None
+    vintage: int | None
+    """The vintage that it became."""
+
+    def cleared(self, now: datetime) -> bool:
+        approved = self.approved_by is not None or not self.needs_approval
+        return approved and (self.embargoed_until is None or self.embargoed_until <= now)
+
+
+_FIELDS = [drafts.c[field.name] for field in fields(Draft)]
+
+
+def add(db: sa.Connection, edition: Edition, **terms: Any) -> Draft:
+    content = vars(edition) | {"as_of": times.label(edition.as_of)}
+    record = {"index_id": edition.index_id, "status": "pending", "revised": content.pop("revised")}
+    insert = drafts.insert().values(edition=content, **record, **terms)
+    return Draft(**db.execute(insert.returning(*_FIELDS)).mappings().one())
+
+
+def get(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
+    row = (
+        db.execute(sa.select(*_FIELDS).filter_by(index_id=index_id, id=draft_id)).mappings().first()
+    )
+    if row is None:
+        raise NotFoundError(f"the index {index_id!r} has no draft {draft_id}")
+    return Draft(**row)
+
+
+def edition(db: sa.Connection, draft: Draft) -> Edition:
+    query = sa.select(drafts.c.edition, drafts.c.revised).filter_by(id=draft.id)
+    content, revised = db.execute(query).one()
+    return Edition(**content | {"as_of": times.parse(content["as_of"]), "revised": revised})
+
+
+def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Draft]:
+    query = sa.select(*_FIELDS).filter_by(index_id=index_id).order_by(drafts.c.id.desc())
+    return [Draft(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def newest(db: sa.Connection, index_id: str) -> Draft | None:
+    return next(iter(listing(db, index_id, Page(limit=1))), None)
+
+
+def change(db: sa.Connection, draft: Draft, **changes: Any) -> Draft:
+    update = drafts.update().filter_by(id=draft.id).values(**changes)
+    return Draft(**db.execute(update.returning(*_FIELDS)).mappings().one())

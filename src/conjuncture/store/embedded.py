@@ -1,0 +1,167 @@
+"""The embedded PostgreSQL server: started by its first user and stopped by its last.
+
+Three file locks stand in for process ids, which go stale. `start.lock` orders starting and
+stopping. Every user holds `users.lock` shared. The server and all its children inherit
+`server.lock`, so that lock is free exactly when none of them is alive.
+"""
+
+import fcntl
+import os
+import secrets
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psycopg
+from psycopg.conninfo import make_conninfo
+
+from conjuncture.core.errors import UnavailableError
+from conjuncture.store.programs import Programs
+
+_USER = "conjuncture"
+_PATIENCE_SECONDS = 120
+
+
+class EmbeddedServer:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._data = folder / "data"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        with self._locked("start.lock"):
+            self._use = self._open("users.lock")
+            fcntl.flock(self._use, fcntl.LOCK_SH)
+
+    def address(self) -> str:
+        """The connection string of the running server, which is started if need be."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        with self._locked("start.lock"):
+            started = False
+            while time.monotonic() < deadline:
+                if not self._alive():
+                    if started:
+                        raise UnavailableError(f"PostgreSQL did not start: {self._last_words()}")
+                    self._start()
+                    started = True
+                elif address := self._answering():
+                    return address
+                time.sleep(0.02)
+        raise UnavailableError(
+            f"the PostgreSQL server in {self._folder} does not answer. If it runs in another "
+            "container, share an external one through CONJUNCTURE_DATABASE_URL instead"
+        )
+
+    def leave(self) -> None:
+        """Stop using the server, and stop it if nobody else does."""
+        with suppress(FileNotFoundError), self._locked("start.lock"):
+            os.close(self._use)
+            if not self._held("users.lock") and self._alive() and self._answering():
+                self._stop()
+
+    def _start(self) -> None:
+        programs = Programs.find(self._data)
+        if not self._data.exists():
+            self._create(programs)
+        programs.hand_over(self._data)
+        (self._data / "postmaster.pid").unlink(missing_ok=True)
+        # A socket's path is limited to about 100 bytes, so it cannot live under the home.
+        sockets = Path(tempfile.mkdtemp(prefix="conjuncture-", dir=_short_temporary_folder()))
+        programs.hand_over(sockets)
+        options = ["-k", str(sockets), "-c", "listen_addresses=", "-c", "log_checkpoints=off"]
+        with self._locked("server.lock") as lock, (self._folder / "server.log").open("ab") as log:
+            server = programs.spawn("postgres", self._data, options, output=log, keep=lock)
+        threading.Thread(target=server.wait, daemon=True).start()
+
+    def _create(self, programs: Programs) -> None:
+        """Make the cluster beside its place and move it in, so that no half of one is ever seen."""
+        fresh = self._folder / f"new-{secrets.token_hex(4)}"
+        for abandoned in self._folder.glob("new-*"):
+            shutil.rmtree(abandoned, ignore_errors=True)
+        fresh.mkdir(mode=0o700)
+        programs.hand_over(fresh)
+        password = secrets.token_urlsafe(24)
+        with os.fdopen(self._open("password", os.O_TRUNC), "w") as file:
+            file.write(password)
+            file.flush()
+            os.fsync(file.fileno())
+        options = ["-U", _USER, "-E", "UTF8", "--locale=C", "--auth=scram-sha-256"]
+        with tempfile.NamedTemporaryFile("w", dir=_short_temporary_folder()) as handed:
+            handed.write(password)
+            handed.flush()
+            programs.hand_over(Path(handed.name))
+            options.append(f"--pwfile={handed.name}")
+            initdb = programs.spawn("initdb", fresh, options, output=subprocess.PIPE)
+            said, _ = initdb.communicate()
+        if initdb.returncode:
+            raise UnavailableError(
+                f"the embedded database could not be made in {self._folder}: "
+                f"{said.decode(errors='replace').strip()[-400:]}"
+            )
+        fresh.rename(self._data)
+
+    def _stop(self) -> None:
+        pid, _, _, _, sockets, *_ = self._status()
+        os.kill(int(pid), signal.SIGINT)
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while self._alive() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        with suppress(OSError):
+            Path(sockets).rmdir()
+
+    def _answering(self) -> str | None:
+        status = self._status()
+        if len(status) < 8 or status[7].strip() != "ready":
+            return None
+        password = (self._folder / "password").read_text()
+        address = make_conninfo(
+            host=status[4], port=status[3], user=_USER, password=password, dbname="postgres"
+        )
+        try:
+            psycopg.connect(address, connect_timeout=5).close()
+        except psycopg.OperationalError:
+            return None
+        return address
+
+    def _status(self) -> list[str]:
+        try:
+            return (self._data / "postmaster.pid").read_text().splitlines()
+        except FileNotFoundError:
+            return []
+
+    def _last_words(self) -> str:
+        lines = (self._folder / "server.log").read_text(errors="replace").splitlines()
+        return " ".join(lines[-4:])
+
+    def _alive(self) -> bool:
+        return self._held("server.lock")
+
+    def _held(self, name: str) -> bool:
+        lock = self._open(name)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+        finally:
+            os.close(lock)
+        return False
+
+    @contextmanager
+    def _locked(self, name: str) -> Iterator[int]:
+        lock = self._open(name)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield lock
+        finally:
+            os.close(lock)
+
+    def _open(self, name: str, flags: int = 0) -> int:
+        return os.open(self._folder / name, os.O_RDWR | os.O_CREAT | flags, 0o600)
+
+
+def _short_temporary_folder() -> str:
+    return "/tmp" if os.access("/tmp", os.W_OK) else tempfile.gettempdir()

@@ -1,0 +1,185 @@
+"""Every series as it was known at any time."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Series, SeriesKey
+from conjuncture.core.validation import suggestion
+from conjuncture.store import tables
+from conjuncture.store.database import driver
+from conjuncture.store.releases import Verdict
+from conjuncture.store.timeline import Delivery, Timeline
+
+
+@dataclass(frozen=True)
+class Known:
+    """Some series at one time, and the releases behind them."""
+
+    data: Dataset
+    as_of: datetime
+    """When the newest of those releases became known."""
+    releases: list[int]
+    last_release: int
+    withdrawn: list[int]
+    """With `last_release` and the time, enough to find the same releases again."""
+
+
+class Ledger:
+    """A view of the releases as they stood at `refresh`. Series are loaded on first use.
+
+    Not for use by two threads. Deliveries never change, so what is loaded stays valid.
+    """
+
+    def __init__(self, db: sa.Connection) -> None:
+        self.catalogue: dict[SeriesKey, int] = {}
+        self._timelines: dict[SeriesKey, Timeline] = {}
+        self._loaded: dict[SeriesKey, int] = {}
+        self._unwritten: list[tuple[object, ...]] = []
+        self.verdicts: dict[int, Verdict] = {}
+        self._marks = (0, 0)
+        self.refresh(db)
+
+    @property
+    def last_release(self) -> int:
+        return self._marks[0]
+
+    @property
+    def withdrawn(self) -> frozenset[int]:
+        return frozenset(n for n, verdict in self.verdicts.items() if verdict == "withdrawn")
+
+    def refresh(self, db: sa.Connection) -> None:
+        """Releases and decisions commit in the order of their ids, so two ids tell what is new."""
+        self._db = db
+        marks = tuple(db.execute(_MARKS).one())
+        if marks != self._marks:
+            self._marks = (marks[0], marks[1])
+            rows = db.execute(
+                sa.select(tables.series).order_by(*tables.series.c["name", "frequency"])
+            )
+            self.catalogue = {SeriesKey(row.name, row.frequency): row.id for row in rows}
+            decisions = sa.select(tables.release_decisions).order_by(tables.release_decisions.c.id)
+            self.verdicts = {row.release_id: row.verdict for row in db.execute(decisions)}
+
+    def timeline(self, key: SeriesKey) -> Timeline:
+        line = self._timelines.setdefault(key, Timeline(key))
+        if key in self.catalogue and self._loaded.get(key) != self.last_release:
+            bounds = {"id": self.catalogue[key], "after": line.last_stored, "to": self.last_release}
+            for number, released_at, *packed, suspicion, rescaled in self._fetch(bounds):
+                line.add(Delivery(number, released_at, line.rebuild(*packed), suspicion, rescaled))
+        self._loaded[key] = self.last_release
+        return line
+
+    def require(self, keys: Iterable[SeriesKey]) -> None:
+        for key in keys:
+            if key not in self.catalogue:
+                other = next((known for known in self.catalogue if known.name == key.name), None)
+                hint = suggestion(key.name, (known.name for known in self.catalogue))
+                if other:
+                    hint = f" as {key.frequency} data, only as {other.frequency}"
+                raise InputError(f"no release holds the series {key.name!r}{hint}: ingest it first")
+
+    def known(
+        self,
+        keys: Iterable[SeriesKey],
+        as_of: datetime,
+        last_release: int | None = None,
+        withdrawn: Set[int] | None = None,
+    ) -> Known:
+        """With `last_release` and `withdrawn` from a vintage, exactly what that vintage saw."""
+        withdrawn = self.withdrawn if withdrawn is None else withdrawn
+        last = self.last_release if last_release is None else last_release
+        data: dict[SeriesKey, Series] = {}
+        seen: list[Delivery] = []
+        for key in keys:
+            self.require([key])
+            released = self.timeline(key).until(as_of)
+            left_out = {d.release_id for d in released if d.release_id > last} | withdrawn
+            if (series := self.timeline(key).known(as_of, left_out)) is None:
+                raise InputError(
+                    f"nothing of the series {key} was known at {times.label(as_of)}: choose a "
+                    "later date, or give its file the date of its release with --released-at"
+                )
+            data[key] = series
+            seen += (d for d in released if d.release_id <= last)
+        return Known(
+            data,
+            max(d.released_at for d in seen if d.release_id not in withdrawn),
+            sorted({d.release_id for d in seen} - withdrawn),
+            max(d.release_id for d in seen),
+            sorted({d.release_id for d in seen} & withdrawn),
+        )
+
+    def snapshots(
+        self, key: SeriesKey, last_release: int | None = None
+    ) -> Iterator[tuple[datetime, Series]]:
+        """The series after each date on which it had a release."""
+        line = self.timeline(key)
+        last = self.last_release if last_release is None else last_release
+        left_out = {d.release_id for d in line.deliveries if d.release_id > last} | self.withdrawn
+        for moment in sorted(
+            {d.released_at for d in line.deliveries if d.release_id not in left_out}
+        ):
+            if series := line.known(moment, left_out):
+                yield moment, series
+
+    def undecided(self, key: SeriesKey) -> list[Delivery]:
+        """Deliveries that raised a suspicion on which no analyst has ruled."""
+        return [d for d in self.timeline(key).doubted if d.release_id not in self.verdicts]
+
+    def append(self, delivery: Delivery) -> None:
+        """Add a delivery to this view; `flush` stores it. Discard the ledger after a rollback."""
+        series, line = delivery.series, self.timeline(delivery.series.key)
+        if series.key not in self.catalogue:
+            insert = tables.series.insert().returning(tables.series.c.id)
+            self.catalogue[series.key] = self._db.execute(insert, series.key._asdict()).scalar_one()
+        place = (self.catalogue[series.key], delivery.release_id, series.start, len(series.values))
+        self._unwritten.append(
+            (*place, *line.difference(series), delivery.suspicion, delivery.rescaled)
+        )
+        line.add(delivery)
+
+    def flush(self) -> None:
+        with driver(self._db).cursor().copy(_COPY) as copy:
+            copy.set_types(["int8", "int8", "int4", "int4", "int4[]", "float8[]", "text", "bool"])
+            for row in self._unwritten:
+                copy.write_row(row)
+        self._unwritten.clear()
+
+    def _fetch(self, bounds: dict[str, int]) -> Iterator[tuple[Any, ...]]:
+        # Binary, because parsing arrays of floats from text is several times slower.
+        with driver(self._db).cursor(binary=True) as cursor:
+            yield from cursor.execute(_DELIVERIES, bounds)
+
+
+def digest(series: Iterable[Series]) -> str:
+    """A hash of names, periods and values, whatever their order."""
+    whole = hashlib.sha256()
+    for one in sorted(series, key=lambda each: each.key):
+        heading = f"{len(one.key.name)}:{one.key.name}:{one.key.frequency}:{one.start}:{one.stop}:"
+        canonical = np.where(np.isnan(one.values), np.inf, one.values + 0.0)
+        whole.update(heading.encode() + canonical.astype("<f8").tobytes())
+    return whole.hexdigest()
+
+
+_MARKS = sa.text(
+    "SELECT (SELECT coalesce(max(id), 0) FROM releases),"
+    " (SELECT coalesce(max(id), 0) FROM release_decisions)"
+)
+_DELIVERIES = """
+    SELECT release_id, released_at, start, length, offsets, changes, suspicion, rescaled
+    FROM deliveries JOIN releases ON releases.id = release_id
+    WHERE series_id = %(id)s AND release_id > %(after)s AND release_id <= %(to)s
+    ORDER BY release_id
+"""
+_COPY = """
+    COPY deliveries (series_id, release_id, start, length, offsets, changes, suspicion, rescaled)
+    FROM STDIN (FORMAT BINARY)
+"""

@@ -1,0 +1,146 @@
+"""Jobs. The row here is the record that users see; procrastinate's row only wakes a worker.
+
+Both are written in the caller's transaction, so a job exists exactly if its cause does.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import orjson
+import sqlalchemy as sa
+
+from conjuncture.core.errors import NotFoundError
+from conjuncture.core.series import Json
+from conjuncture.store.paging import Page, paged
+from conjuncture.store.tables import jobs
+
+Kind = Literal["publish", "estimate", "study", "study-part", "lift-embargo", "poll", "notify"]
+JobStatus = Literal["queued", "running", "succeeded", "failed"]
+
+TASK = "run"
+LANES: dict[Kind, str] = {
+    "publish": "publish",
+    "estimate": "long",
+    "study": "long",
+    "study-part": "long",
+    "lift-embargo": "punctual",
+    "poll": "network",
+    "notify": "network",
+}
+"""A worker serves its lanes side by side, so a backtest or a slow feed delays no publication."""
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    kind: Kind
+    subject: str
+    status: JobStatus
+    arguments: Json
+    result: Json | None
+    error: str | None
+    attempts: int
+    parent: int | None
+    actor: str
+    created_at: datetime
+    not_before: datetime | None
+    started_at: datetime | None
+    finished_at: datetime | None
+
+    @property
+    def finished(self) -> bool:
+        return self.status in ("succeeded", "failed")
+
+
+def enqueue(
+    db: sa.Connection,
+    kind: Kind,
+    subject: str,
+    actor: str,
+    arguments: Json | None = None,
+    not_before: datetime | None = None,
+    parent: int | None = None,
+) -> Job:
+    record = {"kind": kind, "subject": subject, "actor": actor, "arguments": arguments or {}}
+    insert = jobs.insert().values(**record, not_before=not_before, parent=parent)
+    job = Job(**db.execute(insert.returning(jobs)).mappings().one())
+    wake(db, job)
+    return job
+
+
+def enqueue_once(db: sa.Connection, kind: Kind, subject: str, actor: str) -> Job:
+    """Enqueue, unless the same plain job is waiting.
+
+    The waiting one is locked until this transaction ends, so it cannot start too early to see it.
+    """
+    waiting = sa.select(jobs).filter_by(
+        kind=kind, subject=subject, status="queued", not_before=None
+    )
+    plain = waiting.where(sa.cast(jobs.c.arguments, sa.Text) == "{}")
+    row = db.execute(plain.limit(1).with_for_update(read=True)).mappings().first()
+    return Job(**row) if row else enqueue(db, kind, subject, actor)
+
+
+def wake(db: sa.Connection, job: Job) -> None:
+    """Have a worker run the job (again), at its `not_before` if it has one."""
+    arguments = orjson.dumps({"job_id": job.id}).decode()
+    # Single jobs go ahead of the many parts of a study.
+    order = {"lane": LANES[job.kind], "priority": int(job.parent is None), "at": job.not_before}
+    db.execute(_DEFER, order | {"task": TASK, "arguments": arguments})
+
+
+def get(db: sa.Connection, job_id: int, *, locked: bool = False) -> Job:
+    query = sa.select(jobs).filter_by(id=job_id)
+    row = db.execute(query.with_for_update(key_share=True) if locked else query).mappings().first()
+    if row is None:
+        raise missing(job_id)
+    return Job(**row)
+
+
+def missing(job_id: int) -> NotFoundError:
+    return NotFoundError(f"there is no job {job_id}")
+
+
+def change(db: sa.Connection, job: Job, **changes: Any) -> Job:
+    update = jobs.update().filter_by(id=job.id).values(**changes).returning(jobs)
+    return Job(**db.execute(update).mappings().one())
+
+
+def listing(
+    db: sa.Connection, page: Page, kinds: Collection[Kind], status: JobStatus | None = None
+) -> list[Job]:
+    """Newest first, without their results, which can be large."""
+    light = [sa.null().label("result") if c.name == "result" else c for c in jobs.c]
+    query = sa.select(*light).where(jobs.c.kind.in_(kinds)).order_by(jobs.c.id.desc())
+    if status is not None:
+        query = query.where(jobs.c.status == status)
+    return [Job(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def parts(db: sa.Connection, parent: Job) -> list[Job]:
+    query = sa.select(jobs).filter_by(parent=parent.id).order_by(jobs.c.id)
+    return [Job(**row) for row in db.execute(query).mappings()]
+
+
+def count(db: sa.Connection, kinds: Collection[Kind], *statuses: JobStatus) -> int:
+    query = sa.select(sa.func.count()).where(jobs.c.kind.in_(kinds), jobs.c.status.in_(statuses))
+    return db.execute(query).scalar_one()
+
+
+def live_workers(db: sa.Connection, within_seconds: float) -> int:
+    """Worker processes that have a recent heartbeat. Each registers once for each lane."""
+    lanes: int = db.execute(_BEATING, {"seconds": within_seconds}).scalar_one()
+    return -(-lanes // len(set(LANES.values())))
+
+
+_DEFER = sa.text(
+    "SELECT procrastinate_defer_jobs_v1(ARRAY[ROW("
+    "CAST(:lane AS varchar), CAST(:task AS varchar), CAST(:priority AS integer), NULL, NULL,"
+    "CAST(:arguments AS jsonb), CAST(:at AS timestamptz))]::procrastinate_job_to_defer_v1[])"
+)
+_BEATING = sa.text(
+    "SELECT count(*) FROM procrastinate_workers"
+    " WHERE last_heartbeat > now() - make_interval(secs => :seconds)"
+)

@@ -1,0 +1,166 @@
+"""Publications and the frozen record. A vintage stores only the months that it froze."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import NotFoundError
+from conjuncture.core.series import Json
+from conjuncture.store.paging import EVERYTHING, Page, paged
+from conjuncture.store.tables import frozen_values, vintages
+
+Values = dict[str, float | None]
+Rows = dict[str, Values]
+"""By period, oldest first."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A vintage before it is published."""
+
+    index_id: str
+    number: int
+    as_of: datetime
+    replayed: bool
+    software: str
+    definition: int
+    estimation: int
+    last_release: int
+    withdrawn: list[int]
+    data_digest: str
+    parameters: Json
+    details: Json
+    frozen: Rows
+    """Only the months that it freezes."""
+    provisional: Rows
+    revised: bytes
+    previous_hash: str
+
+    def seal(self, published_at: datetime) -> str:
+        """The hash of the whole edition, which includes the hash of the vintage before."""
+        content = {field.name: getattr(self, field.name) for field in fields(Edition)} | {
+            "as_of": times.label(self.as_of),
+            "published_at": times.label(published_at),
+            "revised": hashlib.sha256(self.revised).hexdigest(),
+        }
+        text = json.dumps(content, sort_keys=True, separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class VintageSummary:
+    index_id: str
+    number: int
+    as_of: datetime
+    published_at: datetime
+    replayed: bool
+    """True if it was computed later, at `published_at`, from the releases known at `as_of`."""
+    software: str
+    definition: int
+    estimation: int
+    hash: str
+
+
+@dataclass(frozen=True)
+class Vintage(VintageSummary):
+    last_release: int
+    withdrawn: list[int]
+    data_digest: str
+    parameters: Json
+    details: Json
+    provisional: Rows
+    previous_hash: str
+
+
+_SUMMARY = [vintages.c[field.name] for field in fields(VintageSummary)]
+_WHOLE = [vintages.c[field.name] for field in fields(Vintage)]
+
+
+def add(db: sa.Connection, edition: Edition, published_at: datetime) -> Vintage:
+    record: dict[str, Any] = {"published_at": published_at, "hash": edition.seal(published_at)}
+    record |= vars(edition)
+    frozen = record.pop("frozen")
+    db.execute(vintages.insert(), record)
+    owner = {"index_id": edition.index_id, "vintage": edition.number}
+    if frozen:
+        rows = [owner | {"period": period, "content": values} for period, values in frozen.items()]
+        db.execute(frozen_values.insert(), rows)
+    del record["revised"]
+    return Vintage(**record)
+
+
+def find(
+    db: sa.Connection, index_id: str, number: int | None = None, as_of: datetime | None = None
+) -> Vintage | None:
+    """That number; or the one that stood at `as_of`; or the latest."""
+    query = sa.select(*_WHOLE).where(vintages.c.index_id == index_id)
+    if number is not None:
+        query = query.where(vintages.c.number == number)
+    if as_of is not None:
+        query = query.where(vintages.c.as_of <= as_of)
+    row = db.execute(query.order_by(vintages.c.number.desc()).limit(1)).mappings().first()
+    return Vintage(**row) if row else None
+
+
+def get(
+    db: sa.Connection, index_id: str, number: int | None = None, as_of: datetime | None = None
+) -> Vintage:
+    if found := find(db, index_id, number, as_of):
+        return found
+    which = f"as of {times.label(as_of)}" if as_of else "yet" if number is None else number
+    raise NotFoundError(f"the index {index_id!r} has no vintage {which}")
+
+
+def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[VintageSummary]:
+    query = sa.select(*_SUMMARY).filter_by(index_id=index_id).order_by(vintages.c.number)
+    return [VintageSummary(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vintage]:
+    query = sa.select(*_WHOLE).filter_by(index_id=index_id).order_by(vintages.c.number)
+    return [Vintage(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
+    query = _frozen(index_id).where(frozen_values.c.vintage <= through_vintage)
+    return {row.period: row.content for row in db.execute(query.order_by(frozen_values.c.period))}
+
+
+def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
+    """The newest frozen month alone, or nothing."""
+    query = _frozen(index_id).where(frozen_values.c.vintage <= through_vintage)
+    rows = db.execute(query.order_by(frozen_values.c.period.desc()).limit(1))
+    return {row.period: row.content for row in rows}
+
+
+def frozen_by_vintage(db: sa.Connection, index_id: str) -> dict[int, Rows]:
+    added: dict[int, Rows] = {}
+    for row in db.execute(_frozen(index_id).order_by(frozen_values.c.period)):
+        added.setdefault(row.vintage, {})[row.period] = row.content
+    return added
+
+
+def histories(db: sa.Connection, index_id: str) -> Iterator[tuple[Vintage, Rows]]:
+    """Each vintage, with all the months that were frozen in it or before."""
+    # Vintages first: one published between the two queries is then simply not seen.
+    published, added = every(db, index_id), frozen_by_vintage(db, index_id)
+    so_far: Rows = {}
+    for vintage in published:
+        so_far = so_far | added.get(vintage.number, {})
+        yield vintage, so_far
+
+
+def revised(db: sa.Connection, index_id: str, number: int) -> bytes:
+    query = sa.select(vintages.c.revised).filter_by(index_id=index_id, number=number)
+    packed: bytes = db.execute(query).scalar_one()
+    return packed
+
+
+def _frozen(index_id: str) -> sa.Select[*tuple[Any, ...]]:
+    return sa.select(*frozen_values.c["period", "vintage", "content"]).filter_by(index_id=index_id)
