@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import suggestion
-from conjuncture.models.contract import Model, ModelSettings
+from conjuncture.models.contract import Model, ModelSettings, Study
 
 KINDS = {
     "markov-switching": "markov_switching",
@@ -23,6 +23,11 @@ def settings_class(kind: str) -> type[ModelSettings]:
 def load(kind: str) -> Model[Any]:
     """The model itself. This imports the numerical libraries."""
     return cast(Model[Any], _module(kind, "model").MODEL)
+
+
+def studies(kind: str) -> dict[str, Study[Any, Any]]:
+    """The long work that an index of this kind offers, by name."""
+    return dict(load(kind).studies)
 
 
 def _module(kind: str, name: str) -> Any:

@@ -1,0 +1,141 @@
+"""The folder into which releases are dropped.
+
+A stored file moves to `done/`. A refused one moves to `refused/`, with the reason beside it.
+A file moves only after its transaction has committed, and storing it twice changes nothing, so a
+crash in between is harmless.
+"""
+
+import fcntl
+import logging
+import os
+import signal
+import sys
+import time
+from itertools import count
+from pathlib import Path
+
+from conjuncture.core.errors import InputError
+from conjuncture.jobs import ingest, notices
+from conjuncture.jobs.service import Service
+from conjuncture.store.database import OUTAGES
+
+logger = logging.getLogger(__name__)
+
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", "~")
+_Stamp = tuple[int, int, int]
+
+
+class Inbox:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._watched: dict[Path, tuple[_Stamp, float]] = {}
+
+    def sweep(self) -> None:
+        """Take in every file that has stopped changing, in order of name."""
+        folder = os.open(self._service.inbox, os.O_RDONLY)
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX)
+            for path in self._settled():
+                self._take(path)
+        finally:
+            os.close(folder)
+
+    def _settled(self) -> list[Path]:
+        now, before, self._watched = time.monotonic(), self._watched, {}
+        settled = []
+        for path in sorted(self._service.inbox.iterdir()):
+            if path.name.startswith((".", "~$")) or path.name.endswith(_UNFINISHED):
+                continue
+            try:
+                if not path.is_file():
+                    continue
+                stamp = _stamp(path)
+                since = before[path][1] if path in before and before[path][0] == stamp else now
+                self._watched[path] = (stamp, since)
+                quiet = (now - since) / self._service.config.inbox_settle_seconds
+                if quiet >= 1 and not _being_written(path) and (quiet >= 3 or _ends_whole(path)):
+                    settled.append(path)
+            except FileNotFoundError:
+                continue
+            except PermissionError:
+                settled.append(path)
+        return settled
+
+    def _take(self, path: Path) -> None:
+        config = self._service.config
+        try:
+            ingest.require_size(config, path.name, path.stat().st_size)
+            content = path.read_bytes()
+            if _stamp(path) != self._watched[path][0]:
+                return
+            parcel = ingest.Parcel.read(config, path.name, content)
+            with self._service.transaction() as db:
+                ingest.store(db, config, [parcel], "inbox")
+        except OUTAGES:
+            raise
+        except FileNotFoundError:
+            return
+        except Exception as error:
+            expected = isinstance(error, InputError | PermissionError)
+            logger.warning("refused %a: %s", path.name, error, exc_info=not expected)
+            self._refuse(path, str(error) if expected else f"an internal error: {error!r:.200}")
+        else:
+            logger.info("stored %a", path.name)
+            # Another file may have been put in its place meanwhile. That one waits its turn.
+            if _stamp(path) == self._watched[path][0]:
+                _move(path, "done")
+
+    def _refuse(self, path: Path, reason: str) -> None:
+        with self._service.transaction() as db:
+            facts = {"kind": "inbox", "subject": ascii(path.name)[1:-1], "error": reason}
+            notices.announce(db, self._service.config, "job.failed", facts)
+        moved = _move(path, "refused")
+        moved.with_name(f"{moved.name}.reason.txt").write_text(f"{reason}\n", "utf-8", "replace")
+
+
+def _stamp(path: Path) -> _Stamp:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _ends_whole(path: Path) -> bool:
+    """A text file that stops in the middle of a line is given longer to go on."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+        return path.stat().st_size > 0
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2, 0))
+        return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
+
+
+def _being_written(path: Path) -> bool:
+    """Linux refuses a read lease on a file that any process has open for writing."""
+    if sys.platform != "linux":
+        return False
+    with path.open("rb") as file:
+        try:
+            # A broken lease sends SIGIO, which would end this process. SIGURG is ignored.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        except BlockingIOError:
+            return True
+        except OSError:  # Another user's file, or a file system without leases.
+            return _open_for_writing(path)
+    return False
+
+
+def _open_for_writing(path: Path) -> bool:
+    for descriptor in Path("/proc").glob("[0-9]*/fd/*"):
+        try:
+            if descriptor.readlink() == path.resolve() and descriptor.lstat().st_mode & 0o200:
+                return True
+        except OSError:
+            continue
+    return False
+
+
+def _move(path: Path, folder_name: str) -> Path:
+    folder = path.parent / folder_name
+    folder.mkdir(exist_ok=True)
+    stem, suffix = path.stem[:50], path.suffix[:10]
+    names = (f"{stem}.{n}{suffix}" if n > 1 else f"{stem}{suffix}" for n in count(1))
+    return path.rename(next(folder / name for name in names if not (folder / name).exists()))

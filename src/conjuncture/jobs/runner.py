@@ -1,0 +1,153 @@
+"""Carrying out one job. Its work and its record commit together, so running it again is safe."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import BusyError, ConjunctureError, InputError, UnavailableError
+from conjuncture.core.series import Json
+from conjuncture.jobs import estimation, gate, notices, polling, publication, studies
+from conjuncture.jobs.holds import HeldError
+from conjuncture.jobs.service import Service
+from conjuncture.store import audit, database, feeds, queue
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.queue import Job, Kind
+
+logger = logging.getLogger(__name__)
+
+REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
+"""The kinds of job that a user can ask for."""
+MOST_ATTEMPTS = 12
+"""A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
+
+
+def request(
+    db: sa.Connection, service: Service, kind: Kind, subject: str, actor: str, arguments: Json
+) -> Job:
+    """Enqueue a job for a user, within the limit on the queue."""
+    most = service.config.limits.queued_jobs
+    if queue.count(db, REQUESTED, "queued") >= most:
+        raise BusyError(f"{most} jobs are already waiting (queued_jobs): try again later")
+    job = queue.enqueue(db, kind, subject, actor, arguments)
+    audit.record(db, actor, f"{kind}.requested", subject, job=job.id)
+    return job
+
+
+class Runner:
+    """For one thread. It keeps the releases in memory from one publication to the next."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._ledger: Ledger | None = None
+
+    def run(self, job_id: int) -> None:
+        """Raises only if the database is out of reach; the job can then be run again."""
+        with self._service.transaction() as db:
+            job = queue.get(db, job_id, locked=True)
+            if job.finished:
+                return
+            started = job.started_at or database.clock(db)
+            job = queue.change(
+                db, job, status="running", attempts=job.attempts + 1, started_at=started
+            )
+        try:
+            if job.attempts > MOST_ATTEMPTS:
+                raise InputError(f"given up after {MOST_ATTEMPTS} attempts were cut short")
+            with self._service.transaction() as db:
+                if not queue.get(db, job_id, locked=True).finished:
+                    self._finish(db, job, self._handlers()[job.kind](db, job))
+        except database.OUTAGES:
+            raise
+        except Exception as error:
+            with self._service.transaction() as db:
+                self._fail(db, job, error)
+
+    def _handlers(self) -> dict[Kind, Callable[[sa.Connection, Job], Json | None]]:
+        return {
+            "publish": self._publish,
+            "estimate": self._estimate,
+            "study": studies.lead,
+            "study-part": studies.do_part,
+            "lift-embargo": self._lift_embargo,
+            "poll": self._poll,
+            "notify": self._notify,
+        }
+
+    def _publish(self, db: sa.Connection, job: Job) -> Json:
+        as_of = job.arguments.get("as_of")
+        # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
+        ledger, self._ledger = self._ledger or Ledger(db), None
+        outcome = publication.publish(
+            db,
+            self._service.config,
+            job.subject,
+            job.actor,
+            times.parse(as_of) if as_of else None,
+            ledger=ledger,
+            redraft=job.arguments.get("redraft", False),
+        )
+        self._ledger = ledger
+        return asdict(outcome)
+
+    def _estimate(self, db: sa.Connection, job: Job) -> Json:
+        return {"estimation": estimation.reestimate(db, job.subject, job.actor).number}
+
+    def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
+        draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
+        return {"draft": draft.id, "status": draft.status, "vintage": draft.vintage}
+
+    def _poll(self, db: sa.Connection, job: Job) -> Json:
+        receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")
+        return {"releases": [receipt.id for receipt in receipts if receipt.status != "duplicate"]}
+
+    def _notify(self, db: sa.Connection, job: Job) -> Json:
+        if (hook := self._service.config.webhook.get(job.subject)) is None:
+            raise InputError(f"this worker's conjuncture.toml has no webhook {job.subject!r}")
+        return notices.deliver(job.subject, hook, job.arguments)
+
+    def _finish(self, db: sa.Connection, job: Job, result: Json | None) -> None:
+        if result is None:
+            return
+        ended = database.clock(db)
+        queue.change(db, job, status="succeeded", result=result, error=None, finished_at=ended)
+        logger.info("job %d (%s %s) succeeded", job.id, job.kind, job.subject)
+        if job.parent is not None:
+            # The lock makes the parts end one at a time, so exactly one sees that it is the last.
+            parent = queue.get(db, job.parent, locked=True)
+            if all(part.status == "succeeded" for part in queue.parts(db, parent)):
+                queue.wake(db, parent)
+
+    def _fail(self, db: sa.Connection, job: Job, error: Exception) -> None:
+        if queue.get(db, job.id, locked=True).finished:
+            return
+        expected, now = isinstance(error, ConjunctureError), database.clock(db)
+        reason = (
+            str(error) if expected else f"an internal error ({type(error).__name__}): see the log"
+        )
+        trace = None if expected else error
+        logger.warning("job %d (%s %s): %s", job.id, job.kind, job.subject, reason, exc_info=trace)
+        if (
+            job.kind == "notify"
+            and isinstance(error, UnavailableError)
+            and job.attempts < MOST_ATTEMPTS
+        ):
+            later = now + timedelta(seconds=min(3 ** (job.attempts - 1), 40_000))
+            queue.wake(db, queue.change(db, job, status="queued", error=reason, not_before=later))
+            return
+        queue.change(db, job, status="failed", error=reason, finished_at=now)
+        if job.parent is not None:
+            self._fail(db, queue.get(db, job.parent), ConjunctureError(reason))
+        elif _worth_telling(db, job, error):
+            facts = {"job": job.id, "kind": job.kind, "subject": job.subject, "error": reason}
+            notices.announce(db, self._service.config, "job.failed", facts)
+
+
+def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:
+    """A hold was announced when it began. A feed is announced at its third failure in a row."""
+    if job.kind == "poll":
+        return feeds.get(db, job.subject).failures == 3 or not isinstance(error, ConjunctureError)
+    return job.kind != "notify" and not isinstance(error, HeldError)

@@ -1,0 +1,84 @@
+"""The clock of the service. It watches the inbox and enqueues what is due; workers do the rest.
+
+When each schedule last fired is in the database. So a firing missed during downtime is caught up,
+and any number of schedulers fire it once.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import sqlalchemy as sa
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from conjuncture.core import times
+from conjuncture.jobs import cron, notices, polling
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.inbox import Inbox
+from conjuncture.jobs.service import Service
+from conjuncture.jobs.terms import Terms
+from conjuncture.store import database, definitions, queue, timers
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT = "scheduler"
+"""The timer that every tick fires, to show that a scheduler is alive."""
+
+
+@contextmanager
+def running(service: Service) -> Iterator[None]:
+    def enqueue() -> None:
+        with service.transaction() as db:
+            database.lock(db, "scheduler")
+            tick(db, service.config, database.clock(db))
+
+    clock = BackgroundScheduler(timezone=UTC)
+    sweep_seconds = min(service.config.inbox_settle_seconds / 2, 1.0)
+    for task, seconds in ((Inbox(service).sweep, sweep_seconds), (enqueue, 5.0)):
+        timing = {
+            "seconds": seconds,
+            "next_run_time": datetime.now(UTC),
+            "misfire_grace_time": None,
+        }
+        clock.add_job(_surviving, "interval", [task], coalesce=True, **timing)
+    clock.start()
+    try:
+        yield
+    finally:
+        clock.shutdown()
+
+
+def tick(db: sa.Connection, config: Config, now: datetime) -> None:
+    fired = timers.fired(db)
+    timers.fire(db, HEARTBEAT, now)
+    for definition in definitions.current(db):
+        terms = Terms.of(definition.document)
+        if (due := next_run(terms, fired)) is not None and due <= now:
+            timers.fire(db, f"publish {terms.id}", now)
+            queue.enqueue_once(db, "publish", terms.id, "schedule")
+    for source in polling.states(db, config, now):
+        if f"watch {source.name}" not in fired:
+            timers.fire(db, f"watch {source.name}", now)
+        if source.next_poll is not None and source.next_poll <= now:
+            timers.fire(db, f"poll {source.name}", now)
+            queue.enqueue_once(db, "poll", source.name, "schedule")
+        told = fired.get(f"overdue {source.name}")
+        if source.overdue and source.due_at and (told is None or told < source.due_at):
+            timers.fire(db, f"overdue {source.name}", now)
+            facts = {"source": source.name, "due_at": times.label(source.due_at)}
+            notices.announce(db, config, "source.overdue", facts)
+
+
+def next_run(terms: Terms, fired: dict[str, datetime]) -> datetime | None:
+    """The next firing of an index's cron schedule, if it has one."""
+    if not terms.on_cron:
+        return None
+    return cron.next_firing(terms.schedule, terms.timezone, fired[f"publish {terms.id}"])
+
+
+def _surviving(task: Callable[[], None]) -> None:
+    try:
+        task()
+    except database.OUTAGES as error:
+        logger.warning("waiting for the database: %s", type(error).__name__)

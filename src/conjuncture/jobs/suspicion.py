@@ -1,0 +1,175 @@
+"""Signs that a release is a slip and not news. docs/publication.md lists the rules.
+
+Sizes are log changes. A "typical move" is their robust standard deviation in the series itself.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.linking import overlay, typical_move
+from conjuncture.core.series import Floats, Series, SeriesKey
+
+_TENFOLD = float(np.log(10))
+_ENOUGH = 12
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    reason: str
+    rescaled: bool = False
+    """It is only a new base or unit for the whole series, which is harmless in logs."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One series before and after a release."""
+
+    before: Series | None
+    delivered: Series
+
+    @cached_property
+    def after(self) -> Series:
+        return overlay(self.before, self.delivered)
+
+    @cached_property
+    def old(self) -> Floats:
+        """The values before, on the periods of `after`."""
+        after = self.after
+        return (
+            self.before.between(after.start, after.stop) if self.before else after.values * np.nan
+        )
+
+    @cached_property
+    def positive(self) -> bool:
+        return not ((self.after.values <= 0).any() or (self.old <= 0).any())
+
+    @cached_property
+    def moves(self) -> Floats:
+        """Each period's log change from the last one that has a value."""
+        return _moves(self.after.values)
+
+    @cached_property
+    def typical(self) -> float:
+        return max(typical_move(np.log(self.after.values)), 1e-4)
+
+    def shock(self, period: int) -> float | None:
+        """A period's move, in typical moves."""
+        if not self.positive or not self.after.start < period < self.after.stop:
+            return None
+        move = self.moves[period - self.after.start]
+        return None if np.isnan(move) else float(abs(move) / self.typical)
+
+    def describe(self, position: int) -> str:
+        values = self.after.values
+        earlier = values[:position][~np.isnan(values[:position])][-1]
+        period = self.after.label(self.after.start + position)
+        return f"{self.after.key} goes from {earlier:.7g} to {values[position]:.7g} in {period}"
+
+
+def assess(
+    changes: Mapping[SeriesKey, Change], released_at: datetime
+) -> dict[SeriesKey, Suspicion]:
+    found = {}
+    for key, change in changes.items():
+        suspicion = _future(change.delivered, released_at)
+        if suspicion is None and len(change.after.values) > _ENOUGH:
+            if change.positive:
+                suspicion = _unit_slip(change) or _break(change) or _lone_jump(change, changes)
+            else:
+                suspicion = _out_of_range(change)
+        if suspicion := suspicion or _rescaled(change):
+            found[key] = suspicion
+    return found
+
+
+def _future(series: Series, released_at: datetime) -> Suspicion | None:
+    if series.stop - 1 <= periods.containing(released_at, series.key.frequency):
+        return None
+    return Suspicion(
+        f"{series.key} has a value for {series.label(series.stop - 1)}, which had not begun "
+        f"when it was released on {released_at:%Y-%m-%d}"
+    )
+
+
+def _unit_slip(change: Change) -> Suspicion | None:
+    """A move that is new, far beyond the usual, and a power of ten or larger than any real one."""
+    size = np.abs(change.moves)
+    for position in np.flatnonzero(size > max(np.log(7), 12 * change.typical)).tolist():
+        if abs(_moves(change.old)[position] - change.moves[position]) < 0.5:
+            continue
+        if size[position] > np.log(50) or abs(size[position] - _TENFOLD) < min(
+            0.05 + 2 * change.typical, 0.15
+        ):
+            return Suspicion(f"{change.describe(position)}, which looks like a slip of the unit")
+    return None
+
+
+def _break(change: Change) -> Suspicion | None:
+    """A revision that puts a jump into the past: part of the series is on another base."""
+    old_moves = _moves(change.old)
+    revision = np.abs(change.moves - old_moves)
+    grew = np.abs(change.moves) > 2 * np.abs(old_moves)
+    for position in np.flatnonzero(grew & (revision > max(0.01, 3 * change.typical))).tolist():
+        # One clean step among moves that are otherwise unrevised needs less size to stand out.
+        around = np.delete(revision[max(position - 6, 0) : position + 7], min(position, 6))
+        around = around[~np.isnan(around)]
+        clean = len(around) >= 9 and around.max() < revision[position] / 25
+        if clean or revision[position] > max(0.06, 12 * change.typical):
+            return Suspicion(
+                f"{change.describe(position)}, where the change had been "
+                f"{np.expm1(old_moves[position]):+.1%}: part of it may be on another base"
+            )
+    return None
+
+
+def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion | None:
+    """A huge move in a new period that the other series of the release do not share."""
+    if change.before is None:
+        return None
+    size = np.where(np.isnan(change.old), np.abs(change.moves), 0.0)
+    for position in np.flatnonzero(size > max(0.08, 12 * change.typical)).tolist():
+        past = np.abs(change.moves[~np.isnan(change.old + change.moves)])
+        if len(past) < _ENOUGH or size[position] < 3 * np.quantile(past, 0.98):
+            continue
+        period, frequency = change.after.start + int(position), change.after.key.frequency
+        peers = [
+            c for c in release.values() if c is not change and c.after.key.frequency == frequency
+        ]
+        shocks = [shock for peer in peers if (shock := peer.shock(period)) is not None]
+        shared = sum(shock > 4 for shock in shocks) >= max(len(shocks) / 5, 1)
+        if not shared and (shocks or size[position] > 0.2):
+            return Suspicion(
+                f"{change.describe(position)}, far beyond its past moves, and no other series "
+                "in the release bears it out: it may be on another base"
+            )
+    return None
+
+
+def _out_of_range(change: Change) -> Suspicion | None:
+    """For a series that crosses zero: a value far outside all that came before."""
+    if np.count_nonzero(~np.isnan(change.old)) < _ENOUGH or _rescaled(change):
+        return None
+    beyond = np.flatnonzero(np.abs(change.after.values) > 30 * np.nanmax(np.abs(change.old)))
+    if len(beyond) == 0 or beyond[0] == 0:
+        return None
+    return Suspicion(f"{change.describe(beyond[0])}, which looks like a slip of the unit")
+
+
+def _rescaled(change: Change) -> Suspicion | None:
+    new = change.delivered.between(change.after.start, change.after.stop)
+    both = ~np.isnan(change.old + new) & (change.old != 0)
+    if both.sum() < 3 or 2 / 3 < (factor := float(np.median(new[both] / change.old[both]))) < 1.5:
+        return None
+    return Suspicion(f"{change.after.key} is about {factor:.3g} times what it was", rescaled=True)
+
+
+def _moves(values: Floats) -> Floats:
+    seen = np.flatnonzero(~np.isnan(values))
+    moves = np.full(len(values), np.nan)
+    moves[seen[1:]] = np.diff(np.log(values[seen]))
+    return moves
