@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import settings
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
@@ -7,3 +8,20 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    # Imported late, because numpy must load after the thread counts are set.
+    from tests.support.cluster import Cluster
+
+    server = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def bank(cluster, tmp_path):
+    """An empty installation."""
+    with cluster.bank(tmp_path / "home") as installation:
+        yield installation

@@ -1,0 +1,34 @@
+# Needs only Python 3.11 or later. Everything is installed under .venv and .tools.
+PYTHON ?= python3
+PORT ?= 8000
+UV := .tools/bin/uv
+BIN := .venv/bin
+
+.PHONY: demo test lint setup
+
+demo: .venv/.product
+	$(BIN)/conjuncture demo --port $(PORT)
+
+test: setup
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/.tests
+
+.venv/.product: $(UV) pyproject.toml uv.lock
+	$(UV) sync --frozen --inexact --no-dev --python $(PYTHON)
+	touch $@
+
+.venv/.tests: $(UV) pyproject.toml uv.lock
+	$(UV) sync --frozen --inexact --python $(PYTHON)
+	touch $@
+
+# Some distributions ship Python without ensurepip; their own pip then serves.
+$(UV):
+	($(PYTHON) -m venv .tools && .tools/bin/python -m pip install --quiet uv) || \
+		(rm -rf .tools && $(PYTHON) -m pip install --quiet --target .tools uv)

@@ -1,0 +1,5 @@
+"""`python -m conjuncture`."""
+
+from conjuncture.app.cli import main
+
+main()

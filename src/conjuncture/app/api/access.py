@@ -1,0 +1,69 @@
+"""Who is asking, and whether they may."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from conjuncture.jobs.service import Service
+from conjuncture.store import keys
+from conjuncture.store.keys import Key, Role
+
+_BEARER = HTTPBearer(auto_error=False, description="A key from `conjuncture keys create`")
+_CHALLENGE = {"WWW-Authenticate": "Bearer"}
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Home = Annotated[Service, Depends(_service)]
+
+
+def identify(service: Service, secret: str | None) -> Key | None:
+    if secret is None:
+        return None
+    with service.transaction() as db:
+        key = keys.authenticate(db, secret)
+    if key is None:
+        raise HTTPException(401, "this key is unknown or has been revoked", _CHALLENGE)
+    return key
+
+
+def require(key: Key | None, role: Role) -> Key:
+    if key is None:
+        raise HTTPException(401, "this needs a key: send `Authorization: Bearer KEY`", _CHALLENGE)
+    if not key.may_act_as(role):
+        raise HTTPException(403, f"this needs the role {role}, and the key has {key.role}")
+    return key
+
+
+def _caller(
+    service: Home, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+) -> Key | None:
+    return identify(service, given.credentials if given else None)
+
+
+Caller = Annotated[Key | None, Depends(_caller)]
+
+
+def _role(role: Role) -> Callable[[Key | None], Key]:
+    def check(key: Caller) -> Key:
+        return require(key, role)
+
+    return check
+
+
+def _public(service: Home, key: Caller) -> None:
+    if service.config.private:
+        require(key, "reader")
+
+
+PUBLIC = Depends(_public)
+"""For what is published: open to all, unless the operator has made the service private."""
+READER, ANALYST, ADMIN = (Depends(_role(role)) for role in keys.ROLES)
+Reader = Annotated[Key, READER]
+Analyst = Annotated[Key, ANALYST]
+Admin = Annotated[Key, ADMIN]

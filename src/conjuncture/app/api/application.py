@@ -1,0 +1,79 @@
+"""The API, put together."""
+
+import threading
+from collections import Counter
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from anyio import to_thread
+from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
+
+from conjuncture import __version__
+from conjuncture.app.api import problems
+from conjuncture.app.api.caching import Caching, Memory
+from conjuncture.app.api.guard import Guard
+from conjuncture.app.api.routes import (
+    administration,
+    drafts,
+    estimations,
+    health,
+    indexes,
+    jobs,
+    releases,
+    series,
+    vintages,
+)
+from conjuncture.jobs.service import Service
+
+_RESOURCES = (
+    indexes,
+    vintages,
+    estimations,
+    drafts,
+    jobs,
+    releases,
+    series,
+    administration,
+    health,
+)
+
+
+def create(service: Service) -> FastAPI:
+    memory = Memory()
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        stop = threading.Event()
+        follower = threading.Thread(
+            target=memory.follow, args=(service.database, stop), daemon=True
+        )
+        follower.start()
+        yield
+        stop.set()
+        await to_thread.run_sync(follower.join)
+
+    app = FastAPI(
+        title="Conjuncture",
+        version=__version__,
+        summary="Business-cycle indexes whose published values stay frozen.",
+        lifespan=lifespan,
+        responses=problems.DOCUMENTED,
+        generate_unique_id_function=lambda route: route.name,
+        redoc_url=None,
+    )
+    app.state.service, app.state.answered = service, Counter[int]()
+    problems.install(app)
+    for resource in _RESOURCES:
+        app.include_router(resource.router)
+    app.add_middleware(Caching, memory=memory)
+    app.add_middleware(Guard, limits=service.config.limits, answered=app.state.answered)
+    if service.config.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=service.config.cors_origins,
+            allow_methods=["GET", "POST", "PUT"],
+            allow_headers=["Authorization", "Content-Type", "If-None-Match"],
+            expose_headers=["ETag", "Link", "Location"],
+        )
+    return app

@@ -1,0 +1,170 @@
+"""ETags, gzip, and a memory of answers that change only when something is published.
+
+The database announces every such change, and the memory is emptied on each. While that
+connection is down, nothing is answered from memory.
+"""
+
+import gzip
+import hashlib
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass
+
+from anyio import to_thread
+from fastapi import Depends, Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from conjuncture.store.database import OUTAGES, Database
+
+_MEMORY_BYTES = 96 << 20
+_GZIP_FROM_BYTES = 1000
+_Headers = list[tuple[bytes, bytes]]
+
+
+async def _remember(request: Request) -> None:
+    request.scope["state"]["remember"] = True
+    if "vintage" in request.query_params or "n" in request.path_params:
+        request.scope["state"]["immutable"] = True
+
+
+REMEMBERED = Depends(_remember)
+"""For a route whose answer depends only on vintages and definitions. If the request names a
+vintage by number, the answer must never change."""
+
+
+@dataclass(frozen=True)
+class _Answer:
+    status: int
+    headers: _Headers
+    body: bytes
+    etag: bytes = b""
+
+
+class Memory:
+    def __init__(self) -> None:
+        self.era = 0
+        self._listening = False
+        self._answers: OrderedDict[tuple[object, ...], _Answer] = OrderedDict()
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: tuple[object, ...]) -> _Answer | None:
+        return self._answers.get(key)
+
+    def put(self, key: tuple[object, ...], answer: _Answer, era: int) -> None:
+        """Keep an answer, unless something has changed since the `era` in which it was begun."""
+        with self._lock:
+            if self._listening and era == self.era and key not in self._answers:
+                self._answers[key] = answer
+                self._size += _weight(key, answer)
+                while self._size > _MEMORY_BYTES:
+                    self._size -= _weight(*self._answers.popitem(last=False))
+
+    def clear(self) -> None:
+        with self._lock:
+            self.era, self._answers, self._size = self.era + 1, OrderedDict(), 0
+
+    def follow(self, database: Database, stop: threading.Event) -> None:
+        while not stop.is_set():
+            try:
+                with database.connect() as connection:
+                    connection.autocommit = True
+                    connection.execute("LISTEN conjuncture_changed")
+                    self.clear()
+                    self._listening = True
+                    while not stop.is_set():
+                        for _ in connection.notifies(timeout=0.5):
+                            self.clear()
+            except OUTAGES:
+                pass
+            finally:
+                self._listening = False
+                self.clear()
+            stop.wait(1)
+
+
+class Caching:
+    def __init__(self, app: ASGIApp, memory: Memory) -> None:
+        self._app, self._memory = app, memory
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+        elif scope["method"] in ("GET", "HEAD"):
+            await self._read(scope, receive, send)
+        else:
+            await self._write(scope, receive, send)
+
+    async def _write(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The database's word may come a moment late, and a caller must see its own change.
+        async def forgetting(message: Message) -> None:
+            if message["type"] == "http.response.start" and message["status"] < 300:
+                self._memory.clear()
+            await send(message)
+
+        await self._app(scope, receive, forgetting)
+
+    async def _read(self, scope: Scope, receive: Receive, send: Send) -> None:
+        asked, state = dict(scope["headers"]), scope.setdefault("state", {})
+        zipped, secret = (
+            _accepts_gzip(asked.get(b"accept-encoding", b"")),
+            asked.get(b"authorization"),
+        )
+        key = (scope["path"], scope["query_string"], zipped, secret)
+        answer = self._memory.get(key)
+        state["from_memory"] = answer is not None
+        if answer is None:
+            era = self._memory.era
+            answer = await self._collect({**scope, "method": "GET"}, receive)
+            if answer.status == 200:
+                policy = _policy(
+                    state, shared=secret is None and b"api_key" not in scope["query_string"]
+                )
+                answer = await to_thread.run_sync(_dress, answer, policy, zipped)
+                if state.get("remember"):
+                    self._memory.put(key, answer, era)
+        held = asked.get(b"if-none-match", b"")
+        if answer.etag and (answer.etag[2:] in held or held == b"*"):
+            kept = [pair for pair in answer.headers if not pair[0].startswith(b"content-")]
+            answer = _Answer(304, kept, b"")
+        await send(
+            {"type": "http.response.start", "status": answer.status, "headers": [*answer.headers]}
+        )
+        await send({"type": "http.response.body", "body": answer.body})
+
+    async def _collect(self, scope: Scope, receive: Receive) -> _Answer:
+        messages: list[Message] = []
+
+        async def keep(message: Message) -> None:
+            messages.append(message)
+
+        await self._app(scope, receive, keep)
+        start, *chunks = messages
+        body = b"".join(chunk.get("body", b"") for chunk in chunks)
+        return _Answer(start["status"], list(start["headers"]), body)
+
+
+def _policy(state: dict[str, bool], shared: bool) -> bytes:
+    freshness = b"max-age=31536000, immutable" if state.get("immutable") else b"no-cache"
+    return (b"public, " if shared else b"private, ") + freshness
+
+
+def _dress(answer: _Answer, policy: bytes, zipped: bool) -> _Answer:
+    # Weak, because the zipped and the plain body share it.
+    etag = b'W/"%s"' % hashlib.sha256(answer.body).hexdigest()[:32].encode()
+    headers = [pair for pair in answer.headers if pair[0] not in (b"content-length", b"etag")]
+    headers += [(b"etag", etag), (b"cache-control", policy), (b"vary", b"Accept-Encoding")]
+    body = answer.body
+    if zipped and len(body) >= _GZIP_FROM_BYTES:
+        body = gzip.compress(body, 5, mtime=0)
+        headers.append((b"content-encoding", b"gzip"))
+    return _Answer(200, [*headers, (b"content-length", b"%d" % len(body))], body, etag)
+
+
+def _accepts_gzip(header: bytes) -> bool:
+    _, named, rest = header.replace(b" ", b"").partition(b"gzip")
+    return bool(named) and rest.partition(b",")[0].rstrip(b".0") != b";q="
+
+
+def _weight(key: tuple[object, ...], answer: _Answer) -> int:
+    return len(answer.body) + len(repr(key)) + 1000

@@ -1,0 +1,96 @@
+"""Path and query parameters that many routes share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, TypeVar
+
+from fastapi import Depends, Path, Query, Request, Response
+from pydantic import Field
+
+from conjuncture.core import times
+from conjuncture.core.errors import InputError
+from conjuncture.core.validation import Strict
+from conjuncture.jobs.views import Selection, View
+from conjuncture.store.paging import Page
+
+T = TypeVar("T")
+LARGEST = 2**31 - 1
+
+IndexId = Annotated[str, Path(alias="id", examples=["us"])]
+Number = Annotated[int, Path(alias="n", ge=0, le=LARGEST, examples=[1])]
+Id = Annotated[int, Path(alias="id", ge=0, le=LARGEST, examples=[1])]
+VintageNumber = Annotated[int | None, Query(ge=0, le=LARGEST, description="By default the latest")]
+Start = Annotated[str | None, Query(description="The first year, quarter or month: 2020-04")]
+End = Annotated[str | None, Query(description="The last year, quarter or month")]
+
+
+def moment(text: str | None) -> datetime | None:
+    # An unescaped plus sign in an offset arrives as a space.
+    return None if text is None else times.parse(text.replace(" ", "+") if "T" in text else text)
+
+
+async def _as_of(
+    as_of: Annotated[str | None, Query(description="A time, or a date for its end, UTC")] = None,
+) -> datetime | None:
+    return moment(as_of)
+
+
+AsOf = Annotated[datetime | None, Depends(_as_of)]
+
+
+@dataclass(frozen=True)
+class _Which:
+    number: int | None
+    as_of: datetime | None
+
+
+async def _which(as_of: AsOf, vintage: VintageNumber = None) -> _Which:
+    if vintage is not None and as_of is not None:
+        raise InputError("give vintage or as_of, not both")
+    return _Which(vintage, as_of)
+
+
+WhichVintage = Annotated[_Which, Depends(_which)]
+
+
+async def _selection(
+    view: View = "published",
+    start: Start = None,
+    end: End = None,
+    detail: Annotated[bool, Query(description="Add the contributions to growth")] = False,
+    base_year: Annotated[
+        int | None, Query(ge=1000, le=9000, description="Levels average 100 in it")
+    ] = None,
+) -> Selection:
+    return Selection(view, start, end, detail, base_year)
+
+
+Selected = Annotated[Selection, Depends(_selection)]
+
+
+@dataclass(frozen=True)
+class _Pager:
+    request: Request
+    response: Response
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000
+    offset: Annotated[int, Query(ge=0, le=LARGEST)] = 0
+
+    def __call__(self, fetch: Callable[[Page], list[T]]) -> list[T]:
+        """One page of a list. If more follows, the `Link` header says where."""
+        found = fetch(Page(self.limit + 1, self.offset))
+        if len(found) > self.limit:
+            onward = self.request.url.include_query_params(offset=self.offset + self.limit)
+            self.response.headers["Link"] = f'<?{onward.query}>; rel="next"'
+        return found[: self.limit]
+
+    def of(self, items: list[T]) -> list[T]:
+        return self(lambda page: items[page.offset :][: page.limit])
+
+
+Pager = Annotated[_Pager, Depends(_Pager)]
+
+
+class Reason(Strict):
+    reason: str = Field(default="", max_length=2000, pattern=r"^[^\x00]*$")
+    """Kept in the audit log."""

@@ -1,0 +1,71 @@
+"""Errors as RFC 9457 problem details."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+import sqlalchemy as sa
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from conjuncture.core import errors
+from conjuncture.store.database import OUTAGES
+
+MEDIA_TYPE = "application/problem+json"
+STATUS: dict[type[errors.ConjunctureError], int] = {
+    errors.LimitError: 413,
+    errors.InputError: 422,
+    errors.NotFoundError: 404,
+    errors.ConflictError: 409,
+    errors.BusyError: 429,
+    errors.ConjunctureError: 503,
+}
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+
+
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    status: {"description": words, "content": {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}}
+    for status, words in (("4XX", "The request is refused"), ("5XX", "The service is not ready"))
+}
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+    text = detail.encode(errors="replace").decode()
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=text)
+    waiting = {"Retry-After": "5"} if status in (429, 503) else {}
+    return Response(body.model_dump_json(), status, waiting | dict(headers or {}), MEDIA_TYPE)
+
+
+def explain(error: Exception) -> tuple[int, str]:
+    """The status and the words for any failure."""
+    match error:
+        case HTTPException():
+            return error.status_code, str(error.detail)
+        case RequestValidationError():
+            faults = (f"{' '.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:10])
+            return 422, "; ".join(faults)
+        case _ if isinstance(error, (*OUTAGES, sa.exc.TimeoutError)):
+            return 503, "the database is out of reach or too busy: try again shortly"
+        case errors.ConjunctureError():
+            return next(s for kind, s in STATUS.items() if isinstance(error, kind)), str(error)
+        case ClientDisconnect():
+            return 400, "the request was cut off"
+    return 500, "an internal error: the operator's log has the details"
+
+
+def install(app: FastAPI) -> None:
+    async def handle(_: Request, error: Exception) -> Response:
+        return problem(*explain(error), getattr(error, "headers", None))
+
+    expected = (HTTPException, RequestValidationError, ClientDisconnect, sa.exc.TimeoutError)
+    for kind in (Exception, errors.ConjunctureError, *OUTAGES, *expected):
+        app.add_exception_handler(kind, handle)

@@ -1,0 +1,76 @@
+"""Parameter sets: making, comparing, adopting and rejecting them."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Response
+
+from conjuncture.app.api.access import Analyst, Home, Reader
+from conjuncture.app.api.parameters import IndexId, Number, Pager
+from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
+from conjuncture.jobs import estimation, runner
+from conjuncture.jobs.indexes import Index
+from conjuncture.store import definitions, estimations, vintages
+from conjuncture.store.estimations import Estimation, EstimationSummary
+from conjuncture.store.keys import Key
+
+router = APIRouter(prefix="/v1/indexes/{id}/estimations", tags=["Estimations"])
+
+
+@dataclass(frozen=True)
+class Estimations:
+    index: str
+    estimations: list[EstimationSummary]
+
+
+@router.get("")
+def list_estimations(service: Home, key: Reader, index_id: IndexId, pager: Pager) -> Estimations:
+    with service.transaction() as db:
+        last = _last_visible(db, index_id, key)
+        return Estimations(index_id, pager(lambda p: estimations.listing(db, index_id, p, last)))
+
+
+@router.get("/{n}")
+def get_estimation(service: Home, key: Reader, index_id: IndexId, number: Number) -> Estimation:
+    """With its diagnostics, and how its history would differ from the published one."""
+    with service.transaction() as db:
+        if (last := _last_visible(db, index_id, key)) is not None and number > last:
+            raise estimations.missing(index_id, number)
+        return estimations.get(db, index_id, number)
+
+
+@router.post("", **ACCEPTED)
+def start_estimation(service: Home, key: Analyst, index_id: IndexId, response: Response) -> JobInfo:
+    """Re-estimate on all that is known now. The job's result names the candidate."""
+    with service.transaction() as db:
+        definitions.get(db, index_id)
+        return accepted(runner.request(db, service, "estimate", index_id, key.actor, {}), response)
+
+
+@router.post("/{n}/adopt")
+def adopt_estimation(
+    service: Home,
+    key: Analyst,
+    index_id: IndexId,
+    number: Number,
+    force: Annotated[bool, Query(description="Adopt it although it has problems")] = False,
+) -> Estimation:
+    """Put it in force for the months that are not frozen yet."""
+    with service.transaction() as db:
+        return estimation.adopt(db, index_id, number, key.actor, force)
+
+
+@router.post("/{n}/reject")
+def reject_estimation(service: Home, key: Analyst, index_id: IndexId, number: Number) -> Estimation:
+    """Rejecting the one in force brings back the one adopted before it."""
+    with service.transaction() as db:
+        return estimation.reject(db, index_id, number, key.actor)
+
+
+def _last_visible(db: sa.Connection, index_id: str, key: Key) -> int | None:
+    """Where there may be a draft, a reader sees no estimation newer than the published one."""
+    if not Index.load(db, index_id).terms.gated or key.may_act_as("analyst"):
+        return None
+    latest = vintages.find(db, index_id)
+    return latest.estimation if latest else 0

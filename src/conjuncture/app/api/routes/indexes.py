@@ -1,0 +1,138 @@
+"""Indexes and their definitions."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Literal
+
+import orjson
+import sqlalchemy as sa
+from fastapi import APIRouter, Depends, Request, Response
+
+from conjuncture.app.api.access import PUBLIC, Analyst, Home
+from conjuncture.app.api.parameters import IndexId, Pager
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.jobs import indexes, scheduler
+from conjuncture.jobs.config import parse_toml
+from conjuncture.jobs.terms import Terms
+from conjuncture.store import definitions, timers, vintages
+from conjuncture.store.definitions import StoredDefinition
+
+router = APIRouter(prefix="/v1/indexes", tags=["Indexes"])
+
+_DEFINITION = {
+    "type": "object",
+    "required": ["model"],
+    "properties": {"model": {"type": "string"}},
+    "examples": [
+        {"model": "markov-switching", "component": [{"series": "INDPRO"}, {"series": "PAYEMS"}]}
+    ],
+}
+_BODY = {
+    "application/json": {"schema": _DEFINITION},
+    "application/toml": {"schema": {"type": "string"}},
+}
+
+
+@dataclass(frozen=True)
+class ColumnInfo:
+    name: str
+    description: str
+    unit: str
+    kind: Literal["published", "detail", "revised"]
+    chained_from: str | None
+    outcome_of: str | None
+    horizon: int | None
+
+
+@dataclass(frozen=True)
+class IndexInfo:
+    id: str
+    title: str
+    description: str
+    model: str
+    version: int
+    series: list[str]
+    columns: list[ColumnInfo]
+    schedule: str
+    next_run: datetime | None
+    """Null unless it publishes on a cron schedule."""
+    latest_vintage: int | None
+    as_of: datetime | None
+    definition: Json
+
+
+@dataclass(frozen=True)
+class Indexes:
+    indexes: list[IndexInfo]
+
+
+@router.get("", dependencies=[PUBLIC])
+def list_indexes(service: Home, pager: Pager) -> Indexes:
+    with service.transaction() as db:
+        return Indexes(
+            [_describe(db, d) for d in pager(lambda page: definitions.current(db, page))]
+        )
+
+
+@router.get("/{id}", dependencies=[PUBLIC])
+def get_index(service: Home, index_id: IndexId) -> IndexInfo:
+    with service.transaction() as db:
+        return _describe(db, definitions.get(db, index_id))
+
+
+async def _document(request: Request, _: Analyst) -> Json:
+    body = await request.body()
+    if not body.lstrip().startswith((b"{", b"[")) or "toml" in request.headers.get(
+        "content-type", ""
+    ):
+        return parse_toml(body, "the definition")
+    try:
+        document = orjson.loads(body)
+    except orjson.JSONDecodeError as error:
+        raise InputError(f"the definition is not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError("the definition must be a JSON object")
+    return document
+
+
+@router.put(
+    "/{id}",
+    responses={201: {"model": IndexInfo, "description": "A new index"}},
+    openapi_extra={"requestBody": {"required": True, "content": _BODY}},
+)
+def define_index(
+    service: Home,
+    key: Analyst,
+    index_id: IndexId,
+    document: Annotated[Json, Depends(_document)],
+    response: Response,
+) -> IndexInfo:
+    """Define an index, or give it a new version. Frozen values stay as they are.
+
+    This publishes nothing. The next release, the schedule or `POST .../vintages` does.
+    """
+    if document.get("id", index_id) != index_id:
+        raise InputError(f"the definition's id is not {index_id!r}, which the address names")
+    with service.transaction() as db:
+        definition, changed = indexes.define(db, {"id": index_id} | document, key.actor)
+        response.status_code = 201 if changed and definition.version == 1 else 200
+        return _describe(db, definition)
+
+
+def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
+    terms, latest = Terms.of(definition.document), vintages.find(db, definition.index_id)
+    return IndexInfo(
+        id=terms.id,
+        title=definition.title,
+        description=terms.description,
+        model=terms.model,
+        version=definition.version,
+        series=[key.name for key in definition.keys()],
+        columns=[ColumnInfo(**column) for column in definition.layout],
+        schedule=terms.schedule,
+        next_run=scheduler.next_run(terms, timers.fired(db)) if terms.on_cron else None,
+        latest_vintage=latest.number if latest else None,
+        as_of=latest.as_of if latest else None,
+        definition=definition.document,
+    )

@@ -1,0 +1,110 @@
+"""Starting long work, and watching it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, Self, get_args
+
+from fastapi import APIRouter, Body, Path, Response
+
+from conjuncture.app.api.access import ANALYST, Analyst, Home, Reader
+from conjuncture.app.api.parameters import AsOf, Id, IndexId, Pager
+from conjuncture.core import times
+from conjuncture.core.series import Json
+from conjuncture.jobs import runner
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.studies import Assignment
+from conjuncture.store import definitions, queue
+from conjuncture.store.queue import Job, JobStatus, Kind
+
+router = APIRouter(prefix="/v1", tags=["Jobs"])
+
+ACCEPTED: dict[str, Any] = {
+    "status_code": 202,
+    "response_description": "Queued. `Location` has the job's address.",
+}
+
+
+@dataclass(frozen=True)
+class JobInfo:
+    id: int
+    kind: Kind
+    subject: str
+    status: JobStatus
+    result: Json | None
+    error: str | None
+    attempts: int
+    actor: str
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    parts: int = 0
+    """How many parts a study was split into."""
+    parts_done: int = 0
+
+    @classmethod
+    def of(cls, job: Job, **more: Any) -> Self:
+        shown = {name: value for name, value in vars(job).items() if name in cls.__annotations__}
+        return cls(**shown, **more)
+
+
+@dataclass(frozen=True)
+class Jobs:
+    jobs: list[JobInfo]
+
+
+def accepted(job: Job, response: Response) -> JobInfo:
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return JobInfo.of(job)
+
+
+@router.get("/jobs", dependencies=[ANALYST])
+def list_jobs(service: Home, pager: Pager, status: JobStatus | None = None) -> Jobs:
+    """Newest first, without their results."""
+    kinds = set(get_args(Kind)) - {"study-part"}
+    with service.transaction() as db:
+        return Jobs([JobInfo.of(j) for j in pager(lambda p: queue.listing(db, p, kinds, status))])
+
+
+@router.get("/jobs/{id}")
+def get_job(service: Home, key: Reader, job_id: Id) -> JobInfo:
+    """A reader sees only the jobs of indexes that have no approval and no embargo."""
+    with service.transaction() as db:
+        job = queue.get(db, job_id)
+        if not key.may_act_as("analyst") and (
+            job.kind not in ("publish", "estimate", "study")
+            or (job.result or {}).get("draft")
+            or Index.load(db, job.subject).terms.gated
+        ):
+            raise queue.missing(job_id)
+        parts = queue.parts(db, job)
+    return JobInfo.of(job, parts=len(parts), parts_done=sum(part.finished for part in parts))
+
+
+@router.post("/indexes/{id}/vintages", **ACCEPTED)
+def start_publication(
+    service: Home, key: Analyst, index_id: IndexId, as_of: AsOf, response: Response
+) -> JobInfo:
+    """Run the index now. With no new data and no new estimation, there is no new vintage."""
+    arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
+    with service.transaction() as db:
+        definitions.get(db, index_id)
+        return accepted(
+            runner.request(db, service, "publish", index_id, key.actor, arguments), response
+        )
+
+
+@router.post("/indexes/{id}/studies/{name}", **ACCEPTED)
+def start_study(
+    service: Home,
+    key: Analyst,
+    index_id: IndexId,
+    name: Annotated[str, Path(examples=["backtest", "screen"])],
+    response: Response,
+    options: Annotated[Json | None, Body()] = None,
+) -> JobInfo:
+    """Start a backtest or another study. It publishes nothing; the job's result is the report."""
+    with service.transaction() as db:
+        arguments = Assignment.new(db, index_id, name, options or {}).arguments
+        return accepted(
+            runner.request(db, service, "study", index_id, key.actor, arguments), response
+        )

@@ -1,0 +1,157 @@
+"""Releases: taking them in, and ruling on suspect ones."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from starlette.datastructures import UploadFile
+
+from conjuncture.app.api.access import ANALYST, READER, Analyst, Home
+from conjuncture.app.api.parameters import Id, Pager, Reason, moment
+from conjuncture.core.errors import InputError
+from conjuncture.jobs import holds, ingest
+from conjuncture.store import files, releases
+from conjuncture.store.releases import ReleaseRecord, ReleaseStatus
+
+router = APIRouter(prefix="/v1", tags=["Releases"])
+
+_FILE = {"type": "string", "format": "binary"}
+_ROW = {"series": {"type": "string"}, "period": {"type": "string"}, "value": {"type": "number"}}
+_NATIVE = {
+    "type": "object",
+    "required": ["observations"],
+    "properties": {
+        "released_at": {"type": "string"},
+        "observations": {"type": "array", "items": {"type": "object", "properties": _ROW}},
+    },
+    "examples": [{"observations": [{"series": "orders", "period": "2024-03", "value": 101.5}]}],
+}
+_BODY = {
+    "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+    "application/json": {"schema": _NATIVE},
+    "application/octet-stream": {"schema": _FILE},
+}
+
+
+@dataclass(frozen=True)
+class Releases:
+    releases: list[ReleaseRecord]
+
+
+@dataclass(frozen=True)
+class Holds:
+    holds: list[holds.Hold]
+
+
+@dataclass(frozen=True)
+class _Upload:
+    files: list[tuple[str, bytes]]
+    released_at: str | None
+    dry_run: bool
+
+
+async def _upload(
+    request: Request,
+    _: Analyst,
+    name: Annotated[
+        str, Query(description="The file's name, when it is the whole body")
+    ] = "upload",
+    released_at: Annotated[str | None, Query(description="When it became known")] = None,
+    dry_run: Annotated[bool, Query(description="Show what would change; store nothing")] = False,
+) -> _Upload:
+    if not request.headers.get("content-type", "").startswith("multipart/form-data"):
+        return _Upload([(name, await request.body())], released_at, dry_run)
+    async with request.form() as form:
+        sent = []
+        for field, part in form.multi_items():
+            if isinstance(part, UploadFile):
+                sent.append((part.filename or name, await part.read()))
+            elif field == "released_at":
+                released_at = part or None
+            else:
+                # Ignoring it could turn a dry run into a real one.
+                raise InputError(
+                    f"the form field {field!r:.60} is not a file: put options in the query"
+                )
+    if not sent:
+        raise InputError("the form holds no file")
+    return _Upload(sent, released_at, dry_run)
+
+
+@router.post(
+    "/releases",
+    responses={201: {"model": ingest.Ingested, "description": "Something new was stored"}},
+    openapi_extra={"requestBody": {"required": True, "content": _BODY}},
+)
+def add_release(
+    service: Home,
+    key: Analyst,
+    upload: Annotated[_Upload, Depends(_upload)],
+    response: Response,
+    source: Annotated[str | None, Query(description="Use this source's saved options")] = None,
+    settings: Annotated[list[str] | None, Query(alias="set", description="key=value")] = None,
+) -> ingest.Ingested:
+    """Store files in any form that `conjuncture read` takes, all or none."""
+    config, released_at = service.config, moment(upload.released_at)
+    parcels = [
+        ingest.Parcel.read(config, name, content, source, settings or (), released_at)
+        for name, content in upload.files
+    ]
+    with service.transaction() as db:
+        outcome = (ingest.preview if upload.dry_run else ingest.store)(
+            db, config, parcels, key.actor
+        )
+    if not upload.dry_run and any(r.status != "duplicate" for r in outcome.releases):
+        response.status_code = 201
+    return outcome
+
+
+@router.get("/releases", dependencies=[READER])
+def list_releases(service: Home, pager: Pager, status: ReleaseStatus | None = None) -> Releases:
+    """Newest first."""
+    with service.transaction() as db:
+        return Releases(pager(lambda page: releases.listing(db, page, status)))
+
+
+@router.get("/releases/{id}", dependencies=[READER])
+def get_release(service: Home, release_id: Id) -> ReleaseRecord:
+    with service.transaction() as db:
+        return releases.get(db, release_id)
+
+
+@router.get(
+    "/releases/{id}/file",
+    dependencies=[ANALYST],
+    response_class=Response,
+    responses={200: {"content": {"application/octet-stream": {}}}},
+)
+def get_release_file(service: Home, release_id: Id) -> Response:
+    """The bytes as they were received. For a member of a zip, the whole zip."""
+    with service.transaction() as db:
+        content = files.content(db, releases.get(db, release_id).sha256)
+    return Response(content, 200, {"Content-Disposition": "attachment"}, "application/octet-stream")
+
+
+@router.post("/releases/{id}/accept")
+def accept_release(
+    service: Home, key: Analyst, release_id: Id, why: Reason | None = None
+) -> ReleaseRecord:
+    """End the hold of a suspect release, or bring back a withdrawn one."""
+    with service.transaction() as db:
+        return holds.decide(db, release_id, "accepted", why.reason if why else "", key.actor)
+
+
+@router.post("/releases/{id}/withdraw")
+def withdraw_release(
+    service: Home, key: Analyst, release_id: Id, why: Reason | None = None
+) -> ReleaseRecord:
+    """Leave a release out of every later run. It stays on record, and frozen values stay."""
+    with service.transaction() as db:
+        return holds.decide(db, release_id, "withdrawn", why.reason if why else "", key.actor)
+
+
+@router.get("/holds", dependencies=[READER])
+def list_holds(service: Home, pager: Pager) -> Holds:
+    """Which indexes wait for a ruling on which release, and why."""
+    with service.transaction() as db:
+        return Holds(pager.of(holds.everywhere(db)))

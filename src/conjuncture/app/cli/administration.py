@@ -1,0 +1,72 @@
+"""Commands for the operator: keys, the audit log, and checking the record."""
+
+from typing import Annotated
+
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import JsonOption
+from conjuncture.core.errors import ConjunctureError
+from conjuncture.jobs import verification
+from conjuncture.store import audit as log
+from conjuncture.store import keys
+from conjuncture.store.paging import Page
+
+commands = typer.Typer()
+key_commands = console.group(commands, "keys", "Create, list and revoke API keys.")
+
+
+@key_commands.command()
+def create(
+    role: Annotated[keys.Role, typer.Option()],
+    name: Annotated[str, typer.Option(help="Who holds it. The audit log shows this.")] = "unnamed",
+) -> None:
+    """Print a new key, this once."""
+    with console.transaction() as db:
+        _, secret = keys.create(db, role, name, console.actor())
+    print(secret)
+
+
+@key_commands.command("list")
+def list_keys(as_json: JsonOption = False) -> None:
+    """Without their secrets, which are not stored."""
+    with console.transaction() as db:
+        console.report(keys.listing(db), as_json)
+
+
+@key_commands.command()
+def revoke(number: console.NumberArgument) -> None:
+    """It stops working at once."""
+    with console.transaction() as db:
+        keys.revoke(db, number, console.actor())
+    print(f"Key {number} is revoked.")
+
+
+@commands.command()
+def audit(
+    subject: Annotated[str | None, typer.Option(help="An index, 'release 12' or 'key 3'.")] = None,
+    limit: Annotated[int, typer.Option(min=1, max=10**9)] = 50,
+    as_json: JsonOption = False,
+) -> None:
+    """Show who did what, newest first."""
+    with console.transaction() as db:
+        entries = log.entries(db, Page(limit), subject)
+    lines = [vars(e) | {"details": [f"{k}={v}" for k, v in e.details.items()]} for e in entries]
+    console.report(entries if as_json else lines, as_json)
+
+
+@commands.command()
+def verify(index: Annotated[str | None, typer.Argument(help="By default all.")] = None) -> None:
+    """Check the hash chain, and recompute every vintage from the stored releases."""
+    with console.transaction() as db:
+        verdict = verification.verify(db, index, console.progress)
+    for fault in verdict.faults:
+        print(fault)
+    if verdict.faults:
+        raise ConjunctureError(
+            f"the record does not verify ({verdict.faults[0]}): compare it with a backup"
+        )
+    print(
+        f"Verified {verdict.releases} releases and {verdict.vintages} vintages, "
+        f"to {verification.TOLERANCE:g}."
+    )

@@ -1,0 +1,105 @@
+"""What the commands share. Results go to standard output, and all else to standard error."""
+
+import getpass
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Annotated, Any, TypeVar
+
+import orjson
+import sqlalchemy as sa
+import typer
+
+from conjuncture.core import times
+from conjuncture.jobs.service import Service
+
+T = TypeVar("T")
+
+IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]
+NumberArgument = Annotated[int, typer.Argument(metavar="N", min=1, max=2**31 - 1)]
+VintageOption = Annotated[
+    int | None, typer.Option(min=1, max=2**31 - 1, help="By default the latest.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first date.")]
+ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last date.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option; may be repeated.")
+]
+
+
+def group(parent: typer.Typer, name: str, summary: str) -> typer.Typer:
+    commands = typer.Typer(help=summary, no_args_is_help=True)
+    parent.add_typer(commands, name=name)
+    return commands
+
+
+@contextmanager
+def transaction() -> Iterator[sa.Connection]:
+    with Service.open() as service, service.transaction() as db:
+        yield db
+
+
+def actor() -> str:
+    try:
+        return f"{getpass.getuser()} (command line)"
+    except (KeyError, OSError):
+        return "command line"
+
+
+def moment(text: str | None) -> datetime | None:
+    return None if text is None else times.parse(text)
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def progress(steps: Sequence[T], label: str, /) -> Iterable[T]:
+    """A bar that appears once the work has taken a second. In a log, it is redrawn seldom."""
+    from tqdm import tqdm
+
+    return tqdm(steps, label, delay=1, mininterval=0.1 if sys.stderr.isatty() else 10)
+
+
+def report(result: Any, as_json: bool) -> None:
+    """Any result, as JSON or as an outline with tables."""
+    options = orjson.OPT_INDENT_2 | orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY
+    text = orjson.dumps(result, option=options).decode()
+    print(text if as_json else "\n".join(_outline(orjson.loads(text))) or "none")
+
+
+def _outline(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            if _flat(item):
+                yield f"{name}: {_cell(item)}"
+            else:
+                yield f"{name}:"
+                yield from (f"  {line}" for line in _outline(item))
+    elif _flat(value):
+        yield _cell(value)
+    elif all(isinstance(row, dict) and all(map(_flat, row.values())) for row in value):
+        names = list(dict.fromkeys(name for row in value for name in row))
+        grid = [names, *([_cell(row.get(name)) for name in names] for row in value)]
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in grid)
+    else:
+        for item in value:
+            yield from (("  " if n else "- ") + line for n, line in enumerate(_outline(item)))
+
+
+def _flat(value: Any) -> bool:
+    if isinstance(value, list):
+        return not any(isinstance(item, dict | list) for item in value)
+    return not isinstance(value, dict) or not value
+
+
+def _cell(value: Any) -> str:
+    if value is None or value in ([], {}):
+        return "-"
+    if isinstance(value, list):
+        return ", ".join(map(_cell, value))
+    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    return "".join(letter if letter.isprintable() else " " for letter in text)

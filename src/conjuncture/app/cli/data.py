@@ -1,0 +1,133 @@
+"""Commands about input files and feeds."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import JsonOption, SetOption
+from conjuncture.core.errors import ConjunctureError, InputError
+from conjuncture.jobs import config, polling
+from conjuncture.jobs import ingest as intake
+from conjuncture.jobs.service import Service
+from conjuncture.sources import writing
+from conjuncture.store import catalogue, database
+
+commands = typer.Typer()
+
+SourceOption = Annotated[str | None, typer.Option(help="Use the options saved for this source.")]
+
+
+@commands.command()
+def read(file: Path, settings: SetOption = None, source: SourceOption = None) -> None:
+    """Print what a file holds as series,period,value. Stores nothing."""
+    parcel = _parcel(config.load(config.home()), file, source, settings, None)
+    sys.stdout.writelines(f"{line}\n" for line in writing.native(parcel.releases))
+
+
+@commands.command()
+def ingest(
+    files: Annotated[list[Path], typer.Argument(help="Files, folders or zips.")],
+    released_at: Annotated[
+        str | None, typer.Option(metavar="DATE", help="When it became known; by default now.")
+    ] = None,
+    settings: SetOption = None,
+    source: SourceOption = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Store releases: all of them, or none."""
+    with Service.open() as service:
+        paths = console.progress(list(_files_in(files)), "Reading")
+        parcels = [_parcel(service.config, path, source, settings, released_at) for path in paths]
+        with service.transaction() as db:
+            if dry_run:
+                outcome = intake.preview(db, service.config, parcels, console.actor())
+            else:
+                outcome = intake.store(
+                    db, service.config, parcels, console.actor(), console.progress
+                )
+    if as_json or dry_run:
+        console.report(outcome, as_json)
+    else:
+        _summarise(outcome.releases)
+    for hold in outcome.holds:
+        console.say(f"Release {hold.release} holds the index {hold.index}: {hold.reason}.")
+
+
+@commands.command()
+def series(as_json: JsonOption = False) -> None:
+    """List the stored series."""
+    with console.transaction() as db:
+        console.report(catalogue.listing(db), as_json)
+
+
+@commands.command()
+def sources(as_json: JsonOption = False) -> None:
+    """Show how each source in conjuncture.toml stands."""
+    with Service.open() as service, service.transaction() as db:
+        console.report(polling.states(db, service.config, database.clock(db)), as_json)
+
+
+@commands.command()
+def poll(names: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...")] = None) -> None:
+    """Fetch what is new from the named feeds, by default all."""
+    failures = []
+    with Service.open() as service:
+        names = names or [name for name, source in service.config.source.items() if source.feed]
+        if not names:
+            raise InputError(f"no feed is set up: add one to {service.home / 'conjuncture.toml'}")
+        for name in names:
+            console.say(f"Polling {name}")
+            try:
+                _summarise(polling.poll(service, name, console.actor()))
+            except ConjunctureError as error:
+                failures.append(f"{name}: {error}")
+    if failures:
+        raise ConjunctureError("; ".join(failures))
+
+
+def _parcel(
+    settings: config.Config,
+    path: Path,
+    source: str | None,
+    options: list[str] | None,
+    date: str | None,
+) -> intake.Parcel:
+    intake.require_size(settings, path.name, path.stat().st_size)
+    content = path.read_bytes()
+    return intake.Parcel.read(
+        settings, path.name, content, source, options or (), console.moment(date)
+    )
+
+
+def _files_in(paths: list[Path]) -> Iterator[Path]:
+    for path in paths:
+        if not path.is_dir():
+            yield path
+            continue
+        inside = [
+            p for p in sorted(path.rglob("*")) if p.is_file() and not _hidden(p.relative_to(path))
+        ]
+        if not inside:
+            raise InputError(f"the folder {path} holds no file")
+        yield from inside
+
+
+def _hidden(path: Path) -> bool:
+    return any(part.startswith((".", "~$")) for part in path.parts)
+
+
+def _summarise(receipts: list[intake.Receipt]) -> None:
+    count = Counter(receipt.status for receipt in receipts)
+    stored = len(receipts) - count["duplicate"]
+    new, revised = sum(r.new for r in receipts), sum(r.revised for r in receipts)
+    already = f" Already stored: {count['duplicate']}." if count["duplicate"] else ""
+    print(f"Releases stored: {stored} ({new:,} new values, {revised:,} revised).{already}")
+    for receipt in receipts:
+        for reason in receipt.suspicions:
+            console.say(f"Release {receipt.id} ({receipt.name}) is suspect: {reason}.")

@@ -1,0 +1,146 @@
+"""Commands that define, run and export an index."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import (
+    FromOption,
+    IndexArgument,
+    JsonOption,
+    ToOption,
+    VintageOption,
+)
+from conjuncture.core import times
+from conjuncture.core.errors import InputError
+from conjuncture.jobs import estimation, indexes, publication, views
+from conjuncture.jobs.config import parse_toml
+from conjuncture.jobs.service import Service
+from conjuncture.store import definitions, estimations, vintages
+
+commands = typer.Typer()
+
+AsOfOption = Annotated[str | None, typer.Option(metavar="DATE", help="By default now.")]
+ForceOption = Annotated[bool, typer.Option("--force", help="Adopt it although it has problems.")]
+
+
+@commands.command()
+def define(
+    file: Annotated[Path | None, typer.Argument(help="A definition in TOML.")] = None,
+    preset: Annotated[str | None, typer.Option(help=", ".join(indexes.presets()))] = None,
+) -> None:
+    """Define an index, or give it a new version. Frozen values stay as they are."""
+    if file is not None and preset is None:
+        document = parse_toml(file.read_bytes(), str(file))
+    elif preset is not None and file is None:
+        document = indexes.preset(preset)
+    else:
+        raise InputError("give a definition file or --preset NAME, and not both")
+    with console.transaction() as db:
+        stored, changed = indexes.define(db, document, console.actor())
+    print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
+
+
+@commands.command("indexes")
+def list_indexes(as_json: JsonOption = False) -> None:
+    """List the indexes."""
+    with console.transaction() as db:
+        rows = []
+        for definition in definitions.current(db):
+            latest = vintages.find(db, definition.index_id)
+            named = {"id": definition.index_id, "model": definition.kind, "title": definition.title}
+            rows.append(
+                named
+                | {"vintages": latest.number if latest else 0, "as_of": latest and latest.as_of}
+            )
+    console.report(rows, as_json)
+
+
+@commands.command()
+def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
+    """Run an index on the releases known at a time, and publish the result."""
+    with Service.open() as service, service.transaction() as db:
+        moment = console.moment(as_of)
+        outcome = publication.publish(
+            db, service.config, index, console.actor(), moment, redraft=True
+        )
+    if outcome.draft is not None:
+        print(f"Draft {outcome.draft} of {index} waits: see `conjuncture drafts list {index}`.")
+    elif outcome.result == "published":
+        print(f"Published vintage {outcome.vintage} of {index}.")
+    else:
+        print(f"No new data and no new estimation: vintage {outcome.vintage} of {index} stands.")
+
+
+@commands.command()
+def replay(index: IndexArgument, start: FromOption = None, end: ToOption = None) -> None:
+    """Publish one vintage for each stored release date after the latest vintage."""
+    first, last = times.parse_start(start) if start else None, console.moment(end)
+    with Service.open() as service:
+        made = publication.replay(service, index, console.actor(), first, last, console.progress)
+    print(
+        f"Vintages of {index} replayed: {made}."
+        if made
+        else f"No later release date gives {index} a new vintage."
+    )
+
+
+@commands.command()
+def reestimate(
+    index: IndexArgument,
+    adopt: Annotated[bool, typer.Option("--adopt", help="Put it in force if it is sound.")] = False,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit the parameters again on all that is known. The result is a candidate."""
+    with Service.open() as service:
+        console.say(f"Estimating {index}")
+        with service.transaction() as db:
+            made = estimation.reestimate(db, index, console.actor())
+        if adopt:
+            with service.transaction() as db:
+                made = estimation.adopt(db, index, made.number, console.actor(), force)
+    show_estimation(made, as_json)
+
+
+def show_estimation(made: estimations.Estimation, as_json: bool) -> None:
+    if as_json:
+        console.report(made, as_json)
+        return
+    print(f"Estimation {made.number} of {made.index_id}: {made.status}.")
+    facts = {"converged": made.converged, "problems": made.problems, "warnings": made.warnings}
+    if made.comparison:
+        facts["against the published history"] = [
+            {"column": name} | {key: value for key, value in gaps.items() if key != "candidate"}
+            for name, gaps in made.comparison["columns"].items()
+        ]
+    console.report(facts, as_json)
+
+
+@commands.command()
+def export(
+    index: IndexArgument,
+    vintage: VintageOption = None,
+    all_vintages: Annotated[
+        bool, typer.Option("--all-vintages", help="Each, oldest first.")
+    ] = False,
+    as_of: AsOfOption = None,
+    view: views.View = "published",
+    start: Annotated[str | None, typer.Option(metavar="PERIOD", help="The first month.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="PERIOD", help="The last month.")] = None,
+    detail: Annotated[bool, typer.Option("--detail", help="Add the contributions.")] = False,
+    base_year: Annotated[int | None, typer.Option(help="Levels average 100 in this year.")] = None,
+) -> None:
+    """Print an index as CSV."""
+    if (vintage is not None) + all_vintages + (as_of is not None) > 1:
+        raise InputError("give only one of --vintage, --as-of and --all-vintages")
+    selection = views.Selection(view, start, end, detail, base_year)
+    with console.transaction() as db:
+        if all_vintages:
+            tables = views.tables(db, index, selection)
+        else:
+            tables = iter([views.table(db, index, vintage, console.moment(as_of), selection)])
+        sys.stdout.writelines(views.csv_lines(tables))

@@ -1,0 +1,57 @@
+"""The commands gathered into one program, and its failures put into words."""
+
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from conjuncture import __version__
+from conjuncture.app import logs
+from conjuncture.app.cli import administration, data, indexes, review, serving
+from conjuncture.core.errors import ConjunctureError
+from conjuncture.store.database import OUTAGES
+
+program = typer.Typer(
+    help="Business-cycle indexes whose published values stay frozen.\n\n"
+    "CONJUNCTURE_HOME is the data folder. CONJUNCTURE_DATABASE_URL selects an external database.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for module in (serving, data, indexes, review, administration):
+    program.add_typer(module.commands)
+
+
+@program.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Print it.")] = False) -> None:
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+def run() -> None:
+    logs.configure(long_running=False)
+    # As an exception, so that an embedded database is stopped on the way out.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        program(prog_name="conjuncture")
+    except ConjunctureError as error:
+        _fail(str(error))
+    except OUTAGES as error:
+        cause = str(getattr(error, "orig", error)).splitlines()[0]
+        _fail(f"the database failed ({cause}). Nothing is half-written: run the command again")
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except Exception as error:
+        if os.environ.get("CONJUNCTURE_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+        _fail(f"an internal error ({cause}). Set CONJUNCTURE_DEBUG=1 to see where, and report it")
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"conjuncture: {message}", file=sys.stderr)
+    sys.exit(1)

@@ -1,0 +1,115 @@
+"""Commands by which an analyst rules on releases, estimations and drafts."""
+
+from typing import Annotated
+
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import IndexArgument, JsonOption
+from conjuncture.app.cli.indexes import ForceOption, show_estimation
+from conjuncture.jobs import estimation, gate, holds
+from conjuncture.jobs.service import Service
+from conjuncture.store import definitions, drafts, estimations, releases
+
+commands = typer.Typer()
+release_commands = console.group(commands, "releases", "List, accept and withdraw releases.")
+estimation_commands = console.group(commands, "estimations", "List, adopt and reject estimations.")
+draft_commands = console.group(commands, "drafts", "List, approve and reject drafts.")
+
+Number = console.NumberArgument
+ReasonOption = Annotated[str, typer.Option(help="Kept in the audit log.")]
+
+
+@release_commands.command("list")
+def list_releases(
+    status: releases.ReleaseStatus | None = None, as_json: JsonOption = False
+) -> None:
+    """Newest first."""
+    with console.transaction() as db:
+        found = releases.listing(db, status=status)
+    brief = ("id", "name", "released_at", "status", "suspicions")
+    console.report(
+        found if as_json else [{n: getattr(r, n) for n in brief} for r in found], as_json
+    )
+
+
+@release_commands.command()
+def accept(number: Number, reason: ReasonOption = "") -> None:
+    """End the hold of a suspect release, or bring back a withdrawn one."""
+    _rule(number, "accepted", reason)
+
+
+@release_commands.command()
+def withdraw(number: Number, reason: ReasonOption = "") -> None:
+    """Leave a release out of every later run. It stays on record."""
+    _rule(number, "withdrawn", reason)
+
+
+def _rule(number: int, verdict: releases.Verdict, reason: str) -> None:
+    with console.transaction() as db:
+        holds.decide(db, number, verdict, reason, console.actor())
+    print(f"Release {number} is {verdict}.")
+
+
+@estimation_commands.command("list")
+def list_estimations(index: IndexArgument, as_json: JsonOption = False) -> None:
+    """Oldest first."""
+    with console.transaction() as db:
+        console.report(estimations.listing(db, definitions.get(db, index).index_id), as_json)
+
+
+@estimation_commands.command("show")
+def show_diagnostics(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
+    """With its diagnostics."""
+    with console.transaction() as db:
+        found = estimations.get(db, index, number)
+    show_estimation(found, as_json)
+    if not as_json:
+        console.report(found.diagnostics, as_json)
+
+
+@estimation_commands.command()
+def adopt(index: IndexArgument, number: Number, force: ForceOption = False) -> None:
+    """Put it in force for the months that are not frozen yet."""
+    with console.transaction() as db:
+        estimation.adopt(db, index, number, console.actor(), force)
+    print(f"Estimation {number} of {index} is adopted.")
+
+
+@estimation_commands.command("reject")
+def reject_estimation(index: IndexArgument, number: Number) -> None:
+    """Rejecting the one in force brings back the one adopted before it."""
+    with console.transaction() as db:
+        estimation.reject(db, index, number, console.actor())
+    print(f"Estimation {number} of {index} is rejected.")
+
+
+@draft_commands.command("list")
+def list_drafts(index: IndexArgument, as_json: JsonOption = False) -> None:
+    """Newest first."""
+    with console.transaction() as db:
+        console.report(drafts.listing(db, definitions.get(db, index).index_id), as_json)
+
+
+@draft_commands.command("show")
+def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
+    """With the months that it would freeze."""
+    with console.transaction() as db:
+        console.report(gate.preview(db, index, number), as_json)
+
+
+@draft_commands.command()
+def approve(index: IndexArgument, number: Number) -> None:
+    """It is published at once, or when its embargo ends."""
+    with Service.open() as service, service.transaction() as db:
+        draft = gate.approve(db, service.config, index, number, console.actor())
+    fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
+    print(f"Draft {number} of {index} is approved, and {fate}.")
+
+
+@draft_commands.command("reject")
+def reject_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
+    """Nothing of it is published."""
+    with console.transaction() as db:
+        gate.reject(db, index, number, reason, console.actor())
+    print(f"Draft {number} of {index} is rejected.")

@@ -1,0 +1,47 @@
+"""Logs on standard error: sentences for a person, JSON lines for a collector."""
+
+import logging
+import os
+import re
+import sys
+from datetime import UTC, datetime
+
+import orjson
+
+from conjuncture.core import times
+
+# Nothing here logs a secret on purpose. This is for what libraries put in their messages.
+_SECRETS = re.compile(
+    r"cj_[\w-]{20,}|(?<=api_key=)[^&\s'\"]+|(?<=password=)\S+|(?<=://)[^/\s@]+(?=@)", re.IGNORECASE
+)
+_CHATTY = ("alembic", "apscheduler", "httpx", "httpcore", "procrastinate", "psycopg", "uvicorn")
+
+
+class _Formatter(logging.Formatter):
+    def __init__(self, structured: bool) -> None:
+        super().__init__()
+        self._structured = structured
+
+    def format(self, record: logging.LogRecord) -> str:
+        message = _SECRETS.sub("[hidden]", super().format(record))
+        if not self._structured:
+            return message
+        entry = {
+            "time": times.label(datetime.fromtimestamp(record.created, UTC)),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": message.encode(errors="replace").decode(),
+        }
+        return orjson.dumps(entry | getattr(record, "facts", {})).decode()
+
+
+def configure(*, long_running: bool) -> None:
+    """A service logs JSON unless a terminal is watching. CONJUNCTURE_LOG_FORMAT overrides that."""
+    default = "json" if long_running and not sys.stderr.isatty() else "text"
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter(os.environ.get("CONJUNCTURE_LOG_FORMAT", default) == "json"))
+    level = logging.INFO if long_running else logging.WARNING
+    logging.basicConfig(level=level, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for name in _CHATTY:
+        logging.getLogger(name).setLevel(logging.ERROR)
