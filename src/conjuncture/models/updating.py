@@ -10,6 +10,7 @@ Given the index's covariances, the filter uses the expected squared residual ins
 step would. Each column of a square root of the covariance enters as one more observation.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,7 +50,12 @@ class Drift:
 
 
 def update_loadings(
-    component: Floats, index: IndexPath, error_ar: Floats, error_variance: float, lags: int = 0
+    component: Floats,
+    index: IndexPath,
+    error_ar: Floats,
+    error_variance: float,
+    lags: int = 0,
+    gains: Sequence[float] = GAINS,
 ) -> Drift | None:
     """The loadings of one component on the index and on `lags` lags of it (equation 12).
 
@@ -57,16 +63,25 @@ def update_loadings(
     `lags + len(error_ar)` lags. None if the data cannot tell.
     """
     polynomial = np.concatenate([[1.0], -error_ar])
-    filtered = np.convolve(component, polynomial)[: len(component)]
-    filtered[: len(error_ar)] = np.nan
     response = np.zeros(index.rows.shape[:2])
-    response[:, 0] = filtered
+    response[:, 0] = quasi_difference(component, error_ar)
     design = [weight * index.rows[:, :, j : j + lags + 1] for j, weight in enumerate(polynomial)]
-    return track(response, np.concatenate(design, axis=2), error_variance, lags + 1)
+    return track(response, np.concatenate(design, axis=2), error_variance, lags + 1, gains)
+
+
+def quasi_difference(values: Floats, error_ar: Floats) -> Floats:
+    """The paper's D(B) applied to `values`, with NaN where a lag is missing."""
+    filtered = np.convolve(values, np.concatenate([[1.0], -error_ar]))[: len(values)]
+    filtered[: len(error_ar)] = np.nan
+    return filtered
 
 
 def update_autoregression(
-    index: IndexPath, intercept: Floats | float, order: int, variance: float = 1.0
+    index: IndexPath,
+    intercept: Floats | float,
+    order: int,
+    variance: float = 1.0,
+    gains: Sequence[float] = GAINS,
 ) -> Drift | None:
     """The index's own `order` autoregressive terms (equation 6), at least one.
 
@@ -74,14 +89,16 @@ def update_autoregression(
     """
     response = index.rows[:, :, 0].copy()
     response[:, 0] -= intercept
-    return track(response, index.rows[:, :, 1 : order + 1], variance, order)
+    return track(response, index.rows[:, :, 1 : order + 1], variance, order, gains)
 
 
-def track(response: Floats, design: Floats, variance: float, count: int) -> Drift | None:
+def track(
+    response: Floats, design: Floats, variance: float, count: int, gains: Sequence[float] = GAINS
+) -> Drift | None:
     """Filter `response[t, r] = design[t, r] @ state[t] + noise` through the last month.
 
     The state is `count` random walks, followed by their lags if `design` is wider. The variance
-    of their steps is estimated from the diffuse likelihood, as the posterior mean over `GAINS`:
+    of their steps is estimated from the diffuse likelihood, as the posterior mean over `gains`:
     the single best of them would make the coefficients jump whenever it changed.
     """
     usable = np.isfinite(response[:, 0] + design[:, 0].sum(axis=1))
@@ -90,7 +107,7 @@ def track(response: Floats, design: Floats, variance: float, count: int) -> Drif
     power = np.sum(design[usable, :, :count] ** 2) / (usable.sum() * count)
     if not power > 0:
         return None
-    drifts = np.square(GAINS) * variance / power
+    drifts = np.square(gains) * variance / power
     response, design = np.ascontiguousarray(response), np.ascontiguousarray(design)
     passes = [_augmented_filter(response, design, usable, variance, q, count) for q in drifts]
     states, squares, log_variances = (np.array(part) for part in zip(*passes, strict=True))

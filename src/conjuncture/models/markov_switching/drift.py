@@ -12,6 +12,10 @@ from conjuncture.models.markov_switching.equations import tabulate
 from conjuncture.models.markov_switching.parameters import Parameters, Shape
 from conjuncture.models.updating import Drift, IndexPath
 
+GAINS = (0.0, 0.002, 0.004)
+"""Slower than the linear index allows. The loadings also set how deep a recession must be, and
+loadings that followed every calm decade would turn its pauses into recessions."""
+
 
 def update(
     shape: Shape, values: Floats, parameters: Parameters, *, corrected: bool
@@ -26,7 +30,9 @@ def update(
 
     factor_ar, loadings, variances = p.factor_ar, p.loadings.copy(), np.zeros(len(shape.lags) + 1)
     order = shape.factor_order
-    if order and (drift := updating.update_autoregression(path(p.intercepts), 0.0, order)):
+    if order and (
+        drift := updating.update_autoregression(path(p.intercepts), 0.0, order, gains=GAINS)
+    ):
         factor_ar = constraints.stationary(constraints.free_of_stationary(drift.coefficients))
         variances[0] = drift.variance
     index = path(None)
@@ -43,4 +49,11 @@ def _loadings(
     if shape.moving_average:
         # No finite filter whitens a moving average. Ignoring it costs precision, but adds no bias.
         terms, variance = terms[:0], variance * (1 + float(terms @ terms))
-    return updating.update_loadings(values, index, terms, variance, shape.lags[i])
+    # Equation 12 keeps each past month's loadings in the state. They drift too little in a few
+    # months to matter for growth, and filtering the factor like the component is far cheaper.
+    polynomial, width = np.concatenate([[1.0], -terms]), shape.lags[i] + 1
+    whiten = sum(c * np.eye(shape.memory, width, -lag) for lag, c in enumerate(polynomial))
+    spread = None if index.covariances is None else whiten.T @ index.covariances @ whiten
+    whitened = IndexPath(index.means @ whiten, spread)
+    response = updating.quasi_difference(values, terms)
+    return updating.update_loadings(response, whitened, terms[:0], variance, width - 1, GAINS)

@@ -20,6 +20,7 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
     found = fit(
         Shape.of(settings),
         sample.values,
+        calibration.percent,
         robust=settings.form == "robust",
         starts=settings.starts,
         previous=Stored.read(settings, previous).parameters if previous else None,
@@ -28,9 +29,8 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
     filtered = found.likelihood.filter(p)
     recession = smoothing.recession_probabilities(filtered, p)
     # In the units of the components' changes, so that it compares with other programs' figures.
-    log_likelihood = filtered.log_likelihood - np.log(sample.scale[1:]).sum(
-        where=~np.isnan(sample.values[1:])
-    )
+    counts = (~np.isnan(sample.values[1:])).sum(axis=0)
+    log_likelihood = filtered.log_likelihood - counts @ np.log(calibration.scale)
     innovations = moments.innovations(found.likelihood.schedule, filtered, p)
     report = diagnostics.report(
         log_likelihood, len(found.best.point), innovations, settings.names, sample.start
@@ -55,7 +55,7 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
         report,
         found.best.converged,
         checks.problems(settings, found, recession),
-        checks.warnings(settings, found),
+        checks.warnings(settings, p, calibration),
     )
 
 

@@ -16,6 +16,7 @@ from conjuncture.models.preparation.panel import Panel
 LEAST_MONTHS = 48
 _LEAST_OF_COMPONENT = 24
 _TREND_HALF_LIFE = 120
+_CLIP = 3.5
 _CEILING_WINDOW = 60
 _LARGEST_PERCENT = 5.0
 
@@ -30,10 +31,15 @@ class Calibration:
     weights: Floats
     """Growth is in the units of the average of the components' changes with these weights."""
 
+    @property
+    def percent(self) -> Floats:
+        """The growth that one standard deviation of each component adds to that average."""
+        return self.weights * self.scale
+
 
 @dataclass(frozen=True)
 class Inputs:
-    """By month and component. A change is its trend, plus scale times (value + excess)."""
+    """By month and component. A change is its trend, plus its scale times (value + excess)."""
 
     start: int
     values: Floats
@@ -41,7 +47,6 @@ class Inputs:
     excess: Floats
     """What the bounds cut off."""
     trend: Floats
-    scale: Floats
 
 
 def calibrate(settings: Settings, data: Dataset) -> Calibration:
@@ -63,12 +68,16 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
     standardised = (changes.values - calibration.location) / calibration.scale
     drift = np.zeros_like(standardised)
     if settings.form == "robust":
-        _slow_mean(scaling.bounded(standardised), 0.5 ** (1 / _TREND_HALF_LIFE), drift)
+        _slow_mean(_bounded(standardised), 0.5 ** (1 / _TREND_HALF_LIFE), drift)
     standardised -= drift
-    values = scaling.bounded(standardised) if settings.form == "robust" else standardised
+    values = _bounded(standardised) if settings.form == "robust" else standardised
     trend = calibration.location + calibration.scale * drift
-    scale = np.broadcast_to(calibration.scale, trend.shape)
-    return Inputs(changes.start, values, standardised - values, trend, scale)
+    return Inputs(changes.start, values, standardised - values, trend)
+
+
+def _bounded(standardised: Floats) -> Floats:
+    """Clipping comes first, so that one series' outlier does not shrink the others' month."""
+    return scaling.bounded(np.clip(standardised, -_CLIP, _CLIP))
 
 
 def _changes(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Panel:

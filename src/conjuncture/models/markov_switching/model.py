@@ -3,6 +3,7 @@
 from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.markov_switching import drift, estimation, inputs, reading
+from conjuncture.models.markov_switching.backtest import Backtest
 from conjuncture.models.markov_switching.parameters import Shape
 from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.stored import Stored
@@ -10,7 +11,7 @@ from conjuncture.models.markov_switching.stored import Stored
 
 class MarkovSwitching(Model[Settings]):
     def __init__(self) -> None:
-        self.studies = {}
+        self.studies = {"backtest": Backtest(self)}
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
         return estimation.estimate(settings, data, previous)

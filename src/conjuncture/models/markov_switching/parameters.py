@@ -53,15 +53,6 @@ class Parameters:
         """Where the factor settles if a regime lasts."""
         return np.asarray(self.intercepts / (1 - self.factor_ar.sum(axis=-1, keepdims=True)))
 
-    def mirrored(self) -> Self:
-        """The same model with the factor's sign, and so the regimes' names, exchanged."""
-        return replace(
-            self,
-            staying=self.staying[::-1],
-            intercepts=-self.intercepts[::-1],
-            loadings=-self.loadings,
-        )
-
 
 @dataclass(frozen=True)
 class Shape:
@@ -78,10 +69,12 @@ class Shape:
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
+        usual_lags = 1 if settings.form == "robust" else 0
+        lags = (component.lags for component in settings.component)
         orders = (component.error_order for component in settings.component)
         return cls(
             settings.factor_order,
-            tuple(component.lags for component in settings.component),
+            tuple(usual_lags if count is None else count for count in lags),
             tuple(settings.error_order if order is None else order for order in orders),
             settings.errors == "moving-average",
         )

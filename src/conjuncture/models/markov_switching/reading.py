@@ -8,7 +8,7 @@ from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.cycle import freeze_edge
 from conjuncture.models.markov_switching import henderson, kim, moments, schedule, smoothing
 from conjuncture.models.markov_switching.equations import tabulate
-from conjuncture.models.markov_switching.inputs import Inputs, prepare
+from conjuncture.models.markov_switching.inputs import Calibration, Inputs, prepare
 from conjuncture.models.markov_switching.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import REGIME, TREND, Settings
 from conjuncture.models.markov_switching.stored import Stored
@@ -20,69 +20,86 @@ _BAND = 1.6448536269514722
 
 
 def evaluate(settings: Settings, data: Dataset, stored: Stored) -> Reading:
-    shape, p, weights = Shape.of(settings), stored.parameters, stored.calibration.weights
-    sample = prepare(settings, data, stored.calibration)
+    shape, p, calibration = Shape.of(settings), stored.parameters, stored.calibration
+    sample = prepare(settings, data, calibration)
     steps = schedule.plan(shape, sample.values)
     filtered = kim.run(steps, tabulate(shape, p))
     recession = smoothing.recession_probabilities(filtered, p)
 
-    # Percent for one unit of the factor: its lasting effect on the weighted average of changes.
-    unit = sample.scale @ (weights * np.abs(p.loadings.sum(axis=1)))
-    parts = unit[:, None] * smoothing.factor_parts(shape, steps, p, recession)
-    parts[:, 1:] += _common_excess(sample, weights)
-    cyclical, trend = parts.sum(axis=1), sample.trend @ weights
-    total = cyclical + trend
-    reach = _BAND * unit * np.sqrt(np.maximum(moments.factor_variances(shape, filtered), 0))
-    long_run = henderson.smooth(_remainder(sample, weights, cyclical) + trend)
+    # The factor has no scale of its own. Its lasting effect on the components gives it one.
+    unit = calibration.percent @ p.loadings.sum(axis=1)
+    excess, excess_variance = _common_excess(sample, calibration)
+    parts = unit * smoothing.factor_parts(shape, steps, p, recession)
+    parts[:, 1:] += excess
+    variance = unit**2 * np.maximum(moments.factor_variances(shape, filtered), 0) + excess_variance
+    trend = sample.trend @ calibration.weights
+    long_run = henderson.smooth(trend + _remainder(sample, calibration, parts.sum(axis=1)))
 
-    names = [REGIME, *(CONTRIBUTION + name for name in settings.names), TREND]
+    columns = _growth_columns(settings.names, parts, trend, variance, long_run)
+    details = {
+        "outlook": _outlook(p, float(recession[-1]), sample.start + len(recession)),
+        "weights": dict(zip(settings.names, _weights(shape, stored).tolist(), strict=True)),
+    }
+    edge = freeze_edge((data[c.key].trimmed() for c in settings.component), settings.max_wait)
+    return Reading(sample.start, columns | {"recession_probability": recession}, edge, details)
+
+
+def _growth_columns(
+    names: tuple[str, ...], parts: Floats, trend: Floats, variance: Floats, long_run: Floats
+) -> dict[str, Floats]:
+    """From log growth to true percent. `parts` are the regime's, then the components'."""
+    cyclical, reach = parts.sum(axis=1), _BAND * np.sqrt(variance)
+    total = cyclical + trend
     to_percent = np.divide(_percent(total), total, out=np.ones_like(total), where=total != 0)
-    columns = {
+    labels = [REGIME, *(CONTRIBUTION + name for name in names), TREND]
+    return {
         "growth": _percent(total),
         "level": _level(total),
-        "recession_probability": recession,
         "growth_lower": _percent(total - reach),
         "growth_upper": _percent(total + reach),
         "cyclical_growth": _percent(cyclical),
         "cyclical_level": _level(cyclical),
         "restored_level": _level(cyclical + long_run),
-        **dict(zip(names, np.column_stack([parts, trend]).T * to_percent, strict=True)),
+        **dict(zip(labels, np.column_stack([parts, trend]).T * to_percent, strict=True)),
     }
-    implied = unit[-1] * smoothing.weights(shape, p, WEIGHT_LAGS) / sample.scale[-1, :, None]
-    details = {
-        "outlook": _outlook(p, float(recession[-1]), sample.start + len(recession)),
-        "weights": dict(zip(settings.names, implied.tolist(), strict=True)),
-    }
-    edge = freeze_edge((data[key].trimmed() for key in settings.keys()), settings.max_wait)
-    return Reading(sample.start, columns, edge, details)
 
 
-def _common_excess(sample: Inputs, weights: Floats) -> Floats:
-    """What the bounds cut off goes straight to growth, as far as most components share it.
+def _common_excess(sample: Inputs, calibration: Calibration) -> tuple[Floats, Floats]:
+    """What the bounds cut off, by component, and the variance of its sum.
 
-    Through the filter, a crash would leak into the months around it.
+    It goes straight to growth, as far as the median component shares it. Through the filter, a
+    crash would leak into the months around it.
     """
-    found = np.zeros_like(sample.excess)
-    (months,) = np.nonzero((np.abs(sample.excess) > 0).sum(axis=1) >= 2)
+    parts, variance = np.zeros_like(sample.excess), np.zeros(len(sample.excess))
+    (months,) = np.nonzero((np.abs(sample.excess) > 0).any(axis=1))
     if len(months):
         excess = sample.excess[months]
         shared = np.minimum(np.abs(np.nanmedian(excess, axis=1, keepdims=True)), 1.0)
-        found[months] = shared * _weighted(excess * sample.scale[months], weights)
-    return found
+        weights = _present(calibration.weights, excess)
+        parts[months] = terms = shared * weights * np.nan_to_num(excess) * calibration.scale
+        variance[months] = ((terms - weights * terms.sum(axis=1, keepdims=True)) ** 2).sum(axis=1)
+    return parts, variance
 
 
-def _remainder(sample: Inputs, weights: Floats, cyclical: Floats) -> Floats:
+def _remainder(sample: Inputs, calibration: Calibration, cyclical: Floats) -> Floats:
     """What the weighted average of the changes has beyond its trend and the cycle."""
-    deviations = (sample.values + sample.excess) * sample.scale
-    return _weighted(deviations - cyclical[:, None] / weights.sum(), weights).sum(axis=1)
+    deviations = (sample.values + sample.excess) * calibration.scale
+    rest = np.nan_to_num(deviations - cyclical[:, None] / calibration.weights.sum())
+    return np.asarray((_present(calibration.weights, deviations) * rest).sum(axis=1))
 
 
-def _weighted(changes: Floats, weights: Floats) -> Floats:
-    """The terms of a weighted average, with a missing component's weight shared among the rest."""
-    present = weights * ~np.isnan(changes)
-    total = np.maximum(present.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-    terms: Floats = np.nan_to_num(changes) * (present / total) * weights.sum()
-    return terms
+def _present(weights: Floats, values: Floats) -> Floats:
+    """By month: a missing component's weight goes to the others, at most doubling theirs."""
+    present = weights * ~np.isnan(values)
+    share = present.sum(axis=1, keepdims=True) / weights.sum()
+    return np.asarray(present / np.maximum(share, 0.5))
+
+
+def _weights(shape: Shape, stored: Stored) -> Floats:
+    """On the components' changes, scaled to a total of one as in the paper's Table 3."""
+    weights = smoothing.weights(shape, stored.parameters, WEIGHT_LAGS)
+    weights /= stored.calibration.scale[:, None]
+    return np.asarray(weights / (abs(weights.sum()) or 1.0))
 
 
 def _percent(log_growth: Floats) -> Floats:

@@ -14,8 +14,9 @@ REGIME = CONTRIBUTION + "regime"
 class SwitchingComponent(Component):
     """A component, and the form of its equation."""
 
-    lags: int = Field(default=0, ge=0, le=6)
-    """Lags of the factor on which it also loads, for a series that trails the cycle."""
+    lags: int | None = Field(default=None, ge=0, le=6)
+    """Lags of the factor on which it also loads: by default one, or none in the textbook form.
+    Give more to a series that trails the cycle."""
     error_order: int | None = Field(default=None, ge=0, le=4)
     """The order of its own error, if not the index's."""
     variance_factor: float = Field(default=1.0, ge=0.01, le=100)

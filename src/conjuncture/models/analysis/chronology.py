@@ -1,0 +1,170 @@
+"""Peaks and troughs from a monthly path, and the dates on which each was first called.
+
+A recession runs from the month after its peak through its trough. The rules are:
+
+`probability`: Marom, Menashe and Suchoy's. The probability exceeds one half for six months
+running, or in seven of eight that include the first and the last.
+`growth`: theirs too. Growth is below zero in six months of nine.
+`real-time`: a peak is called after three months running at 0.8 or more, or two at 0.95 or more,
+and a trough after three at 0.2 or less. Each is dated where the probability crossed one half.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conjuncture.core import periods, times
+from conjuncture.core.series import Floats, Json
+
+Rule = Literal["real-time", "probability", "growth"]
+Kind = Literal["peak", "trough"]
+
+COLUMNS: dict[Rule, str] = {
+    "real-time": "recession_probability",
+    "probability": "recession_probability",
+    "growth": "growth",
+}
+"""The published column that each rule reads."""
+
+_WINDOWS = {"probability": ((6, 6), (7, 8)), "growth": ((6, 9),)}
+_ONSETS = ((3, 0.8), (2, 0.95))
+_RECOVERY = (3, 0.2)
+_REDATING = 12
+"""A turning point that moves by up to this many months is still the same call."""
+
+
+class Path(NamedTuple):
+    """`values[i]` belongs to month `start + i`. None or NaN meets no condition."""
+
+    start: int
+    values: Sequence[float | None] | Floats
+
+
+@dataclass(frozen=True)
+class Recession:
+    peak: int
+    trough: int | None
+    """None until the rule has called the end."""
+
+
+@dataclass(frozen=True)
+class Call:
+    kind: Kind
+    period: int
+    """As last dated."""
+    first_period: int
+    """As dated when it was called."""
+    called_at: datetime
+    in_real_time: bool
+    """False for a turning point that the first path already had."""
+    withdrawn_at: datetime | None = None
+
+    def record(self) -> Json:
+        return {
+            "kind": self.kind,
+            "period": periods.label(self.period),
+            "first_period": periods.label(self.first_period),
+            "called_at": times.label(self.called_at),
+            "in_real_time": self.in_real_time,
+            "withdrawn_at": self.withdrawn_at and times.label(self.withdrawn_at),
+        }
+
+
+def recessions(rule: Rule, path: Path) -> list[Recession]:
+    values = np.array(path.values, dtype=float)
+    spells = _by_thresholds(values) if rule == "real-time" else _by_windows(rule, values)
+    return [
+        Recession(path.start + first - 1, None if last is None else path.start + last)
+        for first, last in spells
+    ]
+
+
+def calls(rule: Rule, published: Iterable[tuple[datetime, Path]]) -> list[Call]:
+    """Every call in the order made, from each date's whole path, provisional months included."""
+    made: list[Call] = []
+    for count, (as_of, path) in enumerate(published):
+        standing = {i for i, call in enumerate(made) if call.withdrawn_at is None}
+        points = _turning_points(recessions(rule, path))
+        for i, point in _pair_off(made, standing, points):
+            made[i] = replace(made[i], period=point[1])
+            standing.remove(i)
+            points.remove(point)
+        for i in standing:
+            made[i] = replace(made[i], withdrawn_at=as_of)
+        made += [Call(kind, period, period, as_of, count > 0) for kind, period in points]
+    return made
+
+
+def _turning_points(found: Iterable[Recession]) -> list[tuple[Kind, int]]:
+    points: list[tuple[Kind, int]] = []
+    for recession in found:
+        points.append(("peak", recession.peak))
+        if recession.trough is not None:
+            points.append(("trough", recession.trough))
+    return points
+
+
+def _pair_off(
+    made: Sequence[Call], standing: set[int], points: Sequence[tuple[Kind, int]]
+) -> list[tuple[int, tuple[Kind, int]]]:
+    """Standing calls with the turning points that they have become, nearest first."""
+    candidates = sorted(
+        (abs(made[i].period - period), i, (kind, period))
+        for i in standing
+        for kind, period in points
+        if made[i].kind == kind and abs(made[i].period - period) <= _REDATING
+    )
+    pairs: dict[int, tuple[Kind, int]] = {}
+    for _, i, point in candidates:
+        if i not in pairs and point not in pairs.values():
+            pairs[i] = point
+    return list(pairs.items())
+
+
+def _by_thresholds(values: Floats) -> list[tuple[int, int | None]]:
+    """The first and last position of each recession under the real-time rule."""
+    onset = np.any([_counts(values >= least, run) == run for run, least in _ONSETS], axis=0)
+    recovery = _counts(values <= _RECOVERY[1], _RECOVERY[0]) == _RECOVERY[0]
+    high = values > 0.5
+    spells: list[tuple[int, int | None]] = []
+    now = 0
+    while onset[now:].any():
+        now += int(onset[now:].argmax())
+        first = int(np.flatnonzero(~high[:now]).max(initial=-1)) + 1
+        if not recovery[now:].any():
+            return [*spells, (first, None)]
+        now += int(recovery[now:].argmax())
+        spells.append((first, int(np.flatnonzero(high[:now])[-1])))
+    return spells
+
+
+def _by_windows(rule: Rule, values: Floats) -> list[tuple[int, int | None]]:
+    """A spell has ended only once no run of bad months to come could extend it."""
+    bad = values < 0 if rule == "growth" else values > 0.5
+    worst = _covered(rule, np.concatenate([bad, np.ones(_REDATING, dtype=bool)]))
+    edges = np.flatnonzero(np.diff(_covered(rule, bad), prepend=False, append=False))
+    return [
+        (first, None if worst[stop:].all() else stop - 1)
+        for first, stop in edges.reshape(-1, 2).tolist()
+    ]
+
+
+def _covered(rule: Rule, bad: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The months from the first to the last bad one of each window that meets the rule."""
+    covered = np.zeros(len(bad), dtype=bool)
+    for least, length in _WINDOWS[rule]:
+        for end in np.flatnonzero(_counts(bad, length) >= least):
+            begin = max(end + 1 - length, 0)
+            inside = begin + np.flatnonzero(bad[begin : end + 1])
+            covered[inside[0] : inside[-1] + 1] = True
+    return covered
+
+
+def _counts(flags: NDArray[np.bool_], length: int) -> NDArray[np.int64]:
+    """How many of the `length` months that end with each one are flagged."""
+    totals = np.cumsum(np.concatenate([np.zeros(length, dtype=np.int64), flags]))
+    return totals[length:] - totals[:-length]

@@ -1,0 +1,116 @@
+"""The monthly run repeated in memory on the data of each past date, and its score."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from pydantic import Field
+
+from conjuncture.core import periods, times
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.core.validation import Strict
+from conjuncture.models import cycle
+from conjuncture.models.analysis import scoring
+from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, Rule, calls
+from conjuncture.models.contract import Brief, Model, Study
+from conjuncture.models.markov_switching.settings import Settings
+
+
+class Options(Strict):
+    start: str | None = None
+    """The first date on which to run."""
+    end: str | None = None
+    """The last date on which to run."""
+    chronology: tuple[scoring.ReferenceRecession, ...] | None = Field(default=None, max_length=200)
+    """The recessions to score against. Without them the report has the calls but no scores."""
+    rule: Rule = "real-time"
+    """The dating rule that makes the calls."""
+
+
+@dataclass
+class Record:
+    """What a run of prints leaves behind. Probabilities are by month, without the back history."""
+
+    first_print: dict[int, float] = field(default_factory=dict)
+    frozen: dict[int, float] = field(default_factory=dict)
+    paths: list[tuple[datetime, Path]] = field(default_factory=list)
+    refusals: list[Json] = field(default_factory=list)
+
+
+class Backtest(Study[Settings, Options]):
+    """One part only, because each month's parameters grow out of the last month's."""
+
+    options = Options
+
+    def __init__(self, model: Model[Settings]) -> None:
+        self._model = model
+
+    def run(self, brief: Brief[Settings, Options], part: Json) -> Json:
+        options, history, keys = brief.options, brief.history, brief.settings.keys()
+        start = None if options.start is None else times.parse_start(options.start)
+        end = None if options.end is None else times.parse(options.end)
+        if not (dates := history.dates(keys, start, end)):
+            raise InputError("no date to run on lies between start and end: widen the span")
+        prints = cycle.rerun(self._model, brief.settings, history, dates, brief.refit_months)
+        record = _record(prints, COLUMNS[options.rule])
+        first, made = record.paths[0][0], calls(options.rule, record.paths)
+        reconstructed = history.reconstructed(keys, first)
+        return {
+            "first_date": times.label(first),
+            "last_date": times.label(record.paths[-1][0]),
+            "real_time": not reconstructed,
+            "pseudo_real_time": reconstructed,
+            "rule": options.rule,
+            **_scores(record, made, options),
+            "calls": [call.record() for call in made],
+            "refused_estimations": record.refusals,
+            "probabilities": [
+                {
+                    "period": periods.label(month),
+                    "first_print": p,
+                    "frozen": record.frozen.get(month),
+                }
+                for month, p in record.first_print.items()
+            ],
+        }
+
+
+def _record(prints: Iterable[cycle.Print], column: str) -> Record:
+    record = Record()
+    frozen_path: list[float | None] = []
+    start = scored_from = 0
+    for now in prints:
+        rows = now.frozen + now.provisional
+        if not record.paths:
+            start, scored_from = (
+                rows[0].period,
+                min(now.reading.complete_through + 1, rows[-1].period),
+            )
+        for count, (month, values) in enumerate(rows):
+            probability = values["recession_probability"]
+            if month >= scored_from and probability is not None:
+                record.first_print.setdefault(month, probability)
+                if count < len(now.frozen):
+                    record.frozen[month] = probability
+        frozen_path += [row.values[column] for row in now.frozen]
+        path = frozen_path + [row.values[column] for row in now.provisional]
+        record.paths.append((now.as_of, Path(start, path)))
+        if now.refit and now.refit.problems:
+            record.refusals.append(
+                {"date": times.label(now.as_of), "problems": [*now.refit.problems]}
+            )
+    return record
+
+
+def _scores(record: Record, made: list[Call], options: Options) -> Json:
+    """Those of the frozen values stand at the top level."""
+    if options.chronology is None:
+        return {}
+    reference = [recession.months() for recession in options.chronology]
+    span = range(min(record.first_print), max(record.first_print) + 1)
+    return {
+        **scoring.score(record.frozen, reference),
+        "first_print": scoring.score(record.first_print, reference),
+        **scoring.score_calls(made, reference, span),
+    }
