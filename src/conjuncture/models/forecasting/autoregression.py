@@ -1,5 +1,6 @@
 """The benchmark: an autoregression with a constant, its order chosen by BIC."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,13 @@ class Autoregression:
     high: float
     """The range to which past values are cut, in the fit and in a forecast."""
 
+    @classmethod
+    def about(cls, values: Floats, coefficients: Sequence[float]) -> "Autoregression":
+        """With given coefficients, about the mean of `values` and in their unit."""
+        low, high = _range(values, BOUND)
+        mean = float(np.nanmean(np.clip(values, low, high)))
+        return cls(mean * (1 - sum(coefficients)), np.array(coefficients), low, high)
+
     def forecast(self, values: Floats, steps: int) -> Floats:
         """The `steps` periods after the last of `values`. A gap takes its own forecast."""
         order = len(self.coefficients)
@@ -39,17 +47,22 @@ def fit_autoregression(values: Floats, max_lags: int, bound: float = BOUND) -> A
     Without the cut, one pair of periods like the spring of 2020 sets the coefficients for
     decades, and any model would beat the benchmark.
     """
-    seen = values[~np.isnan(values)]
-    if len(seen) < _ROWS_PER_COEFFICIENT:
-        raise InputError(f"{len(seen)} values are too few for an autoregression: start later")
-    centre = float(np.median(seen))
-    reach = bound * (1.4826 * float(np.median(np.abs(seen - centre))) or float(seen.std()))
-    bounded = np.clip(values, centre - reach, centre + reach)
+    if (count := int(np.isfinite(values).sum())) < _ROWS_PER_COEFFICIENT:
+        raise InputError(f"{count} values are too few for an autoregression: start later")
+    low, high = _range(values, bound)
+    bounded = np.clip(values, low, high)
     while len(common := _complete_rows(bounded, max_lags)) < _ROWS_PER_COEFFICIENT * (max_lags + 1):
         max_lags -= 1
     order = min(range(max_lags + 1), key=lambda lags: _bic(common[:, : lags + 1]))
     solution, _ = _regress(_complete_rows(bounded, order))
-    return Autoregression(float(solution[0]), solution[1:], centre - reach, centre + reach)
+    return Autoregression(float(solution[0]), solution[1:], low, high)
+
+
+def _range(values: Floats, bound: float) -> tuple[float, float]:
+    seen = values[~np.isnan(values)]
+    centre = float(np.median(seen))
+    reach = bound * (1.4826 * float(np.median(np.abs(seen - centre))) or float(seen.std()))
+    return centre - reach, centre + reach
 
 
 def _complete_rows(values: Floats, lags: int) -> Floats:

@@ -1,6 +1,7 @@
 """The options and the report that the backtests of all forecasting models share."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
@@ -61,11 +62,18 @@ class BacktestOptions(Strict):
         return text
 
     def dates(self, history: History, keys: Sequence[SeriesKey]) -> list[datetime]:
-        """The dates on which to forecast; there is at least one."""
+        """The dates on which to forecast; there is at least one.
+
+        By default they begin when most of the series are in real time, if two years are left. One
+        series with a far longer record of vintages then does not set the start.
+        """
         dates = history.dates(keys, _moment(self.start), _moment(self.end))
         if not dates:
             raise InputError("no forecast date lies between start and end: widen the span")
-        return dates
+        real = bisect_left(
+            dates, True, key=lambda date: 2 * len(history.reconstructed(keys, date)) < len(keys)
+        )
+        return dates[real:] if self.start is None and len(dates) - real >= 24 else dates
 
     def excludes(self, trial: Trial) -> bool:
         span = _span(self.exclude)

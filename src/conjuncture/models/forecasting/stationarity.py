@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from conjuncture.core.periods import PER_YEAR
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.forecasting.indicator import LOGGED, PLAIN, Indicator, Transform
 from conjuncture.models.preparation import seasonal, transforms
@@ -18,8 +19,9 @@ _LARGE = 25.0
 _STATIONARY = 0.05
 _INTEGRATED_TWICE = 0.3
 """The test has little power, so a second difference needs more than a failure to reject."""
+_LASTING = 0.6
 _LONGEST_BRIDGED = 6
-_FEWEST_TO_TEST = 20
+_FEWEST_TO_TEST = 24
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,19 @@ def order_of_integration(levels: Series) -> int:
     """0, 1 or 2, by augmented Dickey-Fuller tests with lags chosen by BIC.
 
     A level must pass both with and without a trend: a series that is stationary only about a
-    trend is not, and slowing growth can pass for mean reversion where no trend is allowed.
+    trend is not, and slowing growth can pass for mean reversion where no trend is allowed. Nor may
+    it be closely correlated with itself a year before: a long sample rejects a unit root even in
+    a series that takes a decade to return, and that one says little about this quarter.
     """
     values = levels.values[~np.isnan(levels.values)]
     if len(values) < _FEWEST_TO_TEST or np.ptp(np.diff(values)) < 1e-9:
         return 1
     most = min(12 if levels.key.frequency == "monthly" else 4, len(values) // 5)
-    if all(_unit_root_p_value(values, most, terms) < _STATIONARY for terms in ("ct", "c")):
+    year = PER_YEAR[levels.key.frequency]
+    lasting = np.corrcoef(values[year:], values[:-year])[0, 1] > _LASTING
+    if not lasting and all(
+        _unit_root_p_value(values, most, terms) < _STATIONARY for terms in ("ct", "c")
+    ):
         return 0
     return 2 if _unit_root_p_value(np.diff(values), most, "c") > _INTEGRATED_TWICE else 1
 

@@ -1,0 +1,1 @@
+"""The automatic leading indicator of GDP growth (Camba-Mendez, Kapetanios, Smith, Weale 2001)."""

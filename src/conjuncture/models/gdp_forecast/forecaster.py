@@ -1,0 +1,103 @@
+"""A factor model and its forecasting equation: forecasts of growth, and their variances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from conjuncture.core.series import Floats, Json
+from conjuncture.models.gdp_forecast.equation import Equation
+from conjuncture.models.gdp_forecast.factors import FactorModel
+from conjuncture.models.gdp_forecast.quarters import Quarters
+from conjuncture.models.gdp_forecast.settings import HORIZONS
+
+_UNSEEN = np.array([14, 5, 1, 0]) / 19
+"""By the months of a quarter that are known, the share of its growth's variance still to come.
+Growth in a quarterly average weighs five monthly changes by 1, 2, 3, 2, 1."""
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    factors: FactorModel
+    equation: Equation
+
+    def forecast(self, quarters: Quarters) -> tuple[Floats, Floats]:
+        """Means and variances of log growth in the quarters after the last published."""
+        known, ahead = len(quarters.growth), len(HORIZONS)
+        bounded, full = (
+            _rows(values, known + ahead)
+            for values in (quarters.bounded_indicators, quarters.indicators)
+        )
+        factors = self._filtered(bounded)
+        driven = self.equation.constant + _passed_through(factors, self.equation.factors)
+        driven += self.factors.remainders(bounded, factors) @ self.equation.remainders
+        mean = self._iterate(quarters.bounded_growth, driven)
+        # What was cut from an extreme quarter counts in that quarter, and is not carried on.
+        excess = np.zeros(ahead)
+        for step in np.flatnonzero(np.nansum(np.abs(full - bounded)[known:], axis=1)):
+            row = known + step
+            surprise = self._filtered(np.vstack([bounded[:row], full[row]]))[-1] - factors[row]
+            excess[step] = surprise @ self.equation.factors[0]
+        months = np.clip(quarters.edge + 1 - 3 * (quarters.first_target + np.arange(ahead)), 0, 3)
+        unseen = np.where(np.isnan(full[known:]).all(axis=1), 1.0, _UNSEEN[months])
+        # Nothing in the sample says how well the equation holds that far out.
+        return mean + excess, self._variances(unseen) + (excess / 2) ** 2
+
+    def write(self) -> Json:
+        parts = vars(self.factors) | vars(self.equation)
+        return {name: np.asarray(value).tolist() for name, value in parts.items()}
+
+    @classmethod
+    def read(cls, stored: Json) -> "Forecaster":
+        arrays = {name: np.array(value, dtype=float) for name, value in stored.items()}
+        return cls(
+            FactorModel(arrays["loadings"], arrays["noise_variances"], arrays["autoregression"]),
+            Equation(
+                stored["constant"],
+                arrays["own"],
+                arrays["factors"],
+                arrays["remainders"],
+                stored["variance"],
+            ),
+        )
+
+    def _filtered(self, indicators: Floats) -> Floats:
+        return self.factors.filter(indicators).means[:, : self.factors.count]
+
+    def _iterate(self, growth: Floats, driven: Floats) -> Floats:
+        """Equation 2 for each quarter with no published growth, holes included."""
+        own = self.equation.own
+        path = np.concatenate([np.full(len(own), np.nanmean(growth)), growth])
+        path = np.concatenate([path, np.full(len(driven) - len(growth), np.nan)])
+        for t in np.flatnonzero(np.isnan(path)):
+            path[t] = driven[t - len(own)] + own @ path[t - len(own) : t][::-1]
+        return path[len(own) + len(growth) :]
+
+    def _variances(self, unseen: Floats) -> Floats:
+        """From the equation's own errors, and from the factors' innovations that are `unseen`."""
+        steps = len(unseen)
+        own = _responses(self.equation.own, steps)
+        variances = self.equation.variance * np.cumsum(own**2)
+        for lags, weights in zip(self.factors.autoregression, self.equation.factors.T, strict=True):
+            response = np.convolve(np.convolve(_responses(lags, steps), weights), own)[:steps]
+            variances += np.convolve(response**2, unseen)[:steps]
+        return variances
+
+
+def _rows(values: Floats, count: int) -> Floats:
+    return np.vstack([values, np.full((count, values.shape[1]), np.nan)])[:count]
+
+
+def _passed_through(factors: Floats, lags: Floats) -> Floats:
+    parts = [
+        np.convolve(factor, weights) for factor, weights in zip(factors.T, lags.T, strict=True)
+    ]
+    return np.asarray(np.sum(parts, axis=0)[: len(factors)])
+
+
+def _responses(coefficients: Floats, steps: int) -> Floats:
+    """Of an autoregression to a unit shock."""
+    responses = np.eye(1, steps)[0]
+    for step in range(1, steps):
+        lags = min(step, len(coefficients))
+        responses[step] = coefficients[:lags] @ responses[step - lags : step][::-1]
+    return responses

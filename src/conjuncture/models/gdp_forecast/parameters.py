@@ -1,0 +1,58 @@
+"""What an estimation stores, and the monthly run reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from conjuncture.core import periods
+from conjuncture.core.series import Json
+from conjuncture.models.gdp_forecast.forecaster import Forecaster
+from conjuncture.models.gdp_forecast.quarters import Recipe
+
+
+@dataclass(frozen=True)
+class Origins:
+    """The months that forecasts were made from, which later data cannot tell."""
+
+    first: int
+    last: int
+    offsets: Mapping[int, int]
+    """By month, the `quarter_offset` that was first printed, where that is not zero."""
+
+    def including(self, month: int, offset: int) -> "Origins":
+        if month <= self.last:
+            return self
+        return replace(
+            self, last=month, offsets={**self.offsets, **({month: offset} if offset else {})}
+        )
+
+    def write(self) -> Json:
+        return {
+            "first": periods.label(self.first),
+            "last": periods.label(self.last),
+            "offsets": {periods.label(month): offset for month, offset in self.offsets.items()},
+        }
+
+    @classmethod
+    def read(cls, stored: Json) -> "Origins":
+        offsets = {periods.month(month): offset for month, offset in stored["offsets"].items()}
+        return cls(periods.month(stored["first"]), periods.month(stored["last"]), offsets)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    recipe: Recipe
+    forecasters: tuple[Forecaster, ...]
+    """Their forecasts are averaged."""
+    notes: tuple[str, ...]
+
+    def write(self) -> Json:
+        return {
+            "recipe": self.recipe.write(),
+            "forecasters": [forecaster.write() for forecaster in self.forecasters],
+            "notes": list(self.notes),
+        }
+
+    @classmethod
+    def read(cls, stored: Json) -> "Parameters":
+        forecasters = tuple(map(Forecaster.read, stored["forecasters"]))
+        return cls(Recipe.read(stored["recipe"]), forecasters, tuple(stored["notes"]))

@@ -1,0 +1,99 @@
+"""Data and runners for the tests and benchmarks of the reduced-rank and GDP models."""
+
+import json
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+import pandas as pd
+
+from conjuncture.core import periods, times
+from conjuncture.core.linking import overlay
+from conjuncture.core.series import Series, SeriesKey
+from conjuncture.core.validation import validated
+from conjuncture.models import registry
+from conjuncture.models.contract import Brief
+from conjuncture.models.history import History
+from tests.support.reference import reference, us_history
+
+GDP = SeriesKey("GDPC1", "quarterly")
+EURO_POOL = (
+    *("ip_tot_cstr", "new_cars", "orders", "ret_turnover_defl", "ecs_ec_sent_ind", "pms_pmi"),
+    *("urx", "extra_ea_trade_exp_val", "euro325", "raw_mat"),
+)
+"""The monthly series of Banbura and Modugno's small model."""
+
+
+def preset(name, **changes):
+    definition = tomllib.loads((files("conjuncture") / f"presets/{name}.toml").read_text())
+    kind = registry.settings_class(definition["model"])
+    given = {key: value for key, value in definition.items() if key in kind.model_fields}
+    return validated(kind, given | changes, name)
+
+
+def stored(value):
+    """`value` as the database would give it back."""
+    return json.loads(json.dumps(value, allow_nan=False, sort_keys=True))
+
+
+def study(model, name, settings, history, refit_months=12, **options):
+    """A study's report, with its parts passed through JSON as between workers."""
+    chosen = model.studies[name]
+    brief = Brief(settings, validated(chosen.options, options, name), history, refit_months)
+    results = [stored(chosen.run(brief, stored(part))) for part in chosen.split(brief)]
+    return stored(chosen.combine(brief, results))
+
+
+def month_end(label):
+    return times.end_of_day(periods.last_day(periods.month(label)))
+
+
+def one_release(data, released):
+    """A history in which everything before the month `released` is in pseudo real time."""
+    return History(data, lambda key: [(month_end(released), data[key])])
+
+
+@cache
+def demo_data():
+    folder = files("conjuncture") / "demo"
+    return _table(folder / "us-monthly.csv") | _table(folder / "us-quarterly.csv")
+
+
+def reference_history(economy, released):
+    folder = reference(f"data/{economy}")
+    return one_release(_table(folder / "monthly.csv") | _table(folder / "quarterly.csv"), released)
+
+
+@cache
+def us_with_gdp_vintages():
+    """FRED-MD's vintages with the Philadelphia Fed's of GDP, each dated at its month's end."""
+    path = reference("data/us/philadelphia-fed-real-output-vintages.xlsx")
+    table = pd.read_excel(path, engine="calamine", index_col=0)
+    first, snapshots = periods.month("1965-11"), []
+    for month, title in enumerate(table, first):
+        series = Series(GDP, periods.parse("1947-Q1")[0], table[title].to_numpy(float)).trimmed()
+        known = snapshots[-1][1] if snapshots else None
+        snapshots.append((month_end(periods.label(month)), overlay(known, series)))
+    return _beside_fred_md(snapshots)
+
+
+def us_with_late_gdp():
+    """FRED-MD's vintages with one late release of GDP."""
+    return _beside_fred_md([(month_end("2026-08"), demo_data()[GDP])])
+
+
+def _beside_fred_md(gdp):
+    monthly = us_history()
+    dates = monthly.dates([SeriesKey("INDPRO")])
+
+    def load(key):
+        return gdp if key == GDP else [(date, monthly.at([key], date)[key]) for date in dates]
+
+    return History([*monthly.catalogue, GDP], load)
+
+
+def _table(path):
+    table = pd.read_csv(path, index_col=0)
+    start, frequency = periods.parse(table.index[0].replace("-Q", "Q").replace("Q", "-Q"))
+    keys = [SeriesKey(name, frequency) for name in table]
+    return {key: Series(key, start, table[key.name].to_numpy(float)).trimmed() for key in keys}
