@@ -5,8 +5,9 @@ A recession runs from the month after its peak through its trough. The rules are
 `probability`: Marom, Menashe and Suchoy's. The probability exceeds one half for six months
 running, or in seven of eight that include the first and the last.
 `growth`: theirs too. Growth is below zero in six months of nine.
-`real-time`: a peak is called after three months running at 0.8 or more, or two at 0.95 or more,
-and a trough after three at 0.2 or less. Each is dated where the probability crossed one half.
+`real-time`: a peak is called once the probability averages 0.8 over three months or 0.95 over
+two, and a trough once it averages 0.2 or less over three. The recession runs from the first to
+the last month above one half, across dips of a single month.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from conjuncture.core import periods, times
@@ -127,19 +129,27 @@ def _pair_off(
 
 def _by_thresholds(values: Floats) -> list[tuple[int, int | None]]:
     """The first and last position of each recession under the real-time rule."""
-    onset = np.any([_counts(values >= least, run) == run for run, least in _ONSETS], axis=0)
-    recovery = _counts(values <= _RECOVERY[1], _RECOVERY[0]) == _RECOVERY[0]
+    onset = np.any([_averages(values, run) >= least for run, least in _ONSETS], axis=0)
+    recovery = _averages(values, _RECOVERY[0]) <= _RECOVERY[1]
     high = values > 0.5
+    calm = _counts(high, 2) == 0
     spells: list[tuple[int, int | None]] = []
-    now = 0
-    while onset[now:].any():
-        now += int(onset[now:].argmax())
-        first = int(np.flatnonzero(~high[:now]).max(initial=-1)) + 1
-        if not recovery[now:].any():
+    ended = 0
+    while onset[ended:].any():
+        called = ended + int(onset[ended:].argmax())
+        quiet = int(np.flatnonzero(calm[:called]).max(initial=ended))
+        first = quiet + int(high[quiet:].argmax())
+        if not recovery[called:].any():
             return [*spells, (first, None)]
-        now += int(recovery[now:].argmax())
-        spells.append((first, int(np.flatnonzero(high[:now])[-1])))
+        ended = called + int(recovery[called:].argmax())
+        spells.append((first, int(np.flatnonzero(high[:ended])[-1])))
     return spells
+
+
+def _averages(values: Floats, length: int) -> Floats:
+    """Over the `length` months that end with each one, rounded so that 0.8 thrice is 0.8."""
+    padded = np.concatenate([np.full(length, np.nan), values])
+    return np.round(sliding_window_view(padded, length).mean(axis=1)[1:], 12)
 
 
 def _by_windows(rule: Rule, values: Floats) -> list[tuple[int, int | None]]:

@@ -20,7 +20,9 @@ _ERROR_VARIANCE, _ERROR_MONTHS = 0.6, 100.0
 """Keeps the factor from being just one component, or two that nearly repeat each other."""
 _PERSISTENCE_SPREAD = 0.11
 """Of the sum of an error's terms, if positive: lasting moves belong to the cycle."""
-_LAG_SPREAD, _FACTOR_AR_SPREAD = 0.5, 0.7
+_LAG_SPREAD = 0.2
+"""Of a lagged loading. With more room the factor may slip a month ahead of every component."""
+_FACTOR_AR_SPREAD = 0.7
 
 
 def linear(p: Parameters) -> Floats:
