@@ -1,6 +1,7 @@
 """Economies with known truth for the coincident and leading models, and the bundled US data."""
 
 import csv
+import json
 import tomllib
 from functools import cache
 from importlib.resources import files
@@ -10,8 +11,11 @@ from scipy.signal import lfilter
 
 from conjuncture.core import periods, times
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.core.validation import validated
 from conjuncture.models import registry
+from conjuncture.models.contract import Brief
 from conjuncture.models.history import History
+from tests.support.reference import reference
 
 START = periods.month("1970-01")
 LOADINGS = {"output": 0.9, "jobs": 0.4, "income": 0.6, "sales": 1.2}
@@ -61,17 +65,39 @@ def released_once(data):
 def demo_data():
     text = files("conjuncture").joinpath("demo/us-monthly.csv").read_text()
     header, *rows = csv.reader(text.splitlines())
-    table = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
-    data = dataset(dict(zip(header[1:], table.T, strict=True)), periods.month(rows[0][0]))
-    return {key: series.trimmed() for key, series in data.items()}
+    return _table(header, rows)
 
 
 def settings_of(definition):
     service_keys = ("id", "model", "title", "description")
     own = {key: value for key, value in definition.items() if key not in service_keys}
-    return registry.settings_class(definition["model"]).model_validate(own)
+    return validated(registry.settings_class(definition["model"]), own, "definition")
 
 
 def preset(name):
     text = files("conjuncture").joinpath(f"presets/{name}.toml").read_text()
     return settings_of(tomllib.loads(text))
+
+
+def stored(value):
+    """As it comes back from the database, which keeps no order of keys."""
+    return json.loads(json.dumps(value, allow_nan=False, sort_keys=True))
+
+
+def carry_out(study, settings, history, **options):
+    brief = Brief(settings, validated(study.options, options, "options"), history, 12)
+    results = [stored(study.run(brief, stored(part))) for part in study.split(brief)]
+    return stored(study.combine(brief, results))
+
+
+@cache
+def whole_fred_md():
+    text = reference("data/us/fred-md-whole-2026-06.csv").read_text()
+    header, _, *rows = csv.reader(text.splitlines())
+    return _table(header, [row for row in rows if row and row[0]])
+
+
+def _table(header, rows):
+    table = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
+    data = dataset(dict(zip(header[1:], table.T, strict=True)), periods.month("1959-01"))
+    return {key: series.trimmed() for key, series in data.items()}

@@ -25,9 +25,18 @@ def load(kind: str) -> Model[Any]:
     return cast(Model[Any], _module(kind, "model").MODEL)
 
 
+def model_of(settings: ModelSettings) -> Model[Any]:
+    """The model to which `settings` belong."""
+    return load(next(kind for kind in KINDS if type(settings) is settings_class(kind)))
+
+
 def studies(kind: str) -> dict[str, Study[Any, Any]]:
     """The long work that an index of this kind offers, by name."""
-    return dict(load(kind).studies)
+    # Imported here because they load the numerical libraries, and themselves look up models.
+    from conjuncture.models.screening.sets import COMPARE_SETS
+    from conjuncture.models.screening.study import SCREEN
+
+    return {**load(kind).studies, "screen": SCREEN, "compare-sets": COMPARE_SETS}
 
 
 def _module(kind: str, name: str) -> Any:

@@ -36,14 +36,13 @@ class Plan:
     start: int
     """The first month of the window."""
     problem: Problem
-    """The shape of its layout holds the starting values."""
 
 
 def estimate(settings: Settings, data: Dataset) -> Estimate:
     coincident = estimation.fit_coincident(settings, data)
     own = estimation.summarise(settings, coincident)
     planned = plan(settings, data, coincident)
-    fit = likelihood.fit(planned.problem, planned.problem.layout.shape)
+    fit = likelihood.fit(planned.problem)
     joint = parameters.Joint(planned.treatment, fit.coefficients)
     unsettled = "The joint fit did not converge: use fewer lags or more shrinkage."
     explosive = "The joint model is not stationary: check each leading series' transform."
@@ -90,7 +89,7 @@ def plan(settings: Settings, data: Dataset, coincident: Coincident) -> Plan:
     )
     observations = np.hstack([levels.values - np.nanmean(levels.values, axis=0), leading[first:]])
     precisions = moments.ridge(weights) / np.maximum(covariance.diagonal(), 1e-6)[:, None]
-    problem = Problem(Layout(start), observations, precisions)
+    problem = Problem(Layout(start), observations, precisions, settings.loadings == "coincident")
     return Plan(fixed, orders, errors, levels.start, problem)
 
 
@@ -127,7 +126,9 @@ def _require_independent(settings: Settings, covariance: Floats) -> None:
 def _report(settings: Settings, planned: Plan, fit: Fit) -> Json:
     names = [*settings.names, *settings.leading_names]
     problem, coefficients = fit.problem, fit.coefficients
-    errors = np.sqrt(np.linalg.inv(problem.information(fit.optimum.point)).diagonal())
+    ways = problem.directions
+    curvature = ways.T @ problem.information(fit.optimum.point) @ ways
+    errors = np.sqrt((ways @ np.linalg.solve(curvature, ways.T)).diagonal())
     of_dynamics = np.zeros(problem.free.shape)
     of_dynamics[problem.free] = errors[problem.blocks[2]]
     return {

@@ -8,7 +8,7 @@ from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.forecasting.stationarity import Forms, settle
 from conjuncture.models.leading import lowpass
 from conjuncture.models.leading.settings import Settings
-from conjuncture.models.nieto_melo.sample import LEAST_MONTHS
+from conjuncture.models.nieto_melo.sample import LEAST_MONTHS, influence
 from conjuncture.models.preparation import panel, scaling
 
 _BOUND = 3.0
@@ -56,6 +56,6 @@ def _stationary(settings: Settings, data: Dataset, forms: Forms) -> panel.Panel:
 
 
 def _bounded(settings: Settings, standardised: Floats) -> Floats:
-    return (
-        np.clip(standardised, -_BOUND, _BOUND) if settings.extremes == "bounded" else standardised
-    )
+    if settings.extremes == "kept":
+        return standardised
+    return standardised * influence(np.abs(standardised), _BOUND)

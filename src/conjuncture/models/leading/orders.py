@@ -16,7 +16,6 @@ from conjuncture.models.leading.settings import HORIZON, Settings
 _INDEX_ON_ITSELF = 0.3
 _LEADING_ON_ITSELF = 0.01
 _LEADING_ON_OTHERS = 100.0
-_CONSTANT = 10.0
 _ROLLING_MONTHS = 240
 _REFIT_MONTHS = 12
 _SWEEPS = 2
@@ -75,7 +74,6 @@ class Design:
         of_index = np.where(series == 0, _INDEX_ON_ITSELF, 1.0)
         of_leading = np.where(series == equation, _LEADING_ON_ITSELF, _LEADING_ON_OTHERS)
         weights = np.where(equation == 0, of_index, of_leading) * lags
-        weights[0, 0] = _CONSTANT
         longest = np.where(
             equation == 0,
             np.where(series == 0, orders.index_lags, orders.leading_lags),

@@ -1,6 +1,6 @@
 """What a definition of a leading index may say."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -39,6 +39,9 @@ class Settings(coincident.Settings):
     """Months of the leading series in their own equations: lambda yy."""
     shrinkage: Strengths = (30.0, 100.0, 300.0)
     """How hard coefficients are pulled to zero, in months of contrary evidence; 0 for none."""
+    loadings: Literal["coincident", "joint"] = "coincident"
+    """Whether the joint model keeps the coincident model's loadings and error variances, so that
+    it forecasts the published index, or estimates its own as in the paper."""
     window: int = Field(default=300, ge=96, le=2400)
     """The joint model is estimated on at most this many of the latest months."""
 

@@ -97,7 +97,7 @@ def _fit_around(settings: Settings, levels: Floats, growth: Floats) -> Fit:
         lags,
         np.empty((0, 0)),
     )
-    return likelihood.fit(Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None]), start)
+    return likelihood.fit(Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None]))
 
 
 def _estimates(settings: Settings, fit: Fit) -> Json:

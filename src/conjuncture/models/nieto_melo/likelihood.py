@@ -25,10 +25,13 @@ class Problem:
     """
 
     layout: Layout
+    """Its shape holds the starting values."""
     observations: Floats
     precisions: Floats
     """For each entry of `dynamics`, that of a normal prior around zero. Infinity leaves the entry
     out of the model, and zero leaves it to the data."""
+    holds_components: bool = False
+    """Whether the error variances, and the loadings up to one common scale, stay as they start."""
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -40,6 +43,15 @@ class Problem:
         count = len(self.layout.errors)
         sizes = [count, count, int(self.free.sum()), len(self._triangle[0])]
         return [slice(sum(sizes[:i]), sum(sizes[: i + 1])) for i in range(len(sizes))]
+
+    @cached_property
+    def directions(self) -> Floats:
+        """A column for each way in which a point may move."""
+        each = np.eye(self.blocks[-1].stop)
+        if not self.holds_components:
+            return each
+        common_scale = each[:, self.blocks[0]] @ self.layout.shape.loadings
+        return np.column_stack([common_scale, each[:, self.blocks[2].start :]])
 
     def point(self, coefficients: Coefficients) -> Floats:
         root = np.linalg.cholesky(coefficients.leading_covariance)
@@ -140,32 +152,31 @@ class Fit:
 
     @property
     def parameter_count(self) -> int:
-        """The error autoregressions count too, although they were estimated first."""
+        """Those that were estimated in an earlier step count too."""
         return len(self.optimum.point) + sum(map(len, self.coefficients.error_autoregressions))
 
 
-def fit(problem: Problem, start: Coefficients) -> Fit:
+def fit(problem: Problem) -> Fit:
     """A loading that comes out negative is set to zero, and the rest are fitted again."""
-    point = problem.point(start)
-    moving = np.ones(len(point), dtype=bool)
+    point, directions = problem.point(problem.layout.shape), problem.directions
     while True:
-        optimum = _climb(problem, point, moving)
+        optimum = _climb(problem, point, directions)
         point = optimum.point.copy()
         lowest = int(point[problem.blocks[0]].argmin())
         if point[lowest] >= 0:
             return Fit(problem, optimum)
-        point[lowest], moving[lowest] = 0.0, False
+        point[lowest], directions = 0.0, directions[:, directions[lowest] == 0]
 
 
-def _climb(problem: Problem, start: Floats, moving: np.ndarray) -> Optimum:
+def _climb(problem: Problem, start: Floats, directions: Floats) -> Optimum:
     """In coordinates in which the surface is nearly round.
 
-    Lags of smoothed series are almost collinear. In the plain coordinates the optimiser needs
-    thousands of steps, and in these a few dozen.
+    Lags of smoothed series are almost collinear, which in the plain coordinates makes a long and
+    narrow ridge.
     """
     months = len(problem.observations)
-    curvature = problem.information(start)[np.ix_(moving, moving)] / months
-    axes = np.eye(len(start))[:, moving] @ np.linalg.inv(np.linalg.cholesky(curvature)).T * _STEP
+    curvature = directions.T @ problem.information(start) @ directions / months
+    axes = _STEP * directions @ np.linalg.inv(np.linalg.cholesky(curvature)).T
 
     def objective(shift: Floats) -> tuple[float, Floats]:
         value, gradient = problem.objective(start + axes @ shift)

@@ -85,10 +85,20 @@ def _moves(values: Floats, is_rate: np.ndarray) -> tuple[Floats, Floats]:
     return moves, np.where(is_rate, 1.0, np.maximum(rows - before, 1))
 
 
+def influence(sizes: Floats, bound: float) -> Floats:
+    """The factor that cuts a value of each size back to `bound`, and further beyond twice that.
+
+    A month far outside all experience says little of what comes next, so its influence fades.
+    """
+    return bound / np.maximum(sizes, bound) * 2 * bound / np.maximum(sizes, 2 * bound)
+
+
 def _bounded(standardised: Floats, spans: Floats) -> Floats:
-    """A move across a gap is no part of one month's shape, so it is bounded on its own."""
-    monthly = scaling.bounded(np.where(spans == 1, standardised, np.nan), _BOUND)
-    return np.where(spans == 1, monthly, np.clip(standardised, -_BOUND * spans, _BOUND * spans))
+    """A month's changes shrink together, by their root mean square; a move across a gap, alone."""
+    monthly = (spans == 1) & ~np.isnan(standardised)
+    squares = np.sum(standardised**2, axis=1, where=monthly) / np.maximum(monthly.sum(axis=1), 1)
+    sizes = np.where(monthly, np.sqrt(squares)[:, None], np.abs(standardised) / spans)
+    return standardised * influence(sizes, _BOUND)
 
 
 @kernel
