@@ -38,7 +38,7 @@ _COMMON_LETTERS = {
     "cp1255": "יוהלמרתבאשנד",
     "cp1256": "اليمونرتبةعد",
 }
-_OTHER_SCRIPTS = ["cp932", "cp949", "gb18030", "big5", *_COMMON_LETTERS]
+_OTHER_SCRIPTS = ["cp932", "euc_kr", "gb2312", "big5", *_COMMON_LETTERS]
 _DECLARED = re.compile(rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset)=["']?([\w-]{3,20})""", re.I)
 
 
@@ -57,7 +57,8 @@ def decoded(content: bytes, encoding: str | None) -> str:
             f"the text is not valid {encoding}{place}: set encoding=NAME, as in encoding=cp1252"
         ) from None
     if "\0" in text:
-        raise InputError("this is not text, a workbook or an archive: export it as CSV or xlsx")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} has a NUL byte, so this is not text: export CSV or xlsx")
     return text
 
 
@@ -68,6 +69,9 @@ def _guess(content: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if content.isascii() or _fits(content, "utf-8"):
         return "utf-8"
+    lenient = content[:1_000_000].decode(errors="replace")
+    if len(re.findall("[\xa0-\u017f]", lenient)) > 2 * lenient.count("\ufffd"):
+        return "utf-8"  # With a stray byte, which is better refused than spread over every name.
     declared = _DECLARED.search(head)
     if declared and _fits(content, declared[1].decode()):
         return declared[1].decode()
@@ -77,20 +81,24 @@ def _guess(content: bytes) -> str:
 
 def _legacy(content: bytes, lines: bytes) -> str:
     """A code page: by its accented letters for the Latin script, else by charset-normalizer."""
-    runs = re.findall(rb"[\x80-\xff]+", lines[:50_000])
-    high = b"".join(runs)
+    high = re.sub(rb"[\x00-\x7f]+", b"", lines[:50_000])
 
-    def share(candidate: tuple[str, str]) -> float:
+    def fit(candidate: tuple[str, str]) -> float:
         page, letters = candidate
-        known = letters + letters.upper() + (_SYMBOLS if page.startswith("cp125") else "")
-        return sum(letter in known for letter in high.decode(page, "replace")) / max(len(high), 1)
+        rarer = letters.upper() + (_SYMBOLS if page.startswith("cp125") else "")
+        weights = dict.fromkeys(rarer, 0.7) | dict.fromkeys(letters, 1.0)
+        total = sum(weights.get(letter, 0) for letter in high.decode(page, "replace"))
+        # Windows code pages are far more common, so another must be clearly better.
+        return total * (1 if page == "cp1252" else 0.9)
 
-    best = max(_ALPHABETS, key=share)
-    if share(best) < 0.8 or len(high) > 2.5 * len(runs):
+    best = max(_ALPHABETS, key=fit)
+    # In a Latin script most letters of an accented word are still plain.
+    words = [w for w in re.findall(rb"[A-Za-z\x80-\xff]+", lines[:50_000]) if not w.isascii()]
+    if len(high) > 0.5 * sum(map(len, words)) and len(high) > 1.5 * len(words):
         from charset_normalizer import from_bytes
 
         for match in from_bytes(lines, cp_isolation=_OTHER_SCRIPTS, threshold=0.5):
-            if len(high) > 1.5 * len(runs) and _fits(content, match.encoding):
+            if _fits(content, match.encoding):
                 single_byte = match.encoding in _COMMON_LETTERS
                 return _by_common_letters(content, high) if single_byte else match.encoding
     return best[0] if _fits(content, best[0]) else "latin-1"

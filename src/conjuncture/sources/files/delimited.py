@@ -11,8 +11,9 @@ from conjuncture.sources.tables import numbers, stamps
 from conjuncture.sources.tables.table import Table, columns_of
 
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
-"""Where several would do, the first wins: a comma is the likeliest to stand inside a cell."""
+"""Of equals the first wins: a comma is the likeliest to stand inside a cell."""
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.IGNORECASE)
+_NATIVE = re.compile(r"series([,;\t|])period\1value\b")
 _WINDOW = 6000
 
 
@@ -69,26 +70,30 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _sniffed(text: str) -> str:
-    """The delimiter that sets numbers or periods apart on most lines."""
+    """The delimiter that sets most text apart as numbers and periods."""
     present = [mark for mark in _DELIMITERS.values() if mark in text]
     if len(present) == 1 and " " not in text:
         return present[0]
+    if native := _NATIVE.match(text):
+        return native[1]
     lines = text[:_WINDOW].splitlines()[:40]
     for start in (len(text) // 3, 2 * len(text) // 3):
         lines += text[start : start + _WINDOW].splitlines()[1:12]
-    scores = {mark: sum(_splits(line, mark) for line in lines) for mark in present}
+    scores = {mark: sum(_data_in(line, mark) for line in lines) for mark in present}
     best = max(scores.values(), default=0)
     spaced = [line for line in lines if _is_dated(_words(line))]
-    if spaced and len(spaced) >= best and not re.search(r"[\t;|]|, | ,|^\S*,", spaced[0]):
+    if spaced and sum(map(len, spaced)) > best and not re.search(r"[\t;|]|, | ,|^\S*,", spaced[0]):
         return " "
     if best == 0:
         return max(present, key=text.count, default=",")
-    return next(mark for mark in present if scores[mark] >= 0.6 * best)
+    return max(present, key=scores.__getitem__)
 
 
-def _splits(line: str, delimiter: str) -> bool:
+def _data_in(line: str, delimiter: str) -> int:
+    """How many characters of the line are numbers, periods and their delimiters, if split so."""
     cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
-    return len(cells) > 1 and any(stamps.parse(cell) or numbers.is_number(cell) for cell in cells)
+    data = (cell for cell in cells if numbers.is_number(cell) or stamps.parse(cell))
+    return sum(len(cell) + 1 for cell in data) if len(cells) > 1 else 0
 
 
 def _words(line: str) -> list[str]:

@@ -24,6 +24,7 @@ def table(text: str, job: Job) -> Table:
         cube = document.get("dataset", document)
         if isinstance(cube, dict) and {"dimension", "value"} <= cube.keys():
             return _tabulated(_cube_records(cube, job), job)
+    _check_entries(document.get("observations") if isinstance(document, dict) else document)
     records = list(_records(document, {}, 0))
     if any({"series", "period"} <= record.keys() for record in records[:1]):
         _check_native(document, records)
@@ -55,6 +56,19 @@ def _check_reply(document: Json) -> None:
         raise InputError(
             f"this is one page, with {len(listed):,} of {count:,} observations: fetch them all"
         )
+
+
+def _check_entries(entries: Any) -> None:
+    """In a list of native observations, each must be an object of plain values."""
+    if not isinstance(entries, list) or not any(
+        isinstance(e, dict) and "period" in e for e in entries
+    ):
+        return
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry, dict) or any(
+            isinstance(entry.get(k), dict | list) for k in _NATIVE
+        ):
+            raise InputError(f"observation {number} is not an object of series, period and value")
 
 
 def _check_native(document: Any, records: list[Json]) -> None:
@@ -111,7 +125,7 @@ def _flat(record: Json) -> Json:
     for key, value in record.items():
         if isinstance(value, dict):
             value = next(iter(value.values())) if len(value) == 1 else value.get("id")
-        if not isinstance(value, dict | list) or key == "value":
+        if not isinstance(value, dict | list):
             flat[key] = value
     return flat
 

@@ -62,10 +62,10 @@ def _run(content: bytes, job: Job) -> Any:
         job.unpack(len(done.stdout))
         return json.loads(done.stdout)
     complaint = done.stderr.decode(errors="replace").strip()
-    if "memory allocation" in complaint or "capacity overflow" in complaint:
+    if any(sign in complaint for sign in ("Cell limit", "memory allocation", "capacity overflow")):
         return {"fault": "size"}
     detail = complaint.rpartition("\n")[2].partition(": ")[2][:120]
     raise InputError(
-        f"the workbook is damaged or cut short ({detail or 'it cannot be opened'}): fetch it "
-        "again, or save it anew"
+        f"the workbook is damaged, cut short or of excessive extent ({detail or 'no detail'}): "
+        "fetch it again, or save it anew"
     )

@@ -15,7 +15,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import dating, numbers, stamps, words
 from conjuncture.sources.tables.stamps import Form, Stamp
-from conjuncture.sources.tables.table import Column, Table, sample
+from conjuncture.sources.tables.table import Column, NoTableError, Table, sample
 
 Ints = NDArray[np.int64]
 _DIGITS = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
@@ -64,6 +64,8 @@ class Axis:
 
 def find(table: Table, options: ReadOptions) -> Candidate | None:
     """The first column that is headed as periods or full of them, or else that dates most rows."""
+    if table.is_native:
+        return Candidate(table.row(0).index("period"), "period", True, table.height, table.height)
     best: Candidate | None = None
     for column, cells in enumerate(table.columns):
         if options.period_column and options.period_column not in cells[:200]:
@@ -137,6 +139,13 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     cells = table.columns[found.column]
     settled = dating.settle(table, found.column, found.heading, options)
     used = {found.column}
+    if not settled and table.height > 1:
+        first = next((row for row in range(1, table.height) if _is_datum(cells[row])), 1)
+        order = f" with date_order={options.date_order}" if options.date_order else ""
+        raise NoTableError(
+            f"{table.quote(first, found.column)} is not a period{order}: write a month as "
+            "2020-04 or a quarter as 2020-Q2"
+        )
     if found.years is None and all(s.year or s.form is Form.LONGER for s in settled.values()):
         position = {cell: number for number, cell in enumerate(settled, 1)}
         known = np.fromiter(chain(_UNDATED, *map(_timed, settled.values())), np.int64).reshape(

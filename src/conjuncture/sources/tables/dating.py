@@ -29,7 +29,7 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
         return table.quote(cells.index(cell), column)
 
     found = {cell: stamp for cell in dict.fromkeys(cells) if (stamp := stamps.parse(cell))}
-    if not found or all(stamp.form is Form.LONGER for stamp in found.values()):
+    if not table.is_native and all(stamp.form is Form.LONGER for stamp in found.values()):
         return serial_dates(dict.fromkeys(cells))
     forms = {stamp.form for stamp in found.values()}
     if Form.ZONED in forms:

@@ -76,6 +76,8 @@ def _survey(table: Table, found: Candidate, job: Job) -> tuple[Axis, list[Ints],
     runs = sections.runs(table, axis)
     roles = assign(table, axis, np.concatenate(runs)) if runs else None
     if roles is None or not roles.values:
+        if not (axis.units > axes.Unit.LONGER).any():
+            raise layouts.no_periods(table)
         first = int(np.argmax(axis.units > axes.Unit.LONGER))
         raise NoTableError(
             f"no observations: there are periods, as in {table.quote(first, axis.column)}, "
@@ -86,14 +88,15 @@ def _survey(table: Table, found: Candidate, job: Job) -> tuple[Axis, list[Ints],
 
 def _next_table(table: Table, axis: Axis, roles: Roles) -> tuple[int, Candidate] | None:
     """Where a further table starts, and its periods counted from there."""
+    needed = max(roles.values[0], *axis.used)
     for column in roles.dates:
-        if column <= max(roles.values[0], *axis.used) or (roles.is_long and roles.labels):
+        if column <= needed or (roles.is_long and roles.labels):
             continue
         found = axes.candidate(table, column)
-        if found is None or (found.years is not None and found.years <= roles.values[0]):
+        if found is None or (found.years is not None and found.years <= needed):
             continue
         cut = column if found.years is None else min(column, found.years)
-        while table.turned and cut - 1 not in roles.values and cut - 1 > roles.values[0]:
+        while table.turned and cut - 1 not in roles.values and cut - 1 > needed:
             cut -= 1  # The titles above a row of periods belong to it.
         years = None if found.years is None else found.years - cut
         return cut, replace(found, column=column - cut, years=years)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from conjuncture.core.cells import unguarded
 from conjuncture.core.errors import InputError
 from conjuncture.sources.tables import naming, words
 from conjuncture.sources.tables.axis import Axis, Ints
@@ -25,7 +26,7 @@ def groups(table: Table, axis: Axis, roles: Roles, rows: Ints) -> dict[str, Ints
         return {"": np.arange(len(rows))}
     found: dict[str, Ints] = {}
     for positions in positions_by_code(_combined(np.zeros_like(slots), chosen)):
-        name = naming.joined(column[positions[0]] for column in chosen)
+        name = naming.joined(unguarded(column[positions[0]]) for column in chosen)
         found[name] = np.union1d(found[name], positions) if name in found else positions
     return found
 

@@ -20,11 +20,21 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
     """Ways to have the periods run down, the likeliest first."""
     layout = options.layout
     down = axes.find(table, options) if layout != "series-in-rows" else None
-    if down and ((down.distinct >= 24 and down.years is None) or table.is_native):
+    if table.is_native:
+        yield [table]
+        return
+    if down and down.distinct >= 24 and down.years is None:
         yield [table]
         down = None
     head = table.transposed(_HEAD)
     across = axes.find(head, options) if layout != "series-in-columns" else None
+    if (
+        down
+        and across
+        and down.distinct > 1
+        and stamps.parse(table.columns[down.column][across.column])
+    ):
+        across = None  # That row is dated itself, so it heads nothing.
     upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
     yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
     across_first = across and (not down or across.distinct > down.distinct)

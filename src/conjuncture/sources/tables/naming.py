@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from conjuncture.core import cells
 from conjuncture.sources.tables import numbers, stamps, words
 from conjuncture.sources.tables.table import Table, filled_down
 
@@ -27,7 +26,7 @@ def cleaned(text: str) -> str:
 
 
 def joined(parts: Iterable[str]) -> str:
-    return cleaned(" | ".join(dict.fromkeys(cells.unguarded(part) for part in parts if part)))
+    return cleaned(" | ".join(dict.fromkeys(filter(None, parts))))
 
 
 def declared(table: Table, rows: Iterable[int]) -> str:

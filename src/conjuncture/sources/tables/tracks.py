@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from conjuncture.core import periods
+from conjuncture.core.cells import unguarded
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Floats
 from conjuncture.sources.job import Job
@@ -85,7 +86,7 @@ def _headings(
             "select=NAME to read only the others. If a decimal comma has split a number in two, "
             "put quotes around the numbers"
         )
-    return vintages.from_headings(names, job.options)
+    return vintages.from_headings(list(map(unguarded, names)), job.options)
 
 
 def _values(

@@ -1,0 +1,360 @@
+"""The connectors, against a loopback server that behaves as the providers do."""
+
+import gzip
+import json
+import logging
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+from pydantic import TypeAdapter, ValidationError
+
+from conjuncture.core.errors import InputError, LimitError, UnavailableError
+from conjuncture.sources.feeds import Feed, ThrottledError, poll
+from conjuncture.sources.options import NO_OPTIONS
+from tests.sources.support import history, summary
+
+NOW = datetime(2024, 5, 20, 12, tzinfo=UTC)
+KEY = "0123456789abcdef0123456789abcdef"
+CSV = "date,ip\n2024-01,1.5\n"
+PAGE = "<!DOCTYPE html><html><title>Maintenance</title></html>"
+
+
+@dataclass
+class Answer:
+    body: str | bytes = ""
+    status: int = 200
+    headers: dict = field(default_factory=dict)
+    delay: float = 0
+
+
+class Provider(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.route, self.query = (
+            urlsplit(self.path).path,
+            dict(parse_qsl(urlsplit(self.path).query)),
+        )
+        self.server.requests.append(self)
+        answer = self.server.answer(self)
+        body = answer.body.encode() if isinstance(answer.body, str) else answer.body
+        time.sleep(answer.delay)
+        with suppress(OSError):
+            self.send_response(answer.status)
+            for name, value in ({"Content-Length": len(body)} | answer.headers).items():
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+class Server(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Provider)
+        self.url, self.requests, self.state = f"http://127.0.0.1:{self.server_port}", [], {}
+
+    def answers(self, *answers):
+        """Gives these in turn, and the last one from then on."""
+        queue = list(answers)
+        self.answer = lambda _: queue.pop(0) if len(queue) > 1 else queue[0]
+
+    def poll(self, kind="url", path="/ip.csv", options=(), now=NOW, **settings):
+        """Polls as the service does, keeping the state of each step."""
+        given = {"kind": kind, "url": self.url + path, "backoff_seconds": 0} | settings
+        feed, self.steps = TypeAdapter(Feed).validate_python(given), []
+        for step in poll(feed, self.state, now, NO_OPTIONS.updated(options)):
+            self.state = json.loads(json.dumps(step.state))
+            self.steps.append(step)
+        return [release for step in self.steps for release in step.releases]
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "*")
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    with Server() as started:
+        threading.Thread(target=started.serve_forever, args=(0.005,)).start()
+        yield started
+        started.shutdown()
+
+
+def test_a_file_is_fetched_again_only_when_it_or_its_options_change(server):
+    def answer(request):
+        unchanged = request.headers["If-None-Match"] == '"a"'
+        return Answer(status=304) if unchanged else Answer(CSV, headers={"ETag": '"a"'})
+
+    server.answer = answer
+    assert [summary(release) for release in server.poll()] == [{"ip": "2024-01: 1.5"}]
+    assert (server.steps[0].name, server.steps[0].content) == ("ip.csv", CSV.encode())
+    assert server.poll() == []
+    assert server.requests[-1].headers["If-None-Match"] == '"a"'
+    assert list(summary(*server.poll(options=["name=output"]))) == ["output"]
+
+
+def test_the_same_bytes_without_validators_are_not_news(server):
+    server.answers(Answer(CSV), Answer(CSV), Answer(CSV + "2024-02,2\n"))
+    assert [len(server.poll()) for _ in range(3)] == [1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        Answer(status=503),
+        Answer(status=429, headers={"Retry-After": "0"}),
+        Answer(CSV[:-3], headers={"Content-Length": len(CSV)}),
+        Answer(gzip.compress(CSV.encode())[:-9], headers={"Content-Encoding": "gzip"}),
+    ],
+)
+def test_a_passing_fault_is_retried_and_a_lasting_one_reported(server, fault):
+    server.answers(fault, Answer(gzip.compress(CSV.encode()), headers={"Content-Encoding": "gzip"}))
+    assert summary(*server.poll()) == {"ip": "2024-01: 1.5"}
+    server.answers(fault)
+    with pytest.raises(UnavailableError):
+        server.poll(retries=2)
+    assert len(server.requests) == 2 + 3
+
+
+def test_a_silent_server_times_out(server):
+    server.answers(Answer(CSV, delay=0.3))
+    with pytest.raises(UnavailableError, match="timed out"):
+        server.poll(timeout_seconds=0.05, retries=0)
+
+
+@pytest.mark.parametrize("header", ["3600", "Mon, 20 May 2024 13:00:00 GMT"])
+def test_a_long_retry_after_is_handed_back_not_slept(server, header):
+    server.answers(Answer(status=429, headers={"Retry-After": header}))
+    with pytest.raises(ThrottledError) as caught:
+        server.poll()
+    assert (caught.value.retry_after, len(server.requests)) == (3600, 1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "error", "cause"),
+    [
+        (Answer(PAGE), InputError, "web page"),
+        (Answer(), UnavailableError, "no data"),
+        (Answer(status=404), InputError, "404"),
+        (Answer(status=302, headers={"Location": "/ip.csv"}), InputError, "redirects"),
+        (
+            Answer(gzip.compress(bytes(2_000_000)), headers={"Content-Encoding": "gzip"}),
+            LimitError,
+            "1 MB",
+        ),
+    ],
+)
+def test_what_is_not_data_is_an_error_and_moves_no_state(server, answer, error, cause):
+    server.answers(answer)
+    with pytest.raises(error, match=cause):
+        server.poll(max_megabytes=1)
+    assert server.state == {}
+
+
+def test_a_key_stays_out_of_errors_logs_and_stored_bytes(server, caplog):
+    caplog.set_level(logging.DEBUG)
+    keyed = {"path": "/ip.csv?token={key}", "key_env": "FRED_API_KEY"}
+    server.answer = lambda request: Answer(
+        f"Source: {request.path}\n{CSV}", headers={"Link": request.path}
+    )
+    server.poll(**keyed)
+    assert server.requests[0].query == {"token": KEY}
+    assert KEY not in repr(server.steps)
+    server.answer = lambda request: Answer(f"bad request {request.path}", 400)
+    with pytest.raises(InputError, match="bad request") as caught:
+        server.poll(**keyed)
+    assert "HTTP Request" in caplog.text
+    assert KEY not in caplog.text + str(caught.value)
+
+
+def test_a_key_header_does_not_follow_a_redirect_to_another_server(server):
+    with Server() as other:
+        other.answers(Answer(CSV))
+        threading.Thread(target=other.handle_request, daemon=True).start()
+        server.answers(Answer(status=302, headers={"Location": other.url}))
+        assert server.poll(key_env="FRED_API_KEY", key_header="X-Key")
+    assert [s.requests[0].headers["X-Key"] for s in (server, other)] == [KEY, None]
+
+
+def test_a_missing_key_is_named_before_anything_is_sent(server, monkeypatch):
+    monkeypatch.delenv("FRED_API_KEY")
+    with pytest.raises(InputError, match="FRED_API_KEY"):
+        server.poll("fred", "", series=["IP"])
+    assert server.requests == []
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"kind": "url", "url": "ftp://127.0.0.1/a.csv"},
+        {"kind": "url", "url": "http://user:secret@127.0.0.1/a.csv"},
+        {"kind": "url", "url": "http://127.0.0.1/?k={key}"},
+        {"kind": "fred-md", "url": "http://127.0.0.1/current.csv"},
+        {"kind": "fred-md", "since": "2024"},
+    ],
+)
+def test_faulty_settings_are_refused(settings):
+    with pytest.raises(ValidationError):
+        TypeAdapter(Feed).validate_python(settings)
+
+
+def test_settings_load_without_an_http_client():
+    code = "import sys, conjuncture.sources.feeds; sys.exit('httpx' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def fred_md(server, files, absent=None, **settings):
+    def answer(request):
+        value = files.get(request.route[1:8])
+        if value is None:
+            return absent or Answer(status=404)
+        return (
+            value
+            if isinstance(value, Answer)
+            else Answer(f"sasdate,IP\nTransform:,5\n1/1/2023,{value}\n")
+        )
+
+    server.answer = answer
+    return history(server.poll("fred-md", "/{vintage}-md.csv", **settings))
+
+
+def test_fred_md_fills_in_the_past_and_resumes_after_a_failure(server):
+    files = {"2024-01": 1, "2024-02": Answer(PAGE), "2024-04": 4}
+    with pytest.raises(UnavailableError, match="web page"):
+        fred_md(server, files, since="2024-01")
+    assert server.state["vintage"] == "2024-01"
+    found = fred_md(server, files | {"2024-02": 2}, since="2024-01")
+    assert found == {"2024-02-29": {"IP": "2023-01: 2"}, "2024-04-30": {"IP": "2023-01: 4"}}
+
+
+def test_fred_md_starts_at_the_newest_file_and_dates_news_no_later_than_now(server):
+    files = {"2024-03": 3, "2024-04": 4}
+    assert list(fred_md(server, files, Answer(PAGE))) == ["2024-04-30"]
+    assert fred_md(server, files, Answer(PAGE)) == {}
+    assert fred_md(server, {"2024-04": 4.5}) == {"2024-05-20": {"IP": "2023-01: 4.5"}}
+    assert fred_md(server, {"2024-04": 4.5, "2024-05": 5}) == {"2024-05-20": {"IP": "2023-01: 5"}}
+
+
+def test_fred_md_says_when_its_address_seems_to_have_moved(server):
+    with pytest.raises(InputError, match="may have moved"):
+        fred_md(server, {})
+
+
+ALFRED = [
+    ("2024-01-01", "1", "2024-02-15", "2024-03-14"),
+    ("2024-01-01", "1.5", "2024-03-15", "9999-12-31"),
+    ("2024-02-01", "2", "2024-03-15", "9999-12-31"),
+    ("2024-03-01", "3", "2024-04-16", "9999-12-31"),
+]
+
+
+def fred(server, rows, series=("IP",), **settings):
+    """Two rows a page, and real-time periods clamped to the window, as FRED clamps them."""
+
+    def answer(request):
+        query = request.query
+        if (query["series_id"], query["api_key"], query["file_type"]) != ("IP", KEY, "json"):
+            return Answer('{"error_code":400,"error_message":"The series does not exist."}', 400)
+        low, high = query["realtime_start"], query["realtime_end"]
+        if request.route == "/series/vintagedates":
+            name, items = "vintage_dates", sorted({row[2] for row in rows if low <= row[2] <= high})
+        else:
+            name = "observations"
+            items = [
+                {
+                    "realtime_start": max(start, low),
+                    "realtime_end": min(end, high),
+                    "date": day,
+                    "value": value,
+                }
+                for day, value, start, end in rows
+                if start <= high and end >= low
+            ]
+        return Answer(json.dumps({"count": len(items), name: items[int(query["offset"]) :][:2]}))
+
+    server.answer = answer
+    return history(server.poll("fred", "", series=series, **settings))
+
+
+def test_fred_gives_one_release_a_vintage_and_invents_none(server):
+    assert fred(server, ALFRED[:3]) == {
+        "2024-02-15": {"IP": "2024-01: 1"},
+        "2024-03-15": {"IP": "2024-01: 1.5 2"},
+    }
+    assert fred(server, ALFRED[:3]) == {}
+    assert fred(server, ALFRED) == {"2024-04-16": {"IP": "2024-01: 1.5 2 3"}}
+
+
+def test_fred_starts_with_the_vintage_in_force_at_since(server):
+    assert list(fred(server, ALFRED, since="2024-04")) == ["2024-03-15", "2024-04-16"]
+
+
+def test_a_series_that_fred_refuses_blocks_no_other(server):
+    with pytest.raises(InputError, match=r"NOPE: .*does not exist"):
+        fred(server, ALFRED, series=["NOPE", "IP"])
+    assert server.state["vintages"] == {"IP": "2024-04-16"}
+
+
+def test_a_page_from_fred_is_not_data(server):
+    server.answers(Answer(PAGE))
+    with pytest.raises(UnavailableError, match="other than data"):
+        server.poll("fred", "", series=["IP"])
+
+
+SDMX = Answer("DATAFLOW,FREQ,AREA,TIME_PERIOD,OBS_VALUE\nA:STS(1.0),M,CL,2024-01,1.5\n")
+
+
+def sdmx(server):
+    found = server.poll("sdmx", "/api/sdmx/2.1", flow="A,STS", key="M.CL+PE", start="2020-01")
+    return [summary(release) for release in found]
+
+
+def test_sdmx_asks_for_csv_and_then_for_xml(server):
+    server.answers(Answer(status=406), SDMX)
+    assert sdmx(server) == [{"M.CL": "2024-01: 1.5"}]
+    first, second = server.requests
+    assert first.path == "/api/sdmx/2.1/data/A,STS/M.CL+PE?startPeriod=2020-01"
+    assert "+csv" in first.headers["Accept"]
+    assert "+xml" in second.headers["Accept"]
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"),
+    [(404, "no results"), (204, "no results"), (200, "no results"), (413, "too large")],
+)
+def test_sdmx_without_results_is_reported_and_deletes_nothing(server, status, cause):
+    server.answers(Answer(status=status))
+    with pytest.raises(InputError, match=cause):
+        sdmx(server)
+    assert server.steps == []
+
+
+def status(word):
+    return Answer(f"<ns1:status><ns1:key>t-1</ns1:key><ns1:status>{word}</ns1:status></ns1:status>")
+
+
+TICKET = Answer(
+    "<syncResponse><queued><id>t-1</id><status>SUBMITTED</status></queued></syncResponse>"
+)
+
+
+def test_a_queued_sdmx_query_is_collected_at_a_later_poll(server):
+    server.answers(TICKET, status("PROCESSING"))
+    assert sdmx(server) == []
+    server.answers(status("AVAILABLE"), SDMX)
+    assert sdmx(server) == [{"M.CL": "2024-01: 1.5"}]
+    assert server.requests[-1].route == "/api/1.0/async/data/t-1"
+    assert "ticket" not in server.state
+
+
+def test_an_expired_ticket_is_forgotten(server):
+    server.answers(TICKET, status("EXPIRED"))
+    with pytest.raises(UnavailableError, match="EXPIRED"):
+        sdmx(server)
+    assert "ticket" not in server.state
