@@ -1,13 +1,11 @@
 """The demo: the bundled US extract, cut into the releases that would have come month by month."""
 
-import importlib.resources
-
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Release, Series
-from conjuncture.jobs import indexes, ingest, publication
+from conjuncture.jobs import indexes, ingest, presets, publication
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.service import Service
 from conjuncture.sources import reading
@@ -18,7 +16,6 @@ CAVEAT = (
     "The demo's vintages are reconstructed from revised data with the usual publication lags. "
     "They are not what was known at the time."
 )
-_FILES = importlib.resources.files("conjuncture") / "demo"
 _MONTHS = 36
 _LAGS = {"CMRMTSPLx": 2}
 """Months from the end of a period to its release, where that is not one."""
@@ -29,12 +26,12 @@ def load(service: Service, progress: Progress = unwatched) -> None:
     with service.transaction() as db:
         _require_own_home(db)
         ingest.store(db, service.config, _parcels(), SOURCE)
-        for name in indexes.presets():
+        for name in presets.names():
             if definitions.find(db, name) is None:
-                document = indexes.preset(name)
+                document = presets.load(name)
                 description = f"{document.get('description', '')} {CAVEAT}".strip()
                 indexes.define(db, document | {"description": description}, SOURCE)
-    for name in indexes.presets():
+    for name in presets.names():
         publication.replay(service, name, SOURCE, progress=progress)
 
 
@@ -47,9 +44,7 @@ def _require_own_home(db: sa.Connection) -> None:
 
 
 def _parcels() -> list[ingest.Parcel]:
-    contents = {
-        name: (_FILES / name).read_bytes() for name in ("us-monthly.csv", "us-quarterly.csv")
-    }
+    contents = presets.demo_files()
     whole = {name: reading.read(name, content)[0].series for name, content in contents.items()}
     last = max(series.stop for series in whole["us-monthly.csv"])
     parcels = []

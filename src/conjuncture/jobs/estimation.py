@@ -67,13 +67,13 @@ def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimat
 
 
 def for_run(
-    db: sa.Connection, config: Config, index: Index, known: Known, as_of: datetime
+    db: sa.Connection, config: Config, index: Index, known: Known, as_of: datetime, may_refit: bool
 ) -> Estimation:
     """The estimation for a run at `as_of`. It is made now if there is none, or one is due."""
     current = estimations.in_force(db, index.definition, as_of)
     if current is not None:
         tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
-        if not cycle.refit_due(tried, known.as_of, index.terms.refit_months):
+        if not (may_refit and cycle.refit_due(tried, known.as_of, index.terms.refit_months)):
             return current
     try:
         estimate = _fit(index, known, current)
@@ -140,7 +140,7 @@ def _wake(db: sa.Connection, index: Index, actor: str) -> None:
 
 
 def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate) -> Json | None:
-    """The candidate's history beside the published one, for each column that is not a level."""
+    """The candidate's history beside the published one, figure by figure."""
     if (latest := vintages.find(db, index.id)) is None:
         return None
     parameters = index.model.update(index.settings, known.data, estimate.parameters, None)
@@ -149,14 +149,12 @@ def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate) 
     months = [m for m in range(reading.start, reading.stop) if periods.label(m) in published]
     labels = [periods.label(month) for month in months]
     columns = {}
-    for column in index.settings.columns():
-        if column.kind != "published" or column.chained_from:
-            continue
-        candidate = reading.columns[column.name][np.array(months, dtype=int) - reading.start]
-        gap = candidate - np.array([published[p].get(column.name) for p in labels], dtype=float)
+    for name in (name for name in index.definition.figures() if name in reading.columns):
+        candidate = reading.columns[name][np.array(months, dtype=int) - reading.start]
+        gap = candidate - np.array([published[p].get(name) for p in labels], dtype=float)
         if np.isfinite(gap).any():
             largest = int(np.nanargmax(np.abs(gap)))
-            columns[column.name] = {
+            columns[name] = {
                 "mean_absolute_difference": float(np.nanmean(np.abs(gap))),
                 "largest_difference": float(gap[largest]),
                 "largest_at": labels[largest],

@@ -52,11 +52,7 @@ def changes(
     month = _last_month(*after) if period is None else periods.month(period)
     if not max(before[0], after[0]) <= month <= _last_month(*after):
         raise InputError(f"{periods.label(month)} is not a month of vintage {later.number}")
-    names = [
-        column.name
-        for column in index.settings.columns()
-        if column.kind == "published" and not column.chained_from and column.name in after[1]
-    ]
+    names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
 
     def measure(data: Dataset) -> Floats:
         # Empty months up to the one in question make the model say what it expects of it.

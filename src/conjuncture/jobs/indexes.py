@@ -1,24 +1,20 @@
 """Defining an index, and turning a stored definition back into something that runs."""
 
-import importlib.resources
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import sqlalchemy as sa
 
-from conjuncture.core.errors import ConflictError, InputError, NotFoundError
+from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
-from conjuncture.jobs.config import parse_toml
 from conjuncture.jobs.terms import Terms
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
 from conjuncture.store import audit, database, definitions, drafts, queue, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
-
-_PRESETS = importlib.resources.files("conjuncture") / "presets"
 
 
 @dataclass(frozen=True)
@@ -51,16 +47,6 @@ class Index:
     @property
     def model(self) -> Model[Any]:
         return registry.load(self.definition.kind)
-
-
-def presets() -> list[str]:
-    return sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir())
-
-
-def preset(name: str) -> Json:
-    if name not in (known := presets()):
-        raise NotFoundError(f"there is no preset {name!r}: choose {', '.join(known)}")
-    return parse_toml((_PRESETS / f"{name}.toml").read_bytes(), name)
 
 
 def parse(document: Json) -> tuple[Terms, ModelSettings]:

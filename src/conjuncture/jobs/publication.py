@@ -16,7 +16,7 @@ from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, drafts, vintages
 from conjuncture.store.ledger import Ledger, digest
-from conjuncture.store.vintages import Vintage
+from conjuncture.store.vintages import Edition, Vintage
 
 logger = logging.getLogger(__name__)
 
@@ -57,17 +57,22 @@ def publish(
     as_of = _checked(as_of, now, previous)
     holds.require_none(ledger, index.definition, as_of)
     known = ledger.known(index.settings.keys(), as_of)
-    fitted = estimation.for_run(db, config, index, known, as_of)
-    inputs = (digest(known.data.values()), fitted.number)
-    if draft is not None and draft.status in ("pending", "rejected"):
-        drafted = drafts.edition(db, draft)
-        repeat = (drafted.data_digest, drafted.estimation) == inputs
-        if repeat and (draft.status == "pending" or not redraft):
+    waiting = (
+        drafts.edition(db, draft) if draft and draft.status in ("pending", "rejected") else None
+    )
+    data_digest = digest(known.data.values())
+    fresh = all(run.data_digest != data_digest for run in (previous, waiting) if run)
+    fitted = estimation.for_run(db, config, index, known, as_of, may_refit=fresh)
+
+    def repeats(run: Edition | Vintage | None) -> bool:
+        return run is not None and (run.data_digest, run.estimation) == (data_digest, fitted.number)
+
+    if draft is not None:
+        if repeats(waiting) and (draft.status == "pending" or not redraft):
             return Outcome("unchanged", latest, draft.id)
         gate.supersede(db, draft)
-    stale = previous is not None and (previous.data_digest, previous.estimation) == inputs
     # A replay has a vintage for each release date, also where a release repeats the last one.
-    if previous is not None and stale and not (replayed and as_of > previous.as_of):
+    if previous and repeats(previous) and not (replayed and as_of > previous.as_of):
         return Outcome("unchanged", latest)
     backdated = replayed or as_of.date() < now.date()
     edition = editions.compose(db, index, known, fitted, previous, as_of, backdated)

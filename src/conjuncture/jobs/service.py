@@ -21,8 +21,11 @@ class Service:
     database: Database
 
     @classmethod
-    def open(cls) -> Self:
-        """The service that the environment names. An empty home is set up."""
+    def open(cls, *, upgrade: bool = True) -> Self:
+        """The service that the environment names. An empty home is set up.
+
+        Without `upgrade`, the schema is left as it is found.
+        """
         home = configuration.home()
         try:
             home.mkdir(parents=True, exist_ok=True)
@@ -33,7 +36,8 @@ class Service:
                 "set CONJUNCTURE_HOME to a folder that you can write to"
             ) from None
         config = configuration.load(home)
-        return cls(home, config, Database(home, os.environ.get("CONJUNCTURE_DATABASE_URL")))
+        url = os.environ.get("CONJUNCTURE_DATABASE_URL")
+        return cls(home, config, Database(home, url, upgrade=upgrade))
 
     @property
     def inbox(self) -> Path:

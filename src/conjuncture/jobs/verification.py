@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -75,12 +75,7 @@ def _index_faults(
     previous = None
     frozen: Rows = {}
     for vintage in progress(published, f"Verifying {index_id}"):
-        stated = {f.name: getattr(vintage, f.name, None) for f in fields(Edition)}
-        stored: dict[str, Any] = stated | {
-            "frozen": added.get(vintage.number, {}),
-            "revised": vintages.revised(db, index_id, vintage.number),
-        }
-        edition, faults = Edition(**stored), []
+        edition, faults = vintages.edition(db, vintage, added.get(vintage.number, {})), []
         if edition.seal(vintage.published_at) != vintage.hash:
             faults.append("its content does not match its hash")
         if vintage.previous_hash != (previous.hash if previous else ""):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import Literal
 
 import sqlalchemy as sa
@@ -55,9 +56,15 @@ class Table:
             for period, values in self.rows.items()
         ]
 
-    def series(self, column: str) -> Series:
+    def require(self, column: str) -> None:
         if column not in self.columns:
-            raise InputError(f"the index {self.vintage.index_id!r} has no column {column!r}")
+            raise InputError(
+                f"the index {self.vintage.index_id!r} has no column {column!r}; "
+                f"it has {', '.join(self.columns)}"
+            )
+
+    def series(self, column: str) -> Series:
+        self.require(column)
         values = {periods.month(period): row.get(column) for period, row in self.rows.items()}
         return Series.of(SeriesKey(column), {m: v for m, v in values.items() if v is not None})
 
@@ -78,11 +85,14 @@ def table(
     )
 
 
-def tables(db: sa.Connection, index_id: str, selection: Selection = PUBLISHED) -> Iterator[Table]:
-    """Every vintage, oldest first, with the columns of the latest."""
+def tables(
+    db: sa.Connection, index_id: str, selection: Selection = PUBLISHED, through: int | None = None
+) -> Iterator[Table]:
+    """Every vintage, oldest first, with the columns of the last."""
     definitions.get(db, index_id)
-    definition = definitions.get(db, index_id, vintages.get(db, index_id).definition)
-    for vintage, frozen in vintages.histories(db, index_id):
+    last = vintages.get(db, index_id, through)
+    definition = definitions.get(db, index_id, last.definition)
+    for vintage, frozen in islice(vintages.histories(db, index_id), last.number):
         yield _select(db, definition, vintage, frozen, selection)
 
 

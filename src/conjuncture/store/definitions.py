@@ -37,6 +37,15 @@ class StoredDefinition:
     def keys(self) -> list[SeriesKey]:
         return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
 
+    def figures(self) -> list[str]:
+        """The published columns that say something of their own: no level, and no end of a band."""
+        return [
+            column["name"]
+            for column in self.layout
+            if column["kind"] == "published" and not column["chained_from"]
+            if not column["name"].endswith(("_lower", "_upper"))
+        ]
+
     def column_names(self, *kinds: Literal["published", "detail", "revised"]) -> list[str]:
         return [column["name"] for column in self.layout if column["kind"] in kinds]
 

@@ -162,5 +162,14 @@ def revised(db: sa.Connection, index_id: str, number: int) -> bytes:
     return packed
 
 
+def edition(db: sa.Connection, vintage: Vintage, froze: Rows) -> Edition:
+    """A vintage as it was sealed, given the months that froze in it."""
+    stored: Json = vars(vintage) | {
+        "frozen": froze,
+        "revised": revised(db, vintage.index_id, vintage.number),
+    }
+    return Edition(**{field.name: stored[field.name] for field in fields(Edition)})
+
+
 def _frozen(index_id: str) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*frozen_values.c["period", "vintage", "content"]).filter_by(index_id=index_id)

@@ -15,11 +15,14 @@ from conjuncture.app.api.caching import Caching, Memory
 from conjuncture.app.api.guard import Guard
 from conjuncture.app.api.routes import (
     administration,
+    analysis,
     drafts,
     estimations,
+    fred,
     health,
     indexes,
     jobs,
+    observations,
     releases,
     series,
     vintages,
@@ -28,12 +31,15 @@ from conjuncture.jobs.service import Service
 
 _RESOURCES = (
     indexes,
+    observations,
     vintages,
+    analysis,
     estimations,
     drafts,
     jobs,
     releases,
     series,
+    fred,
     administration,
     health,
 )

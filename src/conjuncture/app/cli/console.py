@@ -24,6 +24,8 @@ VintageOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first date.")]
 ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last date.")]
+StartOption = Annotated[str | None, typer.Option(metavar="PERIOD", help="The first month.")]
+EndOption = Annotated[str | None, typer.Option(metavar="PERIOD", help="The last month.")]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option; may be repeated.")
 ]

@@ -16,7 +16,7 @@ from conjuncture.app.cli.console import (
 )
 from conjuncture.core import times
 from conjuncture.core.errors import InputError
-from conjuncture.jobs import estimation, indexes, publication, views
+from conjuncture.jobs import estimation, indexes, presets, publication, views
 from conjuncture.jobs.config import parse_toml
 from conjuncture.jobs.service import Service
 from conjuncture.store import definitions, estimations, vintages
@@ -30,13 +30,13 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Adopt it although it
 @commands.command()
 def define(
     file: Annotated[Path | None, typer.Argument(help="A definition in TOML.")] = None,
-    preset: Annotated[str | None, typer.Option(help=", ".join(indexes.presets()))] = None,
+    preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
     if file is not None and preset is None:
         document = parse_toml(file.read_bytes(), str(file))
     elif preset is not None and file is None:
-        document = indexes.preset(preset)
+        document = presets.load(preset)
     else:
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
@@ -129,8 +129,8 @@ def export(
     ] = False,
     as_of: AsOfOption = None,
     view: views.View = "published",
-    start: Annotated[str | None, typer.Option(metavar="PERIOD", help="The first month.")] = None,
-    end: Annotated[str | None, typer.Option(metavar="PERIOD", help="The last month.")] = None,
+    start: console.StartOption = None,
+    end: console.EndOption = None,
     detail: Annotated[bool, typer.Option("--detail", help="Add the contributions.")] = False,
     base_year: Annotated[int | None, typer.Option(help="Levels average 100 in this year.")] = None,
 ) -> None:

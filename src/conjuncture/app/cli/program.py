@@ -9,9 +9,9 @@ import typer
 
 from conjuncture import __version__
 from conjuncture.app import logs
-from conjuncture.app.cli import administration, data, indexes, review, serving
+from conjuncture.app.cli import administration, analysis, data, indexes, review, serving, studies
 from conjuncture.core.errors import ConjunctureError
-from conjuncture.store.database import OUTAGES
+from conjuncture.store import database
 
 program = typer.Typer(
     help="Business-cycle indexes whose published values stay frozen.\n\n"
@@ -21,7 +21,7 @@ program = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (serving, data, indexes, review, administration):
+for module in (serving, data, indexes, analysis, studies, review, administration):
     program.add_typer(module.commands)
 
 
@@ -40,8 +40,8 @@ def run() -> None:
         program(prog_name="conjuncture")
     except ConjunctureError as error:
         _fail(str(error))
-    except OUTAGES as error:
-        cause = str(getattr(error, "orig", error)).splitlines()[0]
+    except database.OUTAGES as error:
+        cause = database.cause(error)
         _fail(f"the database failed ({cause}). Nothing is half-written: run the command again")
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))

@@ -1,58 +1,19 @@
-"""What an index has published."""
+"""The record of each publication."""
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Literal
 
-import orjson
-from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel, ConfigDict
+from fastapi import APIRouter
 
 from conjuncture.app.api.access import PUBLIC, Home
 from conjuncture.app.api.caching import REMEMBERED
-from conjuncture.app.api.parameters import IndexId, Number, Pager, Selected, WhichVintage
-from conjuncture.core import times
+from conjuncture.app.api.parameters import IndexId, Number, Pager
 from conjuncture.core.series import Json
-from conjuncture.jobs import views
 from conjuncture.store import definitions, vintages
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import Vintage, VintageSummary
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Vintages"], dependencies=[PUBLIC, REMEMBERED])
-
-
-class Observation(BaseModel):
-    """One month. The further fields are the index's columns, each a number or null."""
-
-    model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, float | None]
-
-    period: str
-    status: Literal["frozen", "provisional"]
-
-
-@dataclass(frozen=True)
-class Observations:
-    index: str
-    vintage: int
-    as_of: datetime
-    view: views.View
-    observations: list[Observation]
-
-
-class Latest(BaseModel):
-    """The newest month. The further fields are the index's columns, each a number or null."""
-
-    model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, float | None]
-
-    index: str
-    vintage: int
-    as_of: datetime
-    period: str
-    status: Literal["frozen", "provisional"]
-    last_frozen: Observation | None
-    details: Json
 
 
 @dataclass(frozen=True)
@@ -82,48 +43,6 @@ class ParametersAt:
 class ParameterHistory:
     index: str
     vintages: list[ParametersAt]
-
-
-@router.get("/latest")
-def get_latest(service: Home, index_id: IndexId) -> Latest:
-    with service.transaction() as db:
-        table = views.table(db, index_id)
-    records, vintage = table.records(), table.vintage
-    return Latest(
-        index=index_id,
-        vintage=vintage.number,
-        as_of=vintage.as_of,
-        last_frozen=next(
-            (Observation(**r) for r in records[::-1] if r["status"] == "frozen"), None
-        ),
-        details=vintage.details,
-        **records[-1],
-    )
-
-
-@router.get(
-    "/observations", response_model=Observations, responses={200: {"content": {"text/csv": {}}}}
-)
-def get_observations(
-    service: Home,
-    index_id: IndexId,
-    which: WhichVintage,
-    selection: Selected,
-    form: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
-) -> Response:
-    """One row a month, as a vintage published it or as its data and parameters revise it."""
-    with service.transaction() as db:
-        table = views.table(db, index_id, which.number, which.as_of, selection)
-    if form == "csv":
-        return Response("".join(views.csv_lines(iter([table]))), media_type="text/csv")
-    answer = {
-        "index": index_id,
-        "vintage": table.vintage.number,
-        "as_of": times.label(table.vintage.as_of),
-        "view": selection.view,
-        "observations": table.records(),
-    }
-    return Response(orjson.dumps(answer), media_type="application/json")
 
 
 @router.get("/vintages")

@@ -1,0 +1,119 @@
+"""Why an index reads as it does."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from conjuncture.app.api.access import ANALYST, PUBLIC, READER, Home
+from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, VintageNumber
+from conjuncture.core.validation import Strict
+from conjuncture.jobs import analysis, dating, explanation, views
+from conjuncture.models.analysis.chronology import Rule
+from conjuncture.models.analysis.correlation import Correlation
+
+router = APIRouter(prefix="/v1/indexes/{id}", tags=["Analysis"])
+
+_PUBLISHED = [PUBLIC, REMEMBERED]
+
+
+class Scenario(Strict):
+    observations: list[explanation.Supposition] = Field(min_length=1, max_length=2000)
+
+
+@router.get("/chronology", dependencies=_PUBLISHED)
+def get_chronology(
+    service: Home,
+    index_id: IndexId,
+    vintage: VintageNumber = None,
+    rule: Rule | None = None,
+    view: views.View = "published",
+) -> dating.Chronology:
+    """The index's recessions, and the date on which each peak and trough was first called."""
+    with service.transaction() as db:
+        return dating.chronicle(db, index_id, vintage, rule, view)
+
+
+@router.get("/contributions", dependencies=_PUBLISHED)
+def get_contributions(
+    service: Home,
+    index_id: IndexId,
+    vintage: VintageNumber = None,
+    start: Start = None,
+    end: End = None,
+) -> analysis.Contributions:
+    """Each component's part in growth, by default for twelve months, and its weights by lag."""
+    with service.transaction() as db:
+        return analysis.contributions(db, index_id, vintage, start, end)
+
+
+@router.get("/changes", dependencies=_PUBLISHED)
+def get_changes(
+    service: Home,
+    index_id: IndexId,
+    first: Annotated[
+        int | None, Query(alias="from", ge=0, le=LARGEST, description="A vintage")
+    ] = None,
+    second: Annotated[
+        int | None, Query(alias="to", ge=0, le=LARGEST, description="A vintage")
+    ] = None,
+    period: Annotated[str | None, Query(description="By default the newest month")] = None,
+) -> explanation.Changes:
+    """The move between two vintages, split into new data by series, revisions and parameters."""
+    with service.transaction() as db:
+        return explanation.changes(db, index_id, first, second, period)
+
+
+@router.get("/outlook", dependencies=_PUBLISHED)
+def get_outlook(
+    service: Home, index_id: IndexId, vintage: VintageNumber = None
+) -> analysis.Outlook:
+    """The recession probability of each of the next twelve months, or the forecasts."""
+    with service.transaction() as db:
+        return analysis.outlook(db, index_id, vintage)
+
+
+@router.get("/outcomes", dependencies=_PUBLISHED)
+def get_outcomes(
+    service: Home,
+    index_id: IndexId,
+    vintage: VintageNumber = None,
+    start: Start = None,
+    end: End = None,
+) -> analysis.Outcomes:
+    """Each published forecast beside what then happened."""
+    with service.transaction() as db:
+        return analysis.outcomes(db, index_id, vintage, start, end)
+
+
+@router.get("/revisions", dependencies=[READER])
+def get_revisions(
+    service: Home,
+    index_id: IndexId,
+    window: Annotated[int, Query(ge=2, le=1000, description="Estimates counted for a month")] = 12,
+) -> analysis.RevisionReport:
+    """How much the estimates of one month differ, for the index and its components."""
+    with service.transaction() as db:
+        return analysis.revision_statistics(db, index_id, window)
+
+
+@router.get("/correlation", dependencies=[READER])
+def get_correlation(
+    service: Home,
+    index_id: IndexId,
+    series: Annotated[str, Query(description="A quarterly series", examples=["GDPC1"])],
+    vintage: VintageNumber = None,
+    view: views.View = "published",
+    start: Start = None,
+    end: End = None,
+) -> Correlation:
+    with service.transaction() as db:
+        return analysis.correlate(db, index_id, series, vintage, views.Selection(view, start, end))
+
+
+@router.post("/what-if", dependencies=[ANALYST])
+def what_if(service: Home, index_id: IndexId, scenario: Scenario) -> explanation.WhatIf:
+    """The reading that hypothetical next values would give. Nothing is stored."""
+    with service.transaction() as db:
+        return explanation.what_if(db, index_id, scenario.observations)

@@ -1,0 +1,204 @@
+"""The three routes of the FRED API that its clients need. A series is `{index}.{column}`."""
+
+import re
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Annotated, Any, Literal, TypeVar
+from xml.etree import ElementTree
+
+import orjson
+import sqlalchemy as sa
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.routing import APIRoute
+
+from conjuncture.app.api import access, problems
+from conjuncture.app.api.access import Caller, Home
+from conjuncture.app.api.parameters import LARGEST
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.jobs import realtime
+from conjuncture.store import database, definitions, vintages
+from conjuncture.store.definitions import StoredDefinition
+
+T = TypeVar("T")
+_FIRST_DAY = date(1776, 7, 4)
+_FORMS: Json = {"text/xml": {}, "application/json": {}}
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+class _FredRoute(APIRoute):
+    """Errors come in FRED's form and with its status, because clients parse them."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handler(request: Request) -> Response:
+            try:
+                return await handle(request)
+            except Exception as error:
+                status, detail = problems.explain(error)
+                if status == 500:
+                    raise
+                status = 400 if status in (404, 422) else status
+                message = f"{'Bad Request.  ' if status == 400 else ''}{detail}"
+                if request.query_params.get("file_type") == "json":
+                    return _json({"error_code": status, "error_message": message}, status)
+                return _xml(_element("error", {"code": status, "message": message}), status)
+
+        return handler
+
+
+def _admitted(
+    service: Home,
+    key: Caller,
+    api_key: Annotated[str | None, Query(description="Looked at only on a private service")] = None,
+) -> None:
+    if service.config.private:
+        access.require(key or access.identify(service, api_key), "reader")
+
+
+router = APIRouter(
+    prefix="/fred/series",
+    tags=["FRED clients"],
+    route_class=_FredRoute,
+    default_response_class=Response,
+    dependencies=[Depends(_admitted)],
+    responses={
+        status: {"description": "As FRED answers", "content": _FORMS}
+        for status in (200, "4XX", "5XX")
+    },
+)
+
+
+@dataclass(frozen=True)
+class _Ask:
+    series_id: Annotated[str, Query(examples=["us.growth"])]
+    file_type: Literal["xml", "json"] = "xml"
+    realtime_start: date | None = None
+    realtime_end: date | None = None
+    sort_order: Literal["asc", "desc"] = "asc"
+    limit: Annotated[int, Query(ge=1, le=100_000)] = 100_000
+    offset: Annotated[int, Query(ge=0, le=LARGEST)] = 0
+
+    def find(self, db: sa.Connection) -> tuple[StoredDefinition, Json]:
+        index_id, _, name = self.series_id.partition(".")
+        if (definition := definitions.find(db, index_id)) and vintages.find(db, index_id):
+            for column in definition.layout:
+                if column["name"] == name and column["kind"] != "revised":
+                    return definition, column
+        raise InputError("The series does not exist.")
+
+    def window(self, start: date, end: date) -> tuple[date, date]:
+        end = self.realtime_end or max(end, self.realtime_start or end)
+        start = self.realtime_start or min(start, end)
+        if start > end:
+            raise InputError("Variable realtime_start can not be after realtime_end.")
+        return start, end
+
+    def page(self, items: list[T], order_by: str) -> tuple[Json, list[T]]:
+        ordered = items[:: 1 if self.sort_order == "asc" else -1]
+        facts = {"order_by": order_by, "sort_order": self.sort_order, "count": len(items)}
+        return facts | {"offset": self.offset, "limit": self.limit}, ordered[self.offset :][
+            : self.limit
+        ]
+
+    def answer(self, plural: str, singular: str, heading: Json, items: list[Any]) -> Response:
+        if self.file_type == "json":
+            return _json(heading | {plural: items})
+        root = _element(plural, heading)
+        root.extend(_element(singular, item) for item in items)
+        return _xml(root)
+
+
+Ask = Annotated[_Ask, Depends(_Ask)]
+
+
+@router.get("")
+def fred_series(service: Home, ask: Ask) -> Response:
+    with service.transaction() as db:
+        (definition, column), today = ask.find(db), database.clock(db).date()
+        spells = realtime.spells(db, definition.index_id, column["name"])
+        latest = vintages.get(db, definition.index_id)
+    stood = _stood(*ask.window(today, today))
+    series = {"id": ask.series_id, **stood} | {
+        "title": f"{definition.title}: {column['description']}",
+        "observation_start": f"{spells[0].period}-01",
+        "observation_end": f"{spells[-1].period}-01",
+        "frequency": "Monthly",
+        "frequency_short": "M",
+        "units": column["unit"],
+        "units_short": column["unit"],
+        "seasonal_adjustment": "Seasonally Adjusted",
+        "seasonal_adjustment_short": "SA",
+        "last_updated": f"{latest.published_at:%Y-%m-%d %H:%M:%S}+00",
+        "popularity": 0,
+        "notes": definition.document.get("description", ""),
+    }
+    return ask.answer("seriess", "series", stood, [series])
+
+
+@router.get("/observations")
+def fred_observations(
+    service: Home,
+    ask: Ask,
+    observation_start: date = _FIRST_DAY,
+    observation_end: date = date.max,
+    vintage_dates: Annotated[date | None, Query(description="One date")] = None,
+    output_type: Annotated[Literal["1", "4"], Query(description="4: first releases")] = "1",
+    units: Literal["lin"] = "lin",
+    frequency: Literal["m"] = "m",
+) -> Response:
+    if vintage_dates is not None:
+        ask = replace(ask, realtime_start=vintage_dates, realtime_end=vintage_dates)
+    with service.transaction() as db:
+        (definition, column), today = ask.find(db), database.clock(db).date()
+        spells = realtime.spells(db, definition.index_id, column["name"])
+    start, end = ask.window(today, today)
+    if output_type == "4":
+        spells = list({spell.period: spell for spell in spells[::-1]}.values())[::-1]
+    rows = [
+        _stood(max(spell.first_day, start), min(spell.last_day, end))
+        | {"date": f"{spell.period}-01", "value": "." if spell.value is None else repr(spell.value)}
+        for spell in spells
+        if spell.first_day <= end and spell.last_day >= start
+        if observation_start <= date.fromisoformat(f"{spell.period}-01") <= observation_end
+    ]
+    paging, rows = ask.page(rows, "observation_date")
+    span = {"observation_start": observation_start, "observation_end": observation_end}
+    form = {"units": units, "output_type": int(output_type), "file_type": ask.file_type}
+    return ask.answer(
+        "observations", "observation", _stood(start, end) | span | form | paging, rows
+    )
+
+
+@router.get("/vintagedates")
+def fred_vintage_dates(service: Home, ask: Ask) -> Response:
+    with service.transaction() as db:
+        published = vintages.listing(db, ask.find(db)[0].index_id)
+    start, end = ask.window(_FIRST_DAY, date.max)
+    days = sorted({day for vintage in published if start <= (day := vintage.as_of.date()) <= end})
+    paging, days = ask.page(days, "vintage_date")
+    return ask.answer("vintage_dates", "vintage_date", _stood(start, end) | paging, days)
+
+
+def _stood(start: date, end: date) -> Json:
+    return {"realtime_start": start, "realtime_end": end}
+
+
+def _element(tag: str, content: Json | date) -> ElementTree.Element:
+    if isinstance(content, dict):
+        return ElementTree.Element(tag, {k: _NOT_XML.sub("?", str(v)) for k, v in content.items()})
+    element = ElementTree.Element(tag)
+    element.text = str(content)
+    return element
+
+
+def _xml(root: ElementTree.Element, status: int = 200) -> Response:
+    return Response(
+        ElementTree.tostring(root, "utf-8", xml_declaration=True), status, media_type="text/xml"
+    )
+
+
+def _json(content: Json, status: int = 200) -> Response:
+    return Response(orjson.dumps(content), status, media_type="application/json")

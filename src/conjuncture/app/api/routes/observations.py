@@ -1,0 +1,129 @@
+"""An index's values, in every form in which they can be downloaded."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Literal
+
+import orjson
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, ConfigDict
+
+from conjuncture.app import downloads
+from conjuncture.app.api.access import PUBLIC, Home
+from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.parameters import IndexId, Selected, VintageNumber, WhichVintage
+from conjuncture.core import times
+from conjuncture.core.series import Json
+from conjuncture.jobs import views
+
+router = APIRouter(
+    prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, REMEMBERED]
+)
+
+_FILES: Json = {"text/csv": {}, downloads.XLSX: {}}
+
+
+class Observation(BaseModel):
+    """One month. The further fields are the index's columns, each a number or null."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, float | None]
+
+    period: str
+    status: Literal["frozen", "provisional"]
+
+
+class Latest(Observation):
+    """The newest month. The further fields are the index's columns, each a number or null."""
+
+    index: str
+    vintage: int
+    as_of: datetime
+    last_frozen: Observation | None
+    details: Json
+
+
+@dataclass(frozen=True)
+class Observations:
+    index: str
+    vintage: int
+    as_of: datetime
+    view: views.View
+    observations: list[Observation]
+
+
+@router.get("/latest")
+def get_latest(service: Home, index_id: IndexId) -> Latest:
+    with service.transaction() as db:
+        table = views.table(db, index_id)
+    records, vintage = table.records(), table.vintage
+    return Latest(
+        index=index_id,
+        vintage=vintage.number,
+        as_of=vintage.as_of,
+        last_frozen=next(
+            (Observation(**r) for r in records[::-1] if r["status"] == "frozen"), None
+        ),
+        details=vintage.details,
+        **records[-1],
+    )
+
+
+@router.get(
+    "/observations",
+    response_model=Observations,
+    responses={200: {"content": _FILES | {downloads.SDMX_CSV: {}}}},
+)
+def get_observations(
+    service: Home,
+    index_id: IndexId,
+    which: WhichVintage,
+    selection: Selected,
+    form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
+) -> Response:
+    """One row a month, as a vintage published it or as its data and parameters revise it."""
+    with service.transaction() as db:
+        table = views.table(db, index_id, which.number, which.as_of, selection)
+    if form == "sdmx-csv":
+        return _download(downloads.sdmx(table).csv(), downloads.SDMX_CSV, table, "sdmx.csv")
+    if form != "json":
+        return _spreadsheet(downloads.long(table), table, form)
+    answer = {
+        "index": index_id,
+        "vintage": table.vintage.number,
+        "as_of": times.label(table.vintage.as_of),
+        "view": selection.view,
+        "observations": table.records(),
+    }
+    return Response(orjson.dumps(answer), media_type="application/json")
+
+
+@router.get("/matrix", response_class=Response, responses={200: {"content": _FILES}})
+def get_matrix(
+    service: Home,
+    index_id: IndexId,
+    selection: Selected,
+    column: Annotated[str | None, Query(description="By default the index's first")] = None,
+    vintage: VintageNumber = None,
+    form: Annotated[Literal["csv", "xlsx"], Query(alias="format")] = "csv",
+) -> Response:
+    """One column of the index, with a row for each month and a column for each vintage."""
+    with service.transaction() as db:
+        last = views.table(db, index_id, vintage, selection=selection)
+        tables = views.tables(db, index_id, selection, last.vintage.number)
+        grid = downloads.matrix(tables, column or last.columns[0])
+    return _spreadsheet(grid, last, form, "matrix.")
+
+
+def _spreadsheet(grid: downloads.Grid, table: views.Table, form: str, kind: str = "") -> Response:
+    if form == "xlsx":
+        return _download(downloads.workbook(grid, table), downloads.XLSX, table, f"{kind}xlsx")
+    return _download(grid.csv(), "text/csv", table, f"{kind}csv")
+
+
+def _download(content: str | bytes, media_type: str, table: views.Table, ending: str) -> Response:
+    # An index's id holds only letters, digits, hyphens and underscores.
+    name = f"{table.vintage.index_id}-vintage-{table.vintage.number}.{ending}"
+    return Response(
+        content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
+    )

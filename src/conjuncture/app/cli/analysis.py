@@ -1,0 +1,151 @@
+"""Commands that explain an index."""
+
+import re
+from typing import Annotated
+
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import (
+    EndOption,
+    IndexArgument,
+    JsonOption,
+    StartOption,
+    VintageOption,
+)
+from conjuncture.core.errors import InputError
+from conjuncture.core.validation import validated
+from conjuncture.jobs import analysis, dating, explanation, views
+from conjuncture.models.analysis.chronology import Rule
+
+commands = typer.Typer()
+
+_SUPPOSITION = re.compile(
+    r"(?P<series>.+?)(?:@(?P<period>[0-9]{4}-\w\w))?=(?P<size>[^=%]+)(?P<percent>%?)"
+)
+
+
+@commands.command()
+def chronology(
+    index: IndexArgument,
+    rule: Rule | None = None,
+    vintage: VintageOption = None,
+    view: views.View = "published",
+    as_json: JsonOption = False,
+) -> None:
+    """The index's recessions, and when each peak and trough was first called."""
+    with console.transaction() as db:
+        console.report(dating.chronicle(db, index, vintage, rule, view), as_json)
+
+
+@commands.command()
+def contributions(
+    index: IndexArgument,
+    vintage: VintageOption = None,
+    start: StartOption = None,
+    end: EndOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Each component's part in growth, and its weights by lag."""
+    with console.transaction() as db:
+        found = analysis.contributions(db, index, vintage, start, end)
+    rows = [{"period": row.period, "growth": row.growth} | row.parts for row in found.observations]
+    console.report(
+        found if as_json else {"contributions": rows, "weights by lag": found.weights}, as_json
+    )
+
+
+@commands.command()
+def changes(
+    index: IndexArgument,
+    first: Annotated[
+        int | None, typer.Option("--from", min=1, max=2**31 - 1, help="A vintage.")
+    ] = None,
+    second: Annotated[
+        int | None, typer.Option("--to", min=1, max=2**31 - 1, help="A vintage.")
+    ] = None,
+    period: Annotated[str | None, typer.Option(help="By default the newest month.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Split the move between two vintages into new data, revisions and parameters."""
+    with console.transaction() as db:
+        console.report(explanation.changes(db, index, first, second, period), as_json)
+
+
+@commands.command()
+def outlook(
+    index: IndexArgument, vintage: VintageOption = None, as_json: JsonOption = False
+) -> None:
+    """The recession probability of the next twelve months, or the forecasts."""
+    with console.transaction() as db:
+        console.report(analysis.outlook(db, index, vintage), as_json)
+
+
+@commands.command()
+def outcomes(
+    index: IndexArgument,
+    vintage: VintageOption = None,
+    start: StartOption = None,
+    end: EndOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Each published forecast beside what then happened."""
+    with console.transaction() as db:
+        console.report(analysis.outcomes(db, index, vintage, start, end), as_json)
+
+
+@commands.command()
+def revisions(
+    index: IndexArgument,
+    window: Annotated[int, typer.Option(min=2, help="Estimates counted for a month.")] = 12,
+    as_json: JsonOption = False,
+) -> None:
+    """How much the estimates of one month differ, for the index and its components."""
+    with console.transaction() as db:
+        found = analysis.revision_statistics(db, index, window)
+    rows = [
+        {"of": name}
+        | {key: value for key, value in vars(one).items() if not isinstance(value, dict)}
+        for name, one in (*found.columns.items(), *found.components.items())
+        if one is not None
+    ]
+    console.report(found if as_json else rows, as_json)
+
+
+@commands.command()
+def correlation(
+    index: IndexArgument,
+    series: Annotated[str, typer.Argument(help="A quarterly series, such as GDP.")],
+    vintage: VintageOption = None,
+    view: views.View = "published",
+    start: StartOption = None,
+    end: EndOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Correlate the index with a quarterly series."""
+    selection = views.Selection(view, start, end)
+    with console.transaction() as db:
+        console.report(analysis.correlate(db, index, series, vintage, selection), as_json)
+
+
+@commands.command("what-if")
+def what_if(
+    index: IndexArgument,
+    values: Annotated[
+        list[str], typer.Argument(help="INDPRO=101.5, INDPRO=-1% or INDPRO@2024-03=99.")
+    ],
+    as_json: JsonOption = False,
+) -> None:
+    """The reading that hypothetical next values would give. Stores nothing."""
+    suppositions = [_supposition(text) for text in values]
+    with console.transaction() as db:
+        console.report(explanation.what_if(db, index, suppositions), as_json)
+
+
+def _supposition(text: str) -> explanation.Supposition:
+    if (match := _SUPPOSITION.fullmatch(text)) is None:
+        raise InputError(f"{text!r} is not a hypothetical value: write SERIES=101.5 or SERIES=-1%")
+    size = {"percent" if match["percent"] else "value": match["size"]}
+    return validated(
+        explanation.Supposition, size | {n: match[n] for n in ("series", "period")}, text
+    )

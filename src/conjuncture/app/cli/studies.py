@@ -1,0 +1,118 @@
+"""Commands for long work that publishes nothing."""
+
+import csv
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+import orjson
+import tomli_w
+import typer
+
+from conjuncture.app.cli import console
+from conjuncture.app.cli.console import FromOption, IndexArgument, JsonOption, SetOption, ToOption
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.jobs.studies import Assignment
+from conjuncture.sources import reading
+
+commands = typer.Typer()
+
+ChronologyOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="CSV of peak,trough; or a monthly series, 1 in recession."),
+]
+
+
+@commands.command()
+def backtest(
+    index: IndexArgument,
+    start: FromOption = None,
+    end: ToOption = None,
+    chronology: ChronologyOption = None,
+    lag: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SERIES=MONTHS", help="A publication lag, for pseudo real time."),
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure out-of-sample accuracy in a real-time replay. Publishes nothing."""
+    options = {
+        "start": start,
+        "end": end,
+        "lags": _assignments(lag),
+        "chronology": read_chronology(chronology),
+    }
+    given = {name: value for name, value in options.items() if value}
+    console.report(_carry_out(index, "backtest", given | _assignments(settings)), as_json)
+
+
+@commands.command()
+def screen(
+    index: IndexArgument,
+    candidates: Annotated[list[str] | None, typer.Argument(help="By default every series.")] = None,
+    write: Annotated[Path | None, typer.Option(help="Save the proposed definition here.")] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Rank series as leading, coincident or lagging against an index."""
+    options = ({"candidates": candidates} if candidates else {}) | _assignments(settings)
+    report = _carry_out(index, "screen", options)
+    console.report(report, as_json)
+    if write is not None:
+        if not report.get("definition"):
+            raise InputError("no candidate leads the index, so there is no definition to write")
+        write.write_text(tomli_w.dumps(report["definition"]), "utf-8")
+
+
+@commands.command()
+def study(
+    index: IndexArgument,
+    name: Annotated[str, typer.Argument(help="Such as compare-sets.")],
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run any study that the index's model offers."""
+    console.report(_carry_out(index, name, _assignments(settings)), as_json)
+
+
+def read_chronology(path: Path | None) -> list[Json]:
+    if path is None:
+        return []
+    content = path.read_bytes()
+    header, *rows = csv.reader(content.decode("utf-8-sig", "replace").lower().splitlines() or [""])
+    if {"peak", "trough"} <= set(names := [name.strip() for name in header]):
+        dated = (dict(zip(names, map(str.strip, row), strict=False)) for row in rows if any(row))
+        return [
+            {end: row.get(end, "").upper() or None for end in ("peak", "trough")} for row in dated
+        ]
+    flags = reading.read(path.name, content)[-1].series[0]
+    if flags.key.frequency != "monthly" or not {v for _, v in flags.observations()} <= {0, 1}:
+        raise InputError(f"{path} must have the columns peak and trough, or be a monthly 0 and 1")
+    runs = [
+        [m for m, _ in run] for flag, run in groupby(flags.observations(), lambda o: o[1]) if flag
+    ]
+    return [{"peak": periods.label(run[0] - 1), "trough": periods.label(run[-1])} for run in runs]
+
+
+def _carry_out(index: str, name: str, options: Json) -> Json:
+    with console.transaction() as db:
+        assignment = Assignment.new(db, index, name, options)
+        console.say(f"Running the {name} of {index}")
+        return assignment.carry_out(console.progress)
+
+
+def _assignments(texts: list[str] | None) -> Json:
+    """A value is JSON where it can be, and otherwise text."""
+    options: dict[str, Any] = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{text!r} is not an option: write key=value")
+        try:
+            options[key] = orjson.loads(value)
+        except orjson.JSONDecodeError:
+            options[key] = value
+    return options

@@ -1,0 +1,104 @@
+"""An index in the forms that spreadsheets and SDMX tools read. Text never becomes a formula."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from conjuncture.core import cells, times
+from conjuncture.jobs.views import Table
+
+AGENCY = "CONJUNCTURE"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+SDMX_CSV = "application/vnd.sdmx.data+csv; version=2.0.0"
+
+Cell = str | float | None
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: list[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def csv(self) -> str:
+        return "".join(",".join(map(_spelt, row)) + "\n" for row in (self.header, *self.rows))
+
+
+def long(table: Table) -> Grid:
+    """The columns of `export`."""
+    stamp: list[Cell] = [table.vintage.number, times.label(table.vintage.as_of)]
+    rows = [[*stamp, *record.values()] for record in table.records()]
+    return Grid(["vintage", "as_of", "period", "status", *table.columns], rows)
+
+
+def sdmx(table: Table) -> Grid:
+    """SDMX-CSV 2.0. The status is A (normal) for a frozen value and P for a provisional one."""
+    flow = ["dataflow", f"{AGENCY}:{table.vintage.index_id}(1.0)", "I", "M"]
+    header = "STRUCTURE STRUCTURE_ID ACTION FREQ INDICATOR TIME_PERIOD OBS_VALUE OBS_STATUS"
+    rows: list[list[Cell]] = [
+        [
+            *flow,
+            re.sub(r"[^\w@$-]", "_", name),
+            period,
+            value,
+            "AP"[table.status(period) != "frozen"],
+        ]
+        for name in table.columns
+        for period, values in table.rows.items()
+        if (value := values.get(name)) is not None
+    ]
+    return Grid(header.split(), rows)
+
+
+def matrix(tables: Iterable[Table], column: str) -> Grid:
+    """One row a month and one column a vintage, headed as ALFRED does: `growth_20200531`.
+
+    Of several vintages on one day, the last is shown.
+    """
+    by_day = {}
+    for table in tables:
+        table.require(column)
+        by_day[f"{column}_{table.vintage.as_of:%Y%m%d}"] = {
+            period: values.get(column) for period, values in table.rows.items()
+        }
+    months = sorted({period for values in by_day.values() for period in values})
+    return Grid(
+        ["period", *by_day], [[m, *(day.get(m) for day in by_day.values())] for m in months]
+    )
+
+
+def workbook(grid: Grid, table: Table) -> bytes:
+    """The grid on the first sheet, and what it is on the second."""
+    import xlsxwriter
+
+    file = io.BytesIO()
+    plain = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(file, plain) as book:
+        # A fixed date keeps the bytes, and so the ETag, the same at every download.
+        book.set_properties({"created": table.vintage.published_at.replace(tzinfo=None)})
+        bold = book.add_format({"bold": True})
+        for name, rows in (("Data", [grid.header, *grid.rows]), ("About", list(_about(table)))):
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, max(map(len, rows)) - 1, 22)
+            sheet.freeze_panes(1, 0)
+            for r, row in enumerate(rows):
+                for c, cell in enumerate(row):
+                    if cell is not None:
+                        write = sheet.write_string if isinstance(cell, str) else sheet.write_number
+                        write(r, c, cell, None if r else bold)
+    return file.getvalue()
+
+
+def _about(table: Table) -> Iterator[list[Cell]]:
+    yield [table.vintage.index_id, table.definition.title]
+    yield ["description", table.definition.document.get("description")]
+    yield ["vintage", table.vintage.number]
+    yield ["as of", times.label(table.vintage.as_of)]
+    yield ["hash", table.vintage.hash]
+    for column in table.definition.layout:
+        if column["name"] in table.columns:
+            yield [column["name"], column["description"], column["unit"]]
+
+
+def _spelt(cell: Cell) -> str:
+    return "" if cell is None else cells.text_cell(cell) if isinstance(cell, str) else repr(cell)

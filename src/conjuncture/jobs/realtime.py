@@ -1,0 +1,40 @@
+"""An index as FRED sees a series: each value, with the days on which it stood."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import sqlalchemy as sa
+
+from conjuncture.store import vintages
+from conjuncture.store.vintages import Rows
+
+
+@dataclass
+class Spell:
+    period: str
+    value: float | None
+    first_day: date
+    last_day: date = date.max
+
+
+def spells(db: sa.Connection, index_id: str, column: str) -> list[Spell]:
+    """By period, then by first day. Of several vintages on one day, the last counts."""
+    published, added = vintages.every(db, index_id), vintages.frozen_by_vintage(db, index_id)
+    days: dict[date, tuple[Rows, Rows]] = {}
+    for vintage in published:
+        frozen, _ = days.get(day := vintage.as_of.date(), ({}, {}))
+        days[day] = (frozen | added.get(vintage.number, {}), vintage.provisional)
+    found: list[Spell] = []
+    unsettled: dict[str, Spell] = {}
+    for day, (frozen, provisional) in days.items():
+        current = {}
+        for period, values in (frozen | provisional).items():
+            if period in unsettled and unsettled[period].value == values.get(column):
+                current[period] = unsettled.pop(period)
+            else:
+                current[period] = Spell(period, values.get(column), day)
+                found.append(current[period])
+        for replaced in unsettled.values():
+            replaced.last_day = day - timedelta(days=1)
+        unsettled = {period: current[period] for period in provisional}
+    return sorted(found, key=lambda spell: (spell.period, spell.first_day))

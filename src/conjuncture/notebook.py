@@ -1,0 +1,121 @@
+"""The models on a pandas DataFrame, with no database.
+
+This module is the public Python interface. Every other module may change between releases.
+"""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConjunctureError, InputError
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import Dataset, Series, SeriesKey
+from conjuncture.core.validation import suggestion, validated
+from conjuncture.jobs import presets
+from conjuncture.jobs.terms import Terms
+from conjuncture.models import registry
+from conjuncture.models.contract import ModelSettings
+
+__all__ = ["ConjunctureError", "Fit", "example_data", "fit"]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """An estimated model, and what it says about the data it was fitted on."""
+
+    table: pd.DataFrame
+    """One row a month. Every value uses the whole sample, as the revised view does."""
+    details: dict[str, Any]
+    parameters: dict[str, Any]
+    diagnostics: dict[str, Any]
+    problems: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _kind: str
+    _settings: ModelSettings
+
+    def apply(self, monthly: pd.DataFrame, quarterly: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The table for other data, with these parameters held fixed."""
+        data = _dataset(self._settings, monthly, quarterly)
+        return _evaluate(self._kind, self._settings, data, self.parameters)[0]
+
+
+def fit(
+    monthly: pd.DataFrame,
+    quarterly: pd.DataFrame | None = None,
+    *,
+    preset: str | None = None,
+    force: bool = False,
+    **definition: Any,
+) -> Fit:
+    """Estimate a model on series in columns, indexed by date, period or `2020-04`.
+
+    `definition` takes the settings of a definition file, over those of `preset`. By default the
+    model is Markov-switching, with every column of `monthly` as a component. A fit that is not
+    sound raises ConjunctureError, unless `force` is set.
+    """
+    default: dict[str, Any] = {"component": [{"series": str(name)} for name in monthly.columns]}
+    document: dict[str, Any] = (presets.load(preset) if preset else default) | definition
+    kind = document.get("model", "markov-switching")
+    own = {key: value for key, value in document.items() if key not in Terms.model_fields}
+    settings = validated(registry.settings_class(kind), own, "the definition")
+    model, data = registry.load(kind), _dataset(settings, monthly, quarterly)
+    estimate = model.estimate(settings, data, None)
+    if estimate.problems and not force:
+        raise InputError(f"{' '.join(estimate.problems)} To see it all the same, pass force=True.")
+    parameters = model.update(settings, data, estimate.parameters, None)
+    table, details = _evaluate(kind, settings, data, parameters)
+    verdict = (estimate.diagnostics, estimate.problems, estimate.warnings)
+    return Fit(table, details, parameters, *verdict, kind, settings)
+
+
+def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The demo's US series: the monthly ones, and quarterly GDP."""
+    monthly, quarterly = (
+        pd.read_csv(io.BytesIO(content), index_col="period")
+        for content in presets.demo_files().values()
+    )
+    return monthly, quarterly
+
+
+def _evaluate(
+    kind: str, settings: ModelSettings, data: Dataset, parameters: dict[str, Any]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    reading = registry.load(kind).evaluate(settings, data, parameters)
+    months = pd.period_range(
+        periods.label(reading.start), periods=reading.stop - reading.start, freq="M"
+    )
+    columns = {column.name: reading.columns[column.name] for column in settings.columns()}
+    return pd.DataFrame(columns, index=months.rename("period")), reading.details
+
+
+def _dataset(
+    settings: ModelSettings, monthly: pd.DataFrame, quarterly: pd.DataFrame | None
+) -> Dataset:
+    frames: Mapping[Frequency, pd.DataFrame | None] = {"monthly": monthly, "quarterly": quarterly}
+    return {key: _series(key, frames[key.frequency]) for key in settings.keys()}
+
+
+def _series(key: SeriesKey, frame: pd.DataFrame | None) -> Series:
+    names = [] if frame is None else [str(name) for name in frame.columns]
+    if frame is None or names.count(key.name) != 1:
+        hint = "" if key.name in names else suggestion(key.name, names)
+        raise InputError(f"the {key.frequency} frame needs one column {key.name!r}{hint}")
+    column = frame.iloc[:, names.index(key.name)].dropna()
+    if pd.api.types.is_numeric_dtype(frame.index):
+        raise InputError(f"the {key.frequency} frame must be indexed by date or period")
+    try:
+        dates = [
+            pd.Period(label, "M" if key.frequency == "monthly" else "Q") for label in column.index
+        ]
+        values = column.to_numpy(dtype=float)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{key} is not numbers by date: {error}") from None
+    numbers = [periods.containing(date.start_time, key.frequency) for date in dates]
+    if len(set(numbers)) < len(numbers) or np.isinf(values).any():
+        raise InputError(f"{key} must have at most one finite value for each period")
+    return Series.of(key, dict(zip(numbers, values.tolist(), strict=True)))
