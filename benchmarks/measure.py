@@ -57,6 +57,16 @@ def peak_memory(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
+def print_speed(model, settings, data) -> None:
+    """Print how long a kind of index takes to estimate, and to make one monthly run."""
+    estimated = model.estimate(settings, data, None).parameters
+    fit = best_time(lambda: model.estimate(settings, data, None), 3)
+    run = best_time(
+        lambda: model.evaluate(settings, data, model.update(settings, data, estimated, None))
+    )
+    print(f"An estimation takes {fit:.2g} s and a monthly run {1000 * run:.0f} ms.")
+
+
 def report(figures: Sequence[Figure]) -> int:
     """Print the figures. The result is an exit status: 1 if a target was missed."""
     print_table(

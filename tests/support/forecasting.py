@@ -17,11 +17,6 @@ from conjuncture.models.history import History
 from tests.support.reference import reference, us_history
 
 GDP = SeriesKey("GDPC1", "quarterly")
-EURO_POOL = (
-    *("ip_tot_cstr", "new_cars", "orders", "ret_turnover_defl", "ecs_ec_sent_ind", "pms_pmi"),
-    *("urx", "extra_ea_trade_exp_val", "euro325", "raw_mat"),
-)
-"""The monthly series of Banbura and Modugno's small model."""
 
 
 def preset(name, **changes):
@@ -97,3 +92,9 @@ def _table(path):
     start, frequency = periods.parse(table.index[0].replace("-Q", "Q").replace("Q", "-Q"))
     keys = [SeriesKey(name, frequency) for name in table]
     return {key: Series(key, start, table[key.name].to_numpy(float)).trimmed() for key in keys}
+
+
+def altered(data, name, change):
+    """`data` with the values of one series passed through `change`."""
+    key = next(key for key in data if key.name == name)
+    return data | {key: Series(key, data[key].start, change(data[key].values.copy()))}

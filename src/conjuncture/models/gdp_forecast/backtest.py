@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from conjuncture.core import times
-from conjuncture.core.series import Json, Series
+from conjuncture.core.series import Dataset, Json, Series
 from conjuncture.models.contract import Brief, Model, Study
 from conjuncture.models.forecasting import rolling
 from conjuncture.models.forecasting.autoregression import fit_autoregression
@@ -38,19 +38,13 @@ class Backtest(Study[Settings, Options]):
         rounds, entries = [], []
         for one, stored in prints:
             parameters, details = Parameters.read(stored), one.reading.details
-            now = Round.of(settings, one.data, parameters.recipe)
-            growth = now.sample.growth
-            benchmark = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(HORIZONS))
-            shared = {
-                "first_target": now.sample.first_target,
-                "benchmark": now.as_published(benchmark).tolist(),
-            }
+            shared = _benchmark(settings, one.data, parameters.recipe)
             if one.frozen:
                 paths = {key: [f[key] for f in details["forecasts"]] for key in _PATHS}
                 known = details["months_known"]
                 printed.append(shared | paths | {"origin": one.frozen[-1].period, "known": known})
             if one.as_of in round_dates:
-                rounds.append(now)
+                rounds.append(now := Round.of(settings, one.data, parameters.recipe))
                 made = reading.outlook(settings, now.sample, parameters).forecast.tolist()
                 source = {"date": times.label(one.as_of), "recipe": stored["recipe"]}
                 entries.append(shared | source | {"origin": now.sample.edge, "forecast": made})
@@ -76,6 +70,15 @@ class Backtest(Study[Settings, Options]):
             printed, outcomes, lambda t: not brief.options.excludes(t)
         )
         return report | {"contest": _contest(brief, results, outcomes)}
+
+
+def _benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
+    """The autoregression has the model's sample and seasonal adjustment."""
+    target = quarters.adjusted_growth(settings, data, recipe)
+    growth = target.between(recipe.sample.start, target.stop)
+    logs = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(HORIZONS))
+    forecasts = quarters.as_published(settings, recipe, target.stop, logs)
+    return {"first_target": target.stop, "benchmark": forecasts.tolist()}
 
 
 def _round_dates(brief: Brief[Settings, Options]) -> set[datetime]:

@@ -11,7 +11,7 @@ from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.forecasting.accuracy import diebold_mariano, rmsfe
 from conjuncture.models.forecasting.report import BacktestOptions, Trial, accuracy_by_horizon
-from conjuncture.models.gdp_forecast import quarters, reading, rivals
+from conjuncture.models.gdp_forecast import quarters, rivals
 from conjuncture.models.gdp_forecast.equation import LEVEL
 from conjuncture.models.gdp_forecast.quarters import Quarters, Recipe
 from conjuncture.models.gdp_forecast.settings import HORIZONS, Settings
@@ -47,11 +47,8 @@ class Round:
 
     @classmethod
     def of(cls, settings: Settings, data: Dataset, recipe: Recipe) -> "Round":
-        last = quarters.published_growth(settings, data).stop - 1
-        cut = {
-            key: series.through(last if key.frequency == "quarterly" else 3 * last + 2)
-            for key, series in data.items()
-        }
+        last = 3 * quarters.published_growth(settings, data).stop - 1
+        cut = {key: series.ended_by(last) for key, series in data.items()}
         return cls(settings, recipe, quarters.prepare(settings, cut, recipe))
 
     @property
@@ -61,7 +58,7 @@ class Round:
         return np.column_stack([growth, self.sample.bounded_indicators[: len(growth)]])
 
     def as_published(self, logs: Floats) -> Floats:
-        return reading.as_published(self.settings, self.recipe, self.sample, logs)
+        return quarters.as_published(self.settings, self.recipe, self.sample.first_target, logs)
 
 
 def run_rounds(rounds: Sequence[Round], entrants: Sequence[rivals.Subset]) -> Json:
@@ -121,7 +118,7 @@ def report(
         scores = accuracy_by_horizon([t for t, keep in zip(trials, kept, strict=True) if keep])
         for horizon in map(int, scores["horizons"] if admissible else ()):
             at = np.flatnonzero(kept[horizon - 1 :: len(HORIZONS)])
-            own = [trials[one * len(HORIZONS) + horizon - 1] for one in at]
+            own = [trials[one * len(HORIZONS) + horizon - 1] for one in at.tolist()]
             scores["horizons"][str(horizon)] |= _against(own, at, forecasts, rival)
         return scores
 

@@ -35,7 +35,7 @@ class FactorModel:
         design[:, :count] = self.loadings
         transition = np.eye(size, k=-count)
         transition[np.arange(size) % count, np.arange(size)] = self.autoregression.T.ravel()
-        shocks = np.diag((np.arange(size) < count) * 1.0)
+        shocks = np.diag(np.arange(size) < count).astype(float)
         zero = np.zeros(size)
         return statespace.with_stationary_start(
             statespace.System(design, self.noise_variances, transition, zero, shocks, zero, shocks)
@@ -68,7 +68,7 @@ class Likelihood:
     def model(self, free: Floats) -> FactorModel:
         loadings, noise, partial = self._split(free)
         if self.unit_loadings:
-            loadings = np.where(np.eye(*loadings.shape, dtype=bool), 1.0, loadings)
+            loadings = np.where(np.eye(len(loadings), self.count) == 1, 1.0, loadings)
         return FactorModel(loadings, _LEAST_NOISE + np.exp(noise), constraints.stationary(partial))
 
     def free(self, model: FactorModel) -> Floats:

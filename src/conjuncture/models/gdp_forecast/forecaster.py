@@ -96,7 +96,8 @@ def _passed_through(factors: Floats, lags: Floats) -> Floats:
 
 def _responses(coefficients: Floats, steps: int) -> Floats:
     """Of an autoregression to a unit shock."""
-    responses = np.eye(1, steps)[0]
+    responses = np.zeros(steps)
+    responses[0] = 1.0
     for step in range(1, steps):
         lags = min(step, len(coefficients))
         responses[step] = coefficients[:lags] @ responses[step - lags : step][::-1]

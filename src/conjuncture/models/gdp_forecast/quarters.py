@@ -58,7 +58,6 @@ class Quarters:
 
     start: int
     growth: Floats
-    """100 times the target's log difference, without any seasonal pattern."""
     bounded_growth: Floats
     indicators: Floats
     """Standardised, to the last quarter of which anything is known. NaN is a gap."""
@@ -79,6 +78,7 @@ def data_edge(settings: Settings, data: Dataset) -> int:
 
 
 def learn(settings: Settings, data: Dataset) -> Recipe:
+    _require_levels(settings, data)
     everything = (settings.gdp, *settings.component)
     forms = settle(everything, data, most_differences=2)
     levels = {p.series: forms.levels(p, data) for p in everything}
@@ -99,7 +99,7 @@ def learn(settings: Settings, data: Dataset) -> Recipe:
 
 def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     """Monthly series are forecast to the end of the edge's quarter, or of the first target."""
-    target = _stationary(settings.gdp, recipe.forms.levels(settings.gdp, data), recipe)
+    target = adjusted_growth(settings, data, recipe)
     levels = [recipe.forms.levels(predictor, data) for predictor in settings.component]
     edge, start = data_edge(settings, data), recipe.sample.start
     stop = max(edge // 3, target.stop) + 1
@@ -122,8 +122,20 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge)
 
 
+def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:
+    """100 times the target's log difference, without any seasonal pattern."""
+    return _stationary(settings.gdp, recipe.forms.levels(settings.gdp, data), recipe)
+
+
+def as_published(settings: Settings, recipe: Recipe, first: int, logs: Floats) -> Floats:
+    """From adjusted log growth to percent. The last axis runs over quarters from `first`."""
+    season = recipe.season(settings.target, first, first + logs.shape[-1])
+    return 100 * np.expm1((logs + season) / 100)
+
+
 def published_growth(settings: Settings, data: Dataset) -> Series:
     """The target's percent change on the quarter before, as it was published."""
+    _require_levels(settings, data)
     logs = transforms.change(settings.gdp, transforms.level(settings.gdp, data))
     return Series(logs.key, logs.start, 100 * np.expm1(logs.values / 100))
 
@@ -171,14 +183,24 @@ def _sample(settings: Settings, quarterly: Sequence[Series]) -> range:
     return range(first, target.stop)
 
 
+def _require_levels(settings: Settings, data: Dataset) -> None:
+    target = data.get(settings.gdp.key)
+    if target is not None and (target.values <= 0).any():
+        at = int(np.argmax(target.values <= 0))
+        raise InputError(
+            f"{target.key} is {target.values[at]:g} in {target.label(target.start + at)}: correct "
+            "it, or name a target that is in levels and not a rate of growth"
+        )
+
+
 def _require(series: Series, quarters: range, least: int) -> None:
     values = series.between(quarters.start, quarters.stop)
     seen = values[~np.isnan(values)]
     first, last = (periods.label(q, "quarterly") for q in (quarters.start, quarters.stop - 1))
     if len(seen) < least:
         raise InputError(
-            f"the sample is too short: {series.key} has {len(seen)} usable quarters from {first} to "
-            f"{last}, and needs {least}. Ingest a longer history or remove the latest to begin"
+            f"the sample is too short: {series.key} has {len(seen)} usable quarters from {first} "
+            f"to {last}, and needs {least}. Ingest a longer history or remove the shortest series"
         )
     if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
         raise InputError(

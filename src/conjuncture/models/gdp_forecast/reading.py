@@ -10,7 +10,7 @@ from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Reading
 from conjuncture.models.gdp_forecast import quarters
 from conjuncture.models.gdp_forecast.parameters import Origins, Parameters
-from conjuncture.models.gdp_forecast.quarters import Quarters, Recipe
+from conjuncture.models.gdp_forecast.quarters import Quarters
 from conjuncture.models.gdp_forecast.settings import HORIZONS, Settings
 
 _EXTREME = 2.0
@@ -30,16 +30,8 @@ def outlook(settings: Settings, sample: Quarters, parameters: Parameters) -> Out
     means, variances = np.array([f.forecast(sample) for f in parameters.forecasters]).swapaxes(0, 1)
     mean = means.mean(axis=0)
     reach = ndtri((1 + settings.coverage) / 2) * np.sqrt(variances.mean(axis=0) + means.var(axis=0))
-    paths = (mean, mean - reach, mean + reach)
-    return Outlook(*(as_published(settings, parameters.recipe, sample, path) for path in paths))
-
-
-def as_published(settings: Settings, recipe: Recipe, sample: Quarters, logs: Floats) -> Floats:
-    """From adjusted log growth, with horizons on the last axis, to percent with its season."""
-    first = sample.first_target
-    return 100 * np.expm1(
-        (logs + recipe.season(settings.target, first, first + len(HORIZONS))) / 100
-    )
+    paths = np.array([mean, mean - reach, mean + reach])
+    return Outlook(*quarters.as_published(settings, parameters.recipe, sample.first_target, paths))
 
 
 def evaluate(

@@ -154,12 +154,15 @@ def _orders(lagged: _Lagged, columns: Indices) -> Indices:
     blocks = factor.reshape(count, size, lagged.order + 1, size).swapaxes(1, 2)
     unexplained = np.cumsum((blocks @ blocks.swapaxes(2, 3))[:, ::-1], axis=1)[:, ::-1]
     penalty = np.arange(lagged.order + 1) * size**2 * np.log(quarters) / quarters
-    return 1 + np.asarray(np.argmin((np.linalg.slogdet(unexplained)[1] + penalty)[:, 1:], axis=1))
+    criteria = np.linalg.slogdet(unexplained)[1] + penalty
+    return np.asarray(1 + np.argmin(criteria[:, 1:], axis=1))
 
 
 def _fit(lagged: _Lagged, columns: Indices, latest: Floats) -> tuple[Floats, Floats, Floats]:
     past, quarters = lagged.past(columns), len(lagged.rows)
-    coefficients = np.linalg.solve(lagged.block(past, past), lagged.block(past, columns))
+    coefficients = np.linalg.solve(lagged.block(past, past), lagged.block(past, columns)).astype(
+        float
+    )
     spread = np.zeros((lagged.rows.shape[1], len(columns)))
     spread[past, np.arange(len(columns))[:, None]] = coefficients[:, :, 0]
     errors = lagged.rows[:, :1] - lagged.rows @ spread

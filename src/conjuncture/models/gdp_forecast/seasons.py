@@ -2,10 +2,9 @@
 
 import numpy as np
 
-
 from conjuncture.core.series import Series
 
-_FEWEST = 12
+_FEWEST_YEARS = 3
 _LEVEL = 1e-4
 
 
@@ -20,7 +19,7 @@ def quarter_effects(series: Series, seasonal: str) -> list[float] | None:
     quarters = np.arange(series.start, series.stop) % 4
     seen = ~np.isnan(series.values)
     groups = [series.values[seen & (quarters == quarter)] for quarter in range(4)]
-    if seasonal == "none" or min(map(len, groups)) < _FEWEST // 4:
+    if seasonal == "none" or min(map(len, groups)) < _FEWEST_YEARS:
         return None
     if seasonal == "auto" and not (np.ptp(series.values[seen]) and kruskal(*groups)[1] < _LEVEL):
         return None

@@ -121,4 +121,5 @@ class Program:
         moves = self.basis @ null_space(normalisation.T @ self.basis)
         root = others.T @ self.left.T @ self.left @ moves
         spread = np.sum((moves @ np.linalg.pinv(root)) ** 2, axis=1)
-        return np.sqrt(np.outer(spread, np.mean((self.left @ vectors) ** 2, axis=0)))
+        variances: Floats = np.outer(spread, np.mean((self.left @ vectors) ** 2, axis=0))
+        return np.sqrt(variances)

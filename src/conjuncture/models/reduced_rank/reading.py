@@ -80,7 +80,7 @@ def _completed(
         return states(scaling.bounded(filled[:stop]) + parameters.drift, vecm.relations, vecm.order)
 
     centre = np.nanmean(uncentred(len(filled))[window], axis=0)
-    for row in np.flatnonzero(missing.any(axis=1)):
+    for row in np.flatnonzero(missing.any(axis=1)).tolist():
         before = np.nan_to_num(uncentred(row)[-1] - centre) if row else np.zeros_like(centre)
         expected, gaps, seen = before @ vecm.coefficients, missing[row], ~missing[row]
         surprises = np.linalg.solve(vecm.covariance[seen][:, seen], (filled[row] - expected)[seen])

@@ -36,6 +36,8 @@ def johansen(changes: Floats, order: int) -> Cointegration:
     # Imported here because a monthly run tests nothing and need not wait for it.
     from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
+    if changes.shape[1] == 1:
+        return Cointegration(np.empty(0), np.empty(0), np.empty(0), np.empty((1, 0)))
     levels = np.vstack([np.zeros(changes.shape[1]), np.cumsum(changes, axis=0)])
     result = coint_johansen(levels, 0, order - 1)
     count = len(levels) - order
@@ -122,7 +124,8 @@ class Vecm:
 
     def ahead(self, horizon: int) -> Floats:
         """From a state to the expected changes `horizon` months later."""
-        return np.linalg.matrix_power(self.transition(), horizon - 1) @ self.coefficients
+        power: Floats = np.linalg.matrix_power(self.transition(), horizon - 1)
+        return power @ self.coefficients
 
     def cycle(self) -> Floats:
         """From a state to xi of equation 3: minus all the expected changes above the mean."""

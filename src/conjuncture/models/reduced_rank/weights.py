@@ -126,7 +126,7 @@ def _agreement(settings: Settings, names: Sequence[str], regression: Regression)
         @ _search(settings, *_programs(settings, names, regression.rows(half))).pair.coincident
         for half in (slice(middle), slice(middle, None))
     ]
-    return float(np.corrcoef(growth)[0, 1])
+    return float(np.corrcoef(growth[0], growth[1])[0, 1])
 
 
 def _equally_weighted(program: Program) -> Found:
