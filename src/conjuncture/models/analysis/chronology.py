@@ -149,7 +149,7 @@ def _by_thresholds(values: Floats) -> list[tuple[int, int | None]]:
 def _averages(values: Floats, length: int) -> Floats:
     """Over the `length` months that end with each one, rounded so that 0.8 thrice is 0.8."""
     padded = np.concatenate([np.full(length, np.nan), values])
-    return np.round(sliding_window_view(padded, length).mean(axis=1)[1:], 12)
+    return np.asarray(sliding_window_view(padded, length).mean(axis=1)[1:].round(12))
 
 
 def _by_windows(rule: Rule, values: Floats) -> list[tuple[int, int | None]]:
@@ -168,7 +168,7 @@ def _covered(rule: Rule, bad: NDArray[np.bool_]) -> NDArray[np.bool_]:
     covered = np.zeros(len(bad), dtype=bool)
     for least, length in _WINDOWS[rule]:
         for end in np.flatnonzero(_counts(bad, length) >= least):
-            begin = max(end + 1 - length, 0)
+            begin = max(int(end) + 1 - length, 0)
             inside = begin + np.flatnonzero(bad[begin : end + 1])
             covered[inside[0] : inside[-1] + 1] = True
     return covered
@@ -177,4 +177,4 @@ def _covered(rule: Rule, bad: NDArray[np.bool_]) -> NDArray[np.bool_]:
 def _counts(flags: NDArray[np.bool_], length: int) -> NDArray[np.int64]:
     """How many of the `length` months that end with each one are flagged."""
     totals = np.cumsum(np.concatenate([np.zeros(length, dtype=np.int64), flags]))
-    return totals[length:] - totals[:-length]
+    return np.asarray(totals[length:] - totals[:-length])

@@ -16,7 +16,7 @@ _EDGE = 0.999
 
 
 def probability(free: Floats) -> Floats:
-    return 1 / (1 + np.exp(-free))
+    return np.asarray(1 / (1 + np.exp(-free)))
 
 
 def free_of_probability(value: Floats) -> Floats:
@@ -40,7 +40,7 @@ def free_of_stationary(coefficients: Floats) -> Floats:
     for k in reversed(range(partial.shape[-1])):
         last = partial[..., k, None] = np.clip(partial[..., k, None], -_EDGE, _EDGE)
         partial[..., :k] = (partial[..., :k] + last * partial[..., :k][..., ::-1]) / (1 - last**2)
-    return partial / np.sqrt(1 - partial**2)
+    return np.asarray(partial / np.sqrt(1 - partial**2))
 
 
 def jacobian(function: Callable[[Floats], Floats], point: Floats) -> Floats:

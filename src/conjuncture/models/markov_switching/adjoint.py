@@ -1,6 +1,6 @@
 """The gradient of the log-likelihood, by one pass of Kim's filter run backwards.
 
-Each statement here undoes one of `kim`. A name that starts with `d_` is the derivative of the
+Each kernel here undoes one of `kim`. A name that starts with `d_` is the derivative of the
 log-likelihood by the quantity of that name.
 """
 
@@ -17,6 +17,7 @@ from conjuncture.models.markov_switching.schedule import (
     TARGET,
     TERMS,
     VARIANT,
+    Counts,
     Indices,
     Schedule,
 )
@@ -36,7 +37,7 @@ def _reverse(
     steps: Indices,
     known: Floats,
     bounds: Indices,
-    sizes: Indices,
+    sizes: Counts,
     table: Floats,
     pairs: Floats,
     states: Floats,
@@ -51,71 +52,109 @@ def _reverse(
 ) -> None:
     """`d_pair` is by the log of a pair's weight, and `d_chain[2]` by the log of a regime's."""
     for t in range(len(sizes) - 1, -1, -1):
-        size = np.int64(sizes[t])
-        kept = min(size, np.int64(sizes[t + 1])) if t + 1 < len(sizes) else 0
+        size, state = sizes[t], states[t]
+        kept = min(size, sizes[t + 1]) if t + 1 < len(sizes) else 0
         d_state, d_next = d_next, d_state
         _uncollapse(states, pairs, t, size, kept, d_next, d_state, d_pair, d_chain)
         for s in range(np.int64(bounds[t + 1]) - 1, np.int64(bounds[t]) - 1, -1):
-            block, variant, target = steps[s, BLOCK], steps[s, VARIANT], steps[s, TARGET]
-            if target != OBSERVED:
-                d_f0 = d_state[target, MEANS + target, 0]
-                d_f1 = d_state[target, MEANS + target, 1]
-                for i in range(2):
-                    d_state[target, MEANS + target, i] = 0.0
-                    for column in range(MEANS + size):
-                        d_projection[column, i] = d_state[target, column, i]
-                        d_state[target, column, i] = 0.0
-                    for slot in range(size):
-                        d_projection[MEANS + slot, i] += d_state[slot, MEANS + target, i]
-                        d_state[slot, MEANS + target, i] = 0.0
-            else:
+            step, projection = steps[s], projections[s]
+            if step[TARGET] == OBSERVED:
                 p0, p1 = 1 / variances[s, 0], 1 / variances[s, 1]
-                d_f0 = d_f1 = 0.0
-                for slot in range(size):
-                    d_projection[MEANS + slot, 0] = d_projection[MEANS + slot, 1] = 0.0
-                for j in range(2):
-                    e0, e1 = projections[s, j, 0] * p0, projections[s, j, 1] * p1
-                    d_projection[j, 0], d_projection[j, 1] = -d_pair[0, j] * e0, -d_pair[1, j] * e1
-                    d_f0 += d_pair[0, j] * (e0 * e0 - p0) / 2
-                    d_f1 += d_pair[1, j] * (e1 * e1 - p1) / 2
-                for slot in range(size):
-                    g0 = projections[s, MEANS + slot, 0] * p0
-                    g1 = projections[s, MEANS + slot, 1] * p1
-                    d_g0 = d_g1 = 0.0
-                    for column in range(MEANS + size):
-                        u0, u1 = projections[s, column, 0], projections[s, column, 1]
-                        d0, d1 = d_state[slot, column, 0], d_state[slot, column, 1]
-                        states[t, slot, column, 0] += g0 * u0
-                        states[t, slot, column, 1] += g1 * u1
-                        d_projection[column, 0] -= d0 * g0
-                        d_projection[column, 1] -= d1 * g1
-                        d_g0, d_g1 = d_g0 - d0 * u0, d_g1 - d1 * u1
-                    d_projection[MEANS + slot, 0] += d_g0 * p0
-                    d_projection[MEANS + slot, 1] += d_g1 * p1
-                    d_f0, d_f1 = d_f0 - d_g0 * g0 * p0, d_f1 - d_g1 * g1 * p1
-            d_table[block, variant, VARIANCE] += d_f0 + d_f1
-            for k in range(steps[s, COUNT]):
-                place, term = steps[s, TERMS + 2 * k], steps[s, TERMS + 2 * k + 1]
-                d_projection[MEANS + term, 0] += d_f0 * table[block, variant, place]
-                d_projection[MEANS + term, 1] += d_f1 * table[block, variant, place]
-            for k in range(steps[s, COUNT]):
-                place, term = steps[s, TERMS + 2 * k], steps[s, TERMS + 2 * k + 1]
-                weight = table[block, variant, place]
-                total0 = d_f0 * projections[s, MEANS + term, 0]
-                total1 = d_f1 * projections[s, MEANS + term, 1]
-                for column in range(MEANS + size):
-                    d0, d1 = d_projection[column, 0], d_projection[column, 1]
-                    total0 += d0 * states[t, term, column, 0]
-                    total1 += d1 * states[t, term, column, 1]
-                    d_state[term, column, 0] += weight * d0
-                    d_state[term, column, 1] += weight * d1
-                d_table[block, variant, place] += total0 + total1
-            d_offset = 0.0
-            for j in range(2):
-                d_table[block, variant, j] += d_projection[j, 0] + d_projection[j, 1]
-                d_offset += d_projection[j, 0] + d_projection[j, 1]
-            for lag in range(known.shape[1]):
-                d_table[block, variant, OWN + lag] += d_offset * known[s, lag]
+                d_f = _unobserve(p0, p1, size, projection, state, d_pair, d_state, d_projection)
+            else:
+                d_f = _unstore(step[TARGET], size, d_state, d_projection)
+            row, d_row = table[step[BLOCK], step[VARIANT]], d_table[step[BLOCK], step[VARIANT]]
+            _unproject(
+                step, row, known[s], size, state, projection, d_f, d_projection, d_state, d_row
+            )
+
+
+@kernel
+def _unstore(target: int, size: int, d_state: Floats, d_projection: Floats) -> tuple[float, float]:
+    """Fills in `d_projection`, and returns the derivatives by the step's two variances."""
+    d_f0, d_f1 = d_state[target, MEANS + target, 0], d_state[target, MEANS + target, 1]
+    for i in range(2):
+        d_state[target, MEANS + target, i] = 0.0
+        for column in range(MEANS + size):
+            d_projection[column, i], d_state[target, column, i] = d_state[target, column, i], 0.0
+        for slot in range(size):
+            d_projection[MEANS + slot, i] += d_state[slot, MEANS + target, i]
+            d_state[slot, MEANS + target, i] = 0.0
+    return d_f0, d_f1
+
+
+@kernel
+def _unobserve(
+    p0: float,
+    p1: float,
+    size: int,
+    projection: Floats,
+    state: Floats,
+    d_pair: Floats,
+    d_state: Floats,
+    d_projection: Floats,
+) -> tuple[float, float]:
+    """As `_unstore`. It also puts `state` back as it was before the observation."""
+    d_f0 = d_f1 = 0.0
+    for slot in range(size):
+        d_projection[MEANS + slot, 0] = d_projection[MEANS + slot, 1] = 0.0
+    for j in range(2):
+        e0, e1 = projection[j, 0] * p0, projection[j, 1] * p1
+        d_projection[j, 0], d_projection[j, 1] = -d_pair[0, j] * e0, -d_pair[1, j] * e1
+        d_f0 += d_pair[0, j] * (e0 * e0 - p0) / 2
+        d_f1 += d_pair[1, j] * (e1 * e1 - p1) / 2
+    for slot in range(size):
+        g0, g1 = projection[MEANS + slot, 0] * p0, projection[MEANS + slot, 1] * p1
+        d_g0 = d_g1 = 0.0
+        for column in range(MEANS + size):
+            u0, u1 = projection[column, 0], projection[column, 1]
+            d0, d1 = d_state[slot, column, 0], d_state[slot, column, 1]
+            state[slot, column, 0] += g0 * u0
+            state[slot, column, 1] += g1 * u1
+            d_projection[column, 0] -= d0 * g0
+            d_projection[column, 1] -= d1 * g1
+            d_g0, d_g1 = d_g0 - d0 * u0, d_g1 - d1 * u1
+        d_projection[MEANS + slot, 0] += d_g0 * p0
+        d_projection[MEANS + slot, 1] += d_g1 * p1
+        d_f0, d_f1 = d_f0 - d_g0 * g0 * p0, d_f1 - d_g1 * g1 * p1
+    return d_f0, d_f1
+
+
+@kernel
+def _unproject(
+    step: Indices,
+    row: Floats,
+    known: Floats,
+    size: int,
+    state: Floats,
+    projection: Floats,
+    d_f: tuple[float, float],
+    d_projection: Floats,
+    d_state: Floats,
+    d_row: Floats,
+) -> None:
+    """Adds the step's share to `d_state` and to `d_row`."""
+    d_row[VARIANCE] += d_f[0] + d_f[1]
+    for k in range(step[COUNT]):
+        weight, slot = row[step[TERMS + 2 * k]], step[TERMS + 2 * k + 1]
+        d_projection[MEANS + slot, 0] += d_f[0] * weight
+        d_projection[MEANS + slot, 1] += d_f[1] * weight
+    for k in range(step[COUNT]):
+        weight, slot = row[step[TERMS + 2 * k]], step[TERMS + 2 * k + 1]
+        total0, total1 = d_f[0] * projection[MEANS + slot, 0], d_f[1] * projection[MEANS + slot, 1]
+        for column in range(MEANS + size):
+            d0, d1 = d_projection[column, 0], d_projection[column, 1]
+            total0 += d0 * state[slot, column, 0]
+            total1 += d1 * state[slot, column, 1]
+            d_state[slot, column, 0] += weight * d0
+            d_state[slot, column, 1] += weight * d1
+        d_row[step[TERMS + 2 * k]] += total0 + total1
+    d_offset = 0.0
+    for j in range(2):
+        d_row[j] += d_projection[j, 0] + d_projection[j, 1]
+        d_offset += d_projection[j, 0] + d_projection[j, 1]
+    for lag in range(len(known)):
+        d_row[OWN + lag] += d_offset * known[lag]
 
 
 @kernel

@@ -29,12 +29,11 @@ def update(
         return found if corrected else IndexPath(found.means)
 
     factor_ar, loadings, variances = p.factor_ar, p.loadings.copy(), np.zeros(len(shape.lags) + 1)
-    order = shape.factor_order
-    if order and (
-        drift := updating.update_autoregression(path(p.intercepts), 0.0, order, gains=GAINS)
-    ):
-        factor_ar = constraints.stationary(constraints.free_of_stationary(drift.coefficients))
-        variances[0] = drift.variance
+    if order := shape.factor_order:
+        drift = updating.update_autoregression(path(p.intercepts), 0.0, order, gains=GAINS)
+        if drift:
+            factor_ar = constraints.stationary(constraints.free_of_stationary(drift.coefficients))
+            variances[0] = drift.variance
     index = path(None)
     for i, lags in enumerate(shape.lags):
         if drift := _loadings(shape, p, i, values[:, i], index):
@@ -52,7 +51,7 @@ def _loadings(
     # Equation 12 keeps each past month's loadings in the state. They drift too little in a few
     # months to matter for growth, and filtering the factor like the component is far cheaper.
     polynomial, width = np.concatenate([[1.0], -terms]), shape.lags[i] + 1
-    whiten = sum(c * np.eye(shape.memory, width, -lag) for lag, c in enumerate(polynomial))
+    whiten = np.sum([c * np.eye(shape.memory, width, -j) for j, c in enumerate(polynomial)], axis=0)
     spread = None if index.covariances is None else whiten.T @ index.covariances @ whiten
     whitened = IndexPath(index.means @ whiten, spread)
     response = updating.quasi_difference(values, terms)

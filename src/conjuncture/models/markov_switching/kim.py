@@ -19,6 +19,7 @@ from conjuncture.models.markov_switching.schedule import (
     TARGET,
     TERMS,
     VARIANT,
+    Counts,
     Indices,
     Schedule,
 )
@@ -73,7 +74,7 @@ def _run(
     steps: Indices,
     known: Floats,
     bounds: Indices,
-    sizes: Indices,
+    sizes: Counts,
     table: Floats,
     chain: Floats,
     log_densities: Floats,
@@ -85,68 +86,91 @@ def _run(
     transition, regimes = np.exp(chain[:2]), np.exp(chain[2])
     misfit = np.empty((2, 2))
     for t in range(len(sizes)):
-        size = np.int64(sizes[t])
-        _collapse(states, pairs, t, size, np.int64(sizes[t - 1]) if t else 0)
+        size, state = sizes[t], states[t]
+        _collapse(states, pairs, t, size, sizes[t - 1] if t else 0)
         misfit[:] = 0.0
+        # Multiplying the variances up saves a logarithm at every step.
         product0 = product1 = 1.0
         constant = 0.0
         for s in range(bounds[t], bounds[t + 1]):
-            block, variant, target = steps[s, BLOCK], steps[s, VARIANT], steps[s, TARGET]
-            offset = 0.0
-            for lag in range(known.shape[1]):
-                offset += table[block, variant, OWN + lag] * known[s, lag]
-            for column in range(MEANS + size):
-                u0 = u1 = offset + table[block, variant, column] if column < MEANS else 0.0
-                for k in range(steps[s, COUNT]):
-                    weight, slot = (
-                        table[block, variant, steps[s, TERMS + 2 * k]],
-                        steps[s, TERMS + 2 * k + 1],
-                    )
-                    u0 += weight * states[t, slot, column, 0]
-                    u1 += weight * states[t, slot, column, 1]
-                projections[s, column, 0], projections[s, column, 1] = u0, u1
-            f0 = f1 = table[block, variant, VARIANCE]
-            for k in range(steps[s, COUNT]):
-                weight, slot = (
-                    table[block, variant, steps[s, TERMS + 2 * k]],
-                    steps[s, TERMS + 2 * k + 1],
-                )
-                f0 += weight * projections[s, MEANS + slot, 0]
-                f1 += weight * projections[s, MEANS + slot, 1]
+            step, projection = steps[s], projections[s]
+            row = table[step[BLOCK], step[VARIANT]]
+            f0, f1 = _project(step, row, known[s], size, state, projection)
             variances[s, 0], variances[s, 1] = f0, f1
-            if target != OBSERVED:
-                for i in range(2):
-                    projections[s, MEANS + target, i] = variances[s, i]
-                    for column in range(MEANS + size):
-                        states[t, target, column, i] = projections[s, column, i]
-                    for slot in range(size):
-                        states[t, slot, MEANS + target, i] = projections[s, MEANS + slot, i]
+            if step[TARGET] != OBSERVED:
+                _store(step[TARGET], f0, f1, size, projection, state)
                 continue
-            p0, p1 = 1 / f0, 1 / f1
-            for slot in range(size):
-                g0, g1 = projections[s, MEANS + slot, 0] * p0, projections[s, MEANS + slot, 1] * p1
-                for column in range(MEANS + size):
-                    states[t, slot, column, 0] -= g0 * projections[s, column, 0]
-                    states[t, slot, column, 1] -= g1 * projections[s, column, 1]
-            for j in range(2):
-                misfit[0, j] += projections[s, j, 0] ** 2 * p0
-                misfit[1, j] += projections[s, j, 1] ** 2 * p1
+            _observe(1 / f0, 1 / f1, size, projection, state, misfit)
             product0, product1, constant = product0 * f0, product1 * f1, constant + _LOG_2PI
             if not 1e-100 < product0 < 1e100:
                 product0, product1, constant = 1.0, product1 / product0, constant + np.log(product0)
-        least = min(misfit[0, 0], misfit[0, 1], misfit[1, 0], misfit[1, 1])
         regimes[1] *= np.sqrt(product0 / product1)
-        total = 0.0
-        for i in range(2):
-            for j in range(2):
-                density = np.exp((least - misfit[i, j]) / 2)
-                pairs[t, i, j] = regimes[i] * transition[i, j] * density + _TINY
-                total += pairs[t, i, j]
+        log_total = _weigh(transition, misfit, regimes, pairs[t])
+        log_densities[t] = log_total - (np.log(product0) + constant) / 2
+
+
+@kernel
+def _project(
+    step: Indices, row: Floats, known: Floats, size: int, state: Floats, projection: Floats
+) -> tuple[float, float]:
+    """Fills in the step's `projection`, and returns its variance after each earlier regime."""
+    offset = 0.0
+    for lag in range(len(known)):
+        offset += row[OWN + lag] * known[lag]
+    for column in range(MEANS + size):
+        u0 = u1 = offset + row[column] if column < MEANS else 0.0
+        for k in range(step[COUNT]):
+            weight, slot = row[step[TERMS + 2 * k]], step[TERMS + 2 * k + 1]
+            u0 += weight * state[slot, column, 0]
+            u1 += weight * state[slot, column, 1]
+        projection[column, 0], projection[column, 1] = u0, u1
+    f0 = f1 = row[VARIANCE]
+    for k in range(step[COUNT]):
+        weight, slot = row[step[TERMS + 2 * k]], step[TERMS + 2 * k + 1]
+        f0 += weight * projection[MEANS + slot, 0]
+        f1 += weight * projection[MEANS + slot, 1]
+    return f0, f1
+
+
+@kernel
+def _store(target: int, f0: float, f1: float, size: int, projection: Floats, state: Floats) -> None:
+    """Put an unobserved number's means and covariances in the slot `target`."""
+    projection[MEANS + target, 0], projection[MEANS + target, 1] = f0, f1
+    for i in range(2):
+        for column in range(MEANS + size):
+            state[target, column, i] = projection[column, i]
+        for slot in range(size):
+            state[slot, MEANS + target, i] = projection[MEANS + slot, i]
+
+
+@kernel
+def _observe(
+    p0: float, p1: float, size: int, projection: Floats, state: Floats, misfit: Floats
+) -> None:
+    """Kalman's update with the precisions `p0` and `p1`. `misfit` gathers the squared errors."""
+    for slot in range(size):
+        g0, g1 = projection[MEANS + slot, 0] * p0, projection[MEANS + slot, 1] * p1
+        for column in range(MEANS + size):
+            state[slot, column, 0] -= g0 * projection[column, 0]
+            state[slot, column, 1] -= g1 * projection[column, 1]
+    for j in range(2):
+        misfit[0, j] += projection[j, 0] ** 2 * p0
+        misfit[1, j] += projection[j, 1] ** 2 * p1
+
+
+@kernel
+def _weigh(transition: Floats, misfit: Floats, regimes: Floats, pair: Floats) -> float:
+    """Hamilton's update of `regimes`, through `pair`. Returns the log of the weights' total."""
+    least = min(misfit[0, 0], misfit[0, 1], misfit[1, 0], misfit[1, 1])
+    total = 0.0
+    for i in range(2):
         for j in range(2):
-            for i in range(2):
-                pairs[t, i, j] /= total
-            regimes[j] = pairs[t, 0, j] + pairs[t, 1, j]
-        log_densities[t] = np.log(total / np.sqrt(product0)) - (least + constant) / 2
+            pair[i, j] = regimes[i] * transition[i, j] * np.exp((least - misfit[i, j]) / 2) + _TINY
+            total += pair[i, j]
+    for j in range(2):
+        pair[0, j], pair[1, j] = pair[0, j] / total, pair[1, j] / total
+        regimes[j] = pair[0, j] + pair[1, j]
+    return float(np.log(total) - least / 2)
 
 
 @kernel

@@ -18,6 +18,8 @@ from conjuncture.models.markov_switching.equations import OBSERVATION, OWN, SHOC
 from conjuncture.models.markov_switching.parameters import Shape
 
 Indices = NDArray[np.uint32]
+"""Unsigned, which spares the kernels a check for negative positions."""
+Counts = NDArray[np.int64]
 
 BLOCK, VARIANT, TARGET, COUNT, TERMS = range(5)
 """A step's row in the table, the slot it fills, and its number of (coefficient, slot) terms."""
@@ -34,109 +36,120 @@ class Schedule(NamedTuple):
     """By step and lag: the component's observed values. The one being observed is negated."""
     bounds: Indices
     """Round r has steps `bounds[r]` to `bounds[r + 1] - 1`. A month's first stores the factor."""
-    sizes: Indices
+    sizes: Counts
     """The number of slots in use in each round."""
 
 
 def plan(shape: Shape, values: Floats) -> Schedule:
     """For `values` by month and component, with NaN for gaps."""
-    schedule = Schedule(
-        *_plan(
-            np.ascontiguousarray(values),
-            np.array([shape.factor_order, *shape.error_orders]),
-            np.array([0, *shape.lags]),
-            shape.moving_average,
-            shape.memory,
-            equations.layout(shape)[1],
-        )
+    reach = max(shape.error_orders)
+    lead = max(shape.memory - 1, reach)
+    values = np.vstack([np.full((lead, values.shape[1]), np.nan), values])
+    seen = ~np.isnan(values)
+    slots, sizes, orders = _slots(shape, seen)
+    sizes = np.concatenate([[sizes[:lead].max(initial=shape.memory)], sizes[lead:]])
+
+    most = len(values) + int(seen.sum() + np.count_nonzero(slots))
+    _require_room(int(sizes.max()), most, len(values))
+    steps = np.zeros((most, TERMS + 2 * (shape.memory + reach + 1)), np.uint32)
+    known, bounds = np.zeros((most, reach + 1)), np.zeros(len(sizes) + 1, np.uint32)
+    form = shape.factor_order, np.array(shape.lags), shape.moving_average, shape.memory
+    _write_steps(
+        values, slots, orders, lead, *form, equations.layout(shape)[1], steps, known, bounds
     )
-    size = int(schedule.sizes.max())
-    if 2 * size * (len(schedule.steps) + size * len(values)) > _MOST_NUMBERS:
+    return Schedule(steps[: bounds[-1]], known[: bounds[-1]], bounds, sizes)
+
+
+def _slots(shape: Shape, seen: NDArray[np.bool_]) -> tuple[Counts, Counts, Counts]:
+    """By month: each component's slot or else 0, the slots in use, and each error's order."""
+    orders = np.array(shape.error_orders)
+    age = np.arange(len(seen))[:, None] - seen.argmax(axis=0)
+    unknown = age >= -orders if shape.moving_average else (age >= 0) & ~seen & (orders > 0)
+    # Gaps before a component's first month and after its last need no work at all.
+    unknown &= np.logical_or.accumulate(seen[::-1])[::-1]
+    slots, sizes = np.zeros(seen.shape, np.int64), np.zeros(len(seen), np.int64)
+    _assign_slots(unknown, orders, np.zeros((orders + 1).sum(), np.int64), slots, sizes)
+    usable = np.minimum(orders, np.full_like(age, orders.max()) if shape.moving_average else age)
+    return np.where(unknown, shape.memory + slots, 0), shape.memory + sizes, usable
+
+
+def _require_room(size: int, steps: int, months: int) -> None:
+    if 2 * size * (steps + size * months) > _MOST_NUMBERS:
         raise LimitError(
             f"the model would have to carry {size} unobserved values at once: use fewer "
             "components, autoregressive errors or a lower error_order, or fill the gaps"
         )
-    return schedule
 
 
 @kernel
-def _plan(
-    values: Floats, orders: Indices, lags: Indices, moving_average: bool, memory: int, factor: int
-) -> tuple[Indices, Floats, Indices, Indices]:
-    months, count = values.shape
-    own = factor - OWN
-    lead = max(memory - 1, own - 1)
-    most = (months + lead) * (1 + count * (2 if moving_average else 1))
-    steps = np.zeros((most, TERMS + 2 * (memory + own)), np.uint32)
-    known = np.zeros((most, own))
-    bounds, sizes = np.zeros(months + 2, np.uint32), np.zeros(months + 1, np.uint32)
-    held = np.zeros((months + lead, count), np.int64)
-    free_from = np.zeros(memory + count * own, np.int64)
-    first, last = _ends(values)
-    at, size = 0, memory
-    for now in range(months + lead):
-        t = now - lead
-        if t > -memory:
-            order = min(orders[0], t + memory - 1)
-            _begin(steps, at, 0, order, t % memory)
-            for lag in range(1, order + 1):
-                _add(steps, at, factor + lag, (t - lag) % memory)
-            at += 1
-        for i in range(count):
-            order = orders[i + 1]
-            if not first[i] - (order if moving_average else 0) <= t <= last[i]:
-                continue
-            seen = t >= 0 and not np.isnan(values[t, i])
-            if moving_average or (not seen and order > 0):
-                slot = memory
+def _assign_slots(
+    unknown: NDArray[np.bool_], orders: Counts, free_from: Counts, slots: Counts, sizes: Counts
+) -> None:
+    """Give each unknown the lowest free slot, for its own month and the `orders[i]` after it."""
+    size = 0
+    for now in range(len(unknown)):
+        while size and free_from[size - 1] <= now:
+            size -= 1
+        for i in range(len(orders)):
+            if unknown[now, i]:
+                slot = 0
                 while free_from[slot] > now:
                     slot += 1
-                held[now, i], free_from[slot], size = slot, now + order + 1, max(size, slot + 1)
-            if moving_average:
-                _begin(steps, at, i + 1, SHOCK, held[now, i])
-                at += 1
-            if not seen and (moving_average or order == 0):
-                continue
-            if not moving_average:
-                order = min(order, t - first[i])
-            variant = OBSERVATION if moving_average else order
-            _begin(steps, at, i + 1, variant, OBSERVED if seen else held[now, i])
-            known[at, 0] = -values[t, i] if seen else 0.0
-            for lag in range(lags[i + 1] + 1 + (0 if moving_average else order)):
-                _add(steps, at, factor + lag, (t - lag) % memory)
-            for lag in range(0 if moving_average else 1, order + 1):
-                if held[now - lag, i]:
-                    _add(steps, at, OWN + lag, held[now - lag, i])
-                else:
-                    known[at, lag] = values[t - lag, i]
+                slots[now, i], free_from[slot], size = (
+                    slot,
+                    now + orders[i] + 1,
+                    max(size, slot + 1),
+                )
+        sizes[now] = size
+
+
+@kernel
+def _write_steps(
+    values: Floats,
+    slots: Counts,
+    orders: Counts,
+    lead: int,
+    factor_order: int,
+    lags: Counts,
+    moving_average: bool,
+    memory: int,
+    factor: int,
+    steps: Indices,
+    known: Floats,
+    bounds: Indices,
+) -> None:
+    """The first `lead` rows come before the sample. Month t's factor has the slot t % memory."""
+    at = 0
+    for now in range(len(values)):
+        t = now - lead
+        if t > -memory:
+            order = min(factor_order, t + memory - 1)
+            steps[at, VARIANT], steps[at, TARGET] = order, t % memory
+            for lag in range(1, order + 1):
+                _add_term(steps[at], factor + lag, (t - lag) % memory)
             at += 1
-        bounds[max(t + 2, 1)], sizes[max(t + 1, 0)] = at, size
-        while size > memory and free_from[size - 1] <= now + 1:
-            size -= 1
-    sizes[0] = max(sizes[0], memory)
-    return steps[:at], known[:at], bounds, sizes
+        for i in range(len(lags)):
+            seen, slot, order = not np.isnan(values[now, i]), slots[now, i], orders[now, i]
+            if moving_average and slot:
+                steps[at, BLOCK], steps[at, VARIANT], steps[at, TARGET] = i + 1, SHOCK, slot
+                at += 1
+            if not seen and (moving_average or not slot):
+                continue
+            steps[at, BLOCK], steps[at, VARIANT] = i + 1, OBSERVATION if moving_average else order
+            steps[at, TARGET], known[at, 0] = (OBSERVED, -values[now, i]) if seen else (slot, 0.0)
+            for lag in range(lags[i] + 1 + (0 if moving_average else order)):
+                _add_term(steps[at], factor + lag, (t - lag) % memory)
+            for lag in range(0 if moving_average else 1, order + 1):
+                if slots[now - lag, i]:
+                    _add_term(steps[at], OWN + lag, slots[now - lag, i])
+                else:
+                    known[at, lag] = values[now - lag, i]
+            at += 1
+        bounds[max(t + 2, 1)] = at
 
 
 @kernel
-def _ends(values: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Each component's first and last month. Gaps outside them need no work at all."""
-    months, count = values.shape
-    first, last = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    for i in range(count):
-        first[i], last[i] = 2 * months + 99, -1
-        for t in range(months):
-            if not np.isnan(values[t, i]):
-                first[i], last[i] = min(first[i], t), t
-    return first, last
-
-
-@kernel
-def _begin(steps: Indices, at: int, block: int, variant: int, target: int) -> None:
-    steps[at, BLOCK], steps[at, VARIANT], steps[at, TARGET] = block, variant, target
-
-
-@kernel
-def _add(steps: Indices, at: int, coefficient: int, slot: int) -> None:
-    place = TERMS + 2 * steps[at, COUNT]
-    steps[at, place], steps[at, place + 1] = coefficient, slot
-    steps[at, COUNT] += 1
+def _add_term(step: Indices, coefficient: int, slot: int) -> None:
+    place = TERMS + 2 * step[COUNT]
+    step[place], step[place + 1] = coefficient, slot
+    step[COUNT] += 1

@@ -22,6 +22,7 @@ from conjuncture.models.markov_switching.schedule import (
     TARGET,
     TERMS,
     VARIANT,
+    Counts,
     Indices,
     Schedule,
     plan,
@@ -78,7 +79,7 @@ def _split(
 def _smooth(
     steps: Indices,
     bounds: Indices,
-    sizes: Indices,
+    sizes: Counts,
     table: Floats,
     projections: Floats,
     variances: Floats,
