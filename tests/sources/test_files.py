@@ -86,6 +86,8 @@ def test_a_zip_is_read_whole_or_not_at_all():
 def test_a_stored_number_is_never_ambiguous_and_a_stored_date_is_a_date():
     content = workbook(Data=[["date", "ip"], [date(2024, 1, 2), 1.234], [date(2024, 2, 1), "2,5"]])
     assert seen(content) == {"ip": "2024-01: 1.234 2.5"}
+    flagged = workbook(Data=[["date", "ip"], ["2024-01", 1200], ["2024-02", "1.250 p"]])
+    assert seen(flagged) == {"ip": "2024-01: 1200 1250"}
 
 
 def test_a_workbook_refusal_names_the_sheet_and_the_cell():

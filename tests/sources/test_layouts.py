@@ -124,6 +124,22 @@ CASES = {
         "item,2024-01,2024-02\nMen,,\nEmployed,1,2\nWomen,,\nEmployed,3,4\n",
         {"Men | Employed": "2024-01: 1 2", "Women | Employed": "2024-01: 3 4"},
     ),
+    "a period over several measures": (
+        "Región,ene-24,,feb-24,\n,Índice,Var %,Índice,Var %\nNorte,101.5,1.5,102.5,2.5\n",
+        {"Índice | Norte": "2024-01: 101.5 102.5", "Var % | Norte": "2024-01: 1.5 2.5"},
+    ),
+    "year, quarter and month": (
+        "Año,Trimestre,Mes,ip\n2023,IV,Nov,1\n,,Dic,2\n2024,I,Ene,3\n,,Feb,4\n",
+        {"ip": "2023-11: 1 2 3 4"},
+    ),
+    "labels after the value": (
+        "date,value,country\n2024-01,1.5,US\n2024-02,2.5,CA\n",
+        {"US": "2024-01: 1.5", "CA": "2024-02: 2.5"},
+    ),
+    "labels that look like numbers": (
+        "date,age,value\n2024-01,15-24,1.5\n2024-01,25+,2.5\n",
+        {"15-24": "2024-01: 1.5", "25+": "2024-01: 2.5"},
+    ),
     "a quarterly column among monthly dates": (
         "DATE,ip,gdp\n"
         + "".join(f"2023-{m:02d}-01,1,{m if m % 3 == 1 else ''}\n" for m in range(1, 11)),
@@ -158,6 +174,10 @@ def test_a_layout_is_recognised(content, expected):
         ("date,ip,ip\n2024-01,1,2\n", "two values for 2024-01"),
         ('date,ip\n2024-01,"1\n2024-02,2\n', "quote"),
         ("date ip jobs\n2024-01 1 2\n2024-02 3\n", "line 3 has 2 cells"),
+        ("date,a,b\n2024-01,101.5,202.5\n2024-02,10", "cut short"),
+        ("year,month,ip\n2023,Nov,1\n2023,Dec,2\n2023,Jan,3\n", "fiscal year"),
+        ("year,ip\n2009-10,1\n2010-11,2\n2011-12,3\n", "calendar years"),
+        ("date,ip\n2024-01-01,1\n2024-02-01,2\n2024-02-15,3\n2024-03-01,4\n", "two values"),
         ("date,ip\n", "no observations"),
         ("", "empty"),
     ],

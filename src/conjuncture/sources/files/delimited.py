@@ -35,7 +35,21 @@ def table(text: str, job: Job) -> Table:
     if not text.isascii() or any(mark in text for mark in ' "\t'.replace(delimiter, "")):
         for position, cells in enumerate(columns):
             columns[position] = list(map(str.strip, cells))
+    _check_last_line(text, delimiter, columns)
     return Table(columns, _place, point_decimal=delimiter == ",")
+
+
+def _check_last_line(text: str, delimiter: str, columns: list[list[str]]) -> None:
+    """A download that broke off ends in a dated line with too few cells and no line end."""
+    *before, last = text[-100_000:].rsplit("\n", 3)
+    stamp = stamps.parse(columns[0][-1]) if columns else None
+    if stamp and stamp.form is not stamps.Form.YEAR and len(before) >= 2:
+        counts = {line.count(delimiter) for line in before[-2:]}
+        if counts == {len(columns) - 1} and 0 < last.count(delimiter) < len(columns) - 1:
+            raise InputError(
+                f"line {len(columns[0])} stops after {last.count(delimiter) + 1} of {len(columns)} "
+                "cells, so the file seems cut short. If it is whole, end it with a line break"
+            )
 
 
 def _place(row: int, column: int) -> str:

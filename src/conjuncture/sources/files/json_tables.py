@@ -14,6 +14,7 @@ from conjuncture.sources.tables import words
 from conjuncture.sources.tables.table import NoTableError, Table, cell_of, check_size
 
 _NATIVE = ("series", "period", "value", "released_at")
+_INHERITED = {*words.IDENTIFIER, "released at", "id", "code", "cod", "name"}
 _DEEPEST = 8
 
 
@@ -99,8 +100,7 @@ def _records(node: Any, inherited: Json, depth: int) -> Iterator[Json]:
         own = {
             key: value
             for key, value in node.items()
-            if not isinstance(value, dict | list)
-            and (words.folded(key) in words.IDENTIFIER or key == "released_at")
+            if not isinstance(value, dict | list) and words.folded(key) in _INHERITED
         }
         inner = _lists(node) or [value for value in node.values() if isinstance(value, dict)]
         for value in inner:

@@ -20,7 +20,8 @@ _OWN_NAMES = ("IDBANK", "SERIES_NAME", "SERIES_CODE", "BBK_ID")
 
 
 def is_page(text: str) -> bool:
-    return bool(_PAGE.search(text[:2000])) and "sdmx.org" not in text[:2000].lower()
+    head = text[:2000].lower()
+    return bool(_PAGE.search(head)) and ("<html" in head or "xmlns" not in head)
 
 
 def page_title(text: str) -> str:
@@ -69,7 +70,10 @@ def _observations(text: str) -> Iterator[list[str]]:
             raise InputError(f"the provider cut the data short: {' '.join(said)[:200]!r}")
     if count == 0:
         reason = f", which says {' '.join(said)[:300]!r}" if any(said) else ""
-        raise InputError(f"no observations: this is XML of the kind {root!r:.60}{reason}")
+        raise InputError(
+            f"no observations: this is XML of the kind {root!r:.60}{reason}. "
+            "Of XML, only SDMX data is read"
+        )
 
 
 def _observation(element: Element, key: dict[str, str]) -> list[str]:

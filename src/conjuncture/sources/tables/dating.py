@@ -31,6 +31,8 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
     found = {cell: stamp for cell in dict.fromkeys(cells) if (stamp := stamps.parse(cell))}
     if not table.is_native and all(stamp.form is Form.LONGER for stamp in found.values()):
         return serial_dates(dict.fromkeys(cells))
+    if len(found) > 1 and not table.is_native and all(map(_spans_two_years, found.values())):
+        return {cell: Stamp(Form.LONGER, stamp.year) for cell, stamp in found.items()}
     forms = {stamp.form for stamp in found.values()}
     if Form.ZONED in forms:
         raise InputError(
@@ -57,6 +59,11 @@ def serial_dates(cells: Iterable[str]) -> Settled:
     counts = (cell for cell in cells if 4 <= len(cell) <= 5 and cell.isascii() and cell.isdigit())
     days = {cell: origin + timedelta(int(cell)) for cell in counts if 2200 < int(cell) < 73000}
     return {cell: Stamp(Form.DAY, day.year, day.month, day.day) for cell, day in days.items()}
+
+
+def _spans_two_years(stamp: Stamp) -> bool:
+    """2009-10 beside 2010-11 is a fiscal year, not a month."""
+    return stamp.form in (Form.MONTH, Form.NUMBERED) and stamp.number == stamp.year - 1999
 
 
 def _only(found: Settled, form: Form) -> Settled:

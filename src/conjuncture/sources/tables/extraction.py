@@ -17,6 +17,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.job import Job, Piece
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
+    candidates,
     frequency,
     layouts,
     naming,
@@ -26,7 +27,8 @@ from conjuncture.sources.tables import (
     vintages,
     words,
 )
-from conjuncture.sources.tables.axis import Axis, Candidate, Ints
+from conjuncture.sources.tables.axis import Axis, Ints
+from conjuncture.sources.tables.candidates import Candidate
 from conjuncture.sources.tables.frequency import Observed
 from conjuncture.sources.tables.roles import Roles, assign
 from conjuncture.sources.tables.table import NoTableError, Table
@@ -41,9 +43,9 @@ def extract(table: Table, job: Job) -> list[Piece]:
         try:
             return [piece for part in layout for piece in _side_by_side(part, job)]
         except (NoTableError, CrosswiseError) as error:
-            failure = error if not isinstance(failure, CrosswiseError) else failure
+            failure = failure or error
             if isinstance(error, _OtherFrequencyError):
-                break
+                raise
     raise failure or layouts.no_periods(table)
 
 
@@ -54,7 +56,7 @@ class _OtherFrequencyError(NoTableError):
 def _side_by_side(table: Table, job: Job) -> list[Piece]:
     """The series of a table, and of those that stand to its right with periods of their own."""
     pieces: list[Piece] = []
-    found = axes.find(table, job.options)
+    found = candidates.find(table, job.options)
     if found is None:
         raise layouts.no_periods(table)
     survey = _survey(table, found, job)
@@ -92,7 +94,7 @@ def _next_table(table: Table, axis: Axis, roles: Roles) -> tuple[int, Candidate]
     for column in roles.dates:
         if column <= needed or (roles.is_long and roles.labels):
             continue
-        found = axes.candidate(table, column)
+        found = candidates.candidate(table, column)
         if found is None or (found.years is not None and found.years <= needed):
             continue
         cut = column if found.years is None else min(column, found.years)
@@ -129,17 +131,15 @@ def _check_one_period_a_row(table: Table, axis: Axis, roles: Roles, rows: Ints, 
     """Refuses two columns of periods that disagree, unless only one is headed as the period."""
     titled = words.folded(axis.heading) in words.PERIOD
     for column in [] if job.options.period_column or table.turned else roles.dates:
-        found = axes.candidate(table, column)
+        found = candidates.candidate(table, column)
         if found is None or (titled and roles.headings[column] not in words.PERIOD):
             continue
         other = axes.read(table, found, job.options)
         ours, theirs = axis.months[rows], other.months[rows]
-        coarser = other.units[rows] == axes.Unit.QUARTER
-        differs = np.where(
-            coarser | (axis.units[rows] == axes.Unit.QUARTER),
-            ours // 3 != theirs // 3,
-            ours != theirs,
+        quarters = (axis.units[rows] == axes.Unit.QUARTER) | (
+            other.units[rows] == axes.Unit.QUARTER
         )
+        differs = np.where(quarters, ours // 3 != theirs // 3, ours != theirs)
         differs &= other.units[rows] > axes.Unit.LONGER
         if differs.any() and (found.distinct > 1 or len(set(ours.tolist())) == 1):
             row = int(rows[differs.argmax()])

@@ -86,7 +86,8 @@ def _by_spacing(name: str, seen: Observed, table_step: int, options: ReadOptions
     is_day = seen.units == Unit.DAY
     step, count = step_of(seen.months)
     gaps = _gaps(seen.times[is_day])
-    if len(gaps) and 2 * np.count_nonzero(gaps < 20) > len(gaps):
+    short = np.count_nonzero(gaps < 20)
+    if short and (short == len(gaps) or (short > 2 and 2 * short > len(gaps))):
         if options.aggregate:
             return [Plan(options.frequency or "monthly", aggregated=True)]
         if options.duplicates and len(gaps) == 1:

@@ -78,7 +78,9 @@ def _is_aside(roles: Roles, column: int, texts: list[str], alone: bool) -> bool:
     distinct = len(set(texts))
     if is_flags(texts) and (distinct > 1 or column > roles.values[0]):
         return column > roles.values[0] or "" in texts or any(len(text) > 2 for text in texts)
-    if alone and (column > roles.values[0] or ("" in texts and not _is_ditto(texts))):
+    if alone and (
+        (column > roles.values[0] and not roles.is_long) or ("" in texts and not _is_ditto(texts))
+    ):
         return True
     return alone and distinct == len(texts) > 2 and not roles.is_long
 

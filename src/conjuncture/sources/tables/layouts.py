@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import axis as axes
-from conjuncture.sources.tables import grids, stamps
+from conjuncture.sources.tables import candidates, grids, stamps
 from conjuncture.sources.tables.stamps import Form
 from conjuncture.sources.tables.table import NoTableError, Table, sample
 
@@ -19,7 +18,7 @@ _LABELLED = re.compile(r"(|.{1,300} )([0-9]{4}(?:-?[MQK]|-)[0-9]{1,2})(| .{1,300
 def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
     """Ways to have the periods run down, the likeliest first."""
     layout = options.layout
-    down = axes.find(table, options) if layout != "series-in-rows" else None
+    down = candidates.find(table, options) if layout != "series-in-rows" else None
     if table.is_native:
         yield [table]
         return
@@ -27,7 +26,7 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
         yield [table]
         down = None
     head = table.transposed(_HEAD)
-    across = axes.find(head, options) if layout != "series-in-columns" else None
+    across = candidates.find(head, options) if layout != "series-in-columns" else None
     if (
         down
         and across
@@ -70,10 +69,14 @@ def no_periods(table: Table) -> NoTableError:
     for cells in map(sample, lines):
         forms = [stamp.form for cell in cells if (stamp := stamps.parse(cell))]
         whole = sum(form in (Form.YEAR, Form.LONGER) for form in forms)
-        if Form.YEAR in forms and 2 * whole >= sum(map(bool, cells)) and whole == len(forms):
+        if (
+            whole > (Form.YEAR not in forms)
+            and 2 * whole >= sum(map(bool, cells))
+            and whole == len(forms)
+        ):
             return NoTableError(
-                "the data is annual: only monthly and quarterly series are read, and no row or "
-                "column has months or quarters"
+                "the data is annual or half-yearly, and only monthly and quarterly series are "
+                "read. If a column does hold months, number them and head it 'month'"
             )
     filled = (row for row in range(min(table.height, _HEAD)) if any(table.row(row)))
     shown = [" | ".join(table.row(row)[:6])[:80] for row in islice(filled, 2)]
@@ -83,5 +86,5 @@ def no_periods(table: Table) -> NoTableError:
         )
     return NoTableError(
         "no observations: no row or column holds periods such as 2020-04, 2020-Q2, April 2020 or "
-        f"2020-04-01. The table starts {shown[0]!r}, then {shown[1]!r}"
+        f"2020-04-01, in calendar years. The table starts {shown[0]!r}, then {shown[1]!r}"
     )

@@ -110,6 +110,12 @@ class NumberReader:
         unclear = [text for text in unclear if len(_marks(digits[text])) == 2]
         if not unclear:
             return "point"
+        stored = [abs(float(cell)) for cell in cells if type(cell) is Numeric]
+        for mark in _FITS if stored else ():
+            # The two readings differ a thousandfold, so the stored numbers beside them can tell.
+            sizes = [float(digits[text].translate(_AS_PYTHON[mark])) for text in unclear]
+            if all(size / 10 < np.median(stored) < size * 10 for size in sizes):
+                return mark
         # 987 beside 1.012 looks like a count that has passed a thousand.
         counts = any(len(text) == 3 and text.isdigit() for text in digits.values())
         points = not any("," in digits[text] for text in unclear)

@@ -81,8 +81,8 @@ def _place(
     present = [cell for cell in given if not numbers.is_missing(cell)]
     figures = sum(bool(numbers.is_number(c) or _NUMBER_LIKE.fullmatch(c)) for c in present)
     # A spreadsheet may turn most of a column's 1.5 into 1 May. Its other numbers give it away.
-    mangled = any(numbers.is_number(cell) and not cell.isdigit() for cell in present)
-    dated = 2 * sum(_is_date(cell) for cell in present) > len(present) and not mangled
+    fractions = any(numbers.is_number(cell) and not cell.isdigit() for cell in present)
+    dated = 2 * sum(_is_date(cell) for cell in present) > len(present) and not fractions
     compact = all(len(cell) == 8 and stamps.parse(cell) for cell in present)
     if heading == "released at" or (heading in words.RELEASED and (dated or compact)):
         roles.released = column
@@ -97,8 +97,8 @@ def _place(
             roles.dates.append(column)
     elif not given or _is_remark(heading, present, figures):
         return
-    elif figures and (
-        3 * figures >= len(present) or (mangled and column > axis.column and not repeats)
+    elif (figures and 3 * figures >= len(present)) or (
+        fractions and column > axis.column and not repeats
     ):
         roles.values.append(column)
     elif present or column < axis.column:
@@ -122,31 +122,32 @@ def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: b
     """Takes out of the values the numbers that are codes, row numbers or attributes."""
     named = [column for column in roles.values if roles.headings[column] in words.VALUE]
     long = len(named) == 1 and not table.turned and (repeats or bool(roles.labels))
-    for column in list(roles.values):
-        heading = roles.headings[column]
+    for column in [column for column in roles.values if column not in named]:
+        heading, leading = roles.headings[column], column < axis.column
         coded = bool(words.CODE.search(heading)) and not table.turned
-        if column in named or not (long or coded or column < axis.column):
+        if not (long or coded or leading):
             continue
         cells = [table.columns[column][row] for row in rows.tolist()]
-        whole = all(cell.isdigit() and len(cell) < 19 and cell.isascii() for cell in cells)
-        if whole and column < axis.column and _numbers_the_rows(cells, heading):
+        whole = all(map(str.isdigit, cells))
+        is_counter = whole and leading and _numbers_the_rows(cells, heading)
+        is_code = whole and ((repeats and (coded or leading)) or (coded and len(set(cells)) == 1))
+        is_attribute = long and not _varies_as_values_do(cells)
+        if is_counter or is_code or is_attribute:
             roles.values.remove(column)
-        elif (whole and (coded or (repeats and column < axis.column))) or (
-            long and column < named[0] and not _varies_as_values_do(cells)
-        ):
-            roles.values.remove(column)
+        if not is_counter and (is_code or (is_attribute and column < named[0])):
             roles.labels.append(column)
-        elif long and ((whole and len(set(cells)) <= 12) or not _varies_as_values_do(cells)):
-            roles.values.remove(column)
     roles.labels.sort()
 
 
 def _numbers_the_rows(cells: list[str], heading: str) -> bool:
-    if heading in ("", "unnamed 0", "index", "obs", "n", "no", "id", "row", "x"):
+    if heading in ("", "unnamed 0", "index", "obs", "n", "no", "id", "row"):
         return len(set(cells)) == len(cells)
     return len(cells) > 2 and cells == [str(row) for row in range(1, len(cells) + 1)]
 
 
 def _varies_as_values_do(cells: list[str]) -> bool:
     """Whether a second numeric column of a long table is data too, and not a property of series."""
-    return 2 * len(set(cells)) > len(cells) > 2
+    given = [cell for cell in dict.fromkeys(cells) if not numbers.is_missing(cell)]
+    few_codes = len(given) <= 12 and all(map(str.isdigit, given))
+    varies = 2 * len(given) > len(cells) > 2
+    return varies and not few_codes and all(map(numbers.is_number, given[:200]))

@@ -82,6 +82,8 @@ def full_year(short: int) -> int:
 
 @lru_cache(maxsize=1 << 15)
 def _parsed(cell: str) -> Stamp | None:
+    if len(cell) in (8, 10):  # 202403 from a column of floating-point numbers.
+        cell = re.sub(r"^([0-9]+)\.0$", r"\1", cell)
     if _NUMBER.fullmatch(cell):
         return None
     if (match := _ISO_MONTH.fullmatch(cell)) and int(match[1]) in YEARS:

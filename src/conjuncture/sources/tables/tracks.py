@@ -146,8 +146,8 @@ def _by_release(table: Table, roles: Roles, tracks: list[Track], job: Job) -> It
                     (since[at] <= since[first]) & (since[first] <= until[at])
                 )
                 job.spend(len(positions))
-            kept = track.rows[positions], track.values[positions]
-            yield replace(track, released_at=moments[codes[first]], rows=kept[0], values=kept[1])
+            kept = replace(track, rows=track.rows[positions], values=track.values[positions])
+            yield replace(kept, released_at=moments[codes[first]])
 
 
 def _seconds(moments: list[datetime | None], blank: float) -> Floats:

@@ -145,7 +145,7 @@ ABOUT = _any_of(
 """In the label of a row that describes the series of a table."""
 SUMMARY = _any_of(
     "total sum$ summe insgesamt average avg$ mean$ median min$ max$ minimum maximum annual anual "
-    "annuel year$ ytd$ promedio média moyenne durchschnitt jahres acumul cumul change variac var$ "
-    "variation veränderung growth weight pondera gewicht % 平均 合計 前年 前月"
+    "annuel year$ ytd$ promedio média moyenne durchschnitt jahres acumul cumul cum$ change "
+    "variac var$ variation veränderung growth weight pondera gewicht % 平均 合計 前年 前月"
 )
 """In the label of a row that sums up other rows."""

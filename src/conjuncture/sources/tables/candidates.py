@@ -1,0 +1,173 @@
+"""Finding the column, or columns, that date the rows of a table."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import chain, pairwise
+
+import numpy as np
+
+from conjuncture.sources.options import ReadOptions
+from conjuncture.sources.tables import dating, numbers, stamps, words
+from conjuncture.sources.tables.stamps import Form, Stamp
+from conjuncture.sources.tables.table import Column, Table, sample
+
+_DIGITS = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A column that may hold periods."""
+
+    column: int
+    heading: str
+    titled: bool
+    """Whether the heading is a word such as "Date"."""
+    rows: float
+    """How many cells of a sample name a month, a quarter or a day; fewer if they may be values."""
+    distinct: int
+    coarse: bool = False
+    """Whether it holds quarters."""
+    years: int | None = None
+    """The column of years, where they stand apart."""
+
+
+def find(table: Table, options: ReadOptions) -> Candidate | None:
+    """The first column that is headed as periods or full of them, or else that dates most rows."""
+    if table.is_native:
+        return Candidate(table.row(0).index("period"), "period", True, table.height, table.height)
+    best: Candidate | None = None
+    for column, cells in enumerate(table.columns):
+        if options.period_column and options.period_column not in cells[:200]:
+            continue
+        found = candidate(table, column, chosen=bool(options.period_column))
+        if found and (best is None or found.rows > 1.2 * best.rows or found.titled):
+            best = found
+            if best.titled or best.rows > 0.85 * len(sample(cells)):
+                break
+    if best and best.coarse and best.column + 1 < len(table.columns) and not options.period_column:
+        finer = candidate(table, best.column + 1)
+        return finer if finer and not finer.coarse and finer.rows >= 0.6 * best.rows else best
+    return best
+
+
+def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate | None:
+    cells = sample(table.columns[column])
+    heading = heading_of(cells)
+    titled = chosen or words.folded(heading) in words.PERIOD
+    if not titled and _is_housekeeping(table, column, heading):
+        return None
+    parsed = [(cell, stamps.parse(cell)) for cell in cells if cell]
+    timed = [(c, s) for c, s in parsed if s and s.form not in (Form.YEAR, Form.LONGER)]
+    values = sum(1 for cell, stamp in parsed if not stamp and numbers.is_number(cell))
+    counts = [s.number for _, s in timed if s.form is Form.NUMBERED and not s.year]
+    if counts and not _counts_months(counts, heading):
+        timed = [(cell, s) for cell, s in timed if s.year or s.form is not Form.NUMBERED]
+        values += len(counts)
+    if not timed or values > len(timed) * (1 if titled else 0.5):
+        return _serial(column, heading, cells, titled)
+    whole = [stamp for _, stamp in timed if stamp.year or stamp.form is Form.SLASHED]
+    bare = all(_DIGITS.fullmatch(cell) for cell, _ in timed)
+    years = None
+    if 2 * len(whole) < len(timed):
+        years = _year_column(table, column)
+        if years is None and not any(stamp and stamp.year for _, stamp in parsed):
+            return None
+    elif bare and not titled:
+        regular = column == 0 or _steps_evenly(whole)
+        if values > len(timed) / 10 or not regular:
+            return None
+    return Candidate(
+        column,
+        heading,
+        titled and len(timed) >= sum(bool(s and s.form is Form.YEAR) for _, s in parsed),
+        rows=len(timed) * (0.7 if bare else 1),
+        distinct=len(set(whole)) if 2 * len(whole) >= len(timed) else len(timed),
+        coarse=words.folded(heading) in words.QUARTER
+        or all(stamp.form is Form.QUARTER for _, stamp in timed),
+        years=years,
+    )
+
+
+def heading_of(cells: Column) -> str:
+    """The text above the first run of times or numbers. A word such as "Date" beats nearer ones."""
+    heading = ""
+    for cell, following in zip(cells, chain(cells[1:], [""]), strict=True):
+        if not is_datum(cell):
+            titled = (
+                words.folded(heading) in words.PERIOD and words.folded(cell) not in words.PERIOD
+            )
+            heading = heading if titled else cell or heading
+        elif heading and (not following or is_datum(following)):
+            break
+    return heading
+
+
+def is_datum(cell: str) -> bool:
+    return bool(stamps.parse(cell)) or numbers.is_number(cell)
+
+
+def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
+    """Whether a heading such as "Last update" disowns the dates under it."""
+    text = words.folded(heading)
+    named = set(text.split())
+    if len(named) > 4 or not words.HOUSEKEEPING.search(text):
+        return False
+    if named & {"period", "month", "quarter"} and not named & {"base", "first"}:
+        return False
+    # With a date beside it, it is the label of a row above the table and heads nothing.
+    beside = table.row(table.columns[column].index(heading))[column + 1 :][:1]
+    return not re.search("[0-9]{2}", "".join(beside))
+
+
+def _counts_months(counts: list[int], heading: str) -> bool:
+    """Whether numbers from 1 to 12 are months or quarters, and not values."""
+    if words.folded(heading) in words.PERIOD:
+        return True
+    onward = sum((later - earlier) % 12 in (0, 1, 11) for earlier, later in pairwise(counts))
+    return len(set(counts)) == 12 and onward > len(counts) / 2
+
+
+def _steps_evenly(found: list[Stamp]) -> bool:
+    """Whether numbers such as 202403 behave as periods do: values seldom repeat a step."""
+    ordered = sorted({s.year + s.number / 12 + float(f"0.{s.text}") for s in found})
+    if len(ordered) < 3:
+        return all(stamp.form is not Form.FRACTION for stamp in found)
+    steps = Counter(np.round(np.diff(ordered), 2).tolist())
+    return 2 * steps.most_common(1)[0][1] >= len(ordered) - 1
+
+
+def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate | None:
+    days = dating.serial_dates(cells)
+    if not days or any(numbers.is_number(cell) and cell not in days for cell in cells):
+        return None
+    ends = [date(*day[1:4]) + timedelta(1) for day in days.values()]
+    if (len(days) >= 3 and all(end.day <= 2 for end in ends)) or (titled and column == 0):
+        return Candidate(
+            column, heading, titled, 0.7 * sum(cell in days for cell in cells), len(days)
+        )
+    return None
+
+
+def _year_column(table: Table, column: int) -> int | None:
+    """The nearest column of years, by preference on the left."""
+    nearby = range(max(column - 8, 0), min(column + 4, len(table.columns)))
+    for other in sorted(nearby, key=lambda other: (other > column, abs(other - column))):
+        cells = sample(table.columns[other])
+        years = sum(year_in(cell) > 0 for cell in cells)
+        if other == column or years <= 4 * sum(
+            numbers.is_number(cell) and not year_in(cell) for cell in cells
+        ):
+            continue
+        heading = words.folded(heading_of(cells))
+        repeats = len({year_in(cell) for cell in cells}) <= years / 3 + 1
+        close = column - 2 <= other < column or (repeats and other <= column + 1)
+        if close or heading in words.YEAR:
+            return other
+    return None
+
+
+def year_in(cell: str) -> int:
+    stamp = stamps.parse(cell.removesuffix(".0"))
+    return stamp.year if stamp and stamp.form is Form.YEAR else 0
