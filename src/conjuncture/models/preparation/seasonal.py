@@ -17,7 +17,9 @@ Effects = Mapping[str, Sequence[float]]
 
 _MONTH_TERMS = 11
 _LEAST_MONTHS = 36
-_SEASONAL_F = 4.0
+_SEASONAL_F, _SEASONAL_SHARE = 4.0, 0.2
+"""A pattern must be significant, and have this much of the variance of what remains: in a long
+sample the test alone finds the traces that an agency's adjustment leaves."""
 _CALENDAR_T = 3.0
 _HUBER = 2.0
 
@@ -91,7 +93,8 @@ def _effects(component: Component, data: Dataset) -> Floats | None:
     effects, covariance = _robust_regression(moves, design)
     months, block = effects[:_MONTH_TERMS], covariance[:_MONTH_TERMS, :_MONTH_TERMS]
     statistic = months @ np.linalg.pinv(block, hermitian=True) @ months / _MONTH_TERMS
-    if component.seasonal == "auto" and statistic < _SEASONAL_F:
+    least = max(_SEASONAL_F, _SEASONAL_SHARE * len(moves) / _MONTH_TERMS)
+    if component.seasonal == "auto" and statistic < least:
         return None
     kept = effects**2 > _CALENDAR_T**2 * np.diag(covariance)
     kept[:_MONTH_TERMS] = True
