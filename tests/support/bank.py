@@ -100,7 +100,10 @@ class Bank:
         log = self.home / f"process-{next(self._names)}.log"
         with log.open("w") as file:
             popen = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=file, stderr=file)
-        process = Process(popen, log)
+        return self.adopt(Process(popen, log))
+
+    def adopt(self, process):
+        """It is stopped when the bank closes."""
         self._cleanup.callback(process.stop)
         return process
 

@@ -12,9 +12,11 @@ from conjuncture.core import times
 
 # Nothing here logs a secret on purpose. This is for what libraries put in their messages.
 _SECRETS = re.compile(
-    r"cj_[\w-]{20,}|(?<=api_key=)[^&\s'\"]+|(?<=password=)\S+|(?<=://)[^/\s@]+(?=@)", re.IGNORECASE
+    r"cj_[\w-]{20,}|(?<=api_key=)[^&\s'\"]+|(?<=password=)('(\\.|[^'])*'|\S+)"
+    r"|(?<=://)[^/\s]+(?=@)",
+    re.IGNORECASE,
 )
-_CHATTY = ("alembic", "apscheduler", "httpx", "httpcore", "procrastinate", "psycopg", "uvicorn")
+_CHATTY = ("alembic", "apscheduler", "httpx", "httpcore", "psycopg", "uvicorn")
 
 
 class _Formatter(logging.Formatter):
@@ -23,7 +25,7 @@ class _Formatter(logging.Formatter):
         self._structured = structured
 
     def format(self, record: logging.LogRecord) -> str:
-        message = _SECRETS.sub("[hidden]", super().format(record))
+        message = _hidden(super().format(record))
         if not self._structured:
             return message
         entry = {
@@ -32,7 +34,15 @@ class _Formatter(logging.Formatter):
             "logger": record.name,
             "message": message.encode(errors="replace").decode(),
         }
-        return orjson.dumps(entry | getattr(record, "facts", {})).decode()
+        facts = {
+            name: _hidden(fact) if isinstance(fact, str) else fact
+            for name, fact in getattr(record, "facts", {}).items()
+        }
+        return orjson.dumps(entry | facts).decode()
+
+
+def _hidden(text: str) -> str:
+    return _SECRETS.sub("[hidden]", text)
 
 
 def configure(*, long_running: bool) -> None:
@@ -45,3 +55,5 @@ def configure(*, long_running: bool) -> None:
     logging.captureWarnings(True)
     for name in _CHATTY:
         logging.getLogger(name).setLevel(logging.ERROR)
+    # It has a dozen tracebacks for each outage. The worker says what matters in a line.
+    logging.getLogger("procrastinate").setLevel(logging.CRITICAL)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -23,6 +23,8 @@ REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
 """The kinds of job that a user can ask for."""
 MOST_ATTEMPTS = 12
 """A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
+
+_SECOND_LOOK = timedelta(seconds=5)
 
 
 def request(
@@ -47,13 +49,9 @@ class Runner:
     def run(self, job_id: int) -> None:
         """Raises only if the database is out of reach; the job can then be run again."""
         with self._service.transaction() as db:
-            job = queue.get(db, job_id, locked=True)
-            if job.finished:
-                return
-            started = job.started_at or database.clock(db)
-            job = queue.change(
-                db, job, status="running", attempts=job.attempts + 1, started_at=started
-            )
+            job = _claim(db, job_id)
+        if job is None:
+            return
         try:
             if job.attempts > MOST_ATTEMPTS:
                 raise InputError(f"given up after {MOST_ATTEMPTS} attempts were cut short")
@@ -128,6 +126,8 @@ class Runner:
         reason = (
             str(error) if expected else f"an internal error ({type(error).__name__}): see the log"
         )
+        # PostgreSQL stores neither a null character nor half of a surrogate pair.
+        reason = reason.encode(errors="replace").decode().replace("\0", "?")
         trace = None if expected else error
         logger.warning("job %d (%s %s): %s", job.id, job.kind, job.subject, reason, exc_info=trace)
         if (
@@ -144,6 +144,23 @@ class Runner:
         elif _worth_telling(db, job, error):
             facts = {"job": job.id, "kind": job.kind, "subject": job.subject, "error": reason}
             notices.announce(db, self._service.config, "job.failed", facts)
+
+
+def _claim(db: sa.Connection, job_id: int) -> Job | None:
+    """Count an attempt at a job, unless there is nothing to do."""
+    now = database.clock(db)
+    if queue.in_hand(db, job_id):
+        # Its worker is silent but alive, as while it shuts down. Waiting would block this lane.
+        queue.wake(db, replace(queue.get(db, job_id), not_before=now + _SECOND_LOOK))
+        return None
+    job = queue.get(db, job_id, locked=True)
+    if job.finished:
+        return None
+    if job.parent is not None and queue.get(db, job.parent).finished:
+        queue.change(db, job, status="failed", error="another part has failed", finished_at=now)
+        return None
+    started = job.started_at or now
+    return queue.change(db, job, status="running", attempts=job.attempts + 1, started_at=started)
 
 
 def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:

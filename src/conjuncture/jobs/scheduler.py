@@ -43,6 +43,7 @@ def running(service: Service) -> Iterator[None]:
         }
         clock.add_job(_surviving, "interval", [task], coalesce=True, **timing)
     clock.start()
+    logger.info("the scheduler has started")
     try:
         yield
     finally:
@@ -50,9 +51,10 @@ def running(service: Service) -> Iterator[None]:
 
 
 def tick(db: sa.Connection, config: Config, now: datetime) -> None:
-    fired = timers.fired(db)
+    # In this order, so that an index defined between the two queries is not seen without its timer.
+    indexes, fired = definitions.current(db), timers.fired(db)
     timers.fire(db, HEARTBEAT, now)
-    for definition in definitions.current(db):
+    for definition in indexes:
         terms = Terms.of(definition.document)
         if (due := next_run(terms, fired)) is not None and due <= now:
             timers.fire(db, f"publish {terms.id}", now)
@@ -81,4 +83,4 @@ def _surviving(task: Callable[[], None]) -> None:
     try:
         task()
     except database.OUTAGES as error:
-        logger.warning("waiting for the database: %s", type(error).__name__)
+        logger.warning("waiting for the database: %s", database.cause(error))

@@ -8,37 +8,95 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import procrastinate
+from procrastinate.exceptions import ConnectorException
+from psycopg import AsyncConnection
+from psycopg_pool import AsyncConnectionPool
 
 from conjuncture.jobs.runner import Runner
 from conjuncture.jobs.service import Service
-from conjuncture.store import queue
-from conjuncture.store.database import OUTAGES
+from conjuncture.store import database, queue
 
 logger = logging.getLogger(__name__)
 
-_CONCURRENCY = {"network": 4}
+_CONCURRENCY = {"network": 4, "punctual": 4}
+"""Jobs in these lanes mostly wait, on a feed or on an index that is being refitted."""
 _BACKGROUND_NICENESS = 10
+_OUTAGES = (*database.OUTAGES, ConnectorException)
+_PATIENCE_SECONDS = 2
 
 
 def work(service: Service, stop: threading.Event) -> None:
     """Run jobs until `stop` is set. Those in hand are then finished."""
-    performer = _Performer(service, stop)
-    while not stop.is_set():
-        try:
-            asyncio.run(_session(service, performer, stop))
-        except (*OUTAGES, procrastinate.exceptions.ConnectorException) as error:
-            logger.warning("waiting for the database: %s", type(error).__name__)
-        stop.wait(0.5)
+    logger.info("the worker has started")
+    asyncio.run(_Worker(service, stop).run())
+    logger.info("the worker has stopped")
 
 
-class _Performer:
+class _Worker:
     def __init__(self, service: Service, stop: threading.Event) -> None:
         self._service, self._stop = service, stop
+        self._timeout = service.config.worker_timeout_seconds
         self._idle: pools.LifoQueue[Runner] = pools.LifoQueue()
+        self._app = procrastinate.App(connector=procrastinate.PsycopgConnector())
+        again = procrastinate.RetryStrategy(wait=5)
+        self._app.task(name=queue.TASK, pass_context=True, retry=again)(self._perform)
 
-    async def perform(self, context: procrastinate.JobContext, job_id: int) -> None:
+    async def run(self) -> None:
+        asyncio.get_running_loop().set_exception_handler(_unless_outage)
+        # The address is asked for each time, because an embedded server's changes when it restarts.
+        # The pool gives up quickly, or its growing pauses would outlast the outage.
+        pool = AsyncConnectionPool(
+            partial(asyncio.to_thread, self._service.database.address),
+            min_size=1,
+            max_size=4,
+            open=False,
+            configure=_configure,
+            check=AsyncConnectionPool.check_connection,
+            timeout=_PATIENCE_SECONDS,
+            reconnect_timeout=_PATIENCE_SECONDS,
+        )
+        async with pool, self._app.open_async(pool), asyncio.TaskGroup() as group:
+            tasks = [group.create_task(self._serve(lane)) for lane in set(queue.LANES.values())]
+            tasks.append(group.create_task(self._rescue()))
+            while not self._stop.is_set():
+                await asyncio.sleep(0.1)
+            for task in tasks:
+                task.cancel()
+
+    async def _serve(self, lane: str) -> None:
+        """Each lane starts again by itself, so that none waits for another's long job to end."""
+        while not self._stop.is_set():
+            with suppress(*_OUTAGES):
+                await self._app.run_worker_async(
+                    queues=[lane],
+                    concurrency=_CONCURRENCY.get(lane, 1),
+                    install_signal_handlers=False,
+                    fetch_job_polling_interval=0.25 if lane == "punctual" else 2,
+                    update_heartbeat_interval=self._timeout / 5,
+                    # When to forget a worker. One that only waited out an outage must stay known.
+                    stalled_worker_timeout=self._timeout + 24 * 3600,
+                    delete_jobs="always",
+                )
+            await asyncio.sleep(0.2)
+
+    async def _rescue(self) -> None:
+        """Put the jobs of workers that have gone silent back in the queue."""
+        manager = self._app.job_manager
+        while not self._stop.is_set():
+            try:
+                for job in await manager.get_stalled_jobs(seconds_since_heartbeat=self._timeout):
+                    # Another worker may have been quicker.
+                    with suppress(ConnectorException):
+                        await manager.retry_job(job)
+            except _OUTAGES:
+                logger.warning("the worker waits for the database")
+            await asyncio.sleep(self._timeout / 5)
+
+    async def _perform(self, context: procrastinate.JobContext, job_id: int) -> None:
         # A thread of its own, because only the thread's end undoes its niceness.
         with ThreadPoolExecutor(1) as thread:
             await asyncio.wrap_future(thread.submit(self._run, job_id, context.job.queue))
@@ -51,57 +109,35 @@ class _Performer:
             runner = self._idle.get_nowait()
         except pools.Empty:
             runner = Runner(self._service)
-        # Tried here and not through the queue, which is out of reach too.
-        while True:
-            try:
-                runner.run(job_id)
-                break
-            except OUTAGES as error:
-                logger.warning("job %d waits for the database: %s", job_id, type(error).__name__)
-                if self._stop.wait(1):
-                    raise
+        try:
+            self._insist(runner, job_id)
+        except Exception as error:
+            trace = not isinstance(error, database.OUTAGES)
+            logger.warning("job %d goes back in the queue", job_id, exc_info=trace)
+            raise
         self._idle.put(runner)
 
-
-async def _session(service: Service, performer: _Performer, stop: threading.Event) -> None:
-    """Work until told to stop, or until a lane loses the database."""
-    service.database.connect().close()
-    connector = procrastinate.PsycopgConnector(
-        conninfo=service.database.address(), min_size=1, max_size=4, timeout=5
-    )
-    app = procrastinate.App(connector=connector)
-    app.task(name=queue.TASK, pass_context=True, retry=True)(performer.perform)
-    timeout = service.config.worker_timeout_seconds
-    async with app.open_async():
-        tasks = [
-            asyncio.create_task(
-                app.run_worker_async(
-                    queues=[lane],
-                    concurrency=_CONCURRENCY.get(lane, 1),
-                    install_signal_handlers=False,
-                    fetch_job_polling_interval=0.5 if lane == "punctual" else 2,
-                    update_heartbeat_interval=timeout / 5,
-                    stalled_worker_timeout=timeout,
-                    delete_jobs="always",
-                )
-            )
-            for lane in set(queue.LANES.values())
-        ]
-        tasks.append(asyncio.create_task(_rescue(app, timeout)))
-        while not stop.is_set() and not any(task.done() for task in tasks):
-            await asyncio.sleep(0.1)
-        for task in tasks:
-            task.cancel()
-        for ending in await asyncio.gather(*tasks, return_exceptions=True):
-            if isinstance(ending, Exception):
-                logger.warning("starting again after %s", type(ending).__name__)
+    def _insist(self, runner: Runner, job_id: int) -> None:
+        """An outage is waited out here and not in the queue, which is out of reach too."""
+        pause = 0.25
+        while True:
+            try:
+                return runner.run(job_id)
+            except database.OUTAGES as error:
+                logger.warning("job %d waits for the database: %s", job_id, database.cause(error))
+                # A server that answers and refuses, as with a full disk, uses up the attempts.
+                down = isinstance(error, database.DatabaseDownError)
+                pause = 1 if down else min(2 * pause, 300)
+                if self._stop.wait(pause):
+                    raise
 
 
-async def _rescue(app: procrastinate.App, timeout: float) -> None:
-    """Put the jobs of workers that have gone silent back in the queue."""
-    while True:
-        for job in await app.job_manager.get_stalled_jobs(seconds_since_heartbeat=timeout):
-            # Another worker may have been quicker.
-            with suppress(procrastinate.exceptions.ConnectorException):
-                await app.job_manager.retry_job(job)
-        await asyncio.sleep(timeout / 5)
+async def _configure(connection: AsyncConnection[Any]) -> None:
+    await connection.execute(database.SESSION_SETTINGS)
+    await connection.commit()
+
+
+def _unless_outage(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """procrastinate may fail to strike a finished job off. Running that again does nothing."""
+    if not isinstance(context.get("exception"), _OUTAGES):
+        loop.default_exception_handler(context)

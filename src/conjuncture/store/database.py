@@ -9,7 +9,8 @@ from typing import Any, cast
 import orjson
 import psycopg
 import sqlalchemy as sa
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.types.json import set_json_dumps, set_json_loads
 
 from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Json
@@ -30,10 +31,29 @@ OUTAGES = (
 """What is raised when the server goes away. The same work may succeed later."""
 
 _OLDEST_SERVER = 15
+# A server that vanishes without closing the connection is noticed within half a minute.
+_PATIENCE = {
+    "connect_timeout": "10",
+    "keepalives_idle": "15",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "application_name": "conjuncture",
+}
+# Whatever the server's defaults: values read back exactly; a statement that waited for a lock sees
+# what was committed meanwhile; a refit may think for long inside a transaction; the locks of a host
+# that vanishes are freed; and what is acknowledged is on disk.
+SESSION_SETTINGS = """
+    SET timezone = 'UTC'; SET datestyle = 'ISO'; SET extra_float_digits = 3;
+    SET default_transaction_isolation = 'read committed';
+    SET idle_in_transaction_session_timeout = 0;
+    SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
+    SELECT set_config('synchronous_commit', 'on', false)
+    WHERE current_setting('synchronous_commit') = 'off'
+"""
 
 
 class Database:
-    def __init__(self, home: Path, url: str | None = None) -> None:
+    def __init__(self, home: Path, url: str | None = None, *, upgrade: bool = True) -> None:
         self._embedded = None if url else EmbeddedServer(home / "postgres")
         self._address = _checked(url) if url else None
         self.engine = sa.create_engine(
@@ -43,13 +63,12 @@ class Database:
             pool_size=5,
             max_overflow=15,
             hide_parameters=True,
-            json_serializer=_to_json,
-            json_deserializer=orjson.loads,
         )
         try:
             with self.transaction() as db:
                 _require_suitable(db)
-                schema.upgrade(db)
+                if upgrade:
+                    schema.upgrade(db)
         except BaseException:
             self.close()
             raise
@@ -60,7 +79,10 @@ class Database:
     def address(self) -> str:
         """A connection string, password included. An embedded server is started if it is down."""
         if self._embedded:
-            self._address = self._embedded.address()
+            try:
+                self._address = _completed(self._embedded.address())
+            except UnavailableError as error:
+                raise DatabaseDownError(str(error)) from None
         assert self._address is not None
         return self._address
 
@@ -73,9 +95,8 @@ class Database:
                     pass
             return _connect(self.address())
         except psycopg.OperationalError as error:
-            cause = " ".join(str(error).split("\n")[0].split())
             raise DatabaseDownError(
-                f"the database does not answer ({cause}): check that it is running, "
+                f"the database does not answer ({cause(error)}): check that it is running, "
                 "and CONJUNCTURE_DATABASE_URL if that is set"
             ) from None
 
@@ -83,6 +104,11 @@ class Database:
         self.engine.dispose()
         if self._embedded:
             self._embedded.leave()
+
+
+def cause(outage: Exception) -> str:
+    """The server's own words, in one line and without the statement."""
+    return " ".join(str(getattr(outage, "orig", outage)).partition("\n")[0].split())
 
 
 def lock(db: sa.Connection, name: str) -> None:
@@ -108,26 +134,33 @@ def as_stored(document: Json) -> Json:
 
 
 def _connect(address: str) -> psycopg.Connection[Any]:
-    patience = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
-    options: dict[str, Any] = patience | conninfo_to_dict(address) | {"client_encoding": "UTF8"}
-    connection = psycopg.connect(**options)
-    # Whatever the server's defaults: times in UTC, and floats that read back exactly.
-    connection.execute("SET timezone = 'UTC'; SET extra_float_digits = 3")
-    connection.commit()
+    connection = psycopg.connect(address)
+    # Set here, because the engine's own JSON options do not reach connections that it did not make.
+    set_json_dumps(_to_json, connection)
+    set_json_loads(orjson.loads, connection)
+    try:
+        connection.execute(SESSION_SETTINGS)
+        connection.commit()
+    except BaseException:
+        connection.close()
+        raise
     return connection
+
+
+def _completed(address: str) -> str:
+    return make_conninfo("", **_PATIENCE | conninfo_to_dict(address) | {"client_encoding": "UTF8"})
 
 
 def _checked(url: str) -> str:
     address = re.sub(r"^(postgres(?:ql)?)\+\w+://", r"\1://", url)
     try:
-        conninfo_to_dict(address)
+        return _completed(address)
     except psycopg.ProgrammingError:
         # The parser's own message may quote the password.
         raise InputError(
             "CONJUNCTURE_DATABASE_URL is not a PostgreSQL address: "
             "write postgresql://user:password@host:5432/database"
         ) from None
-    return address
 
 
 def _require_suitable(db: sa.Connection) -> None:
@@ -136,7 +169,12 @@ def _require_suitable(db: sa.Connection) -> None:
         raise UnavailableError(
             f"the server is PostgreSQL {version[0]}; Conjuncture needs {_OLDEST_SERVER} or later"
         )
+    if (encoding := db.scalar(sa.text("SHOW server_encoding"))) != "UTF8":
+        raise UnavailableError(
+            f"the database's encoding is {encoding}, which cannot hold every series' name: "
+            "create it with ENCODING 'UTF8'"
+        )
 
 
 def _to_json(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+    return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS)

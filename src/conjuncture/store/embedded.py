@@ -17,15 +17,23 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psycopg
 from psycopg.conninfo import make_conninfo
 
 from conjuncture.core.errors import UnavailableError
+from conjuncture.store.disk import durably_rename
 from conjuncture.store.programs import Programs
 
 _USER = "conjuncture"
 _PATIENCE_SECONDS = 120
+
+
+class _Status(NamedTuple):
+    pid: int
+    port: int
+    sockets: Path
 
 
 class EmbeddedServer:
@@ -50,10 +58,13 @@ class EmbeddedServer:
                     started = True
                 elif address := self._answering():
                     return address
+                elif (status := self._ready()) and not status.sockets.exists():
+                    break
                 time.sleep(0.02)
         raise UnavailableError(
-            f"the PostgreSQL server in {self._folder} does not answer. If it runs in another "
-            "container, share an external one through CONJUNCTURE_DATABASE_URL instead"
+            f"the PostgreSQL server in {self._folder} runs, but cannot be reached from here. If it "
+            "runs in another container or with a private /tmp, run the command there, or share an "
+            "external server through CONJUNCTURE_DATABASE_URL"
         )
 
     def leave(self) -> None:
@@ -68,7 +79,7 @@ class EmbeddedServer:
         if not self._data.exists():
             self._create(programs)
         programs.hand_over(self._data)
-        (self._data / "postmaster.pid").unlink(missing_ok=True)
+        self._clear_remains()
         # A socket's path is limited to about 100 bytes, so it cannot live under the home.
         sockets = Path(tempfile.mkdtemp(prefix="conjuncture-", dir=_short_temporary_folder()))
         programs.hand_over(sockets)
@@ -76,6 +87,15 @@ class EmbeddedServer:
         with self._locked("server.lock") as lock, (self._folder / "server.log").open("ab") as log:
             server = programs.spawn("postgres", self._data, options, output=log, keep=lock)
         threading.Thread(target=server.wait, daemon=True).start()
+
+    def _clear_remains(self) -> None:
+        """Of a server that was killed. In a copied home, the socket is still the original's."""
+        if (status := self._ready()) and not self._answering():
+            with suppress(OSError):
+                for ending in ("", ".lock"):
+                    (status.sockets / f".s.PGSQL.{status.port}{ending}").unlink()
+                status.sockets.rmdir()
+        (self._data / "postmaster.pid").unlink(missing_ok=True)
 
     def _create(self, programs: Programs) -> None:
         """Make the cluster beside its place and move it in, so that no half of one is ever seen."""
@@ -102,24 +122,28 @@ class EmbeddedServer:
                 f"the embedded database could not be made in {self._folder}: "
                 f"{said.decode(errors='replace').strip()[-400:]}"
             )
-        fresh.rename(self._data)
+        durably_rename(fresh, self._data)
 
     def _stop(self) -> None:
-        pid, _, _, _, sockets, *_ = self._status()
-        os.kill(int(pid), signal.SIGINT)
+        if (status := self._ready()) is None:
+            return
+        os.kill(status.pid, signal.SIGINT)
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while self._alive() and time.monotonic() < deadline:
             time.sleep(0.01)
         with suppress(OSError):
-            Path(sockets).rmdir()
+            status.sockets.rmdir()
 
     def _answering(self) -> str | None:
-        status = self._status()
-        if len(status) < 8 or status[7].strip() != "ready":
+        if (status := self._ready()) is None:
             return None
         password = (self._folder / "password").read_text()
         address = make_conninfo(
-            host=status[4], port=status[3], user=_USER, password=password, dbname="postgres"
+            host=str(status.sockets),
+            port=status.port,
+            user=_USER,
+            password=password,
+            dbname="postgres",
         )
         try:
             psycopg.connect(address, connect_timeout=5).close()
@@ -127,11 +151,16 @@ class EmbeddedServer:
             return None
         return address
 
-    def _status(self) -> list[str]:
+    def _ready(self) -> _Status | None:
+        """What the server last wrote about itself, if that was that it takes connections."""
         try:
-            return (self._data / "postmaster.pid").read_text().splitlines()
-        except FileNotFoundError:
-            return []
+            lines = (self._data / "postmaster.pid").read_text(errors="replace").splitlines()
+            # Counted from the end, past the data folder's name, which may hold anything.
+            port, sockets, _, _, state = lines[-5:]
+            status = _Status(int(lines[0]), int(port), Path(sockets))
+        except (FileNotFoundError, ValueError):
+            return None
+        return status if state.strip() == "ready" else None
 
     def _last_words(self) -> str:
         lines = (self._folder / "server.log").read_text(errors="replace").splitlines()

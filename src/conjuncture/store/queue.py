@@ -91,12 +91,26 @@ def wake(db: sa.Connection, job: Job) -> None:
     db.execute(_DEFER, order | {"task": TASK, "arguments": arguments})
 
 
+def wake_unfinished(db: sa.Connection) -> None:
+    """For jobs that came from a backup, which leaves procrastinate's rows out."""
+    query = sa.select(jobs).where(jobs.c.status.in_(("queued", "running"))).order_by(jobs.c.id)
+    for row in db.execute(query).mappings().all():
+        wake(db, Job(**row))
+
+
 def get(db: sa.Connection, job_id: int, *, locked: bool = False) -> Job:
     query = sa.select(jobs).filter_by(id=job_id)
     row = db.execute(query.with_for_update(key_share=True) if locked else query).mappings().first()
     if row is None:
         raise missing(job_id)
     return Job(**row)
+
+
+def in_hand(db: sa.Connection, job_id: int) -> bool:
+    """Whether another transaction is carrying the job out at this moment."""
+    running = sa.select(jobs.c.id).filter_by(id=job_id, status="running")
+    free = running.with_for_update(key_share=True, skip_locked=True)
+    return db.scalar(free) is None and db.scalar(running) is not None
 
 
 def missing(job_id: int) -> NotFoundError:

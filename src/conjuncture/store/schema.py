@@ -11,6 +11,7 @@ REVISION = "0001"
 
 _MIGRATIONS = Path(__file__).parents[1] / "migrations"
 _UPGRADE_LOCK = 0x636F6E6A
+_MAY_CREATE = sa.text("SELECT has_schema_privilege(current_schema(), 'CREATE')")
 
 
 def revision(db: sa.Connection) -> str | None:
@@ -20,8 +21,9 @@ def revision(db: sa.Connection) -> str | None:
     return found
 
 
-def upgrade(db: sa.Connection) -> None:
-    if revision(db) == REVISION:
+def upgrade(db: sa.Connection, target: str = REVISION) -> None:
+    """All or nothing. A database that is at `target` or beyond is left as it is."""
+    if revision(db) == target:
         return
     from alembic import command, config
 
@@ -31,6 +33,10 @@ def upgrade(db: sa.Connection) -> None:
             f"the database has schema {found}, from a newer Conjuncture than this one "
             f"(schema {REVISION}): upgrade Conjuncture"
         )
+    if not db.scalar(_MAY_CREATE):
+        raise UnavailableError(
+            "this database user may not create tables: make it the owner of the database"
+        )
     settings = config.Config(attributes={"connection": db})
     settings.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-    command.upgrade(settings, "head")
+    command.upgrade(settings, target)

@@ -85,6 +85,12 @@ def scheduler() -> None:
 def _stop_on_signal() -> threading.Event:
     logs.configure(long_running=True)
     stop = threading.Event()
+
+    def ask_to_stop(*_: object) -> None:
+        stop.set()
+        # A further Ctrl-C does not wait for the job in hand. Another worker will take it up.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: stop.set())
+        signal.signal(number, ask_to_stop)
     return stop
