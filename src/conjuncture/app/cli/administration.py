@@ -1,15 +1,19 @@
-"""Commands for the operator: keys, the audit log, and checking the record."""
+"""Commands for the operator: keys, the audit log, checking the record, and backups."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from conjuncture.app.cli import console
 from conjuncture.app.cli.console import JsonOption
+from conjuncture.core import times
 from conjuncture.core.errors import ConjunctureError
 from conjuncture.jobs import verification
+from conjuncture.jobs.service import Service
 from conjuncture.store import audit as log
-from conjuncture.store import keys
+from conjuncture.store import backup as backups
+from conjuncture.store import keys, tables
 from conjuncture.store.paging import Page
 
 commands = typer.Typer()
@@ -70,3 +74,24 @@ def verify(index: Annotated[str | None, typer.Argument(help="By default all.")] 
         f"Verified {verdict.releases} releases and {verdict.vintages} vintages, "
         f"to {verification.TOLERANCE:g}."
     )
+
+
+@commands.command()
+def backup(file: Path) -> None:
+    """Write the whole database to a file. The service may keep running."""
+    with console.transaction() as db:
+        manifest = backups.write(db, file)
+    print(f"Backed up {_size(manifest)} to {file}.")
+
+
+@commands.command()
+def restore(file: Path) -> None:
+    """Load a backup into an empty home or database: all of it, or nothing."""
+    with Service.open(upgrade=False) as service, service.transaction() as db:
+        manifest = backups.restore(db, file, console.actor())
+    print(f"Restored {_size(manifest)}, as they stood at {times.label(manifest.created_at)}.")
+
+
+def _size(manifest: backups.Manifest) -> str:
+    releases, vintages = manifest.rows(tables.releases), manifest.rows(tables.vintages)
+    return f"{releases} releases and {vintages} vintages"
