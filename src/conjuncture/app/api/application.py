@@ -27,6 +27,7 @@ from conjuncture.app.api.routes import (
     series,
     vintages,
 )
+from conjuncture.app.web import pages
 from conjuncture.jobs.service import Service
 
 _RESOURCES = (
@@ -66,12 +67,14 @@ def create(service: Service) -> FastAPI:
         lifespan=lifespan,
         responses=problems.DOCUMENTED,
         generate_unique_id_function=lambda route: route.name,
+        docs_url=None,
         redoc_url=None,
     )
     app.state.service, app.state.answered = service, Counter[int]()
     problems.install(app)
     for resource in _RESOURCES:
         app.include_router(resource.router)
+    app.include_router(pages.router)
     app.add_middleware(Caching, memory=memory)
     app.add_middleware(Guard, limits=service.config.limits, answered=app.state.answered)
     if service.config.cors_origins:

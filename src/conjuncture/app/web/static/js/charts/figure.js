@@ -1,0 +1,59 @@
+// What surrounds any chart: its title, its notes and its downloads.
+
+import { fill, h, save } from "../core/dom.js";
+import { action } from "../core/widgets.js";
+import { csv, png } from "./downloads.js";
+
+/** The width of the text on an A4 or Letter page, in CSS pixels. */
+const PAPER_WIDTH = 690;
+
+/** Draws again whenever its width changes, so that the type keeps its size. */
+class ChartArea extends HTMLElement {
+  #width;
+  #observer = new ResizeObserver(() => requestAnimationFrame(() => this.#fit(this.clientWidth)));
+  #toPaper = () => this.#fit(PAPER_WIDTH / (this.closest(".columns")?.childElementCount ?? 1));
+  #toScreen = () => this.#fit(this.clientWidth);
+
+  connectedCallback() {
+    this.#toScreen();
+    this.#observer.observe(this);
+    addEventListener("beforeprint", this.#toPaper);
+    addEventListener("afterprint", this.#toScreen);
+  }
+
+  disconnectedCallback() {
+    this.#observer.disconnect();
+    removeEventListener("beforeprint", this.#toPaper);
+    removeEventListener("afterprint", this.#toScreen);
+  }
+
+  #fit(width) {
+    if (!width || width === this.#width) return;
+    this.#width = width;
+    fill(this, this.draw(width));
+  }
+}
+customElements.define("chart-area", ChartArea);
+
+/**
+ * `chart` has a `name` and an `origin` for its files, a `title` and `subtitle`, its `table` of
+ * values and `draw(width)`; and optionally `notes`, a `lead` figure and one more `option`.
+ */
+export function figure(chart) {
+  const { title, subtitle, lead, option, draw } = chart;
+  const notes = (chart.notes ?? []).filter(Boolean).join(" ");
+  const file = `${chart.origin.file}-${chart.name}`;
+  const download = (kind, make) =>
+    action(kind, async () => save(await make(), `${file}.${kind.toLowerCase()}`), {
+      class: "quiet",
+      "aria-label": `Download ${title} as ${kind}`,
+    });
+  const downloads = [download("CSV", () => csv(chart.table)), download("PNG", () => png(chart, notes))];
+  return h(
+    "figure",
+    { "aria-label": title },
+    h("figcaption", {}, h("b", {}, title), h("span", {}, subtitle), lead),
+    Object.assign(h("chart-area"), { draw }),
+    h("div", { class: "below" }, h("p", { class: "note" }, notes), h("div", { class: "tools" }, downloads, option)),
+  );
+}

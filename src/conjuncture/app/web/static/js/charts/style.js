@@ -1,0 +1,52 @@
+// Charts carry their look as attributes, not in a style sheet, so that a saved image keeps it.
+
+export const FONT = '"Source Sans 3", system-ui, sans-serif';
+export const FONT_SIZE = 13;
+
+export const INK = "#1b2430";
+export const MUTED = "#5a6470";
+export const GRID = "#e3e5e8";
+export const SHADE = "#1b243018";
+export const BLUE = "#16436a";
+export const RED = "#9e2f2a";
+export const AMBER = "#a85f00";
+
+/** For several series. Neighbours differ in lightness as well as in hue. */
+export const PALETTE = [BLUE, "#d9902f", "#3c8d86", "#9e2f2a", "#7fa9d1", "#6b5b95", "#a3b35c", "#8a6a4f"];
+export const NEUTRAL = "#c3c8ce";
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+export function textWidth(text) {
+  ruler.font = `600 ${FONT_SIZE}px ${FONT}`;
+  return ruler.measureText(text).width;
+}
+
+/** `text`, cut to fit. */
+export function fitted(text, width) {
+  if (textWidth(text) <= width) return text;
+  let kept = [...text].slice(0, 120);
+  while (kept.length > 1 && textWidth(`${kept.join("")}…`) > width) kept = kept.slice(0, -1);
+  return `${kept.join("")}…`;
+}
+
+export function canvas(width, height, description) {
+  return add(d3.create("svg"), null, {
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    "aria-label": description,
+    "font-family": FONT,
+    "font-size": FONT_SIZE,
+  });
+}
+
+/** Append an element with attributes; with no `name`, set them on `parent` itself. */
+export function add(parent, name, attributes = {}) {
+  const element = name ? parent.append(name) : parent;
+  for (const [attribute, value] of Object.entries(attributes)) element.attr(attribute, value);
+  return element;
+}
+
+/** Text centred on the height `y`. */
+export const write = (parent, text, x, y, attributes = {}) =>
+  add(parent, "text", { x, y, dy: "0.33em", fill: MUTED, ...attributes }).text(text);

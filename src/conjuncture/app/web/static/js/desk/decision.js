@@ -1,0 +1,47 @@
+// A decision that goes on the record is asked about once more, with what it will do.
+
+import { fill, h } from "../core/dom.js";
+import { refresh } from "../core/link.js";
+import { announce, field, problem } from "../core/widgets.js";
+
+/**
+ * A button that opens the question. `send` takes `{reason}` if `asksReason`, and gives back the
+ * words that report what happened.
+ */
+export function decision(label, { question, consequence, asksReason, primary, send }) {
+  function open() {
+    const reason = h("input", { maxlength: 2000 });
+    const outcome = h("div");
+    const confirm = h("button", { class: "primary" }, label);
+    async function onsubmit(event) {
+      event.preventDefault();
+      confirm.disabled = true;
+      try {
+        const report = await send({ reason: reason.value });
+        dialog.close();
+        announce(report);
+        refresh();
+      } catch (error) {
+        fill(outcome, problem(error));
+        confirm.disabled = false;
+      }
+    }
+    const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+    const form = h(
+      "form",
+      { onsubmit },
+      h("h2", {}, question),
+      h("p", {}, consequence),
+      asksReason && field("Reason, for the audit log", reason),
+      outcome,
+      h("div", { class: "buttons" }, cancel, confirm),
+    );
+    const dialog = h("dialog", { "aria-label": question, onclose: () => dialog.remove() }, form);
+    document.body.append(dialog);
+    dialog.showModal();
+  }
+  return h("button", { class: primary && "primary", onclick: open }, label);
+}
+
+export const card = (title, content, decisions) =>
+  h("article", { class: "card" }, h("h3", {}, title), content, h("div", { class: "buttons" }, decisions));

@@ -1,0 +1,62 @@
+// Results that wait for approval or under an embargo.
+
+import * as api from "../core/api.js";
+import { h } from "../core/dom.js";
+import { count } from "../core/format.js";
+import { moment } from "../core/periods.js";
+import { note } from "../core/widgets.js";
+import { measures } from "../reading/columns.js";
+import { headline } from "../reading/headline.js";
+import { lastMonths, modelNotes } from "../reading/summary.js";
+import { card, decision } from "./decision.js";
+
+const MONTHS = 6;
+
+export async function draftCards(indexes) {
+  const gated = indexes.filter(({ definition }) => definition.approval || definition.embargo);
+  return (await Promise.all(gated.map(pendingCard))).filter(Boolean);
+}
+
+/** A new draft supersedes the one before, so only the newest can be pending. */
+async function pendingCard(index) {
+  const [newest] = (await api.get(api.indexPath(index.id, "drafts"), { limit: 1 })).drafts;
+  if (newest?.status !== "pending") return null;
+  const path = api.indexPath(index.id, "drafts", newest.id);
+  const draft = await api.get(path);
+  const rows = draft.observations;
+  const content = [
+    rows.length > 0 && h("p", { class: "quote" }, headline(index, rows.at(-1), draft.details)),
+    modelNotes(draft.details),
+    rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
+    note(terms(draft)),
+  ];
+  return card(`Draft ${draft.id} of ${index.title}`, content, rulings(path, draft));
+}
+
+function terms({ observations, estimation, created_at, approved_by, embargoed_until }) {
+  const frozen = observations.filter((row) => row.status === "frozen").length;
+  return [
+    `Made on ${moment(created_at)} with estimation ${estimation}. It would freeze ${count(frozen, "month")}. `,
+    approved_by && `Approved by ${approved_by}. `,
+    embargoed_until && `Under embargo until ${moment(embargoed_until)}.`,
+  ];
+}
+
+function rulings(path, { id, needs_approval, approved_by, embargoed_until }) {
+  const approve = decision("Approve", {
+    question: `Approve draft ${id}?`,
+    consequence: `It will be published ${embargoed_until ? "when the embargo ends" : "at once"}. A published vintage cannot be taken back.`,
+    primary: true,
+    send: async () => {
+      const { vintage } = await api.post(`${path}/approve`);
+      return vintage ? `Draft ${id} is published as vintage ${vintage}.` : `Draft ${id} is approved, and waits for its embargo.`;
+    },
+  });
+  const reject = decision("Reject", {
+    question: `Reject draft ${id}?`,
+    consequence: "Readers will never see it. New data or a new estimation will make another.",
+    asksReason: true,
+    send: (why) => api.post(`${path}/reject`, {}, why).then(() => `Draft ${id} is rejected.`),
+  });
+  return [needs_approval && !approved_by && approve, reject];
+}

@@ -1,0 +1,63 @@
+// The newest jobs. While one is unfinished it is watched, and the page follows when it moves on.
+
+import * as api from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { count, sentence } from "../core/format.js";
+import { refresh } from "../core/link.js";
+import { moment } from "../core/periods.js";
+import { announce, empty, table, tag, warning } from "../core/widgets.js";
+
+const POLL_MS = 1000;
+const SEARCHED = 200;
+const SHOWN = 6;
+const KINDS = { publish: "Publish", estimate: "Re-estimate", "lift-embargo": "End the embargo of", poll: "Poll", study: "Study" };
+
+export const isUnfinished = (job) => ["queued", "running"].includes(job.status);
+
+/** Newest first: of one index, or of all. */
+export async function loadJobs(subject) {
+  const { jobs } = await api.get("v1/jobs", { limit: SEARCHED });
+  const wanted = (job) => job.kind in KINDS && (!subject || job.subject === subject);
+  return jobs.filter(wanted).filter((job, at) => at < SHOWN || isUnfinished(job));
+}
+
+export async function jobsTable(jobs) {
+  if (!jobs.length) return empty("No job has run yet.");
+  const unfinished = jobs.filter(isUnfinished);
+  const unattended = unfinished.length > 0 && (await api.get("health")).workers === 0;
+  const place = h(
+    "div",
+    {},
+    table("Jobs", ["Job", "Asked for", "By", "Status"], jobs.map(line), Infinity),
+    unattended && warning("No worker is running, so jobs will wait. Start one with ", h("code", {}, "conjuncture worker"), "."),
+  );
+  if (unfinished.length) watch(unfinished, place);
+  return place;
+}
+
+function line(job) {
+  const status = [tag(job.status), " ", job.error && h("span", { class: "wrap" }, sentence(job.error))];
+  if (job.status === "running") status.push(h("span", { class: "elapsed", "data-since": job.started_at }));
+  return [`${KINDS[job.kind]} ${job.subject}`, moment(job.created_at), job.actor, status];
+}
+
+/** It ends when `place` has left the page. */
+async function watch(unfinished, place) {
+  do {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    // A poll that fails is simply made again: the service may be restarting.
+    const answer = await api.get("v1/jobs", { limit: SEARCHED }).catch(() => ({ jobs: [] }));
+    const moved = answer.jobs.filter((job) => unfinished.some(({ id, status }) => id === job.id && status !== job.status));
+    if (moved.length && place.isConnected) return report(moved);
+    for (const timer of place.querySelectorAll(".elapsed")) {
+      const seconds = Math.max(0, Math.round((Date.now() - Date.parse(timer.dataset.since)) / 1000));
+      fill(timer, `for ${count(seconds, "second")}`);
+    }
+  } while (place.isConnected || document.querySelector("main[aria-busy]"));
+}
+
+function report(moved) {
+  const words = moved.map((job) => `${KINDS[job.kind]} ${job.subject}: ${job.status}.`);
+  announce(words.join(" "), moved.some((job) => job.status === "failed") ? "failure" : "success");
+  refresh();
+}

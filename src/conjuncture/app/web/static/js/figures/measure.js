@@ -1,0 +1,71 @@
+// The charts of one published column: its history, and how it compares with other views of itself.
+
+import { BLUE, PALETTE, RED } from "../charts/style.js";
+import { timeline } from "../charts/timeline.js";
+import { h } from "../core/dom.js";
+import { amount } from "../core/format.js";
+import { short } from "../core/periods.js";
+import { tag } from "../core/widgets.js";
+import { isForecast, isProbability } from "../reading/columns.js";
+
+/** Beyond this many months, bars are too thin to read. */
+const MOST_BARS = 60;
+
+export const colourOf = (column) => (isProbability(column) ? RED : BLUE);
+
+/** The history, under the newest value. */
+export function measureChart(edition, column, options = {}) {
+  const rows = edition.recent();
+  const asBars = column.name === "growth" && rows.length <= MOST_BARS;
+  const mark = isProbability(column) ? "area" : asBars ? "bar" : "line";
+  return timeline({
+    name: column.name,
+    origin: edition.origin,
+    title: column.label,
+    subtitle: column.description,
+    lead: newest(edition.rows, column),
+    rows,
+    unit: column.unit,
+    series: [{ key: column.name, label: column.label, colour: colourOf(column), mark }],
+    band: isForecast(column) ? column.band : null,
+    recessions: edition.recessions,
+    ...options,
+  });
+}
+
+/** The published values against `other`, which has a `key`, a `label` and `rows` of its own. */
+export function againstPublished(edition, column, other, options) {
+  const values = new Map(other.rows.map((row) => [row.period, row[column.name]]));
+  const rows = edition.recent().map(({ period, status, [column.name]: published }) => {
+    return { period, status, published, [other.key]: values.get(period) };
+  });
+  return timeline({
+    name: `${column.name}-${other.key}`,
+    origin: edition.origin,
+    title: `${column.label}: published and ${other.key}`,
+    subtitle: column.description,
+    rows,
+    unit: column.unit,
+    series: [
+      { key: other.key, label: other.label, colour: PALETTE[1] },
+      { key: "published", label: "Published", colour: BLUE },
+    ],
+    recessions: edition.recessions,
+    height: 280,
+    ...options,
+  });
+}
+
+function newest(rows, { name, unit }) {
+  const [last, before] = [rows.at(-1), rows.at(-2)];
+  const earlier = before?.[name] != null && `${amount(before[name], unit)} in ${short(before.period)}`;
+  return h(
+    "p",
+    { class: "lead" },
+    h("strong", {}, amount(last[name], unit)),
+    " ",
+    h("span", {}, short(last.period), " ", last.status === "provisional" && tag("provisional")),
+    " ",
+    h("span", {}, earlier),
+  );
+}

@@ -1,0 +1,57 @@
+// The updated parameters, vintage by vintage.
+
+import { PALETTE } from "../charts/style.js";
+import { timeline } from "../charts/timeline.js";
+import { spelt } from "../core/format.js";
+import { state } from "../core/link.js";
+import { empty, picker, row } from "../core/widgets.js";
+
+/** `steps` is the route's list of vintages, each with its parameters. */
+export function parameterHistory(edition, steps) {
+  const byStep = steps.map((step) => new Map(groupsOf(step.parameters, [])));
+  const variety = (name) => new Set(byStep.map((groups) => JSON.stringify(groups.get(name)))).size;
+  const names = [...byStep.at(-1).keys()].filter((name) => variety(name) > 1).sort();
+  if (!names.length) return empty("The parameters have not changed since the first vintage.");
+  const interest = (name) => variety(name) + (/(^|\.)(loadings|weights)$/.test(name) ? steps.length : 0);
+  const chosen = names.find((name) => name === state().parameter) ?? d3.greatest(names, interest);
+  const values = byStep.map((groups) => groups.get(chosen) ?? {});
+  return [
+    row(picker("Parameters", "parameter", names.map((name) => [name, titleOf(name)]), chosen)),
+    chart(edition, chosen, steps, values),
+  ];
+}
+
+function chart(edition, name, steps, values) {
+  const labels = Object.keys(values.at(-1));
+  const shown = labels.slice(0, PALETTE.length);
+  const keyOf = (label) => `${name}.${label}`;
+  const keyed = (group) => Object.fromEntries(shown.map((label) => [keyOf(label), group[label]]));
+  const refits = d3.pairs(steps).filter(([before, step]) => before.estimation !== step.estimation);
+  return timeline({
+    name: "parameters",
+    origin: edition.origin,
+    title: titleOf(name),
+    subtitle: "As each vintage used them, by its date",
+    rows: steps.map((step, at) => ({ period: step.as_of, ...keyed(values[at]) })),
+    series: shown.map((label, at) => ({ key: keyOf(label), label, colour: PALETTE[at] })),
+    rules: refits.map(([, step]) => step.as_of),
+    notes: [
+      refits.length > 0 && "Dotted lines: a new estimation came into force.",
+      labels.length > shown.length && `The first ${shown.length} of ${labels.length} are shown.`,
+    ],
+    height: 280,
+  });
+}
+
+const titleOf = (name) => spelt(name.replaceAll(".", ": ") || "other");
+
+/** `[path, {name: number}]` for each object or list that holds numbers. Lists count from 1. */
+function* groupsOf(tree, path) {
+  const entries = Object.entries(tree).map(([key, value]) => [Array.isArray(tree) ? `No. ${+key + 1}` : key, value]);
+  const numbers = entries.filter(([, value]) => typeof value === "number");
+  // Whole numbers are orders, counts and dates, which are not estimates.
+  if (numbers.some(([, value]) => !Number.isInteger(value))) yield [path.join("."), Object.fromEntries(numbers)];
+  for (const [key, value] of entries) {
+    if (value && typeof value === "object") yield* groupsOf(value, [...path, key]);
+  }
+}

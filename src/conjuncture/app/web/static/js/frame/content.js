@@ -1,0 +1,75 @@
+// From a link to what the page shows, or to the reason why it cannot.
+
+import * as api from "../core/api.js";
+import { h } from "../core/dom.js";
+import { sentence } from "../core/format.js";
+import { link } from "../core/link.js";
+import { long } from "../core/periods.js";
+import { heading, retry, row, warning } from "../core/widgets.js";
+import { signIn } from "../pages/key.js";
+import { isProbability } from "../reading/columns.js";
+import { Edition } from "../reading/edition.js";
+import { PAGES, isAnalyst } from "./pages.js";
+
+/** The `body` of the page, and the `context` that was loaded on the way. It never throws. */
+export async function load(wanted) {
+  const context = { page: PAGES.find((page) => page.name === wanted.page) ?? PAGES[0] };
+  const body = await content(wanted, context).catch((error) => failure(error));
+  return { context, body };
+}
+
+async function content(wanted, context) {
+  const { page } = context;
+  const me = (context.me = api.key.get() ? await api.get("v1/me") : null);
+  if (!me && wanted.page === "sign-in") return signIn("With a key you can upload data, rule on holds and drafts, and re-estimate.");
+  const indexes = (context.indexes = await api.list("v1/indexes", "indexes"));
+  if (page.forAnalysts && !isAnalyst(me)) return signIn("This page needs an analyst's key.");
+  if (page.ofAllIndexes) return page.build(context);
+  if (!indexes.length) return noIndex();
+  const index = (context.index = wanted.index ? indexes.find(({ id }) => id === wanted.index) : foremost(indexes));
+  if (!index) return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
+  return page.forAnalysts ? page.build(context) : reading(wanted, context);
+}
+
+async function reading(wanted, context) {
+  const { index, page } = context;
+  if (!index.latest_vintage) return unpublished(index);
+  const vintages = (context.vintages = await api.list(api.indexPath(index.id, "vintages"), "vintages"));
+  const latest = vintages.at(-1);
+  const vintage = wanted.vintage ? vintages.find(({ number }) => String(number) === wanted.vintage) : latest;
+  if (!vintage) return missing(`This index has no vintage ${wanted.vintage}.`, { vintage: null });
+  context.edition = await Edition.load(index, vintage.number);
+  return [vintage !== latest && superseded(vintage), await page.build(context)];
+}
+
+/** Best of all is one that has published and can say whether there is a recession. */
+const foremost = (indexes) =>
+  d3.greatest(indexes, (index) => (index.latest_vintage ? 2 : 0) + index.columns.some(isProbability));
+
+const superseded = ({ number, as_of }) =>
+  h("div", { class: "superseded" }, warning(`This is vintage ${number}, as of ${long(as_of)}. `, link({ vintage: null }, {}, "Show the latest")));
+
+const command = (text) => h("code", {}, `conjuncture ${text}`);
+
+const noIndex = () =>
+  heading("There is no index yet.", "Store data with ", command("ingest FILE"), " and define an index with ", command("define FILE.toml"), ".");
+
+const unpublished = ({ id }) =>
+  heading(
+    "This index has published nothing yet.",
+    "Once its series are stored, run ",
+    command(`publish ${id}`),
+    ". If it has run, an analyst will find any hold or draft under Releases.",
+  );
+
+const missing = (words, changes) => heading(words, link(changes, {}, "Show the latest reading"));
+
+function failure(error) {
+  if (error.status === 401) {
+    const reason = api.key.get() ? sentence(error.message) : "This service is private.";
+    api.key.forget();
+    return signIn(reason);
+  }
+  if (!(error instanceof api.ApiError)) console.error(error);
+  return [heading("This page could not be loaded.", sentence(error.message)), row(retry())];
+}

@@ -1,0 +1,34 @@
+// The top of every page: the index, the vintage, the pages, and who is signed in.
+
+import * as api from "../core/api.js";
+import { h } from "../core/dom.js";
+import { go, link, state } from "../core/link.js";
+import { picker } from "../core/widgets.js";
+import { vintageOptions } from "./controls.js";
+import { PAGES, isAnalyst } from "./pages.js";
+
+/** `context` holds as much as could be loaded. */
+export function masthead({ page, me, indexes, index, vintages }) {
+  const titles = indexes?.map(({ id, title }) => [id, title]);
+  const tabs = PAGES.filter((one) => !one.forAnalysts || isAnalyst(me));
+  const tab = (one) => link({ page: one.name }, { "aria-current": one === page && "page" }, one.title);
+  return [
+    h(
+      "div",
+      { class: "top" },
+      link({ page: null, vintage: null }, { class: "brand" }, "Conjuncture"),
+      index && !page.ofAllIndexes && picker("Index", "index", titles, index.id, { vintage: null }),
+      vintages?.length > 0 && picker("Vintage", "vintage", [["", "Latest"], ...vintageOptions(vintages)], state().vintage ?? ""),
+      h("div", { class: "account" }, me ? signedIn(me) : link({ page: "sign-in" }, {}, "Sign in")),
+    ),
+    indexes && h("nav", { "aria-label": "Pages" }, tabs.map(tab)),
+  ];
+}
+
+function signedIn({ name, role }) {
+  function onclick() {
+    api.key.forget();
+    go({ page: null });
+  }
+  return [h("span", {}, `${name} (${role})`), h("button", { class: "quiet", onclick }, "Sign out")];
+}

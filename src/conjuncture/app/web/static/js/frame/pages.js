@@ -1,0 +1,21 @@
+// The pages. `name` is the link's `page`, and `build` takes what main.js loaded for it.
+
+import { bulletin } from "../pages/bulletin.js";
+import { causes } from "../pages/causes.js";
+import { estimations } from "../pages/estimations.js";
+import { outlook } from "../pages/outlook.js";
+import { overview } from "../pages/overview.js";
+import { releases } from "../pages/releases.js";
+import { revisions } from "../pages/revisions.js";
+
+export const PAGES = [
+  { name: null, title: "Overview", build: overview },
+  { name: "why", title: "Why it moved", build: causes },
+  { name: "outlook", title: "Outlook", build: outlook },
+  { name: "revisions", title: "Revisions", build: revisions },
+  { name: "bulletin", title: "Bulletin", build: bulletin },
+  { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },
+  { name: "estimations", title: "Estimations", build: estimations, forAnalysts: true },
+];
+
+export const isAnalyst = (me) => ["analyst", "admin"].includes(me?.role);

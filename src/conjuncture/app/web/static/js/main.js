@@ -1,0 +1,35 @@
+// The dashboard's entry: whenever the link changes, load what it names and show it.
+
+import { FONT } from "./charts/style.js";
+import { fill } from "./core/dom.js";
+import { state } from "./core/link.js";
+import { load } from "./frame/content.js";
+import { masthead } from "./frame/masthead.js";
+
+const main = document.getElementById("page");
+// Charts measure their labels, so they wait for the font. Without it they use the fallback.
+const fontLoaded = document.fonts.load(`1em ${FONT}`).catch(() => null);
+let turn = 0;
+let shown = null;
+
+async function show() {
+  const mine = ++turn;
+  main.setAttribute("aria-busy", "true");
+  const [{ context, body }] = await Promise.all([load(state()), fontLoaded]);
+  if (mine !== turn) return;
+
+  const focused = document.activeElement;
+  const place = `${state().page} ${context.index?.id}`;
+  // Parts that load later would otherwise let the page shrink and jump under the reader.
+  main.style.minHeight = place === shown ? `${Math.min(main.offsetHeight, scrollY + innerHeight)}px` : "";
+  fill(document.getElementById("masthead"), masthead(context));
+  fill(main, body).removeAttribute("aria-busy");
+  document.title = [context.page.title, context.index?.title, "Conjuncture"].filter(Boolean).join(" · ");
+  if (shown && place !== shown) scrollTo(0, 0);
+  if (focused !== document.body) (document.getElementById(focused.id) ?? (focused.isConnected ? focused : main)).focus({ preventScroll: true });
+  shown = place;
+}
+
+addEventListener("refresh", show);
+addEventListener("popstate", show);
+show();

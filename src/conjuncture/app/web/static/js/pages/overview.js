@@ -1,0 +1,57 @@
+// The first screen: how the economy stands.
+
+import * as api from "../core/api.js";
+import { h } from "../core/dom.js";
+import { link } from "../core/link.js";
+import { long } from "../core/periods.js";
+import { columns, facts, heading, later, row, section } from "../core/widgets.js";
+import { aheadChart, aheadTable, isQuarterly, loadOutcomes } from "../figures/forecasts.js";
+import { measureChart } from "../figures/measure.js";
+import { spanPicker } from "../frame/controls.js";
+import { headline } from "../reading/headline.js";
+import { about, dataUsed, lastMonths, modelNotes, nextRun, standing } from "../reading/summary.js";
+
+const ACROSS = 3;
+const MONTHS = 6;
+
+export async function overview({ edition, indexes }) {
+  const { index, vintage, last, rows, measures } = edition;
+  const quarterly = isQuarterly(edition);
+  const charts = (some) => columns(some.map((column) => measureChart(edition, column, { height: 190 })));
+  const further = quarterly ? [] : measures.slice(ACROSS);
+  const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage);
+  return [
+    heading(headline(index, last, vintage.details), !quarterly && standing(edition)),
+    modelNotes(vintage.details),
+    row(dates(edition), !quarterly && spanPicker()),
+    quarterly ? aheadChart(edition, await loadOutcomes(edition)) : charts(measures.slice(0, ACROSS)),
+    about(edition),
+    columns(
+      quarterly
+        ? section("Forecasts", aheadTable(edition))
+        : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
+      section("Data used", dataUsed(vintage)),
+    ),
+    others.length > 0 && section("The other indexes, at their latest", h("ul", { class: "digest" }, others.map(digest))),
+    further.length > 0 && section("Further measures", charts(further)),
+  ];
+}
+
+function dates({ index, vintage, last }) {
+  return facts([
+    ["Data through", long(last.period)],
+    ["Known as of", long(vintage.as_of)],
+    ["Vintage", `${vintage.number}${vintage.replayed ? ", replayed" : ""}`],
+    vintage.number === index.latest_vintage && ["Next run", nextRun(index)],
+  ]);
+}
+
+function digest(index) {
+  const reading = api.get(api.indexPath(index.id, "latest"));
+  return h(
+    "li",
+    {},
+    link({ index: index.id, vintage: null }, {}, index.title),
+    later(reading.then((latest) => headline(index, latest, latest.details))),
+  );
+}

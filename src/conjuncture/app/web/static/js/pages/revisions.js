@@ -1,0 +1,94 @@
+// The published record against hindsight, the parameters over time, and the vintage's own record.
+
+import * as api from "../core/api.js";
+import { h, save } from "../core/dom.js";
+import { fixed, points, signed } from "../core/format.js";
+import { moment } from "../core/periods.js";
+import { action, columns, empty, facts, heading, later, note, row, section, table } from "../core/widgets.js";
+import { againstPublished } from "../figures/measure.js";
+import { parameterHistory } from "../figures/parameters.js";
+import { chosenMeasure, spanPicker } from "../frame/controls.js";
+import { replayNote } from "../reading/summary.js";
+
+/** The label, the route, the format, and the end of the file's name. */
+const DOWNLOADS = [
+  ["CSV", "observations", "csv", "csv"],
+  ["Excel", "observations", "xlsx", "xlsx"],
+  ["SDMX-CSV", "observations", "sdmx-csv", "sdmx.csv"],
+  ["Month-by-vintage matrix", "matrix", "xlsx", "matrix.xlsx"],
+];
+
+export async function revisions({ edition, me }) {
+  const [column, columnPicker] = chosenMeasure(edition.measures);
+  const revised = await edition.get("observations", { view: "revised" });
+  return [
+    heading(
+      "Revisions",
+      "Published values stay frozen. The revised view is what this vintage's data and parameters now say about the same months.",
+    ),
+    row(columnPicker, spanPicker()),
+    againstPublished(edition, column, { key: "revised", label: "Revised", rows: revised.observations }),
+    me && section("How much estimates move", later(statistics(edition))),
+    section("Parameters over time", later(parameters(edition))),
+    columns(
+      section("This vintage", record(edition.vintage)),
+      section("Download it", downloads(edition, column)),
+    ),
+  ];
+}
+
+async function parameters(edition) {
+  const steps = await api.list(api.indexPath(edition.index.id, "parameters"), "vintages");
+  return parameterHistory(edition, steps.filter((step) => step.vintage <= edition.vintage.number));
+}
+
+async function statistics({ index, measures }) {
+  const report = await api.get(api.indexPath(index.id, "revisions"));
+  const found = [
+    ...measures.map(({ name, label, unit }) => [label, report.columns[name], unit]),
+    ...Object.entries(report.components),
+  ].filter(([, figures]) => figures);
+  if (!found.length) return empty("No month has been estimated twice yet.");
+  const line = ([label, figures, unit]) => [
+    label,
+    figures.periods,
+    signed(points(figures.mean_revision, unit)),
+    fixed(points(figures.mean_absolute_revision, unit), 2),
+    fixed(points(figures.standard_deviation, unit), 2),
+  ];
+  const head = ["Measure or series", "Periods", "Mean revision", "Mean absolute revision", "Standard deviation"];
+  return [
+    table("Revision statistics", head, found.map(line)),
+    note(
+      `Over the first ${report.window} estimates of each period in all vintages, in percentage points. `,
+      "For a series, of its percent change, or its plain change if it does not enter in logs.",
+    ),
+  ];
+}
+
+function record(vintage) {
+  return [
+    facts([
+      ["Known as of", moment(vintage.as_of)],
+      ["Published", moment(vintage.published_at)],
+      ["Estimation", vintage.estimation],
+      ["Definition", `Version ${vintage.definition}`],
+      ["Software", vintage.software],
+      ["Hash", h("code", {}, vintage.hash)],
+    ]),
+    vintage.replayed && note(replayNote(vintage)),
+  ];
+}
+
+/** Not plain links, because a private service wants the key in a header. */
+function downloads({ index, vintage, origin }, column) {
+  const button = ([label, route, format, ending]) =>
+    action(label, async () => {
+      const query = { vintage: vintage.number, format, column: route === "matrix" ? column.name : null };
+      save(await api.download(api.indexPath(index.id, route), query), `${origin.file}.${ending}`);
+    });
+  return [
+    h("div", { class: "buttons" }, DOWNLOADS.map(button)),
+    note(`Every published month. The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`),
+  ];
+}

@@ -1,0 +1,42 @@
+// What to show of an index, worked out from its column metadata and not from its kind.
+
+import { spelt } from "../core/format.js";
+
+export const CONTRIBUTION = "contribution.";
+
+const LABELS = new Map([
+  ["growth", "Monthly growth"],
+  ["level", "Index level"],
+  ["leading", "Leading index"],
+  ["long_leading", "Long leading index"],
+]);
+
+/**
+ * The published columns that can stand alone, with a probability first and the rest in the model's
+ * order. Each gains a `label`, and a `band` if it has columns for a lower and an upper end.
+ */
+export function measures(index) {
+  const published = index.columns.filter((column) => column.kind === "published");
+  const named = new Map(published.map((column) => [column.name, column]));
+  const isBandEnd = ({ name }) => named.has(name.match(/^(.+)_(lower|upper)$/)?.[1]);
+  return published
+    .filter((column) => !isBandEnd(column) && column.unit !== "quarters")
+    .map((column) => ({
+      ...column,
+      label: LABELS.get(column.name) ?? spelt(column.name),
+      band: band(named.get(`${column.name}_lower`), named.get(`${column.name}_upper`)),
+    }))
+    .sort((a, b) => isProbability(b) - isProbability(a));
+}
+
+export const isProbability = (column) => column.unit === "probability";
+
+export const isForecast = (column) => column.horizon != null;
+
+export const has = (index, name) => index.columns.some((column) => column.name === name);
+
+function band(lower, upper) {
+  if (!lower || !upper) return null;
+  const coverage = lower.description.match(/\d+%/)?.[0];
+  return { lower: lower.name, upper: upper.name, label: coverage ? `${coverage} band` : "Band" };
+}

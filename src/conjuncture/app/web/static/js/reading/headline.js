@@ -1,0 +1,42 @@
+// The state of the economy in one plain sentence.
+
+import { amount } from "../core/format.js";
+import { isQuarter, long } from "../core/periods.js";
+import { isProbability, measures } from "./columns.js";
+
+/** The words for a probability of at least each bound. */
+const RISKS = [
+  [0.8, "very high"],
+  [0.5, "high"],
+  [0.2, "raised"],
+  [0, "low"],
+];
+
+/** `row` is the newest month, and `details` those of its vintage or draft. */
+export function headline(index, row, details) {
+  const [lead] = measures(index).filter((column) => row[column.name] != null);
+  const [next] = details.forecasts ?? [];
+  if (next && isQuarter(next.period)) return forecast(next);
+  if (!lead) return `There is no reading for ${long(row.period)}.`;
+  if (isProbability(lead) && row.growth != null) return `${activity(row)}, and ${risk(row[lead.name])}.`;
+  if (lead.name === "growth") return `${activity(row)}.`;
+  return `${lead.description} stood at ${amount(row[lead.name], lead.unit)} in ${long(row.period)}.`;
+}
+
+function activity({ growth, period }) {
+  const move = `${growth > 0 ? "rose" : "fell"} ${size(growth)}`;
+  return `Economic activity ${Math.abs(growth) < 0.005 ? "was unchanged" : move} in ${long(period)}`;
+}
+
+function risk(probability) {
+  const [, word] = RISKS.find(([least]) => probability >= least) ?? RISKS.at(-1);
+  const figure = amount(probability, "probability").replace("<", "under ").replace(">", "over ");
+  return `the probability of recession was ${word}, at ${figure}`;
+}
+
+function forecast({ forecast: growth, period }) {
+  const move = `${growth < 0 ? "A fall" : "Growth"} of ${size(growth)}`;
+  return `${move} on the quarter before is forecast for ${long(period)}.`;
+}
+
+const size = (growth) => amount(Math.abs(growth), "percent");

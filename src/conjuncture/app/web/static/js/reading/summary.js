@@ -1,0 +1,56 @@
+// The words and tables that the overview, the bulletin and a draft have in common.
+
+import { h } from "../core/dom.js";
+import { amount, listed } from "../core/format.js";
+import { isQuarter, long, moment, short } from "../core/periods.js";
+import { note, table, tag, warning } from "../core/widgets.js";
+
+const MOST_COLUMNS = 4;
+const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
+
+export const nextRun = (index) =>
+  index.next_run ? moment(index.next_run) : (SCHEDULES[index.schedule] ?? "Not scheduled");
+
+export function provisionalMonths({ rows }) {
+  const months = rows.filter((row) => row.status === "provisional").map((row) => long(row.period));
+  return months.length > 2 ? `${months[0]} to ${months.at(-1)}` : listed(months);
+}
+
+/** Which months may still change, and which series they wait for. */
+export function standing(edition) {
+  const months = provisionalMonths(edition);
+  if (!months) return `Every month through ${long(edition.last.period)} is frozen and will not be revised.`;
+  const late = Object.entries(edition.vintage.data_through)
+    .filter(([, period]) => !isQuarter(period) && period < edition.last.period)
+    .map(([series]) => series);
+  const waiting = late.length > 3 ? `${late.length} series` : listed(late);
+  const reason = late.length ? `: ${waiting} ${late.length > 1 ? "have" : "has"} yet to report` : "";
+  return `The reading for ${months} is provisional${reason}. Earlier months are frozen.`;
+}
+
+export function replayNote({ replayed, as_of, published_at }) {
+  if (!replayed) return null;
+  return `This vintage was replayed: it was computed on ${long(published_at)} from the releases dated up to ${long(as_of)}.`;
+}
+
+export const modelNotes = (details) => (details.notes ?? []).map((text) => warning(text));
+
+/** The index's own description, which is where a caveat about its data stands. */
+export const about = ({ index, vintage }) => note([index.description, replayNote(vintage)].join(" ").trim());
+
+export function lastMonths(measures, rows) {
+  const shown = measures.slice(0, MOST_COLUMNS);
+  const line = (row) => [
+    [short(row.period), " ", row.status === "provisional" && tag("provisional")],
+    ...shown.map((column) => amount(row[column.name], column.unit)),
+  ];
+  return table("The last months", ["Month", ...shown.map((c) => c.label)], rows.map(line).reverse());
+}
+
+/** The series, grouped by the last period that they had reported. */
+export function dataUsed({ data_through }) {
+  const groups = d3.groups(Object.keys(data_through), (series) => data_through[series]);
+  const line = ([period, names]) => [short(period), h("span", { class: "wrap" }, names.join(", "))];
+  const newestFirst = groups.sort(([a], [b]) => isQuarter(a) - isQuarter(b) || b.localeCompare(a));
+  return table("Data used", ["Through", "Series"], newestFirst.map(line), Infinity);
+}
