@@ -1,15 +1,17 @@
 """Questions that the stored vintages answer, with no model run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, Series, SeriesKey
+from conjuncture.core.validation import validated
 from conjuncture.jobs import views
-from conjuncture.models.analysis import correlation, revisions
+from conjuncture.models.analysis import comparison, correlation, revisions
+from conjuncture.models.analysis.scoring import ReferenceRecession
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.store import catalogue, database, definitions, packing, vintages
 from conjuncture.store.ledger import Ledger
@@ -165,3 +167,19 @@ def correlate(
     return correlation.correlate(
         level, catalogue.read(db, name, "quarterly", database.clock(db))[0]
     )
+
+
+def compare(
+    db: sa.Connection, first: str, second: str, chronology: list[Json], selection: views.Selection
+) -> comparison.Comparison:
+    """Two indexes, each named as `id` for its growth or as `id.column`."""
+
+    def path(name: str) -> Series:
+        index_id, _, column = name.partition(".")
+        series = views.table(db, index_id, selection=selection).series(column or "growth")
+        return replace(series, key=SeriesKey(name))
+
+    reference = [
+        validated(ReferenceRecession, one, "the chronology").months() for one in chronology
+    ]
+    return comparison.compare(path(first), path(second), reference or None)

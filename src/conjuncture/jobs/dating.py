@@ -63,8 +63,13 @@ def chronicle(
     ]
     labelled = [
         TurningPointCall(
-            **vars(call) | {n: periods.label(getattr(call, n)) for n in ("period", "first_period")}
+            c.kind,
+            periods.label(c.period),
+            periods.label(c.first_period),
+            c.called_at,
+            c.in_real_time,
+            c.withdrawn_at,
         )
-        for call in calls
+        for c in calls
     ]
     return Chronology(index_id, last.vintage.number, rule, recessions, labelled)

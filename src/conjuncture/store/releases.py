@@ -14,6 +14,10 @@ Verdict = Literal["accepted", "withdrawn"]
 ReleaseStatus = Literal["stored", "suspect", "accepted", "withdrawn"]
 
 
+_NEXT = sa.select(sa.func.coalesce(sa.func.max(releases.c.id), 0) + 1).scalar_subquery()
+_ADD = releases.insert().values(id=_NEXT).returning(releases.c.id)
+
+
 @dataclass(frozen=True)
 class ReleaseRecord:
     id: int
@@ -36,7 +40,8 @@ def verdict() -> sa.ScalarSelect[Any]:
 
 
 def add(db: sa.Connection, **fields: Any) -> int:
-    number: int = db.execute(releases.insert().returning(releases.c.id), fields).scalar_one()
+    """Numbered without gaps, so that none seems lost. The caller holds the releases' lock."""
+    number: int = db.execute(_ADD, fields).scalar_one()
     return number
 
 

@@ -49,7 +49,7 @@ files = sa.Table(
 releases = sa.Table(
     "releases",
     metadata,
-    _id(),
+    sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
     _required("released_at", _TIME),
     sa.Column("stated_at", _TIME),  # The date given with the file, if any
     _required("name", sa.Text),

@@ -13,6 +13,7 @@ from conjuncture.app.cli.console import (
     StartOption,
     VintageOption,
 )
+from conjuncture.app.cli.studies import ChronologyOption, read_chronology
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import validated
 from conjuncture.jobs import analysis, dating, explanation, views
@@ -126,6 +127,22 @@ def correlation(
     selection = views.Selection(view, start, end)
     with console.transaction() as db:
         console.report(analysis.correlate(db, index, series, vintage, selection), as_json)
+
+
+@commands.command()
+def compare(
+    first: Annotated[str, typer.Argument(help="An index, or INDEX.COLUMN.")],
+    second: Annotated[str, typer.Argument(help="Another.")],
+    chronology: ChronologyOption = None,
+    view: views.View = "published",
+    start: StartOption = None,
+    end: EndOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare two indexes: cross-correlations, coherency, and recessions."""
+    reference, selection = read_chronology(chronology), views.Selection(view, start, end)
+    with console.transaction() as db:
+        console.report(analysis.compare(db, first, second, reference, selection), as_json)
 
 
 @commands.command("what-if")

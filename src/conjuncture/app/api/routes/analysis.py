@@ -11,6 +11,7 @@ from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, Vintage
 from conjuncture.core.validation import Strict
 from conjuncture.jobs import analysis, dating, explanation, views
 from conjuncture.models.analysis.chronology import Rule
+from conjuncture.models.analysis.comparison import Comparison
 from conjuncture.models.analysis.correlation import Correlation
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Analysis"])
@@ -110,6 +111,29 @@ def get_correlation(
 ) -> Correlation:
     with service.transaction() as db:
         return analysis.correlate(db, index_id, series, vintage, views.Selection(view, start, end))
+
+
+@router.get("/comparison", dependencies=[PUBLIC])
+def get_comparison(
+    service: Home,
+    index_id: IndexId,
+    other: Annotated[str, Query(alias="with", description="An index, or `index.column`")],
+    column: str = "growth",
+    recession: Annotated[
+        list[str] | None, Query(description="Peak and trough of a reference: 2007-12/2009-06")
+    ] = None,
+    view: views.View = "published",
+    start: Start = None,
+    end: End = None,
+) -> Comparison:
+    """Cross-correlations, coherency, and agreement with each other and with a chronology."""
+    dates = [
+        dict(zip(("peak", "trough"), one.split("/", 1), strict=False)) for one in recession or ()
+    ]
+    with service.transaction() as db:
+        return analysis.compare(
+            db, f"{index_id}.{column}", other, dates, views.Selection(view, start, end)
+        )
 
 
 @router.post("/what-if", dependencies=[ANALYST])
