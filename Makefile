@@ -4,13 +4,16 @@ PORT ?= 8000
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: demo test lint setup
+.PHONY: demo test faults lint setup
 
 demo: .venv/.product
 	$(BIN)/conjuncture demo --port $(PORT)
 
 test: setup
 	$(BIN)/pytest -n 2 --dist loadfile
+
+faults: setup
+	KILLS=200 $(BIN)/pytest -s tests/operations/test_faults.py
 
 lint: setup
 	$(BIN)/ruff check .

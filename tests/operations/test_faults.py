@@ -1,0 +1,171 @@
+"""SIGKILL at random moments of ingesting and publishing. `make faults` runs many more kills."""
+
+import os
+import random
+import signal
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import httpx
+
+from tests.operations import postgres
+from tests.operations.forking import fork
+from tests.support import economy
+from tests.support.bank import eventually
+from tests.support.cluster import installation
+
+KILLS = int(os.environ.get("KILLS", "3"))
+SEED = int(os.environ.get("SEED", "1"))
+INDEXES = ("first", "second", "third")
+MONTHS = economy.months("2002-01", "2025-12")
+
+
+class Witness:
+    """A client that keeps sending releases, and remembers all that the service told it."""
+
+    def __init__(self, bank, url):
+        self._bank, self._client = bank, bank.client(url, "analyst")
+        self._months = iter(MONTHS[1:])
+        self.acknowledged = {}
+        self.broken_uploads = 0
+        self._frozen = {index: {} for index in INDEXES}
+
+    def deliver(self):
+        """A new month, and then its revision. Each is sent until it is acknowledged."""
+        month = next(self._months)
+        values = economy.values(month, start=MONTHS[0])
+        revised = values | {("PAYEMS", month): values["PAYEMS", month] + 7}
+        for content in map(economy.native, (values, revised)):
+            if not (answer := self._try("POST", "/v1/releases", content)):
+                self.broken_uploads += 1
+                answer = self._insist("POST", "/v1/releases", content)
+            self.acknowledged[answer.json()["releases"][0]["id"]] = content
+
+    def await_publication(self):
+        eventually(lambda: all(map(self._up_to_date, INDEXES)))
+
+    def check_frozen(self):
+        for index, before in self._frozen.items():
+            rows = self._get(f"/v1/indexes/{index}/observations")["observations"]
+            now = {row["period"]: row for row in rows if row["status"] == "frozen"}
+            assert now == now | before
+            assert list(now) == economy.months(rows[0]["period"], max(now))
+            self._frozen[index] = now
+
+    def check_record(self):
+        assert len(self._get("/v1/releases")["releases"]) == 1 + len(self.acknowledged)
+        for number, content in self.acknowledged.items():
+            assert self._insist("GET", f"/v1/releases/{number}/file").content == content
+        for index in INDEXES:
+            numbers = [v["number"] for v in self._get(f"/v1/indexes/{index}/vintages")["vintages"]]
+            assert numbers == list(range(1, len(numbers) + 1))
+            data = [self._get(f"/v1/indexes/{index}/vintages/{n}")["data_digest"] for n in numbers]
+            assert len(set(data)) == len(data)
+        eventually(lambda: all(job["finished_at"] for job in self.jobs()))
+        assert [job for job in self.jobs() if job["status"] != "succeeded"] == []
+        eventually(lambda: self._get("/health")["ready"])
+        assert self._bank.run("verify").startswith("Verified")
+
+    def jobs(self):
+        return self._get("/v1/jobs?limit=10000")["jobs"]
+
+    def _up_to_date(self, index):
+        number = self._get(f"/v1/indexes/{index}/latest")["vintage"]
+        vintage = self._get(f"/v1/indexes/{index}/vintages/{number}")
+        return vintage["last_release"] == max(self.acknowledged)
+
+    def _get(self, path):
+        return self._insist("GET", path).json()
+
+    def _insist(self, *request):
+        return eventually(lambda: self._try(*request))
+
+    def _try(self, method, path, content=None):
+        with suppress(httpx.TransportError):
+            answer = self._client.request(method, path, content=content)
+            return None if answer.status_code == 503 else answer.raise_for_status()
+        return None
+
+
+def prepare(bank):
+    bank.configure(worker_timeout_seconds=2, limits={"requests_per_minute": 10**6})
+    bank.ingest(economy.release(MONTHS[0]))
+    for index in INDEXES:
+        bank.define(id=index, starts=1, reestimate="never")
+        bank.run("publish", index)
+
+
+def endure(witness, blows, kills):
+    """Strike with each of `blows` in turn, somewhere within the time that a calm round takes."""
+    chance, calm = random.Random(SEED), []
+    for _ in range(3):
+        began = time.monotonic()
+        witness.deliver()
+        witness.await_publication()
+        calm.append(time.monotonic() - began)
+    order = [name for _ in range(kills) for name in chance.sample(list(blows), len(blows))][:kills]
+    with ThreadPoolExecutor(1) as sender:
+        for name in order:
+            sending = sender.submit(witness.deliver)
+            time.sleep(chance.uniform(0, min(calm)))
+            blows[name](chance)
+            sending.result()
+            witness.await_publication()
+            witness.check_frozen()
+    witness.check_record()
+    repeated = sum(job["attempts"] > 1 for job in witness.jobs())
+    print(
+        f"\nKills: {dict(Counter(order))}. Releases: {len(witness.acknowledged)}. Uploads cut off: "
+        f"{witness.broken_uploads}. Jobs run again: {repeated}."
+    )
+
+
+def test_separate_processes_on_an_external_server_lose_and_double_nothing(external, tmp_path):
+    port = postgres.free_port()
+    commands = {"api": ("serve", "--api-only", "--port", port), "worker": ("worker",)}
+    with installation(tmp_path / "home", external.database()) as bank:
+        prepare(bank)
+        running = {name: fork(bank, *command) for name, command in commands.items()}
+        scheduler = fork(bank, "scheduler")
+
+        def replace(name):
+            assert running[name].stop(signal.SIGKILL) == -signal.SIGKILL
+            running[name] = fork(bank, *commands[name])
+
+        def crash_database(chance):
+            # A process that finds no database when it starts says so and ends.
+            eventually(lambda: "started" in running["worker"].output())
+            external.kill(children_too=chance.random() < 0.5)
+            external.start()
+
+        blows = {
+            "api": lambda _: replace("api"),
+            "worker": lambda _: replace("worker"),
+            "postgres": crash_database,
+        }
+        endure(Witness(bank, running["api"].url()), blows, KILLS)
+        assert [process.stop() for process in (*running.values(), scheduler)] == [0, 0, 0]
+    assert not [log.name for log in bank.home.glob("*.log") if "Traceback" in log.read_text()]
+
+
+def test_serve_brings_back_its_own_worker_and_its_embedded_server(tmp_path):
+    with installation(tmp_path / "home") as bank:
+        bank.service()
+        prepare(bank)
+        serving = fork(bank, "serve", "--port", 0)
+
+        def crash_worker(_):
+            server, _ = postgres.embedded_status(bank.home)
+            (worker,) = eventually(lambda: set(postgres.children(serving.popen.pid)) - {server})
+            os.kill(worker, signal.SIGKILL)
+
+        def crash_database(chance):
+            server, _ = postgres.embedded_status(bank.home)
+            postgres.kill_postgres(server, children_too=chance.random() < 0.5)
+
+        blows = {"worker": crash_worker, "postgres": crash_database}
+        endure(Witness(bank, serving.url()), blows, max(2, KILLS // 4))
+        assert serving.stop() == 0
+        assert "Traceback" not in serving.output()
