@@ -1,20 +1,17 @@
-"""Economies with known truth for the coincident and leading models, and the bundled US data."""
+"""Economies with known truth for the coincident and leading models, and for screening."""
 
-import csv
-import json
-import tomllib
 from functools import cache
-from importlib.resources import files
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
-from conjuncture.core import periods, times
+from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
-from conjuncture.models.contract import Brief
-from conjuncture.models.history import History
+from tests.support.forecasting import one_release, study
 from tests.support.reference import reference
 
 START = periods.month("1970-01")
@@ -45,59 +42,38 @@ def dataset(values, start=START):
     return {SeriesKey(n): Series(SeriesKey(n), start, np.array(v)) for n, v in values.items()}
 
 
-def changed(data, name, change):
-    """`data` with one series' values passed through `change`."""
-    series = data[SeriesKey(name)]
-    return data | dataset({name: change(series.values.copy())}, series.start)
-
-
 def through(data, month):
     return {key: series.through(month) for key, series in data.items()}
 
 
-def released_once(data):
-    """A history of one release, made in the month after the data end."""
-    moment = times.end_of_day(periods.last_day(max(series.stop for series in data.values())))
-    return History(data, lambda key: [(moment, data[key])])
+def with_value(where, value):
+    """A change for `altered`."""
+
+    def change(values):
+        values[where] = value
+        return values
+
+    return change
 
 
-@cache
-def demo_data():
-    text = files("conjuncture").joinpath("demo/us-monthly.csv").read_text()
-    header, *rows = csv.reader(text.splitlines())
-    return _table(header, rows)
+def definition(kind, **given):
+    """Settings on the economy's series."""
+    tables = {"component": [{"series": name} for name in LOADINGS]}
+    if kind == "leading":
+        tables["leading"] = [{"series": name, "transform": "rate"} for name in ("orders", "noise")]
+    return validated(registry.settings_class(kind), tables | given, kind)
 
 
-def settings_of(definition):
-    service_keys = ("id", "model", "title", "description")
-    own = {key: value for key, value in definition.items() if key not in service_keys}
-    return validated(registry.settings_class(definition["model"]), own, "definition")
-
-
-def preset(name):
-    text = files("conjuncture").joinpath(f"presets/{name}.toml").read_text()
-    return settings_of(tomllib.loads(text))
-
-
-def stored(value):
-    """As it comes back from the database, which keeps no order of keys."""
-    return json.loads(json.dumps(value, allow_nan=False, sort_keys=True))
-
-
-def carry_out(study, settings, history, **options):
-    brief = Brief(settings, validated(study.options, options, "options"), history, 12)
-    results = [stored(study.run(brief, stored(part))) for part in study.split(brief)]
-    return stored(study.combine(brief, results))
+def carry_out(kind, name, settings, data, **options):
+    """A study's report, on data that came in one release in the month after they end."""
+    history = one_release(data, periods.label(max(series.stop for series in data.values())))
+    return study(
+        SimpleNamespace(studies=registry.studies(kind)), name, settings, history, **options
+    )
 
 
 @cache
 def whole_fred_md():
-    text = reference("data/us/fred-md-whole-2026-06.csv").read_text()
-    header, _, *rows = csv.reader(text.splitlines())
-    return _table(header, [row for row in rows if row and row[0]])
-
-
-def _table(header, rows):
-    table = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
-    data = dataset(dict(zip(header[1:], table.T, strict=True)), periods.month("1959-01"))
+    table = pd.read_csv(reference("data/us/fred-md-whole-2026-06.csv"), index_col=0, skiprows=[1])
+    data = dataset({name: table[name].to_numpy(float) for name in table}, periods.month("1959-01"))
     return {key: series.trimmed() for key, series in data.items()}

@@ -9,7 +9,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models import statespace
 from conjuncture.models.contract import Estimate
-from conjuncture.models.leading import indicators, parameters
+from conjuncture.models.leading import forecast, indicators, parameters
 from conjuncture.models.leading.indicators import Treatment
 from conjuncture.models.leading.orders import Design, Orders, choose
 from conjuncture.models.leading.settings import Settings
@@ -43,7 +43,9 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
     own = estimation.summarise(settings, coincident)
     planned = plan(settings, data, coincident)
     fit = likelihood.fit(planned.problem)
-    joint = parameters.Joint(planned.treatment, fit.coefficients)
+    joint = parameters.Joint(
+        planned.treatment, fit.coefficients, _band_factor(coincident, planned, fit)
+    )
     unsettled = "The joint fit did not converge: use fewer lags or more shrinkage."
     explosive = "The joint model is not stationary: check each leading series' transform."
     return Estimate(
@@ -93,6 +95,14 @@ def plan(settings: Settings, data: Dataset, coincident: Coincident) -> Plan:
     return Plan(fixed, orders, errors, levels.start, problem)
 
 
+def _band_factor(coincident: Coincident, planned: Plan, fit: Fit) -> float:
+    """The model takes its coefficients as known, so the band is widened to the rolling errors."""
+    variances = forecast.coming_growth(fit.system, fit.filtered)[1]
+    unit = fit.coefficients.loadings.sum() / coincident.fit.coefficients.loadings.sum()
+    promised = max(unit * np.sqrt(np.median(variances)), 1e-6)
+    return float(max(planned.rolling_errors[planned.orders] / promised, 1.0))
+
+
 def _require_shared(settings: Settings, leading: Floats, start: int) -> None:
     known = ~np.isnan(leading)
     if (shared := int(known.all(axis=1).sum())) < LEAST_SHARED_MONTHS:
@@ -135,9 +145,7 @@ def _report(settings: Settings, planned: Plan, fit: Fit) -> Json:
         **estimation.fit_report(fit, names, planned.start),
         "orders": asdict(planned.orders),
         "rolling_errors": [
-            asdict(orders) | {"rmsfe": error}
-            for orders, error in planned.rolling_errors.items()
-            if np.isfinite(error)
+            asdict(orders) | {"rmsfe": error} for orders, error in planned.rolling_errors.items()
         ],
         "conditional_standard_errors": {
             "loadings": by_name(settings.names, errors[problem.blocks[0]]),

@@ -46,7 +46,8 @@ class Leading(Model[Settings]):
         units = index.units(settings, coincident)
         scale, trend = units.scale(joint.coefficients.loadings), sample.trends[1:] @ units.weights
         means, variances = (part[1:-HORIZON] for part in forecast.coming_growth(system, filtered))
-        centre, reach = scale * means + HORIZON * trend, forecast.BAND * scale * np.sqrt(variances)
+        centre = scale * means + HORIZON * trend
+        reach = forecast.BAND * joint.band_factor * scale * np.sqrt(variances)
         columns = {
             "leading": index.percent(centre),
             "leading_lower": index.percent(centre - reach),

@@ -21,6 +21,8 @@ from conjuncture.models.nieto_melo.system import Coefficients
 class Joint:
     treatment: Treatment
     coefficients: Coefficients
+    band_factor: float
+    """By how much the band is wider than the model alone would make it."""
 
 
 def dump(settings: Settings, joint: Joint) -> Json:
@@ -32,6 +34,7 @@ def dump(settings: Settings, joint: Joint) -> Json:
             name: by_name(names, row)
             for name, row in zip(names, coefficients.leading_covariance, strict=True)
         },
+        "band_factor": joint.band_factor,
         "transforms": dict(fixed.forms.transforms),
         "seasonal": dict(fixed.forms.effects),
         "means": by_name(names, fixed.means),
@@ -70,4 +73,5 @@ def load(settings: Settings, stored: Json) -> Joint:
             *(in_order(names, stored[part]) for part in ("means", "scales", "smoothing")),
         ),
         load_components(settings.names, stored, dynamics, index_lags, covariance),
+        stored["band_factor"],
     )

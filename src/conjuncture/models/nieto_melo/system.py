@@ -55,14 +55,17 @@ class Layout:
 
     @cached_property
     def regressors(self) -> slice:
-        """The states that explain them. The constants follow."""
+        """The states that explain them."""
         return slice(GROWTH, self.shape.dynamics.shape[1])
 
     @cached_property
+    def constants(self) -> slice:
+        return slice(self.regressors.stop, self.regressors.stop + len(self.shape.loadings))
+
+    @cached_property
     def errors(self) -> list[slice]:
-        first = self.regressors.stop + len(self.shape.loadings)
         sizes = [max(len(terms), 1) for terms in self.shape.error_autoregressions]
-        ends = (first + np.cumsum(sizes)).tolist()
+        ends = (self.constants.stop + np.cumsum(sizes)).tolist()
         return [slice(end - size, end) for end, size in zip(ends, sizes, strict=True)]
 
     def system(self, coefficients: Coefficients) -> System:
@@ -107,20 +110,20 @@ class Layout:
     def _fixed(self) -> System:
         """With error variances of 1 in the initial covariance, and zero for the parameters."""
         size, count = self.errors[-1].stop, len(self.errors)
-        leading, constants = self.equations[1:], self.regressors.stop
+        leading, constants = self.equations[1:], self.constants
         split = GROWTH + self.shape.index_lags
         design = np.zeros((count + len(leading), size))
         transition, shocks, initial = np.zeros((3, size, size))
         transition[0, : GROWTH + 1] = shocks[GROWTH, GROWTH] = 1.0
         for block, step, variance in (
             (slice(GROWTH, split), 1, _INITIAL_GROWTH_VARIANCE),
-            (slice(split, constants), len(leading), 1.0),
-            (slice(constants, constants + count), 0, _DIFFUSE),
+            (slice(split, constants.start), len(leading), 1.0),
+            (constants, 0, _DIFFUSE),
         ):
             transition[block, block] = np.eye(block.stop - block.start, k=-step)
             initial[block, block] = variance * np.eye(block.stop - block.start)
         for row, error in enumerate(self.errors):
-            design[row, [constants + row, error.start]] = 1.0
+            design[row, [constants.start + row, error.start]] = 1.0
             transition[error, error] = own = companion(self.shape.error_autoregressions[row])
             initial[error, error] = lyapunov(own, np.diag(np.eye(len(own))[0]))
         design[range(count, len(design)), leading] = 1.0

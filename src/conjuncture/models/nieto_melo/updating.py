@@ -16,19 +16,29 @@ def updated(settings: Settings, levels: Floats, last: Coefficients) -> Coefficie
     depth = max(last.index_lags + 1, *map(len, last.error_autoregressions))
     padding = ((0, 0), (0, depth - last.index_lags))
     deep = replace(last, dynamics=np.pad(last.dynamics, padding), index_lags=depth)
-    layout = Layout(deep)
-    filtered = statespace.kalman_filter(layout.system(deep), levels)
-    constants = filtered.means[-1, layout.regressors.stop :][: len(last.loadings)]
+    centred, filtered = _filter_with_known_constants(deep, levels)
 
     def path(reading: Floats) -> IndexPath:
         means = filtered.means[:, : depth + 1] @ reading.T
         covariances = reading @ filtered.covariances[:, : depth + 1, : depth + 1] @ reading.T
         return IndexPath(means, covariances if settings.updating == "corrected" else None)
 
-    loadings = _loadings(levels - constants, path(_levels_from_state(depth)), last)
+    loadings = _loadings(centred, path(_levels_from_state(depth)), last)
     growth = path(np.eye(depth + 1)[GROWTH : GROWTH + settings.factor_order + 1])
     moved = replace(last, dynamics=_dynamics(growth, last, settings.factor_order))
     return replace(moved if is_stationary(moved) else last, loadings=loadings)
+
+
+def _filter_with_known_constants(
+    coefficients: Coefficients, levels: Floats
+) -> tuple[Floats, statespace.Filtered]:
+    """Equation 12 takes beta as known. Doubt about it would count as error in the index."""
+    layout = Layout(coefficients)
+    system = layout.system(coefficients)
+    centred = levels - statespace.kalman_filter(system, levels).means[-1, layout.constants]
+    initial = system.initial_covariance.copy()
+    initial[layout.constants, layout.constants] = 0.0
+    return centred, statespace.kalman_filter(replace(system, initial_covariance=initial), centred)
 
 
 def _levels_from_state(depth: int) -> Floats:

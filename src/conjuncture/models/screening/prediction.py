@@ -11,7 +11,10 @@ from conjuncture.models.nieto_melo.identification import lagged
 
 @dataclass(frozen=True)
 class Content:
-    """A regression with the candidate's terms, against the same regression without them."""
+    """A regression with the candidate's terms, against the same regression without them.
+
+    All is NaN if the months are too few, or if the candidate repeats the reference.
+    """
 
     r_squared: float
     gain: float
@@ -39,7 +42,8 @@ def _compare(response: Floats, own: Floats, terms: Floats, horizon: int) -> Cont
     design = np.column_stack([np.ones(len(response)), own, terms])
     rows = np.isfinite(response + design.sum(axis=1))
     count = terms.shape[1]
-    if rows.sum() < design.shape[1] + count:
+    width = design.shape[1]
+    if rows.sum() < width + count or np.linalg.matrix_rank(design[rows]) < width:
         return Content(np.nan, np.nan, np.nan, np.nan)
     without = OLS(response[rows], design[rows, :-count]).fit()
     overlap = {"cov_type": "HAC", "cov_kwds": {"maxlags": 3 * horizon // 2, "use_correction": True}}

@@ -1,0 +1,213 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import SeriesKey
+from conjuncture.models import cycle, statespace
+from conjuncture.models.leading.forecast import coming_growth
+from conjuncture.models.leading.model import MODEL
+from conjuncture.models.leading.parameters import dump, load
+from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.nieto_melo.system import GROWTH, state_space
+from tests.support import nieto_melo as truth
+from tests.support.forecasting import altered, month_end, preset, stored, study
+from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
+from tests.support.reference import us_history
+
+SETTINGS = definition("leading")
+
+
+@pytest.fixture(scope="module")
+def data():
+    return economy(400, seed=3, lead=LEAD)[0]
+
+
+@pytest.fixture(scope="module")
+def estimate(data):
+    return MODEL.estimate(SETTINGS, data, None)
+
+
+@pytest.fixture(scope="module")
+def reading(data, estimate):
+    return MODEL.evaluate(SETTINGS, data, stored(estimate.parameters))
+
+
+@pytest.mark.parametrize("loadings", ["coincident", "joint"])
+def test_simulated_parameters_are_recovered(loadings):
+    lags = dict.fromkeys(["index_lags", "leading_lags", "feedback_lags", "own_lags"], 1)
+    plain = {"cutoff": 0, "shrinkage": 0, "trend": "linear", "extremes": "kept", "window": 2000}
+    settings = definition("leading", loadings=loadings, **lags, **plain)
+    estimate = MODEL.estimate(settings, economy(2000, lead=LEAD)[0], None)
+    found, errors = estimate.parameters, estimate.diagnostics["conditional_standard_errors"]
+    assert estimate.converged and not estimate.problems
+    in_percent = {n: v * found["coincident"]["scales"][n] for n, v in found["loadings"].items()}
+    assert in_percent == pytest.approx(truth.LOADINGS, rel=0.06)
+    index, orders = found["index"], found["leading"]["orders"]
+    assert index["on_index"] == pytest.approx([truth.PERSISTENCE], abs=0.05)
+    assert index["on_leading"]["orders"][0] / found["scales"]["orders"] == pytest.approx(
+        LEAD, abs=0.07
+    )
+    assert index["on_leading"]["noise"] == pytest.approx([0], abs=0.06)
+    assert orders["on_leading"]["orders"] == pytest.approx([0.85], abs=0.04)
+    assert orders["on_index"] == pytest.approx([0], abs=0.03)
+    assert errors["index"]["on_leading"]["noise"] == pytest.approx([2000**-0.5], rel=0.1)
+
+
+def test_the_forecast_and_its_variance_equal_those_of_simulated_futures(estimate):
+    system = state_space(load(SETTINGS, estimate.parameters).coefficients)
+    random = np.random.default_rng(0)
+    filtered = statespace.kalman_filter(system, statespace.simulate(system, 30, random)[0])
+    onward = replace(
+        system, initial_mean=filtered.means[-1], initial_covariance=filtered.covariances[-1]
+    )
+    sums = [statespace.simulate(onward, 7, random)[1][1:, GROWTH].sum() for _ in range(1500)]
+    means, variances = coming_growth(system, filtered)
+    assert means[-1] == pytest.approx(np.mean(sums), abs=0.08 * np.std(sums))
+    assert variances[-1] == pytest.approx(np.var(sums), rel=0.1)
+
+
+def test_the_forecast_tracks_the_outcome_and_its_band_covers_it(reading):
+    assert set(reading.columns) == {column.name for column in SETTINGS.columns()}
+    known = {name: values[:-6] for name, values in reading.columns.items()}
+    assert np.corrcoef(known["leading"], known["realised"])[0, 1] > 0.5
+    inside = (known["leading_lower"] < known["realised"]) & (
+        known["realised"] < known["leading_upper"]
+    )
+    assert 0.8 < inside.mean() < 0.97
+
+
+def test_the_outcome_compounds_the_next_six_months_and_waits_for_them(reading):
+    growth, realised = reading.columns["growth"], reading.columns["realised"]
+    assert realised[10] == pytest.approx(100 * (np.prod(1 + growth[11:17] / 100) - 1))
+    assert np.isnan(realised[-6:]).all() and np.isfinite(realised[:-6]).all()
+
+
+def test_growth_is_that_of_the_coincident_index(data, estimate):
+    alone = definition("nieto-melo")
+    own = COINCIDENT.update(alone, data, COINCIDENT.estimate(alone, data, None).parameters, None)
+    ours = MODEL.evaluate(SETTINGS, data, MODEL.update(SETTINGS, data, estimate.parameters, None))
+    assert_allclose(ours.columns["growth"], COINCIDENT.evaluate(alone, data, own).columns["growth"])
+
+
+@pytest.mark.parametrize("last", [200, 201, 202, 330])
+def test_no_forecast_uses_a_later_month_even_around_holes(data, estimate, last):
+    gappy = altered(data, "orders", with_value(201, np.nan))
+    gappy = altered(gappy, "jobs", with_value(201, np.nan))
+    whole = MODEL.evaluate(SETTINGS, gappy, estimate.parameters).columns
+    early = MODEL.evaluate(SETTINGS, through(gappy, START + last), estimate.parameters).columns
+    for name in ("leading", "leading_lower", "leading_upper"):
+        assert_allclose(early[name], whole[name][:last], atol=1e-9)
+
+
+def test_a_late_leading_series_widens_the_band_and_holds_the_last_month_open(
+    data, estimate, reading
+):
+    late = MODEL.evaluate(SETTINGS, altered(data, "orders", lambda v: v[:-3]), estimate.parameters)
+    widths = [
+        r.columns["leading_upper"][-1] - r.columns["leading_lower"][-1] for r in (late, reading)
+    ]
+    assert widths[0] > widths[1]
+    assert (late.complete_through, reading.complete_through) == (START + 398, START + 399)
+
+
+def test_a_leading_series_that_runs_ahead_moves_the_outlook_and_freezes_nothing(data, estimate):
+    level = through(data, START + 390)
+    ahead = level | {SeriesKey("orders"): data[SeriesKey("orders")].through(START + 393)}
+    plain, early = (MODEL.evaluate(SETTINGS, each, estimate.parameters) for each in (level, ahead))
+    assert (early.stop, early.complete_through) == (plain.stop, plain.complete_through)
+    assert early.details["outlook"] != plain.details["outlook"]
+    compounded = np.prod([1 + month["growth"] / 100 for month in plain.details["outlook"]])
+    assert 100 * (compounded - 1) == pytest.approx(plain.columns["leading"][-1])
+
+
+def test_parameters_survive_storage(estimate):
+    joint = {key: value for key, value in estimate.parameters.items() if key != "coincident"}
+    assert dump(SETTINGS, load(SETTINGS, stored(joint))) == joint
+
+
+def test_diagnostics_cover_both_kinds_of_series_and_show_the_choice_of_orders(estimate):
+    found = stored(estimate.diagnostics)
+    assert set(found["residuals"]) == {*truth.LOADINGS, "orders", "noise"}
+    best = min(found["rolling_errors"], key=lambda tried: tried["rmsfe"])
+    assert found["orders"].items() <= best.items()
+
+
+def test_shrinkage_pulls_the_leading_series_coefficients_to_zero(data):
+    def size(shrinkage):
+        found = MODEL.estimate(definition("leading", shrinkage=shrinkage, index_lags=3), data, None)
+        return np.linalg.norm(found.parameters["index"]["on_leading"]["orders"])
+
+    assert size(0) > size(100) > 10 * size(1e5)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (with_value(slice(0, 345), np.nan), "share 55 months .* orders"),
+        (with_value(slice(90, None), np.nan), "share 0 months .* orders"),
+        (with_value(slice(None), 1.0), "orders is constant"),
+        (with_value(slice(None), np.nan), "orders has no values"),
+        (
+            lambda _: 2 * economy(400, seed=3)[0][SeriesKey("noise")].values,
+            "orders and noise can be told",
+        ),
+    ],
+)
+def test_an_unusable_leading_series_is_refused_by_name(data, change, message):
+    with pytest.raises(InputError, match=message):
+        MODEL.estimate(SETTINGS, altered(data, "orders", change), None)
+
+
+def test_too_many_free_coefficients_for_the_sample_are_refused(data):
+    settings = definition("leading", shrinkage=0, index_lags=13, leading_lags=13)
+    with pytest.raises(InputError, match="shrinkage above 0"):
+        MODEL.estimate(settings, through(data, START + 70), None)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"leading": [{"series": "jobs"}]}, "listed 2 times"),
+        ({"cutoff": 2}, "3 or more"),
+        ({"index_lags": [3, 14]}, "index_lags 2"),
+        ({"shrinkage": []}, "shrinkage"),
+    ],
+)
+def test_a_bad_definition_is_refused(given, message):
+    with pytest.raises(InputError, match=message):
+        definition("leading", **given)
+
+
+def test_a_true_lead_beats_the_autoregression_in_the_backtest(data):
+    settings = definition("leading", index_lags=3, own_lags=1, feedback_lags=1, updating="none")
+    report = truth.carry_out(
+        "leading", "backtest", settings, data, start="1995-01-01", exclude="1999"
+    )
+    assert report["relative_rmsfe"]["6"] < 0.95
+    assert report["horizons"]["6"]["diebold_mariano"]["statistic"] < 0
+    counts = [each["horizons"]["6"]["forecasts"] for each in (report, report["excluding"])]
+    assert counts[0] - counts[1] == 12 + 5
+
+
+@pytest.mark.parametrize(("first", "last"), [("2020-02", "2020-09"), ("2025-09", "2026-02")])
+def test_real_vintages_freeze_each_month_once_through_the_pandemic_and_a_shutdown(first, last):
+    settings, history = preset("us-leading"), us_history()
+    dates = history.dates(settings.keys(), month_end(first), month_end(last))
+    rows = [
+        row
+        for printed in cycle.rerun(MODEL, settings, history, dates, 12)
+        for row in printed.frozen
+    ]
+    assert [row.period for row in rows] == list(range(rows[0].period, periods.month(last) - 1))
+    assert all(None not in row.values.values() for row in rows)
+    assert all(abs(row.values["leading"]) < 5 for row in rows[-12:])
+
+
+def test_the_preset_beats_the_autoregression_through_the_great_recession_in_real_time():
+    span = {"start": "2006-08-01", "end": "2010-07-31"}
+    report = study(MODEL, "backtest", preset("us-leading"), us_history(), **span)
+    assert report["real_time"] and report["relative_rmsfe"]["6"] < 1

@@ -1,0 +1,144 @@
+import tomllib
+
+import numpy as np
+import pytest
+import tomli_w
+
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import SeriesKey
+from conjuncture.models.leading.model import MODEL
+from conjuncture.models.leading.settings import Settings
+from tests.support.forecasting import demo_data, preset
+from tests.support.nieto_melo import (
+    LEAD,
+    LOADINGS,
+    carry_out,
+    dataset,
+    definition,
+    economy,
+    whole_fred_md,
+)
+
+
+@pytest.fixture(scope="module")
+def data():
+    data, growth = economy(400, seed=3, lead=LEAD)
+    noise = np.random.default_rng(1).normal(size=(2, 400))
+    others = {
+        "late": np.roll(growth, 3) + noise[0],
+        "orders again": data[SeriesKey("orders")].values + 0.3 * noise[1],
+        "flat": np.ones(400),
+        "short": noise[1, :30],
+    }
+    return data | dataset(others)
+
+
+def screen(data, **options):
+    return carry_out("nieto-melo", "screen", definition("nieto-melo"), data, **options)
+
+
+def timings(report):
+    return {row["series"]: row["timing"] for row in report["candidates"]}
+
+
+def defined(report):
+    table = tomllib.loads(tomli_w.dumps(report["definition"]))
+    assert (table.pop("id"), table.pop("model")) == ("screened-leading", "leading")
+    return Settings.model_validate(table)
+
+
+@pytest.fixture(scope="module")
+def report(data):
+    return screen(data)
+
+
+def test_each_series_gets_its_true_timing_and_the_best_leader_ranks_first(report):
+    leading = dict.fromkeys(["orders", "orders again"], "leading")
+    others = {"late": "lagging", "noise": "unrelated"}
+    assert timings(report) == leading | dict.fromkeys(LOADINGS, "coincident") | others
+    first = report["candidates"][0]
+    assert (first["series"], first["rank"], first["rank_6"]) == ("orders", 1, 1)
+
+
+def test_a_series_that_cannot_be_screened_is_listed_with_the_reason(report):
+    reasons = {entry["series"]: entry["reason"] for entry in report["skipped"]}
+    assert "constant" in reasons["flat"] and "too short" in reasons["short"]
+
+
+def test_the_proposal_passes_over_a_near_copy_and_can_be_estimated(data, report):
+    settings = defined(report)
+    assert (settings.names, settings.leading_names) == (list(LOADINGS), ["orders"])
+    assert not MODEL.estimate(settings, data, None).problems
+
+
+def test_a_reference_series_replaces_the_index_and_its_components(data):
+    report = screen(data, reference="sales", candidates="sales, output, orders", end="1999-12")
+    assert (report["reference"], report["end"]) == ("sales", "1999-12")
+    assert (defined(report).names, defined(report).leading_names) == (
+        ["sales", "output"],
+        ["orders"],
+    )
+
+
+def test_there_is_no_proposal_when_nothing_leads(data):
+    assert screen(data, candidates=["late"])["definition"] is None
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"candidates": ["order"]}, "did you mean 'orders'"),
+        ({"reference": "nothing"}, "no release holds the series nothing"),
+        ({"candidates": ["flat"]}, "no candidate could be screened"),
+        ({"reference": "sales", "start": "2100-01"}, "widen the span"),
+    ],
+)
+def test_a_screening_that_cannot_be_done_says_why(data, options, message):
+    with pytest.raises(InputError, match=message):
+        screen(data, **options)
+
+
+def test_an_index_of_another_kind_can_be_screened():
+    settings = preset("us-reduced-rank")
+    report = carry_out(
+        "reduced-rank", "screen", settings, demo_data(), candidates=["HOUST", "PERMIT"]
+    )
+    assert defined(report).names == list(settings.coincident)
+
+
+def test_permits_and_the_term_spread_lead_the_us_index():
+    expected = {
+        "PERMIT": "leading",
+        "T10YFFM": "leading",
+        "UNRATE": "coincident",
+        "UEMP15OV": "lagging",
+    }
+    settings, data = preset("us-nieto-melo"), whole_fred_md()
+    assert (
+        timings(carry_out("nieto-melo", "screen", settings, data, candidates=[*expected]))
+        == expected
+    )
+
+
+def test_the_set_with_the_true_leader_ranks_first_and_a_failure_is_kept_apart(data):
+    sets = [["noise"], {"leading": ["orders"], "cutoff": 4}, ["flat"]]
+    report = carry_out("nieto-melo", "compare-sets", definition("nieto-melo"), data, sets=sets)
+    assert [(row["leading"], row["cutoff"]) for row in report["sets"]] == [
+        ("orders", 4),
+        ("noise", 5),
+    ]
+    assert "flat is constant" in report["failed"][0]["problem"]
+
+
+def test_by_default_a_leading_index_is_compared_with_itself_less_each_series(data):
+    report = carry_out("leading", "compare-sets", definition("leading"), data)
+    assert {row["leading"] for row in report["sets"]} == {"orders, noise", "orders", "noise"}
+
+
+@pytest.mark.parametrize(
+    ("sets", "message"),
+    [([], "name the sets"), ([["jobs"]], "set 1: .*listed 2 times"), ([["x"]], "no release")],
+)
+def test_sets_that_cannot_be_compared_are_refused(data, sets, message):
+    with pytest.raises(InputError, match=message):
+        carry_out("nieto-melo", "compare-sets", definition("nieto-melo"), data, sets=sets)
