@@ -76,6 +76,7 @@ def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:
 class Outcome:
     origin: str
     """The month from which the forecast was made."""
+    status: str
     column: str
     horizon: int | None
     forecast: float
@@ -107,6 +108,7 @@ def outcomes(
     rows = [
         Outcome(
             period,
+            table.status(period),
             name,
             layout[name]["horizon"],
             forecast,

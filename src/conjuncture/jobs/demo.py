@@ -1,5 +1,7 @@
 """The demo: the bundled US extract, cut into the releases that would have come month by month."""
 
+from collections.abc import Sequence
+
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
@@ -25,7 +27,7 @@ def load(service: Service, progress: Progress = unwatched) -> None:
     """Store, define and replay. What is already there is left as it is."""
     with service.transaction() as db:
         _require_own_home(db)
-        ingest.store(db, service.config, _parcels(), SOURCE)
+        ingest.store(db, service.config, parcels(), SOURCE)
         for name in presets.names():
             if definitions.find(db, name) is None:
                 document = presets.load(name)
@@ -43,15 +45,16 @@ def _require_own_home(db: sa.Connection) -> None:
         )
 
 
-def _parcels() -> list[ingest.Parcel]:
+def parcels(months: Sequence[int] | None = None) -> list[ingest.Parcel]:
+    """The releases of those months; by default of the extract's last three years."""
     contents = presets.demo_files()
     whole = {name: reading.read(name, content)[0].series for name, content in contents.items()}
     last = max(series.stop for series in whole["us-monthly.csv"])
-    parcels = []
-    for name, series in whole.items():
-        cuts = [_as_released(series, month) for month in range(last - _MONTHS + 1, last + 1)]
-        parcels.append(ingest.Parcel(name, contents[name], cuts, SOURCE))
-    return parcels
+    months = months or range(last - _MONTHS + 1, last + 1)
+    return [
+        ingest.Parcel(name, contents[name], [_as_released(series, m) for m in months], SOURCE)
+        for name, series in whole.items()
+    ]
 
 
 def _as_released(series: tuple[Series, ...], month: int) -> Release:

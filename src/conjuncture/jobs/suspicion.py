@@ -14,7 +14,7 @@ from conjuncture.core import periods
 from conjuncture.core.linking import overlay, typical_move
 from conjuncture.core.series import Floats, Series, SeriesKey
 
-_TENFOLD = float(np.log(10))
+_NEARLY_TENFOLD = float(np.log(7))
 _ENOUGH = 12
 
 
@@ -58,11 +58,11 @@ class Change:
         return max(typical_move(np.log(self.after.values)), 1e-4)
 
     def shock(self, period: int) -> float | None:
-        """A period's move, in typical moves."""
+        """A period's move, in typical moves, unless it may itself be a slip of the unit."""
         if not self.positive or not self.after.start < period < self.after.stop:
             return None
         move = self.moves[period - self.after.start]
-        return None if np.isnan(move) else float(abs(move) / self.typical)
+        return float(abs(move) / self.typical) if abs(move) < _NEARLY_TENFOLD else None
 
     def describe(self, position: int) -> str:
         values = self.after.values
@@ -79,7 +79,9 @@ def assess(
         suspicion = _future(change.delivered, released_at)
         if suspicion is None and len(change.after.values) > _ENOUGH:
             if change.positive:
-                suspicion = _unit_slip(change) or _break(change) or _lone_jump(change, changes)
+                suspicion = (
+                    _unit_slip(change, changes) or _break(change) or _lone_jump(change, changes)
+                )
             else:
                 suspicion = _out_of_range(change)
         if suspicion := suspicion or _rescaled(change):
@@ -96,15 +98,15 @@ def _future(series: Series, released_at: datetime) -> Suspicion | None:
     )
 
 
-def _unit_slip(change: Change) -> Suspicion | None:
+def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion | None:
     """A move that is new, far beyond the usual, and a power of ten or larger than any real one."""
     size = np.abs(change.moves)
-    for position in np.flatnonzero(size > max(np.log(7), 12 * change.typical)).tolist():
+    for position in np.flatnonzero(size > max(_NEARLY_TENFOLD, 12 * change.typical)).tolist():
         if abs(_moves(change.old)[position] - change.moves[position]) < 0.5:
             continue
-        if size[position] > np.log(50) or abs(size[position] - _TENFOLD) < min(
-            0.05 + 2 * change.typical, 0.15
-        ):
+        # Tenfold can be real: US jobless claims rose elevenfold in March 2020.
+        tenfold = abs(size[position] - np.log(10)) < min(0.05 + 2 * change.typical, 0.15)
+        if size[position] > np.log(50) or (tenfold and not _borne_out(change, position, release)):
             return Suspicion(f"{change.describe(position)}, which looks like a slip of the unit")
     return None
 
@@ -136,18 +138,21 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion
         past = np.abs(change.moves[~np.isnan(change.old + change.moves)])
         if len(past) < _ENOUGH or size[position] < 3 * np.quantile(past, 0.98):
             continue
-        period, frequency = change.after.start + int(position), change.after.key.frequency
-        peers = [
-            c for c in release.values() if c is not change and c.after.key.frequency == frequency
-        ]
-        shocks = [shock for peer in peers if (shock := peer.shock(period)) is not None]
-        shared = sum(shock > 4 for shock in shocks) >= max(len(shocks) / 5, 1)
-        if not shared and (shocks or size[position] > 0.2):
+        shared = _borne_out(change, position, release)
+        if shared is False or (shared is None and size[position] > 0.2):
             return Suspicion(
                 f"{change.describe(position)}, far beyond its past moves, and no other series "
                 "in the release bears it out: it may be on another base"
             )
     return None
+
+
+def _borne_out(change: Change, position: int, release: Mapping[SeriesKey, Change]) -> bool | None:
+    """Whether a fifth of the release's other series had a shock too; None if there are none."""
+    period, frequency = change.after.start + position, change.after.key.frequency
+    peers = [c for key, c in release.items() if c is not change and key.frequency == frequency]
+    shocks = [shock for peer in peers if (shock := peer.shock(period)) is not None]
+    return sum(shock > 4 for shock in shocks) >= len(shocks) / 5 if shocks else None
 
 
 def _out_of_range(change: Change) -> Suspicion | None:

@@ -1,0 +1,56 @@
+"""Every kind of index gets the same life cycle and the same routes."""
+
+import pytest
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConflictError
+from conjuncture.jobs import demo, ingest, presets
+from conjuncture.models import registry
+from tests.support import economy
+from tests.support.bank import frozen
+
+
+@pytest.fixture(scope="module")
+def replayed(cluster, tmp_path_factory):
+    """Each preset over the spring of 2020, from the bundled data."""
+    with cluster.bank(tmp_path_factory.mktemp("presets")) as bank:
+        service = bank.service()
+        with service.transaction() as db:
+            parcels = demo.parcels(range(periods.month("2020-02"), periods.month("2020-09")))
+            ingest.store(db, service.config, parcels, "test")
+        for name in presets.names():
+            bank.run("define", "--preset", name)
+            bank.run("replay", name)
+        yield bank
+
+
+def test_there_is_a_preset_for_every_kind():
+    assert {presets.load(name)["model"] for name in presets.names()} == set(registry.KINDS)
+
+
+@pytest.mark.parametrize("name", presets.names())
+def test_a_preset_keeps_its_frozen_values_verifies_and_explains_itself(replayed, name):
+    first, last = (frozen(replayed.export("--vintage", n, index=name)) for n in (1, 7))
+    assert first.items() < last.items()
+    assert "7 vintages" in replayed.run("verify", name)
+    splits = replayed.json("changes", name)["columns"].values()
+    assert any(any(split["new_data"].values()) for split in splits)
+    assert replayed.json("what-if", name, "INDPRO=-1%")["hypothetical"]
+
+
+@pytest.mark.parametrize("name", ["us-leading", "us-reduced-rank", "us-gdp"])
+def test_a_forecast_is_shown_beside_its_outcome_once_that_is_known(replayed, name):
+    def outcomes(vintage):
+        rows = replayed.json("outcomes", name, "--vintage", vintage, "--end", "2020-01")["outcomes"]
+        return [row for row in rows if row["origin"] == "2020-01"]
+
+    (then, *_), (later, *_) = outcomes(2), outcomes(7)
+    assert (then["status"], then["real_time"]) == ("frozen", True)
+    assert outcomes(1)[0]["outcome"] is None
+    assert later["outcome"] is not None and later["forecast"] == then["forecast"]
+
+
+def test_the_demo_keeps_out_of_a_home_with_real_releases(bank):
+    bank.ingest(economy.release("1990-01"))
+    with pytest.raises(ConflictError, match="real releases"):
+        demo.load(bank.service())
