@@ -128,6 +128,22 @@ CASES = {
         "Región,ene-24,,feb-24,\n,Índice,Var %,Índice,Var %\nNorte,101.5,1.5,102.5,2.5\n",
         {"Índice | Norte": "2024-01: 101.5 102.5", "Var % | Norte": "2024-01: 1.5 2.5"},
     ),
+    "numbered columns and footnotes": (
+        "Month,ip\n1,2\n2024-01,1\n2024-02,1.5\n2024-03,2.5\n1,Provisional\n2,Revised\n",
+        {"ip": "2024-01: 1 1.5 2.5"},
+    ),
+    "series in rows whose values look like periods": (
+        "x,2024-01,2024-02\na,202310,198103\nb,200004,199911\nc,2001.5,1999.12\n",
+        {
+            "a": "2024-01: 202310 198103",
+            "b": "2024-01: 200004 199911",
+            "c": "2024-01: 2001.5 1999.12",
+        },
+    ),
+    "spreadsheet dates under a title that has dates": (
+        "Enero 1990 - marzo 2024\n,ip\n45231,1.5\n45261,2.5\n45292,3.5\n",
+        {"ip": "2023-11: 1.5 2.5 3.5"},
+    ),
     "year, quarter and month": (
         "Año,Trimestre,Mes,ip\n2023,IV,Nov,1\n,,Dic,2\n2024,I,Ene,3\n,,Feb,4\n",
         {"ip": "2023-11: 1 2 3 4"},

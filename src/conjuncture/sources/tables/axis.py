@@ -45,6 +45,8 @@ class Axis:
 
 def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     settled = dating.settle(table, found.column, found.heading, options)
+    if found.years is None:
+        settled = _without_strays(settled)
     cells = _unmerged(table, found.column, settled)
     used = {found.column}
     if not settled and table.height > 1:
@@ -67,6 +69,21 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
                 used.add(column)
     units, times = timed.T.copy()
     return Axis(found.column, found.heading, frozenset(used), units, times, _months(units, times))
+
+
+def _without_strays(settled: dating.Settled) -> dating.Settled:
+    """Among whole periods, a heading "x" or a footnote's "1" is no month."""
+    bare = {
+        cell
+        for cell, stamp in settled.items()
+        if not stamp.year and (cell.isdigit() or cell.lower() in words.ROMAN)
+    }
+    whole = [s for s in settled.values() if s.year and s.form not in (Form.YEAR, Form.LONGER)]
+    # In "2023-01, 2, 3" and the like, only the first period of a year is written out.
+    abridged = len(bare) > 1 and len(whole) <= len({stamp.year for stamp in whole})
+    if not bare or not whole or abridged:
+        return settled
+    return {cell: stamp for cell, stamp in settled.items() if cell not in bare}
 
 
 def _unmerged(table: Table, column: int, settled: dating.Settled) -> Column:
@@ -108,7 +125,8 @@ def _with_years(
     """The times of rows whose year stands beside them, or in the last row that gave one."""
     beside = table.columns[found.years] if found.years is not None else [""] * len(cells)
     years = {cell: year_in(cell) for cell in set(beside)}
-    year, timed = 0, []
+    year = 0
+    timed: list[tuple[int, int]] = []
     run: dict[Form, list[int]] = {}
     for row, (cell, label) in enumerate(zip(cells, beside, strict=True)):
         stamp = settled.get(cell)

@@ -61,10 +61,9 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
     parsed = [(cell, stamps.parse(cell)) for cell in cells if cell]
     timed = [(c, s) for c, s in parsed if s and s.form not in (Form.YEAR, Form.LONGER)]
     values = sum(1 for cell, stamp in parsed if not stamp and numbers.is_number(cell))
-    counts = [s.number for _, s in timed if s.form is Form.NUMBERED and not s.year]
-    if counts and not _counts_months(counts, heading):
-        timed = [(cell, s) for cell, s in timed if s.year or s.form is not Form.NUMBERED]
-        values += len(counts)
+    doubtful = _mere_numbers(timed, heading, trusted=titled or column == 0)
+    values += sum(cell in doubtful for cell, _ in timed)
+    timed = [(cell, stamp) for cell, stamp in timed if cell not in doubtful]
     if not timed or values > len(timed) * (1 if titled else 0.5):
         return _serial(column, heading, cells, titled)
     whole = [stamp for _, stamp in timed if stamp.year or stamp.form is Form.SLASHED]
@@ -74,10 +73,8 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
         years = _year_column(table, column)
         if years is None and not any(stamp and stamp.year for _, stamp in parsed):
             return None
-    elif bare and not titled:
-        regular = column == 0 or _steps_evenly(whole)
-        if values > len(timed) / 10 or not regular:
-            return None
+    elif bare and not titled and values > len(timed) / 10:
+        return None
     return Candidate(
         column,
         heading,
@@ -121,21 +118,32 @@ def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
     return not re.search("[0-9]{2}", "".join(beside))
 
 
-def _counts_months(counts: list[int], heading: str) -> bool:
-    """Whether numbers from 1 to 12 are months or quarters, and not values."""
-    if words.folded(heading) in words.PERIOD:
-        return True
+def _mere_numbers(timed: list[tuple[str, Stamp]], heading: str, *, trusted: bool) -> set[str]:
+    """The cells such as 7, 202403 or 2024.03 that are values, as they do not run like periods."""
+    digits = [(cell, stamp) for cell, stamp in timed if _DIGITS.fullmatch(cell)]
+    counts = [(cell, stamp.number) for cell, stamp in digits if not stamp.year]
+    dated = [(cell, stamp) for cell, stamp in digits if stamp.year]
+    doubtful = set()
+    if words.folded(heading) not in words.PERIOD and not _cycles([n for _, n in counts[:100]]):
+        doubtful |= {cell for cell, _ in counts}
+    if not trusted and not _steps_evenly([stamp for _, stamp in dated[:100]]):
+        doubtful |= {cell for cell, _ in dated}
+    return doubtful
+
+
+def _cycles(counts: list[int]) -> bool:
+    """Whether numbers go round from 1 to 12."""
     onward = sum((later - earlier) % 12 in (0, 1, 11) for earlier, later in pairwise(counts))
-    return len(set(counts)) == 12 and onward > len(counts) / 2
+    return len(set(counts)) == 12 and onward > 0.7 * len(counts)
 
 
 def _steps_evenly(found: list[Stamp]) -> bool:
-    """Whether numbers such as 202403 behave as periods do: values seldom repeat a step."""
-    ordered = sorted({s.year + s.number / 12 + float(f"0.{s.text}") for s in found})
-    if len(ordered) < 3:
-        return all(stamp.form is not Form.FRACTION for stamp in found)
-    steps = Counter(np.round(np.diff(ordered), 2).tolist())
-    return 2 * steps.most_common(1)[0][1] >= len(ordered) - 1
+    times = [s.year + s.number / 12 + float(f"0.{s.text}") for s in found]
+    steps = Counter(step for step in np.round(np.diff(times), 2).tolist() if step)
+    if steps.total() < 4:
+        return bool(found) and all(s.form is not Form.FRACTION for s in found) and len(steps) <= 1
+    step, times_seen = steps.most_common(1)[0]
+    return abs(step) <= 0.25 and times_seen >= 0.6 * steps.total()
 
 
 def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate | None:
@@ -152,18 +160,18 @@ def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate
 
 def _year_column(table: Table, column: int) -> int | None:
     """The nearest column of years, by preference on the left."""
-    nearby = range(max(column - 8, 0), min(column + 4, len(table.columns)))
-    for other in sorted(nearby, key=lambda other: (other > column, abs(other - column))):
-        cells = sample(table.columns[other])
-        years = sum(year_in(cell) > 0 for cell in cells)
-        if other == column or years <= 4 * sum(
-            numbers.is_number(cell) and not year_in(cell) for cell in cells
-        ):
+    for other in (*range(column - 1, max(column - 9, -1), -1), *range(column + 1, column + 4)):
+        cells = sample(table.columns[other]) if other < len(table.columns) else []
+        years = [year for cell in cells if (year := year_in(cell))]
+        if len(years) <= 4 * sum(numbers.is_number(c) and not year_in(c) for c in cells):
             continue
-        heading = words.folded(heading_of(cells))
-        repeats = len({year_in(cell) for cell in cells}) <= years / 3 + 1
+        if words.folded(heading_of(cells)) in words.YEAR:
+            return other
+        # Values near 2000 look like years, but wander.
+        steady = sum(abs(later - earlier) <= 1 for earlier, later in pairwise(years[:30]))
+        repeats = len(set(years)) <= len(years) / 3 + 1
         close = column - 2 <= other < column or (repeats and other <= column + 1)
-        if close or heading in words.YEAR:
+        if close and steady >= 0.6 * (len(years[:30]) - 1):
             return other
     return None
 

@@ -28,9 +28,11 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
     def quote(cell: str) -> str:
         return table.quote(cells.index(cell), column)
 
-    found = {cell: stamp for cell in dict.fromkeys(cells) if (stamp := stamps.parse(cell))}
-    if not table.is_native and all(stamp.form is Form.LONGER for stamp in found.values()):
-        return serial_dates(dict.fromkeys(cells))
+    distinct = dict.fromkeys(cells)
+    found = {cell: stamp for cell in distinct if (stamp := stamps.parse(cell))}
+    serial = serial_dates(cell for cell in distinct if cell not in found)
+    if len(serial) > len(found) and not table.is_native:
+        return serial
     if len(found) > 1 and not table.is_native and all(map(_spans_two_years, found.values())):
         return {cell: Stamp(Form.LONGER, stamp.year) for cell, stamp in found.items()}
     forms = {stamp.form for stamp in found.values()}

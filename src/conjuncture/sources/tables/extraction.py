@@ -34,6 +34,9 @@ from conjuncture.sources.tables.roles import Roles, assign
 from conjuncture.sources.tables.table import NoTableError, Table
 from conjuncture.sources.tables.tracks import CrosswiseError, Track
 
+_VALUES_A_COLUMN = 500
+"""What looking at a column counts as. It bounds the work on thousands of tables side by side."""
+
 
 def extract(table: Table, job: Job) -> list[Piece]:
     """The selected series of a table, or NoTableError if none is monthly or quarterly."""
@@ -73,7 +76,7 @@ def _side_by_side(table: Table, job: Job) -> list[Piece]:
 
 
 def _survey(table: Table, found: Candidate, job: Job) -> tuple[Axis, list[Ints], Roles]:
-    job.spend(table.height + 100 * len(table.columns))
+    job.spend(table.height + _VALUES_A_COLUMN * len(table.columns))
     axis = axes.read(table, found, job.options)
     runs = sections.runs(table, axis)
     roles = assign(table, axis, np.concatenate(runs)) if runs else None

@@ -59,7 +59,8 @@ def step_of(months: Ints) -> tuple[int, int]:
 
 def _gaps(times: Ints) -> Ints:
     """The steps between distinct times."""
-    steps = np.diff(np.sort(times, kind="stable"))
+    ordered = np.sort(times, kind="stable")
+    steps = ordered[1:] - ordered[:-1]
     return steps[steps > 0]
 
 

@@ -7,6 +7,7 @@ from itertools import islice
 
 from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import candidates, grids, stamps
+from conjuncture.sources.tables.candidates import Candidate
 from conjuncture.sources.tables.stamps import Form
 from conjuncture.sources.tables.table import NoTableError, Table, sample
 
@@ -27,13 +28,8 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
         down = None
     head = table.transposed(_HEAD)
     across = candidates.find(head, options) if layout != "series-in-columns" else None
-    if (
-        down
-        and across
-        and down.distinct > 1
-        and stamps.parse(table.columns[down.column][across.column])
-    ):
-        across = None  # That row is dated itself, so it heads nothing.
+    if down and across and _is_a_row_of(down, across, table):
+        across = None
     upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
     yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
     across_first = across and (not down or across.distinct > down.distinct)
@@ -47,6 +43,12 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
     yield from filter(None, (grids.unfolded(way, least_years=1) for way in upright))
     if parted := _parted(table):
         yield [parted]
+
+
+def _is_a_row_of(down: Candidate, across: Candidate, table: Table) -> bool:
+    """Whether the dates across are just the few date fields of one of the dated rows."""
+    dated = stamps.parse(table.columns[down.column][across.column]) is not None
+    return dated and down.distinct > 1 and across.distinct <= 4
 
 
 def _parted(table: Table) -> Table | None:
