@@ -105,6 +105,15 @@ def test_a_failing_feed_blocks_no_other_and_shows_in_the_api_without_its_address
     )
 
 
+def test_a_feed_that_goes_back_to_an_earlier_value_is_followed(bank, peer):
+    bank.configure(source={"office": {"feed": {"kind": "url", "url": f"{peer.url}/x.csv"}}})
+    for value in (100, 101, 100, 100):
+        peer.files["/x.csv"] = economy.native({("orders", "2020-01"): value})
+        bank.run("poll")
+    (known,) = bank.api("reader").get("/v1/series/orders/observations").json()["observations"]
+    assert (known["value"], len(bank.json("releases", "list"))) == (100, 3)
+
+
 def test_a_late_source_shows_as_overdue_and_is_announced_once(bank, peer):
     bank.configure(webhook=peer.hooks, source={"office": {"overdue_after_days": 35}})
     bank.ingest(economy.release("2008-01"), "--source", "office")

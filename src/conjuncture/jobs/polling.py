@@ -1,6 +1,6 @@
 """Polling the operator's feeds, and telling how each source stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -42,7 +42,11 @@ def poll(service: Service, name: str, actor: str) -> list[ingest.Receipt]:
             for step in connectors.poll(source.feed, record.state, now, source.read, limits):
                 with service.transaction() as db:
                     if step.releases:
-                        parcel = ingest.Parcel(step.name, step.content, step.releases, name)
+                        # Dated, so that a return to earlier values is not taken for a repeat.
+                        dated = [
+                            replace(r, released_at=r.released_at or now) for r in step.releases
+                        ]
+                        parcel = ingest.Parcel(step.name, step.content, dated, name)
                         receipts += ingest.store(db, service.config, [parcel], actor).releases
                     feeds.change(db, name, state=step.state)
         except ConjunctureError as error:
