@@ -19,6 +19,12 @@ def test_an_explosive_autoregression_is_moved_inside():
     assert 0.99 < np.abs(np.roots([1, *-moved])).max() < 1
 
 
+def test_a_probability_never_reaches_zero_or_one():
+    extreme = constraints.probability(np.array([-1e4, 1e4]))
+    assert 0 < extreme[0] < 1e-8 < 1 - 1e-8 < extreme[1] < 1
+    assert np.isfinite(constraints.free_of_probability(np.array([0.0, 1.0]))).all()
+
+
 def test_complex_steps_give_the_jacobian():
     point = np.array([0.3, -1.0, 0.5])
     expected = central_differences(constraints.stationary, point).T

@@ -7,6 +7,8 @@ import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the machine code on disk where some folder is writable.
@@ -15,9 +17,13 @@ def kernel(function: F) -> F:
     The cache notices changes to the kernel's own file only: keep kernels that call each other in
     one file. `function.py_func` is the same code uncompiled.
     """
-    options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         # numba's way of saying that it found nowhere to write.
-        return cast(F, numba.njit(**options)(function))
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """A part of a kernel that is called at every step, and is compiled into it."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))

@@ -143,6 +143,17 @@ def test_a_component_that_should_be_inverted_is_pointed_out():
     assert not MODEL.estimate(inverted, data, None).warnings
 
 
+def test_a_series_that_repeats_another_takes_over_only_the_textbook_form():
+    changes = economy()[0]
+    changes[:, 1] = changes[:, 0] + changes[:, 1] / 100
+    textbook, robust = (
+        MODEL.estimate(settings_of(NAMES, form=form, starts=1), as_levels(changes), None)
+        for form in ("textbook", "robust")
+    )
+    assert "almost exactly" in textbook.warnings[0]
+    assert min(robust.parameters["error_variances"].values()) > 0.1
+
+
 def test_a_regime_that_still_grows_is_called_a_slowdown():
     data = as_levels(economy()[0], trend=2.0)
     assert "slowdowns" in MODEL.estimate(settings_of(NAMES, starts=1), data, None).warnings[0]

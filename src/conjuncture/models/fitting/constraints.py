@@ -13,14 +13,16 @@ from conjuncture.core.series import Floats
 STEP = 1e-30
 """The imaginary step of complex-step differentiation, which has no cancellation error."""
 _EDGE = 0.999
+_REACH = 1 - 1e-9
 
 
 def probability(free: Floats) -> Floats:
-    return np.asarray(1 / (1 + np.exp(-free)))
+    """The logistic function, kept off 0 and 1 so that its logarithms exist."""
+    return np.asarray((1 + _REACH * np.tanh(free / 2)) / 2)
 
 
 def free_of_probability(value: Floats) -> Floats:
-    return np.log(value / (1 - value))
+    return np.asarray(2 * np.arctanh(np.clip((2 * value - 1) / _REACH, -_REACH, _REACH)))
 
 
 def stationary(free: Floats) -> Floats:

@@ -7,7 +7,7 @@ log-likelihood by the quantity of that name.
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kernel import kernel
+from conjuncture.models.kernel import inlined, kernel
 from conjuncture.models.markov_switching.equations import OWN, VARIANCE, Equations
 from conjuncture.models.markov_switching.kim import FIRST_COUNTED, MEANS, Filtered
 from conjuncture.models.markov_switching.schedule import (
@@ -69,7 +69,7 @@ def _reverse(
             )
 
 
-@kernel
+@inlined
 def _unstore(target: int, size: int, d_state: Floats, d_projection: Floats) -> tuple[float, float]:
     """Fills in `d_projection`, and returns the derivatives by the step's two variances."""
     d_f0, d_f1 = d_state[target, MEANS + target, 0], d_state[target, MEANS + target, 1]
@@ -83,7 +83,7 @@ def _unstore(target: int, size: int, d_state: Floats, d_projection: Floats) -> t
     return d_f0, d_f1
 
 
-@kernel
+@inlined
 def _unobserve(
     p0: float,
     p1: float,
@@ -120,7 +120,7 @@ def _unobserve(
     return d_f0, d_f1
 
 
-@kernel
+@inlined
 def _unproject(
     step: Indices,
     row: Floats,
@@ -157,7 +157,7 @@ def _unproject(
         d_row[OWN + lag] += d_offset * known[lag]
 
 
-@kernel
+@inlined
 def _uncollapse(
     states: Floats,
     pairs: Floats,

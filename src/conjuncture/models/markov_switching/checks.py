@@ -12,6 +12,7 @@ from conjuncture.models.markov_switching.stored import REGIMES
 _BRIEF = 2.5
 _FLAT = 0.3
 _ALIKE = 0.25
+_VANISHED = 1e-3
 _CHANCE = 3.5
 """Standard deviations by which the likelihood ratio must exceed what noise gives on average."""
 
@@ -42,6 +43,12 @@ def warnings(settings: Settings, p: Parameters, calibration: Calibration) -> tup
         f"set invert = {str(not component.invert).lower()}; if not, remove it."
         for component, loading in zip(settings.component, lasting, strict=True)
         if loading < 0
+    ]
+    found += [
+        f"The index is almost exactly {name}, whose own error has vanished. Remove any series "
+        'that repeats it, or use form = "robust".'
+        for name, variance in zip(settings.names, p.error_variances, strict=True)
+        if variance < _VANISHED
     ]
     growth = calibration.weights @ (calibration.location + calibration.scale * lasting * p.means[0])
     if growth > 0:

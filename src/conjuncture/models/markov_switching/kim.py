@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kernel import kernel
+from conjuncture.models.kernel import inlined, kernel
 from conjuncture.models.markov_switching.equations import OWN, VARIANCE, Equations
 from conjuncture.models.markov_switching.schedule import (
     BLOCK,
@@ -109,7 +109,7 @@ def _run(
         log_densities[t] = log_total - (np.log(product0) + constant) / 2
 
 
-@kernel
+@inlined
 def _project(
     step: Indices, row: Floats, known: Floats, size: int, state: Floats, projection: Floats
 ) -> tuple[float, float]:
@@ -132,7 +132,7 @@ def _project(
     return f0, f1
 
 
-@kernel
+@inlined
 def _store(target: int, f0: float, f1: float, size: int, projection: Floats, state: Floats) -> None:
     """Put an unobserved number's means and covariances in the slot `target`."""
     projection[MEANS + target, 0], projection[MEANS + target, 1] = f0, f1
@@ -143,7 +143,7 @@ def _store(target: int, f0: float, f1: float, size: int, projection: Floats, sta
             state[slot, MEANS + target, i] = projection[MEANS + slot, i]
 
 
-@kernel
+@inlined
 def _observe(
     p0: float, p1: float, size: int, projection: Floats, state: Floats, misfit: Floats
 ) -> None:
@@ -158,7 +158,7 @@ def _observe(
         misfit[1, j] += projection[j, 1] ** 2 * p1
 
 
-@kernel
+@inlined
 def _weigh(transition: Floats, misfit: Floats, regimes: Floats, pair: Floats) -> float:
     """Hamilton's update of `regimes`, through `pair`. Returns the log of the weights' total."""
     least = min(misfit[0, 0], misfit[0, 1], misfit[1, 0], misfit[1, 1])
@@ -173,7 +173,7 @@ def _weigh(transition: Floats, misfit: Floats, regimes: Floats, pair: Floats) ->
     return float(np.log(total) - least / 2)
 
 
-@kernel
+@inlined
 def _collapse(states: Floats, pairs: Floats, t: int, size: int, before: int) -> None:
     """Start round t from the last one, merged over its earlier regime by matching moments."""
     kept = min(size, before)

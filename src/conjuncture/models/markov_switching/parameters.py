@@ -118,9 +118,7 @@ class Shape:
         return self.flatten(
             replace(
                 parameters,
-                staying=constraints.free_of_probability(
-                    np.clip(parameters.staying, 1e-9, 1 - 1e-9)
-                ),
+                staying=constraints.free_of_probability(parameters.staying),
                 factor_ar=constraints.free_of_stationary(parameters.factor_ar),
                 error_terms=constraints.free_of_stationary(terms),
                 error_variances=np.log(parameters.error_variances),

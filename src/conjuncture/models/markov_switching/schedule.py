@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from conjuncture.core.errors import LimitError
 from conjuncture.core.series import Floats
-from conjuncture.models.kernel import kernel
+from conjuncture.models.kernel import inlined, kernel
 from conjuncture.models.markov_switching import equations
 from conjuncture.models.markov_switching.equations import OBSERVATION, OWN, SHOCK
 from conjuncture.models.markov_switching.parameters import Shape
@@ -148,7 +148,7 @@ def _write_steps(
         bounds[max(t + 2, 1)] = at
 
 
-@kernel
+@inlined
 def _add_term(step: Indices, coefficient: int, slot: int) -> None:
     place = TERMS + 2 * step[COUNT]
     step[place], step[place + 1] = coefficient, slot
