@@ -33,7 +33,7 @@ def growth(data, parameters, settings=SETTINGS):
 
 def test_simulated_parameters_and_the_index_are_recovered():
     data, true_growth = economy(1500)
-    settings = definition("nieto-melo", trend="linear", extremes="kept", factor_order=1)
+    settings = definition("nieto-melo", trend="linear", factor_order=1)
     estimate = MODEL.estimate(settings, data, None)
     found = stored(estimate.parameters)
     assert estimate.converged and not estimate.problems and not estimate.warnings
@@ -41,7 +41,7 @@ def test_simulated_parameters_and_the_index_are_recovered():
     assert_allclose(in_percent(found, "error_variances", 0.5), truth.ERROR_SPREADS, rtol=0.06)
     assert_allclose(found["index"]["autoregression"], [truth.PERSISTENCE], atol=0.04)
     persistence = [sum(found["error_autoregressions"][name]) for name in LOADINGS]
-    assert_allclose(persistence, list(map(sum, truth.ERROR_TERMS)), atol=0.2)
+    assert_allclose(persistence, list(map(sum, truth.ERROR_TERMS)), atol=0.1)
     assert np.corrcoef(growth(data, found, settings), true_growth[1:])[0, 1] > 0.9
     # A first-order term from 1500 observed months would have a standard error of 0.022.
     assert 0.022 < estimate.diagnostics["estimates"]["index.lag1"]["standard_error"] < 0.04

@@ -1,24 +1,20 @@
 """Estimating the coincident model, and what an analyst is told about the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
-from conjuncture.models import diagnostics, statespace
+from conjuncture.models import diagnostics
 from conjuncture.models.contract import Estimate
 from conjuncture.models.fitting.optimiser import standard_errors
 from conjuncture.models.nieto_melo import identification, likelihood, parameters
 from conjuncture.models.nieto_melo.likelihood import LEAST_VARIANCE, Fit, Problem
 from conjuncture.models.nieto_melo.sample import Sample, Standards, prepare, standards
 from conjuncture.models.nieto_melo.settings import Settings
-from conjuncture.models.nieto_melo.system import GROWTH, Coefficients, Layout, is_stationary
-
-_ROUNDS = 2
-"""An estimated index is smoother than the true one, so further rounds would drift away."""
-_LEAST_START_VARIANCE = 0.02
+from conjuncture.models.nieto_melo.system import Coefficients, Layout, is_stationary
 
 
 @dataclass(frozen=True)
@@ -31,14 +27,12 @@ class Coincident:
 
 
 def fit_coincident(settings: Settings, data: Dataset) -> Coincident:
-    """The first preliminary index is a principal component, and the second is the first fit's."""
+    """A first fit lets the error autoregressions be refined; the second holds them fixed."""
     fixed = standards(settings.component, data)
     sample = prepare(settings, data, fixed)
-    growth = identification.principal_growth(sample.levels)
-    for _ in range(_ROUNDS):
-        fit = _fit_around(settings, sample.levels, growth)
-        growth = statespace.smoothed_means(fit.system, fit.filtered)[:, GROWTH]
-    return Coincident(fixed, sample, fit)
+    first = likelihood.fit(_first_problem(settings, sample.levels))
+    start = identification.refine(first.coefficients, sample.levels, settings.error_order)
+    return Coincident(fixed, sample, likelihood.fit(replace(first.problem, layout=Layout(start))))
 
 
 def summarise(settings: Settings, found: Coincident) -> Estimate:
@@ -76,7 +70,9 @@ def with_errors(names: Sequence[str], values: Floats, errors: Sequence[float | N
     }
 
 
-def _fit_around(settings: Settings, levels: Floats, growth: Floats) -> Fit:
+def _first_problem(settings: Settings, levels: Floats) -> Problem:
+    """With starting values from regressions on a principal component."""
+    growth = identification.principal_growth(levels)
     lags = max(settings.factor_order, 1)
     free = np.arange(lags + 1) <= settings.factor_order
     free[0] = settings.trend == "common"
@@ -91,13 +87,13 @@ def _fit_around(settings: Settings, levels: Floats, growth: Floats) -> Fit:
     ]
     start = Coefficients(
         np.array([each.loading for each in regressions]),
-        np.array([max(each.variance, _LEAST_START_VARIANCE) for each in regressions]),
+        np.array([each.variance for each in regressions]),
         tuple(each.autoregression for each in regressions),
         dynamics[None],
         lags,
         np.empty((0, 0)),
     )
-    return likelihood.fit(Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None]))
+    return Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None])
 
 
 def _estimates(settings: Settings, fit: Fit) -> Json:

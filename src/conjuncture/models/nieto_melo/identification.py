@@ -1,18 +1,24 @@
 """Section 3.1: the error autoregressions are settled before the likelihood is maximised.
 
 Each component is regressed on a preliminary index with autoregressive errors, and AIC chooses
-the order. The same regressions give the starting values.
+the order. That index holds some of each error, which biases the regressions, so a few EM steps
+then refine them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.nieto_melo.system import companion
+from conjuncture.models import statespace
+from conjuncture.models.nieto_melo.system import Coefficients, Layout, companion
 
 _LARGEST_ROOT = 0.998
 _ROUNDS = 8
+_MOST_STEPS = 25
+_SETTLED = 0.004
+_LEAST_VARIANCE = 0.02
+"""For a starting value: the optimiser is slow to leave the floor."""
 _ROWS_PER_TERM = 6
 
 
@@ -43,7 +49,39 @@ def regress_with_ar_errors(component: Floats, index: Floats, most: int) -> Error
         most -= 1
     own, common = own[rows] - own[rows].mean(axis=0), common[rows] - common[rows].mean(axis=0)
     fits = [_cochrane_orcutt(own[:, : k + 1], common[:, : k + 1]) for k in range(most + 1)]
-    return min(fits, key=lambda f: len(own) * np.log(f.variance) + 2 * len(f.autoregression))
+    best = min(fits, key=lambda f: len(own) * np.log(f.variance) + 2 * len(f.autoregression))
+    return replace(best, variance=max(best.variance, _LEAST_VARIANCE))
+
+
+def refine(coefficients: Coefficients, levels: Floats, most: int) -> Coefficients:
+    """Fit each error's autoregression to its expected moments given the data, until they settle."""
+    for _ in range(_MOST_STEPS):
+        before = np.array([terms.sum() for terms in coefficients.error_autoregressions])
+        padded = (np.pad(d, (0, most + 1 - len(d))) for d in coefficients.error_autoregressions)
+        layout = Layout(replace(coefficients, error_autoregressions=tuple(padded)))
+        system = layout.system(layout.shape)
+        smoothed = statespace.smooth(system, statespace.kalman_filter(system, levels))
+        fits = []
+        for error, seen in zip(layout.errors, ~np.isnan(levels.T), strict=True):
+            means, doubt = smoothed.means[seen, error], smoothed.covariances[seen, error, error]
+            fits.append(_by_aic(means.T @ means / len(means) + doubt.mean(axis=0), len(means)))
+        terms, variances = zip(*fits, strict=True)
+        coefficients = replace(
+            coefficients, error_autoregressions=terms, error_variances=np.array(variances)
+        )
+        if np.abs([each.sum() for each in terms] - before).max() < _SETTLED:
+            break
+    return coefficients
+
+
+def _by_aic(moments: Floats, months: int) -> tuple[Floats, float]:
+    """The terms and variance of an autoregression, from the moments of a series and its lags."""
+    fits = []
+    for stop in range(1, len(moments) + 1):
+        terms = np.linalg.lstsq(moments[1:stop, 1:stop], moments[1:stop, 0])[0].astype(float)
+        fits.append((terms, max(float(moments[0, 0] - terms @ moments[1:stop, 0]), 1e-12)))
+    terms, variance = min(fits, key=lambda fit: months * np.log(fit[1]) + 2 * len(fit[0]))
+    return _stationary(terms), max(variance, _LEAST_VARIANCE)
 
 
 def lagged(values: Floats, count: int, first: int = 0) -> Floats:
