@@ -2,7 +2,8 @@
 
 import { FONT } from "./charts/style.js";
 import { fill } from "./core/dom.js";
-import { state } from "./core/link.js";
+import { keepingFocus } from "./core/focus.js";
+import { pin, state } from "./core/link.js";
 import { load } from "./frame/content.js";
 import { masthead } from "./frame/masthead.js";
 
@@ -16,17 +17,20 @@ async function show() {
   const mine = ++turn;
   main.setAttribute("aria-busy", "true");
   const [{ context, body }] = await Promise.all([load(state()), fontLoaded]);
-  if (mine !== turn) return;
+  if (mine === turn) keepingFocus(() => draw(context, body));
+}
 
-  const focused = document.activeElement;
-  const place = `${state().page} ${context.index?.id}`;
+function draw(context, body) {
+  const { page, index, edition } = context;
+  if (page.ofOneVintage && edition) pin({ index: index.id, vintage: edition.vintage.number });
+  const place = `${page.name} ${index?.id}`;
   // Parts that load later would otherwise let the page shrink and jump under the reader.
-  main.style.minHeight = place === shown ? `${Math.min(main.offsetHeight, scrollY + innerHeight)}px` : "";
+  main.style.minHeight =
+    place === shown ? `${Math.min(main.offsetHeight, scrollY + innerHeight)}px` : "";
   fill(document.getElementById("masthead"), masthead(context));
   fill(main, body).removeAttribute("aria-busy");
-  document.title = [context.page.title, context.index?.title, "Conjuncture"].filter(Boolean).join(" · ");
+  document.title = [page.title, index?.title, "Conjuncture"].filter(Boolean).join(" · ");
   if (shown && place !== shown) scrollTo(0, 0);
-  if (focused !== document.body) (document.getElementById(focused.id) ?? (focused.isConnected ? focused : main)).focus({ preventScroll: true });
   shown = place;
 }
 

@@ -5,7 +5,8 @@ import { monthName, position } from "../core/periods.js";
 import { GRID, MUTED, SHADE, add, write } from "./style.js";
 
 const MONTH_STEPS = [1, 3, 6, 12, 24, 60, 120, 240, 600, 1200];
-const LABEL_ROOM = 52;
+const LABEL_ROOM = 44;
+const LONGEST_WITH_MONTHS = 54;
 
 /** `[value, label]` for each line of the grid. */
 export function valueTicks(range, unit) {
@@ -19,15 +20,30 @@ export function valueTicks(range, unit) {
 export function drawValueAxis({ svg, x, y }, ticks) {
   const [x1, x2] = x.range();
   for (const [value, label] of ticks) {
-    add(svg, "line", { x1, x2, y1: y(value), y2: y(value), stroke: value === 0 ? "#98a0a9" : GRID });
+    add(svg, "line", {
+      x1,
+      x2,
+      y1: y(value),
+      y2: y(value),
+      stroke: value === 0 ? "#98a0a9" : GRID,
+    });
     write(svg, label, x1 - 7, y(value), { "text-anchor": "end" });
   }
 }
 
+function monthsBetweenTicks(x, step) {
+  const [first, last] = x.domain();
+  const least = last - first > LONGEST_WITH_MONTHS ? 12 : step;
+  return MONTH_STEPS.find((months) => months >= least && x(months) - x(0) >= LABEL_ROOM);
+}
+
+/** Months have their year on a second line. */
+export const timeAxisHeight = (x, step) => (monthsBetweenTicks(x, step) < 12 ? 42 : 28);
+
 /** Years, and months or quarters between them where there is room. */
 export function drawTimeAxis({ svg, x, y, step }) {
   const [first, last] = x.domain();
-  const every = MONTH_STEPS.find((months) => months >= step && x(months) - x(0) >= LABEL_ROOM);
+  const every = monthsBetweenTicks(x, step);
   const [bottom] = y.range();
   // A year is marked where it begins, and a month or a quarter at its middle.
   const shift = every >= 12 ? -0.5 : (step - 1) / 2;
@@ -44,9 +60,9 @@ export function drawTimeAxis({ svg, x, y, step }) {
 }
 
 /** The stretches of the axis in recession: from the month after a peak through its trough. */
-export function shadedSpans({ recessions = [], rows }) {
+export function shadedSpans({ shading, rows }) {
   const [first, last] = [rows[0], rows.at(-1)].map((row) => position(row.period));
-  return recessions
+  return (shading?.spells ?? [])
     .map(({ peak, trough }) => [position(peak) + 1, trough ? position(trough) : last])
     .map(([from, to]) => [Math.max(from, first) - 0.5, Math.min(to, last) + 0.5])
     .filter(([from, to]) => from < to);

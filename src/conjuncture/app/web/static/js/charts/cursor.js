@@ -6,7 +6,14 @@ import { position, short } from "../core/periods.js";
 import { isProvisional } from "./marks.js";
 import { MUTED, add } from "./style.js";
 
-const MOVES = { ArrowLeft: -1, ArrowRight: 1, PageUp: -12, PageDown: 12, Home: -Infinity, End: Infinity };
+const MOVES = {
+  ArrowLeft: -1,
+  ArrowRight: 1,
+  PageUp: -12,
+  PageDown: 12,
+  Home: -Infinity,
+  End: Infinity,
+};
 
 /** The plot, wrapped in an element that takes the focus. */
 export function withCursor({ svg, x, y }, chart) {

@@ -3,16 +3,23 @@
 import { FONT, INK, MUTED } from "./style.js";
 
 const WIDTH = 760;
+const HEIGHT = 300;
 const MARGIN = 28;
 const DENSITY = 2.5;
-const FONT_FILE = new URL("../../vendor/source-sans-3/source-sans-3-latin-wght-normal.woff2", import.meta.url);
+const FONT_FILE = new URL(
+  "../../vendor/source-sans-3/source-sans-3-latin-wght-normal.woff2",
+  import.meta.url,
+);
 
 // The rules of core/cells.py, so that `conjuncture read` takes the apostrophe off again.
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 const SEPARATOR = /[",;\t\r\n]/;
 
 export function csv(table) {
-  return new Blob(table.map((cells) => `${cells.map(cell).join(",")}\n`), { type: "text/csv" });
+  return new Blob(
+    table.map((cells) => `${cells.map(cell).join(",")}\n`),
+    { type: "text/csv" },
+  );
 }
 
 function cell(value) {
@@ -23,14 +30,15 @@ function cell(value) {
 
 /** The same picture from any screen, with the title above it and the notes and source below. */
 export async function png({ title, subtitle, origin, draw }, notes) {
-  const plot = await picture(draw(WIDTH).querySelector("svg"));
+  const plot = await picture(draw(WIDTH, HEIGHT).querySelector("svg"));
   const canvas = document.createElement("canvas");
   const pen = canvas.getContext("2d");
   const above = [...lines(pen, title, 20, INK, 600), ...lines(pen, subtitle, 14, MUTED)];
   const below = [...lines(pen, notes, 12, MUTED), ...lines(pen, origin.credit, 12, MUTED)];
   const plotHeight = plot.height / DENSITY;
   canvas.width = DENSITY * (WIDTH + 2 * MARGIN);
-  canvas.height = DENSITY * (d3.sum([...above, ...below], (line) => line.height) + plotHeight + 2 * MARGIN);
+  canvas.height =
+    DENSITY * (d3.sum([...above, ...below], (line) => line.height) + plotHeight + 2 * MARGIN);
   pen.fillStyle = "#fff";
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.scale(DENSITY, DENSITY);
@@ -45,11 +53,15 @@ export async function png({ title, subtitle, origin, draw }, notes) {
 /** An image loads nothing from outside itself, so the font goes into it. */
 async function picture(svg) {
   const { width, height } = svg.viewBox.baseVal;
-  d3.select(svg).attr("width", DENSITY * width).attr("height", DENSITY * height);
+  d3.select(svg)
+    .attr("width", DENSITY * width)
+    .attr("height", DENSITY * height);
   const bytes = new Uint8Array(await (await fetch(FONT_FILE)).arrayBuffer());
   const font = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   const face = `@font-face{font-family:"Source Sans 3";font-weight:200 900;src:url(data:font/woff2;base64,${font})}`;
-  const markup = new XMLSerializer().serializeToString(svg).replace(/<\/svg>$/, `<style>${face}</style></svg>`);
+  const markup = new XMLSerializer()
+    .serializeToString(svg)
+    .replace(/<\/svg>$/, `<style>${face}</style></svg>`);
   const image = new Image();
   image.src = URL.createObjectURL(new Blob([markup], { type: "image/svg+xml" }));
   await image.decode();

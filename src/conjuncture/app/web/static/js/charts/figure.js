@@ -5,29 +5,23 @@ import { action } from "../core/widgets.js";
 import { csv, png } from "./downloads.js";
 
 /** The width of the text on an A4 or Letter page, in CSS pixels. */
-const PAPER_WIDTH = 690;
+export const PAPER_WIDTH = 686;
 
 /** Draws again whenever its width changes, so that the type keeps its size. */
 class ChartArea extends HTMLElement {
   #width;
-  #observer = new ResizeObserver(() => requestAnimationFrame(() => this.#fit(this.clientWidth)));
-  #toPaper = () => this.#fit(PAPER_WIDTH / (this.closest(".columns")?.childElementCount ?? 1));
-  #toScreen = () => this.#fit(this.clientWidth);
+  #observer = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
 
   connectedCallback() {
-    this.#toScreen();
+    this.fit();
     this.#observer.observe(this);
-    addEventListener("beforeprint", this.#toPaper);
-    addEventListener("afterprint", this.#toScreen);
   }
 
   disconnectedCallback() {
     this.#observer.disconnect();
-    removeEventListener("beforeprint", this.#toPaper);
-    removeEventListener("afterprint", this.#toScreen);
   }
 
-  #fit(width) {
+  fit(width = this.clientWidth) {
     if (!width || width === this.#width) return;
     this.#width = width;
     fill(this, this.draw(width));
@@ -35,9 +29,17 @@ class ChartArea extends HTMLElement {
 }
 customElements.define("chart-area", ChartArea);
 
+// No script runs while a page is laid out for paper, so its widths are worked out beforehand.
+const areas = () => document.querySelectorAll("chart-area");
+const across = (area) => area.closest(".columns")?.childElementCount ?? 1;
+addEventListener("beforeprint", () =>
+  areas().forEach((area) => area.fit(PAPER_WIDTH / across(area))),
+);
+addEventListener("afterprint", () => areas().forEach((area) => area.fit()));
+
 /**
  * `chart` has a `name` and an `origin` for its files, a `title` and `subtitle`, its `table` of
- * values and `draw(width)`; and optionally `notes`, a `lead` figure and one more `option`.
+ * values and `draw(width, height)`; and optionally `notes`, a `lead` figure and one more `option`.
  */
 export function figure(chart) {
   const { title, subtitle, lead, option, draw } = chart;
@@ -48,12 +50,20 @@ export function figure(chart) {
       class: "quiet",
       "aria-label": `Download ${title} as ${kind}`,
     });
-  const downloads = [download("CSV", () => csv(chart.table)), download("PNG", () => png(chart, notes))];
+  const downloads = [
+    download("CSV", () => csv(chart.table)),
+    download("PNG", () => png(chart, notes)),
+  ];
   return h(
     "figure",
     { "aria-label": title },
     h("figcaption", {}, h("b", {}, title), h("span", {}, subtitle), lead),
     Object.assign(h("chart-area"), { draw }),
-    h("div", { class: "below" }, h("p", { class: "note" }, notes), h("div", { class: "tools" }, downloads, option)),
+    h(
+      "div",
+      { class: "below" },
+      h("p", { class: "note" }, notes),
+      h("div", { class: "tools" }, downloads, option),
+    ),
   );
 }

@@ -16,10 +16,12 @@ export const endLabelsWidth = (series) => 12 + d3.max(series, (one) => textWidth
 /** Each name beside the end of its line, moved apart where they would collide. */
 export function drawEndLabels({ svg, x, y }, rows, series) {
   const [bottom, top] = y.range();
-  const ends = series.flatMap((one) => {
-    const row = rows.findLast((candidate) => candidate[one.key] != null);
-    return row ? [{ one, height: y(row[one.key]) }] : [];
-  });
+  const ends = series
+    .filter((one) => !one.isBackdrop)
+    .flatMap((one) => {
+      const row = rows.findLast((candidate) => candidate[one.key] != null);
+      return row ? [{ one, height: y(row[one.key]) }] : [];
+    });
   ends.sort((a, b) => a.height - b.height);
   let above = top - LINE_HEIGHT;
   for (const end of ends) above = end.height = Math.max(end.height, above + LINE_HEIGHT);
@@ -47,27 +49,40 @@ export function drawKey({ svg }, { entries }) {
   for (const { one, left, top } of entries) {
     const height = { bar: 11, dots: 6 }[one.mark] ?? 2.5;
     const [width, rx] = one.mark === "dots" ? [6, 3] : [11, 0];
-    add(svg, "rect", { x: left + 11 - width, y: top - height / 2, width, height, rx, fill: one.colour });
+    add(svg, "rect", {
+      x: left + 11 - width,
+      y: top - height / 2,
+      width,
+      height,
+      rx,
+      fill: one.colour,
+    });
     write(svg, nameOf(one), left + SWATCH, top, { fill: INK });
   }
 }
 
-/** An arrow at the edge for each, and the value of the farthest on either side. */
+/** Of the values off the scale, the one that is farthest on each side. */
+export function farthest(points) {
+  const pick = (beyond) => d3.greatest(beyond, ({ side, value }) => (side ? value : -value));
+  return [...d3.rollup(points, pick, (point) => point.side).values()];
+}
+
+/** An arrow at the edge for each, and the farthest value beside its cluster of arrows. */
 export function drawOffScale({ svg, x, y }, points, unit) {
-  for (const [side, beyond] of d3.group(points, (point) => point.side)) {
-    const edge = y.range()[side];
-    const inward = side ? 1 : -1;
-    for (const { period } of beyond) {
-      const d = `M${x(position(period))},${edge - inward}l4,${7 * inward}h-8z`;
-      add(svg, "path", { class: "off-scale", d, fill: INK });
-    }
-    const farthest = d3.greatest(beyond, (point) => Math.abs(point.value));
-    const text = amount(farthest.value, unit);
-    const [first, last] = d3.extent(beyond, (point) => x(position(point.period)));
-    const own = x(position(farthest.period));
-    const [left, right] = last - first < 40 ? [first, last] : [own, own];
-    const before = left - 8 - textWidth(text) > x.range()[0];
+  const placeOf = (point) => x(position(point.period));
+  const inward = (side, depth) => y.range()[side] + (side ? depth : -depth);
+  for (const point of points) {
+    const [place, tip, base] = [placeOf(point), inward(point.side, -1), inward(point.side, 6)];
+    const d = `M${place},${tip}L${place + 4},${base}h-8z`;
+    add(svg, "path", { class: "off-scale", d, fill: INK });
+  }
+  for (const point of farthest(points)) {
+    const near = (other) =>
+      other.side === point.side && Math.abs(placeOf(other) - placeOf(point)) < 50;
+    const [left, right] = d3.extent(points.filter(near), placeOf);
+    const text = amount(point.value, unit);
+    const before = left - 10 - textWidth(text) > x.range()[0];
     const look = { ...HALO, fill: INK, "text-anchor": before ? "end" : "start" };
-    write(svg, text, before ? left - 8 : right + 8, edge + 8 * inward, look);
+    write(svg, text, before ? left - 10 : right + 10, inward(point.side, 9), look);
   }
 }

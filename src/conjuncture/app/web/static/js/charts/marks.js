@@ -11,7 +11,11 @@ export const isProvisional = (row) => row.status === "provisional";
 export function drawBand({ layer, x, y }, rows, band, colour) {
   const known = (row) => row[band.lower] != null && row[band.upper] != null;
   const area = d3
-    .area((row) => x(position(row.period)), (row) => y(row[band.lower]), (row) => y(row[band.upper]))
+    .area(
+      (row) => x(position(row.period)),
+      (row) => y(row[band.lower]),
+      (row) => y(row[band.upper]),
+    )
     .defined(known);
   add(layer, "path", { class: "band", d: area(rows), fill: colour, "fill-opacity": 0.14 });
 }
@@ -19,7 +23,10 @@ export function drawBand({ layer, x, y }, rows, band, colour) {
 /** Stacked away from zero, each sign on its own side. */
 export function drawBars({ layer, x, y, step }, rows, series) {
   const width = Math.min(0.72 * (x(step) - x(0)), WIDEST_BAR);
-  const stack = d3.stack().keys(series).value((row, one) => row[one.key] ?? 0);
+  const stack = d3
+    .stack()
+    .keys(series)
+    .value((row, one) => row[one.key] ?? 0);
   for (const bars of stack.offset(d3.stackOffsetDiverging)(rows)) {
     for (const { 0: low, 1: high, data: row } of bars) {
       add(layer, "rect", {
@@ -65,13 +72,9 @@ function drawDots({ svg, x, y }, rows, { key, colour, mark, dashed }) {
   const every = mark === "dots" || dashed || rows.length <= MOST_DOTS;
   for (const row of rows.filter((one) => every || isProvisional(one) || one === rows.at(-1))) {
     if (row[key] < low || row[key] > high) continue;
-    add(svg, "circle", {
-      cx: x(position(row.period)),
-      cy: y(row[key]),
-      r: isProvisional(row) ? 3.2 : 2.2,
-      stroke: colour,
-      "stroke-width": 1.5,
-      ...(isProvisional(row) ? { class: "provisional", fill: "#fff" } : { fill: colour }),
-    });
+    const look = isProvisional(row)
+      ? { class: "provisional", fill: "#fff", stroke: colour, "stroke-width": 1.5 }
+      : { fill: colour, stroke: "#fff", "stroke-width": 1 };
+    add(svg, "circle", { cx: x(position(row.period)), cy: y(row[key]), r: 3.2, ...look });
   }
 }

@@ -3,16 +3,16 @@
 import { h } from "../core/dom.js";
 import { signed } from "../core/format.js";
 import { figure } from "./figure.js";
-import { AMBER, BLUE, GRID, INK, MUTED, add, canvas, fitted, textWidth, write } from "./style.js";
+import { GRID, INK, MUTED, add, canvas, fitted, textWidth, write } from "./style.js";
 
-const LINE_HEIGHT = 27;
+const LINE_HEIGHT = 25;
 const VALUE_ROOM = 48;
 
-/** Beside what `figure` takes, `chart` has `parts`: `[label, percentage points]`, the total last. */
+/** To what `figure` takes, `chart` adds `parts`: `[label, points, colour]`, with the total last. */
 export function partsChart(chart) {
   return figure({
     ...chart,
-    table: [["part", "percentage_points"], ...chart.parts],
+    table: [["part", "percentage_points"], ...chart.parts.map((part) => part.slice(0, 2))],
     draw: (width) => h("div", { class: "plot" }, draw(chart, width).node()),
   });
 }
@@ -24,15 +24,20 @@ function draw({ title, parts }, width) {
   const labelRoom = Math.min(d3.max(parts, ([label]) => textWidth(label)) + 4, 0.45 * width);
   const [low, high] = d3.extent([-0.005, 0.005, ...parts.map(([, value]) => value)]);
   const x = d3.scaleLinear([low, high], [labelRoom + VALUE_ROOM, width - VALUE_ROOM]);
-  for (const [at, [label, value]] of parts.entries()) {
+  for (const [at, [label, value, colour]] of parts.entries()) {
     const total = at === parts.length - 1;
     const middle = LINE_HEIGHT * (at + 0.5);
     const top = LINE_HEIGHT * at;
     const look = { fill: INK, "font-weight": total ? 600 : 400 };
     if (at) add(svg, "line", { x2: width, y1: top, y2: top, stroke: total ? MUTED : GRID });
     write(svg, fitted(label, labelRoom), 0, middle, look);
-    const bar = { x: x(Math.min(value, 0)), width: Math.abs(x(value) - x(0)), y: middle - 7, height: 14 };
-    add(svg, "rect", { ...bar, fill: total ? INK : value < 0 ? AMBER : BLUE });
+    const bar = {
+      x: x(Math.min(value, 0)),
+      width: Math.abs(x(value) - x(0)),
+      y: middle - 7,
+      height: 14,
+    };
+    add(svg, "rect", { ...bar, fill: total ? INK : colour });
     const [gap, anchor] = value < 0 ? [-6, "end"] : [6, "start"];
     write(svg, signed(value), x(value) + gap, middle, { ...look, "text-anchor": anchor });
   }

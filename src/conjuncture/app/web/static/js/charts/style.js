@@ -9,11 +9,11 @@ export const GRID = "#e3e5e8";
 export const SHADE = "#1b243018";
 export const BLUE = "#16436a";
 export const RED = "#9e2f2a";
-export const AMBER = "#a85f00";
+export const ORANGE = "#d9902f";
 
 /** For several series. Neighbours differ in lightness as well as in hue. */
-export const PALETTE = [BLUE, "#d9902f", "#3c8d86", "#9e2f2a", "#7fa9d1", "#6b5b95", "#a3b35c", "#8a6a4f"];
-export const NEUTRAL = "#c3c8ce";
+export const PALETTE = [BLUE, ORANGE, "#3c8d86", RED, "#7fa9d1", "#6b5b95", "#a3b35c", "#8a6a4f"];
+export const GREYS = ["#8d96a0", "#c3c8ce"];
 
 const ruler = document.createElement("canvas").getContext("2d");
 

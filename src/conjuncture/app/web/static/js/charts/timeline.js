@@ -13,14 +13,14 @@ import { domain, offScale } from "./scale.js";
 import { add, canvas, textWidth } from "./style.js";
 
 const NARROW = 520;
-const MOST_NAMED = 3;
 let clips = 0;
 
 /**
  * Beside what `figure` takes, `chart` has:
  * - `rows`: objects with a `period`, perhaps a `status`, and a value under each series' key
- * - `series`: `{key, label, colour, mark, dashed}`, the mark being "area", "bar", "dots" or a line
- * - `unit`, as a column has it; and optionally `band`, `recessions`, `rules` and `height`
+ * - `series`: `{key, label, colour}`, each a line unless its `mark` is "area", "bar" or "dots".
+ *   A line may be `dashed`, and one that `isBackdrop` has no label at its end
+ * - `unit`, as a column has it; and optionally `band`, `shading`, `rules` and `height`
  */
 export function timeline(chart) {
   const { rows, series, band } = chart;
@@ -38,7 +38,8 @@ export function timeline(chart) {
     notes: [...notes(chart, view.beyond), ...(chart.notes ?? [])],
     option: beyond.length > 0 && scaleSwitch(chart.name, whole),
     table: [head, ...rows.map((row) => head.map((key) => row[key]))],
-    draw: (width) => withCursor(draw(chart, view, width), chart),
+    draw: (width, height = chart.height) =>
+      withCursor(draw({ ...chart, height }, view, width), chart),
   });
 }
 
@@ -50,7 +51,7 @@ function draw(chart, { range, beyond }, width) {
   const named = series.length > 1 && !keyed;
   const ticks = axes.valueTicks(range, unit);
   const plot = frame(chart, range, width, {
-    top: 8 + (key?.height ?? 0),
+    top: 12 + (key?.height ?? 0),
     left: 8 + d3.max(ticks, ([, label]) => textWidth(label)),
     right: named ? labels.endLabelsWidth(series) : 14,
   });
@@ -73,13 +74,14 @@ function frame(chart, range, width, { top, left, right }) {
   const height = Math.min(chart.height ?? 230, 0.62 * width);
   const step = isQuarter(chart.rows[0].period) ? 3 : 1;
   const [first, last] = d3.extent(chart.rows, (row) => position(row.period));
-  const svg = canvas(width, top + height + 36, summary(chart));
+  const x = d3.scaleLinear([first - step / 2, last + step / 2], [left, width - right]);
+  const svg = canvas(width, top + height + axes.timeAxisHeight(x, step), summary(chart));
   const id = `clip-${++clips}`;
   add(add(svg, "clipPath", { id }), "rect", { y: top - 1, width, height: height + 2 });
   return {
     svg,
     step,
-    x: d3.scaleLinear([first - step / 2, last + step / 2], [left, width - right]),
+    x,
     y: d3.scaleLinear(range, [top + height, top]),
     layer: add(svg, "g", { "clip-path": `url(#${id})` }),
   };
@@ -93,13 +95,15 @@ function summary({ title, rows, series, unit }) {
     const [low, high] = [d3.least, d3.greatest].map((pick) => pick(known, (row) => row[key]));
     return [`${label}: last ${at(known.at(-1))}, lowest ${at(low)}, highest ${at(high)}.`];
   });
-  return [`${title}, ${short(rows[0].period)} to ${short(rows.at(-1).period)}.`, ...described].join(" ");
+  return [`${title}, ${short(rows[0].period)} to ${short(rows.at(-1).period)}.`, ...described].join(
+    " ",
+  );
 }
 
 function notes(chart, beyond) {
   const onlyLines = chart.series.every((one) => one.mark !== "bar");
   return [
-    axes.shadedSpans(chart).length > 0 && "Grey: recessions, as this index dates them.",
+    axes.shadedSpans(chart).length > 0 && chart.shading.note,
     chart.band && `Tint: ${chart.band.label.toLowerCase()}.`,
     chart.rows.some(marks.isProvisional) && `${onlyLines ? "Hollow" : "Pale"}: provisional.`,
     beyond.length > 0 && offScaleNote(beyond, chart.unit),
@@ -107,13 +111,17 @@ function notes(chart, beyond) {
 }
 
 function offScaleNote(beyond, unit) {
-  const bySize = d3.sort(beyond, (point) => -Math.abs(point.value));
-  const months = [...d3.group(bySize, (point) => point.period).values()].map(([point]) => point);
-  const named = d3.sort(months.slice(0, MOST_NAMED), (point) => point.period);
-  const words = named.map(({ period, value }) => `${short(period)} (${amount(value, unit)})`);
-  const rest = months.length - named.length;
+  const named = new Map(labels.farthest(beyond).map(({ period, value }) => [period, value]));
+  const words = d3
+    .sort(named, ([period]) => period)
+    .map(([period, value]) => `${short(period)} (${amount(value, unit)})`);
+  const rest = new Set(beyond.map((point) => point.period)).size - named.size;
   return `Off the scale: ${listed(rest ? [...words, `${rest} more`] : words)}.`;
 }
 
 const scaleSwitch = (name, whole) =>
-  link({ scale: whole ? null : "full" }, { id: `scale-${name}` }, whole ? "Cut the scale" : "Full scale");
+  link(
+    { scale: whole ? null : "full" },
+    { id: `scale-${name}` },
+    whole ? "Cut the scale" : "Full scale",
+  );

@@ -26,9 +26,13 @@ export const count = (number, noun) => `${fixed(number, 0)} ${noun}${number === 
 
 export const listed = (items) => new Intl.ListFormat("en-GB").format(items);
 
-export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const sentence = (text) => capital(text) + (/[.?!]$/.test(text) ? "" : ".");
+/** The service's messages often begin with the name of a file or a series, which keeps its case. */
+export function sentence(text) {
+  const plain = /^(an?|the|this|there|no|more|draft|estimation) /.test(text);
+  return (plain ? capital(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
+}
 
 /** "error_variances" as "Error variances". */
 export const spelt = (name) => capital(name.replaceAll("_", " "));

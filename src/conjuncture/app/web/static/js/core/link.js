@@ -18,7 +18,8 @@ export function href(changes) {
 }
 
 export function go(changes) {
-  history.pushState(null, "", href(changes));
+  const address = new URL(href(changes), location.href);
+  if (address.search !== location.search) history.pushState(null, "", address);
   refresh();
 }
 

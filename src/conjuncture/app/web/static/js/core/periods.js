@@ -1,7 +1,9 @@
 // Months ("2020-04"), quarters ("2020-Q2") and times, in words and as places on an axis.
 
 const MONTHS =
-  "January February March April May June July August September October November December".split(" ");
+  "January February March April May June July August September October November December".split(
+    " ",
+  );
 const ORDINALS = ["first", "second", "third", "fourth"];
 
 export const isQuarter = (period) => period.includes("Q");

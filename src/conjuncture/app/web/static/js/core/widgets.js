@@ -1,6 +1,7 @@
 // The pieces that pages are made of.
 
 import { fill, h } from "./dom.js";
+import { reclaimFocus } from "./focus.js";
 import { sentence } from "./format.js";
 import { go, refresh } from "./link.js";
 
@@ -24,9 +25,11 @@ export const row = (...children) => h("div", { class: "row" }, children);
 
 export const columns = (...children) => h("div", { class: "columns" }, children);
 
-export const field = (label, control) => h("label", { class: "field" }, h("span", {}, label), control);
+export const field = (label, control) =>
+  h("label", { class: "field" }, h("span", {}, label), control);
 
-export const problem = (error) => h("p", { class: "problem", role: "alert" }, sentence(error.message));
+export const problem = (error) =>
+  h("p", { class: "problem", role: "alert" }, sentence(error.message));
 
 export const retry = () => h("button", { onclick: refresh }, "Try again");
 
@@ -41,8 +44,16 @@ export function table(caption, head, rows, numbersFrom = 1) {
   const cell = (name, scope, content, at) =>
     h(name, { scope, class: at >= numbersFrom && "number" }, content);
   const line = (cells) =>
-    h("tr", {}, cells.map((content, at) => cell(at ? "td" : "th", !at && "row", content, at)));
-  const top = h("tr", {}, head.map((content, at) => cell("th", "col", content, at)));
+    h(
+      "tr",
+      {},
+      cells.map((content, at) => cell(at ? "td" : "th", !at && "row", content, at)),
+    );
+  const top = h(
+    "tr",
+    {},
+    head.map((content, at) => cell("th", "col", content, at)),
+  );
   return h(
     "div",
     { class: "table", role: "group", "aria-label": caption, tabindex: 0 },
@@ -80,7 +91,10 @@ export function later(loading) {
   const place = h("div", { "aria-busy": "true" }, empty("Loading…"));
   loading
     .catch((error) => [problem(error), retry()])
-    .then((content) => fill(place, content).removeAttribute("aria-busy"));
+    .then((content) => {
+      fill(place, content).removeAttribute("aria-busy");
+      reclaimFocus();
+    });
   return place;
 }
 

@@ -24,7 +24,9 @@ export async function candidate(index, estimation) {
     ),
     problems.map((text) => h("p", { class: "problem" }, text)),
     warnings.map((text) => warning(text)),
-    comparison ? await compared(index, comparison) : note("It has no comparison, because it was made before any vintage or as part of a run."),
+    comparison
+      ? await compared(index, comparison)
+      : note("It has no comparison, because it was made before any vintage or as part of a run."),
     unfolding("Diagnostics", estimation.diagnostics),
     unfolding("Parameters", estimation.parameters),
   );
@@ -35,7 +37,10 @@ async function compared(index, { vintage, periods, columns }) {
   const shared = edition.measures.filter((column) => column.name in columns);
   if (!shared.length) return note(`It has no month in common with vintage ${vintage}.`);
   const [column, columnPicker] = chosenMeasure(shared);
-  const rows = periods.map((period, at) => ({ period, [column.name]: columns[column.name].candidate[at] }));
+  const rows = periods.map((period, at) => ({
+    period,
+    [column.name]: columns[column.name].candidate[at],
+  }));
   const line = ({ name, label, unit }) => [
     label,
     fixed(points(columns[name].mean_absolute_difference, unit), 2),
@@ -43,7 +48,11 @@ async function compared(index, { vintage, periods, columns }) {
     short(columns[name].largest_at),
   ];
   return [
-    table("Differences", ["Measure", "Mean absolute difference", "Largest difference", "In"], shared.map(line)),
+    table(
+      "Differences",
+      ["Measure", "Mean absolute difference", "Largest difference", "In"],
+      shared.map(line),
+    ),
     note(`Its whole history less the one that vintage ${vintage} published, in percentage points.`),
     row(columnPicker, spanPicker()),
     againstPublished(edition, column, { key: "candidate", label: "Candidate", rows }),
@@ -53,12 +62,17 @@ async function compared(index, { vintage, periods, columns }) {
 function rulings(index, { number, problems }) {
   const path = api.indexPath(index.id, "estimations", number);
   const force = problems.length > 0;
+  const effect =
+    index.schedule === "on-arrival"
+      ? "The index will run with it at once."
+      : "The next run will use it.";
   return [
     decision(force ? "Adopt although unsound" : "Adopt", {
       question: `Adopt estimation ${number}?`,
-      consequence: [...problems, "The next vintage will use it. Frozen months stay as they are."].join(" "),
+      consequence: [...problems, effect, "Frozen months stay as they are."].join(" "),
       primary: !force,
-      send: () => api.post(`${path}/adopt`, { force }).then(() => `Estimation ${number} is adopted.`),
+      send: () =>
+        api.post(`${path}/adopt`, { force }).then(() => `Estimation ${number} is adopted.`),
     }),
     decision("Reject", {
       question: `Reject estimation ${number}?`,

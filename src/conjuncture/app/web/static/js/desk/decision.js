@@ -44,4 +44,10 @@ export function decision(label, { question, consequence, asksReason, primary, se
 }
 
 export const card = (title, content, decisions) =>
-  h("article", { class: "card" }, h("h3", {}, title), content, h("div", { class: "buttons" }, decisions));
+  h(
+    "article",
+    { class: "card" },
+    h("h3", {}, title),
+    content,
+    h("div", { class: "buttons" }, decisions),
+  );

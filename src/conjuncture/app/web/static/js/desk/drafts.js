@@ -30,7 +30,7 @@ async function pendingCard(index) {
     rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
     note(terms(draft)),
   ];
-  return card(`Draft ${draft.id} of ${index.title}`, content, rulings(path, draft));
+  return card(`Draft ${draft.id} · ${index.title}`, content, rulings(path, draft));
 }
 
 function terms({ observations, estimation, created_at, approved_by, embargoed_until }) {
@@ -49,7 +49,9 @@ function rulings(path, { id, needs_approval, approved_by, embargoed_until }) {
     primary: true,
     send: async () => {
       const { vintage } = await api.post(`${path}/approve`);
-      return vintage ? `Draft ${id} is published as vintage ${vintage}.` : `Draft ${id} is approved, and waits for its embargo.`;
+      return vintage
+        ? `Draft ${id} is published as vintage ${vintage}.`
+        : `Draft ${id} is approved, and waits for its embargo.`;
     },
   });
   const reject = decision("Reject", {

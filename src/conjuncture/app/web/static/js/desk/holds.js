@@ -34,7 +34,10 @@ function rulings(id) {
       },
     });
   return [
-    ruling("Accept", "The held indexes will use its values. What they then freeze cannot be changed."),
+    ruling(
+      "Accept",
+      "The held indexes will use its values. What they then freeze cannot be changed.",
+    ),
     ruling("Withdraw", "Every later run will leave it out. It stays on record."),
   ];
 }

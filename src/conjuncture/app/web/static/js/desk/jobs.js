@@ -10,7 +10,13 @@ import { announce, empty, table, tag, warning } from "../core/widgets.js";
 const POLL_MS = 1000;
 const SEARCHED = 200;
 const SHOWN = 6;
-const KINDS = { publish: "Publish", estimate: "Re-estimate", "lift-embargo": "End the embargo of", poll: "Poll", study: "Study" };
+const KINDS = {
+  publish: "Publish",
+  estimate: "Re-estimate",
+  "lift-embargo": "End the embargo of",
+  poll: "Poll",
+  study: "Study",
+};
 
 export const isUnfinished = (job) => ["queued", "running"].includes(job.status);
 
@@ -28,17 +34,27 @@ export async function jobsTable(jobs) {
   const place = h(
     "div",
     {},
-    table("Jobs", ["Job", "Asked for", "By", "Status"], jobs.map(line), Infinity),
-    unattended && warning("No worker is running, so jobs will wait. Start one with ", h("code", {}, "conjuncture worker"), "."),
+    table("Jobs", ["Job", "Status", "Asked for", "By"], jobs.map(line), Infinity),
+    unattended &&
+      warning(
+        "No worker is running, so jobs will wait. Start one with ",
+        h("code", {}, "conjuncture worker"),
+        ".",
+      ),
   );
   if (unfinished.length) watch(unfinished, place);
   return place;
 }
 
 function line(job) {
-  const status = [tag(job.status), " ", job.error && h("span", { class: "wrap" }, sentence(job.error))];
-  if (job.status === "running") status.push(h("span", { class: "elapsed", "data-since": job.started_at }));
-  return [`${KINDS[job.kind]} ${job.subject}`, moment(job.created_at), job.actor, status];
+  const status = [
+    tag(job.status),
+    " ",
+    job.error && h("span", { class: "wrap" }, sentence(job.error)),
+  ];
+  if (job.status === "running")
+    status.push(h("span", { class: "elapsed", "data-since": job.started_at }));
+  return [`${KINDS[job.kind]} ${job.subject}`, status, moment(job.created_at), job.actor];
 }
 
 /** It ends when `place` has left the page. */
@@ -47,10 +63,15 @@ async function watch(unfinished, place) {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     // A poll that fails is simply made again: the service may be restarting.
     const answer = await api.get("v1/jobs", { limit: SEARCHED }).catch(() => ({ jobs: [] }));
-    const moved = answer.jobs.filter((job) => unfinished.some(({ id, status }) => id === job.id && status !== job.status));
+    const moved = answer.jobs.filter((job) =>
+      unfinished.some(({ id, status }) => id === job.id && status !== job.status),
+    );
     if (moved.length && place.isConnected) return report(moved);
     for (const timer of place.querySelectorAll(".elapsed")) {
-      const seconds = Math.max(0, Math.round((Date.now() - Date.parse(timer.dataset.since)) / 1000));
+      const seconds = Math.max(
+        0,
+        Math.round((Date.now() - Date.parse(timer.dataset.since)) / 1000),
+      );
       fill(timer, `for ${count(seconds, "second")}`);
     }
   } while (place.isConnected || document.querySelector("main[aria-busy]"));

@@ -1,19 +1,36 @@
 // Each component's part in growth.
 
 import { partsChart } from "../charts/parts.js";
-import { INK, NEUTRAL, PALETTE } from "../charts/style.js";
+import { GREYS, INK, PALETTE } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
-import { count } from "../core/format.js";
+import { count, spelt } from "../core/format.js";
 import { long } from "../core/periods.js";
 import { CONTRIBUTION } from "../reading/columns.js";
 
 const YEARS = 2;
+/** In percentage points: less would be shown as 0.00. */
+const NEGLIGIBLE = 0.005;
 
 export const hasContributions = (edition) => parts(edition).length > 0;
 
+/** Which series did most for growth in the newest month, and which most against it. */
+export function contributionsSentence(edition) {
+  const { last } = edition;
+  const series = d3.sort(
+    parts(edition).filter((one) => one.isSeries),
+    (one) => last[one.key] ?? 0,
+  );
+  const up =
+    last[series.at(-1)?.key] >= NEGLIGIBLE && `${series.at(-1).label} added most to growth`;
+  const down =
+    last[series[0]?.key] <= -NEGLIGIBLE &&
+    `${series[0].label} took most from ${up ? "it" : "growth"}`;
+  const moves = [up, down].filter(Boolean).join(" and ") || "no series moved growth by much";
+  return `In ${long(last.period)}, ${moves}.`;
+}
+
 export function contributionsChart(edition) {
-  const { rows, series } = largest(edition, edition.recent(edition.rows, YEARS));
-  const colours = d3.scaleOrdinal(PALETTE);
+  const { rows, series } = stacked(edition);
   return timeline({
     name: "contributions",
     origin: edition.origin,
@@ -21,48 +38,57 @@ export function contributionsChart(edition) {
     subtitle: "Percentage points. The bars add up to growth.",
     rows,
     unit: "percentage points",
-    series: [
-      ...series.map((one) => ({ ...one, mark: "bar", colour: one.isSeries ? colours(one.key) : one.colour })),
-      { key: "growth", label: "Growth", colour: INK, mark: "dots" },
-    ],
-    height: 280,
+    series: [...series, { key: "growth", label: "Growth", colour: INK, mark: "dots" }],
   });
 }
 
 export function newestContributions(edition) {
-  const { rows: [row], series } = largest(edition, [edition.last]);
-  const named = series.map((one) => [one.label, row[one.key] ?? 0]);
+  const { rows, series } = stacked(edition);
+  const last = rows.at(-1);
+  const named = series.map((one) => [one.label, last[one.key] ?? 0, one.colour]);
   return partsChart({
     name: "newest-contributions",
     origin: edition.origin,
-    title: `Contributions to growth in ${long(row.period)}`,
-    subtitle: "Percentage points",
-    parts: [...d3.sort(named, ([, value]) => -value), ["Monthly growth", row.growth ?? 0]],
+    title: `Contributions to growth in ${long(last.period)}`,
+    subtitle: `Percentage points${last.status === "provisional" ? ", provisional" : ""}`,
+    parts: [...d3.sort(named, ([, value]) => -value), ["Monthly growth", last.growth ?? 0]],
   });
 }
 
-/** A part that is no series, such as the trend, is named by the end of its description. */
+/**
+ * The vintage's own parts, since the index may have been redefined since. One that is no series,
+ * such as the trend, is named by the end of its description.
+ */
 function parts({ index, last }) {
-  const greys = d3.scaleOrdinal(["#8d96a0", NEUTRAL]);
-  return index.columns
-    .filter(({ name }) => name.startsWith(CONTRIBUTION) && name in last)
-    .map(({ name, description }) => {
-      const source = name.slice(CONTRIBUTION.length);
-      if (index.series.includes(source)) return { key: name, label: source, isSeries: true };
-      const label = description.replace(/^.* due to (?:the )?(.)/, (_, first) => first.toUpperCase());
-      return { key: name, label, colour: greys(name) };
-    });
+  const keys = Object.keys(last).filter((key) => key.startsWith(CONTRIBUTION));
+  return keys.map((key) => {
+    const source = key.slice(CONTRIBUTION.length);
+    const column = index.columns.find(({ name }) => name === key);
+    const isSeries = !column || index.series.includes(source);
+    const label = isSeries ? source : spelt(column.description.replace(/^.* due to (the )?/, ""));
+    return { key, label, isSeries };
+  });
 }
 
-/** With more series than colours, the smallest are shown as one. */
-function largest(edition, rows) {
-  const all = parts(edition);
-  const bySize = d3.sort(all.filter((one) => one.isSeries), (one) => -d3.sum(rows, (row) => Math.abs(row[one.key])));
-  if (bySize.length <= PALETTE.length) return { rows, series: all };
-  const rest = bySize.slice(PALETTE.length - 1);
-  const others = { key: "others", label: count(rest.length, "other"), isSeries: true };
+/** The recent rows and the parts as bars. With more series than colours, the smallest are one. */
+function stacked(edition) {
+  const [recent, all] = [edition.recent(edition.rows, YEARS), parts(edition)];
+  const size = (one) => d3.sum(recent, (row) => Math.abs(row[one.key]));
+  const bySize = d3.sort(
+    all.filter((one) => one.isSeries),
+    (one) => -size(one),
+  );
+  const rest = bySize.length > PALETTE.length ? bySize.slice(PALETTE.length - 1) : [];
+  const shown = all.filter((one) => !rest.includes(one));
+  if (rest.length)
+    shown.push({ key: "others", label: count(rest.length, "other"), isSeries: true });
+  const [colours, greys] = [PALETTE, GREYS].map((range) => d3.scaleOrdinal(range));
   return {
-    rows: rows.map((row) => ({ ...row, others: d3.sum(rest, (one) => row[one.key]) })),
-    series: [...all.filter((one) => !rest.includes(one)), others],
+    rows: recent.map((row) => ({ ...row, others: d3.sum(rest, (one) => row[one.key]) })),
+    series: shown.map((one) => ({
+      ...one,
+      mark: "bar",
+      colour: (one.isSeries ? colours : greys)(one.key),
+    })),
   };
 }

@@ -1,16 +1,14 @@
 // What a vintage expects of the periods to come, and how earlier forecasts turned out.
 
-import { BLUE, INK, PALETTE } from "../charts/style.js";
+import { BLUE, INK, ORANGE } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
 import { amount } from "../core/format.js";
-import { isQuarter, long, quarterAfter, short } from "../core/periods.js";
+import { long, quarterAfter, short } from "../core/periods.js";
 import { table } from "../core/widgets.js";
 import { isForecast } from "../reading/columns.js";
 import { colourOf } from "./measure.js";
 
 const YEARS_BEFORE = 2;
-
-export const isQuarterly = ({ ahead }) => ahead.length > 0 && isQuarter(ahead[0].period);
 
 /** Forecasts beside their outcomes, or none for an index that makes no forecasts. */
 export async function loadOutcomes(edition) {
@@ -18,10 +16,18 @@ export async function loadOutcomes(edition) {
   return makesForecasts ? (await edition.get("outcomes")).outcomes : [];
 }
 
+/** Where the path ahead leads. */
+export function aheadSentence(edition) {
+  const { column, rows } = path(edition);
+  const at = ({ forecast, period }) => `${amount(forecast, column.unit)} in ${long(period)}`;
+  const ends = rows.length > 1 ? [rows[0], rows.at(-1)] : rows;
+  return `${column.label} is expected to be ${ends.map(at).join(" and ")}.`;
+}
+
 /** The recent past and the path ahead. Only a quarterly forecast needs `outcomes`. */
 export function aheadChart(edition, outcomes, options = {}) {
   const { column, band, rows } = path(edition);
-  const past = isQuarterly(edition) ? quarters(edition, outcomes) : months(edition, column);
+  const past = edition.isQuarterly ? quarters(edition, outcomes) : months(edition, column);
   return timeline({
     name: "outlook",
     origin: edition.origin,
@@ -30,7 +36,7 @@ export function aheadChart(edition, outcomes, options = {}) {
     rows: [...past, ...rows],
     unit: column.unit,
     series: [
-      past.length > 0 && { key: "actual", label: "So far", colour: INK },
+      past.length > 0 && { key: "actual", label: "Published", colour: INK, isBackdrop: true },
       { key: "forecast", label: "Forecast", colour: colourOf(column), dashed: true },
     ].filter(Boolean),
     band: band && { ...band, colour: colourOf(column) },
@@ -47,7 +53,11 @@ export function aheadTable(edition) {
     show(forecast),
     ...(band ? [`${show(lower)} to ${show(upper)}`] : []),
   ];
-  const head = [isQuarterly(edition) ? "Quarter" : "Month", column.label, ...(band ? [band.label] : [])];
+  const head = [
+    edition.isQuarterly ? "Quarter" : "Month",
+    column.label,
+    ...(band ? [band.label] : []),
+  ];
   return table("Forecasts", head, rows.map(line));
 }
 
@@ -64,13 +74,16 @@ export function outcomesChart(edition, column, outcomes) {
     rows,
     unit: column.unit,
     series: [
-      { key: "outcome", label: "Outcome", colour: PALETTE[1] },
+      { key: "outcome", label: "Outcome", colour: ORANGE },
       { key: "forecast", label: "Forecast", colour: BLUE },
     ],
     band: column.band && { ...column.band, lower: "lower", upper: "upper", colour: BLUE },
-    recessions: edition.recessions,
+    shading: edition.shading,
     rules: hindsight ? [live.period] : [],
-    notes: [hindsight && `Forecasts before ${long(live.period)} (dotted line) were computed afterwards, with later data.`],
+    notes: [
+      hindsight &&
+        `Forecasts before ${long(live.period)} (dotted line) were computed afterwards, with later data.`,
+    ],
     height: 280,
   });
 }
@@ -79,7 +92,8 @@ export function outcomesChart(edition, column, outcomes) {
 function path(edition) {
   const [first] = edition.ahead;
   const named = edition.measures.find((column) => column.name in first);
-  const column = named ?? (isQuarterly(edition) ? quarterlyGrowth(edition) : edition.measure("growth"));
+  const column =
+    named ?? (edition.isQuarterly ? quarterlyGrowth(edition) : edition.measure("growth"));
   const label = edition.measures.find(isForecast)?.band?.label ?? "Band";
   return {
     column,
@@ -102,6 +116,8 @@ function months(edition, { name }) {
 function quarters(edition, outcomes) {
   const offsets = new Map(edition.rows.map((row) => [row.period, row.quarter_offset]));
   const known = outcomes.filter(({ horizon, outcome }) => horizon === 1 && outcome != null);
-  const growth = new Map(known.map(({ origin, outcome }) => [quarterAfter(origin, offsets.get(origin)), outcome]));
+  const growth = new Map(
+    known.map(({ origin, outcome }) => [quarterAfter(origin, offsets.get(origin)), outcome]),
+  );
   return [...growth].slice(-8 * YEARS_BEFORE).map(([period, actual]) => ({ period, actual }));
 }

@@ -1,6 +1,6 @@
 // The charts of one published column: its history, and how it compares with other views of itself.
 
-import { BLUE, PALETTE, RED } from "../charts/style.js";
+import { BLUE, ORANGE, RED } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
 import { h } from "../core/dom.js";
 import { amount } from "../core/format.js";
@@ -28,7 +28,7 @@ export function measureChart(edition, column, options = {}) {
     unit: column.unit,
     series: [{ key: column.name, label: column.label, colour: colourOf(column), mark }],
     band: isForecast(column) ? column.band : null,
-    recessions: edition.recessions,
+    shading: edition.shading,
     ...options,
   });
 }
@@ -47,10 +47,10 @@ export function againstPublished(edition, column, other, options) {
     rows,
     unit: column.unit,
     series: [
-      { key: other.key, label: other.label, colour: PALETTE[1] },
+      { key: other.key, label: other.label, colour: ORANGE },
       { key: "published", label: "Published", colour: BLUE },
     ],
-    recessions: edition.recessions,
+    shading: edition.shading,
     height: 280,
     ...options,
   });
@@ -58,7 +58,8 @@ export function againstPublished(edition, column, other, options) {
 
 function newest(rows, { name, unit }) {
   const [last, before] = [rows.at(-1), rows.at(-2)];
-  const earlier = before?.[name] != null && `${amount(before[name], unit)} in ${short(before.period)}`;
+  const earlier =
+    before?.[name] != null && `${amount(before[name], unit)} in ${short(before.period)}`;
   return h(
     "p",
     { class: "lead" },

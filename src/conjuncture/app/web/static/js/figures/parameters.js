@@ -12,11 +12,19 @@ export function parameterHistory(edition, steps) {
   const variety = (name) => new Set(byStep.map((groups) => JSON.stringify(groups.get(name)))).size;
   const names = [...byStep.at(-1).keys()].filter((name) => variety(name) > 1).sort();
   if (!names.length) return empty("The parameters have not changed since the first vintage.");
-  const interest = (name) => variety(name) + (/(^|\.)(loadings|weights)$/.test(name) ? steps.length : 0);
+  const interest = (name) =>
+    variety(name) + (/(^|\.)(loadings|weights)$/.test(name) ? steps.length : 0);
   const chosen = names.find((name) => name === state().parameter) ?? d3.greatest(names, interest);
   const values = byStep.map((groups) => groups.get(chosen) ?? {});
   return [
-    row(picker("Parameters", "parameter", names.map((name) => [name, titleOf(name)]), chosen)),
+    row(
+      picker(
+        "Parameters",
+        "parameter",
+        names.map((name) => [name, titleOf(name)]),
+        chosen,
+      ),
+    ),
     chart(edition, chosen, steps, values),
   ];
 }
@@ -47,10 +55,14 @@ const titleOf = (name) => spelt(name.replaceAll(".", ": ") || "other");
 
 /** `[path, {name: number}]` for each object or list that holds numbers. Lists count from 1. */
 function* groupsOf(tree, path) {
-  const entries = Object.entries(tree).map(([key, value]) => [Array.isArray(tree) ? `No. ${+key + 1}` : key, value]);
+  const entries = Object.entries(tree).map(([key, value]) => [
+    Array.isArray(tree) ? `#${+key + 1}` : key,
+    value,
+  ]);
   const numbers = entries.filter(([, value]) => typeof value === "number");
   // Whole numbers are orders, counts and dates, which are not estimates.
-  if (numbers.some(([, value]) => !Number.isInteger(value))) yield [path.join("."), Object.fromEntries(numbers)];
+  if (numbers.some(([, value]) => !Number.isInteger(value)))
+    yield [path.join("."), Object.fromEntries(numbers)];
   for (const [key, value] of entries) {
     if (value && typeof value === "object") yield* groupsOf(value, [...path, key]);
   }

@@ -21,22 +21,31 @@ export async function load(wanted) {
 async function content(wanted, context) {
   const { page } = context;
   const me = (context.me = api.key.get() ? await api.get("v1/me") : null);
-  if (!me && wanted.page === "sign-in") return signIn("With a key you can upload data, rule on holds and drafts, and re-estimate.");
+  if (!me && wanted.ask === "key")
+    return signIn("With a key you can upload data, rule on holds and drafts, and re-estimate.");
   const indexes = (context.indexes = await api.list("v1/indexes", "indexes"));
   if (page.forAnalysts && !isAnalyst(me)) return signIn("This page needs an analyst's key.");
   if (page.ofAllIndexes) return page.build(context);
   if (!indexes.length) return noIndex();
-  const index = (context.index = wanted.index ? indexes.find(({ id }) => id === wanted.index) : foremost(indexes));
-  if (!index) return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
+  const index = (context.index = wanted.index
+    ? indexes.find(({ id }) => id === wanted.index)
+    : foremost(indexes));
+  if (!index)
+    return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
   return page.forAnalysts ? page.build(context) : reading(wanted, context);
 }
 
 async function reading(wanted, context) {
   const { index, page } = context;
   if (!index.latest_vintage) return unpublished(index);
-  const vintages = (context.vintages = await api.list(api.indexPath(index.id, "vintages"), "vintages"));
+  const vintages = (context.vintages = await api.list(
+    api.indexPath(index.id, "vintages"),
+    "vintages",
+  ));
   const latest = vintages.at(-1);
-  const vintage = wanted.vintage ? vintages.find(({ number }) => String(number) === wanted.vintage) : latest;
+  const vintage = wanted.vintage
+    ? vintages.find(({ number }) => String(number) === wanted.vintage)
+    : latest;
   if (!vintage) return missing(`This index has no vintage ${wanted.vintage}.`, { vintage: null });
   context.edition = await Edition.load(index, vintage.number);
   return [vintage !== latest && superseded(vintage), await page.build(context)];
@@ -44,15 +53,32 @@ async function reading(wanted, context) {
 
 /** Best of all is one that has published and can say whether there is a recession. */
 const foremost = (indexes) =>
-  d3.greatest(indexes, (index) => (index.latest_vintage ? 2 : 0) + index.columns.some(isProbability));
+  d3.greatest(
+    indexes,
+    (index) => (index.latest_vintage ? 2 : 0) + index.columns.some(isProbability),
+  );
 
 const superseded = ({ number, as_of }) =>
-  h("div", { class: "superseded" }, warning(`This is vintage ${number}, as of ${long(as_of)}. `, link({ vintage: null }, {}, "Show the latest")));
+  h(
+    "div",
+    { class: "superseded" },
+    warning(
+      `This is vintage ${number}, as of ${long(as_of)}. `,
+      link({ vintage: null }, {}, "Show the latest"),
+    ),
+  );
 
 const command = (text) => h("code", {}, `conjuncture ${text}`);
 
 const noIndex = () =>
-  heading("There is no index yet.", "Store data with ", command("ingest FILE"), " and define an index with ", command("define FILE.toml"), ".");
+  heading(
+    "There is no index yet.",
+    "Store data with ",
+    command("ingest FILE"),
+    " and define an index with ",
+    command("define FILE.toml"),
+    ".",
+  );
 
 const unpublished = ({ id }) =>
   heading(

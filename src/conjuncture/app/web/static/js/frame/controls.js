@@ -8,8 +8,16 @@ import { SPANS, span } from "../reading/edition.js";
 
 export function spanPicker() {
   const choice = (years) =>
-    link({ years }, { id: `years-${years}`, "aria-current": years === span() && "true" }, years === "all" ? "All" : `${years} years`);
-  return h("div", { class: "spans", role: "group", "aria-label": "History shown" }, SPANS.map(choice));
+    link(
+      { years },
+      { id: `years-${years}`, "aria-current": years === span() && "true" },
+      years === "all" ? "All" : `${years} years`,
+    );
+  return h(
+    "div",
+    { class: "spans", role: "group", "aria-label": "History shown" },
+    SPANS.map(choice),
+  );
 }
 
 /** The one of `measures` that the link names, and a menu of them if there are several. */
@@ -21,4 +29,9 @@ export function chosenMeasure(measures) {
 
 /** Newest first. */
 export const vintageOptions = (vintages) =>
-  vintages.map(({ number, as_of, replayed }) => [number, `${number} · ${short(as_of)}${replayed ? " · replayed" : ""}`]).reverse();
+  vintages
+    .map(({ number, as_of, replayed }) => [
+      number,
+      `${number} · ${short(as_of)}${replayed ? " · replayed" : ""}`,
+    ])
+    .reverse();

@@ -11,15 +11,22 @@ import { PAGES, isAnalyst } from "./pages.js";
 export function masthead({ page, me, indexes, index, vintages }) {
   const titles = indexes?.map(({ id, title }) => [id, title]);
   const tabs = PAGES.filter((one) => !one.forAnalysts || isAnalyst(me));
-  const tab = (one) => link({ page: one.name }, { "aria-current": one === page && "page" }, one.title);
+  const tab = (one) =>
+    link({ page: one.name }, { "aria-current": one === page && "page" }, one.title);
   return [
     h(
       "div",
       { class: "top" },
       link({ page: null, vintage: null }, { class: "brand" }, "Conjuncture"),
       index && !page.ofAllIndexes && picker("Index", "index", titles, index.id, { vintage: null }),
-      vintages?.length > 0 && picker("Vintage", "vintage", [["", "Latest"], ...vintageOptions(vintages)], state().vintage ?? ""),
-      h("div", { class: "account" }, me ? signedIn(me) : link({ page: "sign-in" }, {}, "Sign in")),
+      vintages?.length > 0 &&
+        picker(
+          "Vintage",
+          "vintage",
+          [["", `Latest (${vintages.at(-1).number})`], ...vintageOptions(vintages)],
+          state().vintage ?? "",
+        ),
+      h("div", { class: "account" }, me ? signedIn(me) : link({ ask: "key" }, {}, "Sign in")),
     ),
     indexes && h("nav", { "aria-label": "Pages" }, tabs.map(tab)),
   ];

@@ -13,7 +13,7 @@ export const PAGES = [
   { name: "why", title: "Why it moved", build: causes },
   { name: "outlook", title: "Outlook", build: outlook },
   { name: "revisions", title: "Revisions", build: revisions },
-  { name: "bulletin", title: "Bulletin", build: bulletin },
+  { name: "bulletin", title: "Bulletin", build: bulletin, ofOneVintage: true },
   { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },
   { name: "estimations", title: "Estimations", build: estimations, forAnalysts: true },
 ];

@@ -1,35 +1,53 @@
 // One printed page for a vintage.
 
+import { PAPER_WIDTH } from "../charts/figure.js";
 import { h } from "../core/dom.js";
-import { pin } from "../core/link.js";
 import { long } from "../core/periods.js";
 import { columns, heading, note, row, section } from "../core/widgets.js";
 import { hasContributions, newestContributions } from "../figures/contributions.js";
-import { aheadChart, aheadTable, isQuarterly, loadOutcomes } from "../figures/forecasts.js";
+import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
 import { headline } from "../reading/headline.js";
 import { about, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
 
 const MONTHS = 6;
+/** The height of the text on a Letter page, which is shorter than A4, less some to spare. */
+const PAPER_HEIGHT = 930;
+
+// Many series or long notes make the type smaller, and not a second page.
+addEventListener("beforeprint", () => {
+  const sheet = document.querySelector(".bulletin");
+  if (!sheet) return;
+  sheet.style.cssText = `box-sizing: content-box; width: ${PAPER_WIDTH}px; padding: 0`;
+  sheet.style.zoom = Math.min(1, PAPER_HEIGHT / sheet.offsetHeight);
+});
+addEventListener("afterprint", () => document.querySelector(".bulletin")?.removeAttribute("style"));
 
 export async function bulletin({ edition }) {
-  const { index, vintage, last } = edition;
-  const quarterly = isQuarterly(edition);
-  // A bulletin is of one vintage, so its link must not move on with the next.
-  pin({ index: index.id, vintage: vintage.number });
+  const { index, vintage, last, isQuarterly } = edition;
   return [
-    row(h("button", { class: "primary", onclick: () => print() }, "Print or save as PDF"), !quarterly && spanPicker()),
+    row(
+      h("button", { class: "primary", onclick: () => print() }, "Print or save as PDF"),
+      !isQuarterly && spanPicker(),
+    ),
     h(
       "article",
       { class: "bulletin" },
-      h("div", { class: "nameplate" }, h("b", {}, index.title), h("span", {}, `Bulletin ${vintage.number} · ${long(vintage.as_of)}`)),
-      heading(headline(index, last, vintage.details), !quarterly && standing(edition)),
-      modelNotes(vintage.details),
-      quarterly ? await forecasts(edition) : readings(edition),
+      h(
+        "div",
+        { class: "nameplate" },
+        h("b", {}, index.title),
+        h("span", {}, `Bulletin ${vintage.number} · ${long(vintage.as_of)}`),
+      ),
+      heading(headline(index, last, vintage.details), standing(edition)),
+      isQuarterly ? await forecasts(edition) : readings(edition),
       section("Data used", dataUsed(vintage)),
+      modelNotes(vintage.details),
       about(edition),
-      note(`Vintage ${vintage.number} · estimation ${vintage.estimation} · Conjuncture ${vintage.software} · hash ${vintage.hash}`),
+      note(
+        `Vintage ${vintage.number} · estimation ${vintage.estimation} · Conjuncture ${vintage.software} · hash ${vintage.hash}`,
+      ),
     ),
   ];
 }
@@ -37,7 +55,7 @@ export async function bulletin({ edition }) {
 function readings(edition) {
   const { measures, rows } = edition;
   return [
-    columns(measures.slice(0, 2).map((column) => measureChart(edition, column, { height: 140 }))),
+    columns(measures.slice(0, 2).map((column) => measureChart(edition, column, { height: 145 }))),
     columns(
       section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
       hasContributions(edition) && newestContributions(edition),
@@ -46,5 +64,8 @@ function readings(edition) {
 }
 
 async function forecasts(edition) {
-  return [aheadChart(edition, await loadOutcomes(edition), { height: 220 }), section("Forecasts", aheadTable(edition))];
+  return [
+    aheadChart(edition, await loadOutcomes(edition), { height: 220 }),
+    section("Forecasts", aheadTable(edition)),
+  ];
 }

@@ -1,24 +1,35 @@
 // Why the index moved: its components, and what changed between two vintages.
 
-import { partsChart } from "../charts/parts.js";
 import * as api from "../core/api.js";
-import { amount, count, points, signed } from "../core/format.js";
+import { h } from "../core/dom.js";
 import { state } from "../core/link.js";
-import { long, short } from "../core/periods.js";
-import { columns, empty, heading, later, picker, row, section } from "../core/widgets.js";
-import { contributionsChart, hasContributions, newestContributions } from "../figures/contributions.js";
+import { columns, empty, facts, heading, later, picker, row, section } from "../core/widgets.js";
+import { changesChart } from "../figures/changes.js";
+import * as contributions from "../figures/contributions.js";
 import { chosenMeasure, vintageOptions } from "../frame/controls.js";
 
-const MOST_SERIES = 10;
+const GLOSSARY = [
+  ["Already expected", "The move that the earlier vintage foresaw."],
+  ["New data", "How far each new value surprised the model."],
+  ["Revised data", "Changes to values that were already known."],
+  ["Updated parameters", "The monthly update, and any new estimation."],
+];
 
 export function causes({ edition, vintages }) {
   const earlier = vintages.filter((vintage) => vintage.number < edition.vintage.number);
+  const itemised = contributions.hasContributions(edition);
   return [
-    heading("Why it moved", "What makes up the newest reading, and what changed since an earlier vintage."),
-    hasContributions(edition) && columns(newestContributions(edition), contributionsChart(edition)),
+    heading(itemised ? contributions.contributionsSentence(edition) : "Why it moved"),
+    itemised &&
+      columns(
+        contributions.newestContributions(edition),
+        contributions.contributionsChart(edition),
+      ),
     section(
       "From one vintage to the next",
-      earlier.length ? betweenVintages(edition, earlier) : empty("This is the first vintage, so there is none to compare it with."),
+      earlier.length
+        ? betweenVintages(edition, earlier)
+        : empty("This is the first vintage, so there is none to compare it with."),
     ),
   ];
 }
@@ -28,41 +39,9 @@ function betweenVintages(edition, earlier) {
   const [column, columnPicker] = chosenMeasure(edition.measures.filter((one) => !one.chained_from));
   const query = { from: from.number, to: edition.vintage.number };
   const loading = api.get(api.indexPath(edition.index.id, "changes"), query);
+  const chart = later(loading.then((changes) => changesChart(edition, column, changes)));
   return [
     row(columnPicker, picker("Since", "from", vintageOptions(earlier), from.number)),
-    later(loading.then((changes) => splitChart(edition, column, changes))),
+    h("div", { class: "columns uneven" }, chart, facts(GLOSSARY)),
   ];
-}
-
-function splitChart(edition, { name, label, unit }, changes) {
-  const split = changes.columns[name];
-  if (!split) return empty(`The two vintages do not both have a value of ${label.toLowerCase()}.`);
-  const parts = [
-    ["Already expected", split.expected],
-    ...newData(split.new_data),
-    ["Revised data", split.revisions],
-    ["Updated parameters", split.parameters],
-    ["Whole change", split.after - split.before],
-  ].map(([part, value]) => [part, points(value, unit)]);
-  const [largest, size] = d3.greatest(parts.slice(0, -1), ([, value]) => Math.abs(value));
-  return partsChart({
-    name: `${name}-since-${changes.from_vintage}`,
-    origin: edition.origin,
-    title: `${label}: from ${amount(split.before, unit)} to ${amount(split.after, unit)}`,
-    subtitle:
-      `From ${short(changes.from_period)} in vintage ${changes.from_vintage} to ${short(changes.period)} in ` +
-      `vintage ${changes.to_vintage}, in percentage points. Largest part: ${largest} (${signed(size)}).`,
-    parts,
-    notes: [
-      `“Already expected” is the move to ${long(changes.period)} that the earlier vintage foresaw.`,
-      "Both ends are each vintage's own estimate, which for a frozen month may differ from the published value.",
-    ],
-  });
-}
-
-function newData(bySeries) {
-  const bySize = d3.sort(Object.entries(bySeries), ([, value]) => -Math.abs(value));
-  const rest = bySize.splice(MOST_SERIES);
-  if (rest.length) bySize.push([count(rest.length, "other"), d3.sum(rest, ([, value]) => value)]);
-  return bySize.map(([series, value]) => [`New data: ${series}`, value]);
 }

@@ -5,36 +5,64 @@ import { go, link, state } from "../core/link.js";
 import { moment, short } from "../core/periods.js";
 import { action, empty, heading, row, section, table, tag } from "../core/widgets.js";
 import { candidate } from "../desk/candidate.js";
+import { decision } from "../desk/decision.js";
 import { isUnfinished, jobsTable, loadJobs } from "../desk/jobs.js";
 
+const JOBS = 3;
+
 export async function estimations({ index }) {
-  const path = api.indexPath(index.id, "estimations");
+  const path = (...rest) => api.indexPath(index.id, ...rest);
   // First, so that whatever a finished job made is in what follows.
   const jobs = await loadJobs(index.id);
-  const all = await api.list(path, "estimations");
+  const [all, vintages] = await Promise.all(
+    ["estimations", "vintages"].map((name) => api.list(path(name), name)),
+  );
   const chosen = all.find(({ number }) => String(number) === state().estimation) ?? all.at(-1);
-  const running = jobs.some((job) => job.kind === "estimate" && isUnfinished(job));
-  async function start() {
-    await api.post(path);
-    go({ estimation: null });
-  }
-  const look = { id: "re-estimate", class: "primary", "aria-disabled": running && "true" };
   return [
-    heading("Estimations", "A new estimation is a candidate until you adopt it. It then applies only to months that are not frozen yet."),
-    row(action(running ? "Re-estimating…" : "Re-estimate on the latest data", start, look)),
-    jobs.length > 0 && (await jobsTable(jobs.slice(0, 3))),
-    chosen ? await candidate(index, await api.get(`${path}/${chosen.number}`)) : empty("This index has not been estimated yet."),
-    all.length > 1 && section("Every estimation", estimationsTable(all, chosen)),
+    heading(
+      "Estimations",
+      "A new estimation is a candidate until you adopt it. It then applies only to months that are not frozen yet.",
+    ),
+    row(reestimation(path("estimations"), jobs), publication(path("vintages"), index)),
+    jobs.length > 0 && (await jobsTable(jobs.slice(0, JOBS))),
+    chosen
+      ? await candidate(index, await api.get(path("estimations", chosen.number)))
+      : empty("This index has not been estimated yet."),
+    all.length > 1 && section("Every estimation", estimationsTable(all, vintages)),
   ];
 }
 
-function estimationsTable(all, chosen) {
+function reestimation(path, jobs) {
+  const running = jobs.some((job) => job.kind === "estimate" && isUnfinished(job));
+  const start = () => api.post(path).then(() => go({ estimation: null }));
+  const look = { id: "re-estimate", class: "primary", "aria-disabled": running && "true" };
+  return action(running ? "Re-estimating…" : "Re-estimate on the latest data", start, look);
+}
+
+function publication(path, { title, definition }) {
+  const result =
+    definition.approval || definition.embargo ? "a draft" : "a vintage, which cannot be taken back";
+  return decision("Run the index now", {
+    question: `Run ${title} now?`,
+    consequence: `If there are new data or a newly adopted estimation, this makes ${result}.`,
+    send: () => api.post(path).then(() => "The run is queued."),
+  });
+}
+
+function estimationsTable(all, vintages) {
+  const used = d3.rollup(
+    vintages,
+    (some) => [...new Set(d3.extent(some, (one) => one.number))].join(" to "),
+    (vintage) => vintage.estimation,
+  );
   const line = ({ number, as_of, created_at, actor, status, problems }) => [
-    link({ estimation: number }, { "aria-current": number === chosen.number && "true" }, `Estimation ${number}`),
+    link({ estimation: number }, {}, `Estimation ${number}`),
+    [tag(status), " ", problems.length > 0 && tag("unsound")],
+    used.get(number) ?? "None",
     short(as_of),
     moment(created_at),
     actor,
-    [tag(status), " ", problems.length > 0 && tag("unsound")],
   ];
-  return table("Every estimation", ["Estimation", "Data as of", "Made", "By", "Status"], all.map(line).reverse(), Infinity);
+  const head = ["Estimation", "Status", "Vintages", "Data as of", "Made", "By"];
+  return table("Every estimation", head, all.map(line).reverse(), Infinity);
 }

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { link } from "../core/link.js";
 import { long } from "../core/periods.js";
 import { columns, facts, heading, later, row, section } from "../core/widgets.js";
-import { aheadChart, aheadTable, isQuarterly, loadOutcomes } from "../figures/forecasts.js";
+import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
 import { headline } from "../reading/headline.js";
@@ -15,24 +15,30 @@ const ACROSS = 3;
 const MONTHS = 6;
 
 export async function overview({ edition, indexes }) {
-  const { index, vintage, last, rows, measures } = edition;
-  const quarterly = isQuarterly(edition);
-  const charts = (some) => columns(some.map((column) => measureChart(edition, column, { height: 190 })));
-  const further = quarterly ? [] : measures.slice(ACROSS);
+  const { index, vintage, last, rows, measures, isQuarterly } = edition;
+  const charts = (some) =>
+    columns(some.map((column) => measureChart(edition, column, { height: 190 })));
+  const further = isQuarterly ? [] : measures.slice(ACROSS);
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage);
   return [
-    heading(headline(index, last, vintage.details), !quarterly && standing(edition)),
+    heading(headline(index, last, vintage.details), standing(edition)),
+    row(dates(edition), !isQuarterly && spanPicker()),
+    isQuarterly
+      ? aheadChart(edition, await loadOutcomes(edition))
+      : charts(measures.slice(0, ACROSS)),
     modelNotes(vintage.details),
-    row(dates(edition), !quarterly && spanPicker()),
-    quarterly ? aheadChart(edition, await loadOutcomes(edition)) : charts(measures.slice(0, ACROSS)),
     about(edition),
     columns(
-      quarterly
+      isQuarterly
         ? section("Forecasts", aheadTable(edition))
         : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
       section("Data used", dataUsed(vintage)),
     ),
-    others.length > 0 && section("The other indexes, at their latest", h("ul", { class: "digest" }, others.map(digest))),
+    others.length > 0 &&
+      section(
+        "The other indexes, at their latest",
+        h("ul", { class: "digest" }, others.map(digest)),
+      ),
     further.length > 0 && section("Further measures", charts(further)),
   ];
 }

@@ -21,11 +21,22 @@ export async function releases({ indexes, me }) {
   ]);
   const waiting = [...holds, ...drafts];
   return [
-    heading("Releases", "Bring in data, and rule on what waits to be published. This page covers every index."),
-    section("Waiting for a decision", waiting.length ? waiting : empty("No release is held, and no draft is waiting.")),
+    heading(
+      "Releases",
+      "Bring in data, and rule on what waits to be published. This page covers every index.",
+    ),
+    section(
+      "Waiting for a decision",
+      waiting.length ? waiting : empty("No release is held, and no draft is waiting."),
+    ),
     section("Upload a file", uploadForm(me)),
     section("Jobs", await jobsTable(jobs)),
-    section("Latest releases", recent.releases.length ? releasesTable(recent.releases) : empty("Nothing has been stored yet.")),
+    section(
+      "Latest releases",
+      recent.releases.length
+        ? releasesTable(recent.releases)
+        : empty("Nothing has been stored yet."),
+    ),
   ];
 }
 
@@ -37,5 +48,10 @@ function releasesTable(records) {
     actor,
     tag(status),
   ];
-  return table("Latest releases", ["Release", "File", "Known since", "Sent by", "Status"], records.map(line), Infinity);
+  return table(
+    "Latest releases",
+    ["Release", "File", "Known since", "Sent by", "Status"],
+    records.map(line),
+    Infinity,
+  );
 }

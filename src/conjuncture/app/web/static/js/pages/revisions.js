@@ -3,9 +3,20 @@
 import * as api from "../core/api.js";
 import { h, save } from "../core/dom.js";
 import { fixed, points, signed } from "../core/format.js";
-import { moment } from "../core/periods.js";
-import { action, columns, empty, facts, heading, later, note, row, section, table } from "../core/widgets.js";
-import { againstPublished } from "../figures/measure.js";
+import { long, moment, position } from "../core/periods.js";
+import {
+  action,
+  columns,
+  empty,
+  facts,
+  heading,
+  later,
+  note,
+  row,
+  section,
+  table,
+} from "../core/widgets.js";
+import { againstPublished, measureChart } from "../figures/measure.js";
 import { parameterHistory } from "../figures/parameters.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { replayNote } from "../reading/summary.js";
@@ -18,16 +29,19 @@ const DOWNLOADS = [
   ["Month-by-vintage matrix", "matrix", "xlsx", "matrix.xlsx"],
 ];
 
-export async function revisions({ edition, me }) {
+export async function revisions({ edition, vintages, me }) {
   const [column, columnPicker] = chosenMeasure(edition.measures);
-  const revised = await edition.get("observations", { view: "revised" });
   return [
-    heading(
-      "Revisions",
-      "Published values stay frozen. The revised view is what this vintage's data and parameters now say about the same months.",
-    ),
-    row(columnPicker, spanPicker()),
-    againstPublished(edition, column, { key: "revised", label: "Revised", rows: revised.observations }),
+    edition.isQuarterly
+      ? [
+          heading(
+            "Revisions",
+            "A forecast is never recomputed. The chart shows it as each month published it.",
+          ),
+          row(columnPicker, spanPicker()),
+          measureChart(edition, column),
+        ]
+      : await againstRevised(edition, column, columnPicker, vintages[0]),
     me && section("How much estimates move", later(statistics(edition))),
     section("Parameters over time", later(parameters(edition))),
     columns(
@@ -37,9 +51,32 @@ export async function revisions({ edition, me }) {
   ];
 }
 
+async function againstRevised(edition, column, columnPicker, first) {
+  const { observations } = await edition.get("observations", { view: "revised" });
+  const [from, to] = d3.extent(edition.recent(), (month) => position(month.period));
+  const within = from < position(first.as_of) && position(first.as_of) < to;
+  const when = `${long(first.as_of)}${within ? " (dotted line)" : ""}`;
+  const backHistory = {
+    rules: within ? [first.as_of] : [],
+    notes: [`The first vintage, of ${when}, published all earlier months at once, with hindsight.`],
+  };
+  const revised = { key: "revised", label: "Revised", rows: observations };
+  return [
+    heading(
+      "Revisions",
+      "Published values stay frozen. The revised view is what this vintage's data and parameters say about the same months.",
+    ),
+    row(columnPicker, spanPicker()),
+    againstPublished(edition, column, revised, backHistory),
+  ];
+}
+
 async function parameters(edition) {
   const steps = await api.list(api.indexPath(edition.index.id, "parameters"), "vintages");
-  return parameterHistory(edition, steps.filter((step) => step.vintage <= edition.vintage.number));
+  return parameterHistory(
+    edition,
+    steps.filter((step) => step.vintage <= edition.vintage.number),
+  );
 }
 
 async function statistics({ index, measures }) {
@@ -56,7 +93,13 @@ async function statistics({ index, measures }) {
     fixed(points(figures.mean_absolute_revision, unit), 2),
     fixed(points(figures.standard_deviation, unit), 2),
   ];
-  const head = ["Measure or series", "Periods", "Mean revision", "Mean absolute revision", "Standard deviation"];
+  const head = [
+    "Measure or series",
+    "Periods",
+    "Mean revision",
+    "Mean absolute revision",
+    "Standard deviation",
+  ];
   return [
     table("Revision statistics", head, found.map(line)),
     note(
@@ -84,11 +127,17 @@ function record(vintage) {
 function downloads({ index, vintage, origin }, column) {
   const button = ([label, route, format, ending]) =>
     action(label, async () => {
-      const query = { vintage: vintage.number, format, column: route === "matrix" ? column.name : null };
+      const query = {
+        vintage: vintage.number,
+        format,
+        column: route === "matrix" ? column.name : null,
+      };
       save(await api.download(api.indexPath(index.id, route), query), `${origin.file}.${ending}`);
     });
   return [
     h("div", { class: "buttons" }, DOWNLOADS.map(button)),
-    note(`Every published month. The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`),
+    note(
+      `Every published month. The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`,
+    ),
   ];
 }

@@ -1,6 +1,6 @@
 // What to show of an index, worked out from its column metadata and not from its kind.
 
-import { spelt } from "../core/format.js";
+import { count, spelt } from "../core/format.js";
 
 export const CONTRIBUTION = "contribution.";
 
@@ -23,7 +23,7 @@ export function measures(index) {
     .filter((column) => !isBandEnd(column) && column.unit !== "quarters")
     .map((column) => ({
       ...column,
-      label: LABELS.get(column.name) ?? spelt(column.name),
+      label: labelOf(column),
       band: band(named.get(`${column.name}_lower`), named.get(`${column.name}_upper`)),
     }))
     .sort((a, b) => isProbability(b) - isProbability(a));
@@ -34,6 +34,11 @@ export const isProbability = (column) => column.unit === "probability";
 export const isForecast = (column) => column.horizon != null;
 
 export const has = (index, name) => index.columns.some((column) => column.name === name);
+
+function labelOf({ name, horizon }) {
+  if (name === `forecast_${horizon}`) return `Forecast ${count(horizon, "quarter")} ahead`;
+  return LABELS.get(name) ?? spelt(name);
+}
 
 function band(lower, upper) {
   if (!lower || !upper) return null;

@@ -1,7 +1,7 @@
 // One vintage of one index, with all that the reading pages share.
 
 import * as api from "../core/api.js";
-import { long, position } from "../core/periods.js";
+import { isQuarter, long, position } from "../core/periods.js";
 import { state } from "../core/link.js";
 import { has, measures } from "./columns.js";
 
@@ -9,6 +9,12 @@ export const SPANS = ["2", "5", "10", "20", "all"];
 
 /** The years of history that the link asks for. */
 export const span = () => (SPANS.includes(state().years) ? state().years : "10");
+
+/** The rule for an index with no probability is crude, so its spells are not called recessions. */
+const shadingNote = ({ rule }) =>
+  rule === "growth"
+    ? "Grey: growth below zero in six months of nine."
+    : "Grey: recessions, as this index dates them.";
 
 export class Edition {
   static async load(index, number) {
@@ -19,16 +25,19 @@ export class Edition {
       get("observations", { vintage: number, detail: true }),
       dated ? get("chronology", { vintage: number }) : null,
     ]);
-    return new Edition(index, vintage, observations, chronology?.recessions ?? []);
+    return new Edition(index, vintage, observations, chronology);
   }
 
-  constructor(index, vintage, rows, recessions) {
-    Object.assign(this, { index, vintage, rows, recessions });
+  constructor(index, vintage, rows, chronology) {
+    Object.assign(this, { index, vintage, rows });
+    this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };
     this.last = rows.at(-1);
     // The columns are those of today's definition, and an older vintage may lack some.
     this.measures = measures(index).filter((column) => column.name in this.last);
     /** What the model expects of each period to come. */
     this.ahead = vintage.details.outlook ?? vintage.details.forecasts ?? [];
+    /** Whether it is a forecast of a quarterly series, and so has no monthly reading to show. */
+    this.isQuarterly = this.ahead.some((row) => isQuarter(row.period));
   }
 
   /** A route of the index, for this vintage. */
@@ -50,9 +59,10 @@ export class Edition {
   get origin() {
     const { number, as_of, replayed } = this.vintage;
     const manner = replayed ? ", replayed later" : "";
+    const { id, title, description } = this.index;
     return {
-      file: `${this.index.id}-vintage-${number}`,
-      credit: `${this.index.title}. Vintage ${number}, as of ${long(as_of)}${manner}.`,
+      file: `${id}-vintage-${number}`,
+      credit: `${title}. Vintage ${number}, as of ${long(as_of)}${manner}. ${description}`,
     };
   }
 }

@@ -18,7 +18,8 @@ export function headline(index, row, details) {
   const [next] = details.forecasts ?? [];
   if (next && isQuarter(next.period)) return forecast(next);
   if (!lead) return `There is no reading for ${long(row.period)}.`;
-  if (isProbability(lead) && row.growth != null) return `${activity(row)}, and ${risk(row[lead.name])}.`;
+  if (isProbability(lead) && row.growth != null)
+    return `${activity(row)}, and ${risk(row[lead.name])}.`;
   if (lead.name === "growth") return `${activity(row)}.`;
   return `${lead.description} stood at ${amount(row[lead.name], lead.unit)} in ${long(row.period)}.`;
 }

@@ -3,28 +3,39 @@
 import { h } from "../core/dom.js";
 import { amount, listed } from "../core/format.js";
 import { isQuarter, long, moment, short } from "../core/periods.js";
-import { note, table, tag, warning } from "../core/widgets.js";
+import { note, table, tag } from "../core/widgets.js";
 
-const MOST_COLUMNS = 4;
+const MOST_COLUMNS = 3;
 const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
 
 export const nextRun = (index) =>
   index.next_run ? moment(index.next_run) : (SCHEDULES[index.schedule] ?? "Not scheduled");
 
-export function provisionalMonths({ rows }) {
+function provisionalMonths({ rows }) {
   const months = rows.filter((row) => row.status === "provisional").map((row) => long(row.period));
   return months.length > 2 ? `${months[0]} to ${months.at(-1)}` : listed(months);
 }
 
-/** Which months may still change, and which series they wait for. */
+/** How firm the headline is: a forecast's band, or which months may still change and why. */
 export function standing(edition) {
+  return edition.isQuarterly ? forecastBand(edition) : provisionality(edition);
+}
+
+function forecastBand({ ahead: [{ lower, upper }], measures: [{ band, unit }] }) {
+  return `The ${band.label} runs from ${amount(lower, unit)} to ${amount(upper, unit)}.`;
+}
+
+function provisionality(edition) {
   const months = provisionalMonths(edition);
-  if (!months) return `Every month through ${long(edition.last.period)} is frozen and will not be revised.`;
+  if (!months)
+    return `Every month through ${long(edition.last.period)} is frozen and will not be revised.`;
   const late = Object.entries(edition.vintage.data_through)
     .filter(([, period]) => !isQuarter(period) && period < edition.last.period)
     .map(([series]) => series);
   const waiting = late.length > 3 ? `${late.length} series` : listed(late);
-  const reason = late.length ? `: ${waiting} ${late.length > 1 ? "have" : "has"} yet to report` : "";
+  const reason = late.length
+    ? `: ${waiting} ${late.length > 1 ? "have" : "has"} yet to report`
+    : "";
   return `The reading for ${months} is provisional${reason}. Earlier months are frozen.`;
 }
 
@@ -33,10 +44,12 @@ export function replayNote({ replayed, as_of, published_at }) {
   return `This vintage was replayed: it was computed on ${long(published_at)} from the releases dated up to ${long(as_of)}.`;
 }
 
-export const modelNotes = (details) => (details.notes ?? []).map((text) => warning(text));
+export const modelNotes = (details) =>
+  (details.notes ?? []).map((text) => note(h("b", {}, "Note. "), text));
 
 /** The index's own description, which is where a caveat about its data stands. */
-export const about = ({ index, vintage }) => note([index.description, replayNote(vintage)].join(" ").trim());
+export const about = ({ index, vintage }) =>
+  note([index.description, replayNote(vintage)].join(" ").trim());
 
 export function lastMonths(measures, rows) {
   const shown = measures.slice(0, MOST_COLUMNS);
@@ -44,7 +57,11 @@ export function lastMonths(measures, rows) {
     [short(row.period), " ", row.status === "provisional" && tag("provisional")],
     ...shown.map((column) => amount(row[column.name], column.unit)),
   ];
-  return table("The last months", ["Month", ...shown.map((c) => c.label)], rows.map(line).reverse());
+  return table(
+    "The last months",
+    ["Month", ...shown.map((c) => c.label)],
+    rows.map(line).reverse(),
+  );
 }
 
 /** The series, grouped by the last period that they had reported. */
