@@ -86,7 +86,7 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 def _sniffed(text: str) -> str:
     """The delimiter that sets most text apart as numbers and periods."""
     present = [mark for mark in _DELIMITERS.values() if mark in text]
-    if len(present) == 1 and " " not in text:
+    if len(present) == 1 and " " not in text[text.find("\n") + 1 :]:
         return present[0]
     if native := _NATIVE.match(text):
         return native[1]

@@ -70,7 +70,7 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
     bare = all(_DIGITS.fullmatch(cell) for cell, _ in timed)
     years = None
     if 2 * len(whole) < len(timed):
-        years = _year_column(table, column)
+        years = _year_column(table, column, has_years=bool(whole))
         if years is None and not any(stamp and stamp.year for _, stamp in parsed):
             return None
     elif bare and not titled and values > len(timed) / 10:
@@ -158,9 +158,9 @@ def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate
     return None
 
 
-def _year_column(table: Table, column: int) -> int | None:
+def _year_column(table: Table, column: int, *, has_years: bool) -> int | None:
     """The nearest column of years, by preference on the left."""
-    for other in (*range(column - 1, max(column - 9, -1), -1), *range(column + 1, column + 4)):
+    for other in chain(range(column - 1, max(column - 9, -1), -1), range(column + 1, column + 4)):
         cells = sample(table.columns[other]) if other < len(table.columns) else []
         years = [year for cell in cells if (year := year_in(cell))]
         if len(years) <= 4 * sum(numbers.is_number(c) and not year_in(c) for c in cells):
@@ -170,7 +170,7 @@ def _year_column(table: Table, column: int) -> int | None:
         # Values near 2000 look like years, but wander.
         steady = sum(abs(later - earlier) <= 1 for earlier, later in pairwise(years[:30]))
         repeats = len(set(years)) <= len(years) / 3 + 1
-        close = column - 2 <= other < column or (repeats and other <= column + 1)
+        close = column - 2 <= other < column or (repeats and other <= column + 1 and not has_years)
         if close and steady >= 0.6 * (len(years[:30]) - 1):
             return other
     return None

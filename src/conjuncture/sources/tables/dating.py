@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import DateOrder, ReadOptions
@@ -19,6 +19,9 @@ _ORDERS: dict[DateOrder, tuple[int, int, int]] = {
     "year-first": (0, 1, 2),
 }
 """Where the year, the month and the day stand."""
+
+
+_ENOUGH = 36
 
 
 def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Settled:
@@ -42,9 +45,8 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
             "and may be the first of the next month in local time: export dates without a time"
         )
     if Form.SLASHED in forms:
-        found = _without(found, Form.SLASHED) | _days(
-            _only(found, Form.SLASHED), heading, options, quote
-        )
+        days = _days(_only(found, Form.SLASHED), heading, options, quote)
+        found = _without(found, Form.SLASHED) | days
     if Form.FRACTION in forms:
         found = _fractions(found)
     if forms & {Form.NUMBERED, Form.ROMAN, Form.FRACTION}:
@@ -80,6 +82,11 @@ def _days(slashed: Settled, heading: str, options: ReadOptions, quote: Quote) ->
     """Dates in the one order that the column allows. A cell that fits none is left out."""
     if options.date_order:
         return _in_order(slashed, options.date_order)
+    if len(slashed) > _ENOUGH:  # The first dates nearly always settle it, at far less cost.
+        head = dict(islice(slashed.items(), _ENOUGH))
+        orders = [order for order in _ORDERS if _is_regular(_in_order(head, order).values())]
+        if len(orders) == 1 and len(days := _in_order(slashed, orders[0])) == len(slashed):
+            return days
     short = any(not stamp.text[-4:].isdigit() for stamp in slashed.values())
     readings = {order: _in_order(slashed, order) for order in list(_ORDERS)[: 2 + short]}
     most = max(map(len, readings.values()))

@@ -112,9 +112,9 @@ def check_size(height: int, width: int, limits: ReadLimits) -> None:
 
 def sample(column: Column) -> Column:
     """The head of a column, where titles end and data begins, and a spread of the rest."""
-    if len(column) <= 240:
+    if len(column) <= 170:
         return column
-    return [*column[:120], *column[120 :: len(column) // 100 | 1], *column[-10:]]
+    return [*column[:120], *column[120 :: len(column) // 40 | 1], *column[-10:]]
 
 
 def filled_down(cells: Iterable[str]) -> list[str]:
