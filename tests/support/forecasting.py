@@ -14,6 +14,7 @@ from conjuncture.core.validation import validated
 from conjuncture.models import registry
 from conjuncture.models.contract import Brief
 from conjuncture.models.history import History
+from conjuncture.store.database import as_stored
 from tests.support.reference import reference, us_history
 
 GDP = SeriesKey("GDPC1", "quarterly")
@@ -27,8 +28,9 @@ def preset(name, **changes):
 
 
 def stored(value):
-    """`value` as the database would give it back."""
-    return json.loads(json.dumps(value, allow_nan=False, sort_keys=True))
+    """`value` as the database would give it back. That would turn NaN into null, so it is refused."""
+    json.dumps(value, allow_nan=False)
+    return as_stored(value)
 
 
 def study(model, name, settings, history, refit_months=12, **options):

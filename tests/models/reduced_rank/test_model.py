@@ -149,7 +149,7 @@ def test_one_coincident_series_is_its_own_index():
     ("name", "change", "message"),
     [
         ("jobs", lambda v: v[:0], "jobs has no values"),
-        ("jobs", lambda v: v[:40], "too short.*jobs lacks the most"),
+        ("jobs", lambda v: v[:40], "too short.*1980-02.*shortest is jobs"),
         ("jobs", np.ones_like, "jobs is constant.*1980-02"),
         ("jobs", lambda v: np.append(v[:-1], 0), "jobs is 0 in 2029-12"),
         ("jobs", lambda v: 2 * DATA[SeriesKey("output")].values, "jobs repeats"),

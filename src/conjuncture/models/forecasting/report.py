@@ -19,7 +19,7 @@ from conjuncture.models.history import History
 
 
 class Trial(NamedTuple):
-    """One forecast beside the benchmark's and the outcome. As JSON it is a plain list."""
+    """One forecast beside the benchmark's and the outcome. To store it, make it a list."""
 
     origin: int
     """The month in which it was made."""

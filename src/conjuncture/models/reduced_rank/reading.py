@@ -44,16 +44,17 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
 
 
 def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
-    """Up to the last month that a coincident series has."""
+    """From the first month that all the series have to the last that a coincident one has."""
     panel = sample.changes(settings, parameters.names, data, parameters.forms)
-    coincident = panel.values[:, : len(settings.coincident)]
-    (seen,) = np.nonzero(~np.isnan(coincident).all(axis=1))
-    if not len(seen):
+    seen = ~np.isnan(panel.values)
+    if not seen.all(axis=1).any():
         raise InputError(
-            f"{', '.join(settings.coincident)}: no values from {periods.label(panel.start)}, when "
-            "the sample starts: choose a later date"
+            f"{', '.join(panel.names)} share no month from {periods.label(panel.start)} on: "
+            "choose a later date"
         )
-    return Panel(panel.start, panel.names, panel.values[: seen[-1] + 1])
+    first = int(seen.all(axis=1).argmax())
+    last = np.flatnonzero(seen[:, : len(settings.coincident)].any(axis=1))[-1]
+    return Panel(panel.start + first, panel.names, panel.values[first : last + 1])
 
 
 def _window(panel: Panel, months: range) -> slice:

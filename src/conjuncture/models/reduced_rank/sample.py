@@ -39,16 +39,10 @@ class Scaling:
 
 
 def changes(settings: Settings, names: Sequence[str], data: Dataset, forms: Forms) -> Panel:
-    """From the first month that all the series have.
-
-    A stationary series is its own change, because the VAR holds its cumulative sum.
-    """
+    """From `sample_start` on. A stationary series is its own change: the VAR holds its sum."""
     members = [settings.members()[name] for name in names]
-    series = [forms.stationary(member, forms.levels(member, data)) for member in members]
-    panel = align(series)
-    first = max(s.start for s in series)
-    if settings.sample_start:
-        first = max(first, periods.month(settings.sample_start))
+    panel = align([forms.stationary(member, forms.levels(member, data)) for member in members])
+    first = max(panel.start, periods.month(settings.sample_start) if settings.sample_start else 0)
     return Panel(first, panel.names, panel.values[first - panel.start :])
 
 
@@ -59,7 +53,7 @@ def estimation_sample(settings: Settings, panel: Panel) -> Panel:
     (complete,) = np.nonzero(~np.isnan(values).any(axis=1))
     run = np.split(complete, np.flatnonzero(np.diff(complete) > 1) + 1)[-1]
     if len(run) < LEAST_MONTHS:
-        raise InputError(_too_short(panel, len(run)))
+        raise InputError(_too_short(panel, values, len(run)))
     sample = Panel(panel.start + int(run[0]), panel.names, values[run])
     require_sample(sample, LEAST_MONTHS)
     return sample
@@ -76,11 +70,10 @@ def require_independent(names: Sequence[str], scaled: Floats, start: int) -> Non
         )
 
 
-def _too_short(panel: Panel, months: int) -> str:
-    gaps = np.isnan(panel.values).sum(axis=0)
-    gappy = f", and {panel.names[int(gaps.argmax())]} lacks the most" if gaps.max() > 6 else ""
+def _too_short(panel: Panel, values: Floats, months: int) -> str:
+    counts = (~np.isnan(values)).sum(axis=0)
     return (
-        f"the sample is too short: {', '.join(panel.names)} share {months} consecutive months and "
-        f"estimation needs {LEAST_MONTHS}. Together they start in {periods.label(panel.start)}"
-        f"{gappy}. Ingest a longer history, widen the sample, or remove the shortest component"
+        f"the sample is too short: the components share {months} consecutive months from "
+        f"{periods.label(panel.start)} on, and estimation needs {LEAST_MONTHS}. The shortest is "
+        f"{panel.names[int(counts.argmin())]}. Ingest a longer history, or remove it"
     )

@@ -34,14 +34,14 @@ class Backtest(Study[Settings, BacktestOptions]):
     def run(self, brief: Brief[Settings, BacktestOptions], part: Json) -> Json:
         latest = brief.history.latest(brief.settings.keys())
         prints = rolling.Rolling(self.model, brief, part)
-        trials: list[Trial] = []
+        trials: list[list[float]] = []
         estimations = []
         for printed, parameters in prints:
             if printed.refit is not None and not printed.refit.problems:
                 final = self.model.evaluate(brief.settings, latest, parameters)
                 found = printed.refit.diagnostics
                 estimations.append([found["pair_found"], found["weights_stable"]])
-            trials += _trials(printed, final)
+            trials += map(list, _trials(printed, final))
         return {"trials": trials, "estimations": estimations, "refusal": prints.refusal}
 
     def combine(self, brief: Brief[Settings, BacktestOptions], results: list[Json]) -> Json:
