@@ -28,7 +28,7 @@ def preset(name, **changes):
 
 
 def stored(value):
-    """`value` as the database would give it back. That would turn NaN into null, so it is refused."""
+    """`value` as the database would give it back. NaN, which it would lose, is refused."""
     json.dumps(value, allow_nan=False)
     return as_stored(value)
 
