@@ -40,6 +40,13 @@ def fork(bank, *arguments):
     return bank.adopt(Process(forked, log))
 
 
+def call(function, *arguments):
+    """Run a function of a test module in a process of its own. Gives the exit status."""
+    forked = _Forked(target=function, args=arguments)
+    forked.start()
+    return forked.wait(120)
+
+
 def _run(arguments, environment, log):
     os.environ.clear()
     os.environ.update(environment)

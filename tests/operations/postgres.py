@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 import psycopg
 
 from conjuncture.store.programs import Programs
@@ -79,9 +80,9 @@ class ExternalServer:
         self._server.wait()
         shutil.rmtree(self._data)
 
-    def database(self, options="OWNER {name}"):
+    def database(self, options="OWNER {name}", name=None):
         """The address of a new database without tables, for a new user who is no superuser."""
-        name = f"bank_{next(self._numbers)}"
+        name = name or f"bank_{next(self._numbers)}"
         self.execute(f"CREATE ROLE {name} LOGIN PASSWORD '{self.password}'")
         self.execute(f"CREATE DATABASE {name} {options.format(name=name)}")
         return self._url(name)
@@ -100,8 +101,7 @@ def free_port():
 
 
 def children(pid):
-    listed = subprocess.run(["pgrep", "-P", str(pid)], capture_output=True, check=False)
-    return [int(child) for child in listed.stdout.split()]
+    return [child.pid for child in psutil.Process(pid).children()]
 
 
 def kill_postgres(pid, children_too):

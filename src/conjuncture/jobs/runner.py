@@ -24,7 +24,7 @@ REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
 MOST_ATTEMPTS = 12
 """A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
 
-_SECOND_LOOK = timedelta(seconds=5)
+_SECOND_LOOK = timedelta(seconds=2)
 
 
 def request(

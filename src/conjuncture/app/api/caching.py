@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from anyio import to_thread
 from fastapi import Depends, Request
+from fastapi.dependencies.models import Dependant
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from conjuncture.store.database import OUTAGES, Database
@@ -23,8 +24,16 @@ _Headers = list[tuple[bytes, bytes]]
 
 async def _remember(request: Request) -> None:
     request.scope["state"]["remember"] = True
-    if "vintage" in request.query_params or "n" in request.path_params:
-        request.scope["state"]["immutable"] = True
+    # A route that takes no vintage ignores the word, and its answer goes on changing.
+    numbered = "vintage" in request.query_params and _takes_vintage(
+        request.scope["route"].dependant
+    )
+    request.scope["state"]["immutable"] = numbered or "n" in request.path_params
+
+
+def _takes_vintage(dependant: Dependant) -> bool:
+    named = any(parameter.alias == "vintage" for parameter in dependant.query_params)
+    return named or any(map(_takes_vintage, dependant.dependencies))
 
 
 REMEMBERED = Depends(_remember)
