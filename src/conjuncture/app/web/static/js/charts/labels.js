@@ -74,15 +74,15 @@ export function drawOffScale({ svg, x, y }, points, unit) {
   for (const point of points) {
     const [place, tip, base] = [placeOf(point), inward(point.side, -1), inward(point.side, 6)];
     const d = `M${place},${tip}L${place + 4},${base}h-8z`;
-    add(svg, "path", { class: "off-scale", d, fill: INK });
+    add(svg, "path", { class: "off-scale", d, fill: INK, ...HALO, "stroke-width": 1.5 });
   }
   for (const point of farthest(points)) {
     const near = (other) =>
       other.side === point.side && Math.abs(placeOf(other) - placeOf(point)) < 50;
     const [left, right] = d3.extent(points.filter(near), placeOf);
     const text = amount(point.value, unit);
-    const before = left - 10 - textWidth(text) > x.range()[0];
+    const before = left - 14 - textWidth(text) > x.range()[0];
     const look = { ...HALO, fill: INK, "text-anchor": before ? "end" : "start" };
-    write(svg, text, before ? left - 10 : right + 10, inward(point.side, 9), look);
+    write(svg, text, before ? left - 14 : right + 14, inward(point.side, 9), look);
   }
 }

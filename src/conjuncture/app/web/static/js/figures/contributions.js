@@ -1,13 +1,15 @@
 // Each component's part in growth.
 
 import { partsChart } from "../charts/parts.js";
-import { GREYS, INK, PALETTE } from "../charts/style.js";
+import { GREYS, INK, PALETTE, fitted } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
 import { count, spelt } from "../core/format.js";
 import { long } from "../core/periods.js";
 import { CONTRIBUTION } from "../reading/columns.js";
 
 const YEARS = 2;
+/** In pixels of a chart's type: about 35 letters. */
+const LONGEST_NAME = 220;
 /** In percentage points: less would be shown as 0.00. */
 const NEGLIGIBLE = 0.005;
 
@@ -20,11 +22,12 @@ export function contributionsSentence(edition) {
     parts(edition).filter((one) => one.isSeries),
     (one) => last[one.key] ?? 0,
   );
+  const named = ({ label }) => fitted(label, LONGEST_NAME);
   const up =
-    last[series.at(-1)?.key] >= NEGLIGIBLE && `${series.at(-1).label} added most to growth`;
+    last[series.at(-1)?.key] >= NEGLIGIBLE && `${named(series.at(-1))} added most to growth`;
   const down =
     last[series[0]?.key] <= -NEGLIGIBLE &&
-    `${series[0].label} took most from ${up ? "it" : "growth"}`;
+    `${named(series[0])} took most from ${up ? "it" : "growth"}`;
   const moves = [up, down].filter(Boolean).join(" and ") || "no series moved growth by much";
   return `In ${long(last.period)}, ${moves}.`;
 }

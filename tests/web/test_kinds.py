@@ -1,0 +1,69 @@
+"""Every kind of index shows sensibly, from its column metadata."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from conjuncture.core import periods
+from conjuncture.jobs import presets
+from tests.support import economy
+from tests.web.visitor import percent
+
+ALL_SERIES = (*economy.SERIES, "PERMIT")
+PAIR = [{"series": name} for name in economy.SERIES[:2]]
+# A Nieto-Melo index is the leading one less its forecast.
+KINDS = {
+    "leading": {"leading": [{"series": "PERMIT", "transform": "log-difference"}]},
+    "reduced-rank": {"component": [*PAIR, {"series": "PERMIT", "role": "leading"}]},
+    "gdp-forecast": {"target": "GDPC1"},
+}
+
+
+def release(through):
+    quarters = presets.demo_files()["us-quarterly.csv"].decode().splitlines()[1:]
+    values = economy.values(through, start="2001-01", series=ALL_SERIES)
+    for quarter, value, *_ in (line.split(",") for line in quarters):
+        if quarter >= "2001" and periods.last_month(*periods.parse(quarter)) <= periods.month(
+            through
+        ):
+            values["GDPC1", quarter] = float(value)
+    return economy.native(values, economy.released(through))
+
+
+@pytest.fixture(scope="module")
+def api(cluster, tmp_path_factory):
+    with cluster.bank(tmp_path_factory.mktemp("home")) as bank:
+        bank.run("ingest", *(bank.file(release(month)) for month in ("2016-01", "2016-08")))
+        for kind, settings in KINDS.items():
+            bank.define(id=kind, model=kind, **settings)
+            bank.run("replay", kind)
+        yield bank.api()
+
+
+def test_each_kind_has_a_headline_and_a_chart_on_every_page(visit, api):
+    reader = visit(api)
+    for kind in KINDS:
+        reader.choose("Index", kind)
+        for tab in ("Why it moved", "Outlook", "Revisions", "Bulletin", "Overview"):
+            reader.follow(tab)
+            assert reader.main.get_by_role("figure").count() > 0, (kind, tab)
+            assert reader.main.get_by_role("alert").count() == 0, (kind, tab)
+            assert not re.search(r"NaN|undefined|null|\[object", reader.main.inner_html())
+        latest = api.get(f"/v1/indexes/{kind}/latest").json()
+        lead = latest[{"leading": "leading", "gdp-forecast": "forecast_1"}.get(kind, "growth")]
+        expect(reader.headline).to_contain_text(percent(abs(lead)))
+
+
+def test_a_quarterly_forecast_follows_the_published_quarters_with_its_band(visit, api):
+    reader = visit(api, "?index=gdp-forecast&page=outlook")
+    ahead = api.get("/v1/indexes/gdp-forecast/outlook").json()["outlook"]
+    title = "Quarterly growth to the second quarter of 2017"
+    rows = {row.pop("period"): row for row in reader.chart_rows(title)}
+    assert next(iter(rows)) == "2016-Q1"
+    for quarter in ahead:
+        for name in ("forecast", "lower", "upper"):
+            assert float(rows[quarter["period"]][name]) == quarter[name]
+    outcome = api.get("/v1/indexes/gdp-forecast/outcomes").json()["outcomes"][0]["outcome"]
+    assert float(rows["2016-Q1"]["actual"]) == outcome
+    expect(reader.chart(title).locator(".band")).to_be_visible()
