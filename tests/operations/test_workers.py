@@ -72,6 +72,12 @@ def test_a_killed_workers_job_is_done_by_another(bank, office):
     assert office.vintages() == 2
 
 
+def test_a_missing_webhook_secret_is_reported_before_anything_is_due(bank):
+    bank.configure(webhook={"desk": {"url": "http://127.0.0.1/", "secret_env": "NEVER_SET"}})
+    worker = fork(bank, "worker")
+    eventually(lambda: "needs its secret in NEVER_SET" in worker.output())
+
+
 def test_a_job_that_keeps_killing_its_workers_is_given_up(office):
     job = office(queue.change, office.order("publish"), status="running", attempts=MOST_ATTEMPTS)
     Runner(office.service).run(job.id)

@@ -52,4 +52,7 @@ def deliver(name: str, hook: Webhook, notice: Json) -> Json:
 def secret(name: str, hook: Webhook) -> bytes:
     if not (text := os.environ.get(hook.secret_env)):
         raise InputError(f"the webhook {name!r} needs its secret in {hook.secret_env}: set it")
-    return base64.b64decode(text[6:] + "==") if text.startswith("whsec_") else text.encode()
+    try:
+        return base64.b64decode(text[6:] + "==") if text.startswith("whsec_") else text.encode()
+    except ValueError:
+        raise InputError(f"the secret in {hook.secret_env} is not base64 after whsec_") from None

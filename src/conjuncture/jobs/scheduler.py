@@ -84,3 +84,5 @@ def _surviving(task: Callable[[], None]) -> None:
         task()
     except database.OUTAGES as error:
         logger.warning("waiting for the database: %s", database.cause(error))
+    except OSError as error:
+        logger.error("cannot use %a: %s", error.filename, error.strerror)

@@ -16,6 +16,8 @@ from procrastinate.exceptions import ConnectorException
 from psycopg import AsyncConnection
 from psycopg_pool import AsyncConnectionPool
 
+from conjuncture.core.errors import InputError
+from conjuncture.jobs import notices
 from conjuncture.jobs.runner import Runner
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, queue
@@ -32,6 +34,12 @@ _PATIENCE_SECONDS = 2
 def work(service: Service, stop: threading.Event) -> None:
     """Run jobs until `stop` is set. Those in hand are then finished."""
     logger.info("the worker has started")
+    # Said now, because a webhook that cannot be sent has no way to announce its own failure.
+    for name, hook in service.config.webhook.items():
+        try:
+            notices.secret(name, hook)
+        except InputError as error:
+            logger.error("%s", error)
     asyncio.run(_Worker(service, stop).run())
     logger.info("the worker has stopped")
 
