@@ -30,8 +30,9 @@ def unfolded(table: Table, least_years: int) -> list[Table]:
     spans = [range(start + 1, stop) for start, stop in pairwise([*headers, table.height])]
     filled = [[r for r in rows if _has_values(table, r, months)] for rows in spans]
     years = _year_column(table, [row for rows in filled for row in rows], min(months), least_years)
-    if years is None:
-        return []
+    corner = None if years is None else stamps.parse(table.columns[years][first])
+    if years is None or (corner and corner.form in _WITHIN_YEAR):
+        return []  # Beside "2023 Jan" stand values, even if they look like years.
     _check_calendar_year(table, first, months)
     _check_no_month_is_lost(table, first, months, filled[0])
     tops = [
