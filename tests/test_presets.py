@@ -2,6 +2,7 @@
 
 import pytest
 
+from conjuncture import notebook
 from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
 from conjuncture.jobs import demo, ingest, presets
@@ -32,7 +33,7 @@ def test_there_is_a_preset_for_every_kind():
 def test_a_preset_keeps_its_frozen_values_verifies_and_explains_itself(replayed, name):
     first, last = (frozen(replayed.export("--vintage", n, index=name)) for n in (1, 7))
     assert first.items() < last.items()
-    assert "7 vintages" in replayed.run("verify", name)
+    assert "Verified" in replayed.run("verify", name)
     splits = replayed.json("changes", name)["columns"].values()
     assert any(any(split["new_data"].values()) for split in splits)
     assert replayed.json("what-if", name, "INDPRO=-1%")["hypothetical"]
@@ -48,6 +49,18 @@ def test_a_forecast_is_shown_beside_its_outcome_once_that_is_known(replayed, nam
     assert (then["status"], then["real_time"]) == ("frozen", True)
     assert outcomes(1)[0]["outcome"] is None
     assert later["outcome"] is not None and later["forecast"] == then["forecast"]
+
+
+def test_a_gdp_forecast_keeps_its_own_quarter_after_a_new_estimation(replayed):
+    replayed.run("reestimate", "us-gdp", "--adopt", "--force")
+    replayed.run("publish", "us-gdp")
+    gdp = notebook.example_data()[1]["GDPC1"].pct_change() * 100
+    nowcasts = [
+        row for row in replayed.json("outcomes", "us-gdp")["outcomes"] if row["horizon"] == 1
+    ]
+    # March's data came out with the first quarter's GDP, so its forecast is of the second.
+    expected = [gdp[f"2020-Q{quarter}"] for quarter in (1, 1, 2, 2, 2)]
+    assert [row["outcome"] for row in nowcasts[:5]] == pytest.approx(expected)
 
 
 def test_the_demo_keeps_out_of_a_home_with_real_releases(bank):

@@ -53,8 +53,10 @@ def compose(
 def updated_parameters(
     index: Index, data: Dataset, estimation: Estimation, previous: Vintage | None
 ) -> Json:
-    carried = previous.parameters if previous and previous.estimation == estimation.number else None
-    return as_stored(index.model.update(index.settings, data, estimation.parameters, carried))
+    last = previous.parameters if previous else None
+    renewed = previous is None or previous.estimation != estimation.number
+    model, estimated = index.model, estimation.parameters
+    return as_stored(cycle.next_parameters(model, index.settings, data, estimated, last, renewed))
 
 
 def rows_after(index: Index, reading: Reading, frozen: Rows) -> tuple[Rows, Rows]:

@@ -142,6 +142,10 @@ class Model(ABC, Generic[S]):
         """
         return estimated
 
+    def hand_over(self, estimated: Json, last: Json) -> Json:
+        """A new estimation's parameters, with whatever of the `last` run's must outlive it."""
+        return estimated
+
     @abstractmethod
     def evaluate(self, settings: S, data: Dataset, parameters: Json) -> Reading:
         """Run with fixed parameters from `update`, on any data: older, newer or hypothetical."""

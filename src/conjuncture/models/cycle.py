@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Series
+from conjuncture.core.series import Dataset, Json, Series
 from conjuncture.models.contract import Column, Estimate, Model, Reading, S
 from conjuncture.models.history import History
 
@@ -44,6 +44,15 @@ def freeze(
     return rows[:count], rows[count:]
 
 
+def next_parameters(
+    model: Model[S], settings: S, data: Dataset, estimated: Json, last: Json | None, renewed: bool
+) -> Json:
+    """For a run that follows one with the parameters `last`; `renewed` if on another estimation."""
+    if last is not None and renewed:
+        estimated, last = model.hand_over(estimated, last), None
+    return model.update(settings, data, estimated, last)
+
+
 def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
     elapsed = periods.containing(as_of) - periods.containing(last_tried)
     return refit_months is not None and elapsed >= refit_months
@@ -74,7 +83,7 @@ def rerun(
     estimated = carried = last_frozen = last_tried = refusal = None
     for as_of in dates:
         data = history.at(settings.keys(), as_of)
-        refit = None
+        refit, renewed = None, False
         if last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12):
             last_tried = as_of
             try:
@@ -84,10 +93,10 @@ def rerun(
             else:
                 refusal = " ".join(refit.problems)
                 if not refit.problems:
-                    estimated, carried = refit.parameters, None
+                    estimated, renewed = refit.parameters, True
         if estimated is None:
             continue
-        carried = model.update(settings, data, estimated, carried)
+        carried = next_parameters(model, settings, data, estimated, carried, renewed)
         reading = model.evaluate(settings, data, carried)
         frozen, provisional = freeze(reading, settings.columns(), last_frozen)
         last_frozen = frozen[-1] if frozen else last_frozen

@@ -15,10 +15,9 @@ class GdpForecast(Model[Settings]):
         self.studies = {"backtest": Backtest(self)}
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        """The fit does not depend on `previous`, which only hands on the record of origins."""
         estimate = estimation.estimate(settings, data)
         edge = quarters.data_edge(settings, data)
-        origins = previous["origins"] if previous else Origins(edge, edge - 1, {}).write()
+        origins = Origins(edge, edge - 1, {}).write()
         return replace(estimate, parameters=estimate.parameters | {"origins": origins})
 
     def update(
@@ -29,6 +28,9 @@ class GdpForecast(Model[Settings]):
         offset = quarters.published_growth(settings, data).stop - edge // 3
         origins = Origins.read((carried or estimated)["origins"]).including(edge, offset)
         return estimated | {"origins": origins.write()}
+
+    def hand_over(self, estimated: Json, last: Json) -> Json:
+        return estimated | {"origins": last["origins"]}
 
     def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
         origins = Origins.read(parameters["origins"])
