@@ -86,7 +86,11 @@ def test_an_outcome_is_for_the_quarter_that_was_forecast_whenever_gdp_comes(lag)
 
 def test_a_new_estimation_keeps_the_first_origin(estimate):
     later = known_at(DATA, JUNE + 12, JUNE + 9)
-    assert read(later, MODEL.estimate(SETTINGS, later, estimate.parameters)).start == JUNE
+    refitted = MODEL.estimate(SETTINGS, later, estimate.parameters).parameters
+    assert (
+        MODEL.evaluate(SETTINGS, later, MODEL.hand_over(refitted, estimate.parameters)).start
+        == JUNE
+    )
 
 
 def test_a_quarter_is_the_average_of_its_months(estimate):

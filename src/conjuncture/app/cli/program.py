@@ -1,5 +1,6 @@
 """The commands gathered into one program, and its failures put into words."""
 
+import io
 import os
 import signal
 import sys
@@ -34,6 +35,8 @@ def _options(version: Annotated[bool, typer.Option("--version", help="Print it."
 
 def run() -> None:
     logs.configure(long_running=False)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     # As an exception, so that an embedded database is stopped on the way out.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
