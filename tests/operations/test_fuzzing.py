@@ -42,7 +42,7 @@ def fuzz(operation, session, key, statuses):
     answers_soundly()
 
 
-def test_no_request_causes_a_server_error_or_an_undocumented_answer(bank, founded):
+def test_no_request_causes_a_server_error_or_an_undocumented_answer(bank, founded, subtests):
     bank.configure(limits={"requests_per_minute": 10**6, "queued_jobs": 10**6})
     bank.run("restore", founded)
     bank.run("ingest", files("conjuncture") / "demo" / "us-quarterly.csv")
@@ -62,6 +62,7 @@ def test_no_request_causes_a_server_error_or_an_undocumented_answer(bank, founde
     with requests.Session() as session:
         session.trust_env = False
         for operation in operations:
-            fuzz(operation, session, key, statuses)
+            with subtests.test(operation.label):
+                fuzz(operation, session, key, statuses)
     print(len(operations), statuses)
     assert statuses[200] > len(operations)

@@ -64,9 +64,11 @@ router = APIRouter(
     route_class=_FredRoute,
     default_response_class=Response,
     dependencies=[Depends(_admitted)],
-    responses={
-        status: {"description": "As FRED answers", "content": _FORMS}
-        for status in (200, "4XX", "5XX")
+    # What is refused before it reaches a route, as by the rate limit, is a problem detail here too.
+    responses={200: {"description": "As FRED answers", "content": _FORMS}}
+    | {
+        status: usual | {"content": _FORMS | usual["content"]}
+        for status, usual in problems.DOCUMENTED.items()
     },
 )
 
