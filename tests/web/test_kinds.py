@@ -15,7 +15,10 @@ PAIR = [{"series": name} for name in economy.SERIES[:2]]
 # A Nieto-Melo index is the leading one less its forecast.
 KINDS = {
     "leading": {"leading": [{"series": "PERMIT", "transform": "log-difference"}]},
-    "reduced-rank": {"component": [*PAIR, {"series": "PERMIT", "role": "leading"}]},
+    "reduced-rank": {
+        "component": [*PAIR, {"series": "PERMIT", "role": "leading"}],
+        "reestimate": "monthly",
+    },
     "gdp-forecast": {"target": "GDPC1"},
 }
 
@@ -67,3 +70,10 @@ def test_a_quarterly_forecast_follows_the_published_quarters_with_its_band(visit
     outcome = api.get("/v1/indexes/gdp-forecast/outcomes").json()["outcomes"][0]["outcome"]
     assert float(rows["2016-Q1"]["actual"]) == outcome
     expect(reader.chart(title).locator(".band")).to_be_visible()
+
+
+def test_weights_stored_as_a_list_are_shown_by_their_series(visit, api):
+    reader = visit(api, "?index=reduced-rank&page=revisions")
+    weights = api.get("/v1/indexes/reduced-rank/latest").json()["details"]["weights"]
+    newest = reader.chart_rows("Weights")[-1]
+    assert {name: float(newest[f"weights.{name}"]) for name in weights} == weights

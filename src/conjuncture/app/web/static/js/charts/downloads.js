@@ -58,7 +58,9 @@ async function picture(svg) {
     .attr("height", DENSITY * height);
   const bytes = new Uint8Array(await (await fetch(FONT_FILE)).arrayBuffer());
   const font = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  const face = `@font-face{font-family:"Source Sans 3";font-weight:200 900;src:url(data:font/woff2;base64,${font})}`;
+  const face =
+    `@font-face{font-family:"Source Sans 3";font-weight:200 900;` +
+    `src:url(data:font/woff2;base64,${font})}`;
   const markup = new XMLSerializer()
     .serializeToString(svg)
     .replace(/<\/svg>$/, `<style>${face}</style></svg>`);

@@ -47,15 +47,15 @@ export function layOutKey(series, width) {
 
 export function drawKey({ svg }, { entries }) {
   for (const { one, left, top } of entries) {
-    const height = { bar: 11, dots: 6 }[one.mark] ?? 2.5;
-    const [width, rx] = one.mark === "dots" ? [6, 3] : [11, 0];
-    add(svg, "rect", {
-      x: left + 11 - width,
-      y: top - height / 2,
-      width,
-      height,
-      rx,
-      fill: one.colour,
+    add(svg, "line", {
+      x1: left + (one.mark === "dots" ? 8 : 0),
+      x2: left + (one.mark === "dots" ? 8 : 11),
+      y1: top,
+      y2: top,
+      stroke: one.colour,
+      "stroke-width": { bar: 11, dots: 6 }[one.mark] ?? 2.5,
+      "stroke-linecap": one.mark === "dots" ? "round" : null,
+      "stroke-dasharray": one.dashed ? "4 3" : null,
     });
     write(svg, nameOf(one), left + SWATCH, top, { fill: INK });
   }

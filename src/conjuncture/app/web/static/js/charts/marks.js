@@ -66,7 +66,7 @@ export function drawLine(plot, rows, series) {
   drawDots(plot, rows.filter(known), series);
 }
 
-/** On every value of a forecast or a short series; otherwise on the last and the provisional ones. */
+/** On every value of a forecast or a short series; else on the last and any provisional. */
 function drawDots({ svg, x, y }, rows, { key, colour, mark, dashed }) {
   const [low, high] = y.domain();
   const every = mark === "dots" || dashed || rows.length <= MOST_DOTS;

@@ -6,7 +6,7 @@ const FEWEST_VALUES = 12;
 const LABEL_SHARE = 0.15;
 
 /** The lowest and the highest point of a row: of its stacked bars, or of any other series. */
-export function reach(row, series) {
+function reach(row, series) {
   const values = (stacked) =>
     series.filter((one) => (one.mark === "bar") === stacked).map((one) => row[one.key]);
   const bars = values(true).filter((value) => value != null);
@@ -45,7 +45,7 @@ export function domain({ rows, series, band, unit }, whole) {
   return { range: padded(range), cut };
 }
 
-/** Each row that leaves the range, with the value that stands for it and its side: 0 below, 1 above. */
+/** Each row that leaves the range, with its value and its side: 0 below, 1 above. */
 export function offScale({ rows, series }, [low, high]) {
   const lines = series.filter((one) => one.mark !== "bar");
   const named = (row, side) => reach(row, lines)[side] ?? d3.sum(series, (one) => row[one.key]);

@@ -1,7 +1,7 @@
 // Charts carry their look as attributes, not in a style sheet, so that a saved image keeps it.
 
 export const FONT = '"Source Sans 3", system-ui, sans-serif';
-export const FONT_SIZE = 13;
+const FONT_SIZE = 13;
 
 export const INK = "#1b2430";
 export const MUTED = "#5a6470";

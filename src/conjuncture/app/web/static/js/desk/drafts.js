@@ -36,7 +36,8 @@ async function pendingCard(index) {
 function terms({ observations, estimation, created_at, approved_by, embargoed_until }) {
   const frozen = observations.filter((row) => row.status === "frozen").length;
   return [
-    `Made on ${moment(created_at)} with estimation ${estimation}. It would freeze ${count(frozen, "month")}. `,
+    `Made on ${moment(created_at)} with estimation ${estimation}. ` +
+      `It would freeze ${count(frozen, "month")}. `,
     approved_by && `Approved by ${approved_by}. `,
     embargoed_until && `Under embargo until ${moment(embargoed_until)}.`,
   ];
@@ -45,7 +46,9 @@ function terms({ observations, estimation, created_at, approved_by, embargoed_un
 function rulings(path, { id, needs_approval, approved_by, embargoed_until }) {
   const approve = decision("Approve", {
     question: `Approve draft ${id}?`,
-    consequence: `It will be published ${embargoed_until ? "when the embargo ends" : "at once"}. A published vintage cannot be taken back.`,
+    consequence:
+      `It will be published ${embargoed_until ? "when the embargo ends" : "at once"}. ` +
+      `A published vintage cannot be taken back.`,
     primary: true,
     send: async () => {
       const { vintage } = await api.post(`${path}/approve`);

@@ -82,7 +82,8 @@ export function outcomesChart(edition, column, outcomes) {
     rules: hindsight ? [live.period] : [],
     notes: [
       hindsight &&
-        `Forecasts before ${long(live.period)} (dotted line) were computed afterwards, with later data.`,
+        `Forecasts before ${long(live.period)} (dotted line) were computed afterwards, ` +
+          `with later data.`,
     ],
     height: 280,
   });

@@ -8,7 +8,7 @@ import { empty, picker, row } from "../core/widgets.js";
 
 /** `steps` is the route's list of vintages, each with its parameters. */
 export function parameterHistory(edition, steps) {
-  const byStep = steps.map((step) => new Map(groupsOf(step.parameters, [])));
+  const byStep = steps.map((step) => new Map(groupsOf(withNamedWeights(step.parameters), [])));
   const variety = (name) => new Set(byStep.map((groups) => JSON.stringify(groups.get(name)))).size;
   const names = [...byStep.at(-1).keys()].filter((name) => variety(name) > 1).sort();
   if (!names.length) return empty("The parameters have not changed since the first vintage.");
@@ -49,6 +49,13 @@ function chart(edition, name, steps, values) {
     ],
     height: 280,
   });
+}
+
+/** A reduced-rank index stores its weights as a list, in the order of its `series`. */
+function withNamedWeights(parameters) {
+  const { series, weights } = parameters;
+  if (!Array.isArray(weights) || !series) return parameters;
+  return { ...parameters, weights: Object.fromEntries(d3.zip(series, weights)) };
 }
 
 const titleOf = (name) => spelt(name.replaceAll(".", ": ") || "other");

@@ -46,7 +46,8 @@ export async function bulletin({ edition }) {
       modelNotes(vintage.details),
       about(edition),
       note(
-        `Vintage ${vintage.number} · estimation ${vintage.estimation} · Conjuncture ${vintage.software} · hash ${vintage.hash}`,
+        `Vintage ${vintage.number} · estimation ${vintage.estimation} · ` +
+          `Conjuncture ${vintage.software} · hash ${vintage.hash}`,
       ),
     ),
   ];

@@ -21,7 +21,8 @@ export async function estimations({ index }) {
   return [
     heading(
       "Estimations",
-      "A new estimation is a candidate until you adopt it. It then applies only to months that are not frozen yet.",
+      "A new estimation is a candidate until you adopt it. " +
+        "It then applies only to months that are not frozen yet.",
     ),
     row(reestimation(path("estimations"), jobs), publication(path("vintages"), index)),
     jobs.length > 0 && (await jobsTable(jobs.slice(0, JOBS))),

@@ -36,7 +36,8 @@ export function signIn(reason) {
     ),
     outcome,
     note(
-      "Only this tab keeps the key, until you close it or sign out. An administrator makes one with ",
+      "Only this tab keeps the key, until you close it or sign out. " +
+        "An administrator makes one with ",
       h("code", {}, "conjuncture keys create --role analyst"),
       ".",
     ),

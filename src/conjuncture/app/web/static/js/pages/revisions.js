@@ -64,7 +64,8 @@ async function againstRevised(edition, column, columnPicker, first) {
   return [
     heading(
       "Revisions",
-      "Published values stay frozen. The revised view is what this vintage's data and parameters say about the same months.",
+      "Published values stay frozen. " +
+        "The revised view is what this vintage's data and parameters say about the same months.",
     ),
     row(columnPicker, spanPicker()),
     againstPublished(edition, column, revised, backHistory),
@@ -103,7 +104,8 @@ async function statistics({ index, measures }) {
   return [
     table("Revision statistics", head, found.map(line)),
     note(
-      `Over the first ${report.window} estimates of each period in all vintages, in percentage points. `,
+      `Over the first ${report.window} estimates of each period ` +
+        `in all vintages, in percentage points. `,
       "For a series, of its percent change, or its plain change if it does not enter in logs.",
     ),
   ];
@@ -137,7 +139,8 @@ function downloads({ index, vintage, origin }, column) {
   return [
     h("div", { class: "buttons" }, DOWNLOADS.map(button)),
     note(
-      `Every published month. The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`,
+      `Every published month. ` +
+        `The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`,
     ),
   ];
 }

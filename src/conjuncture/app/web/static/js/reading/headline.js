@@ -21,12 +21,14 @@ export function headline(index, row, details) {
   if (isProbability(lead) && row.growth != null)
     return `${activity(row)}, and ${risk(row[lead.name])}.`;
   if (lead.name === "growth") return `${activity(row)}.`;
-  return `${lead.description} stood at ${amount(row[lead.name], lead.unit)} in ${long(row.period)}.`;
+  const value = amount(row[lead.name], lead.unit);
+  return `${lead.description} stood at ${value} in ${long(row.period)}.`;
 }
 
 function activity({ growth, period }) {
   const move = `${growth > 0 ? "rose" : "fell"} ${size(growth)}`;
-  return `Economic activity ${Math.abs(growth) < 0.005 ? "was unchanged" : move} in ${long(period)}`;
+  const unchanged = size(growth) === size(0);
+  return `Economic activity ${unchanged ? "was unchanged" : move} in ${long(period)}`;
 }
 
 function risk(probability) {

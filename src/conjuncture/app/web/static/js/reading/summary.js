@@ -41,7 +41,10 @@ function provisionality(edition) {
 
 export function replayNote({ replayed, as_of, published_at }) {
   if (!replayed) return null;
-  return `This vintage was replayed: it was computed on ${long(published_at)} from the releases dated up to ${long(as_of)}.`;
+  return (
+    `This vintage was replayed: it was computed on ${long(published_at)} ` +
+    `from the releases dated up to ${long(as_of)}.`
+  );
 }
 
 export const modelNotes = (details) =>
