@@ -67,7 +67,7 @@ def paper_sample():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--iterations", type=int, default=2)
+    parser.add_argument("--iterations", type=int, default=4)
     iterations = parser.parse_args().iterations
 
     data = paper_sample()

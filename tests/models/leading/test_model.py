@@ -23,6 +23,7 @@ SETTINGS = definition("leading")
 
 @pytest.fixture(scope="module")
 def data():
+    """A draw in which the lead shows clearly: in some, even the true model gains little."""
     return economy(400, seed=3, lead=LEAD)[0]
 
 

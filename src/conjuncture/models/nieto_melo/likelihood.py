@@ -13,7 +13,7 @@ from conjuncture.models.nieto_melo.system import GROWTH, Coefficients, Layout
 LEAST_VARIANCE = 1e-3
 """Keeps the likelihood bounded when one component could be the index itself."""
 _STEP = 0.1
-_ITERATIONS = 300
+_ITERATIONS = 600
 
 
 @dataclass(frozen=True)
