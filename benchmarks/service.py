@@ -9,6 +9,7 @@ import multiprocessing
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -33,6 +34,7 @@ CONNECTIONS = 4
 ROUNDS = 5
 UNLIMITED = {"requests_per_minute": 10**9}
 
+_FORKS = multiprocessing.get_context("fork")
 _UNSEEN = itertools.count()
 _STORED = sa.text(
     "SELECT sum(pg_total_relation_size(name))"
@@ -82,6 +84,8 @@ def workers(cluster: Cluster, folder: Path) -> Iterator[Figure]:
     for when, *rates in zip(("with their first fit", "in a usual month"), two, one, strict=True):
         name = f"{INDEXES} indexes {when}, two workers against one"
         yield Figure(name, *rates, "/s", at_least=1.6)
+    rates = np.median([[_loop_rate(2), _loop_rate(1)] for _ in range(ROUNDS)], axis=0)
+    yield Figure("What this machine allows: a plain loop, two processes against one", *rates, "/s")
 
 
 def growth(cluster: Cluster, folder: Path) -> Iterator[Figure]:
@@ -138,6 +142,16 @@ def _publication_rates(cluster: Cluster, folder: Path, count: int) -> tuple[floa
         return publish(), float(np.median([publish() for _ in range(ROUNDS)]))
 
 
+def _loop_rate(count: int) -> float:
+    processes = [_FORKS.Process(target=sum, args=(range(30_000_000),)) for _ in range(count)]
+    began = time.perf_counter()
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    return count / (time.perf_counter() - began)
+
+
 def _release(bank: Bank, month: str) -> list[int]:
     return bank.ingest(economy.release(month, start=START))["jobs"]
 
@@ -160,7 +174,7 @@ def _bare_server(body: bytes) -> Iterator[str]:
     with socket.socket(proto=socket.IPPROTO_TCP) as bound:
         bound.bind(("127.0.0.1", 0))
         bound.listen()
-        process = multiprocessing.get_context("fork").Process(target=_serve, args=(bound, body))
+        process = _FORKS.Process(target=_serve, args=(bound, body))
         process.start()
         try:
             yield f"http://127.0.0.1:{bound.getsockname()[1]}"

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import httpx
 
+from conjuncture.store import vintages
 from tests.operations import postgres
 from tests.operations.forking import fork
 from tests.support import economy
@@ -58,11 +59,10 @@ class Witness:
         assert len(self._get("/v1/releases")["releases"]) == 1 + len(self.acknowledged)
         for number, content in self.acknowledged.items():
             assert self._insist("GET", f"/v1/releases/{number}/file").content == content
-        for index in INDEXES:
-            numbers = [v["number"] for v in self._get(f"/v1/indexes/{index}/vintages")["vintages"]]
-            assert numbers == list(range(1, len(numbers) + 1))
-            data = [self._get(f"/v1/indexes/{index}/vintages/{n}")["data_digest"] for n in numbers]
-            assert len(set(data)) == len(data)
+        with self._bank.service().transaction() as db:
+            for published in (vintages.every(db, index) for index in INDEXES):
+                assert [v.number for v in published] == list(range(1, len(published) + 1))
+                assert len({v.data_digest for v in published}) == len(published)
         eventually(lambda: all(job["finished_at"] for job in self.jobs()))
         assert [job for job in self.jobs() if job["status"] != "succeeded"] == []
         eventually(lambda: self._get("/health")["ready"])

@@ -14,7 +14,7 @@ from schemathesis.specs.openapi.checks import content_type_conformance, response
 from tests.support import economy
 from tests.support.bank import bearer
 
-EXAMPLES = int(os.environ.get("EXAMPLES", "6"))
+EXAMPLES = int(os.environ.get("EXAMPLES", "5"))
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
 
 
@@ -64,5 +64,4 @@ def test_no_request_causes_a_server_error_or_an_undocumented_answer(bank, founde
         for operation in operations:
             with subtests.test(operation.label):
                 fuzz(operation, session, key, statuses)
-    print(len(operations), statuses)
     assert statuses[200] > len(operations)

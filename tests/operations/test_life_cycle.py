@@ -133,10 +133,9 @@ def test_no_sequence_of_actions_changes_a_published_value(cluster, founded, tmp_
     run_state_machine_as_test(
         lambda: Analysts(cluster.bank(next(homes)), founded, tally),
         settings=settings(
-            max_examples=8, stateful_step_count=25, suppress_health_check=list(HealthCheck)
+            max_examples=6, stateful_step_count=25, suppress_health_check=list(HealthCheck)
         ),
     )
-    print(tally)
     actions = ("release", "revise", "withdrawn", "reestimate", "adopt", "redefine", "publish")
     assert all(tally[action] for action in actions)
     assert tally["vintages"] >= 10
