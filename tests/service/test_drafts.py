@@ -31,7 +31,9 @@ def test_approval_publishes_exactly_what_the_draft_showed(bank):
     (shown,) = bank.json("drafts", "show", "ca", 1)["observations"]
     assert newest(bank) == "2008-01"
     assert "Draft 1" in bank.run("publish", "ca")
+    waiting = datetime.now(UTC).isoformat()
     assert "vintage 2" in bank.run("drafts", "approve", "ca", 1)
+    assert bank.export("--as-of", waiting)[-1]["vintage"] == "1"
     assert float(bank.export()[-1]["growth"]) == shown["growth"]
     assert "2 vintages" in bank.run("verify")
     with pytest.raises(ConflictError, match="already published"):
@@ -74,6 +76,13 @@ def test_an_embargo_ends_by_itself_and_not_before(bank):
     eventually(lambda: bank.work() is not None and newest(bank) == "2008-02")
     published_at = bank.api().get("/v1/indexes/ca/vintages/2").json()["published_at"]
     assert datetime.fromisoformat(published_at) >= end
+
+
+def test_taking_approval_off_a_manual_index_publishes_nothing(bank):
+    drafted(bank, approval=True)
+    bank.define(schedule="manual")
+    bank.work()
+    assert (statuses(bank), newest(bank)) == (["superseded"], "2008-01")
 
 
 def test_a_replay_cannot_pass_by_approval(bank):

@@ -35,6 +35,18 @@ def test_a_file_that_is_still_open_is_left_until_it_is_whole(bank, sweep):
     assert (bank.home / "inbox" / "done" / "slow.csv").read_bytes() == content
 
 
+def test_a_finished_file_waits_for_the_rest_of_its_delivery(bank):
+    bank.configure(inbox_settle_seconds=0.5)
+    inbox = Inbox(bank.service())
+    for name in economy.SERIES[:2]:
+        (bank.home / "inbox" / f"{name}.csv").write_bytes(economy.release("1990-01", series=[name]))
+        inbox.sweep()
+        time.sleep(0.6)
+    assert bank.json("series") == []
+    inbox.sweep()
+    assert len(bank.json("series")) == 2
+
+
 def test_a_refused_file_is_set_aside_with_the_reason_and_blocks_no_other(bank, sweep):
     inbox = bank.home / "inbox"
     for _ in range(2):

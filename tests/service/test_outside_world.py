@@ -75,7 +75,7 @@ def test_holds_and_failures_are_announced_once_each(bank, peer):
     bank.ingest(b"series,period,value\nINDPRO,2008-02,100000\n")
     bank.work()
     bank.run("releases", "withdraw", 2)
-    bank.ingest(b"series,period,value\nINDPRO,2008-02,-1\n")
+    bank.ingest(b"series,period,value\nINDPRO,2008-02,0\n")
     bank.work()
     assert events(peer) == ["release.held", "job.failed"]
 

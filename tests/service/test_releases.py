@@ -6,7 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from conjuncture.core.errors import InputError
+from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.jobs import scheduler
 from conjuncture.jobs.holds import HeldError
 from tests.support import economy
 from tests.support.bank import frozen
@@ -93,6 +94,9 @@ def test_options_saved_for_a_source_apply_to_its_files(bank):
         (scaled(0.8, "2005-01"), "2005-01.*another base"),
         (scaled(1.03, "2001-01", "PAYEMS"), "PAYEMS.*2001-01.*another base"),
         (scaled(0.85, "2008-02"), "2008-02.*no other series"),
+        ({k: v * (0.85 if k[1] == "2008-02" else 1) for k, v in scaled(1, "").items()}, "base"),
+        (scaled(5, "2008-02", "PAYEMS") | {("INDPRO", "2008-02"): 99.0}, "PAYEMS.*base"),
+        ({("PAYEMS", "2008-02"): 115_000.0}, "PAYEMS.*base"),
         (economy.values("2008-04"), "2008-04, which had not begun"),
     ],
 )
@@ -141,6 +145,54 @@ def test_a_new_unit_for_a_whole_series_holds_only_an_index_that_takes_no_logs(ba
     )
     outcome = bank.ingest(economy.native(scaled(100, "1900-01")))
     assert [hold["index"] for hold in outcome["holds"]] == ["plain"]
+
+
+@pytest.mark.parametrize(
+    ("values", "held"),
+    [
+        ({"2008-01": 500.0, "2008-02": 490.0}, True),
+        ({"2008-02": 0.0}, True),
+        ({"2008-02": -99.0}, True),
+        ({"2007-12": 5.2, "2008-01": 5.2, "2008-02": 5.1}, False),
+    ],
+)
+def test_a_rate_is_held_for_a_slip_or_a_placeholder_and_not_for_a_revision(bank, values, held):
+    bank.ingest(economy.release("2008-01", series=["INDPRO", "UNRATE"]))
+    bank.define(component=[{"series": "INDPRO"}, {"series": "UNRATE", "transform": "difference"}])
+    bank.ingest(economy.native({("UNRATE", month): value for month, value in values.items()}))
+    assert bool(bank.json("releases", "holds")) == held
+
+
+def test_a_release_that_a_later_one_builds_on_cannot_be_withdrawn_alone(bank):
+    bank.found("2008-01")
+    halved = {key: value / 2 for key, value in economy.values("2008-03").items()}
+    bank.ingest(economy.native({k: v for k, v in halved.items() if k[1] < "2008-03"}))
+    bank.ingest(economy.native({k: v for k, v in halved.items() if k[1] == "2008-03"}))
+    with pytest.raises(ConflictError, match="release 3 first"):
+        bank.run("releases", "withdraw", 2)
+    bank.run("releases", "withdraw", 3)
+    bank.run("releases", "withdraw", 2)
+    assert "vintage 1 of ca stands" in bank.run("publish", "ca")
+
+
+def test_a_file_dated_in_the_future_by_mistake_can_be_sent_again(bank):
+    content = economy.native(economy.values("1990-01"))
+    (mistake,) = bank.ingest(content, "--released-at", "2620-11-20")["releases"]
+    assert "not be used before 2620-11-20" in mistake["note"]
+    assert bank.ingest(content)["releases"][0]["status"] == "stored"
+    bank.run("releases", "withdraw", 2)
+    assert "withdrawn" in bank.ingest(content)["releases"][0]["note"]
+
+
+def test_a_scheduled_run_that_met_a_hold_is_made_up_when_the_hold_ends(bank):
+    bank.found("2008-01", schedule="0 0 1 1 *")
+    bank.ingest(economy.native(scaled(0.85, "2008-02")))
+    service = bank.service()
+    with service.transaction() as db:
+        scheduler.tick(db, service.config, datetime.now(UTC) + timedelta(days=366))
+    assert [job.status for job in bank.work()] == ["failed"]
+    bank.run("releases", "accept", 2)
+    assert [job.result["result"] for job in bank.work()] == ["published"]
 
 
 def test_a_crash_that_all_series_share_is_news(bank):

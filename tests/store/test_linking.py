@@ -42,6 +42,22 @@ def test_mending_a_slip_does_not_rescale_the_good_history():
     assert overlay(slipped, part(108, 111)).values.tolist() == LEVELS[:111].tolist()
 
 
+def test_back_data_on_an_old_base_is_put_on_the_present_one():
+    extended = overlay(part(40, 120), part(0, 52, 1.15))
+    np.testing.assert_allclose(extended.values, LEVELS)
+
+
+def test_a_correction_of_a_few_old_months_changes_only_those():
+    corrected = overlay(part(0, 120), part(50, 52, 1.04))
+    assert np.flatnonzero(corrected.values != LEVELS).tolist() == [50, 51]
+
+
+def test_a_small_revision_of_a_noisy_rate_is_not_a_new_base():
+    rate = Series(KEY, 0, np.tile([3.5, 3.6, 3.8, 3.7, 3.4], 10))
+    revised = overlay(rate, Series(KEY, 48, rate.values[48:] + 0.2))
+    assert revised.values[:48].tolist() == rate.values[:48].tolist()
+
+
 def test_a_hole_between_two_bases_is_bridged_on_both_sides():
     holed = np.concatenate([LEVELS[:30] * 2.5, np.full(40, np.nan), LEVELS[70:] * 1.1])
     linked = overlay(part(0, 119), Series(KEY, 0, holed))

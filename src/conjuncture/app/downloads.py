@@ -58,7 +58,7 @@ def matrix(tables: Iterable[Table], column: str) -> Grid:
     by_day = {}
     for table in tables:
         table.require(column)
-        by_day[f"{column}_{table.vintage.as_of:%Y%m%d}"] = {
+        by_day[f"{column}_{table.vintage.day:%Y%m%d}"] = {
             period: values.get(column) for period, values in table.rows.items()
         }
     months = sorted({period for values in by_day.values() for period in values})

@@ -19,21 +19,18 @@ def overlay(known: Series | None, delivered: Series) -> Series:
         return delivered
     start, stop = min(known.start, delivered.start), max(known.stop, delivered.stop)
     old, new = known.between(start, stop), delivered.between(start, stop)
-    kept = np.isnan(new) & ~np.isnan(old)
-    if kept.any() and np.nanmin(old) > 0 and np.nanmin(new) > 0:
+    merged = np.where(np.isnan(new), old, new)
+    if np.isnan(new[~np.isnan(old)]).any() and np.nanmin(old) > 0 and np.nanmin(new) > 0:
         (shared,) = np.nonzero(~np.isnan(old + new))
-        edges = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
-        merged = np.where(kept, old, new)
-        for low, high in edges:
-            before, after = shared[shared < low][::-1], shared[shared >= high]
-            factor = _link(old, new, after if len(after) else before, low)
-            merged[low:high] *= factor
-            if len(before) and len(after):
-                # The two sides of a hole may be on different bases. The later one rules.
-                mismatch = factor / _link(old, new, before, low)
-                merged[:low] *= mismatch if abs(np.log(mismatch)) > _SHORT_SHIFT else 1.0
-        return Series(known.key, start, merged)
-    return Series(known.key, start, np.where(kept, old, new))
+        behind = known.stop - delivered.stop
+        if behind <= 0 or (behind <= _YEAR and len(shared) >= _YEAR):
+            _onto_new_base(merged, old, new, shared)
+        elif delivered.start <= known.start:
+            # Back data does not set the base: the next release will be on the present one.
+            merged[: delivered.stop - start] /= _link(
+                old, new, shared[::-1], delivered.stop - start
+            )
+    return Series(known.key, start, merged)
 
 
 def typical_move(logs: Floats) -> float:
@@ -41,6 +38,18 @@ def typical_move(logs: Floats) -> float:
     moves = np.diff(logs)
     moves = moves[~np.isnan(moves)]
     return float(1.4826 * np.median(np.abs(moves - np.median(moves)))) if len(moves) else 0.0
+
+
+def _onto_new_base(merged: Floats, old: Floats, new: Floats, shared: np.ndarray) -> None:
+    kept = np.isnan(new) & ~np.isnan(old)
+    for low, high in np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2):
+        before, after = shared[shared < low][::-1], shared[shared >= high]
+        factor = _link(old, new, after if len(after) else before, low)
+        merged[low:high] *= factor
+        if len(before) and len(after):
+            # The two sides of a hole may be on different bases. The later one rules.
+            mismatch = factor / _link(old, new, before, low)
+            merged[:low] *= mismatch if abs(np.log(mismatch)) > _SHORT_SHIFT else 1.0
 
 
 def _link(old: Floats, new: Floats, shared: np.ndarray, position: int) -> float:
@@ -56,9 +65,13 @@ def _link(old: Floats, new: Floats, shared: np.ndarray, position: int) -> float:
         return float(ratios[0]) if _bridges(old, new, int(nearest[0])) else 1.0
     shifts = np.log(ratios)
     shift = float(np.median(shifts))
-    steady = np.max(np.abs(shifts[:3] - shift)) < abs(shift) / (2 if len(nearest) == _YEAR else 4)
-    # A year of months that all moved alike is a new base. A few are often just a revision.
-    least = _LONG_SHIFT if len(nearest) == _YEAR else _SHORT_SHIFT
+    scatter = np.max(np.abs(shifts[:3] - shift))
+    steady = scatter < abs(shift) / 2
+    # A year of months that all moved alike is a new base. A few are often just a revision, unless
+    # they moved far for this series, or by one exact factor.
+    exact = len(np.unique(old[nearest[:3]])) == 3 and scatter < abs(shift) / 100
+    least = max(_SHORT_SHIFT, 0 if exact else 3 * typical_move(np.log(old)))
+    least = _LONG_SHIFT if len(nearest) == _YEAR else least
     if not steady or abs(shift) < least or _mends_a_jump(old, new, int(nearest[0]), position):
         return 1.0
     return float(ratios[0])

@@ -14,6 +14,8 @@ import time
 from itertools import count
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import ingest, notices
 from conjuncture.jobs.service import Service
@@ -22,6 +24,8 @@ from conjuncture.store.database import OUTAGES
 logger = logging.getLogger(__name__)
 
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", "~")
+_PATIENCE = 10
+"""How many settling times a finished file waits for others that are still arriving."""
 _Stamp = tuple[int, int, int]
 
 
@@ -31,18 +35,24 @@ class Inbox:
         self._watched: dict[Path, tuple[_Stamp, float]] = {}
 
     def sweep(self) -> None:
-        """Take in every file that has stopped changing, in order of name."""
+        """Take in the files that have stopped changing, together and in order of name.
+
+        One transaction, so that no run freezes a month on half of a delivery.
+        """
         folder = os.open(self._service.inbox, os.O_RDONLY)
         try:
             fcntl.flock(folder, fcntl.LOCK_EX)
-            for path in self._settled():
-                self._take(path)
+            if settled := self._settled():
+                with self._service.transaction() as db:
+                    refusals = {path: self._take(db, path) for path in settled}
+                for path, reason in refusals.items():
+                    self._put_away(path, reason)
         finally:
             os.close(folder)
 
     def _settled(self) -> list[Path]:
         now, before, self._watched = time.monotonic(), self._watched, {}
-        settled = []
+        settled: dict[Path, float] = {}
         for path in sorted(self._service.inbox.iterdir()):
             if path.name.startswith((".", "~$")) or path.name.endswith(_UNFINISHED):
                 continue
@@ -53,44 +63,56 @@ class Inbox:
                 since = before[path][1] if path in before and before[path][0] == stamp else now
                 self._watched[path] = (stamp, since)
                 quiet = (now - since) / self._service.config.inbox_settle_seconds
-                if quiet >= 1 and not _being_written(path) and (quiet >= 3 or _ends_whole(path)):
-                    settled.append(path)
-            except FileNotFoundError:
+                if quiet >= 1 and _finished(path, quiet):
+                    settled[path] = quiet
+            except (FileNotFoundError, PermissionError):
                 continue
-            except PermissionError:
-                settled.append(path)
-        return settled
+        more_coming = len(settled) < len(self._watched)
+        return [] if more_coming and max(settled.values(), default=0) < _PATIENCE else list(settled)
 
-    def _take(self, path: Path) -> None:
+    def _take(self, db: sa.Connection, path: Path) -> str | None:
+        """The reason for refusing it, if there is one."""
         config = self._service.config
         try:
             ingest.require_size(config, path.name, path.stat().st_size)
             content = path.read_bytes()
-            if _stamp(path) != self._watched[path][0]:
-                return
-            parcel = ingest.Parcel.read(config, path.name, content)
-            with self._service.transaction() as db:
-                ingest.store(db, config, [parcel], "inbox")
+            if self._unchanged(path):
+                parcel = ingest.Parcel.read(config, path.name, content)
+                with db.begin_nested():
+                    ingest.store(db, config, [parcel], "inbox")
         except OUTAGES:
             raise
         except FileNotFoundError:
-            return
+            pass
         except Exception as error:
             expected = isinstance(error, InputError | PermissionError)
             logger.warning("refused %a: %s", path.name, error, exc_info=not expected)
-            self._refuse(path, str(error) if expected else f"an internal error: {error!r:.200}")
-        else:
-            logger.info("stored %a", path.name)
-            # Another file may have been put in its place meanwhile. That one waits its turn.
-            if _stamp(path) == self._watched[path][0]:
-                _move(path, "done")
-
-    def _refuse(self, path: Path, reason: str) -> None:
-        with self._service.transaction() as db:
+            reason = str(error) if expected else f"an internal error: {error!r:.200}"
             facts = {"kind": "inbox", "subject": ascii(path.name)[1:-1], "error": reason}
-            notices.announce(db, self._service.config, "job.failed", facts)
-        moved = _move(path, "refused")
-        moved.with_name(f"{moved.name}.reason.txt").write_text(f"{reason}\n", "utf-8", "replace")
+            notices.announce(db, config, "job.failed", facts)
+            return reason
+        return None
+
+    def _put_away(self, path: Path, refusal: str | None) -> None:
+        # Another file may have been put in its place meanwhile. That one waits its turn.
+        if not self._unchanged(path):
+            return
+        moved = _move(path, "done" if refusal is None else "refused")
+        logger.info("moved %a to %s", path.name, moved.parent.name)
+        if refusal is not None:
+            moved.with_name(f"{moved.name}.reason.txt").write_text(
+                f"{refusal}\n", "utf-8", "replace"
+            )
+
+    def _unchanged(self, path: Path) -> bool:
+        return path.exists() and _stamp(path) == self._watched[path][0]
+
+
+def _finished(path: Path, quiet: float) -> bool:
+    """One that we may not read counts as finished, so that it is refused with that reason."""
+    if not os.access(path, os.R_OK):
+        return True
+    return not _being_written(path) and (quiet >= 3 or _ends_whole(path))
 
 
 def _stamp(path: Path) -> _Stamp:

@@ -96,7 +96,9 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
     if not before or Index(before).terms.schedule != terms.schedule:
         timers.fire(db, f"publish {terms.id}", database.clock(db))
     if (draft := drafts.newest(db, terms.id)) and draft.status == "pending":
-        queue.enqueue_once(db, "publish", terms.id, actor)
+        drafts.change(db, draft, status="superseded")
+        if terms.gated or terms.on_arrival:
+            queue.enqueue_once(db, "publish", terms.id, actor)
     return stored, True
 
 

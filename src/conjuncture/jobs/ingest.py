@@ -89,6 +89,8 @@ class Receipt:
     suspicions: list[str] = field(default_factory=list)
     series: list[SeriesChange] = field(default_factory=list)
     """Those that changed. In a release history, given for the last release only."""
+    note: str | None = None
+    """Why it has no effect yet, if so."""
 
 
 @dataclass(frozen=True)
@@ -145,7 +147,6 @@ class _Intake:
         self._db, self._actor = db, actor
         self._now = database.clock(db)
         self.ledger = Ledger(db)
-        self._withdrawn = self.ledger.withdrawn
         self._touched: dict[datetime, set[SeriesKey]] = {}
         self._hashes: dict[int, str] = {}
 
@@ -158,20 +159,18 @@ class _Intake:
     def take(self, parcel: Parcel, release: Release, itemised: bool) -> Receipt:
         name, moment = _printable(release.origin or parcel.name), self.known_at(release)
         content = digest(release.series)
-        twins = releases.with_digest(self._db, content)
-        if twins and (release.released_at is None or release.released_at in twins):
-            number, moment = twins.get(release.released_at) or next(iter(twins.values()))
-            return Receipt(number, name, moment, "duplicate")
+        if repeat := self._repeat(release, name, content):
+            return repeat
         changes = {s.key: suspicion.Change(self._trusted(s.key, moment), s) for s in release.series}
         doubts = suspicion.assess(changes, moment)
         number = self._record(parcel, release, name, content)
         for series in release.series:
             doubt = doubts.get(series.key)
-            mark = (doubt.reason, doubt.rescaled) if doubt else (None, False)
+            mark = (doubt.reason, doubt.harmless_in_logs) if doubt else (None, False)
             self.ledger.append(Delivery(number, moment, series, *mark))
         self._touched.setdefault(max(moment, self._now), set()).update(changes)
         tallies = [_tally(change, itemised) for change in changes.values()]
-        reasons = [doubt.reason for doubt in doubts.values() if not doubt.rescaled]
+        reasons = [doubt.reason for doubt in doubts.values() if not doubt.harmless_in_logs]
         return Receipt(
             number,
             name,
@@ -181,6 +180,7 @@ class _Intake:
             sum(tally.revised for tally in tallies),
             reasons,
             [tally for tally in tallies if tally.latest],
+            f"it will not be used before {times.label(moment)}" if moment > self._now else None,
         )
 
     def wake_indexes(self) -> list[int]:
@@ -193,10 +193,18 @@ class _Intake:
             for index_id in holds.waiting_on(self._db, keys)
         ]
 
+    def _repeat(self, release: Release, name: str, content: str) -> Receipt | None:
+        """The same values with the same date; or, if undated, with any date that has come."""
+        for stated, (number, moment) in releases.with_digest(self._db, content).items():
+            if stated == release.released_at or (not release.released_at and moment <= self._now):
+                gone = number in self.ledger.withdrawn
+                note = "it has been withdrawn: accept it to bring it back" if gone else None
+                return Receipt(number, name, moment, "duplicate", note=note)
+        return None
+
     def _trusted(self, key: SeriesKey, moment: datetime) -> Series | None:
         """What a release is judged against. A release that mends a suspect one is not suspect."""
-        doubted = {d.release_id for d in self.ledger.undecided(key) if not d.rescaled}
-        return self.ledger.timeline(key).known(moment, self._withdrawn | doubted)
+        return self.ledger.timeline(key).known(moment, self.ledger.distrusted(key))
 
     def _record(self, parcel: Parcel, release: Release, name: str, content: str) -> int:
         if id(parcel) not in self._hashes:

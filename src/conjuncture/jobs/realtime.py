@@ -22,7 +22,7 @@ def spells(db: sa.Connection, index_id: str, column: str) -> list[Spell]:
     published, added = vintages.every(db, index_id), vintages.frozen_by_vintage(db, index_id)
     days: dict[date, tuple[Rows, Rows]] = {}
     for vintage in published:
-        frozen, _ = days.get(day := vintage.as_of.date(), ({}, {}))
+        frozen, _ = days.get(day := vintage.day, ({}, {}))
         days[day] = (frozen | added.get(vintage.number, {}), vintage.provisional)
     found: list[Spell] = []
     unsettled: dict[str, Spell] = {}

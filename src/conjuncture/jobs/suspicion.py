@@ -16,13 +16,15 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 
 _NEARLY_TENFOLD = float(np.log(7))
 _ENOUGH = 12
+_NEVER_REAL = 250
+"""Typical moves. The largest in the real US vintages is about 100."""
 
 
 @dataclass(frozen=True)
 class Suspicion:
     reason: str
-    rescaled: bool = False
-    """It is only a new base or unit for the whole series, which is harmless in logs."""
+    harmless_in_logs: bool = False
+    """A new base or unit does not change log changes, and a zero is refused there anyway."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,12 @@ class Change:
     def typical(self) -> float:
         return max(typical_move(np.log(self.after.values)), 1e-4)
 
-    def shock(self, period: int) -> float | None:
-        """A period's move, in typical moves, unless it may itself be a slip of the unit."""
+    def move(self, period: int) -> float | None:
+        """A period's move, unless it may itself be a slip of the unit."""
         if not self.positive or not self.after.start < period < self.after.stop:
             return None
-        move = self.moves[period - self.after.start]
-        return float(abs(move) / self.typical) if abs(move) < _NEARLY_TENFOLD else None
+        move = float(self.moves[period - self.after.start])
+        return move if abs(move) < _NEARLY_TENFOLD else None
 
     def describe(self, position: int) -> str:
         values = self.after.values
@@ -83,7 +85,7 @@ def assess(
                     _unit_slip(change, changes) or _break(change) or _lone_jump(change, changes)
                 )
             else:
-                suspicion = _out_of_range(change)
+                suspicion = _out_of_range(change) or _placeholder(change)
         if suspicion := suspicion or _rescaled(change):
             found[key] = suspicion
     return found
@@ -116,7 +118,7 @@ def _break(change: Change) -> Suspicion | None:
     old_moves = _moves(change.old)
     revision = np.abs(change.moves - old_moves)
     grew = np.abs(change.moves) > 2 * np.abs(old_moves)
-    for position in np.flatnonzero(grew & (revision > max(0.01, 3 * change.typical))).tolist():
+    for position in np.flatnonzero(grew & (revision > max(0.025, 3 * change.typical))).tolist():
         # One clean step among moves that are otherwise unrevised needs less size to stand out.
         around = np.delete(revision[max(position - 6, 0) : position + 7], min(position, 6))
         around = around[~np.isnan(around)]
@@ -138,8 +140,8 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion
         past = np.abs(change.moves[~np.isnan(change.old + change.moves)])
         if len(past) < _ENOUGH or size[position] < 3 * np.quantile(past, 0.98):
             continue
-        shared = _borne_out(change, position, release)
-        if shared is False or (shared is None and size[position] > 0.2):
+        shared, shock = _borne_out(change, position, release), size[position] / change.typical
+        if shared is False or (shared is None and (size[position] > 0.2 or shock > 40)):
             return Suspicion(
                 f"{change.describe(position)}, far beyond its past moves, and no other series "
                 "in the release bears it out: it may be on another base"
@@ -148,11 +150,19 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion
 
 
 def _borne_out(change: Change, position: int, release: Mapping[SeriesKey, Change]) -> bool | None:
-    """Whether a fifth of the release's other series had a shock too; None if there are none."""
+    """Whether the release's other series had a shock to match; None if there are none."""
     period, frequency = change.after.start + position, change.after.key.frequency
-    peers = [c for key, c in release.items() if c is not change and key.frequency == frequency]
-    shocks = [shock for peer in peers if (shock := peer.shock(period)) is not None]
-    return sum(shock > 4 for shock in shocks) >= len(shocks) / 5 if shocks else None
+    others = (c for key, c in release.items() if c is not change and key.frequency == frequency)
+    peers = [(move, peer.typical) for peer in others if (move := peer.move(period)) is not None]
+    if not peers:
+        return None
+    moves, typicals = np.array(peers).T
+    shocks, own = np.abs(moves) / typicals, change.moves[position]
+    widespread = np.mean(shocks > 4) >= 1 / 5
+    comparable = abs(own) / change.typical < min(15 * shocks.max(), _NEVER_REAL)
+    # A real crash hits each series differently. One factor for all is a new base.
+    one_factor = (np.abs(moves - own) < 2 * np.hypot(typicals, change.typical)).all()
+    return bool(widespread and comparable and not one_factor)
 
 
 def _out_of_range(change: Change) -> Suspicion | None:
@@ -165,12 +175,35 @@ def _out_of_range(change: Change) -> Suspicion | None:
     return Suspicion(f"{change.describe(beyond[0])}, which looks like a slip of the unit")
 
 
-def _rescaled(change: Change) -> Suspicion | None:
-    new = change.delivered.between(change.after.start, change.after.stop)
-    both = ~np.isnan(change.old + new) & (change.old != 0)
-    if both.sum() < 3 or 2 / 3 < (factor := float(np.median(new[both] / change.old[both]))) < 1.5:
+def _placeholder(change: Change) -> Suspicion | None:
+    """A sudden zero or negative value in a series that never had one: often a mark for "none"."""
+    past = change.old[~np.isnan(change.old)]
+    if len(past) < _ENOUGH or past.min() <= 0:
         return None
-    return Suspicion(f"{change.after.key} is about {factor:.3g} times what it was", rescaled=True)
+    position = int(np.flatnonzero(change.after.values <= 0)[0])
+    earlier = change.after.values[:position]
+    earlier = earlier[~np.isnan(earlier)]
+    if len(earlier) == 0 or earlier[-1] - change.after.values[position] < 12 * typical_move(past):
+        return None
+    reason = f"{change.describe(position)}, which may stand for a missing value"
+    return Suspicion(reason, harmless_in_logs=True)
+
+
+def _rescaled(change: Change) -> Suspicion | None:
+    """Past values all on a new scale: as delivered, or because the release was linked to them."""
+    delivered = ~np.isnan(change.delivered.between(change.after.start, change.after.stop))
+    ratios = change.after.values / np.where(change.old == 0, np.nan, change.old)
+    kept, shared = (ratios[part & ~np.isnan(ratios)] for part in (~delivered, delivered))
+    if len(kept) and abs(kept[0] - 1) > 0.03:
+        factor = kept[0]
+    elif len(shared) >= (3 if change.positive else _ENOUGH):
+        low, factor, high = np.quantile(shared, [0.25, 0.5, 0.75])
+        if 2 / 3 < factor < 1.5 or high - low > abs(factor) / 4:
+            return None
+    else:
+        return None
+    reason = f"{change.after.key} is about {factor:.3g} times what it was"
+    return Suspicion(reason, harmless_in_logs=True)
 
 
 def _moves(values: Floats) -> Floats:

@@ -72,8 +72,12 @@ class Ledger:
         line = self._timelines.setdefault(key, Timeline(key))
         if key in self.catalogue and self._loaded.get(key) != self.last_release:
             bounds = {"id": self.catalogue[key], "after": line.last_stored, "to": self.last_release}
-            for number, released_at, *packed, suspicion, rescaled in self._fetch(bounds):
-                line.add(Delivery(number, released_at, line.rebuild(*packed), suspicion, rescaled))
+            for number, released_at, *packed, suspicion, harmless_in_logs in self._fetch(bounds):
+                line.add(
+                    Delivery(
+                        number, released_at, line.rebuild(*packed), suspicion, harmless_in_logs
+                    )
+                )
         self._loaded[key] = self.last_release
         return line
 
@@ -134,6 +138,12 @@ class Ledger:
         """Deliveries that raised a suspicion on which no analyst has ruled."""
         return [d for d in self.timeline(key).doubted if d.release_id not in self.verdicts]
 
+    def distrusted(self, key: SeriesKey) -> frozenset[int]:
+        """What a new release is not judged against: the withdrawn, and the suspect undecided."""
+        return self.withdrawn | {
+            d.release_id for d in self.undecided(key) if not d.harmless_in_logs
+        }
+
     def append(self, delivery: Delivery) -> None:
         """Add a delivery to this view; `flush` stores it. Discard the ledger after a rollback."""
         series, line = delivery.series, self.timeline(delivery.series.key)
@@ -142,7 +152,7 @@ class Ledger:
             self.catalogue[series.key] = self._db.execute(insert, series.key._asdict()).scalar_one()
         place = (self.catalogue[series.key], delivery.release_id, series.start, len(series.values))
         self._unwritten.append(
-            (*place, *line.difference(series), delivery.suspicion, delivery.rescaled)
+            (*place, *line.difference(series), delivery.suspicion, delivery.harmless_in_logs)
         )
         line.add(delivery)
 
@@ -174,12 +184,13 @@ _MARKS = sa.text(
     " (SELECT coalesce(max(id), 0) FROM release_decisions)"
 )
 _DELIVERIES = """
-    SELECT release_id, released_at, start, length, offsets, changes, suspicion, rescaled
+    SELECT release_id, released_at, start, length, offsets, changes, suspicion, harmless_in_logs
     FROM deliveries JOIN releases ON releases.id = release_id
     WHERE series_id = %(id)s AND release_id > %(after)s AND release_id <= %(to)s
     ORDER BY release_id
 """
 _COPY = """
-    COPY deliveries (series_id, release_id, start, length, offsets, changes, suspicion, rescaled)
+    COPY deliveries
+        (series_id, release_id, start, length, offsets, changes, suspicion, harmless_in_logs)
     FROM STDIN (FORMAT BINARY)
 """

@@ -133,6 +133,12 @@ def listing(
     return [Job(**row) for row in db.execute(paged(query, page)).mappings()]
 
 
+def last_failed(db: sa.Connection, kind: Kind, subject: str, actor: str) -> bool:
+    """Whether the newest such job failed."""
+    query = sa.select(jobs.c.status).filter_by(kind=kind, subject=subject, actor=actor)
+    return bool(db.scalar(query.order_by(jobs.c.id.desc()).limit(1)) == "failed")
+
+
 def parts(db: sa.Connection, parent: Job) -> list[Job]:
     query = sa.select(jobs).filter_by(parent=parent.id).order_by(jobs.c.id)
     return [Job(**row) for row in db.execute(query).mappings()]

@@ -91,7 +91,9 @@ def _records() -> sa.Select[*tuple[Any, ...]]:
     doubts = sa.select(deliveries.c.suspicion).where(
         deliveries.c.release_id == releases.c.id, deliveries.c.suspicion.is_not(None)
     )
-    undecided = sa.case((doubts.where(~deliveries.c.rescaled).exists(), "suspect"), else_="stored")
+    undecided = sa.case(
+        (doubts.where(~deliveries.c.harmless_in_logs).exists(), "suspect"), else_="stored"
+    )
     return sa.select(
         *releases.c["id", "name", "source", "released_at", "actor", "sha256"],
         releases.c.created_at.label("received_at"),

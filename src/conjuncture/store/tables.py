@@ -81,7 +81,7 @@ deliveries = sa.Table(
     _required("offsets", ARRAY(sa.Integer)),  # Where it differs from those stored before
     _required("changes", ARRAY(sa.Double)),  # The values there; NaN for a blank
     sa.Column("suspicion", sa.Text),
-    _required("rescaled", sa.Boolean),  # The suspicion is only of a new base or unit
+    _required("harmless_in_logs", sa.Boolean),
 )
 
 release_decisions = sa.Table(

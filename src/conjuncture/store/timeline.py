@@ -23,7 +23,7 @@ class Delivery:
     released_at: datetime
     series: Series
     suspicion: str | None = None
-    rescaled: bool = False
+    harmless_in_logs: bool = False
 
 
 class Timeline:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -66,6 +66,11 @@ class VintageSummary:
     estimation: int
     hash: str
 
+    @property
+    def day(self) -> date:
+        """The day from which it stood."""
+        return (self.as_of if self.replayed else self.published_at).date()
+
 
 @dataclass(frozen=True)
 class Vintage(VintageSummary):
@@ -103,7 +108,9 @@ def find(
     if number is not None:
         query = query.where(vintages.c.number == number)
     if as_of is not None:
-        query = query.where(vintages.c.as_of <= as_of)
+        # A live vintage stands from when it was published, which an embargo may put off.
+        public = vintages.c.replayed | (vintages.c.published_at <= as_of)
+        query = query.where((public & (vintages.c.as_of <= as_of)) | (vintages.c.as_of == as_of))
     row = db.execute(query.order_by(vintages.c.number.desc()).limit(1)).mappings().first()
     return Vintage(**row) if row else None
 

@@ -129,5 +129,7 @@ def _summarise(receipts: list[intake.Receipt]) -> None:
     already = f" Already stored: {count['duplicate']}." if count["duplicate"] else ""
     print(f"Releases stored: {stored} ({new:,} new values, {revised:,} revised).{already}")
     for receipt in receipts:
+        if receipt.note:
+            console.say(f"Release {receipt.id} ({receipt.name}): {receipt.note}.")
         for reason in receipt.suspicions:
             console.say(f"Release {receipt.id} ({receipt.name}) is suspect: {reason}.")

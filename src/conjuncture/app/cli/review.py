@@ -33,6 +33,13 @@ def list_releases(
     )
 
 
+@release_commands.command("holds")
+def list_holds(as_json: JsonOption = False) -> None:
+    """Which indexes wait for a ruling on which release, and why."""
+    with console.transaction() as db:
+        console.report(holds.everywhere(db), as_json)
+
+
 @release_commands.command()
 def accept(number: Number, reason: ReasonOption = "") -> None:
     """End the hold of a suspect release, or bring back a withdrawn one."""

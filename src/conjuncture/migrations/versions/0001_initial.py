@@ -260,7 +260,7 @@ def _create_tables() -> None:
         sa.Column("offsets", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("changes", postgresql.ARRAY(sa.Double()), nullable=False),
         sa.Column("suspicion", sa.Text(), nullable=True),
-        sa.Column("rescaled", sa.Boolean(), nullable=False),
+        sa.Column("harmless_in_logs", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["release_id"],
             ["releases.id"],

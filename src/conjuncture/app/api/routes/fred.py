@@ -179,7 +179,7 @@ def fred_vintage_dates(service: Home, ask: Ask) -> Response:
     with service.transaction() as db:
         published = vintages.listing(db, ask.find(db)[0].index_id)
     start, end = ask.window(_FIRST_DAY, date.max)
-    days = sorted({day for vintage in published if start <= (day := vintage.as_of.date()) <= end})
+    days = sorted({day for vintage in published if start <= (day := vintage.day) <= end})
     paging, days = ask.page(days, "vintage_date")
     return ask.answer("vintage_dates", "vintage_date", _stood(start, end) | paging, days)
 
