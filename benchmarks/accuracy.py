@@ -10,7 +10,7 @@ from conjuncture.core import periods
 from conjuncture.models.analysis import scoring
 from conjuncture.models.markov_switching.model import MODEL
 from tests.support import markov_switching as support
-from tests.support.forecasting import demo_data, one_release, preset, reference_history, study
+from tests.support.models import demo_data, one_release, preset, reference_history, study
 from tests.support.reference import reference, us_history
 
 US = preset("us")

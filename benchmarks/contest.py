@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.measure import Figure, best_time, report
 from conjuncture.models.gdp_forecast import quarters, rivals
 from conjuncture.models.gdp_forecast.contest import Round
-from tests.support.forecasting import demo_data, preset
 from tests.support.gdp_forecast import statsmodels_forecasts, statsmodels_var
+from tests.support.models import demo_data, preset
 
 VARS = 1500
 TOLERANCE = 1e-8

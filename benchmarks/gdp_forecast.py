@@ -5,7 +5,7 @@ import time
 from benchmarks.measure import print_speed, print_table
 from conjuncture.models.gdp_forecast.model import MODEL
 from conjuncture.models.gdp_forecast.settings import Settings
-from tests.support.forecasting import (
+from tests.support.models import (
     preset,
     reference_history,
     study,

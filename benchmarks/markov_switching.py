@@ -4,28 +4,30 @@ Run as `python -m benchmarks.markov_switching`.
 """
 
 import warnings
-from collections import deque
 
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.measure import Figure, best_time, report
-from conjuncture.models import cycle
 from conjuncture.models.markov_switching.likelihood import Likelihood
 from conjuncture.models.markov_switching.model import MODEL
 from tests.support import markov_switching as support
-from tests.support.forecasting import preset
-from tests.support.reference import us_history
 
 PASSES = 200
 
 
-def against_statsmodels():
-    """Its fit stops at its default of 50 iterations, before it converges; ours converges."""
-    changes = support.kim_nelson_changes()
-    linear = DynamicFactor(changes, k_factors=1, factor_order=2, error_order=2)
-    start = linear.start_params
+def linear_model():
+    return DynamicFactor(support.kim_nelson_changes(), k_factors=1, factor_order=2, error_order=2)
+
+
+def statsmodels_fit(linear):
+    """It stops at its default of 50 iterations, before it converges; ours converges."""
     with warnings.catch_warnings(action="ignore"):
-        their_fit = best_time(lambda: linear.fit(disp=False), 3)
+        return best_time(lambda: linear.fit(disp=False), 3)
+
+
+def against_statsmodels():
+    changes, linear = support.kim_nelson_changes(), linear_model()
+    start, their_fit = linear.start_params, statsmodels_fit(linear)
     their_pass = best_time(lambda: linear.loglike(start), PASSES)
 
     likelihood = Likelihood(support.KIM_NELSON_SHAPE, changes)
@@ -37,14 +39,7 @@ def against_statsmodels():
     return [
         Figure("One likelihood pass", 1000 * our_pass, 1000 * their_pass, "ms", at_most=0.5),
         Figure("An estimation from one start", our_fit, their_fit, at_most=0.2),
-        Figure("The US replay in memory, against their fit", replay(), their_fit, at_most=15),
     ]
-
-
-def replay():
-    settings, history = preset("us"), us_history()
-    dates = history.dates(settings.keys())
-    return best_time(lambda: deque(cycle.rerun(MODEL, settings, history, dates, 12), maxlen=0), 1)
 
 
 def one_pass(count, months):

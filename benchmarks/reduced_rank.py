@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.measure import print_speed, print_table
 from conjuncture.models.reduced_rank.model import MODEL
-from tests.support.forecasting import month_end, preset, study
+from tests.support.models import month_end, preset, study
 from tests.support.reduced_rank import cubadda_settings
 from tests.support.reference import us_history
 

@@ -10,7 +10,7 @@ from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.preparation import panel, scaling, seasonal
 from conjuncture.models.preparation.component import Component
-from tests.support.forecasting import demo_data
+from tests.support.models import demo_data
 
 START = periods.month("2000-01")
 KEY = SeriesKey("sales")

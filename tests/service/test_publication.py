@@ -166,6 +166,7 @@ def test_a_replay_starts_when_the_releases_hold_enough(bank):
         ({"max_wiat": 2}, "max_wiat: no such setting.*'max_wait'"),
         ({"aproval": True}, "aproval: no such setting.*'approval'"),
         ({"model": "markov"}, "model: there is no 'markov'"),
+        ({"titles": {"PAYEM": "Jobs"}}, "titles: .*'PAYEM'"),
         ({"id": "a/b"}, "id: "),
         ({"schedule": "61 * * * *"}, "schedule: "),
         ({"timezone": "Europe/Nowhere"}, "timezone: "),

@@ -11,7 +11,7 @@ from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
-from tests.support.forecasting import one_release, study
+from tests.support.models import one_release, study
 from tests.support.reference import reference
 
 START = periods.month("1970-01")

@@ -13,6 +13,7 @@ TITLE = '<img src="x" onerror="alert(1)"> & <b>Co</b>'
 DESCRIPTION = "<script>alert(2)</script> Only an example."
 SERIES = "=1+1<i>pay</i>"
 """Both markup and a formula."""
+SERIES_TITLE = "<i>Output</i>"
 TABS = ("Why it moved", "Outlook", "Revisions", "Bulletin", "Overview")
 
 
@@ -30,7 +31,11 @@ def api(cluster, tmp_path_factory):
         bank.run("ingest", *(bank.file(release(m)) for m in ("2020-04", "2021-02", "2021-03")))
         components = [{"series": name} for name in ("INDPRO", SERIES, "W875RX1")]
         bank.define(
-            title=TITLE, description=DESCRIPTION, component=components, schedule="30 8 1 1 *"
+            titles={"INDPRO": SERIES_TITLE},
+            title=TITLE,
+            description=DESCRIPTION,
+            component=components,
+            schedule="30 8 1 1 *",
         )
         bank.run("replay", "ca")
         yield bank.api()
@@ -48,7 +53,7 @@ def test_the_first_screen_says_how_the_economy_stands_and_how_firm_that_is(visit
         "and the probability of recession was low"
     )
     for words in (
-        "March 2021 is provisional: W875RX1 has yet to report",
+        "March 2021 is provisional. Still to come: W875RX1.",
         "30 April 2021",
         "3, replayed",
         "08:30 UTC",
@@ -153,6 +158,7 @@ def test_every_page_fits_a_phone_and_shows_markup_as_text(visit, api):
         expect(reader.page).to_have_title(f"{tab} · {TITLE} · Conjuncture")
         if tab != "Outlook":
             expect(reader.main).to_contain_text(SERIES)
+            expect(reader.main).to_contain_text(SERIES_TITLE)
         assert reader.page.locator("body :is(img, i, script)").count() == 0
         assert reader.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 

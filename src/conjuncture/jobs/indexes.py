@@ -68,6 +68,11 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
     """Store a definition. Gives it back, with whether it differs from the one before."""
     terms, settings = parse(document)
     Ledger(db).require(settings.keys())
+    names = [key.name for key in settings.keys()]
+    for name in terms.titles.keys() - names:
+        raise InputError(
+            f"the definition: titles: the index has no {name!r}{suggestion(name, names)}"
+        )
     document = database.as_stored(document)
     _lock(db, terms.id)
     before = definitions.find(db, terms.id)

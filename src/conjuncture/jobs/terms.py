@@ -1,7 +1,7 @@
 """The part of a definition that the service reads: a name, and when and how to publish."""
 
 from datetime import date, datetime
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator
 
@@ -21,6 +21,10 @@ class Terms(Strict):
     model: str
     title: str = Field(default="", max_length=200, pattern=_TEXT)
     description: str = Field(default="", max_length=5000, pattern=_TEXT)
+    titles: dict[str, Annotated[str, Field(min_length=1, max_length=200, pattern=_TEXT)]] = Field(
+        default_factory=dict
+    )
+    """What readers see in place of a series' name."""
     reestimate: Literal["monthly", "quarterly", "yearly", "never"] = "yearly"
     schedule: str = "on-arrival"
     """When to publish: "on-arrival", "manual", or five cron fields."""

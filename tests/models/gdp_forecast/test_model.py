@@ -10,7 +10,8 @@ from conjuncture.models.gdp_forecast import quarters
 from conjuncture.models.gdp_forecast.model import MODEL
 from conjuncture.models.gdp_forecast.settings import Settings
 from conjuncture.models.history import History
-from tests.support.forecasting import (
+from tests.support.gdp_forecast import TARGET, definition, economy, known_at
+from tests.support.models import (
     altered,
     month_end,
     one_release,
@@ -19,7 +20,6 @@ from tests.support.forecasting import (
     study,
     us_with_late_gdp,
 )
-from tests.support.gdp_forecast import TARGET, definition, economy, known_at
 
 DATA = economy()
 SETTINGS = Settings(**definition())

@@ -14,7 +14,7 @@ from conjuncture.models.leading.parameters import dump, load
 from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
 from conjuncture.models.nieto_melo.system import GROWTH, state_space
 from tests.support import nieto_melo as truth
-from tests.support.forecasting import altered, month_end, preset, stored, study
+from tests.support.models import altered, month_end, preset, stored, study
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 

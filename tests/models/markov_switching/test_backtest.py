@@ -8,7 +8,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.models.markov_switching.model import MODEL
 from tests.support import markov_switching as support
-from tests.support.forecasting import demo_data, one_release, preset, reference_history, study
+from tests.support.models import demo_data, one_release, preset, reference_history, study
 from tests.support.reference import us_history
 
 US = preset("us")

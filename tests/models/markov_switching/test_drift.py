@@ -5,8 +5,8 @@ import pytest
 
 from conjuncture.models.markov_switching import drift
 from conjuncture.models.markov_switching.model import MODEL
-from tests.support.forecasting import stored
 from tests.support.markov_switching import as_levels, plain_economy, settings_of, simulate
+from tests.support.models import stored
 
 SHAPE, TRUTH = plain_economy()
 NAMES = ("x0", "x1", "x2", "x3")

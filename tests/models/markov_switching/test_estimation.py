@@ -15,8 +15,8 @@ from conjuncture.models.markov_switching.model import MODEL
 from conjuncture.models.markov_switching.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 from tests.support import markov_switching as support
-from tests.support.forecasting import demo_data, preset, stored
 from tests.support.markov_switching import as_levels, plain_economy, settings_of, simulate
+from tests.support.models import demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
 

@@ -10,8 +10,8 @@ from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.markov_switching import henderson, inputs
 from conjuncture.models.markov_switching.model import MODEL
-from tests.support.forecasting import demo_data, preset, stored
 from tests.support.markov_switching import START, as_levels, plain_economy, settings_of, simulate
+from tests.support.models import demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
 US = preset("us")

@@ -15,7 +15,7 @@ from conjuncture.models.nieto_melo import likelihood
 from conjuncture.models.nieto_melo.estimation import fit_coincident
 from conjuncture.models.nieto_melo.identification import regress_with_ar_errors
 from conjuncture.models.nieto_melo.system import Coefficients, state_space
-from tests.support.forecasting import altered
+from tests.support.models import altered
 from tests.support.nieto_melo import LEAD, definition, economy, with_value
 from tests.support.statespace import central_differences, general_filter
 

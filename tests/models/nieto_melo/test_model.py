@@ -7,7 +7,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models.nieto_melo.model import MODEL
 from tests.support import nieto_melo as truth
-from tests.support.forecasting import altered, demo_data, preset, stored
+from tests.support.models import altered, demo_data, preset, stored
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value
 
 SETTINGS = definition("nieto-melo")

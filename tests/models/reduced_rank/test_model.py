@@ -8,7 +8,7 @@ from conjuncture.core.validation import validated
 from conjuncture.models import cycle
 from conjuncture.models.reduced_rank.model import MODEL
 from conjuncture.models.reduced_rank.settings import Settings
-from tests.support.forecasting import altered, month_end, one_release, preset, stored, study
+from tests.support.models import altered, month_end, one_release, preset, stored, study
 from tests.support.reduced_rank import START, cubadda_settings, dataset, definition
 from tests.support.reference import us_history
 

@@ -8,7 +8,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.settings import Settings
-from tests.support.forecasting import demo_data, preset
+from tests.support.models import demo_data, preset
 from tests.support.nieto_melo import (
     LEAD,
     LOADINGS,

@@ -1,6 +1,7 @@
 """Commands for long work that publishes nothing."""
 
 import csv
+import re
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,6 +19,8 @@ from conjuncture.jobs.studies import Assignment
 from conjuncture.sources import reading
 
 commands = typer.Typer()
+
+_AT_A_LEAD = re.compile(r"correlation_-?\d+")
 
 ChronologyOption = Annotated[
     Path | None,
@@ -60,7 +63,7 @@ def screen(
     """Rank series as leading, coincident or lagging against an index."""
     options = ({"candidates": candidates} if candidates else {}) | _assignments(settings)
     report = _carry_out(index, "screen", options)
-    console.report(report, as_json)
+    _show(report, as_json)
     if write is not None:
         if not report.get("definition"):
             raise InputError("no candidate leads the index, so there is no definition to write")
@@ -75,7 +78,7 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Run any study that the index's model offers."""
-    console.report(_carry_out(index, name, _assignments(settings)), as_json)
+    _show(_carry_out(index, name, _assignments(settings)), as_json)
 
 
 def read_chronology(path: Path | None) -> list[Json]:
@@ -95,6 +98,17 @@ def read_chronology(path: Path | None) -> list[Json]:
         [m for m, _ in run] for flag, run in groupby(flags.observations(), lambda o: o[1]) if flag
     ]
     return [{"peak": periods.label(run[0] - 1), "trough": periods.label(run[-1])} for run in runs]
+
+
+def _show(report: Json, as_json: bool) -> None:
+    """A terminal is too narrow for a column for each lead, so those are only in the JSON."""
+
+    def narrowed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {k: narrowed(v) for k, v in value.items() if not _AT_A_LEAD.fullmatch(k)}
+        return [narrowed(item) for item in value] if isinstance(value, list) else value
+
+    console.report(report if as_json else narrowed(report), as_json)
 
 
 def _carry_out(index: str, name: str, options: Json) -> Json:

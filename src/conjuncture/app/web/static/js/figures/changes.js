@@ -5,6 +5,7 @@ import { BLUE, GREYS } from "../charts/style.js";
 import { amount, count, points } from "../core/format.js";
 import { short } from "../core/periods.js";
 import { empty } from "../core/widgets.js";
+import { seriesTitle } from "../reading/columns.js";
 
 const MOST_SERIES = 10;
 
@@ -15,7 +16,7 @@ export function changesChart(edition, { name, label, unit }, changes) {
   const [grey] = GREYS;
   const parts = [
     ["Already expected", split.expected, grey],
-    ...newData(split.new_data),
+    ...newData(edition.index, split.new_data),
     ["Revised data", split.revisions, grey],
     ["Updated parameters", split.parameters, grey],
     ["Whole change", split.after - split.before],
@@ -37,9 +38,9 @@ export function changesChart(edition, { name, label, unit }, changes) {
   });
 }
 
-function newData(bySeries) {
+function newData(index, bySeries) {
   const bySize = d3.sort(Object.entries(bySeries), ([, value]) => -Math.abs(value));
   const rest = bySize.splice(MOST_SERIES);
   if (rest.length) bySize.push([count(rest.length, "other"), d3.sum(rest, ([, value]) => value)]);
-  return bySize.map(([series, value]) => [`New data: ${series}`, value, BLUE]);
+  return bySize.map(([series, value]) => [`New data: ${seriesTitle(index, series)}`, value, BLUE]);
 }

@@ -5,7 +5,7 @@ import { GREYS, INK, PALETTE, fitted } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
 import { count, spelt } from "../core/format.js";
 import { long } from "../core/periods.js";
-import { CONTRIBUTION } from "../reading/columns.js";
+import { CONTRIBUTION, seriesTitle } from "../reading/columns.js";
 
 const YEARS = 2;
 /** In pixels of a chart's type: about 35 letters. */
@@ -68,7 +68,9 @@ function parts({ index, last }) {
     const source = key.slice(CONTRIBUTION.length);
     const column = index.columns.find(({ name }) => name === key);
     const isSeries = !column || index.series.includes(source);
-    const label = isSeries ? source : spelt(column.description.replace(/^.* due to (the )?/, ""));
+    const label = isSeries
+      ? seriesTitle(index, source)
+      : spelt(column.description.replace(/^.* due to (the )?/, ""));
     return { key, label, isSeries };
   });
 }

@@ -5,6 +5,7 @@ import { timeline } from "../charts/timeline.js";
 import { spelt } from "../core/format.js";
 import { state } from "../core/link.js";
 import { empty, picker, row } from "../core/widgets.js";
+import { seriesTitle } from "../reading/columns.js";
 
 /** `steps` is the route's list of vintages, each with its parameters. */
 export function parameterHistory(edition, steps) {
@@ -41,7 +42,11 @@ function chart(edition, name, steps, values) {
     title: titleOf(name),
     subtitle: "As each vintage used them, by its date",
     rows: steps.map((step, at) => ({ period: step.as_of, ...keyed(values[at]) })),
-    series: shown.map((label, at) => ({ key: keyOf(label), label, colour: PALETTE[at] })),
+    series: shown.map((label, at) => ({
+      key: keyOf(label),
+      label: seriesTitle(edition.index, label),
+      colour: PALETTE[at],
+    })),
     rules: refits.map(([, step]) => step.as_of),
     notes: [
       refits.length > 0 && "Dotted lines: a new estimation came into force.",

@@ -42,7 +42,7 @@ export async function bulletin({ edition }) {
       ),
       heading(headline(index, last, vintage.details), standing(edition)),
       isQuarterly ? await forecasts(edition) : readings(edition),
-      section("Data used", dataUsed(vintage)),
+      section("Data used", dataUsed(edition)),
       modelNotes(vintage.details),
       about(edition),
       note(

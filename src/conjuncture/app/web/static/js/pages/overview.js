@@ -32,7 +32,7 @@ export async function overview({ edition, indexes }) {
       isQuarterly
         ? section("Forecasts", aheadTable(edition))
         : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
-      section("Data used", dataUsed(vintage)),
+      section("Data used", dataUsed(edition)),
     ),
     others.length > 0 &&
       section(

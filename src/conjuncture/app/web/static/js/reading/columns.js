@@ -29,6 +29,10 @@ export function measures(index) {
     .sort((a, b) => isProbability(b) - isProbability(a));
 }
 
+/** What readers call a series: the title that the definition gives it, or else its name. */
+export const seriesTitle = ({ definition: { titles = {} } }, name) =>
+  Object.hasOwn(titles, name) ? titles[name] : name;
+
 export const isProbability = (column) => column.unit === "probability";
 
 export const isForecast = (column) => column.horizon != null;

@@ -4,6 +4,7 @@ import { h } from "../core/dom.js";
 import { amount, listed } from "../core/format.js";
 import { isQuarter, long, moment, short } from "../core/periods.js";
 import { note, table, tag } from "../core/widgets.js";
+import { seriesTitle } from "./columns.js";
 
 const MOST_COLUMNS = 3;
 const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
@@ -31,12 +32,10 @@ function provisionality(edition) {
     return `Every month through ${long(edition.last.period)} is frozen and will not be revised.`;
   const late = Object.entries(edition.vintage.data_through)
     .filter(([, period]) => !isQuarter(period) && period < edition.last.period)
-    .map(([series]) => series);
+    .map(([series]) => seriesTitle(edition.index, series));
   const waiting = late.length > 3 ? `${late.length} series` : listed(late);
-  const reason = late.length
-    ? `: ${waiting} ${late.length > 1 ? "have" : "has"} yet to report`
-    : "";
-  return `The reading for ${months} is provisional${reason}. Earlier months are frozen.`;
+  const reason = late.length ? ` Still to come: ${waiting}.` : "";
+  return `The reading for ${months} is provisional.${reason} Earlier months are frozen.`;
 }
 
 export function replayNote({ replayed, as_of, published_at }) {
@@ -68,9 +67,10 @@ export function lastMonths(measures, rows) {
 }
 
 /** The series, grouped by the last period that they had reported. */
-export function dataUsed({ data_through }) {
+export function dataUsed({ index, vintage: { data_through } }) {
   const groups = d3.groups(Object.keys(data_through), (series) => data_through[series]);
-  const line = ([period, names]) => [short(period), h("span", { class: "wrap" }, names.join(", "))];
+  const titles = (names) => names.map((name) => seriesTitle(index, name)).join(", ");
+  const line = ([period, names]) => [short(period), h("span", { class: "wrap" }, titles(names))];
   const newestFirst = groups.sort(([a], [b]) => isQuarter(a) - isQuarter(b) || b.localeCompare(a));
   return table("Data used", ["Through", "Series"], newestFirst.map(line), Infinity);
 }

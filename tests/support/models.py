@@ -1,4 +1,4 @@
-"""Data and runners for the tests and benchmarks of the reduced-rank and GDP models."""
+"""Data and runners for the tests and benchmarks of the models."""
 
 import json
 import tomllib
