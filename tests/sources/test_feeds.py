@@ -211,7 +211,7 @@ def test_settings_load_without_an_http_client():
 
 def fred_md(server, files, absent=None, **settings):
     def answer(request):
-        value = files.get(request.route[1:8])
+        value = files.get(request.route[1:].removesuffix("-md.csv"))
         if value is None:
             return absent or Answer(status=404)
         return (
@@ -239,6 +239,12 @@ def test_fred_md_starts_at_the_newest_file_and_dates_news_no_later_than_now(serv
     assert fred_md(server, files, Answer(PAGE)) == {}
     assert fred_md(server, {"2024-04": 4.5}) == {"2024-05-20": {"IP": "2023-01: 4.5"}}
     assert fred_md(server, {"2024-04": 4.5, "2024-05": 5}) == {"2024-05-20": {"IP": "2023-01: 5"}}
+
+
+def test_fred_md_takes_a_revised_file_that_stands_in_for_the_months_own(server):
+    files = {"2024-03": 3, "2024-rev-04": 4}
+    assert list(fred_md(server, files, since="2024-03")) == ["2024-03-31", "2024-04-30"]
+    assert fred_md(server, files, since="2024-03") == {}
 
 
 def test_fred_md_says_when_its_address_seems_to_have_moved(server):

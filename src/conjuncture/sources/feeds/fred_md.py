@@ -33,7 +33,7 @@ def poll(
     for month in months:
         label = periods.label(month)
         memo = state if month == last else {}
-        reply = client.get(feed.url.replace("{vintage}", label), memo=memo)
+        reply = _file(feed, client, label, memo)
         if _is_absent(reply, expected=month < current - 1 and not newest_only):
             absent = reply
         elif not reply.repeats(memo):
@@ -54,17 +54,30 @@ def poll(
         )
 
 
+def _file(feed: FredMdFeed, client: Client, label: str, memo: Json) -> Reply:
+    """The month's file. A revised one, such as 2026-rev-08-md.csv, may have taken its place."""
+    reply = client.get(feed.url.replace("{vintage}", label), memo=memo)
+    if reply.status in (404, 410) or _is_page(reply):
+        revised = client.get(feed.url.replace("{vintage}", label.replace("-", "-rev-")), memo=memo)
+        if revised.status == 304 or (revised.has_data and not _is_page(revised)):
+            return revised
+    return reply
+
+
+def _is_page(reply: Reply) -> bool:
+    return reply.has_data and reply.content.lstrip()[:1] == b"<"
+
+
 def _is_absent(reply: Reply, expected: bool) -> bool:
     """Whether the month has no file. The site may say so with a web page and status 200."""
     if reply.status in (304, 404, 410):
         return reply.status != 304
     if not reply.has_data:
         raise reply.refusal()
-    is_page = reply.content.lstrip()[:1] == b"<"
-    if is_page and expected:
+    if _is_page(reply) and expected:
         # It may be a passing fault, and a vintage that is skipped is never asked for again.
         raise UnavailableError(
             f"{reply.address} is a web page, not data. If that month has no file, set since to a "
             "later month"
         )
-    return is_page
+    return _is_page(reply)
