@@ -93,9 +93,11 @@ def _sniffed(text: str) -> str:
     lines = text[:_WINDOW].splitlines()[:40]
     for start in (len(text) // 3, 2 * len(text) // 3):
         lines += text[start : start + _WINDOW].splitlines()[1:12]
+    spaced = [line for line in lines if _is_dated(_words(line))]
+    if len(present) == 1 and not spaced:
+        return present[0]
     scores = {mark: sum(_data_in(line, mark) for line in lines) for mark in present}
     best = max(scores.values(), default=0)
-    spaced = [line for line in lines if _is_dated(_words(line))]
     if spaced and sum(map(len, spaced)) > best and not re.search(r"[\t;|]|, | ,|^\S*,", spaced[0]):
         return " "
     if best == 0:
@@ -121,24 +123,33 @@ def _is_dated(cells: list[str]) -> bool:
     return whole and all(numbers.is_number(cell) or numbers.is_missing(cell) for cell in cells[1:])
 
 
+def _is_next_year(before: list[str] | None, cells: list[str]) -> bool:
+    """In a grid of years by months, the newest year stops early."""
+    return bool(
+        before and re.fullmatch("[0-9]{4}", cells[0]) and before[0] == str(int(cells[0]) - 1)
+    )
+
+
 def _aligned(text: str) -> Iterator[list[str]]:
     """Cells between spaces. An empty cell would be invisible, so dated lines must be alike."""
-    width = 0
+    width, prose = 0, False
     before: list[str] | None = None
     for number, line in enumerate(text.splitlines(), 1):
         cells = _words(line)
         if not _is_dated(cells):
             cells = [line.strip()] if ": " in line else cells
+            if before and cells and len(before) != len(cells) and not _is_dated(before) and prose:
+                before = [" ".join(before)]  # A title over the header.
         elif not width:
             width = len(cells)
             if before and len(before) == width - 1:  # R leaves the row names without a heading.
                 before.insert(0, "")
-        elif len(cells) != width:
+        elif len(cells) != width and not (len(cells) < width and _is_next_year(before, cells)):
             raise InputError(
                 f"line {number} has {len(cells)} cells between spaces, where others have "
                 f"{width}: mark each gap with NA, or separate the cells with commas"
             )
         if before is not None:
             yield before
-        before = cells
+        before, prose = cells, "  " not in line.strip()
     yield before or []

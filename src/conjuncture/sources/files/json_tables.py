@@ -2,20 +2,17 @@
 
 import json
 import math
-from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion
+from conjuncture.sources.files import json_records
 from conjuncture.sources.job import Job
-from conjuncture.sources.tables import words
 from conjuncture.sources.tables.table import NoTableError, Table, cell_of, check_size
 
 _NATIVE = ("series", "period", "value", "released_at")
-_INHERITED = {*words.IDENTIFIER, "released at", "id", "code", "cod", "name"}
-_DEEPEST = 8
 
 
 def table(text: str, job: Job) -> Table:
@@ -26,7 +23,7 @@ def table(text: str, job: Job) -> Table:
         if isinstance(cube, dict) and {"dimension", "value"} <= cube.keys():
             return _tabulated(_cube_records(cube, job), job)
     _check_entries(document.get("observations") if isinstance(document, dict) else document)
-    records = list(_records(document, {}, 0))
+    records = json_records.found_in(document)
     if any({"series", "period"} <= record.keys() for record in records[:1]):
         _check_native(document, records)
     return _tabulated(records, job)
@@ -53,9 +50,14 @@ def _check_reply(document: Json) -> None:
     listed, count = document.get("observations"), document.get("count")
     if listed == []:
         raise InputError("no observations: the list of observations is empty")
-    if isinstance(listed, list) and isinstance(count, int) and count > len(listed):
+    if isinstance(listed, list) and isinstance(count, int):
+        check_page(len(listed), count)
+
+
+def check_page(given: int, count: int) -> None:
+    if count > given:
         raise InputError(
-            f"this is one page, with {len(listed):,} of {count:,} observations: fetch them all"
+            f"this is one page, with {given:,} of {count:,} observations: fetch them all"
         )
 
 
@@ -82,52 +84,6 @@ def _check_native(document: Any, records: list[Json]) -> None:
         for key in _NATIVE[:3]:
             if key not in record and _NATIVE[2] in records[0]:
                 raise InputError(f"observation {number} has no {key!r}")
-
-
-def _records(node: Any, inherited: Json, depth: int) -> Iterator[Json]:
-    """The objects of the innermost lists, each with the name and release date given above it."""
-    if depth > _DEEPEST:
-        return
-    if isinstance(node, list):
-        nested = any(isinstance(item, list) for item in node)
-        for item in node:
-            if isinstance(item, dict) and not _lists(item):
-                if not nested:  # Beside a list of records, a lone object is its page header.
-                    yield inherited | _flat(item)
-            else:
-                yield from _records(item, inherited, depth + 1)
-    elif isinstance(node, dict):
-        own = {
-            key: value
-            for key, value in node.items()
-            if not isinstance(value, dict | list) and words.folded(key) in _INHERITED
-        }
-        inner = _lists(node) or [value for value in node.values() if isinstance(value, dict)]
-        for value in inner:
-            yield from _records(value, inherited | own, depth + 1)
-
-
-def _lists(node: Json) -> list[Any]:
-    """The values that are lists of records, other than footnotes."""
-    return [
-        value
-        for key, value in node.items()
-        if isinstance(value, list)
-        and value
-        and isinstance(value[0], dict)
-        and not words.REMARK.search(words.folded(key))
-    ]
-
-
-def _flat(record: Json) -> Json:
-    """An object inside a record stands for its only field or its `id`."""
-    flat = {}
-    for key, value in record.items():
-        if isinstance(value, dict):
-            value = next(iter(value.values())) if len(value) == 1 else value.get("id")
-        if not isinstance(value, dict | list):
-            flat[key] = value
-    return flat
 
 
 def _cube_records(cube: Json, job: Job) -> list[Json]:

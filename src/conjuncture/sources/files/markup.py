@@ -1,4 +1,4 @@
-"""SDMX-ML, and the HTML tables that some agencies serve under the name .xls."""
+"""SDMX-ML, FRED's XML, and the HTML tables that some agencies serve under the name .xls."""
 
 import io
 import re
@@ -7,15 +7,19 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import Element, ParseError
 
 from conjuncture.core.errors import InputError
+from conjuncture.sources.files.json_tables import check_page
 from conjuncture.sources.job import Job
+from conjuncture.sources.tables import numbers
 from conjuncture.sources.tables.table import Table, check_size, columns_of
 
 _PAGE = re.compile(r"<(?:!doctype html|html|head|body|table|meta|div|h1|title)[\s>]", re.IGNORECASE)
 _NOT_A_DIMENSION = re.compile(
     r"OBS_.*|TITLE.*|.*_(?:NAME|DESC|TITLE|COMPL|AGENCY|ORG)|LAST_UPDATE|UNIT_MULT|DECIMALS"
-    r"|TIME_(?:PERIOD|FORMAT|PER_COLLECT)|BASE_PER|COLLECTION|COMMENT.*|CONF_STATUS|PUBL_.*|action"
+    r"|TIME_(?:PERIOD|FORMAT|PER_COLLECT)|BASE_PER|COLLECTION|COMMENT.*|PUBL_.*|action"
+    r"|(?:CONF|RELEASE)_STATUS"
 )
 """Attributes that are common enough to be known without the data structure."""
+_FRED = re.compile(r"<observations\s[^>]*realtime_start=")
 _OWN_NAMES = ("IDBANK", "SERIES_NAME", "SERIES_CODE", "BBK_ID")
 
 
@@ -30,16 +34,27 @@ def page_title(text: str) -> str:
 
 
 def tables(text: str, job: Job) -> list[Table]:
-    """The observations of an SDMX-ML message, generic or structure-specific."""
+    """The observations of an SDMX-ML message, generic or structure-specific, or of FRED."""
     from defusedxml import DefusedXmlException
 
+    rows = _of_fred(text) if _FRED.search(text[:500]) else _observations(text)
     try:
-        columns = columns_of(_observations(text), job.limits)
+        columns = columns_of(rows, job.limits)
     except DefusedXmlException:
         raise InputError("the XML declares entities, which data never needs") from None
     except (ParseError, ValueError) as error:
         raise InputError(f"the XML is damaged or cut short ({error})") from None
     return [Table(columns, lambda row, _: f"observation {row}", point_decimal=True)]
+
+
+def _of_fred(text: str) -> Iterator[list[str]]:
+    from defusedxml.ElementTree import fromstring
+
+    root = fromstring(text)
+    check_page(len(root), int(root.get("count", "0")))
+    fields = list(dict.fromkeys(field for element in root for field in element.attrib))
+    yield fields
+    yield from ([element.get(field, "") for field in fields] for element in root)
 
 
 def _observations(text: str) -> Iterator[list[str]]:
@@ -72,7 +87,7 @@ def _observations(text: str) -> Iterator[list[str]]:
         reason = f", which says {' '.join(said)[:300]!r}" if any(said) else ""
         raise InputError(
             f"no observations: this is XML of the kind {root!r:.60}{reason}. "
-            "Of XML, only SDMX data is read"
+            "Of XML, only SDMX data and FRED's observations are read"
         )
 
 
@@ -91,7 +106,9 @@ def _observation(element: Element, key: dict[str, str]) -> list[str]:
     codes = [v for k, v in fields.items() if not _NOT_A_DIMENSION.fullmatch(k) and " " not in v]
     name = next((fields[k] for k in _OWN_NAMES if k in fields), ".".join(codes))
     period = own.get("TIME_PERIOD") or key.get("TIME_PERIOD", "")
-    return [name.strip(), period.strip(), own.get("OBS_VALUE", "").strip()]
+    value = own.get("OBS_VALUE", "").strip()
+    is_gap = own.get("OBS_STATUS", "A") != "A" and numbers.is_sentinel(value)
+    return [name.strip(), period.strip(), "" if is_gap else value]
 
 
 def _local(tag: str) -> str:

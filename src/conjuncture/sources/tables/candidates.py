@@ -111,7 +111,9 @@ def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
     named = set(text.split())
     if len(named) > 4 or not words.HOUSEKEEPING.search(text):
         return False
-    if named & {"period", "month", "quarter"} and not named & {"base", "first"}:
+    if named & {"period", "month", "quarter"} and not named & {"base", "first", "last"}:
+        return False
+    if column == 0 and named <= {"start", "end", "date"} and heading == table.columns[0][0]:
         return False
     # With a date beside it, it is the label of a row above the table and heads nothing.
     beside = table.row(table.columns[column].index(heading))[column + 1 :][:1]
@@ -165,7 +167,7 @@ def _year_column(table: Table, column: int, *, has_years: bool) -> int | None:
         years = [year for cell in cells if (year := year_in(cell))]
         if len(years) <= 4 * sum(numbers.is_number(c) and not year_in(c) for c in cells):
             continue
-        if words.folded(heading_of(cells)) in words.YEAR:
+        if words.folded(heading_of(cells)) in words.PERIOD - words.MONTH - words.QUARTER:
             return other
         # Values near 2000 look like years, but wander.
         steady = sum(abs(later - earlier) <= 1 for earlier, later in pairwise(years[:30]))

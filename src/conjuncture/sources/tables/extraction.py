@@ -97,6 +97,8 @@ def _next_table(table: Table, axis: Axis, roles: Roles) -> tuple[int, Candidate]
     for column in roles.dates:
         if column <= needed or (roles.is_long and roles.labels):
             continue
+        if roles.values[-1] < column < max(roles.labels, default=0):
+            continue  # The labels beyond it have no values but ours to belong to.
         found = candidates.candidate(table, column)
         if found is None or (found.years is not None and found.years <= needed):
             continue

@@ -35,16 +35,17 @@ def declared(table: Table, rows: Iterable[int]) -> str:
         texts = [cell for cell in table.row(row) if cell]
         match = _DECLARATION.fullmatch(" ".join(texts))
         label, *rest = match.groups() if match else texts or [""]
-        if len(rest) == 1 and words.folded(label) in words.IDENTIFIER[1:]:
+        if len(set(rest)) == 1 and words.folded(label) in words.IDENTIFIER[1:]:
             return cleaned(rest[0])
     return ""
 
 
 def caption(table: Table, rows: Sequence[int]) -> str:
-    """The last of these rows that is a single piece of text."""
+    """The last of these rows that is a single piece of text, other than a word like "Month"."""
     for row in reversed(rows):
         texts = [cell for cell in table.row(row) if cell]
-        if len(texts) == 1 and any(map(str.isalpha, texts[0])):
+        worded = len(texts) == 1 and any(map(str.isalpha, texts[0]))
+        if worded and words.folded(texts[0]).partition(" x ")[0] not in words.PERIOD:
             return cleaned(texts[0])
     return ""
 
@@ -62,6 +63,11 @@ def column_names(table: Table, rows: Sequence[int], columns: list[int], stub: in
         for row in telling:
             if labels[row] == identifier:
                 return [joined([text]) for text in lines[row]]
+    if any(labels[row] in words.IDENTIFIER and len(set(lines[row])) == 1 for row in lines):
+        # One series in several columns: the dates that tell them apart are those of its vintages.
+        for row in telling:
+            if words.HOUSEKEEPING.search(labels[row]) and all(map(stamps.parse, lines[row])):
+                return lines[row]
     block = list(lines) if table.turned else _last_block(table, list(lines))
     naming = [row for row in block if not _describes(labels[row], lines[row], table.turned)]
     if not table.turned:

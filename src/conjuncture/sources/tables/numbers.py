@@ -14,7 +14,8 @@ from conjuncture.sources.tables.table import Column, Numeric
 
 _MISSING = re.compile(
     r"[-–—―−‐.…·:*/_?x ]*|: ?[a-z@]{1,3}|[(\[][a-z*-]{1,2}[)\]]|[cf]|\.[a-z]|#(?:n/a|nv|n/d|na)"
-    r"|n\.? ?/?[adec]\.?|s\.?/?[doi]\.?|n\.?p\.?|k\.a\.|nan|<na>|null|none|missing|not available",
+    r"|n\.? ?/?[adec]\.?|s\.?/?[doi]\.?|n\.?p\.?|k\.a\.|nan|<na>|null|none|missing|withheld"
+    r"|not (?:available|applicable|meaningful)|no data(?: reported)?|no disponible",
     re.IGNORECASE,
 )
 _FLAG = r"(?:[bcdefprsu]{1,3}|[PRE]{1,2}|[(\[][A-Za-z]{1,4}[)\]]|[*†‡#]+)"
@@ -35,6 +36,7 @@ _AS_PYTHON = {
     "point": str.maketrans("", "", ", '’"),
     "comma": str.maketrans(",", ".", ". '’"),
 }
+_GRADED = re.compile(r"(?<=[0-9]) ?[A-F]$")
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _PLAIN_CHARACTERS = str.maketrans("", "", "0123456789.-\n")
 _SURELY_DECIMAL = re.compile(r"\.(?![0-9]{3}$)[0-9]|^-?(?:0|[0-9]{4,})\.", re.MULTILINE)
@@ -84,6 +86,7 @@ class NumberReader:
             return None
 
     def _dressed(self, cells: Column, quote: Quote) -> Floats:
+        cells = _ungraded(cells)
         texts = _texts(cells)
         shown = _evidence(texts)
         mark = self._options.decimal
@@ -119,9 +122,11 @@ class NumberReader:
         # 987 beside 1.012 looks like a count that has passed a thousand.
         counts = any(len(text) == 3 and text.isdigit() for text in digits.values())
         points = not any("," in digits[text] for text in unclear)
+        # Where 1,234 stands beside 1.234, the format's own decimal mark settles both.
+        mixed = not points and any("." in digits[text] for text in unclear)
         if len(self._elsewhere) == 1:
             return next(iter(self._elsewhere))
-        if self._point_decimal and points and not counts and not self._elsewhere:
+        if self._point_decimal and (mixed or (points and not counts)) and not self._elsewhere:
             return "point"
         raise InputError(
             f"{quote(cells.index(unclear[0]))} is ambiguous: no number shows whether its mark "
@@ -159,6 +164,17 @@ def sentinel_in(values: Floats) -> int | None:
     if negative.any() and np.isin(values[negative], _SENTINELS).all() and (values > 0).any():
         return int(np.argmax(negative))
     return None
+
+
+def is_sentinel(cell: str) -> bool:
+    return bool(_SIMPLE.fullmatch(cell)) and float(cell) in _SENTINELS
+
+
+def _ungraded(cells: Column) -> Column:
+    """Without grades of quality from A to F. Unless there is an A, 1.5B may be in billions."""
+    if not any(cell.endswith("A") and _GRADED.search(cell) for cell in cells):
+        return cells
+    return [cell if type(cell) is Numeric else _GRADED.sub("", cell) for cell in cells]
 
 
 def _texts(cells: Column) -> list[str]:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from conjuncture.sources.tables import numbers, stamps, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.stamps import Form
@@ -12,6 +14,7 @@ _CALENDAR = words.YEAR | (words.MONTH | words.QUARTER) - {"m", "q", "k", "c", "t
 _NUMBER_LIKE = re.compile(r"[-+(<>~$€£ ]*[0-9][0-9.,' ]*(?:[^0-9]{0,4})")
 _DECIMALS = re.compile(r"[0-9][0-9.\n]*")
 _FLAG = re.compile(r"[(\[]?(?:[a-z]{1,2}|[A-Z])[)\]]?|[*†]+")
+_DAY_IN_MILLISECONDS = 86_400_000
 
 
 @dataclass
@@ -51,6 +54,9 @@ def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
             for column in roles.labels
             if column < axis.column or (repeats and roles.values and column < roles.values[0])
         ]
+    for column in roles.values if len(roles.values) > 1 else []:
+        if _restates_period(table.columns[column], axis, rows):
+            roles.values = [other for other in roles.values if other != column]
     _demote_codes(roles, table, axis, rows, repeats)
     return roles
 
@@ -84,6 +90,11 @@ def _place(
     fractions = any(numbers.is_number(cell) and not cell.isdigit() for cell in present)
     dated = 2 * sum(_is_date(cell) for cell in present) > len(present) and not fractions
     compact = all(len(cell) == 8 and stamps.parse(cell) for cell in present)
+    # A second "Month" may head the change over a month.
+    echoes = heading in words.PERIOD and heading == words.folded(axis.heading)
+    echoes = echoes and all(
+        cell.isdigit() or stamps.parse(cell) or not numbers.is_number(cell) for cell in present
+    )
     if heading == "released at" or (heading in words.RELEASED and (dated or compact)):
         roles.released = column
     elif heading in words.SUPERSEDED:
@@ -92,11 +103,18 @@ def _place(
         roles.labels.append(column)
     elif heading in words.VALUE and not turned and (figures or not present or heading == "value"):
         roles.values.append(column)
-    elif dated or (heading and heading == words.folded(axis.heading) and heading in words.PERIOD):
+    elif dated or echoes or (present and compact and words.HOUSEKEEPING.search(heading)):
         if not words.HOUSEKEEPING.search(heading) or heading in words.PERIOD:
             roles.dates.append(column)
     elif not given or _is_remark(heading, present, figures):
         return
+    elif (
+        repeats
+        and figures < len(present)
+        and not fractions
+        and (column < axis.column or not any(map(numbers.is_number, present)))
+    ):
+        roles.labels.append(column)  # Codes, of which only some look like numbers.
     elif (figures and 3 * figures >= len(present)) or (
         fractions and column > axis.column and not repeats
     ):
@@ -115,13 +133,28 @@ def _is_remark(heading: str, present: list[str], figures: int) -> bool:
     if heading in _CALENDAR:
         return all(stamps.parse(cell) or not numbers.is_number(cell) for cell in present)
     small = all(len(cell) <= 2 for cell in present)
-    return bool(words.REMARK.search(heading)) and (not figures or small)
+    return (heading in words.DAY or bool(words.REMARK.search(heading))) and (not figures or small)
+
+
+def _restates_period(cells: Column, axis: Axis, rows: Ints) -> bool:
+    """Whether numbers are a code for the period: 202403, 20241, 2024000303, or a Unix time."""
+    for row in rows[:: max(len(rows) // 50, 1)].tolist():
+        cell, (year, month) = cells[row], divmod(int(axis.months[row]), 12)
+        if not (cell.isascii() and cell.isdigit() and 4 < len(cell) < 14):
+            return False
+        numbered = cell.startswith(str(year)) and int(cell[4:][-2:]) in (month + 1, month // 3 + 1)
+        start = np.datetime64(f"{year}-{month + 1:02}", "ms").astype(np.int64)
+        timed = len(cell) > 10 and abs(int(cell) - start) < _DAY_IN_MILLISECONDS
+        if not (numbered or timed):
+            return False
+    return True
 
 
 def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: bool) -> None:
     """Takes out of the values the numbers that are codes, row numbers or attributes."""
     named = [column for column in roles.values if roles.headings[column] in words.VALUE]
-    long = len(named) == 1 and not table.turned and (repeats or bool(roles.labels))
+    has_codes = any(roles.headings[column].endswith("code") for column in roles.values)
+    long = len(named) == 1 and not table.turned and (repeats or bool(roles.labels) or has_codes)
     for column in [column for column in roles.values if column not in named]:
         heading, leading = roles.headings[column], column < axis.column
         coded = bool(words.CODE.search(heading)) and not table.turned
@@ -136,7 +169,25 @@ def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: b
             roles.values.remove(column)
         if not is_counter and (is_code or (is_attribute and column < named[0])):
             roles.labels.append(column)
+    if repeats and not table.turned:
+        _demote_keys(roles, table, axis, rows)
     roles.labels.sort()
+
+
+def _demote_keys(roles: Roles, table: Table, axis: Axis, rows: Ints) -> None:
+    """Where the labels leave several rows a period, a few recurring integers name the series."""
+    listed = rows.tolist()
+    for column in roles.values[:-1]:
+        codes = [table.columns[column][row] for row in listed]
+        if not all(map(str.isdigit, codes)) or 3 * len(set(codes)) > len(codes):
+            return
+        labels = ([table.columns[other][row] for row in listed] for other in roles.labels)
+        keys = list(zip(axis.times[rows].tolist(), *labels, strict=True))
+        before, after = len(set(keys)), len(set(zip(keys, codes, strict=True)))
+        if 2 * after < 3 * before or roles.released is not None:
+            return
+        roles.values.remove(column)
+        roles.labels.append(column)
 
 
 def _numbers_the_rows(cells: list[str], heading: str) -> bool:

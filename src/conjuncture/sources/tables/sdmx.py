@@ -2,43 +2,58 @@
 
 from dataclasses import replace
 
-from conjuncture.sources.tables.table import Table
+from conjuncture.sources.tables.table import Column, Table
 
 _STRUCTURAL = {
     *("DATAFLOW", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION", "LAST UPDATE"),
     *("SERIES_KEY", "OBS_KEY", "OBS_VALUE"),
 }
+_TITLE_ROWS = 12
 
 
 def keyed(table: Table) -> Table:
     """An SDMX-CSV table as `series,period,value`. Any other table as it is."""
-    header = (
-        [cell.partition(":")[0].partition("[")[0] for cell in table.row(0)] if table.height else []
-    )
-    if not {"TIME_PERIOD", "OBS_VALUE"} <= set(header) or header[0] not in _STRUCTURAL:
-        return table
+    for top in range(min(table.height, _TITLE_ROWS)):
+        header = [cell.partition(":")[0].partition("[")[0] for cell in table.row(top)]
+        is_sdmx = header[0] in _STRUCTURAL or "KEY" in header
+        if is_sdmx and {"TIME_PERIOD", "OBS_VALUE"} <= set(header):
+            return _keyed(table, header, top)
+    return table
+
+
+def _keyed(table: Table, header: list[str], top: int) -> Table:
+    body = [cells[top + 1 :] for cells in table.columns]
     time, value = header.index("TIME_PERIOD"), header.index("OBS_VALUE")
-    dimensions = [column for column in range(time) if header[column] not in _STRUCTURAL]
-    if "STRUCTURE_NAME" in header:  # Each column of codes is followed by one of names.
-        dimensions = dimensions[::2]
-    flow = header.index("STRUCTURE_ID") if "STRUCTURE_ID" in header else 0
-    if not dimensions or len(set(table.columns[flow][1:]) - {""}) > 1:
-        dimensions.insert(0, flow)
-    keys = list(zip(*(table.columns[column][1:] for column in dimensions), strict=True))
-    names = {key: ".".join(map(_code, key)) if any(key) else "" for key in set(keys)}
-    values = table.columns[value][1:]
+    dimensions = _dimensions(header, body)
+    keys = list(zip(*(_codes(body[column]) for column in dimensions), strict=True))
+    names = {key: ".".join(key) if any(key) else "" for key in set(keys)}
+    values = body[value]
     if "ACTION" in header:  # A release never deletes, and a deleted value is no observation.
-        actions = table.columns[header.index("ACTION")][1:]
+        actions = body[header.index("ACTION")]
         values = ["" if act == "D" else cell for cell, act in zip(values, actions, strict=True)]
     columns = [
         ["series", *(names[key] for key in keys)],
-        ["period", *map(_code, table.columns[time][1:])],
+        ["period", *_codes(body[time])],
         ["value", *values],
     ]
     sources = (dimensions[0], time, value)
-    return replace(table, columns=columns, place=lambda row, c: table.place(row, sources[c]))
+    return replace(table, columns=columns, place=lambda r, c: table.place(top + r, sources[c]))
 
 
-def _code(cell: str) -> str:
-    """The code in `M: Monthly`."""
-    return cell.partition(": ")[0]
+def _dimensions(header: list[str], body: list[Column]) -> list[int]:
+    if "KEY" in header:
+        return [header.index("KEY")]
+    before = range(header.index("TIME_PERIOD"))
+    dimensions = [column for column in before if header[column] not in _STRUCTURAL]
+    if "STRUCTURE_NAME" in header:  # Each column of codes is followed by one of names.
+        dimensions = dimensions[::2]
+    flow = header.index("STRUCTURE_ID") if "STRUCTURE_ID" in header else 0
+    if not dimensions or len(set(body[flow]) - {""}) > 1:
+        dimensions.insert(0, flow)
+    return dimensions
+
+
+def _codes(cells: Column) -> Column:
+    """The code in each `M: Monthly`, unless what follows the colon tells the cells apart."""
+    codes = {cell: cell.partition(": ")[0] for cell in set(cells)}
+    return [codes[cell] for cell in cells] if len(set(codes.values())) == len(codes) else cells

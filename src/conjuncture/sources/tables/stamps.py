@@ -55,11 +55,23 @@ _FRACTION = re.compile(r"([0-9]{4})[.,]([0-9]+)")
 _CLOCK = re.compile(r"(?<=\d)(?:t|,? +)(\d\d?:\d\d)(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(\S*)$")
 _SUPERSCRIPTS = re.compile("[¹²³⁰-⁾ᵃ-ᵿʰ-ʸ]")
 _FOOTNOTE = re.compile(
-    r"(?:\s*[(\[][^()\[\]]{1,2}[)\]]|\s+\w[/)]|\s+/?[pre]\d?/?|\s*\[[^\[\]]*\])+$"
+    r"(?:\s*[(\[][^()\[\]]{1,2}[)\]]|\s+\w[/)]|\s+/?[pre]\d?/?|\s*\[[^\[\]]*\]|<[pre]>)+$"
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+|[%=<>$€£+;|\t\"]|(?<=[0-9]),(?=[0-9]{1,3}(?![0-9]))")
 _ERA = re.compile(r"(昭和|平成|令和) ?([0-9]{1,2}|元)(?=年)")
 _ERA_STARTS = {"昭和": 1925, "平成": 1988, "令和": 2018}
+_RESPELLINGS = [
+    (re.compile(pattern), plainer)
+    for pattern, plainer in (
+        (r"^(\d{4})\. ?([1-4])/4$", r"\1q\2"),  # 2024.1/4
+        (r"^x(?=\d{4})", ""),  # R puts an X before a heading that is a date.
+        (r"^[pr] ?(?=\d{6}$)", ""),  # p 202403
+        (r"^(\d{4})\|(?=[a-z]+$)", r"\1 "),  # 2024|marzo
+        (r"^t([1-4])(\d\d)$", r"t\1 \2"),  # T124
+        (r"^mo(\d\d)(\d{4})$", r"\2m\1"),  # MO032024
+        (r"^(\d{4}/ ?|(?=.*\.$))(\d\d?- ?\d\d?)\.?$", r"\1\2m"),  # 2024/ 1- 3. and 4- 6.
+    )
+]
 _LETTERS = (
     dict.fromkeys(words.FILLERS | words.YEAR | words.DAY, "")
     | dict.fromkeys(words.WHOLE_YEAR, "A")
@@ -93,8 +105,8 @@ def _parsed(cell: str) -> Stamp | None:
     if (match := _FRACTION.fullmatch(text)) and int(match[1]) in YEARS:
         return Stamp(Form.FRACTION, int(match[1]), text=match[2])
     text = _ERA.sub(lambda era: str(_ERA_STARTS[era[1]] + int(era[2].replace("元", "1"))), text)
-    text = re.sub(r"^(\d{4})\. ?([1-4])/4$", r"\1q\2", text)
-    text = re.sub(r"^x(?=\d{4})", "", text)  # R puts an X before a heading that is a date.
+    for pattern, plainer in _RESPELLINGS:
+        text = pattern.sub(plainer, text)
     clock = _CLOCK.search(text) if len(text) > 10 else None
     stamp = _tokenised(text[: clock.start()] if clock else text)
     if stamp and clock and stamp.day >= 28 and _is_a_midnight_further_east(clock[1], clock[2]):
@@ -173,6 +185,8 @@ def _shaped(shape: str, year: int, numbers: list[int], year_first: bool = False)
         if numbers[0] == 5:
             return Stamp(Form.LONGER, year)
         return Stamp(Form.QUARTER, year, numbers[0]) if 1 <= numbers[0] <= 4 else None
+    if shape == "Nq" and numbers[0] % 3 == 0:  # The March quarter ends in March.
+        return Stamp(Form.QUARTER, year, numbers[0] // 3)
     if shape in ("N", "mn", "nm", "n", "R", "mN"):
         form = {"n": Form.NUMBERED, "R": Form.ROMAN}.get(shape, Form.MONTH)
         return Stamp(form, year, numbers[0]) if 1 <= numbers[0] <= 12 else None

@@ -7,13 +7,15 @@ from datetime import date, datetime
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import dating, stamps
+from conjuncture.sources.tables import dating, numbers, stamps
 from conjuncture.sources.tables.stamps import Form, Stamp
 from conjuncture.sources.tables.table import Table
 
 _ALFRED = re.compile(r"(.+?)[_ ]((?:19|20)[0-9]{2}(?:[0-9]{4}|-[0-9]{2}-[0-9]{2}))")
 _PHILADELPHIA = re.compile(r"([A-Za-z][A-Za-z0-9]*?)([0-9]{2})(?:M(1[0-2]|0?[1-9])|Q([1-4]))")
-_FRED_MD = re.compile(r"(?<![0-9])((?:19|20)[0-9]{2})(?:-rev)?[-_m](0[1-9]|1[0-2])(?![0-9])", re.I)
+_FRED_MD = re.compile(
+    r"(?<![0-9])((?:19|20)[0-9]{2})(?:-rev)?[-_m](0[1-9]|1[0-2]|(?<=m)[1-9])(?![0-9])", re.I
+)
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ].+)?")
 
 
@@ -42,12 +44,12 @@ def from_headings(names: list[str], options: ReadOptions) -> list[tuple[str, dat
 def from_column(
     table: Table, column: int, rows: list[int], options: ReadOptions
 ) -> list[datetime | None]:
-    """The moment in each of `rows`; None where the cell is empty."""
+    """The moment in each of `rows`; None where the cell marks a gap."""
     cells = table.columns[column]
     distinct = dict.fromkeys(cells[row] for row in rows)
-    spelled = any(cell and not _ISO.fullmatch(cell) for cell in distinct)
+    moments: dict[str, datetime | None] = dict.fromkeys(filter(numbers.is_missing, distinct))
+    spelled = any(cell not in moments and not _ISO.fullmatch(cell) for cell in distinct)
     settled = dating.settle(table, column, "month", options) if spelled else {}
-    moments: dict[str, datetime | None] = {"": None}
     moments["9999-12-31"] = None  # FRED's end of a real-time period that has not ended.
     for cell in [cell for cell in distinct if cell not in moments]:
         try:

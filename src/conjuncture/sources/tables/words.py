@@ -43,6 +43,8 @@ dezember
 gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre
 januari februari maart/mrt/maret april mei/maj juni juli augustus/augusti/agustus september oktober
 november desember
+január február március április május június július augusztus szeptember október november
+december
 ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık
 styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień
 январь/января февраль/февраля марта апрель/апреля май/мая июнь/июня июль/июля августа
@@ -78,16 +80,17 @@ ORDINALS = {
 }
 
 YEAR = _listed(
-    "year, years, yr, yyyy, año, anio, años, ano, année, an, jahr, anno, jaar, år, rok, yıl, год,"
-    "שנה, 年, 년"
+    "year, years, yr, yyyy, año, anio, anyo, años, ano, année, an, jahr, anno, jaar, år, rok,"
+    "yıl, год, שנה, 年, 년"
 )
 MONTH = _listed(
     "month, months, m, mm, mo, mes, meses, mois, monat, monate, mese, maand, månad, måned, месяц,"
-    "חודש, 月, 月期, 월"
+    "חודש, 月, 月份, 月期, 월"
 )
 QUARTER = _listed(
-    "quarter, quarters, q, qtr, qr, t, tr, tri, trim, trimestre, quartal, vj, vierteljahr, k, kv,"
-    "kw, kvartal, kwartaal, kwartał, ç, çeyrek, кв, квартал, רבעון, 분기, 季度, 四半期"
+    "quarter, quarters, q, qtr, qr, t, tr, tri, trim, trimestre, quart, quartal, vj,"
+    "vierteljahr, k, kv, kw, kvartal, kwartaal, kwartał, ç, çeyrek, кв, квартал, רבעון, 분기,"
+    "季度, 四半期"
 )
 DAY = _listed("day, dd, día, jour, tag, giorno, 日, 일")
 HALF = _listed("h, s, half, sem, semester, semestre, halbjahr, hj")
@@ -134,7 +137,8 @@ HOUSEKEEPING = _any_of(
 """In the heading of dates that are not the periods of the values."""
 REMARK = re.compile(
     r"(?:^| )(?:flags?|status|footnotes?(?: codes?| text)?|notes?|notas?|comments?|remarks?|symbol"
-    r"|conf|decimals|terminated|estado|statut|noteref|latest|observaciones|annotation|qualitat)$"
+    r"|conf|decimals|terminated|estado|statut|noteref|latest|observaciones|annotation"
+    r"|qualitat|quality|qualite|calidad|tipo de dato)$"
 )
 """Matches the heading of a column that says something about a value, but not whose it is."""
 CODE = _any_of("code$ codes$ id$ código cod$")
