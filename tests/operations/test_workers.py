@@ -149,7 +149,7 @@ def test_several_schedulers_catch_up_missed_runs_once_and_take_a_file_once(bank,
     assert [job.subject for job in bank.work()] == ["ca"]
     assert office.vintages() == 2
     assert len(office(releases.listing)) == 3
-    assert sum(process.output().count("stored 'march.csv'") for process in schedulers) == 1
+    assert sum(process.output().count("'march.csv' to done") for process in schedulers) == 1
 
 
 def test_a_cron_run_is_not_enqueued_before_its_time(bank, office):
