@@ -128,7 +128,9 @@ def _publication_rates(cluster: Cluster, folder: Path, count: int) -> tuple[floa
         def publish() -> float:
             jobs = _release(bank, next(months))
             with service.transaction() as db:
-                eventually(lambda: not queue.count(db, ["publish"], "queued", "running"), 1200)
+                # Seldom, so as to leave both cores to the workers. The database has the times.
+                while queue.count(db, ["publish"], "queued", "running"):
+                    time.sleep(1)
                 if queue.count(db, ["publish"], "failed"):
                     raise RuntimeError("a publication failed")
                 return len(jobs) / float(db.scalar(_BUSY_SECONDS, {"jobs": jobs}))
