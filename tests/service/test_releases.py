@@ -92,7 +92,7 @@ def test_options_saved_for_a_source_apply_to_its_files(bank):
         (scaled(0.1, "2008-02"), "2008-02.*unit"),
         ({k: v * (10 if k[1] == "2008-02" else 1) for k, v in scaled(1, "").items()}, "unit"),
         (scaled(0.8, "2005-01"), "2005-01.*another base"),
-        (scaled(1.03, "2001-01", "PAYEMS"), "PAYEMS.*2001-01.*another base"),
+        (scaled(1.066, "2001-01"), "INDPRO.*2001-01.*another base"),
         (scaled(0.85, "2008-02"), "2008-02.*no other series"),
         ({k: v * (0.85 if k[1] == "2008-02" else 1) for k, v in scaled(1, "").items()}, "base"),
         (scaled(5, "2008-02", "PAYEMS") | {("INDPRO", "2008-02"): 99.0}, "PAYEMS.*base"),

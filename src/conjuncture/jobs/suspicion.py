@@ -118,12 +118,12 @@ def _break(change: Change) -> Suspicion | None:
     old_moves = _moves(change.old)
     revision = np.abs(change.moves - old_moves)
     grew = np.abs(change.moves) > 2 * np.abs(old_moves)
-    for position in np.flatnonzero(grew & (revision > max(0.025, 3 * change.typical))).tolist():
+    for position in np.flatnonzero(grew & (revision > max(0.06, 3 * change.typical))).tolist():
         # One clean step among moves that are otherwise unrevised needs less size to stand out.
         around = np.delete(revision[max(position - 6, 0) : position + 7], min(position, 6))
         around = around[~np.isnan(around)]
         clean = len(around) >= 9 and around.max() < revision[position] / 25
-        if clean or revision[position] > max(0.06, 12 * change.typical):
+        if clean or revision[position] > 12 * change.typical:
             return Suspicion(
                 f"{change.describe(position)}, where the change had been "
                 f"{np.expm1(old_moves[position]):+.1%}: part of it may be on another base"
