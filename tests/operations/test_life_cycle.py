@@ -16,6 +16,7 @@ from hypothesis.stateful import (
 
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs import estimation, holds, indexes, ingest, publication, views
+from conjuncture.jobs.parcels import Parcel
 from conjuncture.store import estimations, releases, vintages
 from tests.support import economy
 
@@ -114,7 +115,7 @@ class Analysts(RuleBasedStateMachine):
             self._tally["vintages"] += len(self._printed) - 1
 
     def _store(self, db, values):
-        parcel = ingest.Parcel.read(self._service.config, "release.csv", economy.native(values))
+        parcel = Parcel.read(self._service.config, "release.csv", economy.native(values))
         ingest.store(db, self._service.config, [parcel], "analyst")
 
     def _step(self, name, then_publish, action, *arguments):

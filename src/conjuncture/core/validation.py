@@ -2,10 +2,11 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
+from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 
 
@@ -16,6 +17,17 @@ class Strict(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
 
+
+def _month(text: str) -> str:
+    try:
+        periods.month(text)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return text
+
+
+Month = Annotated[str, AfterValidator(_month)]
+"""A setting such as `2020-04`."""
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -8,6 +8,7 @@ from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Release, Series
 from conjuncture.jobs import indexes, ingest, presets, publication
+from conjuncture.jobs.parcels import Parcel
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.service import Service
 from conjuncture.sources import reading
@@ -45,14 +46,14 @@ def _require_own_home(db: sa.Connection) -> None:
         )
 
 
-def parcels(months: Sequence[int] | None = None) -> list[ingest.Parcel]:
+def parcels(months: Sequence[int] | None = None) -> list[Parcel]:
     """The releases of those months; by default of the extract's last three years."""
     contents = presets.demo_files()
     whole = {name: reading.read(name, content)[0].series for name, content in contents.items()}
     last = max(series.stop for series in whole["us-monthly.csv"])
     months = months or range(last - _MONTHS + 1, last + 1)
     return [
-        ingest.Parcel(name, contents[name], [_as_released(series, m) for m in months], SOURCE)
+        Parcel(name, contents[name], [_as_released(series, m) for m in months], SOURCE)
         for name, series in whole.items()
     ]
 

@@ -18,6 +18,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import ingest, notices
+from conjuncture.jobs.parcels import Parcel, require_size
 from conjuncture.jobs.service import Service
 from conjuncture.store.database import OUTAGES
 
@@ -74,10 +75,10 @@ class Inbox:
         """The reason for refusing it, if there is one."""
         config = self._service.config
         try:
-            ingest.require_size(config, path.name, path.stat().st_size)
+            require_size(config, path.name, path.stat().st_size)
             content = path.read_bytes()
             if self._unchanged(path):
-                parcel = ingest.Parcel.read(config, path.name, content)
+                parcel = Parcel.read(config, path.name, content)
                 with db.begin_nested():
                     ingest.store(db, config, [parcel], "inbox")
         except OUTAGES:

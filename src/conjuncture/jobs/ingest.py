@@ -3,59 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from fnmatch import fnmatch
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
-from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Release, Series, SeriesKey
 from conjuncture.jobs import holds, notices, suspicion
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.parcels import Parcel, printable
 from conjuncture.jobs.progress import Progress, unwatched
-from conjuncture.sources import reading
-from conjuncture.sources.options import NO_OPTIONS
 from conjuncture.store import audit, database, files, queue, releases
 from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.timeline import Delivery
 
 _SHOWN = 6
-
-
-@dataclass(frozen=True)
-class Parcel:
-    """A file that has been read and is ready to store."""
-
-    name: str
-    content: bytes
-    releases: Sequence[Release]
-    source: str | None = None
-
-    @classmethod
-    def read(
-        cls,
-        config: Config,
-        name: str,
-        content: bytes,
-        source: str | None = None,
-        settings: Sequence[str] = (),
-        released_at: datetime | None = None,
-    ) -> Self:
-        """Read with the options saved for its source, and then `settings`, each `key=value`."""
-        name = _printable(name)
-        require_size(config, name, len(content))
-        matching = (n for n, s in config.source.items() if s.files and fnmatch(name, s.files))
-        source = source or next(matching, None)
-        options = config.named_source(source).read if source else NO_OPTIONS
-        found = reading.read(name, content, options.updated(settings), config.limits.for_reading())
-        if released_at is not None:
-            if len({release.released_at for release in found} - {None}) > 1:
-                raise InputError(f"{name} has release dates of its own: leave released-at out")
-            found = [replace(release, released_at=released_at) for release in found]
-        return cls(name, content, found, source)
 
 
 @dataclass(frozen=True)
@@ -100,11 +64,6 @@ class Ingested:
     jobs: list[int]
     """The publications that it set off."""
     dry_run: bool = False
-
-
-def require_size(config: Config, name: str, size: int) -> None:
-    if size > (most := config.limits.upload_bytes):
-        raise LimitError(f"{name} is larger than the limit of {most:,} bytes (upload_bytes)")
 
 
 def store(
@@ -157,7 +116,7 @@ class _Intake:
         return self._now if release.released_at in loose else release.released_at or self._now
 
     def take(self, parcel: Parcel, release: Release, itemised: bool) -> Receipt:
-        name, moment = _printable(release.origin or parcel.name), self.known_at(release)
+        name, moment = printable(release.origin or parcel.name), self.known_at(release)
         content = digest(release.series)
         if repeat := self._repeat(release, name, content):
             return repeat
@@ -237,7 +196,3 @@ def _tally(change: suspicion.Change, itemised: bool) -> SeriesChange:
         for at in (differs[-_SHOWN:] if itemised else ())
     ]
     return SeriesChange(*after.key, new, len(differs) - new, latest)
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name[:255])

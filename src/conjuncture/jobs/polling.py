@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConjunctureError, InputError
 from conjuncture.jobs import cron, ingest
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.parcels import Parcel
 from conjuncture.jobs.service import Service
 from conjuncture.sources import feeds as connectors
 from conjuncture.store import database, feeds, releases, timers
@@ -46,7 +47,7 @@ def poll(service: Service, name: str, actor: str) -> list[ingest.Receipt]:
                         dated = [
                             replace(r, released_at=r.released_at or now) for r in step.releases
                         ]
-                        parcel = ingest.Parcel(step.name, step.content, dated, name)
+                        parcel = Parcel(step.name, step.content, dated, name)
                         receipts += ingest.store(db, service.config, [parcel], actor).releases
                     feeds.change(db, name, state=step.state)
         except ConjunctureError as error:

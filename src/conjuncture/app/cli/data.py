@@ -13,6 +13,7 @@ from conjuncture.app.cli.console import JsonOption, SetOption
 from conjuncture.core.errors import ConjunctureError, InputError
 from conjuncture.jobs import config, polling
 from conjuncture.jobs import ingest as intake
+from conjuncture.jobs.parcels import Parcel, require_size
 from conjuncture.jobs.service import Service
 from conjuncture.sources import writing
 from conjuncture.store import catalogue, database
@@ -97,12 +98,10 @@ def _parcel(
     source: str | None,
     options: list[str] | None,
     date: str | None,
-) -> intake.Parcel:
-    intake.require_size(settings, path.name, path.stat().st_size)
+) -> Parcel:
+    require_size(settings, path.name, path.stat().st_size)
     content = path.read_bytes()
-    return intake.Parcel.read(
-        settings, path.name, content, source, options or (), console.moment(date)
-    )
+    return Parcel.read(settings, path.name, content, source, options or (), console.moment(date))
 
 
 def _files_in(paths: list[Path]) -> Iterator[Path]:

@@ -1,11 +1,7 @@
 """A component whose transform a unit-root test may choose. Imports nothing heavy."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import AfterValidator
-
-from conjuncture.core import periods
-from conjuncture.core.errors import InputError
 from conjuncture.models.preparation.component import Component
 
 Transform = Literal[
@@ -37,14 +33,3 @@ class Indicator(Component):
     @property
     def differences(self) -> int:
         return (LOGGED if self.logged else PLAIN).index(self.transform)
-
-
-def _month(text: str) -> str:
-    try:
-        periods.month(text)
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    return text
-
-
-Month = Annotated[str, AfterValidator(_month)]

@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
+from conjuncture.core.validation import Month
 from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need
-from conjuncture.models.forecasting.indicator import Indicator, Month
+from conjuncture.models.forecasting.indicator import Indicator
 from conjuncture.models.preparation.component import require_distinct
 
 HORIZONS = range(1, 5)

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from conjuncture.core.validation import Strict, suggestion
+from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
-from conjuncture.models.forecasting.indicator import Indicator, Month
+from conjuncture.models.forecasting.indicator import Indicator
 from conjuncture.models.preparation.component import require_distinct
 
 MAX_SYSTEM = 12

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from conjuncture.core.validation import Strict
-from conjuncture.models.forecasting.indicator import Indicator, Month
+from conjuncture.core.validation import Month, Strict
+from conjuncture.models.forecasting.indicator import Indicator
 from conjuncture.models.leading.settings import MAX_LEADING
 
 

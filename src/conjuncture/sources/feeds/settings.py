@@ -5,9 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from conjuncture.core import periods
-from conjuncture.core.errors import InputError
-from conjuncture.core.validation import Strict
+from conjuncture.core.validation import Month, Strict
 
 FRED_MD = (
     "https://www.stlouisfed.org/-/media/project/frbstl/stlouisfed/research/fred-md"
@@ -24,16 +22,7 @@ def _address(text: str) -> str:
     return text
 
 
-def _month(text: str) -> str:
-    try:
-        periods.month(text)
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    return text
-
-
 Address = Annotated[str, AfterValidator(_address)]
-Month = Annotated[str, AfterValidator(_month)]
 Variable = Annotated[str, Field(pattern=r"^[A-Z_][A-Z0-9_]*$")]
 
 

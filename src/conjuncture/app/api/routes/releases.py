@@ -10,6 +10,7 @@ from conjuncture.app.api.access import ANALYST, READER, Analyst, Home
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import holds, ingest
+from conjuncture.jobs.parcels import Parcel
 from conjuncture.store import files, releases
 from conjuncture.store.releases import ReleaseRecord, ReleaseStatus
 
@@ -94,7 +95,7 @@ def add_release(
     """Store files in any form that `conjuncture read` takes, all or none."""
     config, released_at = service.config, moment(upload.released_at)
     parcels = [
-        ingest.Parcel.read(config, name, content, source, settings or (), released_at)
+        Parcel.read(config, name, content, source, settings or (), released_at)
         for name, content in upload.files
     ]
     with service.transaction() as db:
