@@ -1,1 +1,1 @@
-"""The doors: the HTTP API, the dashboard and the command line."""
+"""How people and programs reach the service: HTTP, the browser and the terminal."""

@@ -1,1 +1,1 @@
-"""What the service does: ingest, publish, re-estimate, replay; scheduler and worker."""
+"""The life cycle of releases, estimations and vintages, and the processes that drive it."""

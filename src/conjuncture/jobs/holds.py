@@ -64,10 +64,8 @@ def decide(
     """Accept or withdraw any release. The last decision stands; frozen values stay as they are."""
     database.lock(db, RELEASES_LOCK)
     if releases.get(db, release_id).status != verdict:
-        ledger, touched = (
-            Ledger(db),
-            [SeriesKey(*key) for key in releases.series_in(db, release_id)],
-        )
+        ledger = Ledger(db)
+        touched = [SeriesKey(*key) for key in releases.series_in(db, release_id)]
         for key in touched:
             _require_no_new_jump(ledger, key, release_id, verdict)
         held = {hold.index for hold in everywhere(db, ledger) if hold.release == release_id}

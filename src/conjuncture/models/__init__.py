@@ -1,1 +1,1 @@
-"""Econometrics: arrays in, typed results out; no database, network, file or clock."""
+"""The statistical methods. They do no I/O and never ask the time."""

@@ -1,1 +1,1 @@
-"""Bytes to observations (readers) and remote feeds (connectors)."""
+"""Parsing agencies' files, and fetching them from their providers."""

@@ -1,1 +1,1 @@
-"""PostgreSQL: tables, queries and the embedded server."""
+"""All that is kept in the database, and the launcher of the bundled one."""
