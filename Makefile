@@ -1,8 +1,9 @@
-# Needs only Python 3.11 or later. Everything is installed under .venv and .tools.
+# Needs only Python 3.11 or later, and npm for `lint`. Everything is installed under .venv and .tools.
 PYTHON ?= python3
 PORT ?= 8000
 UV := .tools/bin/uv
 BIN := .venv/bin
+BIOME := .tools/node_modules/.bin/biome
 
 .PHONY: demo test faults lint setup
 
@@ -15,11 +16,12 @@ test: setup
 faults: setup
 	KILLS=200 $(BIN)/pytest -s tests/operations/test_faults.py
 
-lint: setup
+lint: setup $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) lint --error-on-warnings
 
 setup: .venv/.tests
 
@@ -30,6 +32,9 @@ setup: .venv/.tests
 .venv/.tests: $(UV) pyproject.toml uv.lock
 	$(UV) sync --frozen --inexact --python $(PYTHON)
 	touch $@
+
+$(BIOME): | $(UV)
+	npm install --silent --no-save --prefix .tools @biomejs/biome@2.6.11
 
 # Some distributions ship Python without ensurepip; their own pip then serves.
 $(UV):

@@ -5,7 +5,9 @@ import pytest
 from conjuncture import notebook
 from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
-from conjuncture.jobs import demo, ingest, presets
+from conjuncture.jobs import presets
+from conjuncture.jobs.intake import ingest
+from conjuncture.jobs.processes import demo
 from conjuncture.models import registry
 from tests.support import economy
 from tests.support.bank import frozen
@@ -17,8 +19,8 @@ def replayed(cluster, tmp_path_factory):
     with cluster.bank(tmp_path_factory.mktemp("presets")) as bank:
         service = bank.service()
         with service.transaction() as db:
-            parcels = demo.parcels(range(periods.month("2020-02"), periods.month("2020-09")))
-            ingest.store(db, service.config, parcels, "test")
+            inputs = demo.input_files(range(periods.month("2020-02"), periods.month("2020-09")))
+            ingest.store(db, service.config, inputs, "test")
         for name in presets.names():
             bank.run("define", "--preset", name)
             bank.run("replay", name)

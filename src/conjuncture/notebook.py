@@ -17,7 +17,7 @@ from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
-from conjuncture.jobs.terms import Terms
+from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import ModelSettings
 
@@ -61,7 +61,9 @@ def fit(
     default: dict[str, Any] = {"component": [{"series": str(name)} for name in monthly.columns]}
     document: dict[str, Any] = (presets.load(preset) if preset else default) | definition
     kind = document.get("model", "markov-switching")
-    own = {key: value for key, value in document.items() if key not in Terms.model_fields}
+    own = {
+        key: value for key, value in document.items() if key not in PublicationSettings.model_fields
+    }
     settings = validated(registry.settings_class(kind), own, "the definition")
     model, data = registry.load(kind), _dataset(settings, monthly, quarterly)
     estimate = model.estimate(settings, data, None)

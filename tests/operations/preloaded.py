@@ -7,7 +7,11 @@ from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models import registry
 from tests.support import economy
 
-for module in ("tests.operations.forking", "conjuncture.jobs.worker", "conjuncture.jobs.scheduler"):
+for module in (
+    "tests.operations.forking",
+    "conjuncture.jobs.processes.worker",
+    "conjuncture.jobs.processes.scheduler",
+):
     import_module(module)
 
 

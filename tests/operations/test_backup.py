@@ -12,7 +12,7 @@ import pytest
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.jobs import scheduler
+from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.service import Service
 from conjuncture.store import backup, database, feeds, tables
 from tests.operations.forking import fork

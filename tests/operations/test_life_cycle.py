@@ -15,8 +15,11 @@ from hypothesis.stateful import (
 )
 
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.jobs import estimation, holds, indexes, ingest, publication, views
-from conjuncture.jobs.parcels import Parcel
+from conjuncture.jobs import indexes
+from conjuncture.jobs.intake import holds, ingest
+from conjuncture.jobs.intake.input_files import InputFile
+from conjuncture.jobs.publishing import estimation, publication
+from conjuncture.jobs.queries import views
 from conjuncture.store import estimations, releases, vintages
 from tests.support import economy
 
@@ -115,8 +118,8 @@ class Analysts(RuleBasedStateMachine):
             self._tally["vintages"] += len(self._printed) - 1
 
     def _store(self, db, values):
-        parcel = Parcel.read(self._service.config, "release.csv", economy.native(values))
-        ingest.store(db, self._service.config, [parcel], "analyst")
+        file = InputFile.read(self._service.config, "release.csv", economy.native(values))
+        ingest.store(db, self._service.config, [file], "analyst")
 
     def _step(self, name, then_publish, action, *arguments):
         try:

@@ -11,9 +11,10 @@ import httpx
 import pytest
 import sqlalchemy as sa
 
-from conjuncture.jobs import holds, scheduler
-from conjuncture.jobs.runner import MOST_ATTEMPTS, Runner
-from conjuncture.jobs.studies import Assignment
+from conjuncture.jobs.intake import holds
+from conjuncture.jobs.processes import scheduler
+from conjuncture.jobs.processes.runner import MOST_ATTEMPTS, Runner
+from conjuncture.jobs.queries.studies import Assignment
 from conjuncture.store import database, drafts, queue, releases, timers, vintages
 from conjuncture.store.paging import EVERYTHING
 from tests.operations import postgres

@@ -21,7 +21,7 @@ import uvicorn
 from conjuncture.app import server
 from conjuncture.app.api import application
 from conjuncture.app.cli.program import program
-from conjuncture.jobs.runner import Runner
+from conjuncture.jobs.processes.runner import Runner
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, queue
 from conjuncture.store.paging import EVERYTHING

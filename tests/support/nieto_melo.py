@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import registry
+from conjuncture.models import registry, studies
 from tests.support.models import one_release, study
 from tests.support.reference import reference
 
@@ -67,9 +67,7 @@ def definition(kind, **given):
 def carry_out(kind, name, settings, data, **options):
     """A study's report, on data that came in one release in the month after they end."""
     history = one_release(data, periods.label(max(series.stop for series in data.values())))
-    return study(
-        SimpleNamespace(studies=registry.studies(kind)), name, settings, history, **options
-    )
+    return study(SimpleNamespace(studies=studies.offered(kind)), name, settings, history, **options)
 
 
 @cache

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from conjuncture.core import cells, times
-from conjuncture.jobs.views import Table
+from conjuncture.jobs.queries.views import Table
 
 AGENCY = "CONJUNCTURE"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

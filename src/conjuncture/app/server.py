@@ -17,7 +17,7 @@ import uvicorn
 from conjuncture.app import logs
 from conjuncture.app.api import application
 from conjuncture.core.errors import InputError
-from conjuncture.jobs import scheduler
+from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.service import Service
 
 logger = logging.getLogger(__name__)

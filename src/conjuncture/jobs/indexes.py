@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
-from conjuncture.jobs.terms import Terms
+from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
 from conjuncture.store import audit, database, definitions, drafts, queue, timers, vintages
@@ -36,21 +36,22 @@ class Index:
         return self.definition.index_id
 
     @cached_property
-    def terms(self) -> Terms:
-        return Terms.of(self.definition.document)
+    def publishing(self) -> PublicationSettings:
+        return PublicationSettings.of(self.definition.document)
 
     @cached_property
     def settings(self) -> ModelSettings:
         kind = registry.settings_class(self.definition.kind)
-        return validated(kind, self.definition.settings, f"the stored definition of {self.id!r}")
+        stored = self.definition.settings | {"method": self.definition.method}
+        return validated(kind, stored, f"the stored definition of {self.id!r}")
 
     @property
     def model(self) -> Model[Any]:
         return registry.load(self.definition.kind)
 
 
-def parse(document: Json) -> tuple[Terms, ModelSettings]:
-    own = {key: value for key, value in document.items() if key in Terms.model_fields}
+def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
+    own = {key: value for key, value in document.items() if key in PublicationSettings.model_fields}
     rest = {key: value for key, value in document.items() if key not in own}
     known = (
         registry.settings_class(own["model"]).model_fields
@@ -58,37 +59,41 @@ def parse(document: Json) -> tuple[Terms, ModelSettings]:
         else {}
     )
     for key in rest.keys() - known.keys():
-        if (hint := suggestion(key, Terms.model_fields)) and not suggestion(key, known):
+        if (hint := suggestion(key, PublicationSettings.model_fields)) and not suggestion(
+            key, known
+        ):
             raise InputError(f"the definition: {key}: no such setting{hint}")
-    terms = validated(Terms, own, "the definition")
-    return terms, validated(registry.settings_class(terms.model), rest, "the definition")
+    publishing = validated(PublicationSettings, own, "the definition")
+    return publishing, validated(registry.settings_class(publishing.model), rest, "the definition")
 
 
 def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinition, bool]:
     """Store a definition. Gives it back, with whether it differs from the one before."""
-    terms, settings = parse(document)
+    publishing, settings = parse(document)
     Ledger(db).require(settings.keys())
     names = [key.name for key in settings.keys()]
-    for name in terms.titles.keys() - names:
+    for name in publishing.titles.keys() - names:
         raise InputError(
             f"the definition: titles: the index has no {name!r}{suggestion(name, names)}"
         )
     document = database.as_stored(document)
-    _lock(db, terms.id)
-    before = definitions.find(db, terms.id)
+    _lock(db, publishing.id)
+    before = definitions.find(db, publishing.id)
     if before and before.document == document:
         return before, False
-    published = vintages.find(db, terms.id) is not None
-    if before and published and before.kind != terms.model:
+    published = vintages.find(db, publishing.id) is not None
+    if before and published and before.kind != publishing.model:
         raise ConflictError(
-            f"{terms.id!r} has published as a {before.kind} index, so it cannot become a "
-            f"{terms.model} one: define a new index"
+            f"{publishing.id!r} has published as a {before.kind} index, so it cannot become a "
+            f"{publishing.model} one: define a new index"
         )
     version = before.version + 1 if before else 1
-    same = before and before.kind == terms.model and Index(before).settings == settings
+    if before and published and _keeps_its_model(Index(before), document):
+        settings = Index(before).settings
+    same = before and before.kind == publishing.model and Index(before).settings == settings
     stored = definitions.add(
         db,
-        index_id=terms.id,
+        index_id=publishing.id,
         version=version,
         document=document,
         settings=settings.model_dump(mode="json", by_alias=True),
@@ -97,14 +102,22 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
         layout=_layout(settings, before.layout if before and published else []),
         actor=actor,
     )
-    audit.record(db, actor, "index.defined", terms.id, version=version)
-    if not before or Index(before).terms.schedule != terms.schedule:
-        timers.fire(db, f"publish {terms.id}", database.clock(db))
-    if (draft := drafts.newest(db, terms.id)) and draft.status == "pending":
+    audit.record(db, actor, "index.defined", publishing.id, version=version)
+    if not before or Index(before).publishing.schedule != publishing.schedule:
+        timers.fire(db, f"publish {publishing.id}", database.clock(db))
+    if (draft := drafts.newest(db, publishing.id)) and draft.status == "pending":
         drafts.change(db, draft, status="superseded")
-        if terms.gated or terms.on_arrival:
-            queue.enqueue_once(db, "publish", terms.id, actor)
+        if publishing.gated or publishing.on_arrival:
+            queue.enqueue_once(db, "publish", publishing.id, actor)
     return stored, True
+
+
+def _keeps_its_model(running: Index, document: Json) -> bool:
+    """A new title, schedule or gate must not move a running index to a newer method."""
+    try:
+        return parse({"method": running.settings.method} | document)[1] == running.settings
+    except InputError:
+        return False
 
 
 def _layout(settings: ModelSettings, earlier: list[Json]) -> list[Json]:

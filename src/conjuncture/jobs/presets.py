@@ -2,9 +2,9 @@
 
 import importlib.resources
 import tomllib
+from typing import Any
 
 from conjuncture.core.errors import NotFoundError
-from conjuncture.core.series import Json
 
 _PACKAGE = importlib.resources.files("conjuncture")
 
@@ -13,7 +13,7 @@ def names() -> list[str]:
     return sorted(entry.name.removesuffix(".toml") for entry in (_PACKAGE / "presets").iterdir())
 
 
-def load(name: str) -> Json:
+def load(name: str) -> dict[str, Any]:
     if name not in names():
         raise NotFoundError(f"there is no preset {name!r}: choose {', '.join(names())}")
     return tomllib.loads((_PACKAGE / "presets" / f"{name}.toml").read_text("utf-8"))

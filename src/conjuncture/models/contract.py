@@ -11,15 +11,16 @@ Every method is deterministic, and raises InputError for data that it cannot use
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.core.validation import Strict
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
+NEWEST_METHOD = 2
 CONTRIBUTION = "contribution."
 """Starts the name of each detail column that is a part of `growth`. The parts add up to it."""
 
@@ -52,8 +53,19 @@ class Column:
 class ModelSettings(Strict, ABC):
     """A definition's settings that belong to its model."""
 
+    METHOD_1_DEFAULTS: ClassVar[Json] = {}
+    """The settings whose default differs under method 1."""
+
+    method: int = Field(default=NEWEST_METHOD, ge=1, le=NEWEST_METHOD)
+    """The generation of the arithmetic and of the freeze rule. A new index takes the newest."""
     max_wait: int = Field(default=1, ge=0, le=24)
     """A month freezes once any component has reported a month this much later."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_its_method(cls, given: Any) -> Any:
+        first = isinstance(given, dict) and given.get("method") == 1
+        return cls.METHOD_1_DEFAULTS | given if first else given
 
     @abstractmethod
     def needs(self) -> tuple[Need, ...]: ...

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import suggestion
-from conjuncture.models.contract import Model, ModelSettings, Study
+from conjuncture.models.contract import Model, ModelSettings
 
 KINDS = {
     "markov-switching": "markov_switching",
@@ -28,15 +28,6 @@ def load(kind: str) -> Model[Any]:
 def model_of(settings: ModelSettings) -> Model[Any]:
     """The model to which `settings` belong."""
     return load(next(kind for kind in KINDS if type(settings) is settings_class(kind)))
-
-
-def studies(kind: str) -> dict[str, Study[Any, Any]]:
-    """The long work that an index of this kind offers, by name."""
-    # Imported here because they load the numerical libraries, and themselves look up models.
-    from conjuncture.models.screening.sets import COMPARE_SETS
-    from conjuncture.models.screening.study import SCREEN
-
-    return {**load(kind).studies, "screen": SCREEN, "compare-sets": COMPARE_SETS}
 
 
 def _module(kind: str, name: str) -> Any:

@@ -10,36 +10,38 @@ import numpy as np
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Release, Series, SeriesKey
 from conjuncture.core.validation import suggestion
-from conjuncture.sources.job import Job, Piece
+from conjuncture.sources.context import Piece, ReadContext
 from conjuncture.sources.tables import naming
 
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 
 
-def releases(pieces: list[Piece], job: Job) -> list[Release]:
+def releases(pieces: list[Piece], context: ReadContext) -> list[Release]:
     """One release for each date, oldest first. One without a date comes last."""
     if not pieces:
-        raise InputError(_why_nothing(job))
-    pieces = _renamed(_told_apart(pieces), job)
+        raise InputError(_why_nothing(context))
+    pieces = _renamed(_told_apart(pieces), context)
     dated: dict[datetime | None, dict[SeriesKey, list[Piece]]] = defaultdict(dict)
     for piece in pieces:
         dated[piece.released_at].setdefault(piece.series.key, []).append(piece)
-    if len(dated) > job.limits.releases:
-        raise LimitError(f"there are more than {job.limits.releases:,} releases: split the file")
+    if len(dated) > context.limits.releases:
+        raise LimitError(
+            f"there are more than {context.limits.releases:,} releases: split the file"
+        )
     found = []
     for moment in sorted(dated, key=lambda moment: moment or _UNDATED):
         groups = dated[moment].values()
         origins = {piece.origin for group in groups for piece in group}
-        origin = origins.pop() if len(origins) == 1 else job.origin
-        found.append(Release(tuple(_merged(group, job) for group in groups), moment, origin))
+        origin = origins.pop() if len(origins) == 1 else context.origin
+        found.append(Release(tuple(_merged(group, context) for group in groups), moment, origin))
     return found
 
 
-def _why_nothing(job: Job) -> str:
-    names = list(job.tally.passed_over)
+def _why_nothing(context: ReadContext) -> str:
+    names = list(context.tally.passed_over)
     if not names:
         return "no observations: every value is missing"
-    first = job.options.select[0]
+    first = context.options.select[0]
     hint = suggestion(first, names[:2000])
     return f"select={first} matches no series{hint}. The file has {_listed(names)}"
 
@@ -79,15 +81,15 @@ def _told_apart(pieces: list[Piece]) -> list[Piece]:
     return [qualified(piece) for piece in pieces]
 
 
-def _renamed(pieces: list[Piece], job: Job) -> list[Piece]:
+def _renamed(pieces: list[Piece], context: ReadContext) -> list[Piece]:
     names = dict.fromkeys(piece.series.key.name for piece in pieces)
-    if job.options.name is None:
-        wanted = {naming.cleaned(old): new for old, new in job.options.rename.items()}
+    if context.options.name is None:
+        wanted = {naming.cleaned(old): new for old, new in context.options.rename.items()}
     elif len(names) == 1:
-        wanted = dict.fromkeys(names, job.options.name)
+        wanted = dict.fromkeys(names, context.options.name)
     else:
         raise InputError(
-            f"name={job.options.name} needs a single series, but there are {_listed(names)}. "
+            f"name={context.options.name} needs a single series, but there are {_listed(names)}. "
             "Choose one with select=NAME, or set rename.OLD=NEW"
         )
     new_names = {name: naming.cleaned(wanted.get(name, name)) for name in names}
@@ -96,24 +98,24 @@ def _renamed(pieces: list[Piece], job: Job) -> list[Piece]:
     return [_named(piece, new_names[piece.series.key.name]) for piece in pieces]
 
 
-def _merged(group: list[Piece], job: Job) -> Series:
+def _merged(group: list[Piece], context: ReadContext) -> Series:
     if len(group) == 1:
         return group[0].series
-    series, clash = _overlaid(group, job.options.duplicates or "first")
-    job.spend(len(series.values))
-    if clash and job.options.duplicates is None:
+    series, clash = _overlaid(group, context.options.duplicates or "first")
+    context.spend(len(series.values))
+    if clash and context.options.duplicates is None:
         later, period = clash
         earlier = next(p for p in group if not np.isnan(p.series.between(period, period + 1)[0]))
         raise InputError(
             f"{series.key.name!r} has two values for {series.label(period)}: in "
-            f"{_whereabouts(earlier, job)} and in {_whereabouts(later, job)}. Remove one, or set "
-            "duplicates=first or duplicates=last"
+            f"{_whereabouts(earlier, context)} and in {_whereabouts(later, context)}. "
+            "Remove one, or set duplicates=first or duplicates=last"
         )
     return series
 
 
-def _whereabouts(piece: Piece, job: Job) -> str:
-    member = f" of {piece.origin}" if piece.origin != job.origin else ""
+def _whereabouts(piece: Piece, context: ReadContext) -> str:
+    member = f" of {piece.origin}" if piece.origin != context.origin else ""
     return f"the series that starts at {piece.place}{member}"
 
 

@@ -31,6 +31,11 @@ class StoredDefinition:
         return str(self.document["model"])
 
     @property
+    def method(self) -> int:
+        """Definitions that were stored before there was a choice name none."""
+        return int(self.settings.get("method", 1))
+
+    @property
     def title(self) -> str:
         return str(self.document.get("title") or self.index_id)
 

@@ -1,4 +1,4 @@
-"""Editions that wait for approval or for an embargo to end. An index has at most one pending."""
+"""Vintages that wait for approval or for an embargo to end. An index has at most one pending."""
 
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -10,7 +10,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import drafts
-from conjuncture.store.vintages import Edition
+from conjuncture.store.vintages import UnpublishedVintage
 
 DraftStatus = Literal["pending", "published", "rejected", "superseded"]
 
@@ -36,10 +36,14 @@ class Draft:
 _FIELDS = [drafts.c[field.name] for field in fields(Draft)]
 
 
-def add(db: sa.Connection, edition: Edition, **terms: Any) -> Draft:
-    content = vars(edition) | {"as_of": times.label(edition.as_of)}
-    record = {"index_id": edition.index_id, "status": "pending", "revised": content.pop("revised")}
-    insert = drafts.insert().values(edition=content, **record, **terms)
+def add(db: sa.Connection, unpublished: UnpublishedVintage, **conditions: Any) -> Draft:
+    stored = vars(unpublished) | {"as_of": times.label(unpublished.as_of)}
+    record = {
+        "index_id": unpublished.index_id,
+        "status": "pending",
+        "revised": stored.pop("revised"),
+    }
+    insert = drafts.insert().values(edition=stored, **record, **conditions)
     return Draft(**db.execute(insert.returning(*_FIELDS)).mappings().one())
 
 
@@ -52,10 +56,12 @@ def get(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
     return Draft(**row)
 
 
-def edition(db: sa.Connection, draft: Draft) -> Edition:
+def content(db: sa.Connection, draft: Draft) -> UnpublishedVintage:
     query = sa.select(drafts.c.edition, drafts.c.revised).filter_by(id=draft.id)
-    content, revised = db.execute(query).one()
-    return Edition(**content | {"as_of": times.parse(content["as_of"]), "revised": revised})
+    stored, revised = db.execute(query).one()
+    return UnpublishedVintage(
+        **stored | {"as_of": times.parse(stored["as_of"]), "revised": revised}
+    )
 
 
 def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Draft]:

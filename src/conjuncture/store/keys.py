@@ -4,16 +4,15 @@ import hashlib
 import secrets
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
 
 import sqlalchemy as sa
 
+from conjuncture.core.choices import Role
 from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.store import audit
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import api_keys
 
-Role = Literal["reader", "analyst", "admin"]
 ROLES: tuple[Role, ...] = ("reader", "analyst", "admin")
 """Each may do all that the ones before it may."""
 

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
+from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import NotFoundError
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import deliveries, release_decisions, releases, series
 
 Verdict = Literal["accepted", "withdrawn"]
-ReleaseStatus = Literal["stored", "suspect", "accepted", "withdrawn"]
 
 
 _NEXT = sa.select(sa.func.coalesce(sa.func.max(releases.c.id), 0) + 1).scalar_subquery()

@@ -21,7 +21,7 @@ Rows = dict[str, Values]
 
 
 @dataclass(frozen=True)
-class Edition:
+class UnpublishedVintage:
     """A vintage before it is published."""
 
     index_id: str
@@ -43,8 +43,10 @@ class Edition:
     previous_hash: str
 
     def seal(self, published_at: datetime) -> str:
-        """The hash of the whole edition, which includes the hash of the vintage before."""
-        content = {field.name: getattr(self, field.name) for field in fields(Edition)} | {
+        """The hash of the whole vintage, which includes the hash of the vintage before."""
+        content = {
+            field.name: getattr(self, field.name) for field in fields(UnpublishedVintage)
+        } | {
             "as_of": times.label(self.as_of),
             "published_at": times.label(published_at),
             "revised": hashlib.sha256(self.revised).hexdigest(),
@@ -87,12 +89,12 @@ _SUMMARY = [vintages.c[field.name] for field in fields(VintageSummary)]
 _WHOLE = [vintages.c[field.name] for field in fields(Vintage)]
 
 
-def add(db: sa.Connection, edition: Edition, published_at: datetime) -> Vintage:
-    record: dict[str, Any] = {"published_at": published_at, "hash": edition.seal(published_at)}
-    record |= vars(edition)
+def add(db: sa.Connection, unpublished: UnpublishedVintage, published_at: datetime) -> Vintage:
+    record: dict[str, Any] = {"published_at": published_at, "hash": unpublished.seal(published_at)}
+    record |= vars(unpublished)
     frozen = record.pop("frozen")
     db.execute(vintages.insert(), record)
-    owner = {"index_id": edition.index_id, "vintage": edition.number}
+    owner = {"index_id": unpublished.index_id, "vintage": unpublished.number}
     if frozen:
         rows = [owner | {"period": period, "content": values} for period, values in frozen.items()]
         db.execute(frozen_values.insert(), rows)
@@ -169,13 +171,15 @@ def revised(db: sa.Connection, index_id: str, number: int) -> bytes:
     return packed
 
 
-def edition(db: sa.Connection, vintage: Vintage, froze: Rows) -> Edition:
+def as_sealed(db: sa.Connection, vintage: Vintage, froze: Rows) -> UnpublishedVintage:
     """A vintage as it was sealed, given the months that froze in it."""
     stored: Json = vars(vintage) | {
         "frozen": froze,
         "revised": revised(db, vintage.index_id, vintage.number),
     }
-    return Edition(**{field.name: stored[field.name] for field in fields(Edition)})
+    return UnpublishedVintage(
+        **{field.name: stored[field.name] for field in fields(UnpublishedVintage)}
+    )
 
 
 def _frozen(index_id: str) -> sa.Select[*tuple[Any, ...]]:

@@ -6,9 +6,10 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from conjuncture.core.choices import Role
 from conjuncture.jobs.service import Service
 from conjuncture.store import keys
-from conjuncture.store.keys import Key, Role
+from conjuncture.store.keys import Key
 
 _BEARER = HTTPBearer(auto_error=False, description="A key from `conjuncture keys create`")
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}

@@ -9,9 +9,10 @@ from fastapi import Depends, Path, Query, Request, Response
 from pydantic import Field
 
 from conjuncture.core import times
+from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import Strict
-from conjuncture.jobs.views import Selection, View
+from conjuncture.jobs.queries.views import Selection
 from conjuncture.store.paging import Page
 
 T = TypeVar("T")

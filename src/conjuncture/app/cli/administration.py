@@ -1,20 +1,18 @@
 """Commands for the operator: keys, the audit log, checking the record, and backups."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from conjuncture.app.cli import console
 from conjuncture.app.cli.console import JsonOption
 from conjuncture.core import times
+from conjuncture.core.choices import Role
 from conjuncture.core.errors import ConjunctureError
-from conjuncture.jobs import verification
-from conjuncture.jobs.service import Service
-from conjuncture.store import audit as log
-from conjuncture.store import backup as backups
-from conjuncture.store import keys, tables
-from conjuncture.store.paging import Page
+
+if TYPE_CHECKING:
+    from conjuncture.store import backup as backups
 
 commands = typer.Typer()
 key_commands = console.group(commands, "keys", "Create, list and revoke API keys.")
@@ -22,10 +20,12 @@ key_commands = console.group(commands, "keys", "Create, list and revoke API keys
 
 @key_commands.command()
 def create(
-    role: Annotated[keys.Role, typer.Option()],
+    role: Annotated[Role, typer.Option()],
     name: Annotated[str, typer.Option(help="Who holds it. The audit log shows this.")] = "unnamed",
 ) -> None:
     """Print a new key, this once."""
+    from conjuncture.store import keys
+
     with console.transaction() as db:
         _, secret = keys.create(db, role, name, console.actor())
     print(secret)
@@ -34,6 +34,8 @@ def create(
 @key_commands.command("list")
 def list_keys(as_json: JsonOption = False) -> None:
     """Without their secrets, which are not stored."""
+    from conjuncture.store import keys
+
     with console.transaction() as db:
         console.report(keys.listing(db), as_json)
 
@@ -41,6 +43,8 @@ def list_keys(as_json: JsonOption = False) -> None:
 @key_commands.command()
 def revoke(number: console.NumberArgument) -> None:
     """It stops working at once."""
+    from conjuncture.store import keys
+
     with console.transaction() as db:
         keys.revoke(db, number, console.actor())
     print(f"Key {number} is revoked.")
@@ -53,6 +57,9 @@ def audit(
     as_json: JsonOption = False,
 ) -> None:
     """Show who did what, newest first."""
+    from conjuncture.store import audit as log
+    from conjuncture.store.paging import Page
+
     with console.transaction() as db:
         entries = log.entries(db, Page(limit), subject)
     lines = [vars(e) | {"details": [f"{k}={v}" for k, v in e.details.items()]} for e in entries]
@@ -62,6 +69,8 @@ def audit(
 @commands.command()
 def verify(index: Annotated[str | None, typer.Argument(help="By default all.")] = None) -> None:
     """Check the hash chain, and recompute every vintage from the stored releases."""
+    from conjuncture.jobs.publishing import verification
+
     with console.transaction() as db:
         verdict = verification.verify(db, index, console.progress)
     for fault in verdict.faults:
@@ -79,6 +88,8 @@ def verify(index: Annotated[str | None, typer.Argument(help="By default all.")] 
 @commands.command()
 def backup(file: Path) -> None:
     """Write the whole database to a file. The service may keep running."""
+    from conjuncture.store import backup as backups
+
     with console.transaction() as db:
         manifest = backups.write(db, file)
     print(f"Backed up {_size(manifest)} to {file}.")
@@ -87,11 +98,16 @@ def backup(file: Path) -> None:
 @commands.command()
 def restore(file: Path) -> None:
     """Load a backup into an empty home or database: all of it, or nothing."""
+    from conjuncture.jobs.service import Service
+    from conjuncture.store import backup as backups
+
     with Service.open(upgrade=False) as service, service.transaction() as db:
         manifest = backups.restore(db, file, console.actor())
     print(f"Restored {_size(manifest)}, as they stood at {times.label(manifest.created_at)}.")
 
 
-def _size(manifest: backups.Manifest) -> str:
+def _size(manifest: "backups.Manifest") -> str:
+    from conjuncture.store import tables
+
     releases, vintages = manifest.rows(tables.releases), manifest.rows(tables.vintages)
     return f"{releases} releases and {vintages} vintages"

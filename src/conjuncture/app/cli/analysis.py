@@ -1,7 +1,7 @@
 """Commands that explain an index."""
 
 import re
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,10 +14,11 @@ from conjuncture.app.cli.console import (
     VintageOption,
 )
 from conjuncture.app.cli.studies import ChronologyOption, read_chronology
+from conjuncture.core.choices import Rule, View
 from conjuncture.core.errors import InputError
-from conjuncture.core.validation import validated
-from conjuncture.jobs import analysis, dating, explanation, views
-from conjuncture.models.analysis.chronology import Rule
+
+if TYPE_CHECKING:
+    from conjuncture.jobs.queries import explanation
 
 commands = typer.Typer()
 
@@ -31,12 +32,14 @@ def chronology(
     index: IndexArgument,
     rule: Rule | None = None,
     vintage: VintageOption = None,
-    view: views.View = "published",
+    view: View = "published",
     as_json: JsonOption = False,
 ) -> None:
     """The index's recessions, and when each peak and trough was first called."""
+    from conjuncture.jobs.queries import turning_points
+
     with console.transaction() as db:
-        console.report(dating.chronicle(db, index, vintage, rule, view), as_json)
+        console.report(turning_points.chronicle(db, index, vintage, rule, view), as_json)
 
 
 @commands.command()
@@ -48,6 +51,8 @@ def contributions(
     as_json: JsonOption = False,
 ) -> None:
     """Each component's part in growth, and its weights by lag."""
+    from conjuncture.jobs.queries import analysis
+
     with console.transaction() as db:
         found = analysis.contributions(db, index, vintage, start, end)
     rows = [{"period": row.period, "growth": row.growth} | row.parts for row in found.observations]
@@ -69,6 +74,8 @@ def changes(
     as_json: JsonOption = False,
 ) -> None:
     """Split the move between two vintages into new data, revisions and parameters."""
+    from conjuncture.jobs.queries import explanation
+
     with console.transaction() as db:
         console.report(explanation.changes(db, index, first, second, period), as_json)
 
@@ -78,6 +85,8 @@ def outlook(
     index: IndexArgument, vintage: VintageOption = None, as_json: JsonOption = False
 ) -> None:
     """The recession probability of the next twelve months, or the forecasts."""
+    from conjuncture.jobs.queries import analysis
+
     with console.transaction() as db:
         console.report(analysis.outlook(db, index, vintage), as_json)
 
@@ -91,6 +100,8 @@ def outcomes(
     as_json: JsonOption = False,
 ) -> None:
     """Each published forecast beside what then happened."""
+    from conjuncture.jobs.queries import analysis
+
     with console.transaction() as db:
         console.report(analysis.outcomes(db, index, vintage, start, end), as_json)
 
@@ -102,6 +113,8 @@ def revisions(
     as_json: JsonOption = False,
 ) -> None:
     """How much the estimates of one month differ, for the index and its components."""
+    from conjuncture.jobs.queries import analysis
+
     with console.transaction() as db:
         found = analysis.revision_statistics(db, index, window)
     rows = [
@@ -118,12 +131,14 @@ def correlation(
     index: IndexArgument,
     series: Annotated[str, typer.Argument(help="A quarterly series, such as GDP.")],
     vintage: VintageOption = None,
-    view: views.View = "published",
+    view: View = "published",
     start: StartOption = None,
     end: EndOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Correlate the index with a quarterly series."""
+    from conjuncture.jobs.queries import analysis, views
+
     selection = views.Selection(view, start, end)
     with console.transaction() as db:
         console.report(analysis.correlate(db, index, series, vintage, selection), as_json)
@@ -134,12 +149,14 @@ def compare(
     first: Annotated[str, typer.Argument(help="An index, or INDEX.COLUMN.")],
     second: Annotated[str, typer.Argument(help="Another.")],
     chronology: ChronologyOption = None,
-    view: views.View = "published",
+    view: View = "published",
     start: StartOption = None,
     end: EndOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compare two indexes: cross-correlations, coherency, and recessions."""
+    from conjuncture.jobs.queries import analysis, views
+
     reference, selection = read_chronology(chronology), views.Selection(view, start, end)
     with console.transaction() as db:
         console.report(analysis.compare(db, first, second, reference, selection), as_json)
@@ -154,12 +171,17 @@ def what_if(
     as_json: JsonOption = False,
 ) -> None:
     """The reading that hypothetical next values would give. Stores nothing."""
+    from conjuncture.jobs.queries import explanation
+
     suppositions = [_supposition(text) for text in values]
     with console.transaction() as db:
         console.report(explanation.what_if(db, index, suppositions), as_json)
 
 
-def _supposition(text: str) -> explanation.Supposition:
+def _supposition(text: str) -> "explanation.Supposition":
+    from conjuncture.core.validation import validated
+    from conjuncture.jobs.queries import explanation
+
     if (match := _SUPPOSITION.fullmatch(text)) is None:
         raise InputError(f"{text!r} is not a hypothetical value: write SERIES=101.5 or SERIES=-1%")
     size = {"percent" if match["percent"] else "value": match["size"]}

@@ -5,14 +5,15 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import orjson
-import sqlalchemy as sa
 import typer
 
 from conjuncture.core import times
-from conjuncture.jobs.service import Service
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
 
 T = TypeVar("T")
 
@@ -38,7 +39,9 @@ def group(parent: typer.Typer, name: str, summary: str) -> typer.Typer:
 
 
 @contextmanager
-def transaction() -> Iterator[sa.Connection]:
+def transaction() -> "Iterator[sa.Connection]":
+    from conjuncture.jobs.service import Service
+
     with Service.open() as service, service.transaction() as db:
         yield db
 

@@ -4,19 +4,18 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from conjuncture.app.cli import console
 from conjuncture.app.cli.console import JsonOption, SetOption
 from conjuncture.core.errors import ConjunctureError, InputError
-from conjuncture.jobs import config, polling
-from conjuncture.jobs import ingest as intake
-from conjuncture.jobs.parcels import Parcel, require_size
-from conjuncture.jobs.service import Service
-from conjuncture.sources import writing
-from conjuncture.store import catalogue, database
+
+if TYPE_CHECKING:
+    from conjuncture.jobs import config
+    from conjuncture.jobs.intake import ingest as intake
+    from conjuncture.jobs.intake.input_files import InputFile
 
 commands = typer.Typer()
 
@@ -26,8 +25,11 @@ SourceOption = Annotated[str | None, typer.Option(help="Use the options saved fo
 @commands.command()
 def read(file: Path, settings: SetOption = None, source: SourceOption = None) -> None:
     """Print what a file holds as series,period,value. Stores nothing."""
-    parcel = _parcel(config.load(config.home()), file, source, settings, None)
-    sys.stdout.writelines(f"{line}\n" for line in writing.native(parcel.releases))
+    from conjuncture.jobs import config
+    from conjuncture.sources import writing
+
+    parsed = _input_file(config.load(config.home()), file, source, settings, None)
+    sys.stdout.writelines(f"{line}\n" for line in writing.native(parsed.releases))
 
 
 @commands.command()
@@ -42,15 +44,20 @@ def ingest(
     as_json: JsonOption = False,
 ) -> None:
     """Store releases: all of them, or none."""
+    from conjuncture.jobs.intake import ingest as intake
+    from conjuncture.jobs.service import Service
+
     with Service.open() as service:
         paths = console.progress(list(_files_in(files)), "Reading")
-        parcels = [_parcel(service.config, path, source, settings, released_at) for path in paths]
+        inputs = [
+            _input_file(service.config, path, source, settings, released_at) for path in paths
+        ]
         with service.transaction() as db:
             if dry_run:
-                outcome = intake.preview(db, service.config, parcels, console.actor())
+                outcome = intake.preview(db, service.config, inputs, console.actor())
             else:
                 outcome = intake.store(
-                    db, service.config, parcels, console.actor(), console.progress
+                    db, service.config, inputs, console.actor(), console.progress
                 )
     if as_json or dry_run:
         console.report(outcome, as_json)
@@ -63,6 +70,8 @@ def ingest(
 @commands.command()
 def series(as_json: JsonOption = False) -> None:
     """List the stored series."""
+    from conjuncture.store import catalogue
+
     with console.transaction() as db:
         console.report(catalogue.listing(db), as_json)
 
@@ -70,6 +79,10 @@ def series(as_json: JsonOption = False) -> None:
 @commands.command()
 def sources(as_json: JsonOption = False) -> None:
     """Show how each source in conjuncture.toml stands."""
+    from conjuncture.jobs.intake import polling
+    from conjuncture.jobs.service import Service
+    from conjuncture.store import database
+
     with Service.open() as service, service.transaction() as db:
         console.report(polling.states(db, service.config, database.clock(db)), as_json)
 
@@ -77,6 +90,9 @@ def sources(as_json: JsonOption = False) -> None:
 @commands.command()
 def poll(names: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...")] = None) -> None:
     """Fetch what is new from the named feeds, by default all."""
+    from conjuncture.jobs.intake import polling
+    from conjuncture.jobs.service import Service
+
     failures = []
     with Service.open() as service:
         names = names or [name for name, source in service.config.source.items() if source.feed]
@@ -92,16 +108,18 @@ def poll(names: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]..."
         raise ConjunctureError("; ".join(failures))
 
 
-def _parcel(
-    settings: config.Config,
+def _input_file(
+    settings: "config.Config",
     path: Path,
     source: str | None,
     options: list[str] | None,
     date: str | None,
-) -> Parcel:
+) -> "InputFile":
+    from conjuncture.jobs.intake.input_files import InputFile, require_size
+
     require_size(settings, path.name, path.stat().st_size)
     content = path.read_bytes()
-    return Parcel.read(settings, path.name, content, source, options or (), console.moment(date))
+    return InputFile.read(settings, path.name, content, source, options or (), console.moment(date))
 
 
 def _files_in(paths: list[Path]) -> Iterator[Path]:
@@ -121,7 +139,7 @@ def _hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$")) for part in path.parts)
 
 
-def _summarise(receipts: list[intake.Receipt]) -> None:
+def _summarise(receipts: "list[intake.Receipt]") -> None:
     count = Counter(receipt.status for receipt in receipts)
     stored = len(receipts) - count["duplicate"]
     new, revised = sum(r.new for r in receipts), sum(r.revised for r in receipts)

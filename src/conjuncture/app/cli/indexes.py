@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,11 +15,12 @@ from conjuncture.app.cli.console import (
     VintageOption,
 )
 from conjuncture.core import times
+from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
-from conjuncture.jobs import estimation, indexes, presets, publication, views
-from conjuncture.jobs.config import parse_toml
-from conjuncture.jobs.service import Service
-from conjuncture.store import definitions, estimations, vintages
+from conjuncture.jobs import presets
+
+if TYPE_CHECKING:
+    from conjuncture.store import estimations
 
 commands = typer.Typer()
 
@@ -33,6 +34,10 @@ def define(
     preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
+    from conjuncture.jobs import indexes
+    from conjuncture.jobs.config import parse_toml
+    from conjuncture.models.contract import NEWEST_METHOD
+
     if file is not None and preset is None:
         document = parse_toml(file.read_bytes(), str(file))
     elif preset is not None and file is None:
@@ -42,11 +47,15 @@ def define(
     with console.transaction() as db:
         stored, changed = indexes.define(db, document, console.actor())
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
+    if stored.method < NEWEST_METHOD:
+        console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST_METHOD}`.")
 
 
 @commands.command("indexes")
 def list_indexes(as_json: JsonOption = False) -> None:
     """List the indexes."""
+    from conjuncture.store import definitions, vintages
+
     with console.transaction() as db:
         rows = []
         for definition in definitions.current(db):
@@ -62,6 +71,9 @@ def list_indexes(as_json: JsonOption = False) -> None:
 @commands.command()
 def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
     """Run an index on the releases known at a time, and publish the result."""
+    from conjuncture.jobs.publishing import publication
+    from conjuncture.jobs.service import Service
+
     with Service.open() as service, service.transaction() as db:
         moment = console.moment(as_of)
         outcome = publication.publish(
@@ -78,6 +90,9 @@ def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
 @commands.command()
 def replay(index: IndexArgument, start: FromOption = None, end: ToOption = None) -> None:
     """Publish one vintage for each stored release date after the latest vintage."""
+    from conjuncture.jobs.publishing import publication
+    from conjuncture.jobs.service import Service
+
     first, last = times.parse_start(start) if start else None, console.moment(end)
     with Service.open() as service:
         made = publication.replay(service, index, console.actor(), first, last, console.progress)
@@ -96,6 +111,9 @@ def reestimate(
     as_json: JsonOption = False,
 ) -> None:
     """Fit the parameters again on all that is known. The result is a candidate."""
+    from conjuncture.jobs.publishing import estimation
+    from conjuncture.jobs.service import Service
+
     with Service.open() as service:
         console.say(f"Estimating {index}")
         with service.transaction() as db:
@@ -106,7 +124,7 @@ def reestimate(
     show_estimation(made, as_json)
 
 
-def show_estimation(made: estimations.Estimation, as_json: bool) -> None:
+def show_estimation(made: "estimations.Estimation", as_json: bool) -> None:
     if as_json:
         console.report(made, as_json)
         return
@@ -128,13 +146,15 @@ def export(
         bool, typer.Option("--all-vintages", help="Each, oldest first.")
     ] = False,
     as_of: AsOfOption = None,
-    view: views.View = "published",
+    view: View = "published",
     start: console.StartOption = None,
     end: console.EndOption = None,
     detail: Annotated[bool, typer.Option("--detail", help="Add the contributions.")] = False,
     base_year: Annotated[int | None, typer.Option(help="Levels average 100 in this year.")] = None,
 ) -> None:
     """Print an index as CSV."""
+    from conjuncture.jobs.queries import views
+
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
     selection = views.Selection(view, start, end, detail, base_year)

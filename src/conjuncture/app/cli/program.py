@@ -12,7 +12,6 @@ from conjuncture import __version__
 from conjuncture.app import logs
 from conjuncture.app.cli import administration, analysis, data, indexes, review, serving, studies
 from conjuncture.core.errors import ConjunctureError
-from conjuncture.store import database
 
 program = typer.Typer(
     help="Business-cycle indexes whose published values stay frozen.\n\n"
@@ -43,12 +42,14 @@ def run() -> None:
         program(prog_name="conjuncture")
     except ConjunctureError as error:
         _fail(str(error))
-    except database.OUTAGES as error:
-        cause = database.cause(error)
-        _fail(f"the database failed ({cause}). Nothing is half-written: run the command again")
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except Exception as error:
+        from conjuncture.store import database
+
+        if isinstance(error, database.OUTAGES):
+            cause = database.cause(error)
+            _fail(f"the database failed ({cause}). Nothing is half-written: run the command again")
         if os.environ.get("CONJUNCTURE_DEBUG"):
             raise
         cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"

@@ -1,15 +1,16 @@
 """Commands by which an analyst rules on releases, estimations and drafts."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from conjuncture.app.cli import console
 from conjuncture.app.cli.console import IndexArgument, JsonOption
 from conjuncture.app.cli.indexes import ForceOption, show_estimation
-from conjuncture.jobs import estimation, gate, holds
-from conjuncture.jobs.service import Service
-from conjuncture.store import definitions, drafts, estimations, releases
+from conjuncture.core.choices import ReleaseStatus
+
+if TYPE_CHECKING:
+    from conjuncture.store import releases
 
 commands = typer.Typer()
 release_commands = console.group(commands, "releases", "List, accept and withdraw releases.")
@@ -21,10 +22,10 @@ ReasonOption = Annotated[str, typer.Option(help="Kept in the audit log.")]
 
 
 @release_commands.command("list")
-def list_releases(
-    status: releases.ReleaseStatus | None = None, as_json: JsonOption = False
-) -> None:
+def list_releases(status: ReleaseStatus | None = None, as_json: JsonOption = False) -> None:
     """Newest first."""
+    from conjuncture.store import releases
+
     with console.transaction() as db:
         found = releases.listing(db, status=status)
     brief = ("id", "name", "released_at", "status", "suspicions")
@@ -36,6 +37,8 @@ def list_releases(
 @release_commands.command("holds")
 def list_holds(as_json: JsonOption = False) -> None:
     """Which indexes wait for a ruling on which release, and why."""
+    from conjuncture.jobs.intake import holds
+
     with console.transaction() as db:
         console.report(holds.everywhere(db), as_json)
 
@@ -52,7 +55,9 @@ def withdraw(number: Number, reason: ReasonOption = "") -> None:
     _rule(number, "withdrawn", reason)
 
 
-def _rule(number: int, verdict: releases.Verdict, reason: str) -> None:
+def _rule(number: int, verdict: "releases.Verdict", reason: str) -> None:
+    from conjuncture.jobs.intake import holds
+
     with console.transaction() as db:
         holds.decide(db, number, verdict, reason, console.actor())
     print(f"Release {number} is {verdict}.")
@@ -61,6 +66,8 @@ def _rule(number: int, verdict: releases.Verdict, reason: str) -> None:
 @estimation_commands.command("list")
 def list_estimations(index: IndexArgument, as_json: JsonOption = False) -> None:
     """Oldest first."""
+    from conjuncture.store import definitions, estimations
+
     with console.transaction() as db:
         console.report(estimations.listing(db, definitions.get(db, index).index_id), as_json)
 
@@ -68,6 +75,8 @@ def list_estimations(index: IndexArgument, as_json: JsonOption = False) -> None:
 @estimation_commands.command("show")
 def show_diagnostics(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
     """With its diagnostics."""
+    from conjuncture.store import estimations
+
     with console.transaction() as db:
         found = estimations.get(db, index, number)
     show_estimation(found, as_json)
@@ -78,6 +87,8 @@ def show_diagnostics(index: IndexArgument, number: Number, as_json: JsonOption =
 @estimation_commands.command()
 def adopt(index: IndexArgument, number: Number, force: ForceOption = False) -> None:
     """Put it in force for the months that are not frozen yet."""
+    from conjuncture.jobs.publishing import estimation
+
     with console.transaction() as db:
         estimation.adopt(db, index, number, console.actor(), force)
     print(f"Estimation {number} of {index} is adopted.")
@@ -86,6 +97,8 @@ def adopt(index: IndexArgument, number: Number, force: ForceOption = False) -> N
 @estimation_commands.command("reject")
 def reject_estimation(index: IndexArgument, number: Number) -> None:
     """Rejecting the one in force brings back the one adopted before it."""
+    from conjuncture.jobs.publishing import estimation
+
     with console.transaction() as db:
         estimation.reject(db, index, number, console.actor())
     print(f"Estimation {number} of {index} is rejected.")
@@ -94,6 +107,8 @@ def reject_estimation(index: IndexArgument, number: Number) -> None:
 @draft_commands.command("list")
 def list_drafts(index: IndexArgument, as_json: JsonOption = False) -> None:
     """Newest first."""
+    from conjuncture.store import definitions, drafts
+
     with console.transaction() as db:
         console.report(drafts.listing(db, definitions.get(db, index).index_id), as_json)
 
@@ -101,6 +116,8 @@ def list_drafts(index: IndexArgument, as_json: JsonOption = False) -> None:
 @draft_commands.command("show")
 def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
     """With the months that it would freeze."""
+    from conjuncture.jobs.publishing import gate
+
     with console.transaction() as db:
         console.report(gate.preview(db, index, number), as_json)
 
@@ -108,6 +125,9 @@ def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False
 @draft_commands.command()
 def approve(index: IndexArgument, number: Number) -> None:
     """It is published at once, or when its embargo ends."""
+    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.service import Service
+
     with Service.open() as service, service.transaction() as db:
         draft = gate.approve(db, service.config, index, number, console.actor())
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
@@ -117,6 +137,8 @@ def approve(index: IndexArgument, number: Number) -> None:
 @draft_commands.command("reject")
 def reject_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
     """Nothing of it is published."""
+    from conjuncture.jobs.publishing import gate
+
     with console.transaction() as db:
         gate.reject(db, index, number, reason, console.actor())
     print(f"Draft {number} of {index} is rejected.")

@@ -10,7 +10,6 @@ import typer
 
 from conjuncture.app import logs
 from conjuncture.app.cli import console
-from conjuncture.jobs.service import Service
 
 commands = typer.Typer()
 
@@ -22,8 +21,9 @@ Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")
 def demo(port: Port = 8000) -> None:
     """Load the bundled US data, publish, and serve."""
     from conjuncture.app import server
-    from conjuncture.jobs import demo as bundled
-    from conjuncture.jobs import views
+    from conjuncture.jobs.processes import demo as bundled
+    from conjuncture.jobs.queries import views
+    from conjuncture.jobs.service import Service
     from conjuncture.store import keys
 
     with server.listening("127.0.0.1", port) as socket, Service.open() as service:
@@ -49,6 +49,7 @@ def serve(
 ) -> None:
     """Run the API, the dashboard, the scheduler and one worker."""
     from conjuncture.app import server
+    from conjuncture.jobs.service import Service
 
     with server.listening(host, port) as socket, Service.open() as service:
         server.serve(service, socket, api_only)
@@ -57,7 +58,8 @@ def serve(
 @commands.command()
 def worker(attached: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
     """Run jobs from the queue. Any number of workers may share a database."""
-    from conjuncture.jobs.worker import work
+    from conjuncture.jobs.processes.worker import work
+    from conjuncture.jobs.service import Service
 
     stop = _stop_on_signal()
 
@@ -75,7 +77,8 @@ def worker(attached: Annotated[bool, typer.Option(hidden=True)] = False) -> None
 @commands.command()
 def scheduler() -> None:
     """Watch the inbox, and enqueue what is due."""
-    from conjuncture.jobs.scheduler import running
+    from conjuncture.jobs.processes.scheduler import running
+    from conjuncture.jobs.service import Service
 
     stop = _stop_on_signal()
     with Service.open() as service, running(service):

@@ -4,19 +4,18 @@ import csv
 import re
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import orjson
-import tomli_w
 import typer
 
 from conjuncture.app.cli import console
 from conjuncture.app.cli.console import FromOption, IndexArgument, JsonOption, SetOption, ToOption
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json
-from conjuncture.jobs.studies import Assignment
-from conjuncture.sources import reading
+
+if TYPE_CHECKING:
+    from conjuncture.core.series import Json
 
 commands = typer.Typer()
 
@@ -61,6 +60,8 @@ def screen(
     as_json: JsonOption = False,
 ) -> None:
     """Rank series as leading, coincident or lagging against an index."""
+    import tomli_w
+
     options = ({"candidates": candidates} if candidates else {}) | _assignments(settings)
     report = _carry_out(index, "screen", options)
     _show(report, as_json)
@@ -81,7 +82,9 @@ def study(
     _show(_carry_out(index, name, _assignments(settings)), as_json)
 
 
-def read_chronology(path: Path | None) -> list[Json]:
+def read_chronology(path: Path | None) -> "list[Json]":
+    from conjuncture.sources import reading
+
     if path is None:
         return []
     content = path.read_bytes()
@@ -100,7 +103,7 @@ def read_chronology(path: Path | None) -> list[Json]:
     return [{"peak": periods.label(run[0] - 1), "trough": periods.label(run[-1])} for run in runs]
 
 
-def _show(report: Json, as_json: bool) -> None:
+def _show(report: "Json", as_json: bool) -> None:
     """A terminal is too narrow for a column for each lead, so those are only in the JSON."""
 
     def narrowed(value: Any) -> Any:
@@ -111,14 +114,16 @@ def _show(report: Json, as_json: bool) -> None:
     console.report(report if as_json else narrowed(report), as_json)
 
 
-def _carry_out(index: str, name: str, options: Json) -> Json:
+def _carry_out(index: str, name: str, options: "Json") -> "Json":
+    from conjuncture.jobs.queries.studies import Assignment
+
     with console.transaction() as db:
         assignment = Assignment.new(db, index, name, options)
         console.say(f"Running the {name} of {index}")
         return assignment.carry_out(console.progress)
 
 
-def _assignments(texts: list[str] | None) -> Json:
+def _assignments(texts: list[str] | None) -> "Json":
     """A value is JSON where it can be, and otherwise text."""
     options: dict[str, Any] = {}
     for text in texts or ():

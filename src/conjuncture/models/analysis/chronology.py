@@ -20,9 +20,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from conjuncture.core import periods, times
+from conjuncture.core.choices import Rule
 from conjuncture.core.series import Floats, Json
 
-Rule = Literal["real-time", "probability", "growth"]
 Kind = Literal["peak", "trough"]
 
 COLUMNS: dict[Rule, str] = {

@@ -7,12 +7,13 @@ from datetime import datetime
 from pydantic import Field
 
 from conjuncture.core import periods, times
+from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
 from conjuncture.models import cycle
 from conjuncture.models.analysis import scoring
-from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, Rule, calls
+from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, calls
 from conjuncture.models.contract import Brief, Model, Study
 from conjuncture.models.markov_switching.settings import Settings
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from conjuncture.core.errors import InputError
-from conjuncture.sources.job import Job
+from conjuncture.sources.context import ReadContext
 
 _GZIP = b"\x1f\x8b"
 _COMPANION = re.compile(
@@ -25,14 +25,14 @@ def is_archive(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06", _GZIP))
 
 
-def members(content: bytes, job: Job) -> Iterator[tuple[str, bytes]]:
+def members(content: bytes, context: ReadContext) -> Iterator[tuple[str, bytes]]:
     """The name and content of each data file, by name."""
     if content.startswith(_GZIP):
         with _undamaged(), gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            unpacked = _within_limit(stream, job)
-        yield job.origin.removesuffix(".gz"), unpacked
+            unpacked = _within_limit(stream, context)
+        yield context.origin.removesuffix(".gz"), unpacked
         return
-    with opened(content, job) as archive:
+    with opened(content, context) as archive:
         files = [info for info in archive.infolist() if not info.filename.endswith("/")]
         wanted = [info for info in files if not _COMPANION.search(info.filename)]
         if not wanted:
@@ -57,19 +57,19 @@ def names(content: bytes) -> set[str]:
         return set()
 
 
-def opened(content: bytes, job: Job) -> zipfile.ZipFile:
+def opened(content: bytes, context: ReadContext) -> zipfile.ZipFile:
     """A zip whose declared contents are within the limits."""
     with _undamaged():
         archive = zipfile.ZipFile(io.BytesIO(content))
     listed = archive.infolist()
-    job.unpack(sum(info.file_size for info in listed), len(listed))
+    context.unpack(sum(info.file_size for info in listed), len(listed))
     return archive
 
 
-def _within_limit(stream: gzip.GzipFile, job: Job) -> bytes:
+def _within_limit(stream: gzip.GzipFile, context: ReadContext) -> bytes:
     chunks = []
     while chunk := stream.read(1 << 22):
-        job.unpack(len(chunk))
+        context.unpack(len(chunk))
         chunks.append(chunk)
     return b"".join(chunks)
 

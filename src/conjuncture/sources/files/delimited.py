@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from conjuncture.core.errors import InputError, LimitError
-from conjuncture.sources.job import Job
-from conjuncture.sources.tables import numbers, stamps
+from conjuncture.sources.context import ReadContext
+from conjuncture.sources.tables import date_cells, numbers
 from conjuncture.sources.tables.table import Table, columns_of
 
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
@@ -17,21 +17,21 @@ _NATIVE = re.compile(r"series([,;\t|])period\1value\b")
 _WINDOW = 6000
 
 
-def table(text: str, job: Job) -> Table:
+def table(text: str, context: ReadContext) -> Table:
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
-    if job.options.delimiter:
-        delimiter = _DELIMITERS.get(job.options.delimiter, " ")
+    if context.options.delimiter:
+        delimiter = _DELIMITERS.get(context.options.delimiter, " ")
     else:
         delimiter = declared[1] if declared else _sniffed(text)
-    if text.count(delimiter) > job.limits.cells and delimiter != " ":
-        raise LimitError(f"the table has more than {job.limits.cells:,} cells: split it")
+    if text.count(delimiter) > context.limits.cells and delimiter != " ":
+        raise LimitError(f"the table has more than {context.limits.cells:,} cells: split it")
     if delimiter == " ":
-        return Table(columns_of(_aligned(text), job.limits), _place, point_decimal=True)
+        return Table(columns_of(_aligned(text), context.limits), _place, point_decimal=True)
     try:
-        columns = columns_of(_rows(text, delimiter, strict=True), job.limits)
+        columns = columns_of(_rows(text, delimiter, strict=True), context.limits)
     except csv.Error:
-        columns = columns_of(_rows(text, delimiter, strict=False), job.limits)
+        columns = columns_of(_rows(text, delimiter, strict=False), context.limits)
     if not text.isascii() or any(mark in text for mark in ' "\t'.replace(delimiter, "")):
         for position, cells in enumerate(columns):
             columns[position] = list(map(str.strip, cells))
@@ -42,8 +42,8 @@ def table(text: str, job: Job) -> Table:
 def _check_last_line(text: str, delimiter: str, columns: list[list[str]]) -> None:
     """A download that broke off ends in a dated line with too few cells and no line end."""
     *before, last = text[-100_000:].rsplit("\n", 3)
-    stamp = stamps.parse(columns[0][-1]) if columns else None
-    if stamp and stamp.form is not stamps.Form.YEAR and len(before) >= 2:
+    when = date_cells.parse(columns[0][-1]) if columns else None
+    if when and when.form is not date_cells.Form.YEAR and len(before) >= 2:
         counts = {line.count(delimiter) for line in before[-2:]}
         if counts == {len(columns) - 1} and 0 < last.count(delimiter) < len(columns) - 1:
             raise InputError(
@@ -108,7 +108,7 @@ def _sniffed(text: str) -> str:
 def _data_in(line: str, delimiter: str) -> int:
     """How many characters of the line are numbers, periods and their delimiters, if split so."""
     cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
-    data = (cell for cell in cells if numbers.is_number(cell) or stamps.parse(cell))
+    data = (cell for cell in cells if numbers.is_number(cell) or date_cells.parse(cell))
     return sum(len(cell) + 1 for cell in data) if len(cells) > 1 else 0
 
 
@@ -118,8 +118,8 @@ def _words(line: str) -> list[str]:
 
 def _is_dated(cells: list[str]) -> bool:
     """Whether words are a period with its year, and then values."""
-    stamp = stamps.parse(cells[0]) if len(cells) > 1 else None
-    whole = stamp is not None and bool(stamp.year or stamp.text)
+    when = date_cells.parse(cells[0]) if len(cells) > 1 else None
+    whole = when is not None and bool(when.year or when.text)
     return whole and all(numbers.is_number(cell) or numbers.is_missing(cell) for cell in cells[1:])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.sources.tables import stamps, words
+from conjuncture.sources.tables import date_cells, words
 
 _CODES = ("code", "cod")
 _INHERITED = {*words.IDENTIFIER, *_CODES, "released at", "id", "name"}
@@ -126,8 +126,8 @@ def _is_array(node: Any) -> bool:
 
 
 def _is_time(value: Any) -> bool:
-    stamp = stamps.parse(str(value)) if isinstance(value, str | int) else None
-    return stamp is not None and bool(stamp.year or stamp.text)
+    when = date_cells.parse(str(value)) if isinstance(value, str | int) else None
+    return when is not None and bool(when.year or when.text)
 
 
 def _is_dated(record: Json) -> bool:

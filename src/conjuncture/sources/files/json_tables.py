@@ -8,25 +8,25 @@ from typing import Any
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion
+from conjuncture.sources.context import ReadContext
 from conjuncture.sources.files import json_records
-from conjuncture.sources.job import Job
 from conjuncture.sources.tables.table import NoTableError, Table, cell_of, check_size
 
 _NATIVE = ("series", "period", "value", "released_at")
 
 
-def table(text: str, job: Job) -> Table:
+def table(text: str, context: ReadContext) -> Table:
     document = parsed(text)
     if isinstance(document, dict):
         _check_reply(document)
         cube = document.get("dataset", document)
         if isinstance(cube, dict) and {"dimension", "value"} <= cube.keys():
-            return _tabulated(_cube_records(cube, job), job)
+            return _tabulated(_cube_records(cube, context), context)
     _check_entries(document.get("observations") if isinstance(document, dict) else document)
     records = json_records.found_in(document)
     if any({"series", "period"} <= record.keys() for record in records[:1]):
         _check_native(document, records)
-    return _tabulated(records, job)
+    return _tabulated(records, context)
 
 
 def parsed(text: str | bytes) -> Any:
@@ -86,14 +86,14 @@ def _check_native(document: Any, records: list[Json]) -> None:
                 raise InputError(f"observation {number} has no {key!r}")
 
 
-def _cube_records(cube: Json, job: Job) -> list[Json]:
+def _cube_records(cube: Json, context: ReadContext) -> list[Json]:
     """JSON-stat: values in row-major order over the dimensions."""
     try:
         dimensions = cube["dimension"]
         names = cube.get("id") or dimensions["id"]
         codes = [_categories(dimensions[name]["category"]) for name in names]
         size = math.prod(map(len, codes))
-        check_size(size, len(names) + 1, job.limits)
+        check_size(size, len(names) + 1, context.limits)
         values = cube["value"]
         if isinstance(values, dict):
             values = [values.get(str(position)) for position in range(size)]
@@ -110,14 +110,14 @@ def _categories(category: Json) -> list[str]:
     return sorted(index, key=index.__getitem__) if isinstance(index, dict) else list(index)
 
 
-def _tabulated(records: list[Json], job: Job) -> Table:
+def _tabulated(records: list[Json], context: ReadContext) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
     if not keys:
         raise NoTableError(
             'no observations: expected a list of objects, such as [{"series": "ip", '
             '"period": "2020-04", "value": 84.6}]'
         )
-    check_size(len(records), len(keys), job.limits)
+    check_size(len(records), len(keys), context.limits)
     columns = [[cell_of(key), *(cell_of(record.get(key)) for record in records)] for key in keys]
     return Table(
         columns, lambda row, column: f"observation {row}, {keys[column]!s:.40}", point_decimal=True

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import Element, ParseError
 
 from conjuncture.core.errors import InputError
+from conjuncture.sources.context import ReadContext
 from conjuncture.sources.files.json_tables import check_page
-from conjuncture.sources.job import Job
 from conjuncture.sources.tables import numbers
 from conjuncture.sources.tables.table import Table, check_size, columns_of
 
@@ -33,13 +33,13 @@ def page_title(text: str) -> str:
     return f" ({match[1].strip()!r})" if match else ""
 
 
-def tables(text: str, job: Job) -> list[Table]:
+def tables(text: str, context: ReadContext) -> list[Table]:
     """The observations of an SDMX-ML message, generic or structure-specific, or of FRED."""
     from defusedxml import DefusedXmlException
 
     rows = _of_fred(text) if _FRED.search(text[:500]) else _observations(text)
     try:
-        columns = columns_of(rows, job.limits)
+        columns = columns_of(rows, context.limits)
     except DefusedXmlException:
         raise InputError("the XML declares entities, which data never needs") from None
     except (ParseError, ValueError) as error:
@@ -123,15 +123,15 @@ def _values(element: Element) -> dict[str, str]:
     return {item.get("id") or item.get("concept", ""): item.get("value", "") for item in element}
 
 
-def page_tables(text: str, job: Job) -> list[Table]:
-    parser = _TableParser(job)
+def page_tables(text: str, context: ReadContext) -> list[Table]:
+    parser = _TableParser(context)
     try:
         parser.feed(text)
     except AssertionError:  # How the standard parser reports a malformed declaration.
         return []
     return [
         Table(
-            columns_of(([" ".join(c.split()) for c in row] for row in rows), job.limits),
+            columns_of(([" ".join(c.split()) for c in row] for row in rows), context.limits),
             title=f"table {number}",
         )
         for number, rows in enumerate(parser.tables, 1)
@@ -141,10 +141,10 @@ def page_tables(text: str, job: Job) -> list[Table]:
 class _TableParser(HTMLParser):
     """Collects cells, leaving empty ones where a cell spans several."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, context: ReadContext) -> None:
         super().__init__()
         self.tables: list[list[list[str]]] = []
-        self._job = job
+        self._job = context
         self._covered_until: dict[int, int] = {}
         self._open: int | None = None
 

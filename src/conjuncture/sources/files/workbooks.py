@@ -8,8 +8,8 @@ from typing import Any
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.validation import suggestion
+from conjuncture.sources.context import ReadContext
 from conjuncture.sources.files import archives
-from conjuncture.sources.job import Job
 from conjuncture.sources.tables.table import Table, cell_of, columns_of
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -26,32 +26,32 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(_COMPOUND_FILE)
 
 
-def sheets(content: bytes, job: Job) -> list[Table]:
+def sheets(content: bytes, context: ReadContext) -> list[Table]:
     """The visible sheets, or the one that the options name."""
     if content.startswith(b"PK"):
-        archives.opened(content, job).close()
-    reply = _run(content, job)
+        archives.opened(content, context).close()
+    reply = _run(content, context)
     if reply.get("fault") == "size":
         raise LimitError(
-            f"the workbook spans more than {job.limits.cells:,} cells: clear stray cells far from "
-            "the table, or set sheet=NAME"
+            f"the workbook spans more than {context.limits.cells:,} cells: clear stray cells "
+            "far from the table, or set sheet=NAME"
         )
     if reply.get("fault") == "password":
         raise InputError("the workbook has a password: save it without one")
     if reply.get("fault") == "sheet":
-        names, wanted = reply["names"], str(job.options.sheet)
+        names, wanted = reply["names"], str(context.options.sheet)
         raise InputError(
             f"sheet={wanted} is not in the workbook{suggestion(wanted, names)}. "
             f"It has {', '.join(map(repr, names[:20]))}"
         )
     return [
-        Table(columns_of(([*map(cell_of, row)] for row in rows), job.limits), title=name)
+        Table(columns_of(([*map(cell_of, row)] for row in rows), context.limits), title=name)
         for name, rows in reply["sheets"].items()
     ]
 
 
-def _run(content: bytes, job: Job) -> Any:
-    request = json.dumps([job.options.sheet, job.limits.cells]).encode() + b"\n" + content
+def _run(content: bytes, context: ReadContext) -> Any:
+    request = json.dumps([context.options.sheet, context.limits.cells]).encode() + b"\n" + content
     try:
         done = subprocess.run(
             [sys.executable, "-P", _SCRIPT], input=request, capture_output=True, timeout=_SECONDS
@@ -59,7 +59,7 @@ def _run(content: bytes, job: Job) -> Any:
     except subprocess.TimeoutExpired:
         raise LimitError(f"the workbook took more than {_SECONDS} s to open: split it") from None
     if done.returncode == 0:
-        job.unpack(len(done.stdout))
+        context.unpack(len(done.stdout))
         return json.loads(done.stdout)
     complaint = done.stderr.decode(errors="replace").strip()
     if any(sign in complaint for sign in ("Cell limit", "memory allocation", "capacity overflow")):

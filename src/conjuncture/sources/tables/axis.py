@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import dating, numbers, words
+from conjuncture.sources.tables import date_columns, numbers, words
 from conjuncture.sources.tables.candidates import Candidate, heading_of, is_datum, year_in
-from conjuncture.sources.tables.stamps import Form, Stamp
+from conjuncture.sources.tables.date_cells import DateCell, Form
 from conjuncture.sources.tables.table import Column, NoTableError, Table
 
 Ints = NDArray[np.int64]
@@ -44,7 +44,7 @@ class Axis:
 
 
 def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
-    settled = dating.settle(table, found.column, found.heading, options)
+    settled = date_columns.settle(table, found.column, found.heading, options)
     if found.years is None:
         settled = _without_strays(settled)
     cells = _unmerged(table, found.column, settled)
@@ -71,22 +71,22 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     return Axis(found.column, found.heading, frozenset(used), units, times, _months(units, times))
 
 
-def _without_strays(settled: dating.Settled) -> dating.Settled:
+def _without_strays(settled: date_columns.Settled) -> date_columns.Settled:
     """Among whole periods, a heading "x" or a footnote's "1" is no month."""
     bare = {
         cell
-        for cell, stamp in settled.items()
-        if not stamp.year and (cell.isdigit() or cell.lower() in words.ROMAN)
+        for cell, when in settled.items()
+        if not when.year and (cell.isdigit() or cell.lower() in words.ROMAN)
     }
     whole = [s for s in settled.values() if s.year and s.form not in (Form.YEAR, Form.LONGER)]
     # In "2023-01, 2, 3" and the like, only the first period of a year is written out.
-    abridged = len(bare) > 1 and len(whole) <= len({stamp.year for stamp in whole})
+    abridged = len(bare) > 1 and len(whole) <= len({when.year for when in whole})
     if not bare or not whole or abridged:
         return settled
-    return {cell: stamp for cell, stamp in settled.items() if cell not in bare}
+    return {cell: when for cell, when in settled.items() if cell not in bare}
 
 
-def _unmerged(table: Table, column: int, settled: dating.Settled) -> Column:
+def _unmerged(table: Table, column: int, settled: date_columns.Settled) -> Column:
     """Repeats a period that is given once over several labels, such as "Index" and "Change"."""
     cells = table.columns[column]
     if "" not in cells or column + 1 == len(table.columns):
@@ -109,18 +109,18 @@ def _months(units: Ints, times: Ints) -> Ints:
 
 
 @lru_cache(maxsize=1 << 14)
-def _timed(stamp: Stamp) -> tuple[int, int]:
-    if stamp.form is Form.MONTH:
-        return Unit.MONTH, stamp.year * 12 + stamp.number - 1
-    if stamp.form is Form.QUARTER:
-        return Unit.QUARTER, stamp.year * 4 + stamp.number - 1
-    if stamp.form is Form.DAY:
-        return Unit.DAY, date(stamp.year, stamp.number, stamp.day).toordinal()
+def _timed(when: DateCell) -> tuple[int, int]:
+    if when.form is Form.MONTH:
+        return Unit.MONTH, when.year * 12 + when.number - 1
+    if when.form is Form.QUARTER:
+        return Unit.QUARTER, when.year * 4 + when.number - 1
+    if when.form is Form.DAY:
+        return Unit.DAY, date(when.year, when.number, when.day).toordinal()
     return Unit.LONGER, 0
 
 
 def _with_years(
-    table: Table, found: Candidate, cells: Column, settled: dating.Settled
+    table: Table, found: Candidate, cells: Column, settled: date_columns.Settled
 ) -> list[tuple[int, int]]:
     """The times of rows whose year stands beside them, or in the last row that gave one."""
     beside = table.columns[found.years] if found.years is not None else [""] * len(cells)
@@ -129,26 +129,26 @@ def _with_years(
     timed: list[tuple[int, int]] = []
     run: dict[Form, list[int]] = {}
     for row, (cell, label) in enumerate(zip(cells, beside, strict=True)):
-        stamp = settled.get(cell)
-        if given := (stamp.year if stamp else 0) or years[label]:
+        when = settled.get(cell)
+        if given := (when.year if when else 0) or years[label]:
             if (
-                stamp
-                and stamp.form is Form.MONTH
-                and _is_fiscal(timed, _timed(stamp._replace(year=given)))
+                when
+                and when.form is Form.MONTH
+                and _is_fiscal(timed, _timed(when._replace(year=given)))
             ):
                 raise InputError(
                     f"{table.quote(row, found.column)} follows December under the same year, as "
                     "in a fiscal year: give each month its calendar year"
                 )
             year, run = given, {}
-        elif label and stamp:
+        elif label and when:
             year = 0  # Something other than a year stands here, so the last one has ended.
-        if stamp is None:
+        if when is None:
             timed.append((Unit.LONGER, 0) if years[label] and not cell else _UNDATED)
-        elif stamp.form not in (Form.MONTH, Form.QUARTER):
-            timed.append(_timed(stamp))
-        elif year and _follows(run.setdefault(stamp.form, []), stamp.number):
-            timed.append(_timed(Stamp(stamp.form, year, stamp.number)))
+        elif when.form not in (Form.MONTH, Form.QUARTER):
+            timed.append(_timed(when))
+        elif year and _follows(run.setdefault(when.form, []), when.number):
+            timed.append(_timed(DateCell(when.form, year, when.number)))
         elif any(numbers.is_number(other[row]) for other in table.columns[found.column + 1 :]):
             raise InputError(
                 f"{table.quote(row, found.column)} has no year: give the year in the first row "

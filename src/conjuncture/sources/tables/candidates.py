@@ -9,8 +9,8 @@ from itertools import chain, pairwise
 import numpy as np
 
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import dating, numbers, stamps, words
-from conjuncture.sources.tables.stamps import Form, Stamp
+from conjuncture.sources.tables import date_cells, date_columns, numbers, words
+from conjuncture.sources.tables.date_cells import DateCell, Form
 from conjuncture.sources.tables.table import Column, Table, sample
 
 _DIGITS = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
@@ -58,20 +58,20 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
     titled = chosen or words.folded(heading) in words.PERIOD
     if not titled and _is_housekeeping(table, column, heading):
         return None
-    parsed = [(cell, stamps.parse(cell)) for cell in cells if cell]
+    parsed = [(cell, date_cells.parse(cell)) for cell in cells if cell]
     timed = [(c, s) for c, s in parsed if s and s.form not in (Form.YEAR, Form.LONGER)]
-    values = sum(1 for cell, stamp in parsed if not stamp and numbers.is_number(cell))
+    values = sum(1 for cell, when in parsed if not when and numbers.is_number(cell))
     doubtful = _mere_numbers(timed, heading, trusted=titled or column == 0)
     values += sum(cell in doubtful for cell, _ in timed)
-    timed = [(cell, stamp) for cell, stamp in timed if cell not in doubtful]
+    timed = [(cell, when) for cell, when in timed if cell not in doubtful]
     if not timed or values > len(timed) * (1 if titled else 0.5):
         return _serial(column, heading, cells, titled)
-    whole = [stamp for _, stamp in timed if stamp.year or stamp.form is Form.SLASHED]
+    whole = [when for _, when in timed if when.year or when.form is Form.SLASHED]
     bare = all(_DIGITS.fullmatch(cell) for cell, _ in timed)
     years = None
     if 2 * len(whole) < len(timed):
         years = _year_column(table, column, has_years=bool(whole))
-        if years is None and not any(stamp and stamp.year for _, stamp in parsed):
+        if years is None and not any(when and when.year for _, when in parsed):
             return None
     elif bare and not titled and values > len(timed) / 10:
         return None
@@ -82,7 +82,7 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
         rows=len(timed) * (0.7 if bare else 1),
         distinct=len(set(whole)) if 2 * len(whole) >= len(timed) else len(timed),
         coarse=words.folded(heading) in words.QUARTER
-        or all(stamp.form is Form.QUARTER for _, stamp in timed),
+        or all(when.form is Form.QUARTER for _, when in timed),
         years=years,
     )
 
@@ -102,7 +102,7 @@ def heading_of(cells: Column) -> str:
 
 
 def is_datum(cell: str) -> bool:
-    return bool(stamps.parse(cell)) or numbers.is_number(cell)
+    return bool(date_cells.parse(cell)) or numbers.is_number(cell)
 
 
 def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
@@ -120,15 +120,15 @@ def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
     return not re.search("[0-9]{2}", "".join(beside))
 
 
-def _mere_numbers(timed: list[tuple[str, Stamp]], heading: str, *, trusted: bool) -> set[str]:
+def _mere_numbers(timed: list[tuple[str, DateCell]], heading: str, *, trusted: bool) -> set[str]:
     """The cells such as 7, 202403 or 2024.03 that are values, as they do not run like periods."""
-    digits = [(cell, stamp) for cell, stamp in timed if _DIGITS.fullmatch(cell)]
-    counts = [(cell, stamp.number) for cell, stamp in digits if not stamp.year]
-    dated = [(cell, stamp) for cell, stamp in digits if stamp.year]
+    digits = [(cell, when) for cell, when in timed if _DIGITS.fullmatch(cell)]
+    counts = [(cell, when.number) for cell, when in digits if not when.year]
+    dated = [(cell, when) for cell, when in digits if when.year]
     doubtful = set()
     if words.folded(heading) not in words.PERIOD and not _cycles([n for _, n in counts[:100]]):
         doubtful |= {cell for cell, _ in counts}
-    if not trusted and not _steps_evenly([stamp for _, stamp in dated[:100]]):
+    if not trusted and not _steps_evenly([when for _, when in dated[:100]]):
         doubtful |= {cell for cell, _ in dated}
     return doubtful
 
@@ -139,7 +139,7 @@ def _cycles(counts: list[int]) -> bool:
     return len(set(counts)) == 12 and onward > 0.7 * len(counts)
 
 
-def _steps_evenly(found: list[Stamp]) -> bool:
+def _steps_evenly(found: list[DateCell]) -> bool:
     times = [s.year + s.number / 12 + float(f"0.{s.text}") for s in found]
     steps = Counter(step for step in np.round(np.diff(times), 2).tolist() if step)
     if steps.total() < 4:
@@ -149,7 +149,7 @@ def _steps_evenly(found: list[Stamp]) -> bool:
 
 
 def _serial(column: int, heading: str, cells: Column, titled: bool) -> Candidate | None:
-    days = dating.serial_dates(cells)
+    days = date_columns.serial_dates(cells)
     if not days or any(numbers.is_number(cell) and cell not in days for cell in cells):
         return None
     ends = [date(*day[1:4]) + timedelta(1) for day in days.values()]
@@ -179,5 +179,5 @@ def _year_column(table: Table, column: int, *, has_years: bool) -> int | None:
 
 
 def year_in(cell: str) -> int:
-    stamp = stamps.parse(cell.removesuffix(".0"))
-    return stamp.year if stamp and stamp.form is Form.YEAR else 0
+    when = date_cells.parse(cell.removesuffix(".0"))
+    return when.year if when and when.form is Form.YEAR else 0

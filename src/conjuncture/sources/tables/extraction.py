@@ -3,7 +3,7 @@
 1. `layouts`        find the periods, and turn the table so that they run down
 2. `sections`       tell data from titles, headers and notes
 3. `roles`          tell values from labels and flags
-4. `tracks`         name the series, read their numbers and find their release dates
+4. `value_columns`  name the series, read their numbers and find their release dates
 5. `frequency`      place the values in months or quarters
 """
 
@@ -14,7 +14,7 @@ from datetime import datetime
 import numpy as np
 
 from conjuncture.core.errors import InputError
-from conjuncture.sources.job import Job, Piece
+from conjuncture.sources.context import Piece, ReadContext
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
     candidates,
@@ -23,7 +23,7 @@ from conjuncture.sources.tables import (
     naming,
     sdmx,
     sections,
-    tracks,
+    value_columns,
     vintages,
     words,
 )
@@ -32,19 +32,19 @@ from conjuncture.sources.tables.candidates import Candidate
 from conjuncture.sources.tables.frequency import Observed
 from conjuncture.sources.tables.roles import Roles, assign
 from conjuncture.sources.tables.table import NoTableError, Table
-from conjuncture.sources.tables.tracks import CrosswiseError, Track
+from conjuncture.sources.tables.value_columns import CrosswiseError, ValueColumn
 
 _VALUES_A_COLUMN = 500
 """What looking at a column counts as. It bounds the work on thousands of tables side by side."""
 
 
-def extract(table: Table, job: Job) -> list[Piece]:
+def extract(table: Table, context: ReadContext) -> list[Piece]:
     """The selected series of a table, or NoTableError if none is monthly or quarterly."""
     table = sdmx.keyed(table)
     failure: InputError | None = None
-    for layout in layouts.likely(table, job.options):
+    for layout in layouts.likely(table, context.options):
         try:
-            return [piece for part in layout for piece in _side_by_side(part, job)]
+            return [piece for part in layout for piece in _side_by_side(part, context)]
         except (NoTableError, CrosswiseError) as error:
             failure = failure or error
             if isinstance(error, _OtherFrequencyError):
@@ -56,28 +56,28 @@ class _OtherFrequencyError(NoTableError):
     """The periods were found, and are of another frequency."""
 
 
-def _side_by_side(table: Table, job: Job) -> list[Piece]:
+def _side_by_side(table: Table, context: ReadContext) -> list[Piece]:
     """The series of a table, and of those that stand to its right with periods of their own."""
     pieces: list[Piece] = []
-    found = candidates.find(table, job.options)
+    found = candidates.find(table, context.options)
     if found is None:
         raise layouts.no_periods(table)
-    survey = _survey(table, found, job)
+    survey = _survey(table, found, context)
     while following := _next_table(table, survey[0], survey[2]):
         cut, next_found = following
         left = table.between(0, cut)
-        pieces += _read(left, *_survey(left, found, job), job)
+        pieces += _read(left, *_survey(left, found, context), context)
         table, found = table.between(cut), next_found
         try:
-            survey = _survey(table, found, job)
+            survey = _survey(table, found, context)
         except NoTableError:  # The periods were only repeated at the table's far edge.
             return pieces
-    return pieces + _read(table, *survey, job)
+    return pieces + _read(table, *survey, context)
 
 
-def _survey(table: Table, found: Candidate, job: Job) -> tuple[Axis, list[Ints], Roles]:
-    job.spend(table.height + _VALUES_A_COLUMN * len(table.columns))
-    axis = axes.read(table, found, job.options)
+def _survey(table: Table, found: Candidate, context: ReadContext) -> tuple[Axis, list[Ints], Roles]:
+    context.spend(table.height + _VALUES_A_COLUMN * len(table.columns))
+    axis = axes.read(table, found, context.options)
     runs = sections.runs(table, axis)
     roles = assign(table, axis, np.concatenate(runs)) if runs else None
     if roles is None or not roles.values:
@@ -110,36 +110,40 @@ def _next_table(table: Table, axis: Axis, roles: Roles) -> tuple[int, Candidate]
     return None
 
 
-def _read(table: Table, axis: Axis, runs: list[Ints], roles: Roles, job: Job) -> list[Piece]:
+def _read(
+    table: Table, axis: Axis, runs: list[Ints], roles: Roles, context: ReadContext
+) -> list[Piece]:
     rows = np.concatenate(runs)
-    _check_one_period_a_row(table, axis, roles, rows, job)
+    _check_one_period_a_row(table, axis, roles, rows, context)
     if table.turned:
         titles = table.between(0, min(axis.used)).transposed()
         table = replace(table, caption=naming.caption(titles, range(titles.height)))
-    by_name: dict[str, list[Track]] = {}
-    for section in sections.split(table, axis, runs, roles.values, job.options):
-        for track in tracks.of_section(table, axis, roles, section, job):
-            by_name.setdefault(track.name, []).append(track)
+    by_name: dict[str, list[ValueColumn]] = {}
+    for section in sections.split(table, axis, runs, roles.values, context.options):
+        for part in value_columns.of_section(table, axis, roles, section, context):
+            by_name.setdefault(part.name, []).append(part)
     dated = rows[axis.units[rows] != axes.Unit.QUARTER]
     step, _ = frequency.step_of(axis.months[dated])
-    pieces = [p for group in by_name.values() for p in _pieces(table, axis, group, step, job)]
+    pieces = [p for group in by_name.values() for p in _pieces(table, axis, group, step, context)]
     if by_name and not pieces:
-        raise _OtherFrequencyError(_nothing_left(job))
+        raise _OtherFrequencyError(_nothing_left(context))
     if words.folded(axis.heading) == words.FRED_MD and (
-        moment := vintages.from_file_name(job.stem)
+        moment := vintages.from_file_name(context.stem)
     ):
         return [replace(piece, released_at=moment) for piece in pieces]
     return pieces
 
 
-def _check_one_period_a_row(table: Table, axis: Axis, roles: Roles, rows: Ints, job: Job) -> None:
+def _check_one_period_a_row(
+    table: Table, axis: Axis, roles: Roles, rows: Ints, context: ReadContext
+) -> None:
     """Refuses two columns of periods that disagree, unless only one is headed as the period."""
     titled = words.folded(axis.heading) in words.PERIOD
-    for column in [] if job.options.period_column or table.turned else roles.dates:
+    for column in [] if context.options.period_column or table.turned else roles.dates:
         found = candidates.candidate(table, column)
         if found is None or (titled and roles.headings[column] not in words.PERIOD):
             continue
-        other = axes.read(table, found, job.options)
+        other = axes.read(table, found, context.options)
         ours, theirs = axis.months[rows], other.months[rows]
         quarters = (axis.units[rows] == axes.Unit.QUARTER) | (
             other.units[rows] == axes.Unit.QUARTER
@@ -154,38 +158,40 @@ def _check_one_period_a_row(table: Table, axis: Axis, roles: Roles, rows: Ints, 
             )
 
 
-def _pieces(table: Table, axis: Axis, group: list[Track], step: int, job: Job) -> Iterator[Piece]:
-    """The series of all tracks of one name."""
+def _pieces(
+    table: Table, axis: Axis, group: list[ValueColumn], step: int, context: ReadContext
+) -> Iterator[Piece]:
+    """The series of all value columns of one name."""
     name, whole = group[0].name, _observed(table, axis, group)
-    together: dict[tuple[str, datetime | None], list[Track]] = {}
-    for track in group:
-        together.setdefault((track.caption, track.released_at), []).append(track)
-    for plan in frequency.plans(name, whole, step, job.options, literal=table.is_native):
+    together: dict[tuple[str, datetime | None], list[ValueColumn]] = {}
+    for part in group:
+        together.setdefault((part.caption, part.released_at), []).append(part)
+    for plan in frequency.plans(name, whole, step, context.options, literal=table.is_native):
         for (caption, moment), some in together.items():
             seen = whole if len(together) == 1 else _observed(table, axis, some)
-            if series := frequency.series_of(name, seen, plan, job.options):
-                job.spend(len(series.values) + 20)
+            if series := frequency.series_of(name, seen, plan, context.options):
+                context.spend(len(series.values) + 20)
                 place = table.place(int(some[0].rows[0]), some[0].column)
-                yield Piece(series, moment, table.title, caption, place, job.origin)
+                yield Piece(series, moment, table.title, caption, place, context.origin)
 
 
-def _observed(table: Table, axis: Axis, group: list[Track]) -> Observed:
-    rows = np.concatenate([track.rows for track in group])
+def _observed(table: Table, axis: Axis, group: list[ValueColumn]) -> Observed:
+    rows = np.concatenate([part.rows for part in group])
 
     def quote(position: int) -> str:
-        ends = np.cumsum([len(track.rows) for track in group])
+        ends = np.cumsum([len(part.rows) for part in group])
         column = group[int(np.searchsorted(ends, position, side="right"))].column
         return table.quote(int(rows[position]), column)
 
-    values = np.concatenate([track.values for track in group])
+    values = np.concatenate([part.values for part in group])
     return Observed(axis.units[rows], axis.times[rows], axis.months[rows], values, quote)
 
 
-def _nothing_left(job: Job) -> str:
-    if job.options.aggregate:
+def _nothing_left(context: ReadContext) -> str:
+    if context.options.aggregate:
         return "no observations: the values cover no whole period, so none can be aggregated"
-    if job.options.frequency:
-        return f"no observations with frequency={job.options.frequency}: the data has another"
+    if context.options.frequency:
+        return f"no observations with frequency={context.options.frequency}: the data has another"
     return (
         "the data is annual or half-yearly, and only monthly and quarterly series are read. "
         "If these are single months, set frequency=monthly"

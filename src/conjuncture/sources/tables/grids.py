@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from conjuncture.core.errors import InputError
-from conjuncture.sources.tables import naming, numbers, stamps, words
-from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables import date_cells, naming, numbers, words
+from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Table, filled_down
 
 _WITHIN_YEAR = (Form.MONTH, Form.QUARTER, Form.ROMAN)
@@ -30,7 +30,7 @@ def unfolded(table: Table, least_years: int) -> list[Table]:
     spans = [range(start + 1, stop) for start, stop in pairwise([*headers, table.height])]
     filled = [[r for r in rows if _has_values(table, r, months)] for rows in spans]
     years = _year_column(table, [row for rows in filled for row in rows], min(months), least_years)
-    corner = None if years is None else stamps.parse(table.columns[years][first])
+    corner = None if years is None else date_cells.parse(table.columns[years][first])
     if years is None or (corner and corner.form in _WITHIN_YEAR):
         return []  # Beside "2023 Jan" stand values, even if they look like years.
     _check_calendar_year(table, first, months)
@@ -49,7 +49,7 @@ def unfolded(table: Table, least_years: int) -> list[Table]:
 def _months(table: Table, row: int) -> dict[int, str]:
     """The columns that this row heads with a month or a quarter and no year."""
     cells = table.row(row)
-    parsed = {c: s for c, cell in enumerate(cells) if (s := stamps.parse(cell)) and not s.year}
+    parsed = {c: s for c, cell in enumerate(cells) if (s := date_cells.parse(cell)) and not s.year}
     named = {column: cells[column] for column, s in parsed.items() if s.form in _WITHIN_YEAR}
     if len(set(named.values())) >= 2:
         return named
@@ -64,8 +64,8 @@ def _has_values(table: Table, row: int, months: dict[int, str]) -> bool:
 
 
 def _is_year(cell: str) -> bool:
-    stamp = stamps.parse(cell)
-    return stamp is not None and stamp.form is Form.YEAR
+    when = date_cells.parse(cell)
+    return when is not None and when.form is Form.YEAR
 
 
 def _year_column(table: Table, rows: list[int], stop: int, least: int) -> int | None:
@@ -79,7 +79,7 @@ def _year_column(table: Table, rows: list[int], stop: int, least: int) -> int | 
 
 def _check_calendar_year(table: Table, row: int, months: dict[int, str]) -> None:
     column, text = next(iter(months.items()))
-    order = [s.number for cell in months.values() if (s := stamps.parse(cell))]
+    order = [s.number for cell in months.values() if (s := date_cells.parse(cell))]
     if (12, 1) in pairwise(order) and order[0] != 1:
         raise InputError(
             f"{table.place(row, column)} starts each year in {text}, so the calendar year of a "
@@ -91,12 +91,12 @@ def _check_no_month_is_lost(
     table: Table, row: int, months: dict[int, str], rows: list[int]
 ) -> None:
     """A misspelt month would otherwise be passed over like a column of totals."""
-    order = {stamp.number for cell in months.values() if (stamp := stamps.parse(cell))}
+    order = {when.number for cell in months.values() if (when := date_cells.parse(cell))}
     if order in ({1, 2, 3, 4}, set(range(1, 13))):
         return
     for column in range(min(months) - (1 not in order), min(max(months) + 2, len(table.columns))):
         heading = table.columns[column][row]
-        if not heading or stamps.parse(heading) or words.SUMMARY.search(words.folded(heading)):
+        if not heading or date_cells.parse(heading) or words.SUMMARY.search(words.folded(heading)):
             continue
         cells = [table.columns[column][other] for other in rows]
         if any(map(numbers.is_number, cells)) and not all(map(_is_year, filter(None, cells))):

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import islice
 
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import candidates, grids, stamps
+from conjuncture.sources.tables import candidates, date_cells, grids
 from conjuncture.sources.tables.candidates import Candidate
-from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import NoTableError, Table, sample
 
 _HEAD = 100
@@ -47,7 +47,7 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
 
 def _is_a_row_of(down: Candidate, across: Candidate, table: Table) -> bool:
     """Whether the dates across are just the few date fields of one of the dated rows."""
-    dated = stamps.parse(table.columns[down.column][across.column]) is not None
+    dated = date_cells.parse(table.columns[down.column][across.column]) is not None
     return dated and down.distinct > 1 and across.distinct <= 4
 
 
@@ -69,7 +69,7 @@ def no_periods(table: Table) -> NoTableError:
     """Says what was found instead."""
     lines = [*table.columns[:40], *table.transposed(20).columns]
     for cells in map(sample, lines):
-        forms = [stamp.form for cell in cells if (stamp := stamps.parse(cell))]
+        forms = [when.form for cell in cells if (when := date_cells.parse(cell))]
         whole = sum(form in (Form.YEAR, Form.LONGER) for form in forms)
         if (
             whole > (Form.YEAR not in forms)

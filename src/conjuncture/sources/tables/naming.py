@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from conjuncture.sources.tables import numbers, stamps, words
+from conjuncture.sources.tables import date_cells, numbers, words
 from conjuncture.sources.tables.table import Table, filled_down
 
 LONGEST = 200
@@ -66,7 +66,7 @@ def column_names(table: Table, rows: Sequence[int], columns: list[int], stub: in
     if any(labels[row] in words.IDENTIFIER and len(set(lines[row])) == 1 for row in lines):
         # One series in several columns: the dates that tell them apart are those of its vintages.
         for row in telling:
-            if words.HOUSEKEEPING.search(labels[row]) and all(map(stamps.parse, lines[row])):
+            if words.HOUSEKEEPING.search(labels[row]) and all(map(date_cells.parse, lines[row])):
                 return lines[row]
     block = list(lines) if table.turned else _last_block(table, list(lines))
     naming = [row for row in block if not _describes(labels[row], lines[row], table.turned)]
@@ -138,6 +138,6 @@ def _under_captions(table: Table, columns: list[int], names: list[str]) -> list[
         texts = [text for text in table.columns[column] if text]
         if column in named:
             named[column] = joined([heading, named[column]]) if named[column] else ""
-        elif len(texts) == 1 and not stamps.parse(texts[0]):
+        elif len(texts) == 1 and not date_cells.parse(texts[0]):
             heading = texts[0]
     return list(named.values())

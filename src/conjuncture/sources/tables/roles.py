@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from conjuncture.sources.tables import numbers, stamps, words
+from conjuncture.sources.tables import date_cells, numbers, words
 from conjuncture.sources.tables.axis import Axis, Ints
-from conjuncture.sources.tables.stamps import Form
+from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Column, Table
 
 _CALENDAR = words.YEAR | (words.MONTH | words.QUARTER) - {"m", "q", "k", "c", "t"}
@@ -89,11 +89,11 @@ def _place(
     # A spreadsheet may turn most of a column's 1.5 into 1 May. Its other numbers give it away.
     fractions = any(numbers.is_number(cell) and not cell.isdigit() for cell in present)
     dated = 2 * sum(_is_date(cell) for cell in present) > len(present) and not fractions
-    compact = all(len(cell) == 8 and stamps.parse(cell) for cell in present)
+    compact = all(len(cell) == 8 and date_cells.parse(cell) for cell in present)
     # A second "Month" may head the change over a month.
     echoes = heading in words.PERIOD and heading == words.folded(axis.heading)
     echoes = echoes and all(
-        cell.isdigit() or stamps.parse(cell) or not numbers.is_number(cell) for cell in present
+        cell.isdigit() or date_cells.parse(cell) or not numbers.is_number(cell) for cell in present
     )
     if heading == "released at" or (heading in words.RELEASED and (dated or compact)):
         roles.released = column
@@ -124,14 +124,14 @@ def _place(
 
 
 def _is_date(cell: str) -> bool:
-    stamp = None if numbers.is_number(cell) else stamps.parse(cell)
-    return stamp is not None and stamp.form not in (Form.LONGER, Form.ROMAN)
+    when = None if numbers.is_number(cell) else date_cells.parse(cell)
+    return when is not None and when.form not in (Form.LONGER, Form.ROMAN)
 
 
 def _is_remark(heading: str, present: list[str], figures: int) -> bool:
     """Whether it is a column of flags or calendar fields. "Treasury notes" has values."""
     if heading in _CALENDAR:
-        return all(stamps.parse(cell) or not numbers.is_number(cell) for cell in present)
+        return all(date_cells.parse(cell) or not numbers.is_number(cell) for cell in present)
     small = all(len(cell) <= 2 for cell in present)
     return (heading in words.DAY or bool(words.REMARK.search(heading))) and (not figures or small)
 

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import dating, numbers, stamps
-from conjuncture.sources.tables.stamps import Form, Stamp
+from conjuncture.sources.tables import date_cells, date_columns, numbers
+from conjuncture.sources.tables.date_cells import DateCell, Form
 from conjuncture.sources.tables.table import Table
 
 _ALFRED = re.compile(r"(.+?)[_ ]((?:19|20)[0-9]{2}(?:[0-9]{4}|-[0-9]{2}-[0-9]{2}))")
@@ -22,7 +22,7 @@ _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ].+)?")
 def from_file_name(name: str) -> datetime | None:
     """The end of the month in a name such as 2020-05.csv or FRED-MD_2025m07.csv."""
     match = _FRED_MD.search(name)
-    return _end_of(Stamp(Form.MONTH, int(match[1]), int(match[2]))) if match else None
+    return _end_of(DateCell(Form.MONTH, int(match[1]), int(match[2]))) if match else None
 
 
 def from_headings(names: list[str], options: ReadOptions) -> list[tuple[str, datetime | None]]:
@@ -49,42 +49,42 @@ def from_column(
     distinct = dict.fromkeys(cells[row] for row in rows)
     moments: dict[str, datetime | None] = dict.fromkeys(filter(numbers.is_missing, distinct))
     spelled = any(cell not in moments and not _ISO.fullmatch(cell) for cell in distinct)
-    settled = dating.settle(table, column, "month", options) if spelled else {}
+    settled = date_columns.settle(table, column, "month", options) if spelled else {}
     moments["9999-12-31"] = None  # FRED's end of a real-time period that has not ended.
     for cell in [cell for cell in distinct if cell not in moments]:
         try:
-            stamp = None if _ISO.fullmatch(cell) else settled.get(cell)
-            moments[cell] = (stamp and _end_of(stamp)) or times.parse(cell)
+            when = None if _ISO.fullmatch(cell) else settled.get(cell)
+            moments[cell] = (when and _end_of(when)) or times.parse(cell)
         except InputError as error:
             raise InputError(f"{table.place(cells.index(cell), column)}: {error}") from None
     return [moments[cells[row]] for row in rows]
 
 
 def _bare_dates(names: list[str], options: ReadOptions) -> dict[str, tuple[str, datetime]]:
-    if not all(stamps.parse(name) for name in names):
+    if not all(date_cells.parse(name) for name in names):
         return {}
-    settled = dating.settle(Table([names], lambda *_: "the heading"), 0, "month", options)
-    return {name: ("", moment) for name, stamp in settled.items() if (moment := _end_of(stamp))}
+    settled = date_columns.settle(Table([names], lambda *_: "the heading"), 0, "month", options)
+    return {name: ("", moment) for name, when in settled.items() if (moment := _end_of(when))}
 
 
 def _coded(name: str) -> tuple[str, datetime] | None:
     if match := _ALFRED.fullmatch(name):
-        stamp = stamps.parse(match[2])
+        when = date_cells.parse(match[2])
     elif match := _PHILADELPHIA.fullmatch(name):
         # The Philadelphia Fed takes a quarterly vintage in the quarter's middle month.
         month = int(match[3]) if match[3] else int(match[4]) * 3 - 1
-        stamp = Stamp(Form.MONTH, stamps.full_year(int(match[2])), month)
+        when = DateCell(Form.MONTH, date_cells.full_year(int(match[2])), month)
     else:
         return None
-    moment = stamp and _end_of(stamp)
+    moment = when and _end_of(when)
     return (match[1], moment) if moment else None
 
 
-def _end_of(stamp: Stamp) -> datetime | None:
-    """The last moment that a stamp covers, so that nothing counts as known too early."""
-    if not stamp.year or stamp.form not in (Form.DAY, Form.MONTH, Form.QUARTER):
+def _end_of(when: DateCell) -> datetime | None:
+    """The last moment that a date covers, so that nothing counts as known too early."""
+    if not when.year or when.form not in (Form.DAY, Form.MONTH, Form.QUARTER):
         return None
-    if stamp.form is Form.DAY:
-        return times.end_of_day(date(stamp.year, stamp.number, stamp.day))
-    month = stamp.number * (3 if stamp.form is Form.QUARTER else 1)
-    return times.end_of_day(periods.last_day(stamp.year * 12 + month - 1))
+    if when.form is Form.DAY:
+        return times.end_of_day(date(when.year, when.number, when.day))
+    month = when.number * (3 if when.form is Form.QUARTER else 1)
+    return times.end_of_day(periods.last_day(when.year * 12 + month - 1))

@@ -6,9 +6,10 @@ from fastapi import APIRouter
 
 from conjuncture.app.api.access import ADMIN, Admin, Home, Reader
 from conjuncture.app.api.parameters import Id, Pager
+from conjuncture.core.choices import Role
 from conjuncture.core.validation import Strict
 from conjuncture.store import audit, keys
-from conjuncture.store.keys import Key, Role
+from conjuncture.store.keys import Key
 
 router = APIRouter(prefix="/v1", tags=["Administration"])
 

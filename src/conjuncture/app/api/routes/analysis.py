@@ -8,9 +8,9 @@ from pydantic import Field
 from conjuncture.app.api.access import ANALYST, PUBLIC, READER, Home
 from conjuncture.app.api.caching import REMEMBERED
 from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, VintageNumber
+from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
-from conjuncture.jobs import analysis, dating, explanation, views
-from conjuncture.models.analysis.chronology import Rule
+from conjuncture.jobs.queries import analysis, explanation, turning_points, views
 from conjuncture.models.analysis.comparison import Comparison
 from conjuncture.models.analysis.correlation import Correlation
 
@@ -29,11 +29,11 @@ def get_chronology(
     index_id: IndexId,
     vintage: VintageNumber = None,
     rule: Rule | None = None,
-    view: views.View = "published",
-) -> dating.Chronology:
+    view: View = "published",
+) -> turning_points.Chronology:
     """The index's recessions, and the date on which each peak and trough was first called."""
     with service.transaction() as db:
-        return dating.chronicle(db, index_id, vintage, rule, view)
+        return turning_points.chronicle(db, index_id, vintage, rule, view)
 
 
 @router.get("/contributions", dependencies=_PUBLISHED)
@@ -105,7 +105,7 @@ def get_correlation(
     index_id: IndexId,
     series: Annotated[str, Query(description="A quarterly series", examples=["GDPC1"])],
     vintage: VintageNumber = None,
-    view: views.View = "published",
+    view: View = "published",
     start: Start = None,
     end: End = None,
 ) -> Correlation:
@@ -122,7 +122,7 @@ def get_comparison(
     recession: Annotated[
         list[str] | None, Query(description="Peak and trough of a reference: 2007-12/2009-06")
     ] = None,
-    view: views.View = "published",
+    view: View = "published",
     start: Start = None,
     end: End = None,
 ) -> Comparison:

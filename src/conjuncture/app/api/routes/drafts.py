@@ -6,7 +6,7 @@ from fastapi import APIRouter
 
 from conjuncture.app.api.access import ANALYST, Analyst, Home
 from conjuncture.app.api.parameters import IndexId, Number, Pager, Reason
-from conjuncture.jobs import gate
+from conjuncture.jobs.publishing import gate
 from conjuncture.store import definitions, drafts
 from conjuncture.store.drafts import Draft
 

@@ -9,8 +9,9 @@ from fastapi import APIRouter, Query, Response
 from conjuncture.app.api.access import Analyst, Home, Reader
 from conjuncture.app.api.parameters import IndexId, Number, Pager
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
-from conjuncture.jobs import estimation, runner
 from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.processes import runner
+from conjuncture.jobs.publishing import estimation
 from conjuncture.store import definitions, estimations, vintages
 from conjuncture.store.estimations import Estimation, EstimationSummary
 from conjuncture.store.keys import Key
@@ -70,7 +71,7 @@ def reject_estimation(service: Home, key: Analyst, index_id: IndexId, number: Nu
 
 def _last_visible(db: sa.Connection, index_id: str, key: Key) -> int | None:
     """Where there may be a draft, a reader sees no estimation newer than the published one."""
-    if not Index.load(db, index_id).terms.gated or key.may_act_as("analyst"):
+    if not Index.load(db, index_id).publishing.gated or key.may_act_as("analyst"):
         return None
     latest = vintages.find(db, index_id)
     return latest.estimation if latest else 0

@@ -17,7 +17,7 @@ from conjuncture.app.api.access import Caller, Home
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs import realtime
+from conjuncture.jobs.queries import value_history
 from conjuncture.store import database, definitions, vintages
 from conjuncture.store.definitions import StoredDefinition
 
@@ -120,13 +120,13 @@ Ask = Annotated[_Ask, Depends(_Ask)]
 def fred_series(service: Home, ask: Ask) -> Response:
     with service.transaction() as db:
         (definition, column), today = ask.find(db), database.clock(db).date()
-        spells = realtime.spells(db, definition.index_id, column["name"])
+        values = value_history.history(db, definition.index_id, column["name"])
         latest = vintages.get(db, definition.index_id)
     stood = _stood(*ask.window(today, today))
     series = {"id": ask.series_id, **stood} | {
         "title": f"{definition.title}: {column['description']}",
-        "observation_start": f"{spells[0].period}-01",
-        "observation_end": f"{spells[-1].period}-01",
+        "observation_start": f"{values[0].period}-01",
+        "observation_end": f"{values[-1].period}-01",
         "frequency": "Monthly",
         "frequency_short": "M",
         "units": column["unit"],
@@ -155,16 +155,16 @@ def fred_observations(
         ask = replace(ask, realtime_start=vintage_dates, realtime_end=vintage_dates)
     with service.transaction() as db:
         (definition, column), today = ask.find(db), database.clock(db).date()
-        spells = realtime.spells(db, definition.index_id, column["name"])
+        values = value_history.history(db, definition.index_id, column["name"])
     start, end = ask.window(today, today)
     if output_type == "4":
-        spells = list({spell.period: spell for spell in spells[::-1]}.values())[::-1]
+        values = list({one.period: one for one in values[::-1]}.values())[::-1]
     rows = [
-        _stood(max(spell.first_day, start), min(spell.last_day, end))
-        | {"date": f"{spell.period}-01", "value": "." if spell.value is None else repr(spell.value)}
-        for spell in spells
-        if spell.first_day <= end and spell.last_day >= start
-        if observation_start <= date.fromisoformat(f"{spell.period}-01") <= observation_end
+        _stood(max(one.first_day, start), min(one.last_day, end))
+        | {"date": f"{one.period}-01", "value": "." if one.value is None else repr(one.value)}
+        for one in values
+        if one.first_day <= end and one.last_day >= start
+        if observation_start <= date.fromisoformat(f"{one.period}-01") <= observation_end
     ]
     paging, rows = ask.page(rows, "observation_date")
     span = {"observation_start": observation_start, "observation_end": observation_end}

@@ -13,7 +13,8 @@ from prometheus_client.registry import Collector
 
 from conjuncture import __version__
 from conjuncture.app.api.access import PUBLIC, Home
-from conjuncture.jobs import holds, polling, runner, scheduler
+from conjuncture.jobs.intake import holds, polling
+from conjuncture.jobs.processes import runner, scheduler
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, timers, vintages
 

@@ -12,9 +12,10 @@ from conjuncture.app.api.access import PUBLIC, Analyst, Home
 from conjuncture.app.api.parameters import IndexId, Pager
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs import indexes, scheduler
+from conjuncture.jobs import indexes
 from conjuncture.jobs.config import parse_toml
-from conjuncture.jobs.terms import Terms
+from conjuncture.jobs.processes import scheduler
+from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import definitions, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 
@@ -51,6 +52,7 @@ class IndexInfo:
     title: str
     description: str
     model: str
+    method: int
     version: int
     series: list[str]
     columns: list[ColumnInfo]
@@ -121,17 +123,21 @@ def define_index(
 
 
 def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
-    terms, latest = Terms.of(definition.document), vintages.find(db, definition.index_id)
+    publishing, latest = (
+        PublicationSettings.of(definition.document),
+        vintages.find(db, definition.index_id),
+    )
     return IndexInfo(
-        id=terms.id,
+        id=publishing.id,
         title=definition.title,
-        description=terms.description,
-        model=terms.model,
+        description=publishing.description,
+        model=publishing.model,
+        method=definition.method,
         version=definition.version,
         series=[key.name for key in definition.keys()],
         columns=[ColumnInfo(**column) for column in definition.layout],
-        schedule=terms.schedule,
-        next_run=scheduler.next_run(terms, timers.fired(db)) if terms.on_cron else None,
+        schedule=publishing.schedule,
+        next_run=scheduler.next_run(publishing, timers.fired(db)) if publishing.on_cron else None,
         latest_vintage=latest.number if latest else None,
         as_of=latest.as_of if latest else None,
         definition=definition.document,

@@ -10,9 +10,9 @@ from conjuncture.app.api.access import ANALYST, Analyst, Home, Reader
 from conjuncture.app.api.parameters import AsOf, Id, IndexId, Pager
 from conjuncture.core import times
 from conjuncture.core.series import Json
-from conjuncture.jobs import runner
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.studies import Assignment
+from conjuncture.jobs.processes import runner
+from conjuncture.jobs.queries.studies import Assignment
 from conjuncture.store import definitions, queue
 from conjuncture.store.queue import Job, JobStatus, Kind
 
@@ -73,7 +73,7 @@ def get_job(service: Home, key: Reader, job_id: Id) -> JobInfo:
         if not key.may_act_as("analyst") and (
             job.kind not in ("publish", "estimate", "study")
             or (job.result or {}).get("draft")
-            or Index.load(db, job.subject).terms.gated
+            or Index.load(db, job.subject).publishing.gated
         ):
             raise queue.missing(job_id)
         parts = queue.parts(db, job)

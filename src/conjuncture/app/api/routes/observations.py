@@ -13,8 +13,9 @@ from conjuncture.app.api.access import PUBLIC, Home
 from conjuncture.app.api.caching import REMEMBERED
 from conjuncture.app.api.parameters import IndexId, Selected, VintageNumber, WhichVintage
 from conjuncture.core import times
+from conjuncture.core.choices import View
 from conjuncture.core.series import Json
-from conjuncture.jobs import views
+from conjuncture.jobs.queries import views
 
 router = APIRouter(
     prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, REMEMBERED]
@@ -48,7 +49,7 @@ class Observations:
     index: str
     vintage: int
     as_of: datetime
-    view: views.View
+    view: View
     observations: list[Observation]
 
 

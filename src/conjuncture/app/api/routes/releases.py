@@ -8,11 +8,12 @@ from starlette.datastructures import UploadFile
 
 from conjuncture.app.api.access import ANALYST, READER, Analyst, Home
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
+from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
-from conjuncture.jobs import holds, ingest
-from conjuncture.jobs.parcels import Parcel
+from conjuncture.jobs.intake import holds, ingest
+from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.store import files, releases
-from conjuncture.store.releases import ReleaseRecord, ReleaseStatus
+from conjuncture.store.releases import ReleaseRecord
 
 router = APIRouter(prefix="/v1", tags=["Releases"])
 
@@ -94,13 +95,13 @@ def add_release(
 ) -> ingest.Ingested:
     """Store files in any form that `conjuncture read` takes, all or none."""
     config, released_at = service.config, moment(upload.released_at)
-    parcels = [
-        Parcel.read(config, name, content, source, settings or (), released_at)
+    inputs = [
+        InputFile.read(config, name, content, source, settings or (), released_at)
         for name, content in upload.files
     ]
     with service.transaction() as db:
         outcome = (ingest.preview if upload.dry_run else ingest.store)(
-            db, config, parcels, key.actor
+            db, config, inputs, key.actor
         )
     if not upload.dry_run and any(r.status != "duplicate" for r in outcome.releases):
         response.status_code = 201

@@ -12,7 +12,8 @@ from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Release
-from conjuncture.jobs import polling, runner
+from conjuncture.jobs.intake import polling
+from conjuncture.jobs.processes import runner
 from conjuncture.sources import writing
 from conjuncture.store import catalogue, database
 

@@ -21,8 +21,8 @@ async function show() {
 }
 
 function draw(context, body) {
-  const { page, index, edition } = context;
-  if (page.ofOneVintage && edition) pin({ index: index.id, vintage: edition.vintage.number });
+  const { page, index, report } = context;
+  if (page.ofOneVintage && report) pin({ index: index.id, vintage: report.vintage.number });
   const place = `${page.name} ${index?.id}`;
   // Parts that load later would otherwise let the page shrink and jump under the reader.
   main.style.minHeight =

@@ -72,7 +72,8 @@ async function picture(svg) {
 }
 
 function lines(pen, text, size, colour, weight = 400) {
-  const font = (pen.font = `${weight} ${size}px ${FONT}`);
+  const font = `${weight} ${size}px ${FONT}`;
+  pen.font = font;
   const wrapped = [];
   for (const word of text.split(" ").filter(Boolean)) {
     const longer = `${wrapped.at(-1)} ${word}`;

@@ -32,10 +32,12 @@ customElements.define("chart-area", ChartArea);
 // No script runs while a page is laid out for paper, so its widths are worked out beforehand.
 const areas = () => document.querySelectorAll("chart-area");
 const across = (area) => area.closest(".columns")?.childElementCount ?? 1;
-addEventListener("beforeprint", () =>
-  areas().forEach((area) => area.fit(PAPER_WIDTH / across(area))),
-);
-addEventListener("afterprint", () => areas().forEach((area) => area.fit()));
+addEventListener("beforeprint", () => {
+  for (const area of areas()) area.fit(PAPER_WIDTH / across(area));
+});
+addEventListener("afterprint", () => {
+  for (const area of areas()) area.fit();
+});
 
 /**
  * `chart` has a `name` and an `origin` for its files, a `title` and `subtitle`, its `table` of

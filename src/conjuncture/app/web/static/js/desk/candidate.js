@@ -7,7 +7,7 @@ import { moment, short } from "../core/periods.js";
 import { facts, note, row, section, table, tag, warning } from "../core/widgets.js";
 import { againstPublished } from "../figures/measure.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
-import { Edition } from "../reading/edition.js";
+import { Report } from "../reading/report.js";
 import { decision } from "./decision.js";
 
 export async function candidate(index, estimation) {
@@ -33,8 +33,8 @@ export async function candidate(index, estimation) {
 }
 
 async function compared(index, { vintage, periods, columns }) {
-  const edition = await Edition.load(index, vintage);
-  const shared = edition.measures.filter((column) => column.name in columns);
+  const report = await Report.load(index, vintage);
+  const shared = report.measures.filter((column) => column.name in columns);
   if (!shared.length) return note(`It has no month in common with vintage ${vintage}.`);
   const [column, columnPicker] = chosenMeasure(shared);
   const rows = periods.map((period, at) => ({
@@ -55,7 +55,7 @@ async function compared(index, { vintage, periods, columns }) {
     ),
     note(`Its whole history less the one that vintage ${vintage} published, in percentage points.`),
     row(columnPicker, spanPicker()),
-    againstPublished(edition, column, { key: "candidate", label: "Candidate", rows }),
+    againstPublished(report, column, { key: "candidate", label: "Candidate", rows }),
   ];
 }
 

@@ -40,10 +40,8 @@ function build() {
       .split(/;\s*(?=\w+\s*=)/)
       .map((one) => one.trim())
       .filter(Boolean);
-    const send = (current = sender([...files.files], {
-      released_at: date.value || null,
-      set: settings,
-    }));
+    const send = sender([...files.files], { released_at: date.value || null, set: settings });
+    current = send;
     const store = async () => {
       announce(stored(await send(false)));
       form.reset();

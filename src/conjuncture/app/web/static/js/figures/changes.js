@@ -10,13 +10,13 @@ import { seriesTitle } from "../reading/columns.js";
 const MOST_SERIES = 10;
 
 /** `changes` is the answer of the route of that name. */
-export function changesChart(edition, { name, label, unit }, changes) {
+export function changesChart(report, { name, label, unit }, changes) {
   const split = changes.columns[name];
   if (!split) return empty(`The two vintages do not both have a value of ${label.toLowerCase()}.`);
   const [grey] = GREYS;
   const parts = [
     ["Already expected", split.expected, grey],
-    ...newData(edition.index, split.new_data),
+    ...newData(report.index, split.new_data),
     ["Revised data", split.revisions, grey],
     ["Updated parameters", split.parameters, grey],
     ["Whole change", split.after - split.before],
@@ -25,7 +25,7 @@ export function changesChart(edition, { name, label, unit }, changes) {
   const end = (value) => amount(points(value, unit), unit === "probability" ? "percent" : unit);
   return partsChart({
     name: `${name}-since-${changes.from_vintage}`,
-    origin: edition.origin,
+    origin: report.origin,
     title: `${label}: from ${end(split.before)} to ${end(split.after)}`,
     subtitle:
       `Percentage points, from ${short(changes.from_period)} in vintage ${changes.from_vintage} ` +
@@ -33,7 +33,7 @@ export function changesChart(edition, { name, label, unit }, changes) {
     parts: parts.map(([part, value, colour]) => [part, points(value, unit), colour]),
     notes: [
       "Each end is that vintage's own estimate, which a frozen value need not equal.",
-      edition.isQuarterly && "The quarter that is forecast moves on once one more is published.",
+      report.isQuarterly && "The quarter that is forecast moves on once one more is published.",
     ],
   });
 }

@@ -13,13 +13,13 @@ const LONGEST_NAME = 220;
 /** In percentage points: less would be shown as 0.00. */
 const NEGLIGIBLE = 0.005;
 
-export const hasContributions = (edition) => parts(edition).length > 0;
+export const hasContributions = (report) => parts(report).length > 0;
 
 /** Which series did most for growth in the newest month, and which most against it. */
-export function contributionsSentence(edition) {
-  const { last } = edition;
+export function contributionsSentence(report) {
+  const { last } = report;
   const series = d3.sort(
-    parts(edition).filter((one) => one.isSeries),
+    parts(report).filter((one) => one.isSeries),
     (one) => last[one.key] ?? 0,
   );
   const named = ({ label }) => fitted(label, LONGEST_NAME);
@@ -32,11 +32,11 @@ export function contributionsSentence(edition) {
   return `In ${long(last.period)}, ${moves}.`;
 }
 
-export function contributionsChart(edition) {
-  const { rows, series } = stacked(edition);
+export function contributionsChart(report) {
+  const { rows, series } = stacked(report);
   return timeline({
     name: "contributions",
-    origin: edition.origin,
+    origin: report.origin,
     title: "Contributions to monthly growth",
     subtitle: "Percentage points. The bars add up to growth.",
     rows,
@@ -45,13 +45,13 @@ export function contributionsChart(edition) {
   });
 }
 
-export function newestContributions(edition) {
-  const { rows, series } = stacked(edition);
+export function newestContributions(report) {
+  const { rows, series } = stacked(report);
   const last = rows.at(-1);
   const named = series.map((one) => [one.label, last[one.key] ?? 0, one.colour]);
   return partsChart({
     name: "newest-contributions",
-    origin: edition.origin,
+    origin: report.origin,
     title: `Contributions to growth in ${long(last.period)}`,
     subtitle: `Percentage points${last.status === "provisional" ? ", provisional" : ""}`,
     parts: [...d3.sort(named, ([, value]) => -value), ["Monthly growth", last.growth ?? 0]],
@@ -76,8 +76,8 @@ function parts({ index, last }) {
 }
 
 /** The recent rows and the parts as bars. With more series than colours, the smallest are one. */
-function stacked(edition) {
-  const [recent, all] = [edition.recent(edition.rows, YEARS), parts(edition)];
+function stacked(report) {
+  const [recent, all] = [report.recent(report.rows, YEARS), parts(report)];
   const size = (one) => d3.sum(recent, (row) => Math.abs(row[one.key]));
   const bySize = d3.sort(
     all.filter((one) => one.isSeries),

@@ -11,26 +11,26 @@ import { colourOf } from "./measure.js";
 const YEARS_BEFORE = 2;
 
 /** Forecasts beside their outcomes, or none for an index that makes no forecasts. */
-export async function loadOutcomes(edition) {
-  const makesForecasts = edition.index.columns.some((column) => column.outcome_of);
-  return makesForecasts ? (await edition.get("outcomes")).outcomes : [];
+export async function loadOutcomes(report) {
+  const makesForecasts = report.index.columns.some((column) => column.outcome_of);
+  return makesForecasts ? (await report.get("outcomes")).outcomes : [];
 }
 
 /** Where the path ahead leads. */
-export function aheadSentence(edition) {
-  const { column, rows } = path(edition);
+export function aheadSentence(report) {
+  const { column, rows } = path(report);
   const at = ({ forecast, period }) => `${amount(forecast, column.unit)} in ${long(period)}`;
   const ends = rows.length > 1 ? [rows[0], rows.at(-1)] : rows;
   return `${column.label} is expected to be ${ends.map(at).join(" and ")}.`;
 }
 
 /** The recent past and the path ahead. Only a quarterly forecast needs `outcomes`. */
-export function aheadChart(edition, outcomes, options = {}) {
-  const { column, band, rows } = path(edition);
-  const past = edition.isQuarterly ? quarters(edition, outcomes) : months(edition, column);
+export function aheadChart(report, outcomes, options = {}) {
+  const { column, band, rows } = path(report);
+  const past = report.isQuarterly ? quarters(report, outcomes) : months(report, column);
   return timeline({
     name: "outlook",
-    origin: edition.origin,
+    origin: report.origin,
     title: `${column.label} to ${long(rows.at(-1).period)}`,
     subtitle: column.description,
     rows: [...past, ...rows],
@@ -45,8 +45,8 @@ export function aheadChart(edition, outcomes, options = {}) {
   });
 }
 
-export function aheadTable(edition) {
-  const { column, band, rows } = path(edition);
+export function aheadTable(report) {
+  const { column, band, rows } = path(report);
   const show = (value) => amount(value, column.unit);
   const line = ({ period, forecast, lower, upper }) => [
     short(period),
@@ -54,21 +54,21 @@ export function aheadTable(edition) {
     ...(band ? [`${show(lower)} to ${show(upper)}`] : []),
   ];
   const head = [
-    edition.isQuarterly ? "Quarter" : "Month",
+    report.isQuarterly ? "Quarter" : "Month",
     column.label,
     ...(band ? [band.label] : []),
   ];
   return table("Forecasts", head, rows.map(line));
 }
 
-export function outcomesChart(edition, column, outcomes) {
+export function outcomesChart(report, column, outcomes) {
   const own = outcomes.filter((outcome) => outcome.column === column.name);
-  const rows = edition.recent(own.map((outcome) => ({ ...outcome, period: outcome.origin })));
+  const rows = report.recent(own.map((outcome) => ({ ...outcome, period: outcome.origin })));
   const live = rows.find((row) => row.real_time);
   const hindsight = live && rows[0] !== live;
   return timeline({
     name: `${column.name}-outcomes`,
-    origin: edition.origin,
+    origin: report.origin,
     title: `${column.label} against the outcome`,
     subtitle: `${column.description}, by the month in which it was forecast`,
     rows,
@@ -78,7 +78,7 @@ export function outcomesChart(edition, column, outcomes) {
       { key: "forecast", label: "Forecast", colour: BLUE },
     ],
     band: column.band && { ...column.band, lower: "lower", upper: "upper", colour: BLUE },
-    shading: edition.shading,
+    shading: report.shading,
     rules: hindsight ? [live.period] : [],
     notes: [
       hindsight &&
@@ -90,16 +90,16 @@ export function outcomesChart(edition, column, outcomes) {
 }
 
 /** An outlook names the column that it continues. A plain `forecast` continues growth. */
-function path(edition) {
-  const [first] = edition.ahead;
-  const named = edition.measures.find((column) => column.name in first);
+function path(report) {
+  const [first] = report.ahead;
+  const named = report.measures.find((column) => column.name in first);
   const column =
-    named ?? (edition.isQuarterly ? quarterlyGrowth(edition) : edition.measure("growth"));
-  const label = edition.measures.find(isForecast)?.band?.label ?? "Band";
+    named ?? (report.isQuarterly ? quarterlyGrowth(report) : report.measure("growth"));
+  const label = report.measures.find(isForecast)?.band?.label ?? "Band";
   return {
     column,
     band: "lower" in first ? { lower: "lower", upper: "upper", label } : null,
-    rows: edition.ahead.map((row) => ({ ...row, forecast: row[named?.name ?? "forecast"] })),
+    rows: report.ahead.map((row) => ({ ...row, forecast: row[named?.name ?? "forecast"] })),
   };
 }
 
@@ -108,14 +108,14 @@ function quarterlyGrowth({ index }) {
   return { label: "Quarterly growth", description, unit: "percent" };
 }
 
-function months(edition, { name }) {
-  const rows = edition.recent(edition.rows, YEARS_BEFORE);
+function months(report, { name }) {
+  const rows = report.recent(report.rows, YEARS_BEFORE);
   return rows.map(({ period, status, [name]: actual }) => ({ period, status, actual }));
 }
 
 /** The input series need a key, but the outcomes of the nearest forecast are the same quarters. */
-function quarters(edition, outcomes) {
-  const offsets = new Map(edition.rows.map((row) => [row.period, row.quarter_offset]));
+function quarters(report, outcomes) {
+  const offsets = new Map(report.rows.map((row) => [row.period, row.quarter_offset]));
   const known = outcomes.filter(({ horizon, outcome }) => horizon === 1 && outcome != null);
   const growth = new Map(
     known.map(({ origin, outcome }) => [quarterAfter(origin, offsets.get(origin)), outcome]),

@@ -14,34 +14,34 @@ const MOST_BARS = 60;
 export const colourOf = (column) => (isProbability(column) ? RED : BLUE);
 
 /** The history, under the newest value. */
-export function measureChart(edition, column, options = {}) {
-  const rows = edition.recent();
+export function measureChart(report, column, options = {}) {
+  const rows = report.recent();
   const asBars = column.name === "growth" && rows.length <= MOST_BARS;
   const mark = isProbability(column) ? "area" : asBars ? "bar" : "line";
   return timeline({
     name: column.name,
-    origin: edition.origin,
+    origin: report.origin,
     title: column.label,
     subtitle: column.description,
-    lead: newest(edition.rows, column),
+    lead: newest(report.rows, column),
     rows,
     unit: column.unit,
     series: [{ key: column.name, label: column.label, colour: colourOf(column), mark }],
     band: isForecast(column) ? column.band : null,
-    shading: edition.shading,
+    shading: report.shading,
     ...options,
   });
 }
 
 /** The published values against `other`, which has a `key`, a `label` and `rows` of its own. */
-export function againstPublished(edition, column, other, options) {
+export function againstPublished(report, column, other, options) {
   const values = new Map(other.rows.map((row) => [row.period, row[column.name]]));
-  const rows = edition.recent().map(({ period, status, [column.name]: published }) => {
+  const rows = report.recent().map(({ period, status, [column.name]: published }) => {
     return { period, status, published, [other.key]: values.get(period) };
   });
   return timeline({
     name: `${column.name}-${other.key}`,
-    origin: edition.origin,
+    origin: report.origin,
     title: `${column.label}: published and ${other.key}`,
     subtitle: column.description,
     rows,
@@ -50,7 +50,7 @@ export function againstPublished(edition, column, other, options) {
       { key: other.key, label: other.label, colour: ORANGE },
       { key: "published", label: "Published", colour: BLUE },
     ],
-    shading: edition.shading,
+    shading: report.shading,
     height: 280,
     ...options,
   });

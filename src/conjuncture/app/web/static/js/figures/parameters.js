@@ -8,7 +8,7 @@ import { empty, picker, row } from "../core/widgets.js";
 import { seriesTitle } from "../reading/columns.js";
 
 /** `steps` is the route's list of vintages, each with its parameters. */
-export function parameterHistory(edition, steps) {
+export function parameterHistory(report, steps) {
   const byStep = steps.map((step) => new Map(groupsOf(withNamedWeights(step.parameters), [])));
   const variety = (name) => new Set(byStep.map((groups) => JSON.stringify(groups.get(name)))).size;
   const names = [...byStep.at(-1).keys()].filter((name) => variety(name) > 1).sort();
@@ -26,11 +26,11 @@ export function parameterHistory(edition, steps) {
         chosen,
       ),
     ),
-    chart(edition, chosen, steps, values),
+    chart(report, chosen, steps, values),
   ];
 }
 
-function chart(edition, name, steps, values) {
+function chart(report, name, steps, values) {
   const labels = Object.keys(values.at(-1));
   const shown = labels.slice(0, PALETTE.length);
   const keyOf = (label) => `${name}.${label}`;
@@ -38,13 +38,13 @@ function chart(edition, name, steps, values) {
   const refits = d3.pairs(steps).filter(([before, step]) => before.estimation !== step.estimation);
   return timeline({
     name: "parameters",
-    origin: edition.origin,
+    origin: report.origin,
     title: titleOf(name),
     subtitle: "As each vintage used them, by its date",
     rows: steps.map((step, at) => ({ period: step.as_of, ...keyed(values[at]) })),
     series: shown.map((label, at) => ({
       key: keyOf(label),
-      label: seriesTitle(edition.index, label),
+      label: seriesTitle(report.index, label),
       colour: PALETTE[at],
     })),
     rules: refits.map(([, step]) => step.as_of),

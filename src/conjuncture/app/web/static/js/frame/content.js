@@ -8,7 +8,7 @@ import { long } from "../core/periods.js";
 import { heading, retry, row, warning } from "../core/widgets.js";
 import { signIn } from "../pages/key.js";
 import { isProbability } from "../reading/columns.js";
-import { Edition } from "../reading/edition.js";
+import { Report } from "../reading/report.js";
 import { PAGES, isAnalyst } from "./pages.js";
 
 /** The `body` of the page, and the `context` that was loaded on the way. It never throws. */
@@ -20,16 +20,17 @@ export async function load(wanted) {
 
 async function content(wanted, context) {
   const { page } = context;
-  const me = (context.me = api.key.get() ? await api.get("v1/me") : null);
+  const me = api.key.get() ? await api.get("v1/me") : null;
+  context.me = me;
   if (!me && wanted.ask === "key")
     return signIn("With a key you can upload data, rule on holds and drafts, and re-estimate.");
-  const indexes = (context.indexes = await api.list("v1/indexes", "indexes"));
+  const indexes = await api.list("v1/indexes", "indexes");
+  context.indexes = indexes;
   if (page.forAnalysts && !isAnalyst(me)) return signIn("This page needs an analyst's key.");
   if (page.ofAllIndexes) return page.build(context);
   if (!indexes.length) return noIndex();
-  const index = (context.index = wanted.index
-    ? indexes.find(({ id }) => id === wanted.index)
-    : foremost(indexes));
+  const index = wanted.index ? indexes.find(({ id }) => id === wanted.index) : foremost(indexes);
+  context.index = index;
   if (!index)
     return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
   return page.forAnalysts ? page.build(context) : reading(wanted, context);
@@ -38,16 +39,14 @@ async function content(wanted, context) {
 async function reading(wanted, context) {
   const { index, page } = context;
   if (!index.latest_vintage) return unpublished(index);
-  const vintages = (context.vintages = await api.list(
-    api.indexPath(index.id, "vintages"),
-    "vintages",
-  ));
+  const vintages = await api.list(api.indexPath(index.id, "vintages"), "vintages");
+  context.vintages = vintages;
   const latest = vintages.at(-1);
   const vintage = wanted.vintage
     ? vintages.find(({ number }) => String(number) === wanted.vintage)
     : latest;
   if (!vintage) return missing(`This index has no vintage ${wanted.vintage}.`, { vintage: null });
-  context.edition = await Edition.load(index, vintage.number);
+  context.report = await Report.load(index, vintage.number);
   return [vintage !== latest && superseded(vintage), await page.build(context)];
 }
 

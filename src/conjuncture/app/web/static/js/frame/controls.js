@@ -4,7 +4,7 @@ import { h } from "../core/dom.js";
 import { link, state } from "../core/link.js";
 import { short } from "../core/periods.js";
 import { picker } from "../core/widgets.js";
-import { SPANS, span } from "../reading/edition.js";
+import { SPANS, span } from "../reading/report.js";
 
 export function spanPicker() {
   const choice = (years) =>

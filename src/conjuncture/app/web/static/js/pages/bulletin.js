@@ -24,8 +24,8 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => document.querySelector(".bulletin")?.removeAttribute("style"));
 
-export async function bulletin({ edition }) {
-  const { index, vintage, last, isQuarterly } = edition;
+export async function bulletin({ report }) {
+  const { index, vintage, last, isQuarterly } = report;
   return [
     row(
       h("button", { class: "primary", onclick: () => print() }, "Print or save as PDF"),
@@ -40,11 +40,11 @@ export async function bulletin({ edition }) {
         h("b", {}, index.title),
         h("span", {}, `Bulletin ${vintage.number} · ${long(vintage.as_of)}`),
       ),
-      heading(headline(index, last, vintage.details), standing(edition)),
-      isQuarterly ? await forecasts(edition) : readings(edition),
-      section("Data used", dataUsed(edition)),
+      heading(headline(index, last, vintage.details), standing(report)),
+      isQuarterly ? await forecasts(report) : readings(report),
+      section("Data used", dataUsed(report)),
       modelNotes(vintage.details),
-      about(edition),
+      about(report),
       note(
         `Vintage ${vintage.number} · estimation ${vintage.estimation} · ` +
           `Conjuncture ${vintage.software} · hash ${vintage.hash}`,
@@ -53,20 +53,20 @@ export async function bulletin({ edition }) {
   ];
 }
 
-function readings(edition) {
-  const { measures, rows } = edition;
+function readings(report) {
+  const { measures, rows } = report;
   return [
-    columns(measures.slice(0, 2).map((column) => measureChart(edition, column, { height: 145 }))),
+    columns(measures.slice(0, 2).map((column) => measureChart(report, column, { height: 145 }))),
     columns(
       section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
-      hasContributions(edition) && newestContributions(edition),
+      hasContributions(report) && newestContributions(report),
     ),
   ];
 }
 
-async function forecasts(edition) {
+async function forecasts(report) {
   return [
-    aheadChart(edition, await loadOutcomes(edition), { height: 220 }),
-    section("Forecasts", aheadTable(edition)),
+    aheadChart(report, await loadOutcomes(report), { height: 220 }),
+    section("Forecasts", aheadTable(report)),
   ];
 }

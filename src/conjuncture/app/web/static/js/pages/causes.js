@@ -15,31 +15,31 @@ const GLOSSARY = [
   ["Updated parameters", "The monthly update, and any new estimation."],
 ];
 
-export function causes({ edition, vintages }) {
-  const earlier = vintages.filter((vintage) => vintage.number < edition.vintage.number);
-  const itemised = contributions.hasContributions(edition);
+export function causes({ report, vintages }) {
+  const earlier = vintages.filter((vintage) => vintage.number < report.vintage.number);
+  const itemised = contributions.hasContributions(report);
   return [
-    heading(itemised ? contributions.contributionsSentence(edition) : "Why it moved"),
+    heading(itemised ? contributions.contributionsSentence(report) : "Why it moved"),
     itemised &&
       columns(
-        contributions.newestContributions(edition),
-        contributions.contributionsChart(edition),
+        contributions.newestContributions(report),
+        contributions.contributionsChart(report),
       ),
     section(
       "From one vintage to the next",
       earlier.length
-        ? betweenVintages(edition, earlier)
+        ? betweenVintages(report, earlier)
         : empty("This is the first vintage, so there is none to compare it with."),
     ),
   ];
 }
 
-function betweenVintages(edition, earlier) {
+function betweenVintages(report, earlier) {
   const from = earlier.find((vintage) => String(vintage.number) === state().from) ?? earlier.at(-1);
-  const [column, columnPicker] = chosenMeasure(edition.measures.filter((one) => !one.chained_from));
-  const query = { from: from.number, to: edition.vintage.number };
-  const loading = api.get(api.indexPath(edition.index.id, "changes"), query);
-  const chart = later(loading.then((changes) => changesChart(edition, column, changes)));
+  const [column, columnPicker] = chosenMeasure(report.measures.filter((one) => !one.chained_from));
+  const query = { from: from.number, to: report.vintage.number };
+  const loading = api.get(api.indexPath(report.index.id, "changes"), query);
+  const chart = later(loading.then((changes) => changesChart(report, column, changes)));
   return [
     row(columnPicker, picker("Since", "from", vintageOptions(earlier), from.number)),
     h("div", { class: "columns uneven" }, chart, facts(GLOSSARY)),

@@ -13,24 +13,24 @@ import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { isForecast } from "../reading/columns.js";
 import { modelNotes } from "../reading/summary.js";
 
-export async function outlook({ edition }) {
-  const outcomes = await loadOutcomes(edition);
-  const forecasts = edition.measures.filter(isForecast);
+export async function outlook({ report }) {
+  const outcomes = await loadOutcomes(report);
+  const forecasts = report.measures.filter(isForecast);
   return [
-    heading(edition.ahead.length ? aheadSentence(edition) : "Outlook"),
-    edition.ahead.length
-      ? h("div", { class: "columns uneven" }, aheadChart(edition, outcomes), aheadTable(edition))
+    heading(report.ahead.length ? aheadSentence(report) : "Outlook"),
+    report.ahead.length
+      ? h("div", { class: "columns uneven" }, aheadChart(report, outcomes), aheadTable(report))
       : empty("This index gives no path for the periods to come."),
-    modelNotes(edition.vintage.details),
-    forecasts.length > 0 && trackRecord(edition, forecasts, outcomes),
+    modelNotes(report.vintage.details),
+    forecasts.length > 0 && trackRecord(report, forecasts, outcomes),
   ];
 }
 
-function trackRecord(edition, forecasts, outcomes) {
+function trackRecord(report, forecasts, outcomes) {
   const [column, columnPicker] = chosenMeasure(forecasts);
   return section(
     "Track record",
     row(columnPicker, spanPicker()),
-    outcomesChart(edition, column, outcomes),
+    outcomesChart(report, column, outcomes),
   );
 }

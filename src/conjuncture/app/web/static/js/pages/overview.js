@@ -14,25 +14,25 @@ import { about, dataUsed, lastMonths, modelNotes, nextRun, standing } from "../r
 const ACROSS = 3;
 const MONTHS = 6;
 
-export async function overview({ edition, indexes }) {
-  const { index, vintage, last, rows, measures, isQuarterly } = edition;
+export async function overview({ report, indexes }) {
+  const { index, vintage, last, rows, measures, isQuarterly } = report;
   const charts = (some) =>
-    columns(some.map((column) => measureChart(edition, column, { height: 190 })));
+    columns(some.map((column) => measureChart(report, column, { height: 190 })));
   const further = isQuarterly ? [] : measures.slice(ACROSS);
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage);
   return [
-    heading(headline(index, last, vintage.details), standing(edition)),
-    row(dates(edition), !isQuarterly && spanPicker()),
+    heading(headline(index, last, vintage.details), standing(report)),
+    row(dates(report), !isQuarterly && spanPicker()),
     isQuarterly
-      ? aheadChart(edition, await loadOutcomes(edition))
+      ? aheadChart(report, await loadOutcomes(report))
       : charts(measures.slice(0, ACROSS)),
     modelNotes(vintage.details),
-    about(edition),
+    about(report),
     columns(
       isQuarterly
-        ? section("Forecasts", aheadTable(edition))
+        ? section("Forecasts", aheadTable(report))
         : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
-      section("Data used", dataUsed(edition)),
+      section("Data used", dataUsed(report)),
     ),
     others.length > 0 &&
       section(

@@ -29,31 +29,31 @@ const DOWNLOADS = [
   ["Month-by-vintage matrix", "matrix", "xlsx", "matrix.xlsx"],
 ];
 
-export async function revisions({ edition, vintages, me }) {
-  const [column, columnPicker] = chosenMeasure(edition.measures);
+export async function revisions({ report, vintages, me }) {
+  const [column, columnPicker] = chosenMeasure(report.measures);
   return [
-    edition.isQuarterly
+    report.isQuarterly
       ? [
           heading(
             "Revisions",
             "A forecast is never recomputed. The chart shows it as each month published it.",
           ),
           row(columnPicker, spanPicker()),
-          measureChart(edition, column),
+          measureChart(report, column),
         ]
-      : await againstRevised(edition, column, columnPicker, vintages[0]),
-    me && section("How much estimates move", later(statistics(edition))),
-    section("Parameters over time", later(parameters(edition))),
+      : await againstRevised(report, column, columnPicker, vintages[0]),
+    me && section("How much estimates move", later(statistics(report))),
+    section("Parameters over time", later(parameters(report))),
     columns(
-      section("This vintage", record(edition.vintage)),
-      section("Download it", downloads(edition, column)),
+      section("This vintage", record(report.vintage)),
+      section("Download it", downloads(report, column)),
     ),
   ];
 }
 
-async function againstRevised(edition, column, columnPicker, first) {
-  const { observations } = await edition.get("observations", { view: "revised" });
-  const [from, to] = d3.extent(edition.recent(), (month) => position(month.period));
+async function againstRevised(report, column, columnPicker, first) {
+  const { observations } = await report.get("observations", { view: "revised" });
+  const [from, to] = d3.extent(report.recent(), (month) => position(month.period));
   const within = from < position(first.as_of) && position(first.as_of) < to;
   const when = `${long(first.as_of)}${within ? " (dotted line)" : ""}`;
   const backHistory = {
@@ -68,15 +68,15 @@ async function againstRevised(edition, column, columnPicker, first) {
         "The revised view is what this vintage's data and parameters say about the same months.",
     ),
     row(columnPicker, spanPicker()),
-    againstPublished(edition, column, revised, backHistory),
+    againstPublished(report, column, revised, backHistory),
   ];
 }
 
-async function parameters(edition) {
-  const steps = await api.list(api.indexPath(edition.index.id, "parameters"), "vintages");
+async function parameters(report) {
+  const steps = await api.list(api.indexPath(report.index.id, "parameters"), "vintages");
   return parameterHistory(
-    edition,
-    steps.filter((step) => step.vintage <= edition.vintage.number),
+    report,
+    steps.filter((step) => step.vintage <= report.vintage.number),
   );
 }
 

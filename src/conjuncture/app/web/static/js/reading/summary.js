@@ -18,21 +18,21 @@ function provisionalMonths({ rows }) {
 }
 
 /** How firm the headline is: a forecast's band, or which months may still change and why. */
-export function standing(edition) {
-  return edition.isQuarterly ? forecastBand(edition) : provisionality(edition);
+export function standing(report) {
+  return report.isQuarterly ? forecastBand(report) : provisionality(report);
 }
 
 function forecastBand({ ahead: [{ lower, upper }], measures: [{ band, unit }] }) {
   return `The ${band.label} runs from ${amount(lower, unit)} to ${amount(upper, unit)}.`;
 }
 
-function provisionality(edition) {
-  const months = provisionalMonths(edition);
+function provisionality(report) {
+  const months = provisionalMonths(report);
   if (!months)
-    return `Every month through ${long(edition.last.period)} is frozen and will not be revised.`;
-  const late = Object.entries(edition.vintage.data_through)
-    .filter(([, period]) => !isQuarter(period) && period < edition.last.period)
-    .map(([series]) => seriesTitle(edition.index, series));
+    return `Every month through ${long(report.last.period)} is frozen and will not be revised.`;
+  const late = Object.entries(report.vintage.data_through)
+    .filter(([, period]) => !isQuarter(period) && period < report.last.period)
+    .map(([series]) => seriesTitle(report.index, series));
   const waiting = late.length > 3 ? `${late.length} series` : listed(late);
   const reason = late.length ? ` Still to come: ${waiting}.` : "";
   return `The reading for ${months} is provisional.${reason} Earlier months are frozen.`;

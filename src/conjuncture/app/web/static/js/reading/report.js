@@ -1,0 +1,68 @@
+// One vintage of one index, with all that the reading pages share.
+
+import * as api from "../core/api.js";
+import { isQuarter, long, position } from "../core/periods.js";
+import { state } from "../core/link.js";
+import { has, measures } from "./columns.js";
+
+export const SPANS = ["2", "5", "10", "20", "all"];
+
+/** The years of history that the link asks for. */
+export const span = () => (SPANS.includes(state().years) ? state().years : "10");
+
+/** The rule for an index with no probability is crude, so its spells are not called recessions. */
+const shadingNote = ({ rule }) =>
+  rule === "growth"
+    ? "Grey: growth below zero in six months of nine."
+    : "Grey: recessions, as this index dates them.";
+
+export class Report {
+  static async load(index, number) {
+    const get = (route, query) => api.get(api.indexPath(index.id, route), query);
+    const dated = has(index, "recession_probability") || has(index, "growth");
+    const [vintage, { observations }, chronology] = await Promise.all([
+      get(`vintages/${number}`),
+      get("observations", { vintage: number, detail: true }),
+      dated ? get("chronology", { vintage: number }) : null,
+    ]);
+    return new Report(index, vintage, observations, chronology);
+  }
+
+  constructor(index, vintage, rows, chronology) {
+    Object.assign(this, { index, vintage, rows });
+    this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };
+    this.last = rows.at(-1);
+    // The columns are those of today's definition, and an older vintage may lack some.
+    this.measures = measures(index).filter((column) => column.name in this.last);
+    /** What the model expects of each period to come. */
+    this.ahead = vintage.details.outlook ?? vintage.details.forecasts ?? [];
+    /** Whether it is a forecast of a quarterly series, and so has no monthly reading to show. */
+    this.isQuarterly = this.ahead.some((row) => isQuarter(row.period));
+  }
+
+  /** A route of the index, for this vintage. */
+  get(route, query) {
+    return api.get(api.indexPath(this.index.id, route), { vintage: this.vintage.number, ...query });
+  }
+
+  measure(name) {
+    return this.measures.find((column) => column.name === name);
+  }
+
+  /** Those of `rows` that fall within the years that the link asks for. */
+  recent(rows = this.rows, years = span()) {
+    const first = years === "all" ? 0 : position(this.last.period) - 12 * years;
+    return rows.filter((row) => position(row.period) > first);
+  }
+
+  /** What a chart needs in order to say, once downloaded, where it came from. */
+  get origin() {
+    const { number, as_of, replayed } = this.vintage;
+    const manner = replayed ? ", replayed later" : "";
+    const { id, title, description } = this.index;
+    return {
+      file: `${id}-vintage-${number}`,
+      credit: `${title}. Vintage ${number}, as of ${long(as_of)}${manner}. ${description}`,
+    };
+  }
+}

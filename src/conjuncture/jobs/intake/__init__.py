@@ -1,0 +1,1 @@
+"""Taking in releases: reading, judging and storing them."""

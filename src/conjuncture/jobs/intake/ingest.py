@@ -1,0 +1,197 @@
+"""Storing a file's releases, whole or not at all, and waking the indexes that use them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core import periods, times
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import Release, Series, SeriesKey
+from conjuncture.jobs import webhooks
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.intake import holds, suspicion
+from conjuncture.jobs.intake.input_files import InputFile, printable
+from conjuncture.jobs.progress import Progress, unwatched
+from conjuncture.store import audit, database, files, queue, releases
+from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.timeline import Delivery
+
+_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class ValueChange:
+    period: str
+    before: float | None
+    after: float
+
+
+@dataclass(frozen=True)
+class SeriesChange:
+    series: str
+    frequency: Frequency
+    new: int
+    revised: int
+    latest: list[ValueChange]
+    """The last few of them."""
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What became of one release."""
+
+    id: int | None
+    """Null in a dry run, unless it was already stored."""
+    name: str
+    released_at: datetime
+    status: Literal["stored", "suspect", "duplicate"]
+    new: int = 0
+    revised: int = 0
+    suspicions: list[str] = field(default_factory=list)
+    series: list[SeriesChange] = field(default_factory=list)
+    """Those that changed. In a release history, given for the last release only."""
+    note: str | None = None
+    """Why it has no effect yet, if so."""
+
+
+@dataclass(frozen=True)
+class Ingested:
+    releases: list[Receipt]
+    holds: list[holds.Hold]
+    jobs: list[int]
+    """The publications that it set off."""
+    dry_run: bool = False
+
+
+def store(
+    db: sa.Connection,
+    config: Config,
+    inputs: Sequence[InputFile],
+    actor: str,
+    progress: Progress = unwatched,
+) -> Ingested:
+    database.lock(db, holds.RELEASES_LOCK)
+    intake = _Intake(db, actor)
+    arrivals = [(file, release) for file in inputs for release in file.releases]
+    arrivals.sort(key=lambda arrival: intake.known_at(arrival[1]))
+    receipts = [
+        intake.take(file, release, itemised=release is file.releases[-1] or not release.released_at)
+        for file, release in progress(arrivals, "Storing")
+    ]
+    intake.ledger.flush()
+    intake.ledger.refresh(db)
+    stored = {receipt.id for receipt in receipts if receipt.status != "duplicate"}
+    held = [hold for hold in holds.everywhere(db, intake.ledger) if hold.release in stored]
+    for hold in held:
+        webhooks.announce(db, config, "release.held", vars(hold))
+    return Ingested(receipts, held, intake.wake_indexes())
+
+
+def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
+    """What `store` would do. It is done and undone, so the two cannot disagree."""
+    with db.begin_nested() as trial:
+        outcome = store(db, config, inputs, actor)
+        trial.rollback()
+    receipts = [r if r.status == "duplicate" else replace(r, id=None) for r in outcome.releases]
+    return Ingested(receipts, outcome.holds, [], dry_run=True)
+
+
+class _Intake:
+    def __init__(self, db: sa.Connection, actor: str) -> None:
+        self._db, self._actor = db, actor
+        self._now = database.clock(db)
+        self.ledger = Ledger(db)
+        self._touched: dict[datetime, set[SeriesKey]] = {}
+        self._hashes: dict[int, str] = {}
+
+    def known_at(self, release: Release) -> datetime:
+        """The end of today or of this month, from a date or a file's name, can only mean now."""
+        month_end = periods.last_day(periods.containing(self._now))
+        loose = (None, times.end_of_day(self._now.date()), times.end_of_day(month_end))
+        return self._now if release.released_at in loose else release.released_at or self._now
+
+    def take(self, file: InputFile, release: Release, itemised: bool) -> Receipt:
+        name, moment = printable(release.origin or file.name), self.known_at(release)
+        content = digest(release.series)
+        if repeat := self._repeat(release, name, content):
+            return repeat
+        changes = {s.key: suspicion.Change(self._trusted(s.key, moment), s) for s in release.series}
+        doubts = suspicion.assess(changes, moment)
+        number = self._record(file, release, name, content)
+        for series in release.series:
+            doubt = doubts.get(series.key)
+            mark = (doubt.reason, doubt.harmless_in_logs) if doubt else (None, False)
+            self.ledger.append(Delivery(number, moment, series, *mark))
+        self._touched.setdefault(max(moment, self._now), set()).update(changes)
+        tallies = [_tally(change, itemised) for change in changes.values()]
+        reasons = [doubt.reason for doubt in doubts.values() if not doubt.harmless_in_logs]
+        return Receipt(
+            number,
+            name,
+            moment,
+            "suspect" if reasons else "stored",
+            sum(tally.new for tally in tallies),
+            sum(tally.revised for tally in tallies),
+            reasons,
+            [tally for tally in tallies if tally.latest],
+            f"it will not be used before {times.label(moment)}" if moment > self._now else None,
+        )
+
+    def wake_indexes(self) -> list[int]:
+        """A release dated in the future wakes them when its time comes."""
+        return [
+            queue.enqueue_once(self._db, "publish", index_id, self._actor).id
+            if moment == self._now
+            else queue.enqueue(self._db, "publish", index_id, self._actor, not_before=moment).id
+            for moment, keys in self._touched.items()
+            for index_id in holds.waiting_on(self._db, keys)
+        ]
+
+    def _repeat(self, release: Release, name: str, content: str) -> Receipt | None:
+        """The same values with the same date; or, if undated, with any date that has come."""
+        for stated, (number, moment) in releases.with_digest(self._db, content).items():
+            if stated == release.released_at or (not release.released_at and moment <= self._now):
+                gone = number in self.ledger.withdrawn
+                note = "it has been withdrawn: accept it to bring it back" if gone else None
+                return Receipt(number, name, moment, "duplicate", note=note)
+        return None
+
+    def _trusted(self, key: SeriesKey, moment: datetime) -> Series | None:
+        """What a release is judged against. A release that mends a suspect one is not suspect."""
+        return self.ledger.timeline(key).known(moment, self.ledger.distrusted(key))
+
+    def _record(self, file: InputFile, release: Release, name: str, content: str) -> int:
+        if id(file) not in self._hashes:
+            self._hashes[id(file)] = files.keep(self._db, file.content)
+        number = releases.add(
+            self._db,
+            released_at=self.known_at(release),
+            stated_at=release.released_at,
+            name=name,
+            source=file.source,
+            sha256=self._hashes[id(file)],
+            digest=content,
+            actor=self._actor,
+        )
+        audit.record(self._db, self._actor, "release.stored", f"release {number}", name=name)
+        return number
+
+
+def _tally(change: suspicion.Change, itemised: bool) -> SeriesChange:
+    after, old = change.after, change.old
+    delivered = ~np.isnan(change.delivered.between(after.start, after.stop))
+    differs = np.flatnonzero(delivered & (after.values != old))
+    new = int(np.isnan(old[differs]).sum())
+    latest = [
+        ValueChange(
+            after.label(after.start + int(at)),
+            None if np.isnan(old[at]) else float(old[at]),
+            float(after.values[at]),
+        )
+        for at in (differs[-_SHOWN:] if itemised else ())
+    ]
+    return SeriesChange(*after.key, new, len(differs) - new, latest)

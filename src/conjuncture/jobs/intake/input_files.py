@@ -1,0 +1,55 @@
+"""Reading a file with the options that the operator has saved for its source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from fnmatch import fnmatch
+from typing import Self
+
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.core.series import Release
+from conjuncture.jobs.config import Config
+from conjuncture.sources import reading
+from conjuncture.sources.options import NO_OPTIONS
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that has been read and is ready to store."""
+
+    name: str
+    content: bytes
+    releases: Sequence[Release]
+    source: str | None = None
+
+    @classmethod
+    def read(
+        cls,
+        config: Config,
+        name: str,
+        content: bytes,
+        source: str | None = None,
+        settings: Sequence[str] = (),
+        released_at: datetime | None = None,
+    ) -> Self:
+        """Read with the options saved for its source, and then `settings`, each `key=value`."""
+        name = printable(name)
+        require_size(config, name, len(content))
+        matching = (n for n, s in config.source.items() if s.files and fnmatch(name, s.files))
+        source = source or next(matching, None)
+        options = config.named_source(source).read if source else NO_OPTIONS
+        found = reading.read(name, content, options.updated(settings), config.limits.for_reading())
+        if released_at is not None:
+            if len({release.released_at for release in found} - {None}) > 1:
+                raise InputError(f"{name} has release dates of its own: leave released-at out")
+            found = [replace(release, released_at=released_at) for release in found]
+        return cls(name, content, found, source)
+
+
+def require_size(config: Config, name: str, size: int) -> None:
+    if size > (most := config.limits.upload_bytes):
+        raise LimitError(f"{name} is larger than the limit of {most:,} bytes (upload_bytes)")
+
+
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name[:255])

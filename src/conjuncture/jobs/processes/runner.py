@@ -1,0 +1,173 @@
+"""Carrying out one job. Its work and its record commit together, so running it again is safe."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import BusyError, ConjunctureError, InputError, UnavailableError
+from conjuncture.core.series import Json
+from conjuncture.jobs import webhooks
+from conjuncture.jobs.intake import polling
+from conjuncture.jobs.intake.holds import HeldError
+from conjuncture.jobs.publishing import estimation, gate, publication
+from conjuncture.jobs.queries import studies
+from conjuncture.jobs.service import Service
+from conjuncture.store import audit, database, feeds, queue
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.queue import Job, Kind
+
+logger = logging.getLogger(__name__)
+
+REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
+"""The kinds of job that a user can ask for."""
+MOST_ATTEMPTS = 12
+"""A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
+
+_SECOND_LOOK = timedelta(seconds=2)
+
+
+def request(
+    db: sa.Connection, service: Service, kind: Kind, subject: str, actor: str, arguments: Json
+) -> Job:
+    """Enqueue a job for a user, within the limit on the queue."""
+    most = service.config.limits.queued_jobs
+    if queue.count(db, REQUESTED, "queued") >= most:
+        raise BusyError(f"{most} jobs are already waiting (queued_jobs): try again later")
+    job = queue.enqueue(db, kind, subject, actor, arguments)
+    audit.record(db, actor, f"{kind}.requested", subject, job=job.id)
+    return job
+
+
+class Runner:
+    """For one thread. It keeps the releases in memory from one publication to the next."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._ledger: Ledger | None = None
+
+    def run(self, job_id: int) -> None:
+        """Raises only if the database is out of reach; the job can then be run again."""
+        with self._service.transaction() as db:
+            job = _claim(db, job_id)
+        if job is None:
+            return
+        try:
+            if job.attempts > MOST_ATTEMPTS:
+                raise InputError(f"given up after {MOST_ATTEMPTS} attempts were cut short")
+            with self._service.transaction() as db:
+                if not queue.get(db, job_id, locked=True).finished:
+                    self._finish(db, job, self._handlers()[job.kind](db, job))
+        except database.OUTAGES:
+            raise
+        except Exception as error:
+            with self._service.transaction() as db:
+                self._fail(db, job, error)
+
+    def _handlers(self) -> dict[Kind, Callable[[sa.Connection, Job], Json | None]]:
+        return {
+            "publish": self._publish,
+            "estimate": self._estimate,
+            "study": studies.lead,
+            "study-part": studies.do_part,
+            "lift-embargo": self._lift_embargo,
+            "poll": self._poll,
+            "notify": self._notify,
+        }
+
+    def _publish(self, db: sa.Connection, job: Job) -> Json:
+        as_of = job.arguments.get("as_of")
+        # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
+        ledger, self._ledger = self._ledger or Ledger(db), None
+        outcome = publication.publish(
+            db,
+            self._service.config,
+            job.subject,
+            job.actor,
+            times.parse(as_of) if as_of else None,
+            ledger=ledger,
+            redraft=job.arguments.get("redraft", False),
+        )
+        self._ledger = ledger
+        return asdict(outcome)
+
+    def _estimate(self, db: sa.Connection, job: Job) -> Json:
+        return {"estimation": estimation.reestimate(db, job.subject, job.actor).number}
+
+    def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
+        draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
+        return {"draft": draft.id, "status": draft.status, "vintage": draft.vintage}
+
+    def _poll(self, db: sa.Connection, job: Job) -> Json:
+        receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")
+        return {"releases": [receipt.id for receipt in receipts if receipt.status != "duplicate"]}
+
+    def _notify(self, db: sa.Connection, job: Job) -> Json:
+        if (hook := self._service.config.webhook.get(job.subject)) is None:
+            raise InputError(f"this worker's conjuncture.toml has no webhook {job.subject!r}")
+        return webhooks.deliver(job.subject, hook, job.arguments)
+
+    def _finish(self, db: sa.Connection, job: Job, result: Json | None) -> None:
+        if result is None:
+            return
+        ended = database.clock(db)
+        queue.change(db, job, status="succeeded", result=result, error=None, finished_at=ended)
+        logger.info("job %d (%s %s) succeeded", job.id, job.kind, job.subject)
+        if job.parent is not None:
+            # The lock makes the parts end one at a time, so exactly one sees that it is the last.
+            parent = queue.get(db, job.parent, locked=True)
+            if all(part.status == "succeeded" for part in queue.parts(db, parent)):
+                queue.wake(db, parent)
+
+    def _fail(self, db: sa.Connection, job: Job, error: Exception) -> None:
+        if queue.get(db, job.id, locked=True).finished:
+            return
+        expected, now = isinstance(error, ConjunctureError), database.clock(db)
+        reason = (
+            str(error) if expected else f"an internal error ({type(error).__name__}): see the log"
+        )
+        # PostgreSQL stores neither a null character nor half of a surrogate pair.
+        reason = reason.encode(errors="replace").decode().replace("\0", "?")
+        trace = None if expected else error
+        logger.warning("job %d (%s %s): %s", job.id, job.kind, job.subject, reason, exc_info=trace)
+        if (
+            job.kind == "notify"
+            and isinstance(error, UnavailableError)
+            and job.attempts < MOST_ATTEMPTS
+        ):
+            later = now + timedelta(seconds=min(3 ** (job.attempts - 1), 40_000))
+            queue.wake(db, queue.change(db, job, status="queued", error=reason, not_before=later))
+            return
+        queue.change(db, job, status="failed", error=reason, finished_at=now)
+        if job.parent is not None:
+            self._fail(db, queue.get(db, job.parent), ConjunctureError(reason))
+        elif _worth_telling(db, job, error):
+            facts = {"job": job.id, "kind": job.kind, "subject": job.subject, "error": reason}
+            webhooks.announce(db, self._service.config, "job.failed", facts)
+
+
+def _claim(db: sa.Connection, job_id: int) -> Job | None:
+    """Count an attempt at a job, unless there is nothing to do."""
+    now = database.clock(db)
+    if queue.in_hand(db, job_id):
+        # Its worker is silent but alive, as while it shuts down. Waiting would block this lane.
+        queue.wake(db, replace(queue.get(db, job_id), not_before=now + _SECOND_LOOK))
+        return None
+    job = queue.get(db, job_id, locked=True)
+    if job.finished:
+        return None
+    if job.parent is not None and queue.get(db, job.parent).finished:
+        queue.change(db, job, status="failed", error="another part has failed", finished_at=now)
+        return None
+    started = job.started_at or now
+    return queue.change(db, job, status="running", attempts=job.attempts + 1, started_at=started)
+
+
+def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:
+    """A hold was announced when it began. A feed is announced at its third failure in a row."""
+    if job.kind == "poll":
+        return feeds.get(db, job.subject).failures == 3 or not isinstance(error, ConjunctureError)
+    return job.kind != "notify" and not isinstance(error, HeldError)

@@ -1,0 +1,1 @@
+"""Making vintages: estimating, computing, approving and verifying them."""

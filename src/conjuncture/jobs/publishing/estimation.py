@@ -1,0 +1,164 @@
+"""Fitting an index's parameters, and choosing which set is in force."""
+
+import logging
+from datetime import datetime
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.series import Json
+from conjuncture.jobs import webhooks
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.intake import holds
+from conjuncture.models import cycle
+from conjuncture.models.contract import Estimate
+from conjuncture.store import audit, database, estimations, queue, vintages
+from conjuncture.store.estimations import Estimation
+from conjuncture.store.ledger import Known, Ledger
+
+logger = logging.getLogger(__name__)
+
+
+def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
+    """Fit on all that is known now, and store the result as a candidate."""
+    index, ledger, now = Index.load(db, index_id), Ledger(db), database.clock(db)
+    holds.require_none(ledger, index.definition, now)
+    known = ledger.known(index.settings.keys(), now)
+    estimate = _fit(index, known, estimations.in_force(db, index.definition, now))
+    comparison = _compare(db, index, known, estimate)
+    # Locked only now, so that a long fit delays no publication.
+    Index.locked(db, index_id)
+    return _store(db, index, known, estimate, actor, comparison)
+
+
+def adopt(
+    db: sa.Connection, index_id: str, number: int, actor: str, force: bool = False
+) -> Estimation:
+    """Put an estimation in force for the months that are not frozen yet."""
+    index = Index.locked(db, index_id)
+    candidate = estimations.get(db, index_id, number)
+    if candidate.definition < index.definition.settings_since:
+        raise ConflictError(
+            f"estimation {number} was made before the model's settings changed: re-estimate"
+        )
+    if candidate.problems and not force:
+        raise ConflictError(
+            f"estimation {number} is not sound, and was not adopted. {' '.join(candidate.problems)}"
+            " To adopt it all the same, use force."
+        )
+    current = estimations.in_force(db, index.definition, database.clock(db))
+    if current is None or current.number != number:
+        _decide(db, candidate, "adopted", actor)
+        _wake(db, index, actor)
+    return estimations.get(db, index_id, number)
+
+
+def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimation:
+    """Rejecting the one in force brings back the one adopted before it."""
+    index = Index.locked(db, index_id)
+    estimation = estimations.get(db, index_id, number)
+    if estimation.status != "rejected":
+        _decide(db, estimation, "rejected", actor)
+        if estimation.status == "adopted":
+            _wake(db, index, actor)
+    return estimations.get(db, index_id, number)
+
+
+def for_run(
+    db: sa.Connection, config: Config, index: Index, known: Known, as_of: datetime, may_refit: bool
+) -> Estimation:
+    """The estimation for a run at `as_of`. It is made now if there is none, or one is due."""
+    current = estimations.in_force(db, index.definition, as_of)
+    if current is not None:
+        tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
+        if not (may_refit and cycle.refit_due(tried, known.as_of, index.publishing.refit_months)):
+            return current
+    try:
+        estimate = _fit(index, known, current)
+    except InputError as error:
+        if current is None:
+            raise
+        logger.warning("the scheduled re-estimation of %s failed: %s", index.id, error)
+        return current
+    if estimate.problems and current is None:
+        raise InputError(
+            f"the first fit of {index.id!r} is not sound. {' '.join(estimate.problems)} To use it "
+            f"all the same, run `conjuncture reestimate {index.id} --adopt --force`."
+        )
+    made = _store(db, index, known, estimate, "schedule", None)
+    if current is not None and estimate.problems:
+        reason = f"estimation {made.number} was not adopted. {' '.join(estimate.problems)}"
+        logger.warning("%s: %s", index.id, reason)
+        webhooks.announce(
+            db, config, "job.failed", {"kind": "estimate", "subject": index.id, "error": reason}
+        )
+        return current
+    _decide(db, made, "adopted", "schedule")
+    return made
+
+
+def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate:
+    return index.model.estimate(
+        index.settings, known.data, previous.parameters if previous else None
+    )
+
+
+def _store(
+    db: sa.Connection,
+    index: Index,
+    known: Known,
+    estimate: Estimate,
+    actor: str,
+    comparison: Json | None,
+) -> Estimation:
+    made = estimations.add(
+        db,
+        index.id,
+        definition=index.definition.version,
+        as_of=known.as_of,
+        comparison=comparison,
+        actor=actor,
+        **vars(estimate),
+    )
+    audit.record(db, actor, "estimation.made", index.id, estimation=made.number)
+    return made
+
+
+def _decide(
+    db: sa.Connection, estimation: Estimation, verdict: estimations.Verdict, actor: str
+) -> None:
+    estimations.decide(db, estimation.index_id, estimation.number, verdict, actor)
+    facts = {"estimation": estimation.number, "problems": estimation.problems}
+    audit.record(db, actor, f"estimation.{verdict}", estimation.index_id, **facts)
+
+
+def _wake(db: sa.Connection, index: Index, actor: str) -> None:
+    if index.publishing.on_arrival:
+        queue.enqueue_once(db, "publish", index.id, actor)
+
+
+def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate) -> Json | None:
+    """The candidate's history beside the published one, figure by figure."""
+    if (latest := vintages.find(db, index.id)) is None:
+        return None
+    parameters = index.model.update(index.settings, known.data, estimate.parameters, None)
+    reading = index.model.evaluate(index.settings, known.data, parameters)
+    published = vintages.frozen(db, index.id, latest.number) | latest.provisional
+    months = [m for m in range(reading.start, reading.stop) if periods.label(m) in published]
+    labels = [periods.label(month) for month in months]
+    columns = {}
+    for name in (name for name in index.definition.figures() if name in reading.columns):
+        candidate = reading.columns[name][np.array(months, dtype=int) - reading.start]
+        gap = candidate - np.array([published[p].get(name) for p in labels], dtype=float)
+        if np.isfinite(gap).any():
+            largest = int(np.nanargmax(np.abs(gap)))
+            columns[name] = {
+                "mean_absolute_difference": float(np.nanmean(np.abs(gap))),
+                "largest_difference": float(gap[largest]),
+                "largest_at": labels[largest],
+                "candidate": candidate.tolist(),
+            }
+    return {"vintage": latest.number, "periods": labels, "columns": columns}

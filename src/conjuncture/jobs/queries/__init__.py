@@ -1,0 +1,1 @@
+"""Answering questions about an index. Nothing here changes the record."""

@@ -1,0 +1,187 @@
+"""Questions that the stored vintages answer, with no model run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core.errors import NotFoundError
+from conjuncture.core.series import Json, Series, SeriesKey
+from conjuncture.core.validation import validated
+from conjuncture.jobs.queries import views
+from conjuncture.models.analysis import comparison, correlation, revisions
+from conjuncture.models.analysis.scoring import ReferenceRecession
+from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.store import catalogue, database, definitions, packing, vintages
+from conjuncture.store.ledger import Ledger
+
+
+@dataclass(frozen=True)
+class GrowthParts:
+    period: str
+    status: str
+    growth: float | None
+    parts: dict[str, float]
+    """In percentage points. They add up to growth."""
+
+
+@dataclass(frozen=True)
+class Contributions:
+    index: str
+    vintage: int
+    observations: list[GrowthParts]
+    weights: dict[str, list[float]]
+    """Each component's implied weight in the newest month's growth, by lag from 0."""
+
+
+def contributions(
+    db: sa.Connection, index_id: str, number: int | None, start: str | None, end: str | None
+) -> Contributions:
+    """By default, of the last twelve months."""
+    table = views.table(
+        db, index_id, number, selection=views.Selection("published", start, end, True)
+    )
+    if not (names := [name for name in table.columns if name.startswith(CONTRIBUTION)]):
+        raise NotFoundError(f"a {table.definition.kind} index has no contributions")
+    rows = [
+        GrowthParts(
+            period,
+            table.status(period),
+            values.get("growth"),
+            {n.removeprefix(CONTRIBUTION): v for n in names if (v := values.get(n)) is not None},
+        )
+        for period, values in table.rows.items()
+    ]
+    weights = table.vintage.details.get("weights", {})
+    return Contributions(index_id, table.vintage.number, rows if start else rows[-12:], weights)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    index: str
+    vintage: int
+    outlook: list[dict[str, str | int | float | None]]
+    """For each period ahead: the recession probability, or a forecast with its band."""
+
+
+def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:
+    definition, vintage = definitions.get(db, index_id), vintages.get(db, index_id, number)
+    if (ahead := vintage.details.get("outlook", vintage.details.get("forecasts"))) is None:
+        raise NotFoundError(f"a {definition.kind} index has no outlook")
+    return Outlook(index_id, vintage.number, ahead)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    origin: str
+    """The month from which the forecast was made."""
+    status: str
+    column: str
+    horizon: int | None
+    forecast: float
+    lower: float | None
+    upper: float | None
+    outcome: float | None
+    """As this vintage's data tell it; null until it is known."""
+    real_time: bool
+    """False for the first vintage's back history, which was computed with later data."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    index: str
+    vintage: int
+    outcomes: list[Outcome]
+
+
+def outcomes(
+    db: sa.Connection, index_id: str, number: int | None, start: str | None, end: str | None
+) -> Outcomes:
+    """Each published forecast beside what then happened."""
+    table = views.table(db, index_id, number, selection=views.Selection("published", start, end))
+    layout: dict[str, Json] = {column["name"]: column for column in table.definition.layout}
+    if not (pairs := {c["outcome_of"]: name for name, c in layout.items() if c["outcome_of"]}):
+        raise NotFoundError(f"a {table.definition.kind} index makes no forecasts")
+    hindsight = views.revised_rows(vintages.revised(db, index_id, table.vintage.number))
+    first_print = max(views.table(db, index_id, 1).rows)
+    rows = [
+        Outcome(
+            period,
+            table.status(period),
+            name,
+            layout[name]["horizon"],
+            forecast,
+            values.get(f"{name}_lower"),
+            values.get(f"{name}_upper"),
+            hindsight.get(period, {}).get(realised),
+            period >= first_print,
+        )
+        for period, values in table.rows.items()
+        for name, realised in pairs.items()
+        if (forecast := values.get(name)) is not None
+    ]
+    return Outcomes(index_id, table.vintage.number, rows)
+
+
+@dataclass(frozen=True)
+class RevisionReport:
+    index: str
+    window: int
+    columns: dict[str, revisions.Revisions | None]
+    """Of the revised view, since frozen values are never revised."""
+    components: dict[str, revisions.Revisions | None]
+    """Of their percent changes, or plain changes for those not in logs."""
+
+
+def revision_statistics(db: sa.Connection, index_id: str, window: int) -> RevisionReport:
+    definition, ledger = definitions.get(db, index_id), Ledger(db)
+    published = vintages.listing(db, index_id)
+    last = vintages.get(db, index_id)
+    runs = [packing.unpack(vintages.revised(db, index_id, v.number)) for v in published]
+    columns = {
+        name: revisions.measure(
+            (Series(SeriesKey(name), start, run[name]) for start, run in runs if name in run),
+            window,
+        )
+        for name in definition.figures()
+    }
+
+    def changes(key: SeriesKey, logged: bool) -> Iterator[Series]:
+        for moment, series in ledger.snapshots(key):
+            if moment <= last.as_of:
+                with np.errstate(all="ignore"):
+                    moves = np.diff(series.values) * (100 / series.values[:-1] if logged else 1)
+                yield Series(key, series.start + 1, np.where(np.isinf(moves), np.nan, moves))
+
+    logged = {
+        SeriesKey(need["name"], need["frequency"]): need["logged"] for need in definition.needs
+    }
+    components = {str(key): revisions.measure(changes(key, logged[key]), window) for key in logged}
+    return RevisionReport(index_id, window, columns, components)
+
+
+def correlate(
+    db: sa.Connection, index_id: str, name: str, number: int | None, selection: views.Selection
+) -> correlation.Correlation:
+    """The index's level against a quarterly series as it is known now."""
+    level = views.table(db, index_id, number, selection=selection).series("level")
+    return correlation.correlate(
+        level, catalogue.read(db, name, "quarterly", database.clock(db))[0]
+    )
+
+
+def compare(
+    db: sa.Connection, first: str, second: str, chronology: list[Json], selection: views.Selection
+) -> comparison.Comparison:
+    """Two indexes, each named as `id` for its growth or as `id.column`."""
+
+    def path(name: str) -> Series:
+        index_id, _, column = name.partition(".")
+        series = views.table(db, index_id, selection=selection).series(column or "growth")
+        return replace(series, key=SeriesKey(name))
+
+    reference = [
+        validated(ReferenceRecession, one, "the chronology").months() for one in chronology
+    ]
+    return comparison.compare(path(first), path(second), reference or None)

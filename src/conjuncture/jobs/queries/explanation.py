@@ -1,0 +1,164 @@
+"""Questions that need the model to run again: why a number moved, and what if."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import sqlalchemy as sa
+from pydantic import Field, model_validator
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.core.validation import Strict, suggestion
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import computation
+from conjuncture.models.analysis import news
+from conjuncture.store import database, estimations, packing, vintages
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.vintages import Rows
+
+_FURTHEST_MONTHS = 36
+
+
+@dataclass(frozen=True)
+class Changes:
+    index: str
+    from_vintage: int
+    to_vintage: int
+    period: str
+    from_period: str
+    """The same month, or the earlier vintage's last if it had not reached it."""
+    columns: dict[str, news.Split]
+
+
+def changes(
+    db: sa.Connection, index_id: str, first: int | None, second: int | None, period: str | None
+) -> Changes:
+    """By default the newest month, from the last vintage but one to the last.
+
+    A frozen value does not move, so for an older month this explains the revised view.
+    """
+    Index.load(db, index_id)
+    later = vintages.get(db, index_id, second)
+    if (first := later.number - 1 if first is None else first) not in range(1, later.number):
+        raise InputError(f"a change needs a vintage before {later.number} to start from")
+    earlier = vintages.get(db, index_id, first)
+    index, ledger = Index.load(db, index_id, earlier.definition), Ledger(db)
+    before, after = (
+        packing.unpack(vintages.revised(db, index_id, v.number)) for v in (earlier, later)
+    )
+    month = _last_month(*after) if period is None else periods.month(period)
+    if not max(before[0], after[0]) <= month <= _last_month(*after):
+        raise InputError(f"{periods.label(month)} is not a month of vintage {later.number}")
+    names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
+
+    def measure(data: Dataset) -> Floats:
+        # Empty months up to the one in question make the model say what it expects of it.
+        reading = index.model.evaluate(index.settings, _reaching(data, month), earlier.parameters)
+        return _at(reading.start, reading.columns, names, month)
+
+    old, new = (computation.seen_by(ledger, index, vintage) for vintage in (earlier, later))
+    ends = _at(*before, names, month), _at(*after, names, month)
+    splits = dict(zip(names, news.split(measure, old, new, *ends), strict=True))
+    return Changes(
+        index_id,
+        earlier.number,
+        later.number,
+        periods.label(month),
+        periods.label(min(month, _last_month(*before))),
+        {name: s for name, s in splits.items() if np.isfinite(s.expected + s.parameters)},
+    )
+
+
+class Supposition(Strict):
+    """A hypothetical value, given as a level or as a percent change on the period before."""
+
+    series: str = Field(max_length=500)
+    period: str | None = None
+    """By default the series' next period."""
+    value: float | None = Field(default=None, ge=-1e18, le=1e18)
+    percent: float | None = Field(default=None, gt=-100, le=1e6)
+
+    @model_validator(mode="after")
+    def _one_of_the_two(self) -> Self:
+        if (self.value is None) == (self.percent is None):
+            raise ValueError("give either a value or a percent")
+        return self
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The months that are not frozen yet, without and with the hypothetical values."""
+
+    index: str
+    baseline: list[dict[str, str | float | None]]
+    hypothetical: list[dict[str, str | float | None]]
+
+
+def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition]) -> WhatIf:
+    index, now = Index.load(db, index_id), database.clock(db)
+    latest = vintages.get(db, index_id)
+    if (fitted := estimations.in_force(db, index.definition, now)) is None:
+        raise InputError(f"{index_id!r} has no estimation for its present settings: publish first")
+    frozen = vintages.last_frozen(db, index_id, latest.number)
+    shown = index.definition.column_names("published")
+
+    def run(data: Dataset) -> list[dict[str, str | float | None]]:
+        parameters = computation.updated_parameters(index, data, fitted, latest)
+        reading = index.model.evaluate(index.settings, data, parameters)
+        fresh, provisional = computation.rows_after(index, reading, frozen)
+        rows: Rows = fresh | provisional
+        return [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()]
+
+    known = Ledger(db).known(index.settings.keys(), now).data
+    supposed = dict(known)
+    for supposition in suppositions:
+        key = _component(supposition.series, list(known))
+        supposed[key] = _supposing(supposed[key], supposition, known[key].stop)
+    return WhatIf(index_id, run(known), run(supposed))
+
+
+def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
+    for key in keys:
+        if key.name == name:
+            return key
+    raise InputError(f"{name!r} is not a component{suggestion(name, (k.name for k in keys))}")
+
+
+def _supposing(series: Series, supposition: Supposition, edge: int) -> Series:
+    period, frequency = series.stop, series.key.frequency
+    if supposition.period is not None:
+        period, frequency = periods.parse(supposition.period)
+    if frequency != series.key.frequency or not series.start < period < edge + _FURTHEST_MONTHS:
+        raise InputError(f"{series.key}: choose a period near {series.label(edge)}")
+    values = series.between(series.start, max(series.stop, period + 1))
+    at = period - series.start
+    if supposition.percent is None:
+        values[at] = supposition.value
+    elif np.isnan(values[at - 1]):
+        raise InputError(f"{series.key} has no value for {series.label(period - 1)} to change from")
+    else:
+        values[at] = values[at - 1] * (1 + supposition.percent / 100)
+    return Series(series.key, series.start, values)
+
+
+def _reaching(data: Dataset, month: int) -> Dataset:
+    monthly = [series for series in data.values() if series.key.frequency == "monthly"]
+    newest = max(monthly, key=lambda series: series.stop, default=None)
+    if newest is None or newest.stop > month:
+        return data
+    return {
+        **data,
+        newest.key: Series(newest.key, newest.start, newest.between(newest.start, month + 1)),
+    }
+
+
+def _last_month(start: int, columns: Mapping[str, Floats]) -> int:
+    return start + len(next(iter(columns.values()))) - 1
+
+
+def _at(start: int, columns: Mapping[str, Floats], names: list[str], month: int) -> Floats:
+    offset = min(month, _last_month(start, columns)) - start
+    return np.array([columns[name][offset] for name in names])

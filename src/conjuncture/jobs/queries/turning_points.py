@@ -1,0 +1,76 @@
+"""An index's own chronology, read from what it published."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from conjuncture.core import periods
+from conjuncture.core.choices import Rule, View
+from conjuncture.jobs.queries import views
+from conjuncture.models.analysis import chronology
+from conjuncture.models.analysis.chronology import Kind
+
+
+@dataclass(frozen=True)
+class Recession:
+    """It runs from the month after its peak through its trough."""
+
+    peak: str
+    trough: str | None
+    """Null until the rule has called the end."""
+
+
+@dataclass(frozen=True)
+class TurningPointCall:
+    kind: Kind
+    period: str
+    first_period: str
+    """As it was dated when it was called."""
+    called_at: datetime
+    in_real_time: bool
+    """False for one that the first vintage's back history already had."""
+    withdrawn_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Chronology:
+    index: str
+    vintage: int
+    rule: Rule
+    recessions: list[Recession]
+    calls: list[TurningPointCall]
+
+
+def chronicle(
+    db: sa.Connection, index_id: str, number: int | None, rule: Rule | None, view: View
+) -> Chronology:
+    """By default under the real-time rule, or the growth rule for an index with no probability."""
+    selection = views.Selection(view)
+    last = views.table(db, index_id, number, selection=selection)
+    rule = rule or ("real-time" if chronology.COLUMNS["real-time"] in last.columns else "growth")
+    last.require(column := chronology.COLUMNS[rule])
+
+    def path(table: views.Table) -> chronology.Path:
+        return chronology.Path(
+            periods.month(min(table.rows)), [row.get(column) for row in table.rows.values()]
+        )
+
+    tables = views.tables(db, index_id, selection, last.vintage.number)
+    calls = chronology.calls(rule, ((table.vintage.as_of, path(table)) for table in tables))
+    recessions = [
+        Recession(periods.label(r.peak), None if r.trough is None else periods.label(r.trough))
+        for r in chronology.recessions(rule, path(last))
+    ]
+    labelled = [
+        TurningPointCall(
+            c.kind,
+            periods.label(c.period),
+            periods.label(c.first_period),
+            c.called_at,
+            c.in_real_time,
+            c.withdrawn_at,
+        )
+        for c in calls
+    ]
+    return Chronology(index_id, last.vintage.number, rule, recessions, labelled)

@@ -1,0 +1,167 @@
+"""What a vintage shows: its rows, as published or as revised, and the same as CSV."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from typing import Literal
+
+import sqlalchemy as sa
+
+from conjuncture.core import cells, periods, times
+from conjuncture.core.choices import View
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json, Series, SeriesKey
+from conjuncture.store import definitions, packing, vintages
+from conjuncture.store.definitions import StoredDefinition
+from conjuncture.store.vintages import Rows, Values, Vintage
+
+
+@dataclass(frozen=True)
+class Selection:
+    view: View = "published"
+    start: str | None = None
+    end: str | None = None
+    detail: bool = False
+    """Whether to add the detail columns, such as contributions."""
+    base_year: int | None = None
+    """Scale the levels to average 100 in this year."""
+
+    def columns(self, definition: StoredDefinition) -> list[str]:
+        names = definition.column_names("published")
+        names += definition.column_names("revised") if self.view == "revised" else []
+        return names + (definition.column_names("detail") if self.detail else [])
+
+
+PUBLISHED = Selection()
+
+
+@dataclass(frozen=True)
+class Table:
+    vintage: Vintage
+    definition: StoredDefinition
+    columns: list[str]
+    rows: Rows
+    frozen_through: str
+
+    def status(self, period: str) -> Literal["frozen", "provisional"]:
+        return "frozen" if period <= self.frozen_through else "provisional"
+
+    def records(self) -> list[Json]:
+        return [
+            {"period": period, "status": self.status(period)}
+            | {name: values.get(name) for name in self.columns}
+            for period, values in self.rows.items()
+        ]
+
+    def require(self, column: str) -> None:
+        if column not in self.columns:
+            raise InputError(
+                f"the index {self.vintage.index_id!r} has no column {column!r}; "
+                f"it has {', '.join(self.columns)}"
+            )
+
+    def series(self, column: str) -> Series:
+        self.require(column)
+        values = {periods.month(period): row.get(column) for period, row in self.rows.items()}
+        return Series.of(SeriesKey(column), {m: v for m, v in values.items() if v is not None})
+
+
+def table(
+    db: sa.Connection,
+    index_id: str,
+    number: int | None = None,
+    as_of: datetime | None = None,
+    selection: Selection = PUBLISHED,
+) -> Table:
+    """That vintage; or the one that stood at `as_of`; or the latest."""
+    definitions.get(db, index_id)
+    vintage = vintages.get(db, index_id, number, as_of)
+    definition = definitions.get(db, index_id, vintage.definition)
+    return _select(
+        db, definition, vintage, vintages.frozen(db, index_id, vintage.number), selection
+    )
+
+
+def tables(
+    db: sa.Connection, index_id: str, selection: Selection = PUBLISHED, through: int | None = None
+) -> Iterator[Table]:
+    """Every vintage, oldest first, with the columns of the last."""
+    definitions.get(db, index_id)
+    last = vintages.get(db, index_id, through)
+    definition = definitions.get(db, index_id, last.definition)
+    for vintage, frozen in islice(vintages.histories(db, index_id), last.number):
+        yield _select(db, definition, vintage, frozen, selection)
+
+
+def csv_lines(selected: Iterator[Table]) -> Iterator[str]:
+    """`vintage,as_of,period,status` and the model's columns, in one chunk a vintage."""
+    spelt: dict[str, tuple[Values, str]] = {}
+
+    def spell(period: str, values: Values, columns: list[str]) -> str:
+        # Frozen rows are the same objects in every vintage, so each is spelt once.
+        if period not in spelt or spelt[period][0] is not values:
+            numbers = ("" if (v := values.get(name)) is None else repr(v) for name in columns)
+            spelt[period] = (values, ",".join(numbers))
+        return spelt[period][1]
+
+    for position, one in enumerate(selected):
+        if position == 0:
+            yield (
+                ",".join(["vintage,as_of,period,status", *map(cells.text_cell, one.columns)]) + "\n"
+            )
+        stamp = f"{one.vintage.number},{times.label(one.vintage.as_of)}"
+        yield "".join(
+            f"{stamp},{period},{one.status(period)},{spell(period, values, one.columns)}\n"
+            for period, values in one.rows.items()
+        )
+
+
+def revised_rows(packed: bytes) -> Rows:
+    start, columns = packing.unpack(packed)
+    return {
+        periods.label(start + offset): {
+            name: value if math.isfinite(value) else None
+            for name, value in zip(columns, values, strict=True)
+        }
+        for offset, values in enumerate(zip(*(c.tolist() for c in columns.values()), strict=True))
+    }
+
+
+def _select(
+    db: sa.Connection,
+    definition: StoredDefinition,
+    vintage: Vintage,
+    frozen: Rows,
+    selection: Selection,
+) -> Table:
+    if selection.view == "revised":
+        rows = revised_rows(vintages.revised(db, vintage.index_id, vintage.number))
+    else:
+        rows = frozen | vintage.provisional
+    if selection.base_year is not None:
+        levels = [column["name"] for column in definition.layout if column["unit"] == "index"]
+        rows = _rebased(rows, levels, selection.base_year)
+    if selection.start or selection.end:
+        first = periods.label(periods.bound(selection.start, "start")) if selection.start else ""
+        last = periods.label(periods.bound(selection.end, "end")) if selection.end else "~"
+        rows = {period: values for period, values in rows.items() if first <= period <= last}
+    return Table(
+        vintage, definition, selection.columns(definition), rows, next(reversed(frozen), "")
+    )
+
+
+def _rebased(rows: Rows, levels: list[str], year: int) -> Rows:
+    base = [rows.get(periods.label(12 * year + month)) for month in range(12)]
+    factors = {}
+    for name in levels:
+        values = [value for row in base if row and (value := row.get(name)) is not None]
+        if len(values) == 12:
+            factors[name] = 1200 / math.fsum(values)
+    if levels and not factors:
+        raise InputError(f"the base year {year} is not wholly within the index: choose another")
+    return {
+        period: {n: v * factors[n] if v is not None and n in factors else v for n, v in row.items()}
+        for period, row in rows.items()
+    }

@@ -1,0 +1,13 @@
+"""The long work that each kind of index offers. This imports the numerical libraries."""
+
+from typing import Any
+
+from conjuncture.models import registry
+from conjuncture.models.contract import Study
+from conjuncture.models.screening.sets import COMPARE_SETS
+from conjuncture.models.screening.study import SCREEN
+
+
+def offered(kind: str) -> dict[str, Study[Any, Any]]:
+    """By name: the model's own studies, and those that serve every kind."""
+    return {**registry.load(kind).studies, "screen": SCREEN, "compare-sets": COMPARE_SETS}

@@ -1,0 +1,81 @@
+"""What the stages of one reading share: its options, its allowance, and what they hand back."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from fnmatch import fnmatchcase
+
+from conjuncture.core.errors import LimitError
+from conjuncture.core.series import Series
+from conjuncture.sources.options import ReadLimits, ReadOptions
+from conjuncture.sources.tables import naming
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A series, or a stretch of one, as one table gave it."""
+
+    series: Series
+    released_at: datetime | None
+    sheet: str
+    caption: str
+    """The text that its part of the table stood under."""
+    place: str
+    origin: str
+
+
+@dataclass
+class Tally:
+    """Running totals over all members of an archive."""
+
+    values: int = 0
+    unzipped_bytes: int = 0
+    members: int = 0
+    passed_over: dict[str, None] = field(default_factory=dict)
+    """Names of the series that were not selected, in order."""
+
+
+@dataclass(frozen=True)
+class ReadContext:
+    origin: str
+    """The name of the file or member being read."""
+    options: ReadOptions
+    limits: ReadLimits
+    tally: Tally = field(default_factory=Tally)
+
+    @property
+    def stem(self) -> str:
+        """The file's name without folder and extension: the name of a series that has none."""
+        name = re.split(r"[/\\]", self.origin)[-1]
+        return naming.cleaned(re.sub(r"(\.[A-Za-z]{2,4})?(\.gz)?$", "", name, count=1)) or "value"
+
+    def chosen(self, name: str, sheet: str, caption: str) -> str | None:
+        """The name under which a series is selected, with its sheet or caption or not, or None."""
+        if not self.options.select:
+            return name
+        for prefix in ((), (sheet,), (caption,), (sheet, caption)):
+            spelling = naming.joined([*prefix, name])
+            for pattern in self.options.select:
+                if fnmatchcase(spelling, re.sub(r"[\[?]", r"[\g<0>]", pattern)):
+                    return spelling
+        self.tally.passed_over[name] = None
+        return None
+
+    def spend(self, values: int) -> None:
+        self.tally.values += values
+        if self.tally.values > self.limits.values:
+            raise LimitError(f"the file holds more than {self.limits.values:,} values: split it")
+
+    def unpack(self, size: int, members: int = 0) -> None:
+        self.tally.unzipped_bytes += size
+        self.tally.members += members
+        if self.tally.unzipped_bytes > self.limits.unzipped_bytes:
+            raise LimitError(
+                f"it unpacks to more than {self.limits.unzipped_bytes:,} bytes: split it"
+            )
+        if self.tally.members > self.limits.members:
+            raise LimitError(f"it holds more than {self.limits.members:,} files: split it")
+
+    def check_series(self, count: int) -> None:
+        if count > self.limits.series:
+            raise LimitError(f"the table has more than {self.limits.series:,} series: split it")

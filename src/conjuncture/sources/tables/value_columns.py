@@ -1,0 +1,160 @@
+"""The values of a table whose periods run down, by series and release."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.cells import unguarded
+from conjuncture.core.errors import InputError, LimitError
+from conjuncture.core.series import Floats
+from conjuncture.sources.context import ReadContext
+from conjuncture.sources.tables import labels, naming, numbers, vintages, words
+from conjuncture.sources.tables.axis import Axis, Ints
+from conjuncture.sources.tables.roles import Roles
+from conjuncture.sources.tables.sections import Section
+from conjuncture.sources.tables.table import Column, Table
+
+
+class CrosswiseError(InputError):
+    """Dates head the columns too, and they are not the dates of vintages."""
+
+
+@dataclass(frozen=True)
+class ValueColumn:
+    """Cells of one column that belong to one series and release, none of them missing."""
+
+    name: str
+    caption: str
+    released_at: datetime | None
+    column: int
+    rows: Ints
+    values: Floats
+
+
+def of_section(
+    table: Table, axis: Axis, roles: Roles, section: Section, context: ReadContext
+) -> list[ValueColumn]:
+    rows = section.rows
+    cells = {column: _taken(table.columns[column], rows) for column in roles.values}
+    cells = {column: texts for column, texts in cells.items() if any(texts)}
+    if not cells:
+        return []
+    reader = numbers.NumberReader(list(cells.values()), context.options, table.point_decimal)
+    groups = labels.groups(table, axis, roles, rows)
+    context.check_series(len(groups) * len(cells))
+    headings = _headings(table, axis, section, list(cells), context)
+    fallback = naming.declared(table, section.header[:60]) or context.stem
+    caption = section.caption
+    columns = []
+    for (column, texts), (heading, moment) in zip(cells.items(), headings, strict=True):
+        generic = words.folded(heading) in (words.NO_NAME if "" in groups else words.VALUE)
+        own = "" if generic and len(cells) == 1 else heading
+        names = {
+            label: context.chosen(naming.joined([label, own]) or fallback, table.title, caption)
+            for label in groups
+        }
+        wanted = {name: groups[label] for label, name in names.items() if name}
+        if not wanted:
+            continue
+        values = _values(table, column, rows, texts, list(wanted.values()), reader)
+        for name, positions in wanted.items():
+            kept = positions[~np.isnan(values[positions])]
+            if len(kept):
+                columns.append(ValueColumn(name, caption, moment, column, rows[kept], values[kept]))
+    for part in columns:
+        _check(table, axis, part, context)
+    return (
+        list(_by_release(table, roles, columns, context)) if roles.released is not None else columns
+    )
+
+
+def _taken(cells: Column, rows: Ints) -> Column:
+    first, last = int(rows[0]), int(rows[-1])
+    if last - first + 1 == len(rows):
+        return cells[first : last + 1]
+    return [cells[row] for row in rows.tolist()]
+
+
+def _headings(
+    table: Table, axis: Axis, section: Section, columns: list[int], context: ReadContext
+) -> list[tuple[str, datetime | None]]:
+    names = naming.column_names(table, section.header, columns, axis.column)
+    if "" in names and len(names) > 1 and not context.options.select:
+        column = columns[names.index("")]
+        row = next(row for row in section.rows.tolist() if table.columns[column][row])
+        raise InputError(
+            f"{table.quote(row, column)} belongs to no named series. Give it a heading, or set "
+            "select=NAME to read only the others. If a decimal comma has split a number in two, "
+            "put quotes around the numbers"
+        )
+    return vintages.from_headings(list(map(unguarded, names)), context.options)
+
+
+def _values(
+    table: Table,
+    column: int,
+    rows: Ints,
+    texts: Column,
+    wanted: list[Ints],
+    reader: numbers.NumberReader,
+) -> Floats:
+    """The column's values. Cells of series that were not selected are not looked at."""
+    if sum(map(len, wanted)) < len(rows):
+        kept = set(np.concatenate(wanted).tolist())
+        texts = [text if position in kept else "" for position, text in enumerate(texts)]
+    return reader.read(texts, lambda position: table.quote(int(rows[position]), column))
+
+
+def _check(table: Table, axis: Axis, part: ValueColumn, context: ReadContext) -> None:
+    position = numbers.sentinel_in(part.values)
+    if position is not None and not context.options.missing and not table.is_native:
+        raise InputError(
+            f"{table.quote(int(part.rows[position]), part.column)} looks like a mark for a gap. "
+            f"Set missing={part.values[position]:g} if it is, or missing=none if it is a value"
+        )
+    if part.released_at and not context.options.vintages:
+        months = axis.months[part.rows]
+        if months.max() > periods.containing(part.released_at):
+            cell = table.quote(int(part.rows[months.argmax()]), part.column)
+            raise CrosswiseError(
+                f"{cell} is for a later period than the date that heads it. Set vintages=true if "
+                "the headings are release dates all the same, or vintages=false if they are names"
+            )
+
+
+def _by_release(
+    table: Table, roles: Roles, columns: list[ValueColumn], context: ReadContext
+) -> Iterator[ValueColumn]:
+    """Splits them by their column of release dates."""
+    if not columns or roles.released is None:
+        return
+    rows = np.unique(np.concatenate([part.rows for part in columns]))
+    starts = vintages.from_column(table, roles.released, rows.tolist(), context.options)
+    numbered = {moment: number for number, moment in enumerate(dict.fromkeys(starts))}
+    if len(numbered) > context.limits.releases:
+        raise LimitError(
+            f"there are more than {context.limits.releases:,} release dates: split the file"
+        )
+    codes, moments = np.array([numbered[moment] for moment in starts]), list(numbered)
+    if roles.superseded is not None:
+        ends = vintages.from_column(table, roles.superseded, rows.tolist(), context.options)
+        since, until = _seconds(starts, -np.inf), _seconds(ends, np.inf)
+    for part in columns:
+        at = np.searchsorted(rows, part.rows)
+        for positions in labels.positions_by_code(codes[at]):
+            first = at[positions[0]]
+            if roles.superseded is not None:
+                # A real-time period lists only changes. A release holds all that was then in force.
+                positions = np.flatnonzero(
+                    (since[at] <= since[first]) & (since[first] <= until[at])
+                )
+                context.spend(len(positions))
+            kept = replace(part, rows=part.rows[positions], values=part.values[positions])
+            yield replace(kept, released_at=moments[codes[first]])
+
+
+def _seconds(moments: list[datetime | None], blank: float) -> Floats:
+    return np.array([moment.timestamp() if moment else blank for moment in moments])
