@@ -11,7 +11,7 @@ from conjuncture.core import periods, times
 from conjuncture.core.linking import overlay
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import registry
+from conjuncture.models import cycle, registry
 from conjuncture.models.contract import Brief
 from conjuncture.models.history import History
 from conjuncture.store.database import as_stored
@@ -100,3 +100,10 @@ def altered(data, name, change):
     """`data` with the values of one series passed through `change`."""
     key = next(key for key in data if key.name == name)
     return data | {key: Series(key, data[key].start, change(data[key].values.copy()))}
+
+
+def first_run(model, settings, data, parameters):
+    """The result of a first publication, at the end of the month after the data's last."""
+    newest = max(periods.last_month(s.stop - 1, s.key.frequency) for s in data.values())
+    arrivals = {k: [(periods.last_day(newest + 1), s.trimmed().stop - 1)] for k, s in data.items()}
+    return cycle.Run(model, settings, data, arrivals, None).result(parameters)

@@ -48,6 +48,9 @@ class Series:
     def label(self, period: int) -> str:
         return periods.label(period, self.key.frequency)
 
+    def has(self, period: int) -> bool:
+        return self.start <= period < self.stop and not np.isnan(self.values[period - self.start])
+
     def between(self, start: int, stop: int) -> Floats:
         """A copy of periods `start` to `stop - 1`, with NaN where the series has none."""
         window = np.full(max(stop - start, 0), np.nan)

@@ -11,12 +11,12 @@ Every method is deterministic, and raises InputError for data that it cannot use
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
-from conjuncture.core.validation import Strict
+from conjuncture.core.validation import Strict, suggestion
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
@@ -32,6 +32,8 @@ class Need:
     key: SeriesKey
     logged: bool
     """Whether it enters in logs, so that a change of base or unit does no harm."""
+    leads: bool = False
+    """Whether it only feeds a forecast, and so says nothing of a month's own activity."""
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,32 @@ class Column:
 class ModelSettings(Strict, ABC):
     """A definition's settings that belong to its model."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = {}
+    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 1}
     """The settings whose default differs under method 1."""
 
     method: int = Field(default=NEWEST_METHOD, ge=1, le=NEWEST_METHOD)
     """The generation of the arithmetic and of the freeze rule. A new index takes the newest."""
-    max_wait: int = Field(default=1, ge=0, le=24)
-    """A month freezes once any component has reported a month this much later."""
+    lag_days: dict[str, Annotated[int, Field(ge=-92, le=366)]] = Field(default_factory=dict)
+    """By series: the days from the end of a period to its release. By default they are learned."""
+    grace_days: int = Field(default=45, ge=0, le=366)
+    """How long after its usual day a series is late, and a month freezes without it."""
+    max_wait: int | None = Field(default=None, ge=0, le=24)
+    """If set, a month freezes once any component has reported a month this much later."""
 
     @model_validator(mode="before")
     @classmethod
     def _defaults_of_its_method(cls, given: Any) -> Any:
         first = isinstance(given, dict) and given.get("method") == 1
         return cls.METHOD_1_DEFAULTS | given if first else given
+
+    @model_validator(mode="after")
+    def _can_freeze(self) -> Self:
+        if self.method == 1 and self.max_wait is None:
+            raise ValueError("max_wait: method 1 needs a number of months")
+        names = [key.name for key in self.keys()]
+        for name in self.lag_days.keys() - names:
+            raise ValueError(f"lag_days: the index has no {name!r}{suggestion(name, names)}")
+        return self
 
     @abstractmethod
     def needs(self) -> tuple[Need, ...]: ...
@@ -97,8 +112,6 @@ class Reading:
     """The month of the first row. A forecast stands in the row of the month it was made from."""
     columns: Mapping[str, Floats]
     """One array for each of the settings' columns, all of one length. NaN is no value."""
-    complete_through: int
-    """The last month that freezes; `cycle.freeze_edge` gives the usual rule."""
     details: Json = field(default_factory=dict)
     """Small results about the edge, kept with the vintage: an outlook, weights, tests."""
 
@@ -157,6 +170,19 @@ class Model(ABC, Generic[S]):
     def hand_over(self, estimated: Json, last: Json) -> Json:
         """A new estimation's parameters, with whatever of the `last` run's must outlive it."""
         return estimated
+
+    def note_open_months(
+        self, settings: S, data: Dataset, parameters: Json, first: int | None
+    ) -> Json:
+        """A run's parameters, for a model that must know that months from `first` are not frozen.
+
+        `first` is None while no month is.
+        """
+        return parameters
+
+    def awaited(self, settings: S, parameters: Json) -> tuple[SeriesKey, ...]:
+        """The monthly series that a month waits for before it freezes."""
+        return tuple(key for key in settings.keys() if key.frequency == "monthly")
 
     @abstractmethod
     def evaluate(self, settings: S, data: Dataset, parameters: Json) -> Reading:

@@ -1,56 +1,82 @@
-"""The rules of the monthly run that every kind of index shares: what freezes, and when to refit."""
+"""The monthly run that every kind of index shares, and the same run over past dates in memory."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import Generic
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Json, Series
-from conjuncture.models.contract import Column, Estimate, Model, Reading, S
+from conjuncture.core.series import Dataset, Json, SeriesKey
+from conjuncture.models import freeze, method1
+from conjuncture.models.contract import Estimate, Model, Reading, S
+from conjuncture.models.freeze import Row
 from conjuncture.models.history import History
+from conjuncture.models.timetable import Arrival, Arrivals, Timetable
 
 
-class Row(NamedTuple):
-    period: int
-    values: dict[str, float | None]
+@dataclass(frozen=True)
+class Result:
+    """What one run gives."""
+
+    parameters: Json
+    reading: Reading
+    frozen: list[Row]
+    """Only the rows that freeze in this run."""
+    provisional: list[Row]
 
 
-def freeze_edge(components: Iterable[Series], max_wait: int) -> int:
-    """The last month that every component has reported, or that one has passed by `max_wait`."""
-    ends = [periods.last_month(series.stop - 1, series.key.frequency) for series in components]
-    return max(min(ends), max(ends) - max_wait)
+@dataclass(frozen=True)
+class Run(Generic[S]):
+    """One run of an index: the data known then, and where the run before it left off."""
 
+    model: Model[S]
+    settings: S
+    data: Dataset
+    arrivals: Arrivals
+    last_frozen: Row | None
 
-def freeze(
-    reading: Reading, columns: Sequence[Column], last_frozen: Row | None
-) -> tuple[list[Row], list[Row]]:
-    """The rows after `last_frozen`: those that freeze now, and those that stay provisional."""
-    kept = [column for column in columns if column.kind != "revised"]
-    first = reading.start if last_frozen is None else max(reading.start, last_frozen.period + 1)
-    rows: list[Row] = []
-    before = last_frozen
-    for period in range(first, reading.stop):
-        values = {c.name: _number(reading.columns[c.name][period - reading.start]) for c in kept}
-        for column in kept:
-            if column.chained_from and before is not None:
-                level, growth = before.values.get(column.name), values[column.chained_from]
-                if level is not None and growth is not None:
-                    values[column.name] = level * (1 + growth / 100)
-        rows.append(before := Row(period, values))
-    count = sum(row.period <= reading.complete_through for row in rows)
-    return rows[:count], rows[count:]
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable.learn(self.arrivals, self.settings.lag_days, self.settings.grace_days)
 
+    def moves_on(self, parameters: Json) -> bool:
+        """Whether the parameters may be updated or estimated again.
 
-def next_parameters(
-    model: Model[S], settings: S, data: Dataset, estimated: Json, last: Json | None, renewed: bool
-) -> Json:
-    """For a run that follows one with the parameters `last`; `renewed` if on another estimation."""
-    if last is not None and renewed:
-        estimated, last = model.hand_over(estimated, last), None
-    return model.update(settings, data, estimated, last)
+        That waits for a month to freeze. On part of a round of releases, the result would depend
+        on which series came first.
+        """
+        if self.settings.method == 1 or self.last_frozen is None:
+            return True
+        return self._edge(parameters) > self.last_frozen.period
+
+    def parameters(self, estimated: Json, last: Json | None, renewed: bool) -> Json:
+        """After a run with the parameters `last`; `renewed` if that was on another estimation."""
+        model, settings = self.model, self.settings
+        if last is not None and renewed:
+            estimated, last = model.hand_over(estimated, last), None
+        if last is None or self.moves_on(last):
+            last = model.update(settings, self.data, estimated, last)
+        first_open = self.last_frozen.period + 1 if self.last_frozen else None
+        return model.note_open_months(settings, self.data, last, first_open)
+
+    def result(self, parameters: Json) -> Result:
+        reading = self.model.evaluate(self.settings, self.data, parameters)
+        rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
+        if self.settings.method == 1:
+            edge = method1.freeze_edge(self.settings, self.data, reading)
+        else:
+            edge = self._edge(parameters)
+        count = sum(row.period <= edge for row in rows)
+        return Result(parameters, reading, rows[:count], rows[count:])
+
+    def _edge(self, parameters: Json) -> int:
+        leads = {need.key for need in self.settings.needs() if need.leads}
+        awaited = [
+            self.data[key].trimmed() for key in self.model.awaited(self.settings, parameters)
+        ]
+        components, leading = ([s for s in awaited if (s.key in leads) == x] for x in (False, True))
+        return freeze.edge(components, leading, self.timetable, self.settings.max_wait)
 
 
 def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
@@ -59,15 +85,11 @@ def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -
 
 
 @dataclass(frozen=True)
-class Print:
+class Print(Result):
     """What an index would have published on one date."""
 
     as_of: datetime
     data: Dataset
-    reading: Reading
-    frozen: list[Row]
-    """Only the rows that froze on this date."""
-    provisional: list[Row]
     refit: Estimate | None
     """The estimate made on this date, if any. One with problems was not adopted."""
 
@@ -81,10 +103,15 @@ def rerun(
 ) -> Iterator[Print]:
     """The monthly run on each date, in memory. It starts at the first estimate that is sound."""
     estimated = carried = last_frozen = last_tried = refusal = None
+    arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
     for as_of in dates:
         data = history.at(settings.keys(), as_of)
-        refit, renewed = None, False
-        if last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12):
+        for key, seen in arrivals.items():
+            if len(data[key].values) and (not seen or data[key].stop - 1 > seen[-1][1]):
+                seen.append((as_of.date(), data[key].stop - 1))
+        run, refit, renewed = Run(model, settings, data, arrivals, last_frozen), None, False
+        due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
+        if due and (estimated is None or run.moves_on(estimated)):
             last_tried = as_of
             try:
                 refit = model.estimate(settings, data, estimated)
@@ -96,15 +123,8 @@ def rerun(
                     estimated, renewed = refit.parameters, True
         if estimated is None:
             continue
-        carried = next_parameters(model, settings, data, estimated, carried, renewed)
-        reading = model.evaluate(settings, data, carried)
-        frozen, provisional = freeze(reading, settings.columns(), last_frozen)
-        last_frozen = frozen[-1] if frozen else last_frozen
-        yield Print(as_of, data, reading, frozen, provisional, refit)
+        result = run.result(carried := run.parameters(estimated, carried, renewed))
+        last_frozen = result.frozen[-1] if result.frozen else last_frozen
+        yield Print(**vars(result), as_of=as_of, data=data, refit=refit)
     if estimated is None:
         raise InputError(f"no date gave a usable estimate: {refusal or 'there are no dates'}")
-
-
-def _number(value: float) -> float | None:
-    # Adding zero turns -0.0 into 0.0, which is what the database would give back.
-    return float(value) + 0.0 if math.isfinite(value) else None

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ class Known:
     """Some series at one time, and the releases behind them."""
 
     data: Dataset
+    arrivals: dict[SeriesKey, list[tuple[date, int]]]
+    """When each series reached each new period."""
     as_of: datetime
     """When the newest of those releases became known."""
     releases: list[int]
@@ -101,7 +103,7 @@ class Ledger:
         withdrawn = self.withdrawn if withdrawn is None else withdrawn
         last = self.last_release if last_release is None else last_release
         data: dict[SeriesKey, Series] = {}
-        seen: list[Delivery] = []
+        arrivals, seen = {}, list[Delivery]()
         for key in keys:
             self.require([key])
             released = self.timeline(key).until(as_of)
@@ -111,10 +113,11 @@ class Ledger:
                     f"nothing of the series {key} was known at {times.label(as_of)}: choose a "
                     "later date, or give its file the date of its release with --released-at"
                 )
-            data[key] = series
+            data[key], arrivals[key] = series, self.timeline(key).arrivals(as_of, left_out)
             seen += (d for d in released if d.release_id <= last)
         return Known(
             data,
+            arrivals,
             max(d.released_at for d in seen if d.release_id not in withdrawn),
             sorted({d.release_id for d in seen} - withdrawn),
             max(d.release_id for d in seen),

@@ -9,7 +9,7 @@ without disturbing any other.
 from bisect import bisect_right, insort
 from collections.abc import Set
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
@@ -66,6 +66,16 @@ class Timeline:
 
     def until(self, as_of: datetime) -> list[Delivery]:
         return self.deliveries[: self._count(as_of)]
+
+    def arrivals(self, as_of: datetime, left_out: Set[int]) -> list[tuple[date, int]]:
+        """The day and the last period of each delivery that went further than those before."""
+        found: dict[date, int] = {}
+        stop = 0
+        for delivery in self.until(as_of):
+            if delivery.series.stop > stop and delivery.release_id not in left_out:
+                stop = delivery.series.stop
+                found[delivery.released_at.date()] = stop - 1
+        return list(found.items())
 
     def known(self, as_of: datetime, left_out: Set[int]) -> Series | None:
         """Quick when asked for one date after another, because it goes on from the last answer."""

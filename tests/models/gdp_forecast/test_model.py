@@ -13,6 +13,7 @@ from conjuncture.models.history import History
 from tests.support.gdp_forecast import TARGET, definition, economy, known_at
 from tests.support.models import (
     altered,
+    first_run,
     month_end,
     one_release,
     preset,
@@ -49,8 +50,8 @@ def estimate():
 
 
 def test_the_first_print_is_one_frozen_row_that_names_its_quarters(estimate):
-    reading = read(PAST, estimate)
-    frozen, provisional = cycle.freeze(reading, SETTINGS.columns(), None)
+    result = first_run(MODEL, SETTINGS, PAST, estimate.parameters)
+    reading, frozen, provisional = result.reading, result.frozen, result.provisional
     assert [row.period for row in frozen] == [JUNE] and not provisional
     assert frozen[0].values["quarter_offset"] == 1
     listed = reading.details["forecasts"]

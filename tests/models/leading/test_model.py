@@ -14,7 +14,7 @@ from conjuncture.models.leading.parameters import dump, load
 from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
 from conjuncture.models.nieto_melo.system import GROWTH, state_space
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, month_end, preset, stored, study
+from tests.support.models import altered, first_run, month_end, preset, stored, study
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 
@@ -104,22 +104,24 @@ def test_no_forecast_uses_a_later_month_even_around_holes(data, estimate, last):
         assert_allclose(early[name], whole[name][:last], atol=1e-9)
 
 
-def test_a_late_leading_series_widens_the_band_and_holds_the_last_month_open(
-    data, estimate, reading
-):
-    late = MODEL.evaluate(SETTINGS, altered(data, "orders", lambda v: v[:-3]), estimate.parameters)
+def test_a_late_leading_series_widens_the_band_and_holds_its_months_open(data, estimate, reading):
+    result = first_run(
+        MODEL, SETTINGS, altered(data, "orders", lambda v: v[:-3]), estimate.parameters
+    )
+    late = result.reading
     widths = [
         r.columns["leading_upper"][-1] - r.columns["leading_lower"][-1] for r in (late, reading)
     ]
     assert widths[0] > widths[1]
-    assert (late.complete_through, reading.complete_through) == (START + 398, START + 399)
+    assert (result.frozen[-1].period, len(result.provisional)) == (START + 396, 3)
 
 
 def test_a_leading_series_that_runs_ahead_moves_the_outlook_and_freezes_nothing(data, estimate):
     level = through(data, START + 390)
     ahead = level | {SeriesKey("orders"): data[SeriesKey("orders")].through(START + 393)}
     plain, early = (MODEL.evaluate(SETTINGS, each, estimate.parameters) for each in (level, ahead))
-    assert (early.stop, early.complete_through) == (plain.stop, plain.complete_through)
+    assert early.stop == plain.stop
+    assert first_run(MODEL, SETTINGS, ahead, estimate.parameters).frozen[-1].period == START + 390
     assert early.details["outlook"] != plain.details["outlook"]
     compounded = np.prod([1 + month["growth"] / 100 for month in plain.details["outlook"]])
     assert 100 * (compounded - 1) == pytest.approx(plain.columns["leading"][-1])

@@ -145,7 +145,6 @@ def test_the_band_is_wider_at_the_ragged_edge_and_in_a_crash():
         for month in ("2019-06", "2021-12", "2020-04")
     )
     assert 0 < 1.2 * usual < edge < crash
-    assert reading.complete_through == periods.month("2021-11")
 
 
 def test_the_outlook_is_the_chain_run_forward_from_the_last_month():

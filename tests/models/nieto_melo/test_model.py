@@ -7,7 +7,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models.nieto_melo.model import MODEL
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, demo_data, preset, stored
+from tests.support.models import altered, demo_data, first_run, preset, stored
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value
 
 SETTINGS = definition("nieto-melo")
@@ -114,8 +114,9 @@ def test_holes_and_a_ragged_edge_leave_every_month_a_value(data, parameters):
     gappy = altered(data, "output", with_value([100, 101, 102], np.nan))
     gappy = altered(gappy, "income", with_value(slice(0, 60), np.nan))
     gappy = altered(gappy, "sales", with_value(slice(297, None), np.nan))
-    reading = MODEL.evaluate(SETTINGS, gappy, parameters)
-    assert (reading.stop, reading.complete_through) == (START + 300, START + 298)
+    result = first_run(MODEL, SETTINGS, gappy, parameters)
+    reading = result.reading
+    assert (reading.stop, result.frozen[-1].period) == (START + 300, START + 296)
     assert np.corrcoef(reading.columns["growth"], growth(data, parameters))[0, 1] > 0.98
 
 

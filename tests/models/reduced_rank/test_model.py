@@ -8,7 +8,7 @@ from conjuncture.core.validation import validated
 from conjuncture.models import cycle
 from conjuncture.models.reduced_rank.model import MODEL
 from conjuncture.models.reduced_rank.settings import Settings
-from tests.support.models import altered, month_end, one_release, preset, stored, study
+from tests.support.models import altered, first_run, month_end, one_release, preset, stored, study
 from tests.support.reduced_rank import START, cubadda_settings, dataset, definition
 from tests.support.reference import us_history
 
@@ -80,8 +80,11 @@ def test_a_new_base_changes_nothing(fitted):
 
 def test_a_late_series_is_estimated_and_holds_the_freeze(fitted):
     estimate, whole = fitted
-    reading = MODEL.evaluate(SETTINGS, altered(DATA, "jobs", lambda v: v[:-1]), estimate.parameters)
-    assert (reading.stop, reading.complete_through) == (whole.stop, whole.stop - 2)
+    result = first_run(
+        MODEL, SETTINGS, altered(DATA, "jobs", lambda v: v[:-1]), estimate.parameters
+    )
+    reading = result.reading
+    assert (reading.stop, result.frozen[-1].period) == (whole.stop, whole.stop - 2)
     assert reading.columns["growth"][-1] == pytest.approx(whole.columns["growth"][-1], abs=0.2)
 
 

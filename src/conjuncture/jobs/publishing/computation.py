@@ -1,15 +1,16 @@
 """The monthly run up to the point of writing: update the parameters, filter, freeze."""
 
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
 from conjuncture import __version__
 from conjuncture.core import periods
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.models import cycle
-from conjuncture.models.contract import Reading
+from conjuncture.models.freeze import Row
 from conjuncture.store import packing, vintages
 from conjuncture.store.database import as_stored
 from conjuncture.store.estimations import Estimation
@@ -26,10 +27,14 @@ def compose(
     as_of: datetime,
     replayed: bool,
 ) -> UnpublishedVintage:
-    parameters = updated_parameters(index, known.data, estimation, previous)
-    reading = index.model.evaluate(index.settings, known.data, parameters)
     last_frozen = vintages.last_frozen(db, index.id, previous.number) if previous else {}
-    frozen, provisional = rows_after(index, reading, last_frozen)
+    run = start(index, known, last_frozen)
+    result = run.result(parameters := updated_parameters(run, estimation, previous))
+    reading, frozen, provisional = (
+        result.reading,
+        labelled(result.frozen),
+        labelled(result.provisional),
+    )
     return UnpublishedVintage(
         index_id=index.id,
         number=previous.number + 1 if previous else 1,
@@ -50,26 +55,25 @@ def compose(
     )
 
 
-def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Dataset:
+def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Known:
     keys = index.definition.keys()
-    return ledger.known(keys, vintage.as_of, vintage.last_release, set(vintage.withdrawn)).data
+    return ledger.known(keys, vintage.as_of, vintage.last_release, set(vintage.withdrawn))
+
+
+def start(index: Index, known: Known, frozen: Rows) -> cycle.Run[Any]:
+    """The run on `known` that goes on from the last of `frozen`."""
+    last = next(reversed(frozen), None)
+    edge = Row(periods.month(last), frozen[last]) if last else None
+    return cycle.Run(index.model, index.settings, known.data, known.arrivals, edge)
 
 
 def updated_parameters(
-    index: Index, data: Dataset, estimation: Estimation, previous: Vintage | None
+    run: cycle.Run[Any], estimation: Estimation, previous: Vintage | None
 ) -> Json:
-    last = previous.parameters if previous else None
     renewed = previous is None or previous.estimation != estimation.number
-    model, estimated = index.model, estimation.parameters
-    return as_stored(cycle.next_parameters(model, index.settings, data, estimated, last, renewed))
+    last = previous.parameters if previous else None
+    return as_stored(run.parameters(estimation.parameters, last, renewed))
 
 
-def rows_after(index: Index, reading: Reading, frozen: Rows) -> tuple[Rows, Rows]:
-    """The months after the last of `frozen`: those that freeze now, and the provisional ones."""
-    last = next(reversed(frozen), None)
-    edge = cycle.Row(periods.month(last), frozen[last]) if last else None
-    fresh, provisional = (
-        {periods.label(row.period): row.values for row in rows}
-        for rows in cycle.freeze(reading, index.settings.columns(), edge)
-    )
-    return fresh, provisional
+def labelled(rows: list[Row]) -> Rows:
+    return {periods.label(row.period): row.values for row in rows}

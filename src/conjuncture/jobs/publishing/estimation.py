@@ -1,6 +1,7 @@
 """Fitting an index's parameters, and choosing which set is in force."""
 
 import logging
+from collections.abc import Callable
 from datetime import datetime
 
 import numpy as np
@@ -68,13 +69,19 @@ def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimat
 
 
 def for_run(
-    db: sa.Connection, config: Config, index: Index, known: Known, as_of: datetime, may_refit: bool
+    db: sa.Connection,
+    config: Config,
+    index: Index,
+    known: Known,
+    as_of: datetime,
+    may_refit: Callable[[Json], bool],
 ) -> Estimation:
     """The estimation for a run at `as_of`. It is made now if there is none, or one is due."""
     current = estimations.in_force(db, index.definition, as_of)
     if current is not None:
         tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
-        if not (may_refit and cycle.refit_due(tried, known.as_of, index.publishing.refit_months)):
+        due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
+        if not (due and may_refit(current.parameters)):
             return current
     try:
         estimate = _fit(index, known, current)

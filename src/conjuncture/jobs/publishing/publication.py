@@ -63,7 +63,10 @@ def publish(
     )
     data_digest = digest(known.data.values())
     fresh = all(run.data_digest != data_digest for run in (previous, waiting) if run)
-    fitted = estimation.for_run(db, config, index, known, as_of, may_refit=fresh)
+    run = computation.start(index, known, vintages.last_frozen(db, index_id, latest or 0))
+    fitted = estimation.for_run(
+        db, config, index, known, as_of, lambda p: fresh and run.moves_on(p)
+    )
 
     def repeats(run: UnpublishedVintage | Vintage | None) -> bool:
         return run is not None and (run.data_digest, run.estimation) == (data_digest, fitted.number)

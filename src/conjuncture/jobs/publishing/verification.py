@@ -99,13 +99,15 @@ def _recomputed(
     frozen: Rows,
 ) -> list[str]:
     index = Index.load(db, vintage.index_id, vintage.definition)
-    data = computation.seen_by(ledger, index, vintage)
-    if digest(data.values()) != vintage.data_digest:
+    known = computation.seen_by(ledger, index, vintage)
+    if digest(known.data.values()) != vintage.data_digest:
         return ["the stored releases no longer give the data that it was computed from"]
     fitted = estimations.get(db, index.id, vintage.estimation)
-    parameters = computation.updated_parameters(index, data, fitted, previous)
-    reading = index.model.evaluate(index.settings, data, vintage.parameters)
-    fresh, provisional = computation.rows_after(index, reading, frozen)
+    run = computation.start(index, known, frozen)
+    parameters = computation.updated_parameters(run, fitted, previous)
+    result = run.result(vintage.parameters)
+    reading = result.reading
+    fresh, provisional = map(computation.labelled, (result.frozen, result.provisional))
     faults = [
         *_differences("parameters", vintage.parameters, parameters),
         *_differences("frozen", unpublished.frozen, fresh),

@@ -1,7 +1,7 @@
 """Questions that need the model to run again: why a number moved, and what if."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,7 +17,6 @@ from conjuncture.jobs.publishing import computation
 from conjuncture.models.analysis import news
 from conjuncture.store import database, estimations, packing, vintages
 from conjuncture.store.ledger import Ledger
-from conjuncture.store.vintages import Rows
 
 _FURTHEST_MONTHS = 36
 
@@ -59,7 +58,7 @@ def changes(
         reading = index.model.evaluate(index.settings, _reaching(data, month), earlier.parameters)
         return _at(reading.start, reading.columns, names, month)
 
-    old, new = (computation.seen_by(ledger, index, vintage) for vintage in (earlier, later))
+    old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))
     ends = _at(*before, names, month), _at(*after, names, month)
     splits = dict(zip(names, news.split(measure, old, new, *ends), strict=True))
     return Changes(
@@ -106,13 +105,13 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
     shown = index.definition.column_names("published")
 
     def run(data: Dataset) -> list[dict[str, str | float | None]]:
-        parameters = computation.updated_parameters(index, data, fitted, latest)
-        reading = index.model.evaluate(index.settings, data, parameters)
-        fresh, provisional = computation.rows_after(index, reading, frozen)
-        rows: Rows = fresh | provisional
+        trial = computation.start(index, replace(stored, data=data), frozen)
+        result = trial.result(computation.updated_parameters(trial, fitted, latest))
+        rows = computation.labelled(result.frozen + result.provisional)
         return [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()]
 
-    known = Ledger(db).known(index.settings.keys(), now).data
+    stored = Ledger(db).known(index.settings.keys(), now)
+    known = stored.data
     supposed = dict(known)
     for supposition in suppositions:
         key = _component(supposition.series, list(known))

@@ -34,11 +34,13 @@ class Forms:
     def applied(self, indicator: Kind) -> Kind:
         return _with(indicator, self.transforms[indicator.series])
 
-    def levels(self, indicator: Indicator, data: Dataset) -> Series:
-        """Before differencing: logged and adjusted, with short holes bridged by a line."""
+    def adjusted(self, indicator: Indicator, data: Dataset) -> Series:
+        """Before differencing: logged and seasonally adjusted."""
         indicator = self.applied(indicator)
-        adjusted = seasonal.adjust(indicator, transforms.level(indicator, data), self.effects)
-        return Series(adjusted.key, adjusted.start, _bridged(adjusted.values))
+        return seasonal.adjust(indicator, transforms.level(indicator, data), self.effects)
+
+    def levels(self, indicator: Indicator, data: Dataset) -> Series:
+        return interpolated(self.adjusted(indicator, data))
 
     def stationary(self, indicator: Indicator, levels: Series) -> Series:
         """`levels`, at any frequency, differenced as often as was settled."""
@@ -101,12 +103,13 @@ def _with(indicator: Kind, transform: Transform) -> Kind:
     return indicator.model_copy(update={"transform": transform})
 
 
-def _bridged(values: Floats) -> Floats:
-    missing = np.isnan(values)
+def interpolated(series: Series) -> Series:
+    """With short holes bridged by a line."""
+    missing = np.isnan(values := series.values)
     if not missing.any():
-        return values
+        return series
     (seen,) = np.nonzero(~missing)
     bridged = np.interp(np.arange(len(values)), seen, values[seen])
     for hole in np.flatnonzero(np.diff(seen) > _LONGEST_BRIDGED + 1):
         bridged[seen[hole] + 1 : seen[hole + 1]] = np.nan
-    return bridged
+    return Series(series.key, series.start, bridged)

@@ -37,8 +37,7 @@ class Forecaster:
             row = known + step
             surprise = self._filtered(np.vstack([bounded[:row], full[row]]))[-1] - factors[row]
             excess[step] = surprise @ self.equation.factors[0]
-        months = np.clip(quarters.edge + 1 - 3 * (quarters.first_target + np.arange(ahead)), 0, 3)
-        unseen = np.where(np.isnan(full[known:]).all(axis=1), 1.0, _UNSEEN[months])
+        unseen = np.where(np.isnan(full[known:]).all(axis=1), 1.0, self._unseen(quarters))
         # Nothing in the sample says how well the equation holds that far out.
         return mean + excess, self._variances(unseen) + (excess / 2) ** 2
 
@@ -59,6 +58,13 @@ class Forecaster:
                 stored["variance"],
             ),
         )
+
+    def _unseen(self, quarters: Quarters) -> Floats:
+        """By horizon. Each indicator counts by how much it says of the factors."""
+        starts = 3 * (quarters.first_target + np.arange(len(HORIZONS)))
+        months = np.clip(quarters.reported + 1 - starts[:, None], 0, 3)
+        information = (self.factors.loadings**2).sum(axis=1) / self.factors.noise_variances
+        return np.asarray(_UNSEEN[months] @ information / information.sum())
 
     def _filtered(self, indicators: Floats) -> Floats:
         return self.factors.filter(indicators).means[:, : self.factors.count]

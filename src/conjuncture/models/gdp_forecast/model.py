@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset, Json, SeriesKey
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.gdp_forecast import estimation, quarters, reading
 from conjuncture.models.gdp_forecast.backtest import Backtest
@@ -31,6 +31,21 @@ class GdpForecast(Model[Settings]):
 
     def hand_over(self, estimated: Json, last: Json) -> Json:
         return estimated | {"origins": last["origins"]}
+
+    def note_open_months(
+        self, settings: Settings, data: Dataset, parameters: Json, first: int | None
+    ) -> Json:
+        """Every month that is still open takes this run's forecast, for this run's quarters."""
+        if settings.method == 1:
+            return parameters
+        origins = Origins.read(parameters["origins"])
+        first = origins.first if first is None else first
+        months = range(first, quarters.data_edge(settings, data) + 1)
+        target = quarters.published_growth(settings, data).stop
+        return parameters | {"origins": origins.reopened(months, target).write()}
+
+    def awaited(self, settings: Settings, parameters: Json) -> tuple[SeriesKey, ...]:
+        return super().awaited(settings, parameters) or settings.keys()
 
     def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
         origins = Origins.read(parameters["origins"])

@@ -16,7 +16,15 @@ class Origins:
     first: int
     last: int
     offsets: Mapping[int, int]
-    """By month, the `quarter_offset` that was first printed, where that is not zero."""
+    """By month, the `quarter_offset` that was last printed, where that is not zero."""
+    open_from: int | None = None
+    """The first month that had not frozen before this run. None for the data's last."""
+
+    def reopened(self, months: range, first_target: int) -> "Origins":
+        """With `months` all forecasting from the quarter `first_target` on."""
+        offsets = {**self.offsets, **{month: first_target - month // 3 for month in months}}
+        kept = {month: offset for month, offset in offsets.items() if offset}
+        return Origins(self.first, max(self.last, months.stop - 1), kept, months.start)
 
     def including(self, month: int, offset: int) -> "Origins":
         if month <= self.last:
@@ -26,7 +34,8 @@ class Origins:
         )
 
     def write(self) -> Json:
-        return {
+        opened = {} if self.open_from is None else {"open_from": periods.label(self.open_from)}
+        return opened | {
             "first": periods.label(self.first),
             "last": periods.label(self.last),
             "offsets": {periods.label(month): offset for month, offset in self.offsets.items()},
@@ -35,7 +44,8 @@ class Origins:
     @classmethod
     def read(cls, stored: Json) -> "Origins":
         offsets = {periods.month(month): offset for month, offset in stored["offsets"].items()}
-        return cls(periods.month(stored["first"]), periods.month(stored["last"]), offsets)
+        opened = periods.month(stored["open_from"]) if "open_from" in stored else None
+        return cls(periods.month(stored["first"]), periods.month(stored["last"]), offsets, opened)
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,8 @@ class Quarters:
     bounded_indicators: Floats
     edge: int
     """The last month that has data."""
+    reported: np.ndarray
+    """The last month of each indicator."""
 
     @property
     def first_target(self) -> int:
@@ -115,11 +117,14 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     location, scale = scaling.location_and_scale(values[: len(recipe.sample)])
     standardised = (values - location) / scale
     growth, indicators = values[: target.stop - start, 0], standardised[:, 1:]
+    reported = np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
+    if settings.method == 1:  # The first series of a month stood for them all.
+        reported[:] = edge
     if settings.extremes == "kept":
-        return Quarters(start, growth, growth, indicators, indicators, edge)
+        return Quarters(start, growth, growth, indicators, indicators, edge, reported)
     bounded = _bounded(standardised)
     bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
-    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge)
+    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge, reported)
 
 
 def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:

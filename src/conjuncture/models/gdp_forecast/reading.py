@@ -37,13 +37,14 @@ def outlook(settings: Settings, sample: Quarters, parameters: Parameters) -> Out
 def evaluate(
     settings: Settings, data: Dataset, parameters: Parameters, origins: Origins
 ) -> Reading:
-    """Only the last row has forecasts: earlier ones, made now, would use what came later."""
+    """Only open months have forecasts: earlier ones, made now, would use what came later."""
     sample = quarters.prepare(settings, data, parameters.recipe)
     made, edge = outlook(settings, sample, parameters), sample.edge
     months = range(min(origins.first, edge), edge + 1)
     columns = {column.name: np.full(len(months), np.nan) for column in settings.columns()}
-    columns["quarter_offset"][-1] = offset = sample.first_target - edge // 3
-    offsets = origins.including(edge, offset).offsets
+    opened = np.array(months) >= min(origins.open_from or edge, edge)
+    columns["quarter_offset"][opened] = sample.first_target - np.array(months)[opened] // 3
+    offsets = origins.including(edge, sample.first_target - edge // 3).offsets
     firsts = np.array([month // 3 + offsets.get(month, 0) for month in months])
     growth = quarters.published_growth(settings, data).between(
         firsts.min(), firsts.max() + len(HORIZONS)
@@ -52,7 +53,7 @@ def evaluate(
     for step, horizon in enumerate(HORIZONS):
         values = {name: float(path[step]) for name, path in vars(made).items()}
         for name, value in values.items():
-            columns[f"forecast_{horizon}_{name}".removesuffix("_forecast")][-1] = value
+            columns[f"forecast_{horizon}_{name}".removesuffix("_forecast")][opened] = value
         columns[f"outcome_{horizon}"] = growth[firsts - firsts.min() + step]
         period = periods.label(sample.first_target + step, "quarterly")
         forecasts.append({"period": period, "horizon": horizon, **values})
@@ -62,7 +63,7 @@ def evaluate(
         "factors": [forecaster.factors.count for forecaster in parameters.forecasters],
         "notes": [*parameters.notes, *_notes(settings, sample)],
     }
-    return Reading(months.start, columns, edge, details)
+    return Reading(months.start, columns, details)
 
 
 def months_known(sample: Quarters) -> int:

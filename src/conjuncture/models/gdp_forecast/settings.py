@@ -1,11 +1,11 @@
 """What a definition of a GDP forecast may say."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from conjuncture.core.periods import Frequency
-from conjuncture.core.series import SeriesKey
+from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import Month
 from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need
 from conjuncture.models.forecasting.indicator import Indicator
@@ -36,6 +36,8 @@ class Predictor(Indicator):
 class Settings(ModelSettings):
     """Forecasts of quarterly growth from the dynamic factors of a pool of indicators."""
 
+    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 0}
+
     target: str = Field(min_length=1, max_length=200)
     """The name of the quarterly series whose growth is forecast, in levels."""
     target_seasonal: Literal["auto", "none", "dummies"] = "auto"
@@ -61,8 +63,8 @@ class Settings(ModelSettings):
     """The probability that the intervals are meant to hold."""
     sample_start: Month | None = None
     """Use no quarter that ends before this month."""
-    max_wait: int = Field(default=0, ge=0, le=0)
-    """A forecast freezes when it is first printed."""
+    max_wait: int | None = Field(default=None, ge=0, le=0)
+    """With 0, a forecast freezes when it is first printed."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Dataset, Json
-from conjuncture.models import cycle, statespace
+from conjuncture.models import statespace
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.leading import estimation, forecast, indicators
 from conjuncture.models.leading.backtest import Backtest
@@ -55,10 +55,8 @@ class Leading(Model[Settings]):
             **own.columns,
             "realised": forecast.realised(own.columns["level"]),
         }
-        reported = (data[key].through(sample.stop - 1) for key in settings.keys())
-        edge = min(cycle.freeze_edge(reported, settings.max_wait), own.complete_through)
         outlook = index.outlook(system, filtered, sample, units, scale)
-        return Reading(own.start, columns, edge, own.details | {"outlook": outlook})
+        return Reading(own.start, columns, own.details | {"outlook": outlook})
 
 
 MODEL = Leading()

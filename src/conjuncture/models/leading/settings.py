@@ -1,5 +1,6 @@
 """What a definition of a leading index may say."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -62,7 +63,10 @@ class Settings(coincident.Settings):
         return [indicator.series for indicator in self.leading]
 
     def needs(self) -> tuple[Need, ...]:
-        return (*super().needs(), *(indicator.need() for indicator in self.leading))
+        return (
+            *super().needs(),
+            *(replace(indicator.need(), leads=True) for indicator in self.leading),
+        )
 
     def columns(self) -> tuple[Column, ...]:
         return (

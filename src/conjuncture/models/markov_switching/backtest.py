@@ -84,10 +84,7 @@ def _record(prints: Iterable[cycle.Print], column: str) -> Record:
     for now in prints:
         rows = now.frozen + now.provisional
         if not record.paths:
-            start, scored_from = (
-                rows[0].period,
-                min(now.reading.complete_through + 1, rows[-1].period),
-            )
+            start, scored_from = rows[0].period, (now.provisional or rows[-1:])[0].period
         for count, (month, values) in enumerate(rows):
             probability = values["recession_probability"]
             if month >= scored_from and probability is not None:

@@ -82,7 +82,7 @@ def _bounded(standardised: Floats) -> Floats:
 
 def _changes(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Panel:
     """From the month in which the second component begins: one series has no common factor."""
-    changes = panel.changes(settings.component, data, effects)
+    changes = panel.bridged_changes(settings, settings.component, data, effects)
     values = changes.values
     for i, component in enumerate(settings.component):
         if component.ceiling is not None:

@@ -5,7 +5,6 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
-from conjuncture.models.cycle import freeze_edge
 from conjuncture.models.markov_switching import henderson, kim, moments, schedule, smoothing
 from conjuncture.models.markov_switching.equations import tabulate
 from conjuncture.models.markov_switching.inputs import Calibration, Inputs, prepare
@@ -40,8 +39,7 @@ def evaluate(settings: Settings, data: Dataset, stored: Stored) -> Reading:
         "outlook": _outlook(p, float(recession[-1]), sample.start + len(recession)),
         "weights": dict(zip(settings.names, _weights(shape, stored).tolist(), strict=True)),
     }
-    edge = freeze_edge((data[c.key].trimmed() for c in settings.component), settings.max_wait)
-    return Reading(sample.start, columns | {"recession_probability": recession}, edge, details)
+    return Reading(sample.start, columns | {"recession_probability": recession}, details)
 
 
 def _growth_columns(

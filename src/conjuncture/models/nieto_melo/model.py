@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from conjuncture.core.series import Dataset, Json
-from conjuncture.models import cycle, statespace
+from conjuncture.models import statespace
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.nieto_melo import estimation, index
 from conjuncture.models.nieto_melo.backtest import HORIZONS, Backtest
@@ -42,9 +42,6 @@ class NietoMelo(Model[Settings]):
         return Reading(
             sample.start + 1,
             index.columns(settings, index.log_growth(settings, sample, loaded)[1:]),
-            cycle.freeze_edge(
-                (data[c.key].trimmed() for c in settings.component), settings.max_wait
-            ),
             {
                 "weights": by_name(settings.names, units.weights),
                 "outlook": index.outlook(system, filtered, sample, units, scale),

@@ -58,10 +58,11 @@ def standards(components: tuple[Component, ...], data: Dataset) -> Standards:
 
 
 def prepare(settings: Settings, data: Dataset, fixed: Standards) -> Sample:
-    """Each month's row depends on no later month."""
+    """Each month's row depends on no later month, except the one that ends a gap."""
+    differenced = [component.differenced for component in settings.component]
     observed = panel.levels(settings.component, data, fixed.effects)
-    is_rate = np.array([component.transform == "rate" for component in settings.component])
-    moves, spans = _moves(observed.values, is_rate)
+    observed = panel.bridged(settings, observed, differenced)
+    moves, spans = _moves(observed.values, ~np.array(differenced))
     trends = np.tile(fixed.means, (len(moves), 1))
     if settings.trend == "slow":
         deviations = _bounded((moves - spans * fixed.means) / fixed.scales, spans)

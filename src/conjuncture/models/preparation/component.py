@@ -33,6 +33,10 @@ class Component(Strict):
     def logged(self) -> bool:
         return self.transform == "log-difference"
 
+    @property
+    def differenced(self) -> bool:
+        return self.transform != "rate"
+
     def need(self) -> Need:
         return Need(self.key, self.logged)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.preparation import seasonal, transforms
+from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.models.contract import ModelSettings
+from conjuncture.models.preparation import gaps, seasonal, transforms
 from conjuncture.models.preparation.component import Component
 
 
@@ -24,6 +25,11 @@ class Panel:
     def stop(self) -> int:
         return self.start + len(self.values)
 
+    def series(self) -> list[Series]:
+        """The inverse of `align`."""
+        columns = zip(self.names, self.values.T, strict=True)
+        return [Series(SeriesKey(name), self.start, values).trimmed() for name, values in columns]
+
 
 def changes(
     components: Sequence[Component], data: Dataset, effects: seasonal.Effects | None = None
@@ -37,6 +43,26 @@ def levels(
 ) -> Panel:
     """As `changes`, but not differenced: 100 times the log, or else the values themselves."""
     return align([_adjusted(component, data, effects) for component in components])
+
+
+def bridged(settings: ModelSettings, levels: Panel, differenced: Sequence[bool]) -> Panel:
+    """The result of `levels` with its gaps filled, so that the change across each is kept."""
+    if settings.method == 1:
+        return levels
+    return Panel(levels.start, levels.names, gaps.bridged(levels.values, differenced))
+
+
+def bridged_changes(
+    settings: ModelSettings,
+    components: Sequence[Component],
+    data: Dataset,
+    effects: seasonal.Effects,
+) -> Panel:
+    """As `changes`, from the bridged levels."""
+    whole = bridged(
+        settings, levels(components, data, effects), [c.differenced for c in components]
+    )
+    return align([transforms.change(c, s) for c, s in zip(components, whole.series(), strict=True)])
 
 
 def align(series: Sequence[Series]) -> Panel:

@@ -1,6 +1,6 @@
 """The reduced-rank index pair as the service runs it."""
 
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset, Json, SeriesKey
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.reduced_rank import estimation, reading
 from conjuncture.models.reduced_rank.parameters import Parameters
@@ -14,6 +14,10 @@ class ReducedRank(Model[Settings]):
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
         return estimation.estimate(settings, data)
+
+    def awaited(self, settings: Settings, parameters: Json) -> tuple[SeriesKey, ...]:
+        """A candidate that the estimation did not select plays no part."""
+        return tuple(map(SeriesKey, parameters["series"]))
 
     def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
         return reading.evaluate(settings, data, Parameters.read(parameters))

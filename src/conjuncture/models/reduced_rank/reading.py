@@ -8,8 +8,6 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
-from conjuncture.models.cycle import freeze_edge
-from conjuncture.models.preparation import transforms
 from conjuncture.models.preparation.panel import Panel, require_sample
 from conjuncture.models.reduced_rank import sample
 from conjuncture.models.reduced_rank.parameters import Parameters
@@ -37,10 +35,8 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
         cycles = (state @ parameters.vecm.cycle() * scaling.scale)[:, :count]
     columns = _columns(settings, changes * parameters.weights, outlook, cycles @ parameters.weights)
     columns |= {CYCLE + name: cycles[:, i] for i, name in enumerate(settings.coincident)}
-    reported = [transforms.level(parameters.forms.applied(m), data) for m in settings.component]
-    complete_through = min(freeze_edge(reported, settings.max_wait), panel.stop - 1)
     details = _details(settings, panel, parameters, outlook[-1])
-    return Reading(panel.start, columns, complete_through, details)
+    return Reading(panel.start, columns, details)
 
 
 def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:

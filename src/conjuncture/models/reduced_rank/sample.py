@@ -8,9 +8,9 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.forecasting.stationarity import Forms
+from conjuncture.models.forecasting.stationarity import Forms, interpolated
 from conjuncture.models.preparation import scaling
-from conjuncture.models.preparation.panel import Panel, align, require_sample
+from conjuncture.models.preparation.panel import Panel, align, bridged, require_sample
 from conjuncture.models.reduced_rank.settings import Settings
 
 BOUND = 4.0
@@ -41,7 +41,10 @@ class Scaling:
 def changes(settings: Settings, names: Sequence[str], data: Dataset, forms: Forms) -> Panel:
     """From `sample_start` on. A stationary series is its own change: the VAR holds its sum."""
     members = [settings.members()[name] for name in names]
-    panel = align([forms.stationary(member, forms.levels(member, data)) for member in members])
+    differenced = [forms.applied(member).differences > 0 for member in members]
+    levels = bridged(settings, align([forms.adjusted(m, data) for m in members]), differenced)
+    pairs = zip(members, levels.series(), strict=True)
+    panel = align([forms.stationary(member, interpolated(series)) for member, series in pairs])
     first = max(panel.start, periods.month(settings.sample_start) if settings.sample_start else 0)
     return Panel(first, panel.names, panel.values[first - panel.start :])
 

@@ -1,5 +1,6 @@
 """What a definition of a reduced-rank index pair may say."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -111,7 +112,9 @@ class Settings(ModelSettings):
         return {name: named[name] for name in self.coincident} | named
 
     def needs(self) -> tuple[Need, ...]:
-        return tuple(member.need() for member in self.component)
+        return tuple(
+            replace(m.need(), leads=m.series not in self.coincident) for m in self.component
+        )
 
     def columns(self) -> tuple[Column, ...]:
         later = f"{self.horizon} months later"

@@ -62,7 +62,7 @@ def _trials(printed: Print, final: Reading) -> list[Trial]:
     benchmark = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(forecasts))
     origin, trials = printed.reading.stop - 1, []
     for made, rival in zip(forecasts, benchmark.tolist(), strict=True):
-        if final.start <= (month := origin + made["horizon"]) <= final.complete_through:
+        if final.start <= (month := origin + made["horizon"]) < final.stop - 1:
             outcome = float(final.columns["growth"][month - final.start])
             trials.append(
                 Trial(origin, made["horizon"], month, month, made["forecast"], rival, outcome)

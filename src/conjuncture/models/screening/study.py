@@ -9,7 +9,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
-from conjuncture.models import registry
+from conjuncture.models import freeze, registry
 from conjuncture.models.contract import Brief, Study
 from conjuncture.models.forecasting.indicator import Indicator
 from conjuncture.models.screening import candidate, proposal
@@ -99,7 +99,9 @@ def _index_growth(brief: Brief[Any, ScreenOptions]) -> Series:
         settings, data, model.update(settings, data, estimate.parameters, None)
     )
     logs = 100 * np.log1p(reading.columns["growth"] / 100)
-    return Series(SeriesKey(_INDEX), reading.start, logs).through(reading.complete_through)
+    return Series(SeriesKey(_INDEX), reading.start, logs).through(
+        freeze.after_waiting(data.values(), 1)
+    )
 
 
 def _unpacked(holder: Json) -> Series:

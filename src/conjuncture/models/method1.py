@@ -1,0 +1,18 @@
+"""What every kind of index did under method 1. Its vintages must verify, so this never changes.
+
+A month froze by `max_wait` alone, the parameters moved in every run, and the change across a gap
+was left out.
+"""
+
+from conjuncture.core.series import Dataset
+from conjuncture.models import freeze
+from conjuncture.models.contract import ModelSettings, Reading
+
+
+def freeze_edge(settings: ModelSettings, data: Dataset, reading: Reading) -> int:
+    """Every series counted, whether or not the estimation used it."""
+    assert settings.max_wait is not None
+    reported = [data[key].trimmed() for key in settings.keys()]
+    if "leading" in type(settings).model_fields:
+        reported = [series.through(reading.stop - 1) for series in reported]
+    return freeze.after_waiting(reported, settings.max_wait)
