@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 from tests.support.reference import reference
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from conjuncture.models.markov_switching import drift
+from conjuncture.models.markov_switching.one_factor import drift
 from conjuncture.models.markov_switching.model import MODEL
 from tests.support.markov_switching import as_levels, plain_economy, settings_of, simulate
 from tests.support.models import stored

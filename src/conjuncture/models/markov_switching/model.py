@@ -2,11 +2,11 @@
 
 from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate, Model, Reading
-from conjuncture.models.markov_switching import drift, estimation, inputs, reading
+from conjuncture.models.markov_switching.one_factor import drift, estimation, inputs, reading
 from conjuncture.models.markov_switching.backtest import Backtest
-from conjuncture.models.markov_switching.parameters import Shape
+from conjuncture.models.markov_switching.one_factor.parameters import Shape
 from conjuncture.models.markov_switching.settings import Settings
-from conjuncture.models.markov_switching.stored import Stored
+from conjuncture.models.markov_switching.one_factor.stored import Stored
 
 
 class MarkovSwitching(Model[Settings]):

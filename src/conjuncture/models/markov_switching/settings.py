@@ -1,22 +1,27 @@
 """What a definition of a Markov-switching index may say."""
 
-from typing import Literal
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import Json, SeriesKey
 from conjuncture.models.contract import CONTRIBUTION, MAX_COMPONENTS, Column, ModelSettings, Need
 from conjuncture.models.preparation.component import Component, require_distinct
 
 TREND = CONTRIBUTION + "trend"
 REGIME = CONTRIBUTION + "regime"
+CATCH_UP = CONTRIBUTION + "catch_up"
 
 
 class SwitchingComponent(Component):
     """A component, and the form of its equation."""
 
+    frequency: Frequency = "monthly"
+    """A quarterly component needs the two-factor form. No month waits for it."""
     lags: int | None = Field(default=None, ge=0, le=6)
-    """Lags of the factor on which it also loads: by default one, or none in the textbook form.
-    Give more to a series that trails the cycle."""
+    """Lags of the factor on which it also loads: by default three, one in the robust form and
+    none in the textbook form. Give more to a series that trails the cycle."""
     error_order: int | None = Field(default=None, ge=0, le=4)
     """The order of its own error, if not the index's."""
     variance_factor: float = Field(default=1.0, ge=0.01, le=100)
@@ -26,25 +31,60 @@ class SwitchingComponent(Component):
     """Cuts its changes at this many standard deviations of the last five years. The paper has 2
     for imports and exports."""
 
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(self.series, self.frequency)
+
+    @model_validator(mode="after")
+    def _suits_its_frequency(self) -> Self:
+        monthly_only = {
+            "lags": self.lags,
+            "error_order": self.error_order,
+            "ceiling": self.ceiling,
+            'seasonal = "x13"': self.seasonal == "x13",
+            "variance_factor": self.variance_factor != 1,
+        }
+        for name, given in monthly_only.items():
+            if given and self.frequency == "quarterly":
+                raise ValueError(f"{name} is for monthly components, and {self.series} is not one")
+        return self
+
 
 class Settings(ModelSettings):
     """The Markov-switching dynamic factor model."""
 
+    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {"form": "robust"}
+
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The series that move with the cycle."""
+    anchor: str | None = Field(default=None, min_length=1, max_length=200)
+    """A quarterly series in levels, usually real GDP. It enters the model, and sets the size and
+    the trend of growth."""
+    cycle: Literal["classical", "growth"] = "classical"
+    """What a recession is: activity that falls, or growth below its trend."""
     factor_order: int = Field(default=0, ge=0, le=6)
-    """Autoregressive terms of the factor."""
+    """Autoregressive terms of the factor, in the robust and textbook forms."""
     errors: Literal["autoregressive", "moving-average"] = "autoregressive"
     """The form of each component's own error."""
     error_order: int = Field(default=2, ge=0, le=4)
     """The order of those errors."""
-    form: Literal["robust", "textbook"] = "robust"
-    """`robust` takes out a slow trend, bounds extreme months and has priors. `textbook` is plain
-    maximum likelihood on demeaned changes."""
+    form: Literal["two-factor", "robust", "textbook"] = "two-factor"
+    """`two-factor` has mild and deep recessions, and takes quarterly series. `textbook` is the
+    paper's model, by plain maximum likelihood. `robust` adds a slow trend, bounds and priors."""
     updating: Literal["corrected", "literal", "none"] = "corrected"
     """How loadings and autoregressive terms are updated at each new month."""
     starts: int = Field(default=4, ge=1, le=8)
     """Starting points that an estimation tries."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _form_that_its_settings_imply(cls, given: Any) -> Any:
+        """A definition that shapes the paper's model, and names no form, means the robust one."""
+        if isinstance(given, dict) and (
+            given.get("factor_order") or given.get("errors") == "moving-average"
+        ):
+            return {"form": "robust"} | given
+        return given
 
     @field_validator("component")
     @classmethod
@@ -52,28 +92,74 @@ class Settings(ModelSettings):
         cls, components: tuple[SwitchingComponent, ...]
     ) -> tuple[SwitchingComponent, ...]:
         require_distinct(components)
-        for component in components:
-            if CONTRIBUTION + component.series in (TREND, REGIME):
-                raise ValueError(f"{component.series!r} names a part of growth: rename the series")
         return components
+
+    @model_validator(mode="after")
+    def _suits_its_form(self) -> Self:
+        if self.form == "two-factor":
+            other = '"robust" or "textbook"'
+            foreign = {
+                "factor_order": self.factor_order > 0,
+                'errors = "moving-average"': self.errors == "moving-average",
+            }
+        else:
+            other = '"two-factor"'
+            foreign = {
+                "anchor": self.anchor is not None,
+                'cycle = "growth"': self.cycle == "growth",
+                "a quarterly component": self.monthly != self.component,
+            }
+        for name, given in foreign.items():
+            if given:
+                raise ValueError(f'{name} needs form = {other}, and the form is "{self.form}"')
+        return self
+
+    @model_validator(mode="after")
+    def _has_usable_series(self) -> Self:
+        if not self.monthly:
+            raise ValueError("component: a monthly index needs at least one monthly component")
+        if self.anchor in self.names:
+            raise ValueError(f"anchor: {self.anchor!r} is also a component: list it only once")
+        for member in self.members:
+            if CONTRIBUTION + member.series in self._own_parts():
+                raise ValueError(f"{member.series!r} names a part of growth: rename the series")
+        return self
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(component.series for component in self.component)
 
+    @property
+    def monthly(self) -> tuple[SwitchingComponent, ...]:
+        return tuple(c for c in self.component if c.frequency == "monthly")
+
+    @property
+    def members(self) -> tuple[SwitchingComponent, ...]:
+        """Every series that the model explains: the components, and last the anchor."""
+        if self.anchor is None:
+            return self.component
+        return (*self.component, SwitchingComponent(series=self.anchor, frequency="quarterly"))
+
     def needs(self) -> tuple[Need, ...]:
-        return tuple(component.need() for component in self.component)
+        return tuple(member.need() for member in self.members)
 
     def columns(self) -> tuple[Column, ...]:
-        parts = {CONTRIBUTION + c.series: c.series for c in self.component}
-        parts |= {REGIME: "the expected regime", TREND: "long-run growth"}
+        parts = {CONTRIBUTION + m.series: m.series for m in self.members} | self._own_parts()
         return (
             *_COLUMNS,
+            *(_DEPTH if self.form == "two-factor" else ()),
+            *(_QUARTER if self.anchor else ()),
             *(
                 Column(name, f"The part of growth due to {source}", "percentage points", "detail")
                 for name, source in parts.items()
             ),
         )
+
+    def _own_parts(self) -> dict[str, str]:
+        parts = {REGIME: "the expected regime", TREND: "long-run growth"}
+        if self.form == "two-factor":
+            parts[CATCH_UP] = "later news about months that are frozen"
+        return parts
 
 
 _COLUMNS = (
@@ -95,4 +181,13 @@ _COLUMNS = (
         "index",
         "revised",
     ),
+)
+_DEPTH = (
+    Column("recession_depth", "Expected fall of the level since the recession began", "percent"),
+    Column("deep_probability", "Probability that the month is in a deep recession", "probability"),
+)
+_QUARTER = (
+    Column("quarter_growth", "The anchor's implied growth in the month's quarter", "percent"),
+    Column("quarter_growth_lower", "Lower end of the 90% band for the quarter", "percent"),
+    Column("quarter_growth_upper", "Upper end of the 90% band for the quarter", "percent"),
 )

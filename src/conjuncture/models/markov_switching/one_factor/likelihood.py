@@ -6,9 +6,9 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.fitting.constraints import STEP
-from conjuncture.models.markov_switching import adjoint, kim, schedule
-from conjuncture.models.markov_switching.equations import Equations, tabulate
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor import adjoint, kim, schedule
+from conjuncture.models.markov_switching.one_factor.equations import Equations, tabulate
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 
 Prior = Callable[[Parameters], Floats]
 """The log density of each block of parameters. It accepts complex ones with a leading axis."""

@@ -11,11 +11,11 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kernel import kernel
-from conjuncture.models.markov_switching import kim
-from conjuncture.models.markov_switching.equations import OWN, tabulate
-from conjuncture.models.markov_switching.kim import MEANS
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
-from conjuncture.models.markov_switching.schedule import (
+from conjuncture.models.markov_switching.one_factor import kim
+from conjuncture.models.markov_switching.one_factor.equations import OWN, tabulate
+from conjuncture.models.markov_switching.one_factor.kim import MEANS
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor.schedule import (
     BLOCK,
     COUNT,
     OBSERVED,

@@ -8,9 +8,9 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kernel import inlined, kernel
-from conjuncture.models.markov_switching.equations import OWN, VARIANCE, Equations
-from conjuncture.models.markov_switching.kim import FIRST_COUNTED, MEANS, Filtered
-from conjuncture.models.markov_switching.schedule import (
+from conjuncture.models.markov_switching.one_factor.equations import OWN, VARIANCE, Equations
+from conjuncture.models.markov_switching.one_factor.kim import FIRST_COUNTED, MEANS, Filtered
+from conjuncture.models.markov_switching.one_factor.schedule import (
     BLOCK,
     COUNT,
     OBSERVED,

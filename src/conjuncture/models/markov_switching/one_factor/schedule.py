@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from conjuncture.core.errors import LimitError
 from conjuncture.core.series import Floats
 from conjuncture.models.kernel import inlined, kernel
-from conjuncture.models.markov_switching import equations
-from conjuncture.models.markov_switching.equations import OBSERVATION, OWN, SHOCK
-from conjuncture.models.markov_switching.parameters import Shape
+from conjuncture.models.markov_switching.one_factor import equations
+from conjuncture.models.markov_switching.one_factor.equations import OBSERVATION, OWN, SHOCK
+from conjuncture.models.markov_switching.one_factor.parameters import Shape
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares the kernels a check for negative positions."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 
 VARIANCE = 2
 """A row holds the two intercepts, the noise variance, own terms by lag, factor terms by lag."""

@@ -8,7 +8,7 @@ Every function gives a log density by block of parameters, and accepts complex o
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.markov_switching.parameters import Parameters
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters
 
 _STAYING, _STAYING_MONTHS = np.array([0.9, 0.98]), np.array([100.0, 400.0])
 _GAP, _GAP_SPREAD = 1.8, 0.27

@@ -7,9 +7,9 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models import updating
 from conjuncture.models.fitting import constraints
-from conjuncture.models.markov_switching import kim, moments, schedule
-from conjuncture.models.markov_switching.equations import tabulate
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor import kim, moments, schedule
+from conjuncture.models.markov_switching.one_factor.equations import tabulate
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.updating import Drift, IndexPath
 
 GAINS = (0.0, 0.002, 0.004)

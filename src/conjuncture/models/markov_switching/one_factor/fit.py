@@ -6,9 +6,9 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.fitting.optimiser import Optimum, maximise
-from conjuncture.models.markov_switching import priors
-from conjuncture.models.markov_switching.likelihood import Likelihood
-from conjuncture.models.markov_switching.parameters import CHAIN, Parameters, Shape
+from conjuncture.models.markov_switching.one_factor import priors
+from conjuncture.models.markov_switching.one_factor.likelihood import Likelihood
+from conjuncture.models.markov_switching.one_factor.parameters import CHAIN, Parameters, Shape
 
 _STARTS = (
     (0.90, 0.98, 2.0),

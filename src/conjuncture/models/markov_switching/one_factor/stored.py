@@ -7,8 +7,8 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
-from conjuncture.models.markov_switching.inputs import Calibration
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor.inputs import Calibration
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 
 REGIMES = ("recession", "expansion")

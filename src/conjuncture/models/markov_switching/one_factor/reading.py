@@ -5,12 +5,13 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
-from conjuncture.models.markov_switching import henderson, kim, moments, schedule, smoothing
-from conjuncture.models.markov_switching.equations import tabulate
-from conjuncture.models.markov_switching.inputs import Calibration, Inputs, prepare
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching import henderson
+from conjuncture.models.markov_switching.one_factor import kim, moments, schedule, smoothing
+from conjuncture.models.markov_switching.one_factor.equations import tabulate
+from conjuncture.models.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import REGIME, TREND, Settings
-from conjuncture.models.markov_switching.stored import Stored
+from conjuncture.models.markov_switching.one_factor.stored import Stored
 
 OUTLOOK_MONTHS = 12
 WEIGHT_LAGS = 12

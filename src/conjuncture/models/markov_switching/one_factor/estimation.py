@@ -7,11 +7,11 @@ from conjuncture.core.series import Dataset, Json
 from conjuncture.models import diagnostics
 from conjuncture.models.contract import Estimate
 from conjuncture.models.fitting.optimiser import standard_errors
-from conjuncture.models.markov_switching import checks, inputs, moments, smoothing
-from conjuncture.models.markov_switching.fit import Fit, fit
-from conjuncture.models.markov_switching.parameters import Shape
+from conjuncture.models.markov_switching.one_factor import checks, inputs, moments, smoothing
+from conjuncture.models.markov_switching.one_factor.fit import Fit, fit
+from conjuncture.models.markov_switching.one_factor.parameters import Shape
 from conjuncture.models.markov_switching.settings import Settings
-from conjuncture.models.markov_switching.stored import REGIMES, Stored
+from conjuncture.models.markov_switching.one_factor.stored import REGIMES, Stored
 
 
 def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estimate:

@@ -1,0 +1,56 @@
+"""Telling one series' outlier from a crash that the series share.
+
+All arrays are by month and series, in standard deviations, with NaN for gaps.
+"""
+
+import numpy as np
+
+from conjuncture.core.series import Floats
+from conjuncture.models.kernel import kernel
+
+CLIP = 3.5
+_UNUSUAL, _LEVERAGE = 2.5, 10.0
+"""Each standard deviation by which the others pass the first lets a series move by the second."""
+_RELEASE = 0.1
+"""How much of a move that was held back reaches the level in a month."""
+_MEMORY = 0.5 ** (1 / 24)
+
+
+def limits(standardised: Floats) -> Floats:
+    """How far each value is believed, given how far a third of the others went the same way."""
+    present = (~np.isnan(standardised)).sum(axis=1)
+    filled = np.nan_to_num(standardised)
+    rank = np.minimum(np.maximum((present + 1) // 3, 1), filled.shape[1] - 1)[:, None]
+    # A value beyond the limit is among the largest, so counting it shifts the rank by one.
+    ordered = np.sort(filled, axis=1)
+    falls = -np.take_along_axis(ordered, rank, axis=1)
+    rises = np.take_along_axis(ordered[:, ::-1], rank, axis=1)
+    support = np.where(filled < 0, falls, rises)
+    return np.asarray(CLIP + _LEVERAGE * np.maximum(support - _UNUSUAL, 0))
+
+
+def evidence(standardised: Floats, limit: Floats) -> Floats:
+    """What the filter reads. A shared crash is clipped, and a lone outlier fades to nothing."""
+    size = np.abs(standardised)
+    kept = np.minimum(size, CLIP * np.clip(2 - size / limit, 0, 1))
+    return np.asarray(np.sign(standardised) * kept)
+
+
+@kernel
+def admit(beyond: Floats, room: Floats, excess: Floats, released: Floats) -> None:
+    """Split what the filter did not read into a month's `excess` and what is `released` slowly.
+
+    A move counts at once as far as there is `room`, or as far as it undoes an earlier crash. The
+    rest is held back, where the series' return cancels it.
+    """
+    for i in range(beyond.shape[1]):
+        held = crashed = 0.0
+        for t in range(len(beyond)):
+            move = beyond[t, i]
+            sign = 1.0 if move > 0 else -1.0
+            cancelled = sign * min(abs(move), max(-sign * held, 0.0))
+            move, held = move - cancelled, held + cancelled
+            excess[t, i] = sign * min(abs(move), max(room[t, i], -sign * crashed))
+            released[t, i] = min(max(held, -_RELEASE), _RELEASE)
+            held += move - excess[t, i] - released[t, i]
+            crashed = _MEMORY * crashed + excess[t, i]

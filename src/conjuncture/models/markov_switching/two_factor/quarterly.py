@@ -1,0 +1,66 @@
+"""Quarterly series on the monthly calendar."""
+
+import numpy as np
+
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats, Series
+from conjuncture.models.markov_switching.settings import SwitchingComponent
+from conjuncture.models.preparation import seasonal, transforms
+
+WEIGHTS = np.array([1.0, 2.0, 3.0, 2.0, 1.0]) / 3
+"""A quarter's growth from that of the five months that end it (Mariano and Murasawa 2003)."""
+LEAST_QUARTERS = 12
+_SEASONAL_SHARE, _SEASONAL_F = 0.3, 6.0
+
+
+def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects) -> Series:
+    """By quarter, adjusted. The change across a gap is shared among the quarters it spans."""
+    levels = transforms.level(member, data).trimmed()
+    values = levels.values
+    if member.differenced:
+        (seen,) = np.nonzero(~np.isnan(values))
+        values = np.interp(np.arange(len(values)), seen, values[seen])
+    moves = transforms.change(member, Series(levels.key, levels.start, values))
+    pattern = np.asarray(effects.get(member.series, [0.0] * 4))
+    return Series(
+        moves.key, moves.start, moves.values - pattern[np.arange(moves.start, moves.stop) % 4]
+    )
+
+
+def by_month(quarters: Series, start: int, stop: int) -> Floats:
+    """Each quarter's value in its last month, and NaN in the other two."""
+    months = np.arange(start, stop)
+    values = quarters.between(start // 3, stop // 3 + 1)[months // 3 - start // 3]
+    return np.where(months % 3 == 2, values, np.nan)
+
+
+def seasonal_effects(member: SwitchingComponent, data: Dataset) -> list[float] | None:
+    """What each quarter of the year adds to the change, if the series is to be adjusted."""
+    moves = changes(member, data, {})
+    (seen,) = np.nonzero(~np.isnan(moves.values))
+    values, quarter = moves.values[seen], (seen + moves.start) % 4
+    if member.seasonal == "none" or np.bincount(quarter, minlength=4).min() < 3:
+        return None
+    pattern = np.array([np.median(values[quarter == q]) for q in range(4)])
+    pattern -= pattern.mean()
+    rest = values - pattern[quarter]
+    noise = (1.4826 * np.median(np.abs(rest - np.median(rest)))) ** 2
+    # As for months, a pattern must be both large and significant.
+    least = max(_SEASONAL_SHARE, 6 * _SEASONAL_F / len(values)) * noise
+    return pattern.tolist() if member.seasonal == "dummies" or pattern.var() > least else None
+
+
+def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:
+    """`monthly_values` are those of `by_month`, over the months of the index."""
+    seen = monthly_values[~np.isnan(monthly_values)]
+    if len(seen) < LEAST_QUARTERS:
+        raise InputError(
+            f"the sample is too short: {member.series} has {len(seen)} usable quarters within the "
+            f"months of the index, and estimation needs {LEAST_QUARTERS}. Ingest a longer history "
+            "or remove the series"
+        )
+    if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+        raise InputError(
+            f"{member.series} is constant, or changes at a constant rate, so it says nothing of "
+            "the cycle: remove the series"
+        )
