@@ -59,6 +59,10 @@ class Series:
             window[low - start : high - start] = self.values[low - self.start : high - self.start]
         return window
 
+    def padded(self, stop: int) -> Self:
+        """With empty periods up to the one before `stop`, if it ends sooner."""
+        return type(self)(self.key, self.start, self.between(self.start, max(stop, self.stop)))
+
     def through(self, period: int) -> Self:
         kept = self.values[: max(period + 1 - self.start, 0)]
         return type(self)(self.key, self.start, kept).trimmed()

@@ -54,8 +54,9 @@ def changes(
     names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
 
     def measure(data: Dataset) -> Floats:
-        # Empty months up to the one in question make the model say what it expects of it.
-        reading = index.model.evaluate(index.settings, _reaching(data, month), earlier.parameters)
+        # Empty periods, as far as the later vintage has values, make the model say what it expects.
+        padded = {key: series.padded(new[key].stop) for key, series in data.items()}
+        reading = index.model.evaluate(index.settings, padded, earlier.parameters)
         return _at(reading.start, reading.columns, names, month)
 
     old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))
@@ -141,17 +142,6 @@ def _supposing(series: Series, supposition: Supposition, edge: int) -> Series:
     else:
         values[at] = values[at - 1] * (1 + supposition.percent / 100)
     return Series(series.key, series.start, values)
-
-
-def _reaching(data: Dataset, month: int) -> Dataset:
-    monthly = [series for series in data.values() if series.key.frequency == "monthly"]
-    newest = max(monthly, key=lambda series: series.stop, default=None)
-    if newest is None or newest.stop > month:
-        return data
-    return {
-        **data,
-        newest.key: Series(newest.key, newest.start, newest.between(newest.start, month + 1)),
-    }
 
 
 def _last_month(start: int, columns: Mapping[str, Floats]) -> int:

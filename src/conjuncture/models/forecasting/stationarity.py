@@ -109,7 +109,7 @@ def interpolated(series: Series) -> Series:
     if not missing.any():
         return series
     (seen,) = np.nonzero(~missing)
-    bridged = np.interp(np.arange(len(values)), seen, values[seen])
+    bridged = np.interp(np.arange(len(values)), seen, values[seen], np.nan, np.nan)
     for hole in np.flatnonzero(np.diff(seen) > _LONGEST_BRIDGED + 1):
         bridged[seen[hole] + 1 : seen[hole + 1]] = np.nan
     return Series(series.key, series.start, bridged)

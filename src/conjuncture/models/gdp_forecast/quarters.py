@@ -75,7 +75,7 @@ class Quarters:
 def data_edge(settings: Settings, data: Dataset) -> int:
     """A quarterly indicator sets it only if none is monthly: surveys come early in the quarter."""
     monthly = [p for p in settings.component if p.frequency == "monthly"]
-    series = [data[p.key].trimmed() for p in (settings.gdp, *(monthly or settings.component))]
+    series = [data[p.key] for p in (settings.gdp, *(monthly or settings.component))]
     return max(periods.last_month(s.stop - 1, s.key.frequency) for s in series)
 
 
@@ -102,7 +102,7 @@ def learn(settings: Settings, data: Dataset) -> Recipe:
 def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     """Monthly series are forecast to the end of the edge's quarter, or of the first target."""
     target = adjusted_growth(settings, data, recipe)
-    levels = [recipe.forms.levels(predictor, data) for predictor in settings.component]
+    levels = [recipe.forms.levels(predictor, data).trimmed() for predictor in settings.component]
     edge, start = data_edge(settings, data), recipe.sample.start
     stop = max(edge // 3, target.stop) + 1
     pool = [

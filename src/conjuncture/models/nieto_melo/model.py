@@ -39,9 +39,10 @@ class NietoMelo(Model[Settings]):
         system, units = state_space(loaded.coefficients), index.units(settings, loaded)
         filtered = statespace.kalman_filter(system, sample.extended(max(HORIZONS)))
         scale = units.scale(loaded.coefficients.loadings)
+        whole = prepare(settings, data, loaded.standards, bridged=True)
         return Reading(
             sample.start + 1,
-            index.columns(settings, index.log_growth(settings, sample, loaded)[1:]),
+            index.columns(settings, index.log_growth(settings, whole, loaded)[1:]),
             {
                 "weights": by_name(settings.names, units.weights),
                 "outlook": index.outlook(system, filtered, sample, units, scale),

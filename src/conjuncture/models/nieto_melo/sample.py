@@ -57,11 +57,16 @@ def standards(components: tuple[Component, ...], data: Dataset) -> Standards:
     return Standards(*scaling.location_and_scale(changes.values), effects)
 
 
-def prepare(settings: Settings, data: Dataset, fixed: Standards) -> Sample:
-    """Each month's row depends on no later month, except the one that ends a gap."""
+def prepare(
+    settings: Settings, data: Dataset, fixed: Standards, *, bridged: bool = False
+) -> Sample:
+    """Each month's row depends on no later month, unless the gaps are `bridged`.
+
+    The filter needs no bridge. Growth does, or the part of a crash that is bounded away is lost.
+    """
     differenced = [component.differenced for component in settings.component]
     observed = panel.levels(settings.component, data, fixed.effects)
-    observed = panel.bridged(settings, observed, differenced)
+    observed = panel.bridged(settings, observed, differenced) if bridged else observed
     moves, spans = _moves(observed.values, ~np.array(differenced))
     trends = np.tile(fixed.means, (len(moves), 1))
     if settings.trend == "slow":

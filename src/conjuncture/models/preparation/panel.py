@@ -26,9 +26,12 @@ class Panel:
         return self.start + len(self.values)
 
     def series(self) -> list[Series]:
-        """The inverse of `align`."""
+        """Each from its first value to the panel's end."""
         columns = zip(self.names, self.values.T, strict=True)
-        return [Series(SeriesKey(name), self.start, values).trimmed() for name, values in columns]
+        return [
+            Series(SeriesKey(name), self.start, values).trimmed().padded(self.stop)
+            for name, values in columns
+        ]
 
 
 def changes(

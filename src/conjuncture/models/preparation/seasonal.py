@@ -33,7 +33,7 @@ def estimate(components: Sequence[Component], data: Dataset) -> dict[str, list[f
 def adjust(component: Component, levels: Series, effects: Effects) -> Series:
     """`levels`, as `transforms.level` gives them, without their seasonal pattern."""
     if component.seasonal == "x13":
-        return x13.adjust(levels)
+        return x13.adjust(levels.trimmed()).padded(levels.stop)
     if component.series not in effects:
         return levels
     pattern = regressors(levels.start, levels.stop) @ np.asarray(effects[component.series])

@@ -10,9 +10,12 @@ _LARGEST = 1e100
 
 
 def level(component: Component, data: Dataset) -> Series:
-    """100 times the log if the component is logged, else its values; negated if inverted."""
-    series = data.get(component.key)
-    if series is None or not len((series := series.trimmed()).values):
+    """100 times the log if the component is logged, else its values; negated if inverted.
+
+    Empty periods at the end stay. They ask the model what it expects of them.
+    """
+    given = data.get(component.key)
+    if given is None or not len((series := given.trimmed()).values):
         raise InputError(
             f"{component.series} has no values by this date: ingest it, choose a later date, "
             "or remove the component"
@@ -22,7 +25,9 @@ def level(component: Component, data: Dataset) -> Series:
         _refuse(series, values <= 0, 'has no logarithm: correct it or set transform = "difference"')
         values = 100 * np.log(values)
     _refuse(series, np.abs(values) > _LARGEST, "is too large to compute with: correct it")
-    return Series(series.key, series.start, -values if component.invert else values)
+    return Series(series.key, series.start, -values if component.invert else values).padded(
+        given.stop
+    )
 
 
 def change(component: Component, levels: Series) -> Series:

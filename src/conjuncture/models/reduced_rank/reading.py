@@ -6,7 +6,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.preparation.panel import Panel, require_sample
 from conjuncture.models.reduced_rank import sample
@@ -49,8 +49,8 @@ def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
             "choose a later date"
         )
     first = int(seen.all(axis=1).argmax())
-    last = np.flatnonzero(seen[:, : len(settings.coincident)].any(axis=1))[-1]
-    return Panel(panel.start + first, panel.names, panel.values[first : last + 1])
+    stop = max(data[SeriesKey(name)].stop for name in settings.coincident)
+    return Panel(panel.start + first, panel.names, panel.values[first : stop - panel.start])
 
 
 def _window(panel: Panel, months: range) -> slice:

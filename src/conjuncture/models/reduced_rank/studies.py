@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json
+from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import Strict, suggestion
 from conjuncture.models.contract import Brief, Model, Reading, Study
 from conjuncture.models.cycle import Print
@@ -33,6 +33,7 @@ class Backtest(Study[Settings, BacktestOptions]):
 
     def run(self, brief: Brief[Settings, BacktestOptions], part: Json) -> Json:
         latest = brief.history.latest(brief.settings.keys())
+        complete = min(latest[SeriesKey(name)].stop for name in brief.settings.coincident) - 1
         prints = rolling.Rolling(self.model, brief, part)
         trials: list[list[float]] = []
         estimations = []
@@ -41,7 +42,7 @@ class Backtest(Study[Settings, BacktestOptions]):
                 final = self.model.evaluate(brief.settings, latest, parameters)
                 found = printed.refit.diagnostics
                 estimations.append([found["pair_found"], found["weights_stable"]])
-            trials += map(list, _trials(printed, final))
+            trials += map(list, _trials(printed, final, complete))
         return {"trials": trials, "estimations": estimations, "refusal": prints.refusal}
 
     def combine(self, brief: Brief[Settings, BacktestOptions], results: list[Json]) -> Json:
@@ -57,12 +58,12 @@ class Backtest(Study[Settings, BacktestOptions]):
         }
 
 
-def _trials(printed: Print, final: Reading) -> list[Trial]:
+def _trials(printed: Print, final: Reading, complete: int) -> list[Trial]:
     growth, forecasts = printed.reading.columns["growth"], printed.reading.details["forecasts"]
     benchmark = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(forecasts))
     origin, trials = printed.reading.stop - 1, []
     for made, rival in zip(forecasts, benchmark.tolist(), strict=True):
-        if final.start <= (month := origin + made["horizon"]) < final.stop - 1:
+        if final.start <= (month := origin + made["horizon"]) <= complete:
             outcome = float(final.columns["growth"][month - final.start])
             trials.append(
                 Trial(origin, made["horizon"], month, month, made["forecast"], rival, outcome)
