@@ -21,14 +21,19 @@ def restored(cluster, tmp_path):
         yield bank
 
 
-def numbers_or_text(cells):
+def cells_of(column, number=float):
     def read(cell):
         try:
-            return float(cell)
+            return number(float(cell))
         except ValueError:
             return cell
 
-    return [read(cell) for cell in cells.split(",")]
+    return [read(cell) for cell in column.split(",")]
+
+
+def nearly(value):
+    """A new fit ends where the optimiser stops, which differs a little between processors."""
+    return pytest.approx(value, rel=1e-4, abs=1e-4)
 
 
 def test_a_released_backup_opens_whole_and_goes_on_as_the_release_did(restored):
@@ -39,10 +44,7 @@ def test_a_released_backup_opens_whole_and_goes_on_as_the_release_did(restored):
 
     published = results.go_on(restored.run)
     for name, cells in EXPECTED["next"].items():
-        # A new fit ends where the optimiser stops, which differs a little between processors.
-        assert numbers_or_text(published[name]) == pytest.approx(
-            numbers_or_text(cells), rel=1e-4, abs=1e-4
-        ), name
+        assert cells_of(published[name]) == cells_of(cells, nearly), name
     assert "31 vintages" in restored.run("verify")
 
 
