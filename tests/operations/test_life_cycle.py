@@ -65,7 +65,9 @@ class Analysts(RuleBasedStateMachine):
         def decide(db):
             # The first release is spared, since without it there may be nothing to run on.
             if later := releases.listing(db)[:-1]:
-                holds.decide(db, later[pick % len(later)].id, verdict, "", "analyst")
+                holds.decide(
+                    db, self._service.config, later[pick % len(later)].id, verdict, "", "analyst"
+                )
 
         self._step(verdict, at_once, decide)
 

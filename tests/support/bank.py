@@ -144,6 +144,13 @@ class Bank:
             with service.transaction() as db:
                 return [queue.get(db, number) for number in done]
 
+    def notices(self):
+        """The bodies of the webhooks that were queued, oldest first."""
+        with Service.open() as service, service.transaction() as db:
+            return [job.arguments["body"] for job in queue.listing(db, EVERYTHING, ["notify"])][
+                ::-1
+            ]
+
     def api(self, role=None):
         """A client of a real server, which runs in a thread, with no scheduler and no worker."""
         bound = self._cleanup.enter_context(server.listening("127.0.0.1", 0))

@@ -7,6 +7,7 @@ from importlib.resources import files
 from conjuncture.core import periods
 
 SERIES = ("INDPRO", "PAYEMS", "W875RX1")
+WITH_SALES = (*SERIES, "CMRMTSPLx")
 DEFINITION = {
     "id": "ca",
     "model": "markov-switching",

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from conjuncture.core import cells, times
-from conjuncture.jobs.queries.views import Table
+from conjuncture.jobs.queries.views import ERRATUM, Table
+from conjuncture.store.errata import PublishedErratum
 
 AGENCY = "CONJUNCTURE"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -35,6 +36,7 @@ def sdmx(table: Table) -> Grid:
     """SDMX-CSV 2.0. The status is A (normal) for a frozen value and P for a provisional one."""
     flow = ["dataflow", f"{AGENCY}:{table.vintage.index_id}(1.0)", "I", "M"]
     header = "STRUCTURE STRUCTURE_ID ACTION FREQ INDICATOR TIME_PERIOD OBS_VALUE OBS_STATUS"
+    notices = {erratum.number: notice(erratum) for erratum in table.errata}
     rows: list[list[Cell]] = [
         [
             *flow,
@@ -42,12 +44,13 @@ def sdmx(table: Table) -> Grid:
             period,
             value,
             "AP"[table.status(period) != "frozen"],
+            *([notices.get(int(values.get(ERRATUM) or 0))] if notices else []),
         ]
         for name in table.columns
         for period, values in table.rows.items()
-        if (value := values.get(name)) is not None
+        if name != ERRATUM and (value := values.get(name)) is not None
     ]
-    return Grid(header.split(), rows)
+    return Grid(header.split() + ["COMMENT_OBS"] * bool(notices), rows)
 
 
 def matrix(tables: Iterable[Table], column: str) -> Grid:
@@ -98,6 +101,15 @@ def _about(table: Table) -> Iterator[list[Cell]]:
     for column in table.definition.layout:
         if column["name"] in table.columns:
             yield [column["name"], column["description"], column["unit"]]
+    for erratum in table.errata:
+        yield [ERRATUM, notice(erratum)]
+
+
+def notice(erratum: PublishedErratum) -> str:
+    months = f"{min(erratum.corrected)} to {max(erratum.corrected)}"
+    steps = ", ".join(f"{name} by {factor:.6f}" for name, factor in erratum.link.factors.items())
+    link = f" From {erratum.link.period} the corrected path is linked in: {steps}." if steps else ""
+    return f"Erratum {erratum.number}, for {months}: {erratum.reason.rstrip('.')}.{link}"
 
 
 def _spelt(cell: Cell) -> str:

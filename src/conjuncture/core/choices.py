@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-View = Literal["published", "revised"]
+View = Literal["published", "revised", "corrected"]
 Rule = Literal["real-time", "probability", "growth"]
 Role = Literal["reader", "analyst", "admin"]
 ReleaseStatus = Literal["stored", "suspect", "accepted", "withdrawn"]

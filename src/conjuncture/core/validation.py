@@ -41,10 +41,10 @@ def validated(kind: type[M], given: Any, subject: str) -> M:
         raise InputError(f"{subject}: {faults}") from None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A bracketed hint at the nearest known word, to follow a message; empty if none is near."""
     spelling = {name.lower(): name for name in known}
-    near = difflib.get_close_matches(word.lower(), spelling, n=1)
+    near = difflib.get_close_matches(word.lower(), spelling, n=1, cutoff=likeness)
     return f" (did you mean {spelling[near[0]]!r}?)" if near else ""
 
 

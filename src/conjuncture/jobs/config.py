@@ -14,7 +14,14 @@ from conjuncture.sources.feeds import Feed
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
 
 Event = Literal[
-    "vintage.published", "draft.created", "release.held", "source.overdue", "job.failed"
+    "vintage.published",
+    "draft.created",
+    "release.held",
+    "source.overdue",
+    "job.failed",
+    "series.stale",
+    "erratum.due",
+    "erratum.published",
 ]
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$")]
 

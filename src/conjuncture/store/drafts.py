@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.store.paging import EVERYTHING, Page, paged
+from conjuncture.store.remarks import Doubt, Remarks
 from conjuncture.store.tables import drafts
 from conjuncture.store.vintages import UnpublishedVintage
 
@@ -28,8 +29,8 @@ class Draft:
     vintage: int | None
     """The vintage that it became."""
 
-    def cleared(self, now: datetime) -> bool:
-        approved = self.approved_by is not None or not self.needs_approval
+    def cleared(self, now: datetime, vouched_for: bool) -> bool:
+        approved = vouched_for or self.approved_by is not None or not self.needs_approval
         return approved and (self.embargoed_until is None or self.embargoed_until <= now)
 
 
@@ -71,6 +72,13 @@ def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[D
 
 def newest(db: sa.Connection, index_id: str) -> Draft | None:
     return next(iter(listing(db, index_id, Page(limit=1))), None)
+
+
+def doubted(db: sa.Connection) -> dict[str, list[Doubt]]:
+    """By index: the doubts for which its pending draft waits."""
+    query = sa.select(drafts.c.index_id, drafts.c.edition["remarks"])
+    rows = db.execute(query.filter_by(status="pending", approved_by=None, needs_approval=True))
+    return {index_id: doubts for index_id, stored in rows if (doubts := Remarks.of(stored).doubts)}
 
 
 def change(db: sa.Connection, draft: Draft, **changes: Any) -> Draft:

@@ -1,7 +1,8 @@
 """Every series as it was known at any time."""
 
+import copy
 import hashlib
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -74,12 +75,9 @@ class Ledger:
         line = self._timelines.setdefault(key, Timeline(key))
         if key in self.catalogue and self._loaded.get(key) != self.last_release:
             bounds = {"id": self.catalogue[key], "after": line.last_stored, "to": self.last_release}
-            for number, released_at, *packed, suspicion, harmless_in_logs in self._fetch(bounds):
-                line.add(
-                    Delivery(
-                        number, released_at, line.rebuild(*packed), suspicion, harmless_in_logs
-                    )
-                )
+            for number, released_at, start, length, offsets, changes, *marks in self._fetch(bounds):
+                series = line.rebuild(start, length, offsets, changes)
+                line.add(Delivery(number, released_at, series, *marks))
         self._loaded[key] = self.last_release
         return line
 
@@ -124,6 +122,16 @@ class Ledger:
             sorted({d.release_id for d in seen} & withdrawn),
         )
 
+    def rewritten(self, deliveries: Mapping[SeriesKey, Sequence[Delivery]]) -> "Ledger":
+        """A view in which these series had these deliveries. It must not be refreshed."""
+        other = copy.copy(self)
+        other._timelines, other._loaded = {}, {}
+        for key, supposed in deliveries.items():
+            other._timelines[key], other._loaded[key] = Timeline(key), self.last_release
+            for delivery in supposed:
+                other._timelines[key].add(delivery)
+        return other
+
     def snapshots(
         self, key: SeriesKey, last_release: int | None = None
     ) -> Iterator[tuple[datetime, Series]]:
@@ -154,16 +162,17 @@ class Ledger:
             insert = tables.series.insert().returning(tables.series.c.id)
             self.catalogue[series.key] = self._db.execute(insert, series.key._asdict()).scalar_one()
         place = (self.catalogue[series.key], delivery.release_id, series.start, len(series.values))
-        self._unwritten.append(
-            (*place, *line.difference(series), delivery.suspicion, delivery.harmless_in_logs)
-        )
+        marks = (delivery.suspicion, delivery.harmless_in_logs, delivery.revised_period)
+        self._unwritten.append((*place, *line.difference(series), *marks))
         line.add(delivery)
 
     def flush(self) -> None:
-        with driver(self._db).cursor().copy(_COPY) as copy:
-            copy.set_types(["int8", "int8", "int4", "int4", "int4[]", "float8[]", "text", "bool"])
+        with driver(self._db).cursor().copy(_COPY) as rows:
+            rows.set_types(
+                ["int8", "int8", "int4", "int4", "int4[]", "float8[]", "text", "bool", "int4"]
+            )
             for row in self._unwritten:
-                copy.write_row(row)
+                rows.write_row(row)
         self._unwritten.clear()
 
     def _fetch(self, bounds: dict[str, int]) -> Iterator[tuple[Any, ...]]:
@@ -187,13 +196,15 @@ _MARKS = sa.text(
     " (SELECT coalesce(max(id), 0) FROM release_decisions)"
 )
 _DELIVERIES = """
-    SELECT release_id, released_at, start, length, offsets, changes, suspicion, harmless_in_logs
+    SELECT release_id, released_at, start, length, offsets, changes,
+        suspicion, harmless_in_logs, revised_period
     FROM deliveries JOIN releases ON releases.id = release_id
     WHERE series_id = %(id)s AND release_id > %(after)s AND release_id <= %(to)s
     ORDER BY release_id
 """
 _COPY = """
     COPY deliveries
-        (series_id, release_id, start, length, offsets, changes, suspicion, harmless_in_logs)
+        (series_id, release_id, start, length, offsets, changes,
+         suspicion, harmless_in_logs, revised_period)
     FROM STDIN (FORMAT BINARY)
 """

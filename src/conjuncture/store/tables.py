@@ -82,6 +82,7 @@ deliveries = sa.Table(
     _required("changes", ARRAY(sa.Double)),  # The values there; NaN for a blank
     sa.Column("suspicion", sa.Text),
     _required("harmless_in_logs", sa.Boolean),
+    sa.Column("revised_period", sa.Integer),  # If the suspicion is only of a revision up to there
 )
 
 release_decisions = sa.Table(
@@ -158,6 +159,8 @@ vintages = sa.Table(
     _required("revised", sa.LargeBinary),  # The revised view, as packing.py writes it
     _required("previous_hash", sa.Text),
     _required("hash", sa.Text),
+    sa.Column("remarks", _JSON),  # As remarks.py describes them
+    sa.Column("erratum", _JSON),  # As errata.py describes it
     _part_of_index("definition", "definitions.version"),
     _part_of_index("estimation", "estimations.number"),
     sa.UniqueConstraint("index_id", "previous_hash"),

@@ -24,6 +24,7 @@ class Delivery:
     series: Series
     suspicion: str | None = None
     harmless_in_logs: bool = False
+    revised_period: int | None = None
 
 
 class Timeline:

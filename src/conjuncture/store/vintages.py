@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from conjuncture.core import times
+from conjuncture.core import periods, times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json
 from conjuncture.store.paging import EVERYTHING, Page, paged
@@ -41,12 +41,13 @@ class UnpublishedVintage:
     provisional: Rows
     revised: bytes
     previous_hash: str
+    remarks: Json | None = None
+    erratum: Json | None = None
 
     def seal(self, published_at: datetime) -> str:
         """The hash of the whole vintage, which includes the hash of the vintage before."""
-        content = {
-            field.name: getattr(self, field.name) for field in fields(UnpublishedVintage)
-        } | {
+        # What is absent is left out, so that a vintage from before it existed keeps its hash.
+        content = {name: value for name, value in vars(self).items() if value is not None} | {
             "as_of": times.label(self.as_of),
             "published_at": times.label(published_at),
             "revised": hashlib.sha256(self.revised).hexdigest(),
@@ -83,6 +84,8 @@ class Vintage(VintageSummary):
     details: Json
     provisional: Rows
     previous_hash: str
+    remarks: Json | None
+    erratum: Json | None
 
 
 _SUMMARY = [vintages.c[field.name] for field in fields(VintageSummary)]
@@ -148,6 +151,11 @@ def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
     return {row.period: row.content for row in rows}
 
 
+def frozen_through(db: sa.Connection, index_id: str) -> int | None:
+    last = db.scalar(sa.select(sa.func.max(frozen_values.c.period)).filter_by(index_id=index_id))
+    return periods.month(last) if last else None
+
+
 def frozen_by_vintage(db: sa.Connection, index_id: str) -> dict[int, Rows]:
     added: dict[int, Rows] = {}
     for row in db.execute(_frozen(index_id).order_by(frozen_values.c.period)):
@@ -184,3 +192,28 @@ def as_sealed(db: sa.Connection, vintage: Vintage, froze: Rows) -> UnpublishedVi
 
 def _frozen(index_id: str) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*frozen_values.c["period", "vintage", "content"]).filter_by(index_id=index_id)
+
+
+@dataclass(frozen=True)
+class Freezing:
+    """A vintage in which months froze, and the releases that it saw."""
+
+    number: int
+    as_of: datetime
+    last_release: int
+    withdrawn: list[int]
+    first_period: str
+    last_period: str
+
+    def saw(self, release_id: int, released_at: datetime) -> bool:
+        known = released_at <= self.as_of and release_id <= self.last_release
+        return known and release_id not in self.withdrawn
+
+
+def freezings(db: sa.Connection, index_id: str) -> list[Freezing]:
+    period = frozen_values.c.period
+    span = sa.func.min(period).label("first_period"), sa.func.max(period).label("last_period")
+    query = sa.select(*vintages.c["number", "as_of", "last_release", "withdrawn"], *span)
+    query = query.join_from(vintages, frozen_values).where(vintages.c.index_id == index_id)
+    query = query.group_by(*vintages.c["index_id", "number"]).order_by(vintages.c.number)
+    return [Freezing(**row) for row in db.execute(query).mappings()]

@@ -216,7 +216,8 @@ def test_the_preset_sees_the_fall_and_the_rebound_of_2020_and_then_calms_down():
     settings, history = preset("us-gdp", factors=1), us_with_late_gdp()
     dates = history.dates(settings.keys(), month_end("2020-01"), month_end("2021-06"))
     prints = cycle.rerun(MODEL, settings, history, dates, 12)
-    rows = {periods.label(row.period): row.values for one in prints for row in one.frozen}
+    newest = ((one.frozen + one.provisional)[-1] for one in prints)
+    rows = {periods.label(row.period): row.values for row in newest}
     assert -15 < rows["2020-05"]["forecast_1"] < -4
     assert 3 < rows["2020-08"]["forecast_1"] < 12
     assert max(abs(row["forecast_3"]) for row in rows.values()) < 2.5

@@ -205,7 +205,7 @@ def test_real_vintages_freeze_each_month_once_through_the_pandemic_and_a_shutdow
         for printed in cycle.rerun(MODEL, settings, history, dates, 12)
         for row in printed.frozen
     ]
-    assert [row.period for row in rows] == list(range(rows[0].period, periods.month(last) - 1))
+    assert [row.period for row in rows] == list(range(rows[0].period, periods.month(last) - 2))
     assert all(None not in row.values.values() for row in rows)
     assert all(abs(row.values["leading"]) < 5 for row in rows[-12:])
 

@@ -63,8 +63,11 @@ async def _selection(
     base_year: Annotated[
         int | None, Query(ge=1000, le=9000, description="Levels average 100 in it")
     ] = None,
+    lacked: Annotated[
+        bool, Query(description="Mark the series that a month froze without")
+    ] = False,
 ) -> Selection:
-    return Selection(view, start, end, detail, base_year)
+    return Selection(view, start, end, detail, base_year, lacked)
 
 
 Selected = Annotated[Selection, Depends(_selection)]

@@ -71,7 +71,7 @@ def progress(steps: Sequence[T], label: str, /) -> Iterable[T]:
 def report(result: Any, as_json: bool) -> None:
     """Any result, as JSON or as an outline with tables."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY
-    text = orjson.dumps(result, option=options).decode()
+    text = orjson.dumps(result, lambda model: model.model_dump(mode="json"), options).decode()
     print(text if as_json else "\n".join(_outline(orjson.loads(text))) or "none")
 
 

@@ -65,6 +65,8 @@ def ingest(
         _summarise(outcome.releases)
     for hold in outcome.holds:
         console.say(f"Release {hold.release} holds the index {hold.index}: {hold.reason}.")
+    for due in outcome.errata_due:
+        console.say(f"{due}.")
 
 
 @commands.command()

@@ -79,12 +79,15 @@ def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
         outcome = publication.publish(
             db, service.config, index, console.actor(), moment, redraft=True
         )
+        cautions = publication.cautions(db, index, outcome)
     if outcome.draft is not None:
         print(f"Draft {outcome.draft} of {index} waits: see `conjuncture drafts list {index}`.")
     elif outcome.result == "published":
         print(f"Published vintage {outcome.vintage} of {index}.")
     else:
         print(f"No new data and no new estimation: vintage {outcome.vintage} of {index} stands.")
+    for caution in cautions:
+        console.say(f"Warning: {caution}")
 
 
 @commands.command()
@@ -151,13 +154,16 @@ def export(
     end: console.EndOption = None,
     detail: Annotated[bool, typer.Option("--detail", help="Add the contributions.")] = False,
     base_year: Annotated[int | None, typer.Option(help="Levels average 100 in this year.")] = None,
+    lacked: Annotated[
+        bool, typer.Option("--lacked", help="Mark what a month froze without.")
+    ] = False,
 ) -> None:
     """Print an index as CSV."""
     from conjuncture.jobs.queries import views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
-    selection = views.Selection(view, start, end, detail, base_year)
+    selection = views.Selection(view, start, end, detail, base_year, lacked)
     with console.transaction() as db:
         if all_vintages:
             tables = views.tables(db, index, selection)

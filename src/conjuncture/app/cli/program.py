@@ -10,7 +10,16 @@ import typer
 
 from conjuncture import __version__
 from conjuncture.app import logs
-from conjuncture.app.cli import administration, analysis, data, indexes, review, serving, studies
+from conjuncture.app.cli import (
+    administration,
+    analysis,
+    data,
+    errata,
+    indexes,
+    review,
+    serving,
+    studies,
+)
 from conjuncture.core.errors import ConjunctureError
 
 program = typer.Typer(
@@ -21,7 +30,7 @@ program = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (serving, data, indexes, analysis, studies, review, administration):
+for module in (serving, data, indexes, analysis, studies, review, errata, administration):
     program.add_typer(module.commands)
 
 

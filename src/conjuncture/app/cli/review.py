@@ -57,10 +57,13 @@ def withdraw(number: Number, reason: ReasonOption = "") -> None:
 
 def _rule(number: int, verdict: "releases.Verdict", reason: str) -> None:
     from conjuncture.jobs.intake import holds
+    from conjuncture.jobs.service import Service
 
-    with console.transaction() as db:
-        holds.decide(db, number, verdict, reason, console.actor())
+    with Service.open() as service, service.transaction() as db:
+        ruling = holds.decide(db, service.config, number, verdict, reason, console.actor())
     print(f"Release {number} is {verdict}.")
+    for due in ruling.errata_due:
+        console.say(f"{due}.")
 
 
 @estimation_commands.command("list")

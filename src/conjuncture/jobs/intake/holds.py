@@ -1,19 +1,25 @@
 """Suspect releases hold the indexes that use them, until an analyst accepts or withdraws them."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
 import sqlalchemy as sa
 
+from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
-from conjuncture.core.series import Series, SeriesKey
-from conjuncture.jobs.intake import suspicion
+from conjuncture.core.series import SeriesKey
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.intake import corrections, judging
+from conjuncture.jobs.intake.corrections import ErratumDue
+from conjuncture.jobs.intake.suspicion import Suspicion
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import audit, database, definitions, queue, releases
+from conjuncture.store import audit, database, definitions, drafts, queue, releases, vintages
 from conjuncture.store.definitions import StoredDefinition
-from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.ledger import Ledger
 from conjuncture.store.releases import ReleaseRecord, Verdict
+from conjuncture.store.timeline import Delivery
 
 RELEASES_LOCK = "releases"
 """Held by whatever adds a release or a decision, so that they commit in the order of their ids."""
@@ -30,26 +36,51 @@ class Hold:
     reason: str
 
 
-def on(ledger: Ledger, definition: StoredDefinition, as_of: datetime | None = None) -> list[Hold]:
-    found = [
-        Hold(definition.index_id, delivery.release_id, str(delivery.suspicion))
+def on(
+    db: sa.Connection, ledger: Ledger, definition: StoredDefinition, as_of: datetime | None = None
+) -> list[Hold]:
+    suspect = [
+        delivery
         for need in definition.needs
         for delivery in ledger.undecided(SeriesKey(need["name"], need["frequency"]))
         if (as_of is None or delivery.released_at <= as_of)
         and not (delivery.harmless_in_logs and need["logged"])
     ]
+    frozen = vintages.frozen_through(db, definition.index_id) if suspect else None
+    found = (
+        Hold(definition.index_id, delivery.release_id, str(delivery.suspicion))
+        for delivery in suspect
+        if not revises_only(delivery, frozen)
+    )
     return list(dict.fromkeys(found))
 
 
+def revises_only(delivery: Delivery, frozen_through: int | None) -> bool:
+    """Whether all that is suspect in it is a revision of months that are frozen."""
+    if delivery.revised_period is None or frozen_through is None:
+        return False
+    month = periods.last_month(delivery.revised_period, delivery.series.key.frequency)
+    return month <= frozen_through
+
+
 def everywhere(db: sa.Connection, ledger: Ledger | None = None) -> list[Hold]:
-    if not releases.any_undecided(db):
-        return []
-    ledger = ledger or Ledger(db)
-    return [hold for definition in definitions.current(db) for hold in on(ledger, definition)]
+    """With the doubts for which an index waits that has no gate of its own."""
+    found = [
+        Hold(index_id, doubt.release, doubt.reason)
+        for index_id, doubts in drafts.doubted(db).items()
+        if not PublicationSettings.of(definitions.get(db, index_id).document).gated
+        for doubt in doubts
+    ]
+    if releases.any_undecided(db):
+        ledger = ledger or Ledger(db)
+        found += (hold for one in definitions.current(db) for hold in on(db, ledger, one))
+    return found
 
 
-def require_none(ledger: Ledger, definition: StoredDefinition, as_of: datetime) -> None:
-    if holds := on(ledger, definition, as_of):
+def require_none(
+    db: sa.Connection, ledger: Ledger, definition: StoredDefinition, as_of: datetime
+) -> None:
+    if holds := on(db, ledger, definition, as_of):
         number = holds[0].release
         reasons = "; ".join(hold.reason for hold in holds if hold.release == number)
         raise HeldError(
@@ -58,49 +89,81 @@ def require_none(ledger: Ledger, definition: StoredDefinition, as_of: datetime) 
         )
 
 
+@dataclass(frozen=True)
+class Ruling(ReleaseRecord):
+    errata_due: list[ErratumDue]
+
+
 def decide(
-    db: sa.Connection, release_id: int, verdict: Verdict, reason: str, actor: str
-) -> ReleaseRecord:
+    db: sa.Connection, config: Config, release_id: int, verdict: Verdict, reason: str, actor: str
+) -> Ruling:
     """Accept or withdraw any release. The last decision stands; frozen values stay as they are."""
     database.lock(db, RELEASES_LOCK)
+    due = []
     if releases.get(db, release_id).status != verdict:
         ledger = Ledger(db)
         touched = [SeriesKey(*key) for key in releases.series_in(db, release_id)]
-        for key in touched:
-            _require_no_new_jump(ledger, key, release_id, verdict)
+        if (verdict == "withdrawn") != (release_id in ledger.withdrawn):
+            for key in touched:
+                _require_no_new_suspect(ledger, key, release_id, verdict)
         held = {hold.index for hold in everywhere(db, ledger) if hold.release == release_id}
-        releases.decide(db, release_id, verdict, reason, actor)
-        audit.record(db, actor, f"release.{verdict}", f"release {release_id}", reason=reason)
-        # A scheduled run that the hold stopped is made up now.
-        overdue = [
-            index for index in sorted(held) if queue.last_failed(db, "publish", index, "schedule")
+        _record(db, release_id, verdict, reason, actor)
+        for repeat in _repeats(db, ledger, touched, release_id) if verdict == "accepted" else ():
+            _record(db, repeat, verdict, f"it only repeats release {release_id}", actor)
+        ledger.refresh(db)
+        due = corrections.announce(db, config, ledger, {release_id})
+        # A run that the hold stopped, or left waiting, is made up now.
+        stopped = [
+            index
+            for index in sorted(held)
+            if index in drafts.doubted(db) or queue.last_failed(db, "publish", index, "schedule")
         ]
-        for index_id in dict.fromkeys([*waiting_on(db, touched), *overdue]):
+        for index_id in dict.fromkeys([*waiting_on(db, touched), *stopped]):
             queue.enqueue_once(db, "publish", index_id, actor)
-    return releases.get(db, release_id)
+    return Ruling(**vars(releases.get(db, release_id)), errata_due=due)
 
 
-def _require_no_new_jump(ledger: Ledger, key: SeriesKey, release_id: int, verdict: Verdict) -> None:
+def _record(db: sa.Connection, release_id: int, verdict: Verdict, reason: str, actor: str) -> None:
+    releases.decide(db, release_id, verdict, reason, actor)
+    audit.record(db, actor, f"release.{verdict}", f"release {release_id}", reason=reason)
+
+
+def _require_no_new_suspect(
+    ledger: Ledger, key: SeriesKey, release_id: int, verdict: Verdict
+) -> None:
     """Later releases were judged with this one in place, or without it. That is about to change."""
-    line, left_out = ledger.timeline(key), ledger.distrusted(key)
-    after = left_out | {release_id} if verdict == "withdrawn" else left_out - {release_id}
-    states: list[Series | None] = [None, None]
-    for delivery in line.deliveries if after != left_out else ():
-        number, (was, will_be) = delivery.release_id, states
-        changes = [suspicion.Change(state, delivery.series) for state in states]
-        if was is not will_be and number not in after and number not in ledger.verdicts:
-            old, new = (suspicion.assess({key: c}, delivery.released_at).get(key) for c in changes)
-            if new and not new.harmless_in_logs and (old is None or old.harmless_in_logs):
-                raise ConflictError(
-                    f"with release {release_id} {verdict}, the later release {number} would be "
-                    f"suspect: {new.reason}. Withdraw or accept release {number} first"
-                )
-        states = [
-            s if number in out else c.after
-            for s, c, out in zip(states, changes, (left_out, after), strict=True)
-        ]
-        if None not in states and len({digest([s]) for s in states if s}) == 1:
-            states = states[:1] * 2
+    line, withdrawn = ledger.timeline(key), ledger.withdrawn
+    was = {d.release_id: s for d, s in judging.again(line, withdrawn, release_id)}
+    for delivery, found in judging.again(line, withdrawn ^ {release_id}, release_id):
+        number = delivery.release_id
+        unnoticed = number not in ledger.verdicts and number not in ledger.distrusted(key)
+        if unnoticed and found and _holds(found) and not _holds(was[number]):
+            raise ConflictError(
+                f"with release {release_id} {verdict}, the later release {number} would be "
+                f"suspect: {found.reason}. Withdraw or accept release {number} first"
+            )
+
+
+def _repeats(
+    db: sa.Connection, ledger: Ledger, touched: Iterable[SeriesKey], release_id: int
+) -> list[int]:
+    """The suspect releases that are so only for what the accepted one already said."""
+    cleared: Counter[int] = Counter()
+    for key in touched:
+        waiting = {delivery.release_id for delivery in ledger.undecided(key)}
+        if release_id not in waiting:
+            continue
+        # It is judged without the other suspects, which nobody has vouched for.
+        line = ledger.timeline(key)
+        for number in sorted(waiting - {release_id}):
+            left_out = ledger.withdrawn | (waiting - {release_id, number})
+            later = judging.again(line, left_out, release_id)
+            cleared[number] += any(d.release_id == number and not found for d, found in later)
+    return [n for n, count in cleared.items() if count == len(releases.get(db, n).suspicions)]
+
+
+def _holds(found: Suspicion | None) -> bool:
+    return found is not None and not found.harmless_in_logs
 
 
 def waiting_on(db: sa.Connection, keys: Collection[SeriesKey]) -> list[str]:

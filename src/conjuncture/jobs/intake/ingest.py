@@ -1,7 +1,7 @@
 """Storing a file's releases, whole or not at all, and waking the indexes that use them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -10,10 +10,11 @@ import sqlalchemy as sa
 
 from conjuncture.core import periods, times
 from conjuncture.core.periods import Frequency
-from conjuncture.core.series import Release, Series, SeriesKey
+from conjuncture.core.series import Release, SeriesKey
+from conjuncture.core.validation import suggestion
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import holds, suspicion
+from conjuncture.jobs.intake import corrections, holds, judging, suspicion
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.store import audit, database, files, queue, releases
@@ -21,6 +22,7 @@ from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.timeline import Delivery
 
 _SHOWN = 6
+_MOST_COMPARISONS = 200_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Receipt:
     series: list[SeriesChange] = field(default_factory=list)
     """Those that changed. In a release history, given for the last release only."""
     note: str | None = None
-    """Why it has no effect yet, if so."""
+    """Why it has no effect yet, or may not have the effect that was meant."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Ingested:
     jobs: list[int]
     """The publications that it set off."""
     dry_run: bool = False
+    errata_due: list[corrections.ErratumDue] = field(default_factory=list)
 
 
 def store(
@@ -88,7 +91,8 @@ def store(
     held = [hold for hold in holds.everywhere(db, intake.ledger) if hold.release in stored]
     for hold in held:
         webhooks.announce(db, config, "release.held", vars(hold))
-    return Ingested(receipts, held, intake.wake_indexes())
+    due = corrections.announce(db, config, intake.ledger, stored)
+    return Ingested(receipts, held, intake.wake_indexes(), errata_due=due)
 
 
 def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
@@ -97,7 +101,7 @@ def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], acto
         outcome = store(db, config, inputs, actor)
         trial.rollback()
     receipts = [r if r.status == "duplicate" else replace(r, id=None) for r in outcome.releases]
-    return Ingested(receipts, outcome.holds, [], dry_run=True)
+    return replace(outcome, releases=receipts, jobs=[], dry_run=True)
 
 
 class _Intake:
@@ -105,6 +109,7 @@ class _Intake:
         self._db, self._actor = db, actor
         self._now = database.clock(db)
         self.ledger = Ledger(db)
+        self._stored_before = list(self.ledger.catalogue)
         self._touched: dict[datetime, set[SeriesKey]] = {}
         self._hashes: dict[int, str] = {}
 
@@ -119,16 +124,18 @@ class _Intake:
         content = digest(release.series)
         if repeat := self._repeat(release, name, content):
             return repeat
-        changes = {s.key: suspicion.Change(self._trusted(s.key, moment), s) for s in release.series}
-        doubts = suspicion.assess(changes, moment)
+        judged = judging.new_release(self.ledger, release.series, moment)
+        changes, doubts = judged.changes, judged.suspicions
+        notes = self._near_names(changes)
         number = self._record(file, release, name, content)
         for series in release.series:
-            doubt = doubts.get(series.key)
-            mark = (doubt.reason, doubt.harmless_in_logs) if doubt else (None, False)
-            self.ledger.append(Delivery(number, moment, series, *mark))
+            marks = astuple(doubts[series.key]) if series.key in doubts else ()
+            self.ledger.append(Delivery(number, moment, series, *marks))
         self._touched.setdefault(max(moment, self._now), set()).update(changes)
         tallies = [_tally(change, itemised) for change in changes.values()]
         reasons = [doubt.reason for doubt in doubts.values() if not doubt.harmless_in_logs]
+        if moment > self._now:
+            notes.append(f"it will not be used before {times.label(moment)}")
         return Receipt(
             number,
             name,
@@ -138,7 +145,7 @@ class _Intake:
             sum(tally.revised for tally in tallies),
             reasons,
             [tally for tally in tallies if tally.latest],
-            f"it will not be used before {times.label(moment)}" if moment > self._now else None,
+            "; ".join(notes) or None,
         )
 
     def wake_indexes(self) -> list[int]:
@@ -160,9 +167,18 @@ class _Intake:
                 return Receipt(number, name, moment, "duplicate", note=note)
         return None
 
-    def _trusted(self, key: SeriesKey, moment: datetime) -> Series | None:
-        """What a release is judged against. A release that mends a suspect one is not suspect."""
-        return self.ledger.timeline(key).known(moment, self.ledger.distrusted(key))
+    def _near_names(self, delivered: Collection[SeriesKey]) -> list[str]:
+        """An agency that renames a series would otherwise starve its indexes in silence."""
+        new = [key for key in delivered if key not in self.ledger.catalogue]
+        absent = [key for key in self._stored_before if key not in delivered] if new else []
+        notes = []
+        for key in new[: _MOST_COMPARISONS // max(len(absent), 1)]:
+            hint = suggestion(
+                key.name, (k.name for k in absent if k.frequency == key.frequency), 0.8
+            )
+            if hint:
+                notes.append(f"{key} is a new series{hint}")
+        return notes[:_SHOWN]
 
     def _record(self, file: InputFile, release: Release, name: str, content: str) -> int:
         if id(file) not in self._hashes:

@@ -3,9 +3,9 @@
 Sizes are log changes. A "typical move" is their robust standard deviation in the series itself.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,9 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 
 _NEARLY_TENFOLD = float(np.log(7))
 _ENOUGH = 12
+_EARLY_DAYS = 20
+_LONGEST_LAG_DAYS = 120
+"""A longer one is that of an old file, and says nothing of when the series comes."""
 _NEVER_REAL = 250
 """Typical moves. The largest in the real US vintages is about 100."""
 
@@ -25,6 +28,8 @@ class Suspicion:
     reason: str
     harmless_in_logs: bool = False
     """A new base or unit does not change log changes, and a zero is refused there anyway."""
+    revised_period: int | None = None
+    """If it is only of a revision: the last period in question. Frozen months are not at risk."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Change:
 
     before: Series | None
     delivered: Series
+    arrivals: Callable[[], list[tuple[date, int]]]
+    """When the series reached each new period before. It is seldom needed."""
 
     @cached_property
     def after(self) -> Series:
@@ -74,21 +81,20 @@ class Change:
 
 
 def assess(
-    changes: Mapping[SeriesKey, Change], released_at: datetime
-) -> dict[SeriesKey, Suspicion]:
-    found = {}
-    for key, change in changes.items():
-        suspicion = _future(change.delivered, released_at)
-        if suspicion is None and len(change.after.values) > _ENOUGH:
-            if change.positive:
-                suspicion = (
-                    _unit_slip(change, changes) or _break(change) or _lone_jump(change, changes)
-                )
-            else:
-                suspicion = _out_of_range(change) or _placeholder(change)
-        if suspicion := suspicion or _rescaled(change):
-            found[key] = suspicion
-    return found
+    change: Change, release: Mapping[SeriesKey, Change], released_at: datetime
+) -> Suspicion | None:
+    """Of one series. `release` has the series that may bear a large move out."""
+    suspicion = (
+        _future(change.delivered, released_at)
+        or _unfinished(change, released_at.date())
+        or _skipped(change, released_at.date())
+    )
+    if suspicion is None and len(change.after.values) > _ENOUGH:
+        if change.positive:
+            suspicion = _unit_slip(change, release) or _lone_jump(change, release) or _break(change)
+        else:
+            suspicion = _out_of_range(change) or _placeholder(change)
+    return suspicion or _rescaled(change)
 
 
 def _future(series: Series, released_at: datetime) -> Suspicion | None:
@@ -98,6 +104,47 @@ def _future(series: Series, released_at: datetime) -> Suspicion | None:
         f"{series.key} has a value for {series.label(series.stop - 1)}, which had not begun "
         f"when it was released on {released_at:%Y-%m-%d}"
     )
+
+
+def _unfinished(change: Change, day: date) -> Suspicion | None:
+    """A value for a period that is still running, in a series that always waited for the end."""
+    series = change.delivered
+    if change.before is None or _lag(series, day, series.stop - 1) >= 0:
+        return None
+    if any(_lag(series, *arrival) < 0 for arrival in change.arrivals()):
+        return None
+    return Suspicion(
+        f"{series.key} has a value for {series.label(series.stop - 1)}, which was not over when it "
+        f"was released on {day}: it may be under the wrong date"
+    )
+
+
+def _skipped(change: Change, day: date) -> Suspicion | None:
+    """A new period that leaves the one before it empty.
+
+    A file that shows values on both sides of the gap, at the usual time, says that there is none.
+    So does a gap at the same time last year.
+    """
+    before, series = change.before, change.delivered
+    if before is None:
+        return None
+    year = periods.PER_YEAR[series.key.frequency]
+    gaps = (p for p in range(before.stop, series.stop) if not series.has(p))
+    gap = next((p for p in gaps if before.has(p - year) or p - year < before.start), None)
+    if gap is None:
+        return None
+    soonest = min((_lag(series, *arrival) for arrival in change.arrivals()[-year:]), default=0)
+    early = _lag(series, day, series.stop - 1) < soonest - _EARLY_DAYS
+    if series.start < gap and not (early and soonest <= _LONGEST_LAG_DAYS):
+        return None
+    return Suspicion(
+        f"{series.key} has a value for {series.label(series.stop - 1)} and none for "
+        f"{series.label(gap)}: a release may be missing, or a value be under the wrong date"
+    )
+
+
+def _lag(series: Series, day: date, period: int) -> int:
+    return (day - periods.last_day(period, series.key.frequency)).days
 
 
 def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion | None:
@@ -118,7 +165,8 @@ def _break(change: Change) -> Suspicion | None:
     old_moves = _moves(change.old)
     revision = np.abs(change.moves - old_moves)
     grew = np.abs(change.moves) > 2 * np.abs(old_moves)
-    for position in np.flatnonzero(grew & (revision > max(0.06, 3 * change.typical))).tolist():
+    steps = np.flatnonzero(grew & (revision > max(0.06, 3 * change.typical))).tolist()
+    for position in reversed(steps):
         # One clean step among moves that are otherwise unrevised needs less size to stand out.
         around = np.delete(revision[max(position - 6, 0) : position + 7], min(position, 6))
         around = around[~np.isnan(around)]
@@ -126,7 +174,8 @@ def _break(change: Change) -> Suspicion | None:
         if clean or revision[position] > 12 * change.typical:
             return Suspicion(
                 f"{change.describe(position)}, where the change had been "
-                f"{np.expm1(old_moves[position]):+.1%}: part of it may be on another base"
+                f"{np.expm1(old_moves[position]):+.1%}: part of it may be on another base",
+                revised_period=change.after.start + position,
             )
     return None
 

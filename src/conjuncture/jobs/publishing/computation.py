@@ -3,15 +3,13 @@
 from datetime import datetime
 from typing import Any
 
-import sqlalchemy as sa
-
 from conjuncture import __version__
 from conjuncture.core import periods
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.models import cycle
 from conjuncture.models.freeze import Row
-from conjuncture.store import packing, vintages
+from conjuncture.store import packing
 from conjuncture.store.database import as_stored
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
@@ -19,22 +17,14 @@ from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 
 
 def compose(
-    db: sa.Connection,
     index: Index,
     known: Known,
-    estimation: Estimation,
+    estimation: int,
+    result: cycle.Result,
     previous: Vintage | None,
     as_of: datetime,
     replayed: bool,
 ) -> UnpublishedVintage:
-    last_frozen = vintages.last_frozen(db, index.id, previous.number) if previous else {}
-    run = start(index, known, last_frozen)
-    result = run.result(parameters := updated_parameters(run, estimation, previous))
-    reading, frozen, provisional = (
-        result.reading,
-        labelled(result.frozen),
-        labelled(result.provisional),
-    )
     return UnpublishedVintage(
         index_id=index.id,
         number=previous.number + 1 if previous else 1,
@@ -42,15 +32,15 @@ def compose(
         replayed=replayed,
         software=__version__,
         definition=index.definition.version,
-        estimation=estimation.number,
+        estimation=estimation,
         last_release=known.last_release,
         withdrawn=known.withdrawn,
         data_digest=digest(known.data.values()),
-        parameters=parameters,
-        details=as_stored(reading.details),
-        frozen=frozen,
-        provisional=provisional,
-        revised=packing.pack(reading.start, reading.columns),
+        parameters=result.parameters,
+        details=as_stored(result.reading.details),
+        frozen=labelled(result.frozen),
+        provisional=labelled(result.provisional),
+        revised=packing.pack(result.reading.start, result.reading.columns),
         previous_hash=previous.hash if previous else "",
     )
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -26,7 +27,7 @@ logger = logging.getLogger(__name__)
 def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
     """Fit on all that is known now, and store the result as a candidate."""
     index, ledger, now = Index.load(db, index_id), Ledger(db), database.clock(db)
-    holds.require_none(ledger, index.definition, now)
+    holds.require_none(db, ledger, index.definition, now)
     known = ledger.known(index.settings.keys(), now)
     estimate = _fit(index, known, estimations.in_force(db, index.definition, now))
     comparison = _compare(db, index, known, estimate)
@@ -105,6 +106,26 @@ def for_run(
         return current
     _decide(db, made, "adopted", "schedule")
     return made
+
+
+def remake(
+    db: sa.Connection,
+    actor: str,
+    index: Index,
+    right: Known,
+    wrong: Estimation,
+    before: Estimation | None,
+) -> Estimation:
+    """An estimation made again on the `right` data."""
+    estimate = _fit(index, right, before)
+    if estimate.problems and not wrong.problems:
+        return wrong
+    return _store(db, index, replace(right, as_of=wrong.as_of), estimate, actor, None)
+
+
+def succeed(db: sa.Connection, index_id: str, number: int, actor: str) -> None:
+    """Put a remade estimation in force."""
+    _decide(db, estimations.get(db, index_id, number), "adopted", actor)
 
 
 def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate:

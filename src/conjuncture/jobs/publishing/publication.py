@@ -1,22 +1,28 @@
 """The monthly run. Live publication and replay are this one code, with time as an argument."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from typing import Literal
 
 import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation, estimation, gate
+from conjuncture.jobs.publishing.restatement import Occasion, restate
+from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.service import Service
-from conjuncture.store import database, drafts, vintages
+from conjuncture.store import database, drafts, errata, vintages
+from conjuncture.store.errata import Claim
 from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 logger = logging.getLogger(__name__)
@@ -41,10 +47,12 @@ def publish(
     ledger: Ledger | None = None,
     replayed: bool = False,
     redraft: bool = False,
+    claim: Claim | None = None,
 ) -> Outcome:
     """Run an index on the releases known at `as_of`, by default now.
 
-    A result that was rejected as a draft is drafted again only with `redraft`.
+    A result that was rejected as a draft is drafted again only with `redraft`. With a `claim`, the
+    vintage carries an erratum.
     """
     index = Index.locked(db, index_id)
     now = database.clock(db)
@@ -56,33 +64,93 @@ def publish(
     previous = vintages.find(db, index_id)
     latest = previous.number if previous else None
     as_of = _checked(as_of, now, previous)
-    holds.require_none(ledger, index.definition, as_of)
+    holds.require_none(db, ledger, index.definition, as_of)
     known = ledger.known(index.settings.keys(), as_of)
-    waiting = (
-        drafts.content(db, draft) if draft and draft.status in ("pending", "rejected") else None
-    )
+    unpublished = drafts.content(db, draft) if draft and draft.status != "published" else None
+    waiting = unpublished if draft and draft.status != "superseded" else None
     data_digest = digest(known.data.values())
-    fresh = all(run.data_digest != data_digest for run in (previous, waiting) if run)
-    run = computation.start(index, known, vintages.last_frozen(db, index_id, latest or 0))
-    fitted = estimation.for_run(
-        db, config, index, known, as_of, lambda p: fresh and run.moves_on(p)
-    )
+    run = computation.start(index, known, errata.last_frozen(db, index_id, latest or 0))
+    scrutiny = Scrutiny(db, ledger, index, known, latest or 0)
 
-    def repeats(run: UnpublishedVintage | Vintage | None) -> bool:
-        return run is not None and (run.data_digest, run.estimation) == (data_digest, fitted.number)
+    def may_refit(parameters: Json) -> bool:
+        fresh = all(other.data_digest != data_digest for other in (previous, waiting) if other)
+        if claim or not (fresh and run.moves_on(parameters)):
+            return False
+        # A value that must wait for an analyst stays out of the estimation too.
+        trial = run.parameters(parameters, previous.parameters if previous else None, True)
+        return replayed or not scrutiny.doubts(run, run.result(trial))
+
+    fitted = estimation.for_run(db, config, index, known, as_of, may_refit)
+
+    def repeats(other: UnpublishedVintage | Vintage | None) -> bool:
+        same = other and (other.data_digest, other.estimation) == (data_digest, fitted.number)
+        return bool(same) and claim is None
 
     if draft is not None:
         if repeats(waiting) and (draft.status == "pending" or not redraft):
             return Outcome("unchanged", latest, draft.id)
         gate.supersede(db, draft)
+        if unpublished and draft.status != "rejected" and unpublished.number > (latest or 0):
+            claim = _joined(unpublished.erratum, claim)
     # A replay has a vintage for each release date, also where a release repeats the last one.
     if previous and repeats(previous) and not (replayed and as_of > previous.as_of):
         return Outcome("unchanged", latest)
+
+    erratum, number = None, fitted.number
+    if claim is None:
+        result = run.result(computation.updated_parameters(run, fitted, previous))
+    else:
+        occasion = Occasion(
+            index.definition.version, number, as_of, known.last_release, known.withdrawn
+        )
+        remake = partial(estimation.remake, db, actor)
+        restated = restate(db, ledger, vintages.every(db, index_id), occasion, claim, remake)
+        run, result, erratum = (
+            restated.run,
+            restated.result,
+            restated.erratum.model_dump(mode="json"),
+        )
+        if (number := restated.estimation) != fitted.number:
+            estimation.succeed(db, index_id, number, actor)
     backdated = replayed or as_of.date() < now.date()
-    unpublished = computation.compose(db, index, known, fitted, previous, as_of, backdated)
-    if (held_back := gate.submit(db, config, index, unpublished, actor)) is not None:
+    composed = computation.compose(index, known, number, result, previous, as_of, backdated)
+    remarks = scrutiny.remarks(run, result)
+    composed = replace(composed, remarks=remarks.model_dump(mode="json"), erratum=erratum)
+    doubted = bool(remarks.doubts) and not replayed
+    if (held_back := gate.submit(db, config, index, composed, actor, doubted)) is not None:
         return Outcome("drafted", latest, held_back.id)
-    return Outcome("published", unpublished.number)
+    return Outcome("published", composed.number)
+
+
+def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
+    """What whoever ran the index should know about its result, in sentences."""
+    result: UnpublishedVintage | Vintage
+    if outcome.draft is None:
+        result = vintages.get(db, index_id, outcome.vintage)
+    else:
+        result = drafts.content(db, drafts.get(db, index_id, outcome.draft))
+    remarks = Remarks.of(result.remarks)
+    lacked = remarks.lacked if result.number > 1 else {}
+    return [
+        *(f"{doubt.reason} (release {doubt.release})." for doubt in remarks.doubts),
+        *(f"{stale}. It is stale." for stale in remarks.stale),
+        *(f"{month} freezes without {', '.join(names)}." for month, names in lacked.items()),
+        *result.details.get("notes", ()),
+    ]
+
+
+def _joined(waiting: Json | None, claim: Claim | None) -> Claim | None:
+    """An erratum that waited in a draft goes on in the draft that supersedes it."""
+    if waiting is None:
+        return claim
+    earlier = Claim.model_validate(waiting)
+    if claim is None:
+        return earlier
+    return Claim(
+        period=min(earlier.period, claim.period),
+        reason=" ".join(dict.fromkeys([earlier.reason, claim.reason])),
+        inputs=list(dict.fromkeys(earlier.inputs + claim.inputs)),
+    )
 
 
 def replay(

@@ -13,8 +13,11 @@ from conjuncture.core.series import Series
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation
+from conjuncture.jobs.publishing.restatement import Occasion, Restated, restate
 from conjuncture.store import audit, definitions, estimations, files, packing, releases, vintages
-from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.errata import Erratum
+from conjuncture.store.estimations import Estimation
+from conjuncture.store.ledger import Known, Ledger, digest
 from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 
 TOLERANCE = 1e-8
@@ -74,7 +77,7 @@ def _index_faults(
         yield f"vintage {number}: it was published, and is missing"
     previous = None
     frozen: Rows = {}
-    for vintage in progress(published, f"Verifying {index_id}"):
+    for position, vintage in enumerate(progress(published, f"Verifying {index_id}")):
         unpublished, faults = vintages.as_sealed(db, vintage, added.get(vintage.number, {})), []
         if unpublished.seal(vintage.published_at) != vintage.hash:
             faults.append("its content does not match its hash")
@@ -83,11 +86,12 @@ def _index_faults(
         if logged.get(vintage.number) != vintage.hash:
             faults.append("its hash is not the one in the audit log")
         try:
-            faults += _recomputed(db, ledger, vintage, unpublished, previous, frozen)
+            faults += _recomputed(db, ledger, vintage, unpublished, published[:position], frozen)
         except _DAMAGE as error:
             faults.append(f"it cannot be recomputed: {error}")
         yield from (f"vintage {vintage.number}: {fault}" for fault in faults)
         previous, frozen = vintage, frozen | unpublished.frozen
+        frozen |= (vintage.erratum or {}).get("corrected", {})
 
 
 def _recomputed(
@@ -95,20 +99,26 @@ def _recomputed(
     ledger: Ledger,
     vintage: Vintage,
     unpublished: UnpublishedVintage,
-    previous: Vintage | None,
+    earlier: list[Vintage],
     frozen: Rows,
 ) -> list[str]:
     index = Index.load(db, vintage.index_id, vintage.definition)
     known = computation.seen_by(ledger, index, vintage)
     if digest(known.data.values()) != vintage.data_digest:
         return ["the stored releases no longer give the data that it was computed from"]
-    fitted = estimations.get(db, index.id, vintage.estimation)
-    run = computation.start(index, known, frozen)
-    parameters = computation.updated_parameters(run, fitted, previous)
-    result = run.result(vintage.parameters)
+    faults: list[str] = []
+    if vintage.erratum is None:
+        fitted = estimations.get(db, index.id, vintage.estimation)
+        run = computation.start(index, known, frozen)
+        parameters = computation.updated_parameters(run, fitted, earlier[-1] if earlier else None)
+        result = run.result(vintage.parameters)
+    else:
+        restated = _restated(db, ledger, vintage, earlier)
+        result, parameters = restated.result, restated.result.parameters
+        faults += _differences("erratum", vintage.erratum, restated.erratum.model_dump(mode="json"))
     reading = result.reading
     fresh, provisional = map(computation.labelled, (result.frozen, result.provisional))
-    faults = [
+    faults += [
         *_differences("parameters", vintage.parameters, parameters),
         *_differences("frozen", unpublished.frozen, fresh),
         *_differences("provisional", unpublished.provisional, provisional),
@@ -119,6 +129,21 @@ def _recomputed(
         if start != reading.start or not np.allclose(values, again, TOLERANCE, TOLERANCE, True):
             faults.append(f"the revised view of {name} differs from the one recomputed")
     return faults[:10]
+
+
+def _restated(
+    db: sa.Connection, ledger: Ledger, vintage: Vintage, earlier: list[Vintage]
+) -> Restated:
+    """With the estimations that were made again for the erratum, as they are stored."""
+    erratum = Erratum.model_validate(vintage.erratum)
+
+    def stored(index: Index, _: Known, wrong: Estimation, __: Estimation | None) -> Estimation:
+        return estimations.get(db, index.id, erratum.refits.get(wrong.number, wrong.number))
+
+    originals = {new: old for old, new in erratum.refits.items()}
+    original = originals.get(vintage.estimation, vintage.estimation)
+    now = Occasion.of(vintage)._replace(estimation=original)
+    return restate(db, ledger, earlier, now, erratum, stored)
 
 
 def _differences(place: str, stored: Any, again: Any) -> Iterator[str]:

@@ -15,7 +15,7 @@ from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.models.analysis import news
-from conjuncture.store import database, estimations, packing, vintages
+from conjuncture.store import database, errata, estimations, packing, vintages
 from conjuncture.store.ledger import Ledger
 
 _FURTHEST_MONTHS = 36
@@ -102,7 +102,7 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
     latest = vintages.get(db, index_id)
     if (fitted := estimations.in_force(db, index.definition, now)) is None:
         raise InputError(f"{index_id!r} has no estimation for its present settings: publish first")
-    frozen = vintages.last_frozen(db, index_id, latest.number)
+    frozen = errata.last_frozen(db, index_id, latest.number)
     shown = index.definition.column_names("published")
 
     def run(data: Dataset) -> list[dict[str, str | float | None]]:

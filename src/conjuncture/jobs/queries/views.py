@@ -1,11 +1,12 @@
 """What a vintage shows: its rows, as published or as revised, and the same as CSV."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
-from typing import Literal
+from typing import Literal, Self
 
 import sqlalchemy as sa
 
@@ -13,9 +14,13 @@ from conjuncture.core import cells, periods, times
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
-from conjuncture.store import definitions, packing, vintages
+from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
+from conjuncture.store.errata import PublishedErratum
 from conjuncture.store.vintages import Rows, Values, Vintage
+
+ERRATUM = "erratum"
+LACKED = "lacked."
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Selection:
     """Whether to add the detail columns, such as contributions."""
     base_year: int | None = None
     """Scale the levels to average 100 in this year."""
+    lacked: bool = False
+    """Whether to add a column for each series, with 1 where a month froze without it."""
 
     def columns(self, definition: StoredDefinition) -> list[str]:
         names = definition.column_names("published")
@@ -44,6 +51,7 @@ class Table:
     columns: list[str]
     rows: Rows
     frozen_through: str
+    errata: Sequence[PublishedErratum]
 
     def status(self, period: str) -> Literal["frozen", "provisional"]:
         return "frozen" if period <= self.frozen_through else "provisional"
@@ -68,6 +76,37 @@ class Table:
         return Series.of(SeriesKey(column), {m: v for m, v in values.items() if v is not None})
 
 
+@dataclass(frozen=True)
+class _Marks:
+    """Columns that say something about a frozen month, and are not among its values."""
+
+    errata: Sequence[PublishedErratum]
+    columns: list[str]
+    rows: Rows
+
+    @classmethod
+    def of(
+        cls, db: sa.Connection, definition: StoredDefinition, last: Vintage, selection: Selection
+    ) -> Self:
+        notices = errata.listing(db, last.index_id, last.number)
+        columns = list[str]()
+        rows: defaultdict[str, Values] = defaultdict(dict)
+        if selection.lacked:
+            columns += (
+                LACKED + key.name for key in definition.keys() if key.frequency == "monthly"
+            )
+            for one in remarks.by_vintage(db, last.index_id, 1, last.number).values():
+                for period, names in one.lacked.items():
+                    rows[period] |= {LACKED + name: 1 for name in names}
+        # An index with no erratum keeps the columns that it always had.
+        if notices and selection.view != "revised":
+            columns.append(ERRATUM)
+            for notice in notices:
+                for period in notice.corrected:
+                    rows[period][ERRATUM] = notice.number
+        return cls(notices, columns, dict(rows))
+
+
 def table(
     db: sa.Connection,
     index_id: str,
@@ -79,8 +118,9 @@ def table(
     definitions.get(db, index_id)
     vintage = vintages.get(db, index_id, number, as_of)
     definition = definitions.get(db, index_id, vintage.definition)
+    frozen = vintages.frozen(db, index_id, vintage.number)
     return _select(
-        db, definition, vintage, vintages.frozen(db, index_id, vintage.number), selection
+        db, definition, vintage, frozen, selection, _Marks.of(db, definition, vintage, selection)
     )
 
 
@@ -91,8 +131,9 @@ def tables(
     definitions.get(db, index_id)
     last = vintages.get(db, index_id, through)
     definition = definitions.get(db, index_id, last.definition)
+    marks = _Marks.of(db, definition, last, selection)
     for vintage, frozen in islice(vintages.histories(db, index_id), last.number):
-        yield _select(db, definition, vintage, frozen, selection)
+        yield _select(db, definition, vintage, frozen, selection, marks)
 
 
 def csv_lines(selected: Iterator[Table]) -> Iterator[str]:
@@ -135,11 +176,18 @@ def _select(
     vintage: Vintage,
     frozen: Rows,
     selection: Selection,
+    marks: _Marks,
 ) -> Table:
     if selection.view == "revised":
         rows = revised_rows(vintages.revised(db, vintage.index_id, vintage.number))
+    elif selection.view == "corrected":
+        out = (erratum for erratum in marks.errata if erratum.vintage <= vintage.number)
+        rows = errata.corrected(frozen, out) | vintage.provisional
     else:
         rows = frozen | vintage.provisional
+    rows = rows | {
+        p: rows[p] | marks.rows[p] for p in marks.rows.keys() & frozen.keys() & rows.keys()
+    }
     if selection.base_year is not None:
         levels = [column["name"] for column in definition.layout if column["unit"] == "index"]
         rows = _rebased(rows, levels, selection.base_year)
@@ -147,9 +195,8 @@ def _select(
         first = periods.label(periods.bound(selection.start, "start")) if selection.start else ""
         last = periods.label(periods.bound(selection.end, "end")) if selection.end else "~"
         rows = {period: values for period, values in rows.items() if first <= period <= last}
-    return Table(
-        vintage, definition, selection.columns(definition), rows, next(reversed(frozen), "")
-    )
+    columns = selection.columns(definition) + marks.columns
+    return Table(vintage, definition, columns, rows, next(reversed(frozen), ""), marks.errata)
 
 
 def _rebased(rows: Rows, levels: list[str], year: int) -> Rows:

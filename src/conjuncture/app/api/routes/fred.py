@@ -12,13 +12,14 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.routing import APIRoute
 
+from conjuncture.app import downloads
 from conjuncture.app.api import access, problems
 from conjuncture.app.api.access import Caller, Home
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs.queries import value_history
-from conjuncture.store import database, definitions, vintages
+from conjuncture.store import database, definitions, errata, vintages
 from conjuncture.store.definitions import StoredDefinition
 
 T = TypeVar("T")
@@ -122,6 +123,7 @@ def fred_series(service: Home, ask: Ask) -> Response:
         (definition, column), today = ask.find(db), database.clock(db).date()
         values = value_history.history(db, definition.index_id, column["name"])
         latest = vintages.get(db, definition.index_id)
+        notices = map(downloads.notice, errata.listing(db, definition.index_id))
     stood = _stood(*ask.window(today, today))
     series = {"id": ask.series_id, **stood} | {
         "title": f"{definition.title}: {column['description']}",
@@ -135,7 +137,7 @@ def fred_series(service: Home, ask: Ask) -> Response:
         "seasonal_adjustment_short": "SA",
         "last_updated": f"{latest.published_at:%Y-%m-%d %H:%M:%S}+00",
         "popularity": 0,
-        "notes": definition.document.get("description", ""),
+        "notes": " ".join([definition.document.get("description", ""), *notices]).strip(),
     }
     return ask.answer("seriess", "series", stood, [series])
 

@@ -17,6 +17,7 @@ from conjuncture.jobs.intake import holds, polling
 from conjuncture.jobs.processes import runner, scheduler
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, timers, vintages
+from conjuncture.store.remarks import Remarks
 
 router = APIRouter(tags=["Monitoring"])
 
@@ -94,6 +95,16 @@ def _gauges(db: sa.Connection, service: Service) -> Iterator[Metric]:
     yield _gauge("latest_vintage", "Its number", "index", {i: v.number for i, v in latest.items()})
     stamps = {i: vintage.published_at.timestamp() for i, vintage in latest.items()}
     yield _gauge("published_timestamp_seconds", "Of the latest vintage", "index", stamps)
+    stale = GaugeMetricFamily(
+        "conjuncture_series_stale",
+        "1 if it was late in the latest vintage",
+        labels=["index", "series"],
+    )
+    for index_id, vintage in latest.items():
+        late = {one.series for one in Remarks.of(vintage.remarks).stale}
+        for key in definitions.get(db, index_id, vintage.definition).keys():
+            stale.add_metric([index_id, key.name], key.name in late)
+    yield stale
     held = {hold.index for hold in holds.everywhere(db)}
     yield _gauge(
         "index_held", "1 if a suspect release holds it", "index", {i: i in held for i in ids}

@@ -16,6 +16,7 @@ from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.series import Json
 from conjuncture.jobs.queries import views
+from conjuncture.store.remarks import Remarks, StaleSeries
 
 router = APIRouter(
     prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, REMEMBERED]
@@ -42,6 +43,7 @@ class Latest(Observation):
     as_of: datetime
     last_frozen: Observation | None
     details: Json
+    stale: list[StaleSeries]
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ def get_latest(service: Home, index_id: IndexId) -> Latest:
             (Observation(**r) for r in records[::-1] if r["status"] == "frozen"), None
         ),
         details=vintage.details,
+        stale=Remarks.of(vintage.remarks).stale,
         **records[-1],
     )
 
@@ -82,7 +85,7 @@ def get_observations(
     selection: Selected,
     form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
 ) -> Response:
-    """One row a month, as a vintage published it or as its data and parameters revise it."""
+    """One row a month, as published, as errata correct it, or as the vintage revises it."""
     with service.transaction() as db:
         table = views.table(db, index_id, which.number, which.as_of, selection)
     if form == "sdmx-csv":

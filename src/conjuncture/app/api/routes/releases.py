@@ -137,19 +137,23 @@ def get_release_file(service: Home, release_id: Id) -> Response:
 @router.post("/releases/{id}/accept")
 def accept_release(
     service: Home, key: Analyst, release_id: Id, why: Reason | None = None
-) -> ReleaseRecord:
+) -> holds.Ruling:
     """End the hold of a suspect release, or bring back a withdrawn one."""
     with service.transaction() as db:
-        return holds.decide(db, release_id, "accepted", why.reason if why else "", key.actor)
+        return holds.decide(
+            db, service.config, release_id, "accepted", why.reason if why else "", key.actor
+        )
 
 
 @router.post("/releases/{id}/withdraw")
 def withdraw_release(
     service: Home, key: Analyst, release_id: Id, why: Reason | None = None
-) -> ReleaseRecord:
+) -> holds.Ruling:
     """Leave a release out of every later run. It stays on record, and frozen values stay."""
     with service.transaction() as db:
-        return holds.decide(db, release_id, "withdrawn", why.reason if why else "", key.actor)
+        return holds.decide(
+            db, service.config, release_id, "withdrawn", why.reason if why else "", key.actor
+        )
 
 
 @router.get("/holds", dependencies=[READER])

@@ -11,6 +11,7 @@ from conjuncture.app.api.parameters import IndexId, Number, Pager
 from conjuncture.core.series import Json
 from conjuncture.store import definitions, vintages
 from conjuncture.store.ledger import Ledger
+from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import Vintage, VintageSummary
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Vintages"], dependencies=[PUBLIC, REMEMBERED])
@@ -29,6 +30,8 @@ class VintageInfo(Vintage):
     releases: list[int]
     data_through: dict[str, str]
     """The last period of each series that it used."""
+    remarks: Remarks | None  # type: ignore[assignment]
+    """Null for a vintage from before they were kept."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,9 @@ def get_vintage(service: Home, index_id: IndexId, number: Number) -> VintageInfo
         vintage, ledger = vintages.get(db, index_id, number), Ledger(db)
         keys = definitions.get(db, index_id, vintage.definition).keys()
         known = ledger.known(keys, vintage.as_of, vintage.last_release, set(vintage.withdrawn))
+        stored: Json = vars(vintage) | {"remarks": vintage.remarks and Remarks.of(vintage.remarks)}
         return VintageInfo(
-            **vars(vintage),
+            **stored,
             froze=list(vintages.frozen_by_vintage(db, index_id).get(number, {})),
             releases=known.releases,
             data_through={str(key): s.label(s.stop - 1) for key, s in known.data.items()},

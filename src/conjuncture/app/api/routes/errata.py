@@ -1,0 +1,61 @@
+"""Public notices that frozen values came from a wrong input."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, Home
+from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.parameters import IndexId, Pager, VintageNumber
+from conjuncture.jobs.intake import corrections
+from conjuncture.jobs.publishing import erratum
+from conjuncture.store import definitions, errata, vintages
+
+router = APIRouter(prefix="/v1/indexes/{id}/errata", tags=["Errata"])
+
+
+@dataclass(frozen=True)
+class Errata:
+    index: str
+    errata: list[errata.PublishedErratum]
+
+
+@dataclass(frozen=True)
+class ErrataDue:
+    index: str
+    due: list[corrections.ErratumDue]
+
+
+@router.get("", dependencies=[PUBLIC, REMEMBERED])
+def list_errata(
+    service: Home, index_id: IndexId, pager: Pager, vintage: VintageNumber = None
+) -> Errata:
+    """Oldest first, each with its reason, the corrected values and the link."""
+    with service.transaction() as db:
+        definitions.get(db, index_id)
+        through = None if vintage is None else vintages.get(db, index_id, vintage).number
+        return Errata(index_id, pager.of(errata.listing(db, index_id, through)))
+
+
+@router.get("/due", dependencies=[ANALYST])
+def list_errata_due(service: Home, index_id: IndexId) -> ErrataDue:
+    """Frozen months with an input that has since been withdrawn or quickly corrected."""
+    with service.transaction() as db:
+        return ErrataDue(index_id, corrections.outstanding(db, index_id))
+
+
+@router.post("", responses={201: {"model": erratum.Issued, "description": "It is issued"}})
+def issue_erratum(
+    service: Home,
+    key: Analyst,
+    index_id: IndexId,
+    request: erratum.ErratumRequest,
+    response: Response,
+    dry_run: Annotated[bool, Query(description="Show the notice; publish nothing")] = False,
+) -> erratum.Issued:
+    """It comes out in a new vintage, which passes the index's approval and embargo."""
+    with service.transaction() as db:
+        issued = erratum.issue(db, service.config, index_id, request, key.actor, dry_run)
+    response.status_code = 200 if dry_run else 201
+    return issued

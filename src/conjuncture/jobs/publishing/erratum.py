@@ -1,0 +1,161 @@
+"""Issuing an erratum: finding the wrong inputs of a frozen month, and publishing the notice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+import sqlalchemy as sa
+from pydantic import Field
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.series import SeriesKey
+from conjuncture.core.validation import Month, Strict, suggestion
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.intake import corrections
+from conjuncture.jobs.publishing import publication
+from conjuncture.store import audit, drafts, errata, remarks, vintages
+from conjuncture.store.errata import Claim, Erratum, WrongInput
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.vintages import Freezing, Vintage
+
+_REBASED = 0.03
+
+
+class ErratumRequest(Strict):
+    period: Month
+    """A frozen month that came from the wrong input."""
+    reason: str = Field(max_length=2000, pattern=r"^[^\x00]*[^\x00\s][^\x00]*$")
+    """It is public."""
+    inputs: tuple[str, ...] = Field(default=(), max_length=200)
+    """Each as `SERIES@PERIOD`. By default, those that were withdrawn or corrected."""
+
+
+@dataclass(frozen=True)
+class Issued:
+    erratum: Erratum
+    vintage: int | None
+    """The vintage that published it. Null in a dry run, or while it waits in a draft."""
+    draft: int | None
+
+
+def issue(
+    db: sa.Connection,
+    config: Config,
+    index_id: str,
+    request: ErratumRequest,
+    actor: str,
+    dry_run: bool = False,
+) -> Issued:
+    with db.begin_nested() as trial:
+        issued = _issue(db, config, Index.locked(db, index_id), request, actor)
+        if dry_run:
+            trial.rollback()
+    return Issued(issued.erratum, None, None) if dry_run else issued
+
+
+def _issue(
+    db: sa.Connection, config: Config, index: Index, request: ErratumRequest, actor: str
+) -> Issued:
+    ledger, period = Ledger(db), request.period
+    spans = (
+        v for v in vintages.freezings(db, index.id) if v.first_period <= period <= v.last_period
+    )
+    if (froze := next(spans, None)) is None:
+        raise InputError(f"{period} is not a frozen month of {index.id!r}, so it needs no erratum")
+    inputs = [_named(ledger, index, froze, text) for text in request.inputs]
+    inputs = inputs or _found(db, ledger, index, froze)
+    if not inputs:
+        raise InputError(
+            f"no input of {period} has been withdrawn or corrected, or an erratum already covers "
+            "it. Ingest the right value first; if it came with newer months, name it as "
+            "--input SERIES@PERIOD"
+        )
+    claim = Claim(period=period, reason=request.reason, inputs=inputs)
+    latest = vintages.get(db, index.id)
+    outcome = publication.publish(
+        db, config, index.id, actor, _as_of(ledger, latest, inputs), claim=claim
+    )
+    if outcome.draft is None:
+        erratum: Erratum = errata.listing(db, index.id)[-1]
+    else:
+        waiting = drafts.content(db, drafts.get(db, index.id, outcome.draft))
+        erratum = Erratum.model_validate(waiting.erratum)
+    if not erratum.corrected:
+        raise ConflictError(f"the right input would have frozen the same values for {period}")
+    audit.record(db, actor, "erratum.issued", index.id, period=period, reason=request.reason)
+    return Issued(erratum, None if outcome.draft else outcome.vintage, outcome.draft)
+
+
+def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> list[WrongInput]:
+    """Quick corrections and withdrawals; or else a doubted value since revised; or slow ones."""
+
+    def corrected(within: timedelta) -> list[WrongInput]:
+        findings = corrections.find(db, ledger, index.definition, within)
+        return [finding.input for finding in findings if froze in finding.froze]
+
+    noted = remarks.by_vintage(db, index.id, froze.number, froze.number).values()
+    covered = {
+        i.key
+        for erratum in errata.listing(db, index.id)
+        if erratum.vintage > froze.number
+        for i in erratum.inputs
+    }
+    doubted = (
+        _revised(ledger, SeriesKey(doubt.series), froze, doubt.period)
+        for one in noted
+        for doubt in one.doubts
+        if doubt.size is not None and SeriesKey(doubt.series) not in covered
+    )
+    return corrected(corrections.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)
+
+
+def _named(ledger: Ledger, index: Index, froze: Freezing, text: str) -> WrongInput:
+    name, _, period = text.rpartition("@")
+    if not name:
+        raise InputError(f"{text!r} does not name an input: write SERIES@2020-04")
+    key, keys = SeriesKey(name, periods.parse(period)[1]), index.definition.keys()
+    if key not in keys:
+        raise InputError(f"{key} is not a component{suggestion(name, (k.name for k in keys))}")
+    if (wrong := _revised(ledger, key, froze, period)) is None:
+        raise InputError(
+            f"no release has changed {key} for {period} since vintage {froze.number} used it: "
+            "ingest the right value first"
+        )
+    return wrong
+
+
+def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> WrongInput | None:
+    """The value that the vintage saw, from its first release to the first that changed it."""
+    period = periods.parse(label)[0]
+    given = [d for d in ledger.timeline(key).deliveries if d.series.has(period)]
+    values = {d.release_id: d.series.between(period - 1, period + 1) for d in given}
+    if not (seen := [d for d in given if froze.saw(d.release_id, d.released_at)]):
+        return None
+    used = values[seen[-1].release_id]
+    later = (d for d in given[given.index(seen[-1]) + 1 :] if d.release_id not in ledger.withdrawn)
+    if (right := next((d for d in later if values[d.release_id][1] != used[1]), None)) is None:
+        return None
+    with np.errstate(all="ignore"):
+        if abs(values[right.release_id][0] / used[0] - 1) > _REBASED:
+            raise InputError(
+                f"release {right.release_id} also moves the period before {label}, so {key} may be "
+                f"on a new base: ingest the right value on the old base, dated before that release"
+            )
+    wrong = next(d for d in seen if values[d.release_id][1] == used[1])
+    return corrections.wrong_input(ledger, wrong, right, label)
+
+
+def _as_of(ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]) -> datetime | None:
+    """Now; but a record that is being replayed moves on no further than the corrections."""
+    if not latest.replayed:
+        return None
+    corrected = (
+        delivery.released_at
+        for wrong in inputs
+        for delivery in ledger.timeline(wrong.key).deliveries
+        if delivery.release_id == wrong.corrected_by
+    )
+    return max([latest.as_of, *corrected])

@@ -1,0 +1,216 @@
+"""What an index would have frozen had its inputs been right.
+
+The runs are made again from the first that saw a wrong input, with each correction dated back to
+the release that it corrects. The vintage that carries the erratum is the last of those runs, so
+the index goes on as if the slip had never happened.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConflictError
+from conjuncture.core.series import SeriesKey
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import computation
+from conjuncture.models.cycle import Result, Run
+from conjuncture.models.freeze import Row
+from conjuncture.store import errata, estimations, vintages
+from conjuncture.store.database import as_stored
+from conjuncture.store.errata import Claim, Erratum, Link, WrongInput
+from conjuncture.store.estimations import Estimation
+from conjuncture.store.ledger import Known, Ledger, digest
+from conjuncture.store.timeline import Delivery
+from conjuncture.store.vintages import Rows, Values, Vintage
+
+_UNCHANGED = 1e-7
+
+Refit = Callable[[Index, Known, Estimation, Estimation | None], Estimation]
+"""From the right data, an estimation that used the wrong, and the one before it: its stand-in."""
+
+
+class Occasion(NamedTuple):
+    """What a run is made from."""
+
+    definition: int
+    estimation: int
+    as_of: datetime
+    last_release: int
+    withdrawn: Sequence[int]
+
+    @classmethod
+    def of(cls, v: Vintage) -> "Occasion":
+        return cls(v.definition, v.estimation, v.as_of, v.last_release, v.withdrawn)
+
+
+@dataclass(frozen=True)
+class Restated:
+    erratum: Erratum
+    estimation: int
+    run: Run[Any]
+    result: Result
+    """Its frozen rows are only those that no earlier vintage froze."""
+
+
+def restate(
+    db: sa.Connection,
+    ledger: Ledger,
+    published: Sequence[Vintage],
+    now: Occasion,
+    claim: Claim,
+    refit: Refit,
+) -> Restated:
+    """For a vintage that follows those `published`. Earlier errata stay in force."""
+    index_id, latest = published[-1].index_id, published[-1].number
+    earlier = errata.listing(db, index_id, latest)
+    inputs = [wrong for notice in (*earlier, claim) for wrong in notice.inputs]
+    start = next(n for n, v in enumerate(published) if any(_saw(ledger, v, i) for i in inputs))
+    rerun = _Rerun(
+        db, ledger, index_id, inputs, earlier, refit, published[start - 1] if start else None
+    )
+    for occasion in (*map(Occasion.of, published[start:]), now):
+        run, result = rerun.step(occasion)
+
+    standing = errata.corrected(vintages.frozen(db, index_id, latest), earlier)
+    last = max(standing)
+    if max(rerun.frozen, default="") < last:
+        raise ConflictError(
+            f"without the wrong input, {last} could not freeze yet: ingest the right values first"
+        )
+    corrected = {
+        period: row
+        for period, row in rerun.frozen.items()
+        if period in standing and _differs(row, standing[period])
+    }
+    levels = [column.name for column in run.settings.columns() if column.chained_from]
+    erratum = Erratum(
+        period=claim.period,
+        reason=claim.reason,
+        inputs=claim.inputs,
+        number=len(earlier) + 1,
+        corrected=corrected,
+        link=_link(last, rerun.frozen[last], standing[last], levels),
+        refits=rerun.refits,
+    )
+    fresh = [Row(periods.month(p), row) for p, row in rerun.frozen.items() if p > last]
+    run = replace(run, last_frozen=Row(periods.month(last), rerun.frozen[last]))
+    return Restated(erratum, rerun.estimation, run, replace(result, frozen=fresh))
+
+
+class _Rerun:
+    def __init__(
+        self,
+        db: sa.Connection,
+        ledger: Ledger,
+        index_id: str,
+        inputs: Sequence[WrongInput],
+        earlier: Sequence[Erratum],
+        refit: Refit,
+        before: Vintage | None,
+    ) -> None:
+        self._db, self._index_id, self._refit = db, index_id, refit
+        self._actual, self._right = ledger, _mended(ledger, inputs)
+        self._replaced = {wrong.release for wrong in inputs if wrong.withdrawn}
+        self._originals = {new: old for notice in earlier for old, new in notice.refits.items()}
+        self._fits: dict[int, Estimation] = {}
+        self._parameters = before.parameters if before else None
+        self._last: tuple[str, int] | None = None
+        self.estimation = before.estimation if before else 0
+        self.frozen: Rows = vintages.last_frozen(db, index_id, before.number) if before else {}
+
+    @property
+    def refits(self) -> dict[int, int]:
+        return {old: new.number for old, new in self._fits.items() if new.number != old}
+
+    def step(self, occasion: Occasion) -> tuple[Run[Any], Result]:
+        index = Index.load(self._db, self._index_id, occasion.definition)
+        known, fitted = self._known(index, occasion), self._fitted(index, occasion)
+        run, state = (
+            computation.start(index, known, self.frozen),
+            (digest(known.data.values()), fitted.number),
+        )
+        # A run that only brought the correction would not have happened.
+        if state != self._last or self._parameters is None:
+            renewed = fitted.number != self.estimation
+            self._parameters = as_stored(
+                run.parameters(fitted.parameters, self._parameters, renewed)
+            )
+        result = run.result(self._parameters)
+        self.frozen |= computation.labelled(result.frozen)
+        self._last, self.estimation = state, fitted.number
+        return run, result
+
+    def _known(self, index: Index, occasion: Occasion) -> Known:
+        withdrawn = set(occasion.withdrawn) - self._replaced
+        return self._right.known(
+            index.definition.keys(), occasion.as_of, occasion.last_release, withdrawn
+        )
+
+    def _fitted(self, index: Index, occasion: Occasion) -> Estimation:
+        number = self._originals.get(occasion.estimation, occasion.estimation)
+        if number not in self._fits:
+            fitted = estimations.get(self._db, index.id, number)
+            right = self._known(index, occasion._replace(as_of=fitted.as_of))
+            keys, withdrawn = index.definition.keys(), set(occasion.withdrawn)
+            used = self._actual.known(keys, fitted.as_of, occasion.last_release, withdrawn)
+            if digest(used.data.values()) != digest(right.data.values()):
+                fitted = self._refit(index, right, fitted, self._before(index))
+            self._fits[number] = fitted
+        return self._fits[number]
+
+    def _before(self, index: Index) -> Estimation | None:
+        last = estimations.get(self._db, index.id, self.estimation) if self.estimation else None
+        return last if last and last.definition >= index.definition.settings_since else None
+
+
+def _mended(ledger: Ledger, inputs: Sequence[WrongInput]) -> Ledger:
+    lines: dict[SeriesKey, list[Delivery]] = {}
+    for wrong in inputs:
+        line = lines.get(wrong.key, ledger.timeline(wrong.key).deliveries)
+        lines[wrong.key] = _with_correction(line, wrong)
+    return ledger.rewritten(lines)
+
+
+def _with_correction(deliveries: Sequence[Delivery], wrong: WrongInput) -> list[Delivery]:
+    """The right values follow each delivery from the wrong one up to the one that brought them."""
+    right = next((d for d in deliveries if d.release_id == wrong.corrected_by), None)
+    values = right.series if right else None
+    if values and wrong.period:
+        period = periods.parse(wrong.period)[0]
+        values = replace(values, start=period, values=values.between(period, period + 1))
+    mended, lasting = [], False
+    for delivery in deliveries:
+        faulty = delivery.release_id == wrong.release
+        lasting = (lasting or faulty) and delivery.release_id != wrong.corrected_by
+        if not (faulty and wrong.withdrawn):
+            mended.append(delivery)
+        if values and lasting:
+            mended.append(Delivery(delivery.release_id, delivery.released_at, values))
+    return mended
+
+
+def _saw(ledger: Ledger, vintage: Vintage, wrong: WrongInput) -> bool:
+    seen = ledger.timeline(wrong.key).until(vintage.as_of)
+    return wrong.release <= vintage.last_release and any(
+        d.release_id == wrong.release for d in seen
+    )
+
+
+def _differs(row: Values, other: Values) -> bool:
+    def alike(a: float | None, b: float | None) -> bool:
+        if a is None or b is None:
+            return a is b
+        return math.isclose(a, b, rel_tol=_UNCHANGED, abs_tol=_UNCHANGED)
+
+    return not all(alike(value, other.get(name)) for name, value in row.items())
+
+
+def _link(last: str, right: Values, standing: Values, levels: Sequence[str]) -> Link:
+    pairs = {name: (right.get(name), standing.get(name)) for name in levels}
+    factors = {name: new / old for name, (new, old) in pairs.items() if new and old}
+    return Link(period=periods.label(periods.month(last) + 1), factors=factors)

@@ -1,0 +1,152 @@
+"""What a run should say about its inputs: the missing, the stale and the improbable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core import periods
+from conjuncture.core.series import Series
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.intake import holds
+from conjuncture.models import surprises
+from conjuncture.models.cycle import Result, Run
+from conjuncture.models.surprises import Effect, Surprise
+from conjuncture.store import remarks, vintages
+from conjuncture.store.ledger import Known, Ledger
+from conjuncture.store.remarks import Doubt, Remarks, StaleSeries
+from conjuncture.store.timeline import Delivery
+
+_RECENT_VINTAGES = 40
+_SAME_SIZE = 0.25
+"""A surprise that a revision has changed by less than this share is still the same fact."""
+_SAME_VALUE = 0.003
+
+
+@dataclass(frozen=True)
+class Scrutiny:
+    db: sa.Connection
+    ledger: Ledger
+    index: Index
+    known: Known
+    latest: int
+    """The number of the vintage before the run; 0 for none."""
+
+    def remarks(self, run: Run[Any], result: Result) -> Remarks:
+        return Remarks(
+            lacked=_lacked(run, result), stale=_stale(run), doubts=self.doubts(run, result)
+        )
+
+    def doubts(self, run: Run[Any], result: Result) -> list[Doubt]:
+        """In a first vintage no value is newer than another, so nothing is doubted."""
+        if run.last_frozen is None or not result.frozen:
+            return []
+        first = run.last_frozen.period + 1
+        new_values = self._new_values(run, result, first) if run.settings.method > 1 else ()
+        return [*new_values, *self._revisions(run, result, first - 1)]
+
+    def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
+        for surprise in surprises.lone_surprises(run, first):
+            series, period = run.data[surprise.key], surprise.period
+            effect = surprises.effect(run, result, surprises.without(series, period))
+            carriers = self._carriers(series, period)
+            if effect is None or self._settled(surprise, carriers):
+                continue
+            what = f"{series.key} makes {abs(surprise.size):.0f} typical moves"
+            yield Doubt(
+                series=series.key.name,
+                period=series.label(period),
+                release=carriers[0].release_id,
+                size=surprise.size,
+                reason=f"{what} in {series.label(period)}, and the other series do not bear it "
+                f"out: {_consequence(effect)}",
+            )
+
+    def _revisions(self, run: Run[Any], result: Result, frozen: int) -> Iterator[Doubt]:
+        """A suspect revision of frozen months holds nothing, unless it reaches the open ones."""
+        for key, series in run.data.items():
+            for delivery in self.ledger.undecided(key):
+                number, moment = delivery.release_id, delivery.released_at
+                if number not in self.known.releases or not holds.revises_only(delivery, frozen):
+                    continue
+                if any(v.saw(number, moment) for v in vintages.freezings(self.db, self.index.id)):
+                    continue
+                later = {
+                    d.release_id
+                    for d in self.ledger.timeline(key).deliveries
+                    if d.released_at >= moment
+                }
+                before = self.ledger.timeline(key).known(moment, later | self.ledger.withdrawn)
+                period = delivery.revised_period or 0
+                if before and (
+                    effect := surprises.effect(run, result, _unrevised(series, before, period))
+                ):
+                    yield Doubt(
+                        series=key.name,
+                        period=series.label(period),
+                        release=number,
+                        size=None,
+                        reason=f"{delivery.suspicion}: {_consequence(effect)}",
+                    )
+
+    def _carriers(self, series: Series, period: int) -> list[Delivery]:
+        """The deliveries that gave the period about its present value, or else any value."""
+        deliveries = self.ledger.timeline(series.key).deliveries
+        given = [
+            d for d in deliveries if d.series.has(period) and d.release_id in self.known.releases
+        ]
+        value = series.values[period - series.start]
+        values = [d.series.values[period - d.series.start] for d in given]
+        same = np.isclose(values, value, rtol=_SAME_VALUE)
+        return [d for d, alike in zip(given, same, strict=True) if alike] or given[-1:]
+
+    def _settled(self, surprise: Surprise, carriers: list[Delivery]) -> bool:
+        """By accepting a release that has the value, or by a vintage that went out with it."""
+        if any(self.ledger.verdicts.get(d.release_id) == "accepted" for d in carriers):
+            return True
+        recent = remarks.by_vintage(
+            self.db, self.index.id, self.latest - _RECENT_VINTAGES, self.latest
+        )
+        return any(
+            (doubt.series, doubt.period) == (surprise.key.name, periods.label(surprise.period))
+            and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
+            for earlier in recent.values()
+            for doubt in earlier.doubts
+        )
+
+
+def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
+    awaited = [run.data[key] for key in run.model.awaited(run.settings, result.parameters)]
+    monthly = [series for series in awaited if series.key.frequency == "monthly"]
+    return {
+        periods.label(month): names
+        for month, _ in result.frozen
+        if (names := [series.key.name for series in monthly if not series.has(month)])
+    }
+
+
+def _stale(run: Run[Any]) -> list[StaleSeries]:
+    timetable = run.timetable
+    return [
+        StaleSeries(
+            series=key.name, last_period=s.label(s.stop - 1), due=timetable.due(key, s.stop)
+        )
+        for key, s in run.data.items()
+        if timetable.is_late(key, s.stop)
+    ]
+
+
+def _unrevised(series: Series, before: Series, period: int) -> Series:
+    """`series` with the moves of `before` up to `period`."""
+    old, values = before.between(series.start, period + 1), series.values.copy()
+    new = values[: len(old)]
+    values[: len(old)] = np.where(np.isnan(old), new, old) * np.nan_to_num(
+        new[-1] / old[-1], nan=1.0
+    )
+    return Series(series.key, series.start, values)
+
+
+def _consequence(effect: Effect) -> str:
+    return f"{effect.column} for {periods.label(effect.period)} is {effect}"

@@ -1,0 +1,13 @@
+"""Remarks and errata on vintages, and the period that a suspect revision concerns."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.add_column("vintages", sa.Column("remarks", sa.JSON(none_as_null=True)))
+    op.add_column("vintages", sa.Column("erratum", sa.JSON(none_as_null=True)))
+    op.add_column("deliveries", sa.Column("revised_period", sa.Integer()))

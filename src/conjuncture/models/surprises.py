@@ -1,0 +1,123 @@
+"""Values that are improbable for their series, and whether a result rests on one of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from conjuncture.core.series import Floats, Series, SeriesKey
+from conjuncture.models.contract import Column, Need
+from conjuncture.models.cycle import Result, Run
+
+_IMPROBABLE = 4.0
+"""Typical moves. Economic series have heavy tails, so this alone is not rare."""
+_SHOCK, _WIDESPREAD = 3.0, 1 / 3
+"""A move is borne out if this share of the other series had a shock the same month."""
+_PROBABILITY, _SPREADS = 0.25, 2.5
+"""A material change: of a probability, or in usual spreads of any other figure."""
+_WINDOW, _LEAST = 120, 24
+
+
+@dataclass(frozen=True)
+class Surprise:
+    key: SeriesKey
+    period: int
+    size: float
+    """In typical moves."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    column: str
+    period: int
+    value: float
+    otherwise: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.3g} with it, and {self.otherwise:.3g} without"
+
+
+def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
+    """The improbable monthly values from `first` on that the other series do not bear out."""
+    needs = [need for need in run.settings.needs() if need.key.frequency == "monthly"]
+    stop = max((run.data[need.key].stop for need in needs), default=first)
+    if stop <= first:
+        return
+    moves = np.array([_sizes(run.data[need.key], need, first - 1, stop) for need in needs])
+    sizes = moves[:, 1:]
+    # A value that is back on its path is no surprise: the one before it was.
+    returned = np.abs(sizes + moves[:, :-1]) < np.abs(sizes) / 2
+    for i, t in np.argwhere((np.abs(sizes) > _IMPROBABLE) & ~returned).tolist():
+        others = np.delete(sizes[:, t], i)
+        others = np.abs(others[~np.isnan(others)])
+        shocked = others > max(_SHOCK, abs(sizes[i, t]) / 15)
+        if not len(others) or shocked.mean() < _WIDESPREAD:
+            yield Surprise(needs[i].key, first + t, float(sizes[i, t]))
+
+
+def without(series: Series, period: int) -> Series:
+    values = series.values.copy()
+    values[period - series.start] = np.nan
+    return Series(series.key, series.start, values)
+
+
+def effect(run: Run[Any], result: Result, other: Series) -> Effect | None:
+    """The first figure that freezes, and would differ materially with `other` for its series."""
+    reading = run.model.evaluate(run.settings, {**run.data, other.key: other}, result.parameters)
+    for column in _figures(run.settings.columns()):
+        for month, values in result.frozen:
+            if (value := values[column.name]) is None or not reading.start <= month < reading.stop:
+                continue
+            otherwise = float(reading.columns[column.name][month - reading.start])
+            if abs(value - otherwise) > _material(column, result, month):
+                return Effect(column.name, month, value, otherwise)
+    return None
+
+
+def _figures(columns: Sequence[Column]) -> list[Column]:
+    """Probabilities first."""
+    figures = [c for c in columns if c.kind == "published" and not c.chained_from]
+    figures = [c for c in figures if not c.name.endswith(("_lower", "_upper"))]
+    return sorted(figures, key=lambda column: column.unit != "probability")
+
+
+def _material(column: Column, result: Result, month: int) -> float:
+    if column.unit == "probability":
+        return _PROBABILITY
+    columns, at = result.reading.columns, month - result.reading.start
+    past = columns[column.name][:at][-_WINDOW:]
+    if np.count_nonzero(~np.isnan(past)) >= _LEAST:
+        return _SPREADS * _spread(past - np.nanmedian(past))
+    # A forecast with no past of its own is judged by its band.
+    upper = columns.get(f"{column.name}_upper")
+    return np.inf if upper is None else float(upper[at] - columns[column.name][at])
+
+
+def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
+    """Each change from `first` to `stop`, against those of the ten years before."""
+    values = series.between(first - _WINDOW - 1, stop)
+    values = np.log(values) if need.logged and not (values <= 0).any() else values
+    moves = np.diff(values)
+    (seen,) = np.nonzero(~np.isnan(values))
+    moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
+    if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
+        return np.full(stop - first, np.nan)
+    plain = moves - np.nanmedian(moves[:_WINDOW])
+    by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
+    # Medians by calendar month flatter any series a little, so they must help a lot.
+    spreads = _spread(plain[:_WINDOW]), _spread(by_month[:_WINDOW])
+    errors, spread = (
+        (by_month, 1.2 * spreads[1]) if spreads[1] < spreads[0] / 2 else (plain, spreads[0])
+    )
+    return errors[_WINDOW:] / spread if spread > 0 else np.full(stop - first, np.nan)
+
+
+def _seasonal(moves: Floats) -> Floats:
+    months = [month[~np.isnan(month)] for month in moves.reshape(-1, 12).T]
+    return np.array([np.median(month) if len(month) >= 4 else 0.0 for month in months])
+
+
+def _spread(errors: Floats) -> float:
+    """A robust standard deviation that also serves a rounded series, which often does not move."""
+    return float(np.nanquantile(np.abs(errors), 0.8) / 1.2816)

@@ -1,0 +1,92 @@
+"""Public notices that frozen values came from a wrong input.
+
+Each is part of the vintage that published it, and so of the hash chain.
+"""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import SeriesKey
+from conjuncture.store import tables, vintages
+from conjuncture.store.vintages import Rows
+
+
+class WrongInput(BaseModel, frozen=True):
+    series: str
+    frequency: Frequency
+    release: int
+    """The release that brought it."""
+    withdrawn: bool
+    corrected_by: int | None
+    """The release whose values should have come in its place, if there is one."""
+    period: str | None = None
+    """If only this one of those values is meant."""
+
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(self.series, self.frequency)
+
+
+class Link(BaseModel):
+    """Published levels from `period` on are chained from the corrected path."""
+
+    period: str
+    factors: dict[str, float]
+    """By level: the step that this puts into the published series, beside that month's growth."""
+
+
+class Claim(BaseModel):
+    """What an analyst says is wrong."""
+
+    period: str
+    reason: str
+    inputs: list[WrongInput]
+
+
+class Erratum(Claim):
+    number: int
+    corrected: Rows
+    """For every month affected: what would have frozen had the input been right."""
+    link: Link
+    refits: dict[int, int]
+    """For each estimation that used the wrong input: the one made again without it."""
+
+
+class PublishedErratum(Erratum):
+    vintage: int
+    published_at: datetime
+    hash: str
+    """Of that vintage, which covers the notice."""
+
+
+def listing(db: sa.Connection, index_id: str, through: int | None = None) -> list[PublishedErratum]:
+    """Oldest first; by default all, or else those out by that vintage."""
+    rows = db.execute(_LISTING, {"index": index_id}).all()
+    return [
+        PublishedErratum(**erratum, vintage=number, published_at=published_at, hash=sealed)
+        for number, published_at, sealed, erratum in rows
+        if through is None or number <= through
+    ]
+
+
+def corrected(frozen: Rows, errata: Iterable[Erratum]) -> Rows:
+    for erratum in errata:
+        frozen = frozen | {p: row for p, row in erratum.corrected.items() if p in frozen}
+    return frozen
+
+
+def last_frozen(db: sa.Connection, index_id: str, through: int) -> Rows:
+    """The month from which the next run chains its levels, as corrected; or nothing."""
+    return corrected(vintages.last_frozen(db, index_id, through), listing(db, index_id, through))
+
+
+_COLUMNS = tables.vintages.c
+_LISTING = (
+    sa.select(*_COLUMNS["number", "published_at", "hash", "erratum"])
+    .where(_COLUMNS.index_id == sa.bindparam("index"), _COLUMNS.erratum.is_not(None))
+    .order_by(_COLUMNS.number)
+)

@@ -1,0 +1,212 @@
+"""Two swapped digits: the wait for an analyst, and the erratum if they are let through."""
+
+import io
+
+import pandas as pd
+import pytest
+import sqlalchemy as sa
+
+from conjuncture.core.errors import ConflictError, ConjunctureError, InputError
+from conjuncture.jobs import presets
+from tests.support import economy
+from tests.support.bank import frozen
+
+SLIP = ("INDPRO", "2019-05")
+DAY, NEXT_DAY = "2019-06-30", "2019-07-01"
+BEFORE, AFTER = ["2019-03", "2019-04"], ["2019-06", "2019-07"]
+# The form under which one series' slip does most harm.
+US = presets.load("us") | {"id": "ca", "form": "robust", "reestimate": "never"}
+
+
+def values(month, slipped=False):
+    """As in FRED-MD, sales are a month behind."""
+    found = economy.values(month, series=economy.WITH_SALES)
+    del found["CMRMTSPLx", month]
+    return found | ({SLIP: found[SLIP] * 105.96 / 109.56} if slipped else {})
+
+
+def send(bank, months, slipped=False):
+    for month in months:
+        bank.ingest(economy.native(values(month, slipped), economy.released(month)))
+
+
+def correct(bank):
+    return bank.ingest(economy.native({SLIP: values("2019-05")[SLIP]}, NEXT_DAY))
+
+
+def start(bank, **changes):
+    send(bank, BEFORE)
+    bank.define(**US | changes)
+    bank.run("replay", "ca")
+    send(bank, ["2019-05"], slipped=True)
+
+
+def numbers(bank, *options, index="ca"):
+    table = pd.read_csv(
+        io.StringIO(bank.run("export", index, "--detail", *options)), index_col="period"
+    )
+    return table.drop(columns=["vintage", "as_of", "erratum"], errors="ignore")
+
+
+@pytest.fixture(scope="module")
+def clean(cluster, tmp_path_factory):
+    """What each schedule of re-estimation publishes if the slip never happens."""
+    with cluster.bank(tmp_path_factory.mktemp("clean")) as bank:
+        send(bank, [*BEFORE, "2019-05", *AFTER])
+        for schedule in ("never", "monthly"):
+            bank.define(**US | {"id": schedule, "reestimate": schedule})
+            bank.run("replay", schedule)
+        return {schedule: numbers(bank, index=schedule) for schedule in ("never", "monthly")}
+
+
+def test_a_live_run_on_the_slip_waits_and_the_correction_ends_the_wait(bank, clean, capsys):
+    start(bank)
+    assert "Draft 1 of ca waits" in bank.run("publish", "ca", "--as-of", DAY)
+    assert "INDPRO makes" in capsys.readouterr().err
+    assert max(frozen(bank.export())) == "2019-03"
+    (hold,) = bank.json("releases", "holds")
+    assert hold["release"] == 3 and "recession_probability for 2019-04" in hold["reason"]
+    assert correct(bank)["errata_due"] == []
+    assert "Published vintage 3" in bank.run("publish", "ca", "--as-of", NEXT_DAY)
+    assert numbers(bank).loc["2019-04"].equals(clean["never"].loc["2019-04"])
+
+
+def test_a_value_that_waits_stays_out_of_a_scheduled_estimation(bank):
+    start(bank, reestimate="monthly")
+    bank.run("publish", "ca", "--as-of", DAY)
+    assert len(bank.json("estimations", "list", "ca")) == 2
+
+
+@pytest.mark.parametrize("ruling", [("drafts", "approve", "ca", 1), ("releases", "accept", 3)])
+def test_one_ruling_lets_the_value_through_for_good(bank, ruling):
+    start(bank)
+    bank.run("publish", "ca", "--as-of", DAY)
+    bank.run(*ruling)
+    bank.run("publish", "ca", "--as-of", DAY)
+    assert max(frozen(bank.export())) == "2019-04"
+    send(bank, ["2019-06"], slipped=True)
+    assert "Published vintage 4" in bank.run("publish", "ca", "--as-of", "2019-07-31")
+
+
+def test_a_replay_only_notes_the_value_and_an_index_of_method_1_goes_on(bank):
+    start(bank)
+    bank.run("replay", "ca")
+    (doubt,) = bank.api().get("/v1/indexes/ca/vintages/3").json()["remarks"]["doubts"]
+    assert (doubt["series"], doubt["period"]) == SLIP
+    bank.define(**US | {"id": "old", "method": 1})
+    bank.run("replay", "old", "--to", "2019-06-01")
+    assert "Published vintage 3" in bank.run("publish", "old", "--as-of", DAY)
+
+
+def resend(bank):
+    bank.ingest(economy.native(values("2019-05"), NEXT_DAY))
+    bank.run("releases", "withdraw", 3)
+
+
+@pytest.mark.parametrize(
+    ("mend", "schedule", "options"),
+    [
+        (correct, "never", []),
+        (correct, "monthly", []),
+        (resend, "never", []),
+        (lambda bank: send(bank, ["2019-06"]), "never", []),
+        (lambda bank: send(bank, ["2019-06"]), "never", ["--input", "INDPRO@2019-05"]),
+    ],
+    ids=["corrected", "estimated on it", "withdrawn", "revised next month", "named"],
+)
+def test_after_an_erratum_the_corrected_view_and_later_months_are_those_of_a_clean_run(
+    bank, clean, mend, schedule, options
+):
+    start(bank, reestimate=schedule)
+    bank.run("replay", "ca")
+    mend(bank)
+    bank.run("replay", "ca")
+    before = frozen(bank.export())
+    assert float(before["2019-04"]["recession_probability"]) > 0.3
+    bank.run("errata", "add", "ca", "2019-04", "--reason", "Two digits were swapped.", *options)
+    send(bank, AFTER)
+    bank.run("replay", "ca")
+
+    right, published = clean[schedule], frozen(bank.export())
+    pd.testing.assert_frame_equal(numbers(bank, "--view", "corrected"), right, rtol=1e-9)
+    pd.testing.assert_frame_equal(numbers(bank).loc["2019-06":], right.loc["2019-06":], rtol=1e-9)
+    assert all(row.items() <= published[month].items() for month, row in before.items())
+    assert [published[month]["erratum"] for month in ("2019-03", "2019-04")] == ["", "1"]
+    assert "Verified" in bank.run("verify")
+    assert bank.json("errata", "due", "ca") == []
+
+
+@pytest.fixture
+def slipped(bank):
+    """April has frozen on the slip, and the correction has come."""
+    bank.configure(webhook={"desk": {"url": "http://127.0.0.1:1/", "secret_env": "UNSET"}})
+    start(bank)
+    bank.run("replay", "ca")
+    (bank.due,) = correct(bank)["errata_due"]
+    return bank
+
+
+def test_the_notice_is_announced_public_marked_and_in_the_hash_chain(slipped):
+    bank, analyst, public = slipped, slipped.api("analyst"), slipped.api()
+    assert (bank.due["period"], bank.due["series"]) == ("2019-04", "INDPRO")
+    assert analyst.get("/v1/indexes/ca/errata/due").json()["due"] == [bank.due]
+    asked = {"period": "2019-04", "reason": "=Swapped digits"}
+    assert analyst.post("/v1/indexes/ca/errata?dry_run=true", json=asked).json()["vintage"] is None
+    assert public.get("/v1/indexes/ca/errata").json()["errata"] == []
+    assert analyst.post("/v1/indexes/ca/errata", json=asked).json()["vintage"] == 4
+
+    (notice,) = bank.client(str(analyst.base_url)).get("/v1/indexes/ca/errata").json()["errata"]
+    assert (notice["reason"], list(notice["corrected"])) == (asked["reason"], ["2019-04"])
+    april, may = bank.export("--start", "2019-04")
+    step = float(may["level"]) / float(april["level"]) / (1 + float(may["growth"]) / 100)
+    assert step != pytest.approx(1, abs=1e-5)
+    assert (notice["link"]["period"], notice["link"]["factors"]["level"]) == (
+        "2019-05",
+        pytest.approx(step),
+    )
+    sdmx = analyst.get("/v1/indexes/ca/observations?format=sdmx-csv&start=2019-03").text
+    assert {line.split(",")[5] for line in sdmx.splitlines() if "Swapped" in line} == {"2019-04"}
+    assert "erratum" not in bank.export("--vintage", 3)[0]
+    assert [n["type"] for n in bank.notices()] == ["erratum.due", "erratum.published"]
+    with pytest.raises(InputError, match="already covers"):
+        bank.run("errata", "add", "ca", "2019-04", "--reason", "Again")
+
+    with bank.service().transaction() as db:
+        db.execute(sa.text("SET LOCAL session_replication_role = replica"))
+        db.execute(
+            sa.text("UPDATE vintages SET erratum = replace(erratum::text, 'Swapped', 'No')::json")
+        )
+    with pytest.raises(ConjunctureError, match="vintage 4: its content does not match its hash"):
+        bank.run("verify")
+
+
+def test_an_erratum_passes_the_gate_and_outlives_a_superseded_draft(slipped):
+    bank = slipped
+    bank.define(**US | {"approval": True})
+    assert "waits in draft 1" in bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped")
+    send(bank, ["2019-06"])
+    bank.run("publish", "ca")
+    assert bank.json("errata", "list", "ca") == []
+    bank.run("drafts", "approve", "ca", 2)
+    assert [notice["vintage"] for notice in bank.json("errata", "list", "ca")] == [4]
+    assert "4 vintages" in bank.run("verify")
+
+
+def test_an_erratum_needs_a_frozen_month_a_wrong_input_and_the_right_one(bank):
+    start(bank)
+    bank.run("replay", "ca")
+
+    def add(period, *options):
+        bank.run("errata", "add", "ca", period, "--reason", "Wrong", *options)
+
+    with pytest.raises(InputError, match="not a frozen month"):
+        add("2019-05")
+    with pytest.raises(InputError, match="no input of 2019-04 has been withdrawn"):
+        add("2019-04")
+    with pytest.raises(InputError, match="no release has changed INDPRO"):
+        add("2019-04", "--input", "INDPRO@2019-05")
+    bank.run("releases", "withdraw", 3)
+    assert bank.json("errata", "due", "ca")[0]["period"] == "2019-04"
+    with pytest.raises(ConflictError, match="ingest the right values first"):
+        add("2019-04")
+    assert "3 vintages" in bank.run("verify")
