@@ -41,6 +41,23 @@ def test_a_preset_keeps_its_frozen_values_verifies_and_explains_itself(replayed,
     assert replayed.json("what-if", name, "INDPRO=-1%")["hypothetical"]
 
 
+@pytest.mark.parametrize("name", ["us", "us-nieto-melo", "us-leading", "us-reduced-rank"])
+def test_the_expected_part_of_a_change_is_what_the_earlier_vintage_foresaw(replayed, name):
+    """After April's collapse, every model expects May to be far less bad."""
+    split = replayed.json("changes", name, "--from", 4, "--to", 5)["columns"]["growth"]
+    assert split["before"] < -8 and split["expected"] > 5
+    assert abs(split["new_data"]["INDPRO"]) < 2
+    ahead = replayed.json("outlook", name, "--vintage", 4)["outlook"][0]
+    if name == "us-nieto-melo":
+        assert split["before"] + split["expected"] == pytest.approx(ahead["growth"], abs=0.05)
+
+
+def test_a_gdp_forecast_is_expected_to_move_on_to_the_next_quarter(replayed):
+    _, second, *_ = replayed.json("outlook", "us-gdp", "--vintage", 2)["outlook"]
+    split = replayed.json("changes", "us-gdp", "--from", 2, "--to", 3)["columns"]["forecast_1"]
+    assert split["before"] + split["expected"] == pytest.approx(second["forecast"], abs=0.03)
+
+
 @pytest.mark.parametrize("name", ["us-leading", "us-reduced-rank", "us-gdp"])
 def test_a_forecast_is_shown_beside_its_outcome_once_that_is_known(replayed, name):
     def outcomes(vintage):
@@ -60,9 +77,9 @@ def test_a_gdp_forecast_keeps_its_own_quarter_after_a_new_estimation(replayed):
     nowcasts = [
         row for row in replayed.json("outcomes", "us-gdp")["outcomes"] if row["horizon"] == 1
     ]
-    # March's data came out with the first quarter's GDP, so its forecast is of the second.
-    expected = [gdp[f"2020-Q{quarter}"] for quarter in (1, 1, 2, 2, 2)]
-    assert [row["outcome"] for row in nowcasts[:5]] == pytest.approx(expected)
+    # February's sales came out with the first quarter's GDP, so its forecast is of the second.
+    expected = [gdp[f"2020-Q{quarter}"] for quarter in (1, 2, 2, 2)]
+    assert [row["outcome"] for row in nowcasts[:4]] == pytest.approx(expected)
 
 
 def test_the_demo_keeps_out_of_a_home_with_real_releases(bank):

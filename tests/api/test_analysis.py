@@ -139,3 +139,20 @@ def test_a_backtest_is_scored_against_either_form_of_chronology_and_publishes_no
     assert reports[0] == reports[1]
     assert reports[0]["auroc"] > 0.9
     assert bank.json("indexes")[0]["vintages"] == 0
+
+
+def test_a_series_that_comes_as_expected_gets_none_of_a_change(bank):
+    """Production jumps, and the others grow as they usually do."""
+    bank.found("2015-06", updating="none")
+    last = economy.values("2015-06", start="2015-06")
+    factors = {"INDPRO": 1.012, "PAYEMS": 1.0015, "W875RX1": 1.002}
+    bank.ingest(
+        economy.native({(name, "2015-07"): v * factors[name] for (name, _), v in last.items()})
+    )
+    bank.run("publish", "ca")
+    split = bank.json("changes", "ca")["columns"]["growth"]
+    parts = split["new_data"]
+    assert parts["INDPRO"] > 0.05 and parts["INDPRO"] > 2 * max(
+        abs(parts["PAYEMS"]), abs(parts["W875RX1"])
+    )
+    assert split["expected"] != 0 and 0 < split["before"] + split["expected"] < 0.4

@@ -150,3 +150,25 @@ def test_a_private_service_asks_for_a_key_which_only_the_tab_keeps(bank, visit):
     reader.follow("Outlook")
     expect(reader.main).to_contain_text("unknown or has been revoked")
     assert reader.page.evaluate("sessionStorage.length") == 0
+
+
+def test_a_correction_offers_an_erratum_which_readers_then_see_with_the_stale_series(
+    bank, sit_down
+):
+    analyst, _ = sit_down("?page=releases")
+    timely = economy.values("2008-07", series=["INDPRO", "PAYEMS"])
+    for factor in (1.002, 1):
+        bank.ingest(
+            economy.native(timely | {("INDPRO", "2008-03"): timely["INDPRO", "2008-03"] * factor})
+        )
+        bank.run("publish", "ca")
+    analyst.open("?page=releases")
+    analyst.button("Issue an erratum").click()
+    analyst.page.get_by_label("Reason, for the public").fill("A <b>typo</b> in production")
+    analyst.page.get_by_role("dialog").get_by_role("button", name="Issue an erratum").click()
+    expect(analyst.page.get_by_role("status")).to_contain_text("The erratum is in vintage 4")
+    for page in ("Overview", "Bulletin"):
+        analyst.follow(page)
+        expect(analyst.main).to_contain_text("A <b>typo</b> in production. The frozen values stay")
+        expect(analyst.main).to_contain_text("W875RX1 ends in January 2008")
+        expect(analyst.page.get_by_role("row", name="Mar 2008 erratum")).to_be_visible()

@@ -10,11 +10,11 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.cycle import Result, Run
 
-_IMPROBABLE = 4.0
+_IMPROBABLE = 3.0
 """Typical moves. Economic series have heavy tails, so this alone is not rare."""
-_SHOCK, _WIDESPREAD = 3.0, 1 / 3
-"""A move is borne out if this share of the other series had a shock the same month."""
-_PROBABILITY, _SPREADS = 0.25, 2.5
+_SHOCK, _WIDESPREAD = 2.5, 1 / 3
+"""A move is borne out if this share of the other series had a shock to match."""
+_PROBABILITY, _SPREADS = 0.2, 2.0
 """A material change: of a probability, or in usual spreads of any other figure."""
 _WINDOW, _LEAST = 120, 24
 
@@ -44,15 +44,15 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
         return
-    moves = np.array([_sizes(run.data[need.key], need, first - 1, stop) for need in needs])
-    sizes = moves[:, 1:]
+    moves = np.array([_sizes(run.data[need.key], need, first, stop) for need in needs])
+    past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
     # A value that is back on its path is no surprise: the one before it was.
-    returned = np.abs(sizes + moves[:, :-1]) < np.abs(sizes) / 2
+    returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
     for i, t in np.argwhere((np.abs(sizes) > _IMPROBABLE) & ~returned).tolist():
-        others = np.delete(sizes[:, t], i)
-        others = np.abs(others[~np.isnan(others)])
-        shocked = others > max(_SHOCK, abs(sizes[i, t]) / 15)
-        if not len(others) or shocked.mean() < _WIDESPREAD:
+        # Each of the others, signed so that positive is how it usually goes with such a move.
+        others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
+        shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
+        if not len(shocked) or shocked.mean() < _WIDESPREAD:
             yield Surprise(needs[i].key, first + t, float(sizes[i, t]))
 
 
@@ -95,14 +95,14 @@ def _material(column: Column, result: Result, month: int) -> float:
 
 
 def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
-    """Each change from `first` to `stop`, against those of the ten years before."""
+    """The changes of the ten years before `first`, and on to `stop`, in those years' units."""
     values = series.between(first - _WINDOW - 1, stop)
     values = np.log(values) if need.logged and not (values <= 0).any() else values
     moves = np.diff(values)
     (seen,) = np.nonzero(~np.isnan(values))
     moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
     if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
-        return np.full(stop - first, np.nan)
+        return moves * np.nan
     plain = moves - np.nanmedian(moves[:_WINDOW])
     by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
     # Medians by calendar month flatter any series a little, so they must help a lot.
@@ -110,7 +110,7 @@ def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
     errors, spread = (
         (by_month, 1.2 * spreads[1]) if spreads[1] < spreads[0] / 2 else (plain, spreads[0])
     )
-    return errors[_WINDOW:] / spread if spread > 0 else np.full(stop - first, np.nan)
+    return errors / spread if spread > 0 else moves * np.nan
 
 
 def _seasonal(moves: Floats) -> Floats:

@@ -4,9 +4,11 @@ import { fill, h } from "../core/dom.js";
 import { refresh } from "../core/link.js";
 import { announce, field, problem } from "../core/widgets.js";
 
+const AUDITED = "Reason, for the audit log";
+
 /**
- * A button that opens the question. `send` takes `{reason}` if `asksReason`, and gives back the
- * words that report what happened.
+ * A button that opens the question. `send` takes `{reason}` if `asksReason`, which may be the
+ * field's label, and gives back the words that report what happened.
  */
 export function decision(label, { question, consequence, asksReason, primary, send }) {
   function open() {
@@ -32,7 +34,7 @@ export function decision(label, { question, consequence, asksReason, primary, se
       { onsubmit },
       h("h2", {}, question),
       h("p", {}, consequence),
-      asksReason && field("Reason, for the audit log", reason),
+      asksReason && field(asksReason === true ? AUDITED : asksReason, reason),
       outcome,
       h("div", { class: "buttons" }, cancel, confirm),
     );

@@ -4,7 +4,8 @@ import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count } from "../core/format.js";
 import { moment } from "../core/periods.js";
-import { note } from "../core/widgets.js";
+import { note, warning } from "../core/widgets.js";
+import { erratumNotice, inputNotices } from "../reading/cautions.js";
 import { measures } from "../reading/columns.js";
 import { headline } from "../reading/headline.js";
 import { lastMonths, modelNotes } from "../reading/summary.js";
@@ -26,6 +27,9 @@ async function pendingCard(index) {
   const rows = draft.observations;
   const content = [
     rows.length > 0 && h("p", { class: "quote" }, headline(index, rows.at(-1), draft.details)),
+    draft.erratum && erratumNotice(draft.erratum),
+    draft.remarks.doubts.map(({ reason }) => warning(`${reason}.`)),
+    inputNotices(index, draft.remarks, !index.latest_vintage),
     modelNotes(draft.details),
     rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
     note(terms(draft)),

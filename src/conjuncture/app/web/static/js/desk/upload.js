@@ -87,6 +87,7 @@ function previewCard({ releases, holds }, store, cancel) {
     receipts.length > MOST_RELEASES &&
       note(`These are the last ${MOST_RELEASES} of ${receipts.length} releases.`),
     receipts.flatMap((receipt) => receipt.suspicions).map((reason) => warning(`${reason}.`)),
+    receipts.map((receipt) => receipt.note && warning(`${receipt.note}.`)),
     held.length > 0 &&
       warning(`Once stored, it will hold ${listed(held)} until someone accepts or withdraws it.`),
     receipts.slice(-MOST_RELEASES).map(changes),

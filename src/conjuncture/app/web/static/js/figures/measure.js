@@ -10,12 +10,16 @@ import { isForecast, isProbability } from "../reading/columns.js";
 
 /** Beyond this many months, bars are too thin to read. */
 const MOST_BARS = 60;
+const CORRECTED = { key: "corrected", label: "Corrected", colour: ORANGE, mark: "dots" };
 
 export const colourOf = (column) => (isProbability(column) ? RED : BLUE);
 
 /** The history, under the newest value. */
 export function measureChart(report, column, options = {}) {
-  const rows = report.recent();
+  const rows = report
+    .recent()
+    .map((row) => ({ ...row, corrected: report.corrected[row.period]?.[column.name] }));
+  const corrections = rows.some((row) => row.corrected != null) ? [CORRECTED] : [];
   const asBars = column.name === "growth" && rows.length <= MOST_BARS;
   const mark = isProbability(column) ? "area" : asBars ? "bar" : "line";
   return timeline({
@@ -26,7 +30,10 @@ export function measureChart(report, column, options = {}) {
     lead: newest(report.rows, column),
     rows,
     unit: column.unit,
-    series: [{ key: column.name, label: column.label, colour: colourOf(column), mark }],
+    series: [
+      { key: column.name, label: column.label, colour: colourOf(column), mark },
+      ...corrections,
+    ],
     band: isForecast(column) ? column.band : null,
     shading: report.shading,
     ...options,

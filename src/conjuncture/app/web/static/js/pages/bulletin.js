@@ -8,6 +8,7 @@ import { hasContributions, newestContributions } from "../figures/contributions.
 import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
+import { cautions } from "../reading/cautions.js";
 import { headline } from "../reading/headline.js";
 import { about, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
 
@@ -41,6 +42,7 @@ export async function bulletin({ report }) {
         h("span", {}, `Bulletin ${vintage.number} · ${long(vintage.as_of)}`),
       ),
       heading(headline(index, last, vintage.details), standing(report)),
+      cautions(report),
       isQuarterly ? await forecasts(report) : readings(report),
       section("Data used", dataUsed(report)),
       modelNotes(vintage.details),

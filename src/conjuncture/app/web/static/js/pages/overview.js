@@ -8,6 +8,7 @@ import { columns, facts, heading, later, row, section } from "../core/widgets.js
 import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
+import { cautions } from "../reading/cautions.js";
 import { headline } from "../reading/headline.js";
 import { about, dataUsed, lastMonths, modelNotes, nextRun, standing } from "../reading/summary.js";
 
@@ -22,6 +23,7 @@ export async function overview({ report, indexes }) {
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage);
   return [
     heading(headline(index, last, vintage.details), standing(report)),
+    cautions(report),
     row(dates(report), !isQuarterly && spanPicker()),
     isQuarterly
       ? aheadChart(report, await loadOutcomes(report))

@@ -5,6 +5,7 @@ import { h } from "../core/dom.js";
 import { moment } from "../core/periods.js";
 import { empty, heading, section, table, tag } from "../core/widgets.js";
 import { draftCards } from "../desk/drafts.js";
+import { erratumCards } from "../desk/errata.js";
 import { holdCards } from "../desk/holds.js";
 import { jobsTable, loadJobs } from "../desk/jobs.js";
 import { uploadForm } from "../desk/upload.js";
@@ -14,12 +15,13 @@ const RECENT = 8;
 export async function releases({ indexes, me }) {
   // First, so that whatever a finished job made is in what follows.
   const jobs = await loadJobs();
-  const [holds, drafts, recent] = await Promise.all([
+  const [holds, drafts, errata, recent] = await Promise.all([
     holdCards(indexes),
     draftCards(indexes),
+    erratumCards(indexes),
     api.get("v1/releases", { limit: RECENT }),
   ]);
-  const waiting = [...holds, ...drafts];
+  const waiting = [...holds, ...drafts, ...errata];
   return [
     heading(
       "Releases",

@@ -20,16 +20,19 @@ export class Report {
   static async load(index, number) {
     const get = (route, query) => api.get(api.indexPath(index.id, route), query);
     const dated = has(index, "recession_probability") || has(index, "growth");
-    const [vintage, { observations }, chronology] = await Promise.all([
+    const [vintage, { observations }, chronology, { errata }] = await Promise.all([
       get(`vintages/${number}`),
       get("observations", { vintage: number, detail: true }),
       dated ? get("chronology", { vintage: number }) : null,
+      get("errata", { vintage: number }),
     ]);
-    return new Report(index, vintage, observations, chronology);
+    return new Report(index, vintage, observations, chronology, errata);
   }
 
-  constructor(index, vintage, rows, chronology) {
-    Object.assign(this, { index, vintage, rows });
+  constructor(index, vintage, rows, chronology, errata) {
+    Object.assign(this, { index, vintage, rows, errata });
+    /** By month: what would have frozen had the inputs been right. */
+    this.corrected = Object.assign({}, ...errata.map((erratum) => erratum.corrected));
     this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };
     this.last = rows.at(-1);
     // The columns are those of today's definition, and an older vintage may lack some.

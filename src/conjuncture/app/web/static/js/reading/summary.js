@@ -56,7 +56,12 @@ export const about = ({ index, vintage }) =>
 export function lastMonths(measures, rows) {
   const shown = measures.slice(0, MOST_COLUMNS);
   const line = (row) => [
-    [short(row.period), " ", row.status === "provisional" && tag("provisional")],
+    [
+      short(row.period),
+      " ",
+      row.status === "provisional" && tag("provisional"),
+      row.erratum && tag("erratum"),
+    ],
     ...shown.map((column) => amount(row[column.name], column.unit)),
   ];
   return table(

@@ -1,0 +1,33 @@
+// Frozen months whose input has since been withdrawn or corrected.
+
+import * as api from "../core/api.js";
+import { long } from "../core/periods.js";
+import { note } from "../core/widgets.js";
+import { card, decision } from "./decision.js";
+
+export async function erratumCards(indexes) {
+  const cards = await Promise.all(
+    indexes.map(async (index) => {
+      const { due } = await api.get(api.indexPath(index.id, "errata", "due"));
+      return d3.groups(due, (one) => one.period).map((group) => erratumCard(index, ...group));
+    }),
+  );
+  return cards.flat();
+}
+
+function erratumCard(index, period, due) {
+  const issue = decision("Issue an erratum", {
+    question: `Issue an erratum for ${long(period)}?`,
+    consequence:
+      "The frozen values stay. Readers will see your reason, and what would have frozen had the " +
+      "input been right. It cannot be taken back.",
+    asksReason: "Reason, for the public",
+    async send({ reason }) {
+      const path = api.indexPath(index.id, "errata");
+      const { vintage, draft } = await api.post(path, {}, { period, reason });
+      return `The erratum ${vintage ? `is in vintage ${vintage}` : `waits in draft ${draft}`}.`;
+    },
+  });
+  const content = due.map(({ reason }) => note(`${long(period)} froze on ${reason}.`));
+  return card(`An erratum may be due · ${index.title}`, content, issue);
+}

@@ -1,0 +1,43 @@
+// What a reader must know about a vintage's inputs: errata, and series that are stale or missing.
+
+import { h } from "../core/dom.js";
+import { listed } from "../core/format.js";
+import { long } from "../core/periods.js";
+import { warning } from "../core/widgets.js";
+import { seriesTitle } from "./columns.js";
+
+const RECENT_MONTHS = 3;
+
+export const cautions = ({ index, vintage, errata }) => [
+  errata.map(erratumNotice),
+  inputNotices(index, vintage.remarks, vintage.number === 1),
+];
+
+export function erratumNotice({ number, reason, corrected, link }) {
+  const months = Object.keys(corrected).sort().map(long);
+  const span = months.length > 1 ? `${months[0]} to ${months.at(-1)}` : months[0];
+  const step = link.factors.level && d3.format("+.2p")(link.factors.level - 1);
+  return warning(
+    h("b", {}, `Erratum ${number}, for ${span}. `),
+    `${reason.replace(/\.$/, "")}. The frozen values stay as they were published.`,
+    step && ` The level returns to the corrected path in ${long(link.period)}, by a step of ${step}.`,
+  );
+}
+
+/** A first vintage's back history lacks every series that began late, which is no news. */
+export function inputNotices(index, remarks, isFirst) {
+  if (!remarks) return null;
+  const title = (series) => seriesTitle(index, series);
+  const lacked = isFirst ? [] : Object.entries(remarks.lacked).slice(-RECENT_MONTHS);
+  return [
+    remarks.stale.map(({ series, last_period, due }) =>
+      warning(
+        h("b", {}, "Stale. "),
+        `${title(series)} ends in ${long(last_period)}. Its next value was due in ${long(due)}.`,
+      ),
+    ),
+    lacked.map(([month, names]) =>
+      warning(`${long(month)} froze without ${listed(names.map(title))}.`),
+    ),
+  ];
+}
