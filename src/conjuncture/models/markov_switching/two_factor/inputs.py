@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.markov_switching import changes
@@ -10,6 +11,8 @@ from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.two_factor import outliers, quarterly
 from conjuncture.models.preparation import panel, scaling, seasonal
 from conjuncture.models.preparation.panel import Panel
+
+Flags = NDArray[np.bool_]
 
 _TREND_HALF_LIFE = 120
 _NOISE_HALF_LIFE = 24
@@ -49,6 +52,8 @@ class Inputs:
     """What the bounds cut off a shared crash or its rebound, in standard deviations."""
     released: Floats
     """The trickle in which a lone outlier that was never undone reaches the level."""
+    shock: Floats
+    """By month alone: how far beyond the usual the series fell (negative) or rose together."""
     noise: Floats
     """The variance of each series' recent noise, over its usual one."""
 
@@ -69,6 +74,7 @@ class Inputs:
             padded(self.values, np.nan),
             padded(self.excess, 0.0),
             padded(self.released, 0.0),
+            np.pad(self.shock, (0, months)),
             padded(self.noise, self.noise[-1]),
         )
 
@@ -100,12 +106,12 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
     drift = _slow_mean(bounded, monthly, _TREND_HALF_LIFE)
     steps = _squared_steps(bounded, monthly) / calibration.roughness
     noise = np.maximum(1 + _slow_mean(steps - 1, monthly, _NOISE_HALF_LIFE), _CALMEST)
-    values, excess, released = _bound(standardised - drift, np.sqrt(np.maximum(noise, 1)), monthly)
+    bounds = _bound(standardised - drift, np.sqrt(np.maximum(noise, 1)), monthly)
     trend = calibration.location + calibration.scale * drift
-    return Inputs(moves.start, moves.values, trend, values, excess, released, noise)
+    return Inputs(moves.start, moves.values, trend, *bounds, noise)
 
 
-def is_monthly(settings: Settings) -> np.ndarray:
+def is_monthly(settings: Settings) -> Flags:
     return np.array([member.frequency == "monthly" for member in settings.members])
 
 
@@ -136,7 +142,7 @@ def _require_sample(settings: Settings, moves: Panel) -> None:
     changes.require_overlap(Panel(moves.start, settings.names, covered[:, : len(settings.names)]))
 
 
-def _slow_mean(values: Floats, monthly: np.ndarray, half_life: float) -> Floats:
+def _slow_mean(values: Floats, monthly: Flags, half_life: float) -> Floats:
     """Each column's exponential mean of the periods before."""
     means = np.zeros_like(values)
     for chosen, months in ((monthly, 1), (~monthly, 3)):
@@ -147,28 +153,29 @@ def _slow_mean(values: Floats, monthly: np.ndarray, half_life: float) -> Floats:
     return means
 
 
-def _squared_steps(values: Floats, monthly: np.ndarray) -> Floats:
+def _squared_steps(values: Floats, monthly: Flags) -> Floats:
     """They measure noise, since the cycle moves little from one period to the next."""
     padded = np.vstack([np.full((3, values.shape[1]), np.nan), values])
     return np.asarray((values - np.where(monthly, padded[2:-1], padded[:-3])) ** 2)
 
 
-def _bound(deviations: Floats, unit: Floats, monthly: np.ndarray) -> tuple[Floats, Floats, Floats]:
-    """The values, the excess and what is released. Bounds are multiples of `unit`."""
+def _bound(
+    deviations: Floats, unit: Floats, monthly: Flags
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The values, the excess, what is released, and the shock. Bounds are multiples of `unit`."""
     relative = deviations / unit
     # A quarter is borne out by any of its months, so the months judge only each other.
-    limit = np.full(relative.shape, np.inf)
-    judges = monthly if monthly.sum() > 1 else np.ones_like(monthly)
-    limit[:, monthly] = outliers.limits(relative[:, judges])[:, monthly[judges]]
+    falls, rises = outliers.shared(relative[:, monthly] if monthly.sum() > 1 else relative)
+    limit = np.where(monthly, outliers.limits(relative, falls, rises), np.inf)
     values = unit * scaling.bounded(outliers.evidence(relative, limit), _BOUND)
     beyond = np.nan_to_num(deviations - values)
     room = np.where(limit > outliers.CLIP, unit * limit - np.abs(np.nan_to_num(values)), 0.0)
     excess, released = np.zeros((2, *beyond.shape))
     outliers.admit(np.ascontiguousarray(beyond), np.ascontiguousarray(room), excess, released)
-    return values, excess, released
+    return values, excess, released, rises - falls
 
 
-def _independence(bounded: Floats, monthly: np.ndarray) -> Floats:
+def _independence(bounded: Floats, monthly: Flags) -> Floats:
     """Series that repeat each other, such as the parts of one total, share one voice."""
     values = bounded[:, monthly]
     seen = ~np.isnan(values)

@@ -16,23 +16,29 @@ _RELEASE = 0.1
 _MEMORY = 0.5 ** (1 / 24)
 
 
-def limits(standardised: Floats) -> Floats:
-    """How far each value is believed, given how far a third of the others went the same way."""
+def shared(standardised: Floats) -> tuple[Floats, Floats]:
+    """By month: how far beyond the usual a third of the series fell, and rose. One is not enough."""
     present = (~np.isnan(standardised)).sum(axis=1)
-    filled = np.nan_to_num(standardised)
-    rank = np.minimum(np.maximum((present + 1) // 3, 1), filled.shape[1] - 1)[:, None]
-    # A value beyond the limit is among the largest, so counting it shifts the rank by one.
-    ordered = np.sort(filled, axis=1)
-    falls = -np.take_along_axis(ordered, rank, axis=1)
-    rises = np.take_along_axis(ordered[:, ::-1], rank, axis=1)
-    support = np.where(filled < 0, falls, rises)
-    return np.asarray(CLIP + _LEVERAGE * np.maximum(support - _UNUSUAL, 0))
+    ordered = np.sort(np.nan_to_num(standardised), axis=1)
+    rank = np.minimum(np.maximum((present + 1) // 3, 1), ordered.shape[1] - 1)
+    months = np.arange(len(ordered))
+    falls, rises = -ordered[months, rank], ordered[months, -1 - rank]
+    return np.maximum(falls - _UNUSUAL, 0), np.maximum(rises - _UNUSUAL, 0)
+
+
+def limits(standardised: Floats, falls: Floats, rises: Floats) -> Floats:
+    """How far each value is believed, given how far the others went the same way."""
+    return CLIP + _LEVERAGE * np.where(standardised < 0, falls[:, None], rises[:, None])
 
 
 def evidence(standardised: Floats, limit: Floats) -> Floats:
-    """What the filter reads. A shared crash is clipped, and a lone outlier fades to nothing."""
+    """What the filter reads. A shared crash is clipped, and a lone outlier fades to nothing.
+
+    The first series to report a month has nobody to contradict it, and is only clipped.
+    """
     size = np.abs(standardised)
-    kept = np.minimum(size, CLIP * np.clip(2 - size / limit, 0, 1))
+    alone = (~np.isnan(standardised)).sum(axis=1, keepdims=True) == 1
+    kept = np.minimum(size, CLIP * np.where(alone, 1.0, np.clip(2 - size / limit, 0, 1)))
     return np.asarray(np.sign(standardised) * kept)
 
 

@@ -24,6 +24,8 @@ class Chain:
     """`[i, j]`: the probability of regime j after regime i."""
     intercepts: Floats
     """`[t, i, j]`: of the lasting factor's equation, in regime j after regime i."""
+    evidence: Floats
+    """`[t, j]`: the log-likelihood of what is known of a month beside the equations."""
 
     @property
     def ergodic(self) -> Floats:
@@ -58,7 +60,7 @@ def smooth(equations: Equations, chain: Chain) -> Smoothed:
     gains, variances = _gains(equations)
     log_likelihood = _filter(
         equations.design, equations.response, gains, variances, chain.transition,
-        chain.intercepts, targets, start, branches, innovations,
+        chain.intercepts, chain.evidence, targets, start, branches, innovations,
     )  # fmt: skip
     _look_back(targets, branches)
     pairs = branches.reshape(months, regimes, AGES, regimes).sum(axis=2)
@@ -119,6 +121,7 @@ def _filter(
     variances: Floats,
     transition: Floats,
     intercepts: Floats,
+    evidence: Floats,
     targets: np.ndarray,
     weights: Floats,
     branches: Floats,
@@ -167,6 +170,7 @@ def _filter(
             for j in range(regimes):
                 shift = intercepts[t, s // AGES, j]
                 branches[t, s, j] = squares[s] + shift * (2 * crosses[s] + shift * squares[states])
+                branches[t, s, j] -= 2 * evidence[t, j]
                 least = min(least, branches[t, s, j])
         for s in range(states):
             for j in range(regimes):
