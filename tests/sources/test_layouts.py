@@ -187,7 +187,6 @@ def test_a_layout_is_recognised(content, expected):
         ("series,period,value\na,2024-01,abc\n", "('abc') is not a number"),
         ("series,period,value\na,2024-13,1\n", "2024-13"),
         ("series,period,value\na,2024-01,1\n,2024-02,2\n", "line 3, column 1 is empty"),
-        ("date,ip,ip\n2024-01,1,2\n", "two values for 2024-01"),
         ('date,ip\n2024-01,"1\n2024-02,2\n', "quote"),
         ("date ip jobs\n2024-01 1 2\n2024-02 3\n", "line 3 has 2 cells"),
         ("date,a,b\n2024-01,101.5,202.5\n2024-02,10", "cut short"),

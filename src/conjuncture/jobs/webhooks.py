@@ -28,6 +28,8 @@ def deliver(name: str, hook: Webhook, notice: Json) -> Json:
     """Errors leave the address out, because it may itself be a secret."""
     import httpx
 
+    from conjuncture.sources import network
+
     body, sent_at = orjson.dumps(notice["body"]), int(time.time())
     signed = f"{notice['id']}.{sent_at}.".encode() + body
     signature = hmac.digest(secret(name, hook), signed, hashlib.sha256)
@@ -38,12 +40,15 @@ def deliver(name: str, hook: Webhook, notice: Json) -> Json:
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
     try:
-        with httpx.stream(
-            "POST", str(hook.url), content=body, headers=headers, timeout=10
-        ) as reply:
+        with (
+            network.client(timeout=10) as http,
+            http.stream("POST", str(hook.url), content=body, headers=headers) as reply,
+        ):
             status = reply.status_code
     except httpx.HTTPError as error:
         raise UnavailableError(f"the webhook {name!r} failed: {type(error).__name__}") from None
+    except UnavailableError as error:
+        raise UnavailableError(f"the webhook {name!r} failed: {error}") from None
     if not 200 <= status < 300:
         raise UnavailableError(f"the webhook {name!r} answered with status {status}")
     return {"status": status}

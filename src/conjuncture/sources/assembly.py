@@ -1,26 +1,21 @@
 """Putting the pieces from all tables of a file together as releases."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Release, Series, SeriesKey
-from conjuncture.core.validation import suggestion
+from conjuncture.sources import qualifying
 from conjuncture.sources.context import Piece, ReadContext
-from conjuncture.sources.tables import naming
+from conjuncture.sources.tables import frequency
 
 _UNDATED = datetime.max.replace(tzinfo=UTC)
 
 
 def releases(pieces: list[Piece], context: ReadContext) -> list[Release]:
     """One release for each date, oldest first. One without a date comes last."""
-    if not pieces:
-        raise InputError(_why_nothing(context))
-    pieces = _renamed(_told_apart(pieces), context)
     dated: dict[datetime | None, dict[SeriesKey, list[Piece]]] = defaultdict(dict)
     for piece in pieces:
         dated[piece.released_at].setdefault(piece.series.key, []).append(piece)
@@ -37,67 +32,6 @@ def releases(pieces: list[Piece], context: ReadContext) -> list[Release]:
     return found
 
 
-def _why_nothing(context: ReadContext) -> str:
-    names = list(context.tally.passed_over)
-    if not names:
-        return "no observations: every value is missing"
-    first = context.options.select[0]
-    hint = suggestion(first, names[:2000])
-    return f"select={first} matches no series{hint}. The file has {_listed(names)}"
-
-
-def _listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - 5:,} more" if len(distinct) > 5 else ""
-    return ", ".join(map(repr, distinct[:5])) + more
-
-
-def _named(piece: Piece, name: str) -> Piece:
-    if name == piece.series.key.name:
-        return piece
-    key = piece.series.key._replace(name=name)
-    return replace(piece, series=replace(piece.series, key=key))
-
-
-def _told_apart(pieces: list[Piece]) -> list[Piece]:
-    """Where sheets or captions give one name different values, they become part of the name."""
-    groups = defaultdict(list)
-    for piece in pieces:
-        groups[piece.origin, piece.released_at, piece.series.key].append(piece)
-    by_sheet, by_caption = set(), set()
-    for (origin, _, key), group in groups.items():
-        if len(group) > 1 and _overlaid(group, "first")[1]:
-            sheets = {piece.sheet for piece in group}
-            if len(sheets) > 1:
-                by_sheet.add((origin, key))
-            if len({(piece.sheet, piece.caption) for piece in group}) > len(sheets):
-                by_caption.add((origin, key))
-
-    def qualified(piece: Piece) -> Piece:
-        identity = piece.origin, piece.series.key
-        prefix = [piece.sheet * (identity in by_sheet), piece.caption * (identity in by_caption)]
-        return _named(piece, naming.joined([*prefix, identity[1].name])) if any(prefix) else piece
-
-    return [qualified(piece) for piece in pieces]
-
-
-def _renamed(pieces: list[Piece], context: ReadContext) -> list[Piece]:
-    names = dict.fromkeys(piece.series.key.name for piece in pieces)
-    if context.options.name is None:
-        wanted = {naming.cleaned(old): new for old, new in context.options.rename.items()}
-    elif len(names) == 1:
-        wanted = dict.fromkeys(names, context.options.name)
-    else:
-        raise InputError(
-            f"name={context.options.name} needs a single series, but there are {_listed(names)}. "
-            "Choose one with select=NAME, or set rename.OLD=NEW"
-        )
-    new_names = {name: naming.cleaned(wanted.get(name, name)) for name in names}
-    if "" in new_names.values():
-        raise InputError("a series cannot be given an empty name")
-    return [_named(piece, new_names[piece.series.key.name]) for piece in pieces]
-
-
 def _merged(group: list[Piece], context: ReadContext) -> Series:
     if len(group) == 1:
         return group[0].series
@@ -109,9 +43,25 @@ def _merged(group: list[Piece], context: ReadContext) -> Series:
         raise InputError(
             f"{series.key.name!r} has two values for {series.label(period)}: in "
             f"{_whereabouts(earlier, context)} and in {_whereabouts(later, context)}. "
-            "Remove one, or set duplicates=first or duplicates=last"
+            + frequency.remedy(revised=not qualifying.are_distinct(group))
         )
+    if clash and len({piece.origin for piece in group}) == 1 and qualifying.are_distinct(group):
+        _check_no_mixing(group, series, context)
     return series
+
+
+def _check_no_mixing(group: list[Piece], merged: Series, context: ReadContext) -> None:
+    """`duplicates` may choose among distinct series, but not fill one's gaps from another."""
+    option = context.options.duplicates
+    kept = group[-1 if option == "last" else 0].series
+    own, total = (np.count_nonzero(~np.isnan(series.values)) for series in (kept, merged))
+    fault = f"{merged.key.name!r} stands for several series"
+    if own < total < 2 * own:
+        raise InputError(
+            f"{fault}, which duplicates={option} would mix. Leave that option out, and each gets "
+            "a name of its own"
+        )
+    context.warn(f"{fault}. Without duplicates={option}, each gets a name of its own")
 
 
 def _whereabouts(piece: Piece, context: ReadContext) -> str:

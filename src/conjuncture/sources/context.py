@@ -1,13 +1,14 @@
 """What the stages of one reading share: its options, its allowance, and what they hand back."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Self
 
 from conjuncture.core.errors import LimitError
 from conjuncture.core.series import Series
-from conjuncture.sources.options import ReadLimits, ReadOptions
+from conjuncture.sources.options import ReadLimits, ReadOptions, matches
 from conjuncture.sources.tables import naming
 
 
@@ -22,6 +23,21 @@ class Piece:
     """The text that its part of the table stood under."""
     place: str
     origin: str
+    marks: tuple[str, ...]
+    """What may tell it from others of its name, from its row's remark to its file in a zip."""
+    has_namesake: bool
+    """Whether a column beside it has the same heading."""
+    is_numbered: bool = False
+    """Whether only its place among those of its name tells it from them."""
+
+    @property
+    def name(self) -> str:
+        return self.series.key.name
+
+    def named(self, name: str) -> Self:
+        if name == self.name:
+            return self
+        return replace(self, series=replace(self.series, key=self.series.key._replace(name=name)))
 
 
 @dataclass
@@ -33,6 +49,9 @@ class Tally:
     members: int = 0
     passed_over: dict[str, None] = field(default_factory=dict)
     """Names of the series that were not selected, in order."""
+    matched: set[str] = field(default_factory=set)
+    """The patterns of `select` that have found a series."""
+    warnings: dict[str, None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,17 +68,27 @@ class ReadContext:
         name = re.split(r"[/\\]", self.origin)[-1]
         return naming.cleaned(re.sub(r"(\.[A-Za-z]{2,4})?(\.gz)?$", "", name, count=1)) or "value"
 
+    @cached_property
+    def member(self) -> str:
+        """The file's name with its folders in a zip, but without extension."""
+        return naming.cleaned(re.sub(r"\.[A-Za-z]{2,4}$", "", self.origin))
+
     def chosen(self, name: str, sheet: str, caption: str) -> str | None:
         """The name under which a series is selected, with its sheet or caption or not, or None."""
         if not self.options.select:
             return name
+        found = None
         for prefix in ((), (sheet,), (caption,), (sheet, caption)):
             spelling = naming.joined([*prefix, name])
-            for pattern in self.options.select:
-                if fnmatchcase(spelling, re.sub(r"[\[?]", r"[\g<0>]", pattern)):
-                    return spelling
-        self.tally.passed_over[name] = None
-        return None
+            if fitting := [one for one in self.options.select if matches(one, spelling)]:
+                self.tally.matched.update(fitting)
+                found = found or spelling
+        if found is None:
+            self.tally.passed_over[name] = None
+        return found
+
+    def warn(self, message: str) -> None:
+        self.tally.warnings[message] = None
 
     def spend(self, values: int) -> None:
         self.tally.values += values

@@ -1,8 +1,10 @@
 """What a user can say about a file, and how large a file may be."""
 
 import codecs
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import Any, Literal, Self
 
 from pydantic import field_validator
@@ -15,6 +17,11 @@ Decimal = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Aggregate = Literal["mean", "sum", "first", "last"]
 Layout = Literal["series-in-columns", "series-in-rows"]
+
+
+def matches(pattern: str, name: str) -> bool:
+    """Whether a name fits a pattern of `select` or `rename`, in which only `*` is special."""
+    return fnmatchcase(name, re.sub(r"[\[?]", r"[\g<0>]", pattern))
 
 
 class ReadOptions(Strict):
@@ -41,7 +48,7 @@ class ReadOptions(Strict):
     missing: tuple[str, ...] = ()
     """Further cell texts that mean "no value", such as `-999`."""
     duplicates: Literal["first", "last"] | None = None
-    """Which value to keep where a series has two for one period."""
+    """Which value to keep where one series has two for a period."""
     frequency: Frequency | None = None
     """Read only this frequency, and take dates as periods of it."""
     aggregate: Aggregate | None = None
@@ -51,7 +58,7 @@ class ReadOptions(Strict):
     select: tuple[str, ...] = ()
     """Read only these series, named as in the file. `*` stands for any text."""
     rename: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
-    """From a series' name in the file to its name here."""
+    """From a series' name in the file to its name here. `*` stands for any text."""
     name: str | None = None
     """The name for the one series that the file, or the selection, holds."""
 

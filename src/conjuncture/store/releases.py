@@ -51,6 +51,13 @@ def with_digest(db: sa.Connection, digest: str) -> dict[datetime | None, tuple[i
     return {row.stated_at: (row.id, row.released_at) for row in db.execute(query.order_by("id"))}
 
 
+def last_from_file(db: sa.Connection, sha256: str) -> datetime | None:
+    """The date of the latest release that was read from these bytes."""
+    query = sa.select(sa.func.max(releases.c.released_at)).filter_by(sha256=sha256)
+    moment: datetime | None = db.scalar(query)
+    return moment
+
+
 def digests(db: sa.Connection) -> dict[int, str]:
     return {row.id: row.digest for row in db.execute(sa.select(*releases.c["id", "digest"]))}
 

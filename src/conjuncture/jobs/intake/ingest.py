@@ -65,6 +65,8 @@ class Ingested:
     jobs: list[int]
     """The publications that it set off."""
     dry_run: bool = False
+    warnings: list[str] = field(default_factory=list)
+    """What the reader left out, and names that may not last."""
 
 
 def store(
@@ -88,7 +90,8 @@ def store(
     held = [hold for hold in holds.everywhere(db, intake.ledger) if hold.release in stored]
     for hold in held:
         webhooks.announce(db, config, "release.held", vars(hold))
-    return Ingested(receipts, held, intake.wake_indexes())
+    warnings = [warning for file in inputs for warning in file.warnings]
+    return Ingested(receipts, held, intake.wake_indexes(), warnings=warnings)
 
 
 def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
@@ -97,7 +100,7 @@ def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], acto
         outcome = store(db, config, inputs, actor)
         trial.rollback()
     receipts = [r if r.status == "duplicate" else replace(r, id=None) for r in outcome.releases]
-    return Ingested(receipts, outcome.holds, [], dry_run=True)
+    return Ingested(receipts, outcome.holds, [], dry_run=True, warnings=outcome.warnings)
 
 
 class _Intake:

@@ -1,5 +1,6 @@
 """Reading a file with the options that the operator has saved for its source."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,6 +13,8 @@ from conjuncture.jobs.config import Config
 from conjuncture.sources import reading
 from conjuncture.sources.options import NO_OPTIONS
 
+logger = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class InputFile:
@@ -21,6 +24,8 @@ class InputFile:
     content: bytes
     releases: Sequence[Release]
     source: str | None = None
+    warnings: Sequence[str] = ()
+    """What the reader left out, and names that may not last. They have been logged too."""
 
     @classmethod
     def read(
@@ -38,12 +43,15 @@ class InputFile:
         matching = (n for n, s in config.source.items() if s.files and fnmatch(name, s.files))
         source = source or next(matching, None)
         options = config.named_source(source).read if source else NO_OPTIONS
-        found = reading.read(name, content, options.updated(settings), config.limits.for_reading())
+        limits, warnings = config.limits.for_reading(), list[str]()
+        found = reading.read(name, content, options.updated(settings), limits, warnings.append)
+        for warning in warnings:
+            logger.warning("Warning: %s", warning)
         if released_at is not None:
             if len({release.released_at for release in found} - {None}) > 1:
                 raise InputError(f"{name} has release dates of its own: leave released-at out")
             found = [replace(release, released_at=released_at) for release in found]
-        return cls(name, content, found, source)
+        return cls(name, content, found, source, warnings)
 
 
 def require_size(config: Config, name: str, size: int) -> None:

@@ -1,7 +1,10 @@
 """Polling the operator's feeds, and telling how each source stands."""
 
+import hashlib
+import logging
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 
@@ -13,6 +16,8 @@ from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.jobs.service import Service
 from conjuncture.sources import feeds as connectors
 from conjuncture.store import database, feeds, releases, timers
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,30 +45,56 @@ def poll(service: Service, name: str, actor: str) -> list[ingest.Receipt]:
     with service.transaction() as turn:
         database.lock(turn, f"feed {name}")
         now, record = database.clock(turn), feeds.get(turn, name)
+        stored_date, warn = partial(_stored_date, service), partial(logger.warning, "Warning: %s")
+        steps = connectors.poll(
+            source.feed, record.state, now, source.read, limits, stored_date, warn
+        )
         try:
-            for step in connectors.poll(source.feed, record.state, now, source.read, limits):
-                with service.transaction() as db:
-                    if step.releases:
-                        # Dated, so that a return to earlier values is not taken for a repeat.
-                        dated = [
-                            replace(r, released_at=r.released_at or now) for r in step.releases
-                        ]
-                        file = InputFile(step.name, step.content, dated, name)
-                        receipts += ingest.store(db, service.config, [file], actor).releases
-                    feeds.change(db, name, state=step.state)
-        except ConjunctureError as error:
-            wait = error.retry_after if isinstance(error, connectors.ThrottledError) else None
-            with service.transaction() as db:
-                failure = {"error": str(error), "failures": record.failures + 1}
-                retry_at = now + timedelta(
-                    seconds=wait or min(300 * 2 ** min(record.failures, 9), 21600)
-                )
-                feeds.change(db, name, polled_at=now, retry_at=retry_at, **failure)
+            for step in steps:
+                receipts += _store(service, name, step, now, actor)
+        except Exception as error:
+            _count_failure(service, record, error, now)
             raise
         feeds.change(
             turn, name, polled_at=now, succeeded_at=now, error=None, retry_at=None, failures=0
         )
     return receipts
+
+
+def _stored_date(service: Service, content: bytes) -> datetime | None:
+    with service.transaction() as db:
+        return releases.last_from_file(db, hashlib.sha256(content).hexdigest())
+
+
+def _store(
+    service: Service, name: str, step: connectors.Fetched, now: datetime, actor: str
+) -> list[ingest.Receipt]:
+    with service.transaction() as db:
+        feeds.change(db, name, state=step.state)
+        if not step.releases:
+            return []
+        # Dated, so that a return to earlier values is not taken for a repeat.
+        dated = [replace(r, released_at=r.released_at or now) for r in step.releases]
+        file = InputFile(step.name, step.content, dated, name)
+        return ingest.store(db, service.config, [file], actor).releases
+
+
+def _count_failure(
+    service: Service, record: feeds.FeedRecord, error: Exception, now: datetime
+) -> None:
+    """An unforeseen error counts too, but only by its kind: its text may hold a key."""
+    foreseen = isinstance(error, ConjunctureError)
+    wait = error.retry_after if isinstance(error, connectors.ThrottledError) else None
+    with service.transaction() as db:
+        feeds.change(
+            db,
+            record.source,
+            polled_at=now,
+            retry_at=now
+            + timedelta(seconds=wait or min(300 * 2 ** min(record.failures, 9), 21600)),
+            error=str(error) if foreseen else f"an internal error ({type(error).__name__})",
+            failures=record.failures + 1,
+        )
 
 
 def states(db: sa.Connection, config: Config, now: datetime) -> list[SourceState]:

@@ -1,17 +1,19 @@
 """Remote sources of releases. Importing this package does not import an HTTP client."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 
 from conjuncture.core.series import Json
-from conjuncture.sources.feeds.results import Fetched, ThrottledError
+from conjuncture.sources.feeds.results import Fetched, Reader, ThrottledError
 from conjuncture.sources.feeds.settings import Connection, Feed
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
 
 __all__ = ["Feed", "Fetched", "ThrottledError", "poll"]
+
+_PLACE = ("vintage", "vintages", "next")
+"""How far a feed has come. The rest of its state describes the last file."""
 
 
 def poll(
@@ -20,19 +22,20 @@ def poll(
     now: datetime,
     options: ReadOptions = NO_OPTIONS,
     limits: ReadLimits = DEFAULT_LIMITS,
+    stored_date: Callable[[bytes], datetime | None] = lambda _: None,
+    warn: Callable[[str], None] = lambda _: None,
 ) -> Iterator[Fetched]:
     """What is new since `state`, oldest first. Store each step before asking for the next.
 
     Raises UnavailableError where trying later may help, and InputError where it will not.
     """
     from conjuncture.sources.feeds import client, file, fred, fred_md, sdmx
-    from conjuncture.sources.reading import read
 
-    reader = partial(read, options=options, limits=limits)
+    reader = Reader(options, limits, stored_date, warn)
     query = _digest(feed, options)
     if state.get("query") != query:
         # The same bytes may now read differently, so they must be fetched again.
-        state = {key: state[key] for key in ("vintage", "vintages") if key in state}
+        state = {key: state[key] for key in _PLACE if key in state}
     with client.connected(feed, now) as http:
         if feed.kind == "url":
             steps = file.poll(feed, http, state, reader)

@@ -16,11 +16,15 @@ import httpx
 
 from conjuncture.core.errors import ConjunctureError, InputError, LimitError, UnavailableError
 from conjuncture.core.series import Json
+from conjuncture.sources import network
+from conjuncture.sources.feeds import pacing
 from conjuncture.sources.feeds.results import ThrottledError
 from conjuncture.sources.feeds.settings import Connection
 
 _LONGEST_PAUSE = 30.0
 _LONGEST_RETRY_AFTER = 7 * 86400.0
+_LIMIT_WINDOW = 60.0
+"""How long to stay away after status 429, where the provider does not say."""
 _MOST_REDIRECTS = 5
 _TIMEOUTS_A_DOWNLOAD = 10
 _HIDDEN = "[key]"
@@ -86,10 +90,13 @@ class Client:
         while True:
             asked = None
             try:
-                reply = self._follow(target, headers, address)
+                with pacing.turn(target.netloc.decode(), self._feed.requests_per_minute):
+                    reply = self._follow(target, headers, address)
                 if reply.status < 500 and reply.status not in (408, 429):
                     return reply
                 fault, asked = f"answered {reply.status}", self._retry_after(reply)
+                if asked is None and reply.status == 429 and attempt == self._feed.retries:
+                    asked = _LIMIT_WINDOW
             except httpx.TimeoutException:
                 fault = "timed out"
             except (httpx.HTTPError, httpx.InvalidURL, zlib.error) as error:
@@ -167,7 +174,7 @@ def connected(feed: Connection, now: datetime) -> Iterator[Client]:
         logging.getLogger(name).filters = [*logging.getLogger(name).filters, hide]
     try:
         headers = {"User-Agent": "conjuncture", "Accept-Encoding": "gzip"}
-        with httpx.Client(timeout=feed.timeout_seconds, headers=headers) as http:
+        with network.client(feed.timeout_seconds, headers) as http:
             yield Client(http, feed, key, now)
     except ConjunctureError as error:
         error.args = (_without(key, str(error)),)

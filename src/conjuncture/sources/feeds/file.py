@@ -1,6 +1,7 @@
 """A file at a fixed address."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from urllib.parse import unquote, urlsplit
 
 from conjuncture.core.series import Json
@@ -21,6 +22,10 @@ def if_changed(name: str, reply: Reply, state: Json, reader: Reader) -> Iterator
         if reply.has_data and not reply.memo.items() <= state.items():
             yield Fetched(name, b"", [], reply.memo)
     elif reply.has_data:
-        yield Fetched(name, reply.content, reader(name, reply.content), reply.memo)
+        # A file that changes back to earlier bytes is news. One that is only read anew is not.
+        known = None if "sha256" in state else reader.stored_date(reply.content)
+        found = reader.read(name, reply.content)
+        dated = [replace(release, released_at=release.released_at or known) for release in found]
+        yield Fetched(name, reply.content, dated, reply.memo)
     else:
         raise reply.refusal()

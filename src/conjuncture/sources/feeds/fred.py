@@ -6,41 +6,96 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
-from conjuncture.core.errors import InputError, UnavailableError
+from conjuncture.core.errors import ConjunctureError, InputError, UnavailableError
 from conjuncture.core.series import Json, Release
 from conjuncture.sources.feeds.client import Client
-from conjuncture.sources.feeds.results import Fetched, Reader
+from conjuncture.sources.feeds.results import Fetched, Reader, ThrottledError
 from conjuncture.sources.feeds.settings import FredFeed
 from conjuncture.sources.files import json_tables
+from conjuncture.sources.options import matches
 
 _EARLIEST, _LATEST = "1776-07-04", "9999-12-31"
 _PAGE_SIZES = {"vintage_dates": 10_000, "observations": 100_000}
 _VINTAGES_A_REQUEST = 500
 """FRED allows 2,000. Fewer keep a step's releases small."""
 _MOST_PAGES = 100
+_OUTAGE = 3
+"""So many series in a row without an answer mean that FRED itself is down."""
 
 
 def poll(
     feed: FredFeed, client: Client, state: Json, reader: Reader, now: datetime
 ) -> Iterator[Fetched]:
-    """The vintages after each series' last stored one. A series that is refused blocks no other."""
+    """The vintages after each series' last stored one.
+
+    A series that fails blocks no other. A poll that must stop early leaves word where the next
+    is to start, so that the end of a long list has its turn too.
+    """
+    _check_options(feed, reader)
     seen = dict(state.get("vintages", {}))
-    refusals = []
-    for series in feed.series:
+    first = feed.series.index(state["next"]) if state.get("next") in feed.series else 0
+    queue = feed.series[first:] + feed.series[:first]
+    faults: dict[str, ConjunctureError] = {}
+    unanswered = 0
+    for position, series in enumerate(queue):
         try:
-            dates = _new_dates(feed, client, series, seen.get(series))
-            for start in range(0, len(dates), _VINTAGES_A_REQUEST):
-                batch = dates[start : start + _VINTAGES_A_REQUEST]
-                window = {"realtime_start": batch[0], "realtime_end": batch[-1]}
-                rows = _listed(feed, client, series, "observations", window)
-                content = json.dumps({**window, "observations": rows}).encode()
-                releases = _dated(reader(f"{series}.json", content), now)
-                seen[series] = batch[-1]
+            for content, last in _batches(feed, client, series, seen.get(series)):
+                releases = _dated(_read(series, content, reader), now)
+                seen[series] = last
                 yield Fetched(f"{series}.json", content, releases, {"vintages": dict(seen)})
-        except InputError as error:
-            refusals.append(f"{series}: {error}")
-    if refusals:
-        raise InputError("; ".join(refusals[:5]))
+            unanswered = 0
+        except ThrottledError:
+            # It goes first next time, unless it has just done so.
+            yield _bookmark(seen, queue[(position or 1) % len(queue)])
+            raise
+        except (InputError, UnavailableError) as error:
+            faults[series] = error
+            unanswered = unanswered + 1 if isinstance(error, UnavailableError) else 0
+            if unanswered == _OUTAGE:
+                yield _bookmark(seen, queue[(position + 1) % len(queue)])
+                break
+    if faults:
+        raise _summary(faults)
+
+
+def _bookmark(seen: Json, series: str) -> Fetched:
+    return Fetched(f"{series}.json", b"", [], {"vintages": dict(seen), "next": series})
+
+
+def _summary(faults: dict[str, ConjunctureError]) -> ConjunctureError:
+    passing = any(isinstance(error, UnavailableError) for error in faults.values())
+    shown = [f"{series}: {error}" for series, error in faults.items()][:5]
+    more = [f"and {len(faults) - 5} more"] if len(faults) > 5 else []
+    return (UnavailableError if passing else InputError)("; ".join(shown + more))
+
+
+def _check_options(feed: FredFeed, reader: Reader) -> None:
+    for pattern in (*reader.options.select, *reader.options.rename):
+        if not any(matches(pattern, series) for series in feed.series):
+            raise InputError(f"{pattern!r} under select or rename is none of the feed's series")
+
+
+def _read(series: str, content: bytes, reader: Reader) -> list[Release]:
+    """The options are the whole feed's, but each reply holds one series."""
+    select, rename = reader.options.select, reader.options.rename
+    own = {
+        "select": tuple(pattern for pattern in select if matches(pattern, series)) or select,
+        "rename": {old: new for old, new in rename.items() if matches(old, series)},
+    }
+    options = reader.options.model_copy(update=own)
+    return replace(reader, options=options).read(f"{series}.json", content)
+
+
+def _batches(
+    feed: FredFeed, client: Client, series: str, last: str | None
+) -> Iterator[tuple[bytes, str]]:
+    """The rows of the vintages after `last`, some at a time, with the last date of each batch."""
+    dates = _new_dates(feed, client, series, last)
+    for start in range(0, len(dates), _VINTAGES_A_REQUEST):
+        batch = dates[start : start + _VINTAGES_A_REQUEST]
+        window = {"realtime_start": batch[0], "realtime_end": batch[-1]}
+        rows = _listed(feed, client, series, "observations", window)
+        yield json.dumps({**window, "observations": rows}).encode(), batch[-1]
 
 
 def _new_dates(feed: FredFeed, client: Client, series: str, last: str | None) -> list[str]:

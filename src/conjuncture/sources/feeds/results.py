@@ -2,11 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 
 from conjuncture.core.errors import UnavailableError
 from conjuncture.core.series import Json, Release
+from conjuncture.sources.options import ReadLimits, ReadOptions
 
-Reader = Callable[[str, bytes], list[Release]]
+
+@dataclass(frozen=True)
+class Reader:
+    """How a feed's files become releases."""
+
+    options: ReadOptions
+    limits: ReadLimits
+    stored_date: Callable[[bytes], datetime | None]
+    """The date of the last stored release that came from these bytes."""
+    warn: Callable[[str], None]
+
+    def read(self, name: str, content: bytes) -> list[Release]:
+        from conjuncture.sources.reading import read
+
+        return read(name, content, self.options, self.limits, self.warn)
 
 
 @dataclass(frozen=True)

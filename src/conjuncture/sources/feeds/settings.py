@@ -37,6 +37,8 @@ class Connection(Strict):
     """The pause before the first retry. It doubles each time."""
     max_megabytes: float = Field(256, gt=0)
     """The largest reply, after decompression."""
+    requests_per_minute: float | None = Field(None, ge=1)
+    """The most requests to send, evenly spaced. By default there is no limit."""
 
 
 class Keyed(Connection):
@@ -94,6 +96,8 @@ class FredFeed(Connection):
     """The root of the API."""
     since: Month | None = None
     """Fetch the vintages from this month on. By default all of them."""
+    requests_per_minute: float | None = Field(110, ge=1)
+    """FRED allows 120 a minute, and two a second."""
 
 
 class SdmxFeed(Keyed):

@@ -15,12 +15,9 @@ _MARKS = (
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"PAR1": "a Parquet file",
-    b"<stata_dta>": "a Stata file",
     b"7z\xbc\xaf": "a 7z archive",
     b"Rar!": "a RAR archive",
     b"\x89PNG": "an image",
-    b"CHARSET=": "a PC-Axis file",
-    b"AXIS-VERSION=": "a PC-Axis file",
 }
 _WESTERN = ("áéíóúñü¿¡", "áàâãçéêíóôõú", "àâçéèêëîïôùûœ", "äöüß", "àèéìòù", "åäöæøé")
 _ALPHABETS = (
@@ -39,7 +36,9 @@ _COMMON_LETTERS = {
     "cp1256": "اليمونرتبةعد",
 }
 _OTHER_SCRIPTS = ["cp932", "euc_kr", "gb2312", "big5", *_COMMON_LETTERS]
-_DECLARED = re.compile(rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset)=["']?([\w-]{3,20})""", re.I)
+_DECLARED = re.compile(
+    rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset|CODEPAGE)=["']?([\w-]{3,20})""", re.I
+)
 
 
 def decoded(content: bytes, encoding: str | None) -> str:

@@ -4,17 +4,21 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.sources.context import ReadContext
+from conjuncture.sources.files import fred_md
 from conjuncture.sources.tables import date_cells, numbers
-from conjuncture.sources.tables.table import Table, columns_of
+from conjuncture.sources.tables.table import Table, columns_of, trimmed
 
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 """Of equals the first wins: a comma is the likeliest to stand inside a cell."""
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|,]*(?=[\r\n])', re.IGNORECASE)
 _NATIVE = re.compile(r"series([,;\t|])period\1value\b")
 _WINDOW = 6000
+_OUTLINED = 20_000
+"""The most rows in which indented labels are looked for."""
 
 
 def table(text: str, context: ReadContext) -> Table:
@@ -36,7 +40,25 @@ def table(text: str, context: ReadContext) -> Table:
         for position, cells in enumerate(columns):
             columns[position] = list(map(str.strip, cells))
     _check_last_line(text, delimiter, columns)
-    return Table(columns, _place, point_decimal=delimiter == ",")
+    if columns and len(columns[0]) <= _OUTLINED:
+        _restore_indents(text, delimiter, columns)
+    found = Table(columns, _place, point_decimal=delimiter == ",")
+    if columns and any(map(fred_md.is_header, columns[0][:20])):
+        fred_md.check(found, text.splitlines(), delimiter)
+    return found
+
+
+def _restore_indents(text: str, delimiter: str, columns: list[list[str]]) -> None:
+    """The first pass skips spaces, so as to find a quote that follows them."""
+    marks = (f"{start}{space}" for start in ("\n", delimiter, '"') for space in " \xa0\u3000")
+    if not any(mark in text for mark in marks):
+        return
+    with suppress(csv.Error):
+        rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+        for row, cells in zip(range(len(columns[0])), rows, strict=False):
+            for column, cell in zip(columns[:4], cells, strict=False):
+                if cell[:1].isspace() and cell.strip() == column[row]:
+                    column[row] = trimmed(cell)
 
 
 def _check_last_line(text: str, delimiter: str, columns: list[list[str]]) -> None:

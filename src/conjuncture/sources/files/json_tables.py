@@ -9,7 +9,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion
 from conjuncture.sources.context import ReadContext
-from conjuncture.sources.files import json_records
+from conjuncture.sources.files import json_records, sdmx_json
 from conjuncture.sources.tables.table import NoTableError, Table, cell_of, check_size
 
 _NATIVE = ("series", "period", "value", "released_at")
@@ -19,6 +19,8 @@ def table(text: str, context: ReadContext) -> Table:
     document = parsed(text)
     if isinstance(document, dict):
         _check_reply(document)
+        if sdmx_json.is_message(document):
+            return sdmx_json.table(document, context)
         cube = document.get("dataset", document)
         if isinstance(cube, dict) and {"dimension", "value"} <= cube.keys():
             return _tabulated(_cube_records(cube, context), context)
@@ -42,9 +44,6 @@ def _check_reply(document: Json) -> None:
             raise InputError(
                 f"no observations: this is an error reply, {str(document[key])[:300]!r}"
             )
-    inner = document.get("data")
-    if "dataSets" in document or (isinstance(inner, dict) and "dataSets" in inner):
-        raise InputError("this is SDMX-JSON, which is not read: ask for SDMX-CSV or SDMX-ML")
     if "seriess" in document:
         raise InputError("no observations: this describes a series. Ask for series/observations")
     listed, count = document.get("observations"), document.get("count")

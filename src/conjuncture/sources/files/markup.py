@@ -10,7 +10,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.context import ReadContext
 from conjuncture.sources.files.json_tables import check_page
 from conjuncture.sources.tables import numbers
-from conjuncture.sources.tables.table import Table, check_size, columns_of
+from conjuncture.sources.tables.table import NothingToReadError, Table, check_size, columns_of
 
 _PAGE = re.compile(r"<(?:!doctype html|html|head|body|table|meta|div|h1|title)[\s>]", re.IGNORECASE)
 _NOT_A_DIMENSION = re.compile(
@@ -20,6 +20,7 @@ _NOT_A_DIMENSION = re.compile(
 )
 """Attributes that are common enough to be known without the data structure."""
 _FRED = re.compile(r"<observations\s[^>]*realtime_start=")
+_STRUCTURES = ("Structure", "RegistryInterface", "schema")
 _OWN_NAMES = ("IDBANK", "SERIES_NAME", "SERIES_CODE", "BBK_ID")
 
 
@@ -85,7 +86,7 @@ def _observations(text: str) -> Iterator[list[str]]:
             raise InputError(f"the provider cut the data short: {' '.join(said)[:200]!r}")
     if count == 0:
         reason = f", which says {' '.join(said)[:300]!r}" if any(said) else ""
-        raise InputError(
+        raise (NothingToReadError if root in _STRUCTURES else InputError)(
             f"no observations: this is XML of the kind {root!r:.60}{reason}. "
             "Of XML, only SDMX data and FRED's observations are read"
         )

@@ -9,7 +9,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import date_cells, date_columns, numbers, words
+from conjuncture.sources.tables import counters, date_cells, date_columns, numbers, words
 from conjuncture.sources.tables.date_cells import DateCell, Form
 from conjuncture.sources.tables.table import Column, Table, sample
 
@@ -61,7 +61,7 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
     parsed = [(cell, date_cells.parse(cell)) for cell in cells if cell]
     timed = [(c, s) for c, s in parsed if s and s.form not in (Form.YEAR, Form.LONGER)]
     values = sum(1 for cell, when in parsed if not when and numbers.is_number(cell))
-    doubtful = _mere_numbers(timed, heading, trusted=titled or column == 0)
+    doubtful = _mere_numbers(timed, titled=titled, trusted=titled or column == 0)
     values += sum(cell in doubtful for cell, _ in timed)
     timed = [(cell, when) for cell, when in timed if cell not in doubtful]
     if not timed or values > len(timed) * (1 if titled else 0.5):
@@ -73,6 +73,8 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
         years = _year_column(table, column, has_years=bool(whole))
         if years is None and not any(when and when.year for _, when in parsed):
             return None
+        if not chosen and not _counts_periods(table, column, heading, years):
+            return None
     elif bare and not titled and values > len(timed) / 10:
         return None
     return Candidate(
@@ -82,9 +84,17 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
         rows=len(timed) * (0.7 if bare else 1),
         distinct=len(set(whole)) if 2 * len(whole) >= len(timed) else len(timed),
         coarse=words.folded(heading) in words.QUARTER
-        or all(when.form is Form.QUARTER for _, when in timed),
+        or all(when.form is Form.QUARTER for _, when in timed)
+        or (bare and not titled and not whole and max(when.number for _, when in timed) == 4),
         years=years,
     )
+
+
+def _counts_periods(table: Table, column: int, heading: str, years: int | None) -> bool:
+    cells = table.columns[column]
+    beside = (cells if years is None else table.columns[years])[:200]
+    given = [when.year if (when := date_cells.parse(c.removesuffix(".0"))) else 0 for c in beside]
+    return counters.date_a_column(cells, heading, given, heading_of(beside), turned=table.turned)
 
 
 def heading_of(cells: Column) -> str:
@@ -120,23 +130,17 @@ def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
     return not re.search("[0-9]{2}", "".join(beside))
 
 
-def _mere_numbers(timed: list[tuple[str, DateCell]], heading: str, *, trusted: bool) -> set[str]:
+def _mere_numbers(timed: list[tuple[str, DateCell]], *, titled: bool, trusted: bool) -> set[str]:
     """The cells such as 7, 202403 or 2024.03 that are values, as they do not run like periods."""
     digits = [(cell, when) for cell, when in timed if _DIGITS.fullmatch(cell)]
     counts = [(cell, when.number) for cell, when in digits if not when.year]
     dated = [(cell, when) for cell, when in digits if when.year]
     doubtful = set()
-    if words.folded(heading) not in words.PERIOD and not _cycles([n for _, n in counts[:100]]):
+    if not titled and not counters.cycles([n for _, n in counts[:100]]):
         doubtful |= {cell for cell, _ in counts}
     if not trusted and not _steps_evenly([when for _, when in dated[:100]]):
         doubtful |= {cell for cell, _ in dated}
     return doubtful
-
-
-def _cycles(counts: list[int]) -> bool:
-    """Whether numbers go round from 1 to 12."""
-    onward = sum((later - earlier) % 12 in (0, 1, 11) for earlier, later in pairwise(counts))
-    return len(set(counts)) == 12 and onward > 0.7 * len(counts)
 
 
 def _steps_evenly(found: list[DateCell]) -> bool:

@@ -133,6 +133,8 @@ def _tokenised(text: str) -> DateCell | None:
         return DateCell(Form.SLASHED, text=("." if text.count(".") == 2 else "/").join(digits))
     if shape == "Yn" and len(digits[1]) == 2 and text.isdigit() and numbers[1] == 13:
         return DateCell(Form.LONGER, numbers[0])
+    if shape == "Rn" and text[-1].isalpha() and text.isalnum():
+        return None  # X11A is a code, though IV23 is a quarter.
     counted = [letter for letter in shape if letter in "YnNR"]
     position = counted.index("Y") if "Y" in counted else _short_year(shape, digits)
     if position is None:

@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import DateOrder, ReadOptions
-from conjuncture.sources.tables import date_cells, words
+from conjuncture.sources.tables import counters, date_cells, words
 from conjuncture.sources.tables.date_cells import DateCell, Form
-from conjuncture.sources.tables.table import Table
+from conjuncture.sources.tables.table import Column, Table
 
 Settled = dict[str, DateCell]
 Quote = Callable[[str], str]
@@ -50,7 +50,7 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
     if Form.FRACTION in forms:
         found = _fractions(found)
     if forms & {Form.NUMBERED, Form.ROMAN, Form.FRACTION}:
-        found |= _numbered(found, heading, options)
+        found |= _numbered(found, cells, heading, options, quote)
     if Form.SPAN in forms:
         found |= _spans(found, quote)
     _check_short_years({cell: when for cell, when in found.items() if when.short_year}, quote)
@@ -166,26 +166,47 @@ def _fractions(found: Settled) -> Settled:
     return rest
 
 
-def _numbered(found: Settled, heading: str, options: ReadOptions) -> Settled:
+def _numbered(
+    found: Settled, cells: Column, heading: str, options: ReadOptions, quote: Quote
+) -> Settled:
     """Numbers are months, unless the heading or a count that restarts after 4 says quarters."""
     settled: Settled = {}
     named = set(words.folded(heading).split())
     for form in (Form.NUMBERED, Form.ROMAN):
-        group = _only(found, form)
+        if not (group := _only(found, form)):
+            continue
         seen = {(when.year, when.number) for when in group.values()}
         numbers = {number for _, number in seen}
+        bare = [
+            group[cell].number for cell in cells[:400] if cell in group and not group[cell].year
+        ]
         restarts = any((year + 1, 1) in seen for year, number in seen if number == 4)
         likely = (
             restarts
+            or counters.restarts(bare, 4)
             or form is Form.ROMAN
             or bool(named & words.QUARTER - {"t"})
             or options.frequency == "quarterly"
         )
         monthly = options.frequency == "monthly" or bool(named & words.MONTH)
-        quarterly = max(numbers, default=0) <= 4 and likely and not monthly
+        few = max(numbers, default=0) <= 4
+        if few and not (likely or monthly) and _are_bare(found, heading):
+            raise InputError(
+                f"{quote(next(iter(group)))} may number a month or a quarter. Set "
+                "frequency=monthly or frequency=quarterly"
+            )
+        quarterly = few and likely and not monthly
         meant = Form.QUARTER if quarterly else Form.MONTH
         settled |= {cell: when._replace(form=meant) for cell, when in group.items()}
     return settled
+
+
+def _are_bare(found: Settled, heading: str) -> bool:
+    """Whether single digits are all there is. A month may be written 01, but a quarter is not."""
+    parts = [cell for cell, when in found.items() if when.form not in (Form.YEAR, Form.LONGER)]
+    return all(len(cell) == 1 for cell in parts) and not words.PART_OF_YEAR.search(
+        words.folded(heading)
+    )
 
 
 def _spans(found: Settled, quote: Quote) -> Settled:

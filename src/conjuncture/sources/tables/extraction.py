@@ -21,17 +21,19 @@ from conjuncture.sources.tables import (
     frequency,
     layouts,
     naming,
+    repeats,
     sdmx,
     sections,
+    tidying,
     value_columns,
     vintages,
     words,
 )
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.candidates import Candidate
-from conjuncture.sources.tables.frequency import Observed
+from conjuncture.sources.tables.frequency import EntangledError, Observed
 from conjuncture.sources.tables.roles import Roles, assign
-from conjuncture.sources.tables.table import NoTableError, Table
+from conjuncture.sources.tables.table import NoTableError, NothingToReadError, Table
 from conjuncture.sources.tables.value_columns import CrosswiseError, ValueColumn
 
 _VALUES_A_COLUMN = 500
@@ -40,11 +42,11 @@ _VALUES_A_COLUMN = 500
 
 def extract(table: Table, context: ReadContext) -> list[Piece]:
     """The selected series of a table, or NoTableError if none is monthly or quarterly."""
-    table = sdmx.keyed(table)
+    table = tidying.tidied(sdmx.keyed(table))
     failure: InputError | None = None
     for layout in layouts.likely(table, context.options):
         try:
-            return [piece for part in layout for piece in _side_by_side(part, context)]
+            return _of_parts(layout, context)
         except (NoTableError, CrosswiseError) as error:
             failure = failure or error
             if isinstance(error, _OtherFrequencyError):
@@ -52,8 +54,21 @@ def extract(table: Table, context: ReadContext) -> list[Piece]:
     raise failure or layouts.no_periods(table)
 
 
-class _OtherFrequencyError(NoTableError):
+class _OtherFrequencyError(NothingToReadError):
     """The periods were found, and are of another frequency."""
+
+
+def _of_parts(parts: list[Table], context: ReadContext) -> list[Piece]:
+    """A block of another frequency, such as one of Decembers, is left out as a row would be."""
+    pieces, failures = [], []
+    for part in parts:
+        try:
+            pieces += _side_by_side(part, context)
+        except _OtherFrequencyError as error:
+            failures.append(error)
+    if parts and len(failures) == len(parts):
+        raise failures[0]
+    return pieces
 
 
 def _side_by_side(table: Table, context: ReadContext) -> list[Piece]:
@@ -65,6 +80,7 @@ def _side_by_side(table: Table, context: ReadContext) -> list[Piece]:
     survey = _survey(table, found, context)
     while following := _next_table(table, survey[0], survey[2]):
         cut, next_found = following
+        table = _titled(table, survey[0])
         left = table.between(0, cut)
         pieces += _read(left, *_survey(left, found, context), context)
         table, found = table.between(cut), next_found
@@ -72,7 +88,16 @@ def _side_by_side(table: Table, context: ReadContext) -> list[Piece]:
             survey = _survey(table, found, context)
         except NoTableError:  # The periods were only repeated at the table's far edge.
             return pieces
-    return pieces + _read(table, *survey, context)
+    return pieces + _read(_titled(table, survey[0]), *survey, context)
+
+
+def _titled(table: Table, axis: Axis) -> Table:
+    """A turned table has its titles in the columns before its periods."""
+    if not table.turned:
+        return table
+    above = table.between(0, min(axis.used)).transposed()
+    above = naming.headed(above, range(above.height))
+    return replace(table, caption=above.caption, titles=above.titles)
 
 
 def _survey(table: Table, found: Candidate, context: ReadContext) -> tuple[Axis, list[Ints], Roles]:
@@ -115,16 +140,13 @@ def _read(
 ) -> list[Piece]:
     rows = np.concatenate(runs)
     _check_one_period_a_row(table, axis, roles, rows, context)
-    if table.turned:
-        titles = table.between(0, min(axis.used)).transposed()
-        table = replace(table, caption=naming.caption(titles, range(titles.height)))
     by_name: dict[str, list[ValueColumn]] = {}
     for section in sections.split(table, axis, runs, roles.values, context.options):
         for part in value_columns.of_section(table, axis, roles, section, context):
             by_name.setdefault(part.name, []).append(part)
     dated = rows[axis.units[rows] != axes.Unit.QUARTER]
     step, _ = frequency.step_of(axis.months[dated])
-    pieces = [p for group in by_name.values() for p in _pieces(table, axis, group, step, context)]
+    pieces = _disentangled(table, axis, list(by_name.values()), step, context)
     if by_name and not pieces:
         raise _OtherFrequencyError(_nothing_left(context))
     if words.folded(axis.heading) == words.FRED_MD and (
@@ -158,6 +180,25 @@ def _check_one_period_a_row(
             )
 
 
+def _disentangled(
+    table: Table, axis: Axis, groups: list[list[ValueColumn]], step: int, context: ReadContext
+) -> list[Piece]:
+    """The series of each name. One that stands for several is left out, unless it is asked for."""
+    pieces, entangled = [], []
+    for group in groups:
+        try:
+            pieces += list(_pieces(table, axis, group, step, context))
+        except EntangledError as error:
+            entangled.append(error)
+    asked = context.options.select or context.options.name or table.is_native
+    if entangled and (asked or not pieces):
+        raise entangled[0]
+    if entangled:
+        more = f" with {len(entangled) - 1:,} more like it" if len(entangled) > 1 else ""
+        context.warn(f"a name is left out{more}. {entangled[0]}")
+    return pieces
+
+
 def _pieces(
     table: Table, axis: Axis, group: list[ValueColumn], step: int, context: ReadContext
 ) -> Iterator[Piece]:
@@ -166,13 +207,31 @@ def _pieces(
     together: dict[tuple[str, datetime | None], list[ValueColumn]] = {}
     for part in group:
         together.setdefault((part.caption, part.released_at), []).append(part)
+    bundles = [bundle for parts in together.values() for bundle in _bundles(axis, parts)]
     for plan in frequency.plans(name, whole, step, context.options, literal=table.is_native):
-        for (caption, moment), some in together.items():
-            seen = whole if len(together) == 1 else _observed(table, axis, some)
+        for some in bundles:
+            seen, first = whole if len(bundles) == 1 else _observed(table, axis, some), some[0]
             if series := frequency.series_of(name, seen, plan, context.options):
                 context.spend(len(series.values) + 20)
-                place = table.place(int(some[0].rows[0]), some[0].column)
-                yield Piece(series, moment, table.title, caption, place, context.origin)
+                yield Piece(
+                    series,
+                    first.released_at,
+                    table.title,
+                    first.caption,
+                    table.place(int(first.rows[0]), first.column),
+                    context.origin,
+                    (*first.marks, context.member),
+                    first.has_namesake,
+                )
+
+
+def _bundles(axis: Axis, parts: list[ValueColumn]) -> list[list[ValueColumn]]:
+    """All parts together if they continue one series, and else each by itself."""
+    stretches = ((axis.times[p.rows] * 8 + axis.units[p.rows], p.values) for p in parts)
+    beside = any(part.has_namesake for part in parts)
+    if len(parts) > 1 and repeats.are_distinct(stretches, side_by_side=beside):
+        return [[part] for part in parts]
+    return [parts]
 
 
 def _observed(table: Table, axis: Axis, group: list[ValueColumn]) -> Observed:

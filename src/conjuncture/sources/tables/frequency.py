@@ -10,6 +10,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.sources.options import ReadOptions
+from conjuncture.sources.tables import repeats
 from conjuncture.sources.tables.axis import Ints, Unit
 
 _REDUCERS: dict[str, Callable[[Floats], float]] = {
@@ -18,6 +19,14 @@ _REDUCERS: dict[str, Callable[[Floats], float]] = {
     "first": lambda values: float(values[0]),
     "last": lambda values: float(values[-1]),
 }
+
+
+_REVISION = 0.1
+"""Values for one period that are further apart than this share are no revision of each other."""
+
+
+class EntangledError(InputError):
+    """One name has several values in most periods, and nothing shows which belong together."""
 
 
 @dataclass(frozen=True)
@@ -138,15 +147,29 @@ def _single(key: SeriesKey, seen: Observed, times: Ints, slots: Ints, options: R
     again = np.diff(times[order]) == 0
     if not again.any():
         return order
-    for clash in np.flatnonzero(again & (seen.values[order][1:] != seen.values[order][:-1]))[:1]:
-        if options.duplicates is None:
-            one, other = int(order[clash]), int(order[clash + 1])
-            raise InputError(
-                f"{key.name!r} has two values for {periods.label(int(slots[one]), key.frequency)}: "
-                f"{seen.quote(one)} and {seen.quote(other)}. Remove one, or set duplicates=first "
-                "or duplicates=last"
+    earlier, later = seen.values[order][:-1], seen.values[order][1:]
+    clashes = np.flatnonzero(again & (earlier != later))
+    if len(clashes) and options.duplicates is None:
+        one, other = int(order[clashes[0]]), int(order[clashes[0] + 1])
+        fault = (
+            f"{key.name!r} has two values for {periods.label(int(slots[one]), key.frequency)}: "
+            f"{seen.quote(one)} and {seen.quote(other)}"
+        )
+        if repeats.mostly_differ(times, seen.values):
+            raise EntangledError(
+                f"{fault}, and likewise in most periods. These are several series that nothing "
+                "tells apart: give each its own label, or read only the others with select=NAME"
             )
+        close = np.isclose(earlier[clashes] / 2, later[clashes] / 2, rtol=_REVISION).all()
+        raise InputError(f"{fault}. {remedy(revised=len(clashes) == 1 or bool(close))}")
     return order[np.r_[~again, True] if options.duplicates == "last" else np.r_[True, ~again]]
+
+
+def remedy(*, revised: bool) -> str:
+    """For two values in one period. `duplicates` is right only where one revises the other."""
+    if revised:
+        return "Correct one, or if it is a revision set duplicates=first or duplicates=last"
+    return "Correct the periods, give each series its own label, or read others with select=NAME"
 
 
 def _aggregated(key: SeriesKey, seen: Observed, slots: Ints, options: ReadOptions) -> Series | None:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from conjuncture.core.errors import InputError
-from conjuncture.sources.tables import date_cells, naming, numbers, words
+from conjuncture.sources.tables import counters, date_cells, naming, numbers, words
 from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Table, filled_down
 
@@ -13,7 +14,16 @@ _WITHIN_YEAR = (Form.MONTH, Form.QUARTER, Form.ROMAN)
 _WIDEST = 200
 
 
-def unfolded(table: Table, least_years: int) -> list[Table]:
+class _Block(NamedTuple):
+    """Columns of months, with the column of their years and the titles before them."""
+
+    table: Table
+    months: dict[int, str]
+    years: int
+    titles: tuple[str, ...] = ()
+
+
+def unfolded(table: Table, least_years: int, period_column: str | None) -> list[Table]:
     """Each grid with months across and at least `least_years` down, as a long table."""
     if len(table.columns) > _WIDEST:
         return []
@@ -33,17 +43,70 @@ def unfolded(table: Table, least_years: int) -> list[Table]:
     corner = None if years is None else date_cells.parse(table.columns[years][first])
     if years is None or (corner and corner.form in _WITHIN_YEAR):
         return []  # Beside "2023 Jan" stand values, even if they look like years.
-    _check_calendar_year(table, first, months)
+    valued = [row for rows in filled for row in rows if _is_year(table.columns[years][row])]
+    if not counters.date_a_grid(table, first, list(months), years, valued, period_column):
+        return []
+    blocks = _blocks(table, first, months, years, filled[0]) or [_Block(table, months, years)]
+    for block in blocks:
+        _check_calendar_year(block.table, first, block.months)
     _check_no_month_is_lost(table, first, months, filled[0])
     tops = [
         0,
         *(rows[-1] + 1 if rows else span.start for rows, span in zip(filled, spans, strict=True)),
     ]
-    return [
-        _unfold(table, range(top, header), range(header + 1, rows[-1] + 1), years, months)
-        for top, header, rows in zip(tops, headers, filled, strict=False)
-        if rows
-    ]
+    grids = []
+    for top, header, rows in zip(tops, headers, filled, strict=False):
+        if rows:
+            above, below = range(top, header), range(header + 1, rows[-1] + 1)
+            table = naming.headed(table, above)
+            grids += [_unfold(block, table, above, below) for block in blocks]
+    return [grid for grid in grids if any(map(numbers.is_number, grid.columns[-1]))]
+
+
+def _blocks(
+    table: Table, header: int, months: dict[int, str], years: int, rows: list[int]
+) -> list[_Block]:
+    """Where the months start again, each run of them as a grid, under its own years and titles.
+
+    There are none if the runs share their years and the row above them tells them apart.
+    """
+    runs = _runs(months)
+    if len(runs) == 1:
+        return []
+    blocks, stub, start, moved = [], list(range(runs[0][0])), 0, False
+    at = years
+    titles: tuple[str, ...] = ()
+    for run in runs:
+        before = range(start, run[0])
+        own = [column for column in before if start and _holds_years(table, column, rows)]
+        if own:
+            stub, at = list(range(own[-1], run[0])), 0
+            moved |= any(table.columns[own[-1]][r] != table.columns[years][r] for r in rows)
+        cells = ([cell for cell in table.columns[column] if cell] for column in before)
+        lines = tuple(naming.cleaned(texts[0]) for texts in cells if len(texts) == 1)
+        titles = naming.under(titles, lines)
+        named = {position: months[column] for position, column in enumerate(run, len(stub))}
+        blocks.append(_Block(table.only([*stub, *run]), named, at, titles))
+        start = run[-1] + 1
+    over = _measures(table, header, months)
+    apart = len({(over[column], month) for column, month in months.items()}) == len(months)
+    return blocks if moved or not apart else []
+
+
+def _runs(months: dict[int, str]) -> list[list[int]]:
+    """The columns of months, cut where one comes again after others."""
+    runs: list[list[int]] = [[]]
+    for column, month in months.items():
+        seen = [months[other] for other in runs[-1]]
+        if month in seen and (len(set(seen)) > 1 or column > runs[-1][-1] + 1):
+            runs.append([])
+        runs[-1].append(column)
+    return runs
+
+
+def _holds_years(table: Table, column: int, rows: list[int]) -> bool:
+    cells = [cell for row in rows if (cell := table.columns[column][row])]
+    return bool(cells) and 2 * sum(map(_is_year, cells)) > len(cells)
 
 
 def _months(table: Table, row: int) -> dict[int, str]:
@@ -103,12 +166,13 @@ def _check_no_month_is_lost(
             raise InputError(f"{table.quote(row, column)} stands among months but is not one")
 
 
-def _unfold(table: Table, above: range, rows: range, years: int, months: dict[int, str]) -> Table:
+def _unfold(block: _Block, whole: Table, above: range, rows: range) -> Table:
+    table, months, years, titles = block
     header = above.stop
     stub = [column for column in range(min(months)) if column != years]
     stub = [c for c in stub if any(table.columns[c][row] for row in rows)]
     measures = _measures(table, header, months)
-    declared = naming.declared(table, above)
+    declared = naming.declared(whole, above)
     lines = [(header, years, ["period", *[""] * len(stub), "", "", "value"])]
     for row, column, period in _cells(table, rows, years, months):
         if column == years:
@@ -122,8 +186,7 @@ def _unfold(table: Table, above: range, rows: range, years: int, months: dict[in
         return table.place(lines[row][0], lines[row][1] if column else years)
 
     columns = list(zip(*(cells for _, _, cells in lines), strict=True))
-    caption = naming.caption(table, above)
-    return replace(table, columns=columns, place=place, caption=caption, turned=False)
+    return replace(whole, columns=columns, place=place, titles=whole.titles + titles, turned=False)
 
 
 def _cells(

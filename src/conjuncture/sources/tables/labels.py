@@ -12,15 +12,20 @@ from conjuncture.sources.tables.roles import Roles, is_flags
 from conjuncture.sources.tables.table import Column, Table, filled_down
 
 
-def groups(table: Table, axis: Axis, roles: Roles, rows: Ints) -> dict[str, Ints]:
+def slots_of(table: Table, axis: Axis, roles: Roles, rows: Ints) -> Ints:
+    """One number for each period and release. A series has one value for each."""
+    slots = axis.times[rows] * 8 + axis.units[rows]
+    if roles.released is None:
+        return slots
+    return _combined(slots, [[table.columns[roles.released][row] for row in rows.tolist()]])
+
+
+def groups(table: Table, roles: Roles, rows: Ints, slots: Ints) -> dict[str, Ints]:
     """Positions in `rows` by the name that their labels give. Without labels the name is empty."""
     if not roles.labels:
         return {"": np.arange(len(rows))}
     listed = rows.tolist()
     cells = {c: [table.columns[c][row] for row in listed] for c in roles.labels}
-    slots = axis.times[rows] * 8 + axis.units[rows]
-    if roles.released is not None:
-        slots = _combined(slots, [[table.columns[roles.released][row] for row in listed]])
     chosen = _identifier(table, roles, cells, slots, listed) or _telling(roles, cells, slots)
     if not chosen:
         return {"": np.arange(len(rows))}

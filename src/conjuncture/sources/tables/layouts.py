@@ -9,7 +9,7 @@ from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import candidates, date_cells, grids
 from conjuncture.sources.tables.candidates import Candidate
 from conjuncture.sources.tables.date_cells import Form
-from conjuncture.sources.tables.table import NoTableError, Table, sample
+from conjuncture.sources.tables.table import NoTableError, NothingToReadError, Table, sample
 
 _HEAD = 100
 """How far down a row of periods may stand."""
@@ -31,7 +31,10 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
     if down and across and _is_a_row_of(down, across, table):
         across = None
     upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
-    yield from filter(None, (grids.unfolded(way, least_years=2) for way in upright))
+    # One month beside a year is only the corner of a grid of that year.
+    corner = all(found.years is not None and found.distinct == 1 for found in (down, across) if found)
+    least = 1 if corner and (down or across) else 2
+    yield from filter(None, (grids.unfolded(way, least, options.period_column) for way in upright))
     across_first = across and (not down or across.distinct > down.distinct)
     if down and (not across_first or down.titled):
         yield [table]
@@ -40,7 +43,7 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
         yield [table.transposed()]
     if down:
         yield [table]
-    yield from filter(None, (grids.unfolded(way, least_years=1) for way in upright))
+    yield from filter(None, (grids.unfolded(way, 1, options.period_column) for way in upright))
     if parted := _parted(table):
         yield [parted]
 
@@ -76,16 +79,17 @@ def no_periods(table: Table) -> NoTableError:
             and 2 * whole >= sum(map(bool, cells))
             and whole == len(forms)
         ):
-            return NoTableError(
+            return NothingToReadError(
                 "the data is annual or half-yearly, and only monthly and quarterly series are "
-                "read. If a column does hold months, number them and head it 'month'"
+                "read. Numbers beside years count as months or quarters only under a heading "
+                "that says so, or one that period_column names"
             )
     filled = (row for row in range(min(table.height, _HEAD)) if any(table.row(row)))
     shown = [" | ".join(table.row(row)[:6])[:80] for row in islice(filled, 2)]
-    if len(shown) < 2:
-        return NoTableError(
-            "no observations: " + (f"the only row is {shown[0]!r}" if shown else "it is empty")
-        )
+    if not shown:
+        return NothingToReadError("no observations: it is empty")
+    if len(shown) == 1:
+        return NoTableError(f"no observations: the only row is {shown[0]!r}")
     return NoTableError(
         "no observations: no row or column holds periods such as 2020-04, 2020-Q2, April 2020 or "
         f"2020-04-01, in calendar years. The table starts {shown[0]!r}, then {shown[1]!r}"

@@ -4,6 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from conjuncture.sources.tables import date_cells, numbers, words
 from conjuncture.sources.tables.table import Table, filled_down
@@ -40,14 +41,26 @@ def declared(table: Table, rows: Iterable[int]) -> str:
     return ""
 
 
-def caption(table: Table, rows: Sequence[int]) -> str:
-    """The last of these rows that is a single piece of text, other than a word like "Month"."""
-    for row in reversed(rows):
-        texts = [cell for cell in table.row(row) if cell]
-        worded = len(texts) == 1 and any(map(str.isalpha, texts[0]))
-        if worded and words.folded(texts[0]).partition(" x ")[0] not in words.PERIOD:
-            return cleaned(texts[0])
-    return ""
+def titles(table: Table, rows: Sequence[int]) -> tuple[str, ...]:
+    """Those of the rows that are a single piece of text, other than a word like "Month"."""
+    lines = ([cell for cell in table.row(row) if cell] for row in rows)
+    texts = (line[0] for line in lines if len(line) == 1 and any(map(str.isalpha, line[0])))
+    return tuple(
+        cleaned(text)
+        for text in texts
+        if words.folded(text).partition(" x ")[0] not in words.PERIOD
+    )
+
+
+def under(earlier: tuple[str, ...], own: tuple[str, ...]) -> tuple[str, ...]:
+    """A block's titles. With fewer than the block before, it shares that one's outer titles."""
+    return (*earlier[: max(len(earlier) - len(own), 0)], *own)[-3:]
+
+
+def headed(table: Table, rows: Sequence[int]) -> Table:
+    """The table with these rows of it as its caption and titles."""
+    own = titles(table, rows)
+    return replace(table, caption="".join(own[-1:]), titles=under(table.titles, own))
 
 
 def column_names(table: Table, rows: Sequence[int], columns: list[int], stub: int) -> list[str]:

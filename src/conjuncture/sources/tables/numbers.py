@@ -19,10 +19,12 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _FLAG = r"(?:[bcdefprsu]{1,3}|[PRE]{1,2}|[(\[][A-Za-z]{1,4}[)\]]|[*†‡#]+)"
+_FOOTNOTE = r"\s*[(\[][0-9]{1,2}[)\]]|\s+[0-9]{1,2}[/)]|\s+/[0-9a-z]|\s*[a-z][/)]"
+_RAISED = re.compile("[¹²³⁰⁴-⁹]+[/)]$")
 _DRESSED = re.compile(
     rf"(?:{_FLAG}\s*)?(?P<open>\()?(?P<sign>[-+])?\s?(?:R?\$|[€£¥])?\s?(?P<inner>-)?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}(?![0-9])))*)(?P<power>[eE][-+]?[0-9]{1,3})?"
-    rf"(?P<after>-)?\s?[%€]?(?(open)\))(?:\s*{_FLAG}[/)]?|\s+[imnz]|\s*[(\[][0-9][)\]])?"
+    rf"(?P<after>-)?\s?[%€]?(?(open)\))(?:\s*{_FLAG}[/)]?|\s+[imnz]|{_FOOTNOTE})?"
 )
 _SIGNS = str.maketrans(
     dict.fromkeys("−–‐‑▲△", "-") | dict.fromkeys("¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾\u200b\u200e\u200f")
@@ -185,7 +187,9 @@ def _undressed(cell: str) -> re.Match[str] | None:
     if len(cell) > 60:
         return None
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.translate(_SIGNS)).strip()
+        cell = unicodedata.normalize(
+            "NFKC", (cell if "(" in cell else _RAISED.sub("", cell)).translate(_SIGNS)
+        ).strip()
     if cell.startswith(("'", '="')):
         cell = cell.lstrip("'=").strip('"')
     return _DRESSED.fullmatch(cell)

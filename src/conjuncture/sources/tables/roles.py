@@ -1,11 +1,12 @@
 """What each column holds: values, labels that tell series apart, release dates, or remarks."""
 
 import re
+from bisect import insort
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from conjuncture.sources.tables import date_cells, numbers, words
+from conjuncture.sources.tables import candidates, date_cells, numbers, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Column, Table
@@ -19,7 +20,7 @@ _DAY_IN_MILLISECONDS = 86_400_000
 
 @dataclass
 class Roles:
-    """Columns by their role. Those in none of the lists are remarks."""
+    """Columns by their role. Those in none of the lists are of no use."""
 
     headings: dict[int, str]
     """The nearest text above each column, folded."""
@@ -27,6 +28,10 @@ class Roles:
     labels: list[int] = field(default_factory=list)
     dates: list[int] = field(default_factory=list)
     """Further columns of periods."""
+    remarks: list[int] = field(default_factory=list)
+    """Columns headed like a remark. One may still be all that tells two series apart."""
+    codes: list[int] = field(default_factory=list)
+    """Those among the values that are whole numbers without a heading, and give no series."""
     released: int | None = None
     superseded: int | None = None
 
@@ -48,6 +53,8 @@ def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
         roles.headings[column] = heading
         if column not in axis.used and not (table.turned and column < axis.column and not repeats):
             _place(roles, column, _given(cells, spread, rows), axis, table.turned, repeats)
+    if len(axis.used) > 1:
+        _find_counted_periods(roles, table, axis, rows)
     if table.turned:  # Text in a row of its own under the periods is a unit or a note.
         roles.labels = [
             column
@@ -58,6 +65,8 @@ def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
         if _restates_period(table.columns[column], axis, rows):
             roles.values = [other for other in roles.values if other != column]
     _demote_codes(roles, table, axis, rows, repeats)
+    if not table.turned:
+        _find_unheaded_codes(roles, table, axis, rows, above_rows)
     return roles
 
 
@@ -106,8 +115,10 @@ def _place(
     elif dated or echoes or (present and compact and words.HOUSEKEEPING.search(heading)):
         if not words.HOUSEKEEPING.search(heading) or heading in words.PERIOD:
             roles.dates.append(column)
-    elif not given or _is_remark(heading, present, figures):
+    elif not given:
         return
+    elif _is_remark(heading, present, figures):
+        roles.remarks.append(column)
     elif (
         repeats
         and figures < len(present)
@@ -148,6 +159,45 @@ def _restates_period(cells: Column, axis: Axis, rows: Ints) -> bool:
         if not (numbered or timed):
             return False
     return True
+
+
+def _find_counted_periods(roles: Roles, table: Table, axis: Axis, rows: Ints) -> None:
+    """A further table may number its months or quarters, beside years of its own."""
+    for column in [c for c in roles.values + roles.labels if c > max(axis.used) + 1]:
+        parsed = (date_cells.parse(table.columns[column][row]) for row in rows[:2].tolist())
+        if not all(when and when.form in (Form.NUMBERED, Form.ROMAN) for when in parsed):
+            continue
+        found = candidates.candidate(table, column)
+        if found and found.years == column - 1:
+            (roles.values if column in roles.values else roles.labels).remove(column)
+            insort(roles.dates, column)
+
+
+def _find_unheaded_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, above: list[int]) -> None:
+    """Whole numbers that stand before the first headed values, with at most a title over them."""
+    header = [row for row in above if sum(map(bool, table.row(row))) > 1] or above[:1]
+    headed = [c for c in roles.values if any(table.columns[c][row] for row in header)]
+    times = axis.times[rows].tolist()
+    for column in range(min(headed, default=0)):
+        if column not in roles.values + roles.labels or any(table.columns[column][r] for r in header):
+            continue
+        cells = [table.columns[column][row] for row in rows.tolist()]
+        if not all(cell.isascii() and cell.isdigit() for cell in cells):
+            continue
+        # As a label, a number that changes with the period alone would cut each series to bits.
+        by_period = len(set(zip(times, cells, strict=True))) == len(set(times)) < len(times)
+        if column in roles.values and (by_period or _is_code(cells, axis.months[rows])):
+            roles.codes.append(column)
+        elif column in roles.labels and by_period and len(set(cells)) > 1:
+            roles.labels.remove(column)
+
+
+def _is_code(cells: list[str], months: Ints) -> bool:
+    """Whether whole numbers are constant, count the rows, or are a part of the date."""
+    given = np.array([float(cell) for cell in cells])
+    parts = (months // 12, months % 12 + 1, months % 12 // 3 + 1)
+    steps = set(np.diff(given).tolist())
+    return steps in ({0}, {1}, {-1}) or any(np.array_equal(given, part) for part in parts)
 
 
 def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: bool) -> None:

@@ -23,6 +23,7 @@ class Section:
     header: list[int]
     """The undated rows that head its columns."""
     caption: str
+    titles: tuple[str, ...]
 
 
 def runs(table: Table, axis: Axis) -> list[Ints]:
@@ -48,7 +49,7 @@ def split(
     """The runs with their headers. Raises InputError for values whose period cannot be read."""
     sections: list[Section] = []
     header: list[int] = []
-    caption = table.caption
+    caption, titles = table.caption, table.titles
     edges = [-1, *(int(row) for rows in found for row in rows[[0, -1]]), table.height]
     gaps = [range(after + 1, before) for after, before in list(pairwise(edges))[::2]]
     for position, gap in enumerate(gaps):
@@ -64,8 +65,9 @@ def split(
             _check_undated(table, axis, row, values, options, inside or follows, leads)
         if position < len(found):
             header = undated if heads or position == 0 else header
-            caption = ("" if table.turned else naming.caption(table, undated)) or caption
-            sections.append(Section(found[position], header, caption))
+            if own := () if table.turned else naming.titles(table, undated):
+                caption, titles = own[-1], naming.under(titles, own)
+            sections.append(Section(found[position], header, caption, titles))
     return sections
 
 

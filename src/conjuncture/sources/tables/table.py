@@ -16,6 +16,16 @@ class NoTableError(InputError):
     """There are no monthly or quarterly values here. Another sheet may still have some."""
 
 
+class NothingToReadError(NoTableError):
+    """It is plain that there are none: it is empty, describes data, or is of another frequency."""
+
+
+class Indented(str):
+    """A label that stood after `depth` spaces, and so belongs to one above it with fewer."""
+
+    depth: int
+
+
 class Numeric(str):
     """A cell that was stored as a number, so that its point is certainly a decimal point."""
 
@@ -26,7 +36,16 @@ def cell_of(value: object) -> str:
     """A value of a workbook or of JSON as a cell."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Numeric(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip()
+    return "" if value is None else trimmed(str(value))
+
+
+def trimmed(text: str) -> str:
+    """`text` as a cell, which remembers how far it was indented."""
+    cell = text.strip()
+    if cell and text[0].isspace():
+        cell = Indented(cell)
+        cell.depth = len(text) - len(text.lstrip())
+    return cell
 
 
 def spreadsheet_place(row: int, column: int) -> str:
@@ -48,6 +67,8 @@ class Table:
     """The name of its sheet."""
     caption: str = ""
     """The text above it, where its own rows do not include that."""
+    titles: tuple[str, ...] = ()
+    """All such lines that it stands under, the outermost first."""
     point_decimal: bool = False
     """Whether the format makes 1.234 a decimal unless the cells show otherwise."""
     turned: bool = False
@@ -82,6 +103,11 @@ class Table:
         return replace(
             self, columns=self.columns[first:stop], place=lambda r, c: self.place(r, c + first)
         )
+
+    def only(self, kept: Sequence[int]) -> Self:
+        """Only these columns."""
+        columns = [self.columns[column] for column in kept]
+        return replace(self, columns=columns, place=lambda r, c: self.place(r, kept[c]))
 
 
 def columns_of(rows: Iterable[Sequence[str]], limits: ReadLimits) -> list[list[str]]:

@@ -11,7 +11,7 @@ from conjuncture.core.cells import unguarded
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Floats
 from conjuncture.sources.context import ReadContext
-from conjuncture.sources.tables import labels, naming, numbers, vintages, words
+from conjuncture.sources.tables import labels, naming, numbers, repeats, vintages, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles
 from conjuncture.sources.tables.sections import Section
@@ -32,6 +32,10 @@ class ValueColumn:
     column: int
     rows: Ints
     values: Floats
+    marks: tuple[str, ...]
+    """What may tell it from others of its name, the nearest first."""
+    has_namesake: bool
+    """Whether a column beside it has the same heading."""
 
 
 def of_section(
@@ -43,32 +47,91 @@ def of_section(
     if not cells:
         return []
     reader = numbers.NumberReader(list(cells.values()), context.options, table.point_decimal)
-    groups = labels.groups(table, axis, roles, rows)
+    slots = labels.slots_of(table, axis, roles, rows)
+    groups = labels.groups(table, roles, rows, slots)
     context.check_series(len(groups) * len(cells))
-    headings = _headings(table, axis, section, list(cells), context)
+    strands = _strands(table, roles, rows, slots, groups, context)
+    headings = _headings(table, axis, section, list(cells), roles.codes, context)
+    undated = {c: name for c, (name, moment) in zip(cells, headings, strict=True) if not moment and c not in roles.codes}
+    parents = repeats.column_parents(table, section.header, undated)
     fallback = naming.declared(table, section.header[:60]) or context.stem
     caption = section.caption
     columns = []
     for (column, texts), (heading, moment) in zip(cells.items(), headings, strict=True):
+        if column in roles.codes:
+            continue
         generic = words.folded(heading) in (words.NO_NAME if "" in groups else words.VALUE)
         own = "" if generic and len(cells) == 1 else heading
         names = {
             label: context.chosen(naming.joined([label, own]) or fallback, table.title, caption)
             for label in groups
         }
-        wanted = {name: groups[label] for label, name in names.items() if name}
+        wanted = [(name, one) for label, name in names.items() if name for one in strands[label]]
         if not wanted:
             continue
-        values = _values(table, column, rows, texts, list(wanted.values()), reader)
-        for name, positions in wanted.items():
+        values = _values(table, column, rows, texts, [one.positions for _, one in wanted], reader)
+        outer = (
+            *parents.get(column, ("", "", "")),
+            *_block_marks(table, axis, section, column, own),
+        )
+        for name, (mark, positions) in wanted:
+            if context.options.duplicates:
+                _check_no_mixing(name, slots[positions], values[positions], context)
             kept = positions[~np.isnan(values[positions])]
             if len(kept):
-                columns.append(ValueColumn(name, caption, moment, column, rows[kept], values[kept]))
+                found = rows[kept], values[kept], (mark, *outer), column in parents
+                columns.append(ValueColumn(name, caption, moment, column, *found))
     for part in columns:
         _check(table, axis, part, context)
     return (
         list(_by_release(table, roles, columns, context)) if roles.released is not None else columns
     )
+
+
+def _strands(
+    table: Table,
+    roles: Roles,
+    rows: Ints,
+    slots: Ints,
+    groups: dict[str, Ints],
+    context: ReadContext,
+) -> dict[str, list[repeats.Strand]]:
+    if table.is_native:
+        return {label: [repeats.Strand("", positions)] for label, positions in groups.items()}
+    # Under `duplicates`, a status such as "revised" marks the rows that the user chooses among.
+    remarks = [] if context.options.duplicates else roles.remarks
+    return repeats.strands(table, rows, slots, groups, remarks)
+
+
+def _block_marks(
+    table: Table, axis: Axis, section: Section, column: int, heading: str
+) -> tuple[str, ...]:
+    """What may tell one block from the next: a unit, the header's corner, and titles."""
+    above = [] if table.turned else [row for row in section.header[-4:] if any(table.row(row)[1:])]
+    unit = (cell for row in above if naming.cleaned(cell := table.columns[column][row]) != heading)
+    corner = (
+        axis.heading
+        if table.turned
+        else naming.joined(table.columns[axis.column][row] for row in above)
+    )
+    titles = [*section.titles[::-1], "", "", ""][:3]
+    return naming.joined(unit), corner, *titles
+
+
+def _check_no_mixing(name: str, slots: Ints, values: Floats, context: ReadContext) -> None:
+    """Among rows that always come in twos, the first is one series only if none is out of turn."""
+    if not repeats.mostly_repeat(slots):
+        return
+    way = -1 if context.options.duplicates == "last" else 1
+    kept = np.unique(slots[::way], return_index=True)[1]
+    seen = ~np.isnan(values)
+    gapped = np.count_nonzero(seen[::way][kept]) < len(np.unique(slots[seen]))
+    unsorted = {-1, 1} <= set(np.sign(np.diff(slots)).tolist())
+    if (gapped or unsorted) and repeats.mostly_differ(slots[seen], values[seen]):
+        raise InputError(
+            f"{name!r} stands for several series, which duplicates={context.options.duplicates} "
+            "would mix. Leave that option out, or read the others with select=NAME"
+        )
 
 
 def _taken(cells: Column, rows: Ints) -> Column:
@@ -79,17 +142,24 @@ def _taken(cells: Column, rows: Ints) -> Column:
 
 
 def _headings(
-    table: Table, axis: Axis, section: Section, columns: list[int], context: ReadContext
+    table: Table, axis: Axis, section: Section, columns: list[int], codes: list[int], context: ReadContext
 ) -> list[tuple[str, datetime | None]]:
     names = naming.column_names(table, section.header, columns, axis.column)
-    if "" in names and len(names) > 1 and not context.options.select:
-        column = columns[names.index("")]
+    unnamed = [c for c, name in zip(columns, names, strict=True) if not name and c not in codes]
+    if unnamed and len(names) > 1:
+        column = unnamed[0]
         row = next(row for row in section.rows.tolist() if table.columns[column][row])
-        raise InputError(
-            f"{table.quote(row, column)} belongs to no named series. Give it a heading, or set "
-            "select=NAME to read only the others. If a decimal comma has split a number in two, "
-            "put quotes around the numbers"
-        )
+        fault = f"{table.quote(row, column)} belongs to no named series"
+        # A heading that has dropped out anywhere leaves the last column without one.
+        shifted = not names[-1] and not table.turned and any(names)
+        if not context.options.select:
+            other = "" if shifted else ", or set select=NAME to read only the others"
+            raise InputError(
+                f"{fault}. Give every column a heading{other}. If a decimal comma has split a "
+                "number in two, put quotes around the numbers"
+            )
+        if shifted:
+            context.warn(f"{fault}: check that no heading is missing before the selected ones")
     return vintages.from_headings(list(map(unguarded, names)), context.options)
 
 

@@ -147,6 +147,17 @@ ABOUT = _any_of(
     "quelle transform factors$ multiplier currency decimals weight pondera gewicht 単位"
 )
 """In the label of a row that describes the series of a table."""
+PART_OF_YEAR = _any_of(
+    "month mon$ mth mnth mes$ meses mois monat mese$ maand månad måned miesiąc měsíc mesiac mesec "
+    "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월 quart qtr trim "
+    "vierteljahr kvartal kwarta çeyrek triwulan квартал רבעון 분기 季 四半期"
+)
+"""In the heading of numbers that count months or quarters."""
+NUMBERING = _any_of(
+    "line línea linha ligne zeile lfd no$ nr$ n$ num item row$ rank code código cod$ id$ region "
+    "sector secteur group grupo class division district area$ zone categor type$ decil quintil"
+)
+"""In the heading of numbers that count something else."""
 SUMMARY = _any_of(
     "total sum$ summe insgesamt average avg$ mean$ median min$ max$ minimum maximum annual anual "
     "annuel year$ ytd$ promedio média moyenne durchschnitt jahres acumul cumul cum$ change "

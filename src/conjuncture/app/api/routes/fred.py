@@ -156,7 +156,8 @@ def fred_observations(
     with service.transaction() as db:
         (definition, column), today = ask.find(db), database.clock(db).date()
         values = value_history.history(db, definition.index_id, column["name"])
-    start, end = ask.window(today, today)
+    # A first release that has been revised does not stand today, so those span all time.
+    start, end = ask.window(*((_FIRST_DAY, date.max) if output_type == "4" else (today, today)))
     if output_type == "4":
         values = list({one.period: one for one in values[::-1]}.values())[::-1]
     rows = [

@@ -1,0 +1,134 @@
+"""Whether 1, 2, 3 or I, II, III beside years count months or quarters, or merely number lines.
+
+Either reading fits such cells, and the wrong one turns a list of industries into a calendar. So
+they are periods only where their heading, or the way in which they run, shows it.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from conjuncture.sources.tables import date_cells, numbers, words
+from conjuncture.sources.tables.date_cells import Form
+from conjuncture.sources.tables.table import Column, Table
+
+_MONEY = re.compile("M[0-4]")
+_HEAD = 200
+
+
+def cycles(counts: list[int]) -> bool:
+    """Whether numbers go round as months or quarters do."""
+    length = 4 if max(counts, default=0) <= 4 else 12
+    onward = sum((b - a) % length in (0, 1, length - 1) for a, b in pairwise(counts))
+    if len(set(counts)) == 12:
+        return onward > 0.7 * len(counts)
+    return restarts(counts, length) and onward > 0.7 * (len(counts) - 1)
+
+
+def restarts(counts: Sequence[int], length: int) -> bool:
+    return any({one, other} == {1, length} for one, other in pairwise(counts))
+
+
+def date_a_grid(
+    table: Table, row: int, columns: list[int], years: int, filled: list[int], chosen: str | None
+) -> bool:
+    """Whether the cells of `row` in `columns` are periods of the years in the `filled` rows."""
+    line = table.row(row)
+    cells = [line[column] for column in columns]
+    corner = next(filter(None, line[years : columns[0]][::-1]), "")
+    if not _are_counts(cells):
+        return True
+    if {"13", "14"} <= set(line) or {"XIII", "XIV"} <= set(line):
+        return False
+    if corner == chosen or _names_months(corner):
+        return True
+    if _are_money(cells) or _numbers_lines(corner) or _are_labelled(table, row, columns):
+        return False
+    if not cells[0].isdigit() or not corner or _names_periods(corner):
+        return True
+    # Lines would all have values in every year. Months stop where the data does.
+    ends = (table.columns[columns[-1]][other] for other in (filled[0], filled[-1]))
+    return not all(map(numbers.is_number, ends))
+
+
+def date_a_column(
+    cells: Column, heading: str, years: Sequence[int], years_heading: str, *, turned: bool
+) -> bool:
+    """Whether a column's cells are periods of the `years` beside them, which are 0 where blank."""
+    counted = _counted(cells[:_HEAD], years)
+    given = [cell for cell, _, _ in counted]
+    if not _are_counts(given) or _names_months(heading):
+        return True
+    if _are_money(given):
+        return False
+    if _names_periods(heading):
+        return True
+    # Across a table, the text before the periods heads the labels below, and not the periods.
+    heading = "" if turned and heading == years_heading else heading
+    if not given[0].isdigit():
+        return turned or not _numbers_lines(heading)
+    length = 4 if max(number for _, _, number in counted) <= 4 else 12
+    times = [year * length + number - 1 for _, year, number in counted]
+    if {"13", "14"} <= set(cells[:_HEAD]) or not _are_consecutive(times):
+        return False
+    whole_years = len(set(times)) % length == 0 and min(times) % length == 0
+    if turned:
+        return not (whole_years and _numbers_lines(heading))
+    return not heading or not (whole_years or length == 4 or _numbers_lines(heading))
+
+
+def _counted(cells: Column, years: Sequence[int]) -> list[tuple[str, int, int]]:
+    """Each cell that may be a part of a year, with the last year given and its own number."""
+    found, year = [], 0
+    for cell, given in zip(cells, years, strict=False):
+        year = given or year
+        when = date_cells.parse(cell)
+        if when and year and when.form not in (Form.YEAR, Form.LONGER):
+            found.append((cell, year, when.number))
+    return found
+
+
+def _are_consecutive(times: list[int]) -> bool:
+    steps = [abs(later - earlier) for earlier, later in pairwise(times) if later != earlier]
+    return steps.count(1) > 0.7 * len(steps)
+
+
+def _are_counts(cells: list[str]) -> bool:
+    """Whether no cell is a period by its own wording."""
+    bare = (cell.strip(".()").lower() for cell in cells)
+    return bool(cells) and (
+        _are_money(cells) or all(text.isdigit() or text in words.ROMAN for text in bare)
+    )
+
+
+def _are_money(cells: list[str]) -> bool:
+    """M1, M2 and M3 without any later month are likelier to be the monetary aggregates."""
+    return all(map(_MONEY.fullmatch, cells))
+
+
+def _are_labelled(table: Table, row: int, columns: list[int]) -> bool:
+    """Whether most counts have a label of their own beside them, as lines do and months do not."""
+    for other in range(max(row - 3, 0), min(row + 4, table.height)):
+        texts = [table.columns[column][other] for column in columns]
+        # A title over each run of months is given once, or else is the same within the run.
+        changes = sum(_is_label(text) and text != last for last, text in pairwise(["", *texts]))
+        if 2 * changes > len(columns):
+            return True
+    return False
+
+
+def _is_label(cell: str) -> bool:
+    return not (date_cells.parse(cell) or numbers.is_number(cell) or numbers.is_missing(cell))
+
+
+def _names_months(heading: str) -> bool:
+    return words.PART_OF_YEAR.search(words.folded(heading)) is not None
+
+
+def _names_periods(heading: str) -> bool:
+    named = words.folded(heading)
+    return named in words.PERIOD | words.MONTH | words.QUARTER or "period" in named
+
+
+def _numbers_lines(heading: str) -> bool:
+    return heading == "#" or words.NUMBERING.search(words.folded(heading)) is not None
