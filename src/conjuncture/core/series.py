@@ -48,6 +48,9 @@ class Series:
     def label(self, period: int) -> str:
         return periods.label(period, self.key.frequency)
 
+    def has(self, period: int) -> bool:
+        return self.start <= period < self.stop and not np.isnan(self.values[period - self.start])
+
     def between(self, start: int, stop: int) -> Floats:
         """A copy of periods `start` to `stop - 1`, with NaN where the series has none."""
         window = np.full(max(stop - start, 0), np.nan)
@@ -55,6 +58,10 @@ class Series:
         if low < high:
             window[low - start : high - start] = self.values[low - self.start : high - self.start]
         return window
+
+    def padded(self, stop: int) -> Self:
+        """With empty periods up to the one before `stop`, if it ends sooner."""
+        return type(self)(self.key, self.start, self.between(self.start, max(stop, self.stop)))
 
     def through(self, period: int) -> Self:
         kept = self.values[: max(period + 1 - self.start, 0)]

@@ -13,6 +13,7 @@ from conjuncture.models.history import History
 from tests.support.gdp_forecast import TARGET, definition, economy, known_at
 from tests.support.models import (
     altered,
+    first_run,
     month_end,
     one_release,
     preset,
@@ -49,8 +50,8 @@ def estimate():
 
 
 def test_the_first_print_is_one_frozen_row_that_names_its_quarters(estimate):
-    reading = read(PAST, estimate)
-    frozen, provisional = cycle.freeze(reading, SETTINGS.columns(), None)
+    result = first_run(MODEL, SETTINGS, PAST, estimate.parameters)
+    reading, frozen, provisional = result.reading, result.frozen, result.provisional
     assert [row.period for row in frozen] == [JUNE] and not provisional
     assert frozen[0].values["quarter_offset"] == 1
     listed = reading.details["forecasts"]
@@ -215,7 +216,8 @@ def test_the_preset_sees_the_fall_and_the_rebound_of_2020_and_then_calms_down():
     settings, history = preset("us-gdp", factors=1), us_with_late_gdp()
     dates = history.dates(settings.keys(), month_end("2020-01"), month_end("2021-06"))
     prints = cycle.rerun(MODEL, settings, history, dates, 12)
-    rows = {periods.label(row.period): row.values for one in prints for row in one.frozen}
+    newest = ((one.frozen + one.provisional)[-1] for one in prints)
+    rows = {periods.label(row.period): row.values for row in newest}
     assert -15 < rows["2020-05"]["forecast_1"] < -4
     assert 3 < rows["2020-08"]["forecast_1"] < 12
     assert max(abs(row["forecast_3"]) for row in rows.values()) < 2.5

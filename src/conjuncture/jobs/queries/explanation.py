@@ -1,7 +1,7 @@
 """Questions that need the model to run again: why a number moved, and what if."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,9 +15,8 @@ from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.models.analysis import news
-from conjuncture.store import database, estimations, packing, vintages
+from conjuncture.store import database, errata, estimations, packing, vintages
 from conjuncture.store.ledger import Ledger
-from conjuncture.store.vintages import Rows
 
 _FURTHEST_MONTHS = 36
 
@@ -55,11 +54,12 @@ def changes(
     names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
 
     def measure(data: Dataset) -> Floats:
-        # Empty months up to the one in question make the model say what it expects of it.
-        reading = index.model.evaluate(index.settings, _reaching(data, month), earlier.parameters)
+        # Empty periods, as far as the later vintage has values, make the model say what it expects.
+        padded = {key: series.padded(new[key].stop) for key, series in data.items()}
+        reading = index.model.evaluate(index.settings, padded, earlier.parameters)
         return _at(reading.start, reading.columns, names, month)
 
-    old, new = (computation.seen_by(ledger, index, vintage) for vintage in (earlier, later))
+    old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))
     ends = _at(*before, names, month), _at(*after, names, month)
     splits = dict(zip(names, news.split(measure, old, new, *ends), strict=True))
     return Changes(
@@ -102,17 +102,17 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
     latest = vintages.get(db, index_id)
     if (fitted := estimations.in_force(db, index.definition, now)) is None:
         raise InputError(f"{index_id!r} has no estimation for its present settings: publish first")
-    frozen = vintages.last_frozen(db, index_id, latest.number)
+    frozen = errata.last_frozen(db, index_id, latest.number)
     shown = index.definition.column_names("published")
 
     def run(data: Dataset) -> list[dict[str, str | float | None]]:
-        parameters = computation.updated_parameters(index, data, fitted, latest)
-        reading = index.model.evaluate(index.settings, data, parameters)
-        fresh, provisional = computation.rows_after(index, reading, frozen)
-        rows: Rows = fresh | provisional
+        trial = computation.start(index, replace(stored, data=data), frozen)
+        result = trial.result(computation.updated_parameters(trial, fitted, latest))
+        rows = computation.labelled(result.frozen + result.provisional)
         return [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()]
 
-    known = Ledger(db).known(index.settings.keys(), now).data
+    stored = Ledger(db).known(index.settings.keys(), now)
+    known = stored.data
     supposed = dict(known)
     for supposition in suppositions:
         key = _component(supposition.series, list(known))
@@ -142,17 +142,6 @@ def _supposing(series: Series, supposition: Supposition, edge: int) -> Series:
     else:
         values[at] = values[at - 1] * (1 + supposition.percent / 100)
     return Series(series.key, series.start, values)
-
-
-def _reaching(data: Dataset, month: int) -> Dataset:
-    monthly = [series for series in data.values() if series.key.frequency == "monthly"]
-    newest = max(monthly, key=lambda series: series.stop, default=None)
-    if newest is None or newest.stop > month:
-        return data
-    return {
-        **data,
-        newest.key: Series(newest.key, newest.start, newest.between(newest.start, month + 1)),
-    }
 
 
 def _last_month(start: int, columns: Mapping[str, Floats]) -> int:

@@ -64,6 +64,8 @@ class Quarters:
     bounded_indicators: Floats
     edge: int
     """The last month that has data."""
+    reported: np.ndarray
+    """The last month of each indicator."""
 
     @property
     def first_target(self) -> int:
@@ -73,7 +75,7 @@ class Quarters:
 def data_edge(settings: Settings, data: Dataset) -> int:
     """A quarterly indicator sets it only if none is monthly: surveys come early in the quarter."""
     monthly = [p for p in settings.component if p.frequency == "monthly"]
-    series = [data[p.key].trimmed() for p in (settings.gdp, *(monthly or settings.component))]
+    series = [data[p.key] for p in (settings.gdp, *(monthly or settings.component))]
     return max(periods.last_month(s.stop - 1, s.key.frequency) for s in series)
 
 
@@ -100,7 +102,7 @@ def learn(settings: Settings, data: Dataset) -> Recipe:
 def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     """Monthly series are forecast to the end of the edge's quarter, or of the first target."""
     target = adjusted_growth(settings, data, recipe)
-    levels = [recipe.forms.levels(predictor, data) for predictor in settings.component]
+    levels = [recipe.forms.levels(predictor, data).trimmed() for predictor in settings.component]
     edge, start = data_edge(settings, data), recipe.sample.start
     stop = max(edge // 3, target.stop) + 1
     pool = [
@@ -115,11 +117,14 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     location, scale = scaling.location_and_scale(values[: len(recipe.sample)])
     standardised = (values - location) / scale
     growth, indicators = values[: target.stop - start, 0], standardised[:, 1:]
+    reported = np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
+    if settings.method == 1:  # The first series of a month stood for them all.
+        reported[:] = edge
     if settings.extremes == "kept":
-        return Quarters(start, growth, growth, indicators, indicators, edge)
+        return Quarters(start, growth, growth, indicators, indicators, edge, reported)
     bounded = _bounded(standardised)
     bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
-    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge)
+    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge, reported)
 
 
 def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:
