@@ -65,6 +65,14 @@ def test_fred_errors_come_in_the_form_that_was_asked_for(client, fred):
     assert "units" in answer.json()["error_message"]
 
 
+def test_fred_gives_the_first_release_of_every_month_when_no_dates_are_asked_for(client, fred):
+    query = {"series_id": "ca.growth", "file_type": "json", "output_type": 4}
+    rows = client.get("/fred/series/observations", params=query).json()["observations"]
+    first = fred.get_series_first_release("ca.growth").to_dict()
+    assert first != growth(client)
+    assert {pd.Timestamp(row["date"]): float(row["value"]) for row in rows} == first
+
+
 def test_fred_json_pages_and_sorts(client):
     query = {
         "series_id": "ca.growth",

@@ -25,7 +25,10 @@ class Sheet:
     def truth(self):
         """Each series as its periods a year and its observations."""
         return [
-            (self.per_year, {p: v for p, v in zip(self.periods, values, strict=True) if v is not None})
+            (
+                self.per_year,
+                {p: v for p, v in zip(self.periods, values, strict=True) if v is not None},
+            )
             for block in self.blocks
             for _, values in block
         ]
@@ -55,7 +58,9 @@ def _sheet(rng):
     def values():
         centre, spread = rng.choice([(100, 9), (0, 2), (2005, 9), (7, 1)])
         drawn = [round(rng.gauss(centre, spread), 2) for _ in range(count)]
-        return [None if 0 < n < count - 1 and rng.random() < 0.05 else v for n, v in enumerate(drawn)]
+        return [
+            None if 0 < n < count - 1 and rng.random() < 0.05 else v for n, v in enumerate(drawn)
+        ]
 
     blocks = [[(label, values()) for label in labels] for _ in range(rng.choice([1, 1, 2, 3]))]
     return Sheet(per_year, list(range(start, start + count)), blocks)
@@ -127,7 +132,10 @@ def _across(sheet, rng):
 
 def _long(sheet, rng):
     headings, dates = _calendar(sheet, rng)
-    dates = [[date[0] or p // sheet.per_year, *date[1:]] for p, date in zip(sheet.periods, dates, strict=True)]
+    dates = [
+        [date[0] or p // sheet.per_year, *date[1:]]
+        for p, date in zip(sheet.periods, dates, strict=True)
+    ]
     measure = rng.choice(["Measure", "Tipo de dato", "Status", None])
     numbered = rng.random() < 0.3 and len(sheet.blocks[0]) > 1
     lines = [

@@ -6,84 +6,14 @@ import logging
 import subprocess
 import sys
 import threading
-import time
-from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from conjuncture.core.errors import InputError, LimitError, UnavailableError
-from conjuncture.sources.feeds import Feed, ThrottledError, poll
-from conjuncture.sources.options import NO_OPTIONS
+from conjuncture.sources.feeds import Feed, ThrottledError
+from tests.sources.provider import CSV, KEY, PAGE, Answer, Server
 from tests.sources.support import history, summary
-
-NOW = datetime(2024, 5, 20, 12, tzinfo=UTC)
-KEY = "0123456789abcdef0123456789abcdef"
-CSV = "date,ip\n2024-01,1.5\n"
-PAGE = "<!DOCTYPE html><html><title>Maintenance</title></html>"
-
-
-@dataclass
-class Answer:
-    body: str | bytes = ""
-    status: int = 200
-    headers: dict = field(default_factory=dict)
-    delay: float = 0
-
-
-class Provider(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.route, self.query = (
-            urlsplit(self.path).path,
-            dict(parse_qsl(urlsplit(self.path).query)),
-        )
-        self.server.requests.append(self)
-        answer = self.server.answer(self)
-        body = answer.body.encode() if isinstance(answer.body, str) else answer.body
-        time.sleep(answer.delay)
-        with suppress(OSError):
-            self.send_response(answer.status)
-            for name, value in ({"Content-Length": len(body)} | answer.headers).items():
-                self.send_header(name, str(value))
-            self.end_headers()
-            self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
-class Server(ThreadingHTTPServer):
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Provider)
-        self.url, self.requests, self.state = f"http://127.0.0.1:{self.server_port}", [], {}
-
-    def answers(self, *answers):
-        """Gives these in turn, and the last one from then on."""
-        queue = list(answers)
-        self.answer = lambda _: queue.pop(0) if len(queue) > 1 else queue[0]
-
-    def poll(self, kind="url", path="/ip.csv", options=(), now=NOW, **settings):
-        """Polls as the service does, keeping the state of each step."""
-        given = {"kind": kind, "url": self.url + path, "backoff_seconds": 0} | settings
-        feed, self.steps = TypeAdapter(Feed).validate_python(given), []
-        for step in poll(feed, self.state, now, NO_OPTIONS.updated(options)):
-            self.state = json.loads(json.dumps(step.state))
-            self.steps.append(step)
-        return [release for step in self.steps for release in step.releases]
-
-
-@pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("NO_PROXY", "*")
-    monkeypatch.setenv("FRED_API_KEY", KEY)
-    with Server() as started:
-        threading.Thread(target=started.serve_forever, args=(0.005,)).start()
-        yield started
-        started.shutdown()
 
 
 def test_a_file_is_fetched_again_only_when_it_or_its_options_change(server):
@@ -285,6 +215,7 @@ def fred(server, rows, series=("IP",), **settings):
         return Answer(json.dumps({"count": len(items), name: items[int(query["offset"]) :][:2]}))
 
     server.answer = answer
+    settings = {"requests_per_minute": None} | settings
     return history(server.poll("fred", "", series=series, **settings))
 
 

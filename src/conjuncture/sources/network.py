@@ -42,6 +42,14 @@ class _Routes(httpx.BaseTransport):
             return self._open[route].handle_request(request)
         except socksio.SOCKSError:
             raise httpx.ProxyError("the proxy does not answer in SOCKS5") from None
+        except httpx.ConnectError as error:
+            if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+                raise
+            reason = re.sub(r".*verify failed: | \(_ssl.*", "", str(error))
+            raise UnavailableError(
+                f"the server's certificate is not trusted ({reason}). If the bank's own authority "
+                "issued it, add that to the system's store or name its file in SSL_CERT_FILE"
+            ) from None
 
     def close(self) -> None:
         for transport in self._open.values():

@@ -32,7 +32,9 @@ def likely(table: Table, options: ReadOptions) -> Iterator[list[Table]]:
         across = None
     upright = [table, *([table.transposed()] if table.height <= 2 * _HEAD else [])]
     # One month beside a year is only the corner of a grid of that year.
-    corner = all(found.years is not None and found.distinct == 1 for found in (down, across) if found)
+    corner = all(
+        found.years is not None and found.distinct == 1 for found in (down, across) if found
+    )
     least = 1 if corner and (down or across) else 2
     yield from filter(None, (grids.unfolded(way, least, options.period_column) for way in upright))
     across_first = across and (not down or across.distinct > down.distinct)

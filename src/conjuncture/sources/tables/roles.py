@@ -173,13 +173,17 @@ def _find_counted_periods(roles: Roles, table: Table, axis: Axis, rows: Ints) ->
             insort(roles.dates, column)
 
 
-def _find_unheaded_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, above: list[int]) -> None:
+def _find_unheaded_codes(
+    roles: Roles, table: Table, axis: Axis, rows: Ints, above: list[int]
+) -> None:
     """Whole numbers that stand before the first headed values, with at most a title over them."""
     header = [row for row in above if sum(map(bool, table.row(row))) > 1] or above[:1]
     headed = [c for c in roles.values if any(table.columns[c][row] for row in header)]
     times = axis.times[rows].tolist()
     for column in range(min(headed, default=0)):
-        if column not in roles.values + roles.labels or any(table.columns[column][r] for r in header):
+        if column not in roles.values + roles.labels or any(
+            table.columns[column][r] for r in header
+        ):
             continue
         cells = [table.columns[column][row] for row in rows.tolist()]
         if not all(cell.isascii() and cell.isdigit() for cell in cells):

@@ -52,7 +52,11 @@ def of_section(
     context.check_series(len(groups) * len(cells))
     strands = _strands(table, roles, rows, slots, groups, context)
     headings = _headings(table, axis, section, list(cells), roles.codes, context)
-    undated = {c: name for c, (name, moment) in zip(cells, headings, strict=True) if not moment and c not in roles.codes}
+    undated = {
+        c: name
+        for c, (name, moment) in zip(cells, headings, strict=True)
+        if not moment and c not in roles.codes
+    }
     parents = repeats.column_parents(table, section.header, undated)
     fallback = naming.declared(table, section.header[:60]) or context.stem
     caption = section.caption
@@ -142,7 +146,12 @@ def _taken(cells: Column, rows: Ints) -> Column:
 
 
 def _headings(
-    table: Table, axis: Axis, section: Section, columns: list[int], codes: list[int], context: ReadContext
+    table: Table,
+    axis: Axis,
+    section: Section,
+    columns: list[int],
+    codes: list[int],
+    context: ReadContext,
 ) -> list[tuple[str, datetime | None]]:
     names = naming.column_names(table, section.header, columns, axis.column)
     unnamed = [c for c, name in zip(columns, names, strict=True) if not name and c not in codes]
