@@ -18,7 +18,7 @@ from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.models import registry
+from conjuncture.models import cycle, registry
 from conjuncture.models.contract import ModelSettings
 
 __all__ = ["ConjunctureError", "Fit", "example_data", "fit"]
@@ -66,7 +66,7 @@ def fit(
     }
     settings = validated(registry.settings_class(kind), own, "the definition")
     model, data = registry.load(kind), _dataset(settings, monthly, quarterly)
-    estimate = model.estimate(settings, data, None)
+    estimate = cycle.fit(model, settings, data, None)
     if estimate.problems and not force:
         raise InputError(f"{' '.join(estimate.problems)} To see it all the same, pass force=True.")
     parameters = model.update(settings, data, estimate.parameters, None)

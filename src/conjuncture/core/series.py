@@ -1,6 +1,6 @@
 """A series as a dense array over consecutive periods, and a release as a bundle of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple, Self
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conjuncture.core import periods
+from conjuncture.core.errors import InputError
 from conjuncture.core.periods import Frequency
+from conjuncture.core.validation import suggestion
 
 Floats = NDArray[np.float64]
 Json = dict[str, Any]
@@ -23,6 +25,24 @@ class SeriesKey(NamedTuple):
 
     def __str__(self) -> str:
         return self.name if self.frequency == "monthly" else f"{self.name} (quarterly)"
+
+
+def missing(key: SeriesKey, stored: Collection[SeriesKey]) -> InputError:
+    """Why `key` is not among the stored series."""
+    if other := next((known for known in stored if known.name == key.name), None):
+        return InputError(
+            f"{key.name!r} is a {other.frequency} series, and a {key.frequency} one is needed here"
+            + _OTHER_USES[other.frequency]
+        )
+    hint = suggestion(key.name, (known.name for known in stored))
+    return InputError(f"no release holds the series {key.name!r}{hint}: ingest it first")
+
+
+_OTHER_USES = {
+    "quarterly": '. As a component it needs frequency = "quarterly", which markov-switching and '
+    "gdp-forecast indexes allow",
+    "monthly": "",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """Strict settings, and their errors in words that name the field."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
@@ -37,7 +37,9 @@ def validated(kind: type[M], given: Any, subject: str) -> M:
     try:
         return kind.model_validate(given)
     except ValidationError as error:
-        faults = "; ".join(_explain(fault, kind) for fault in error.errors()[:10])
+        # A list whose faulty items were dropped is reported as too short as well.
+        real = [f for f in error.errors() if f["type"] != "too_short" or _is_short(f)]
+        faults = "; ".join(_explain(fault, kind) for fault in real[:10])
         raise InputError(f"{subject}: {faults}") from None
 
 
@@ -48,12 +50,22 @@ def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     return f" (did you mean {spelling[near[0]]!r}?)" if near else ""
 
 
+def _is_short(fault: Mapping[str, Any]) -> bool:
+    return not isinstance(fault["input"], Sized) or len(fault["input"]) < fault["ctx"]["min_length"]
+
+
 def _explain(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
     place = " ".join(str(step + 1 if isinstance(step, int) else step) for step in fault["loc"])
     if fault["type"] == "extra_forbidden":
         return f"{place}: no such setting{suggestion(str(fault['loc'][-1]), _field_names(kind))}"
     if fault["type"] == "missing":
         return f"{place}: this setting is required"
+    if fault["type"] in ("too_short", "too_long"):
+        bound = "at least {min_length}" if fault["type"] == "too_short" else "at most {max_length}"
+        counts = f"{bound} must be listed, not {{actual_length}}".format(**fault["ctx"])
+        return f"{place}: {counts.removesuffix(', not None')}"
+    if fault["type"] == "tuple_type" and isinstance(fault["input"], str):
+        return f'{place}: write a list, as in ["{fault["input"]:.60}"]'
     reason = str(fault["msg"]).removeprefix("Value error, ")
     if isinstance(fault["input"], str | int | float) and fault["type"] != "value_error":
         reason += f", not {fault['input']!r:.60}"

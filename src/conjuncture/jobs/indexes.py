@@ -1,6 +1,7 @@
 """Defining an index, and turning a stored definition back into something that runs."""
 
 from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,9 +13,12 @@ from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
+from conjuncture.models.preparation import calendars, inspection
 from conjuncture.store import audit, database, definitions, drafts, queue, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
+
+_EVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
     """Store a definition. Gives it back, with whether it differs from the one before."""
     publishing, settings = parse(document)
     Ledger(db).require(settings.keys())
+    if settings.holidays:
+        calendars.require_country(settings.holidays)
     names = [key.name for key in settings.keys()]
     for name in publishing.titles.keys() - names:
         raise InputError(
@@ -98,7 +104,7 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
         document=document,
         settings=settings.model_dump(mode="json", by_alias=True),
         settings_since=before.settings_since if before and same else version,
-        needs=[need.key._asdict() | {"logged": need.logged} for need in settings.needs()],
+        needs=[key._asdict() | {"logged": n.logged} for n in settings.needs() for key in n.sources],
         layout=_layout(settings, before.layout if before and published else []),
         actor=actor,
     )
@@ -110,6 +116,15 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
         if publishing.gated or publishing.on_arrival:
             queue.enqueue_once(db, "publish", publishing.id, actor)
     return stored, True
+
+
+def faults(db: sa.Connection, definition: StoredDefinition) -> list[str]:
+    """What is wrong with the components as they are stored now. A later release may mend it."""
+    settings = Index(definition).settings
+    try:
+        return inspection.faults(settings, Ledger(db).known(settings.keys(), _EVER).data)
+    except InputError as error:
+        return [f"{error}."]
 
 
 def _keeps_its_model(running: Index, document: Json) -> bool:

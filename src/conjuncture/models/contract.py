@@ -13,10 +13,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
-from conjuncture.core.validation import Strict, suggestion
+from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
@@ -27,13 +27,42 @@ CONTRIBUTION = "contribution."
 
 @dataclass(frozen=True)
 class Need:
-    """A series that an index reads."""
+    """A series that an index reads, and the stored series that help to make it."""
 
     key: SeriesKey
     logged: bool
     """Whether it enters in logs, so that a change of base or unit does no harm."""
     leads: bool = False
     """Whether it only feeds a forecast, and so says nothing of a month's own activity."""
+    differenced: bool = True
+    deflator: SeriesKey | None = None
+    splice: tuple[SeriesKey, ...] = ()
+    """Its predecessors, nearest first."""
+
+    @property
+    def sources(self) -> tuple[SeriesKey, ...]:
+        return (self.key, *self.splice, *([self.deflator] if self.deflator else []))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The settings of an index that apply to each of its series."""
+
+    sample_start: str | None = None
+    holidays: str | None = None
+
+
+class Scoped(Strict):
+    """A table of a definition that names a series. The settings that hold it give it a scope."""
+
+    _scope: Scope = PrivateAttr(Scope())
+
+    @property
+    def scope(self) -> Scope:
+        return self._scope
+
+
+Table = TypeVar("Table", bound=Scoped)
 
 
 @dataclass(frozen=True)
@@ -57,6 +86,10 @@ class ModelSettings(Strict, ABC):
 
     METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 1}
     """The settings whose default differs under method 1."""
+    LEAST_MONTHS: ClassVar[int] = 48
+    """The fewest monthly changes of a component on which the model can be estimated."""
+    CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = False
+    """Whether the model applies `sample_start` itself, to series that it has read whole."""
 
     method: int = Field(default=NEWEST_METHOD, ge=1, le=NEWEST_METHOD)
     """The generation of the arithmetic and of the freeze rule. A new index takes the newest."""
@@ -66,6 +99,10 @@ class ModelSettings(Strict, ABC):
     """How long after its usual day a series is late, and a month freezes without it."""
     max_wait: int | None = Field(default=None, ge=0, le=24)
     """If set, a month freezes once any component has reported a month this much later."""
+    sample_start: Month | None = None
+    """No value before this month is used."""
+    holidays: str | None = Field(default=None, pattern=r"^[A-Z]{2,3}(-[A-Za-z0-9 ]{1,40})?$")
+    """A country's code. Seasonal adjustment then allows for its working days and moving feasts."""
 
     @model_validator(mode="before")
     @classmethod
@@ -77,10 +114,30 @@ class ModelSettings(Strict, ABC):
     def _can_freeze(self) -> Self:
         if self.method == 1 and self.max_wait is None:
             raise ValueError("max_wait: method 1 needs a number of months")
+        if self.method == 1 and any(len(need.sources) > 1 for need in self.needs()):
+            raise ValueError("method 1 has no deflator and no splice: remove `method = 1`")
         names = [key.name for key in self.keys()]
         for name in self.lag_days.keys() - names:
             raise ValueError(f"lag_days: the index has no {name!r}{suggestion(name, names)}")
         return self
+
+    @model_validator(mode="after")
+    def _share_the_scope(self) -> Self:
+        for name, value in self:
+            if isinstance(value, tuple) and all(isinstance(each, Scoped) for each in value):
+                self.__dict__[name] = tuple(map(self.scoped, value))
+        return self
+
+    def scoped(self, table: Table) -> Table:
+        """A copy to which the index's `sample_start` and `holidays` apply."""
+        copy = table.model_copy()
+        copy._scope = Scope(None if self.CUTS_ITS_OWN_SAMPLE else self.sample_start, self.holidays)
+        return copy
+
+    def scoped_tables(self) -> list[Scoped]:
+        """The components, and every other table that names a series."""
+        lists = (value for _, value in self if isinstance(value, tuple))
+        return [table for tables in lists for table in tables if isinstance(table, Scoped)]
 
     @abstractmethod
     def needs(self) -> tuple[Need, ...]: ...
@@ -89,7 +146,8 @@ class ModelSettings(Strict, ABC):
     def columns(self) -> tuple[Column, ...]: ...
 
     def keys(self) -> tuple[SeriesKey, ...]:
-        return tuple(dict.fromkeys(need.key for need in self.needs()))
+        """Every stored series that the index reads, deflators and predecessors included."""
+        return tuple(dict.fromkeys(key for need in self.needs() for key in need.sources))
 
 
 @dataclass(frozen=True)
@@ -181,8 +239,8 @@ class Model(ABC, Generic[S]):
         return parameters
 
     def awaited(self, settings: S, parameters: Json) -> tuple[SeriesKey, ...]:
-        """The monthly series that a month waits for before it freezes."""
-        return tuple(key for key in settings.keys() if key.frequency == "monthly")
+        """The needs that a month waits for before it freezes. Each brings its deflator."""
+        return tuple(need.key for need in settings.needs() if need.key.frequency == "monthly")
 
     @abstractmethod
     def evaluate(self, settings: S, data: Dataset, parameters: Json) -> Reading:

@@ -1,17 +1,18 @@
 """The monthly run that every kind of index shares, and the same run over past dates in memory."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Generic
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Json, SeriesKey
+from conjuncture.core.series import Dataset, Json, Series, SeriesKey
 from conjuncture.models import freeze, method1
-from conjuncture.models.contract import Estimate, Model, Reading, S
+from conjuncture.models.contract import Estimate, Model, Need, Reading, S
 from conjuncture.models.freeze import Row
 from conjuncture.models.history import History
+from conjuncture.models.preparation import assembly, inspection
 from conjuncture.models.timetable import Arrival, Arrivals, Timetable
 
 
@@ -38,7 +39,18 @@ class Run(Generic[S]):
 
     @property
     def timetable(self) -> Timetable:
-        return Timetable.learn(self.arrivals, self.settings.lag_days, self.settings.grace_days)
+        running = self.running(self.settings.needs())
+        arrivals = {key: seen for key, seen in self.arrivals.items() if key in running}
+        return Timetable.learn(arrivals, self.settings.lag_days, self.settings.grace_days)
+
+    def running(self, needs: Iterable[Need]) -> list[SeriesKey]:
+        """The stored series that bring these needs' new periods. A predecessor has stopped."""
+        keys = (key for n in needs for key in (assembly.current(n, self.data), n.deflator) if key)
+        return list(dict.fromkeys(keys))
+
+    def awaited(self, parameters: Json) -> list[Need]:
+        keys = self.model.awaited(self.settings, parameters)
+        return [need for need in self.settings.needs() if need.key in keys]
 
     def moves_on(self, parameters: Json) -> bool:
         """Whether the parameters may be updated or estimated again.
@@ -71,12 +83,26 @@ class Run(Generic[S]):
         return Result(parameters, reading, rows[:count], rows[count:])
 
     def _edge(self, parameters: Json) -> int:
-        leads = {need.key for need in self.settings.needs() if need.leads}
-        awaited = [
-            self.data[key].trimmed() for key in self.model.awaited(self.settings, parameters)
-        ]
-        components, leading = ([s for s in awaited if (s.key in leads) == x] for x in (False, True))
+        """A deflator is waited for as a leading series is: prices are no evidence of activity."""
+        needs = self.awaited(parameters)
+        components = [self._reported(need) for need in needs if not need.leads]
+        others = set(self.running(needs)) - {series.key for series in components}
+        leading = [self.data[key].trimmed() for key in others]
         return freeze.edge(components, leading, self.timetable, self.settings.max_wait)
+
+    def _reported(self, need: Need) -> Series:
+        """The component's values, under the key of the series whose timetable it keeps."""
+        whole = assembly.assembled(need, self.data).trimmed()
+        return replace(whole, key=assembly.current(need, self.data))
+
+
+def fit(model: Model[S], settings: S, data: Dataset, previous: Json | None) -> Estimate:
+    """The model's estimate. A misread component is named in place of the symptoms it causes."""
+    estimate = model.estimate(settings, data, previous)
+    causes = tuple(inspection.misread_levels(settings, data))
+    if causes and estimate.problems:
+        return replace(estimate, problems=causes)
+    return replace(estimate, warnings=causes + estimate.warnings)
 
 
 def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
@@ -114,7 +140,7 @@ def rerun(
         if due and (estimated is None or run.moves_on(estimated)):
             last_tried = as_of
             try:
-                refit = model.estimate(settings, data, estimated)
+                refit = fit(model, settings, data, estimated)
             except InputError as error:
                 refusal = str(error)
             else:

@@ -6,9 +6,7 @@ from datetime import datetime
 from functools import cache
 
 from conjuncture.core import periods, times
-from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Series, SeriesKey
-from conjuncture.core.validation import suggestion
+from conjuncture.core.series import Dataset, Series, SeriesKey, missing
 
 Snapshots = Sequence[tuple[datetime, Series]]
 """A series as it stood after each of its releases, oldest first."""
@@ -89,6 +87,5 @@ class History:
 
     def _snapshots(self, key: SeriesKey) -> Snapshots:
         if key not in self.catalogue or not (snapshots := self._load(key)):
-            hint = suggestion(key.name, (known.name for known in self.catalogue))
-            raise InputError(f"no release holds the series {key}{hint}: ingest it first")
+            raise missing(key, [known for known in self.catalogue if known != key])
         return snapshots

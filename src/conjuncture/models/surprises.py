@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from conjuncture.core.series import Floats, Series, SeriesKey
+from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.cycle import Result, Run
+from conjuncture.models.preparation.assembly import assembled
 
 _IMPROBABLE = 3.0
 """Typical moves. Economic series have heavy tails, so this alone is not rare."""
@@ -44,7 +45,7 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
         return
-    moves = np.array([_sizes(run.data[need.key], need, first, stop) for need in needs])
+    moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
     past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
     # A value that is back on its path is no surprise: the one before it was.
     returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
@@ -53,7 +54,19 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
         others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
         shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
         if not len(shocked) or shocked.mean() < _WIDESPREAD:
-            yield Surprise(needs[i].key, first + t, float(sizes[i, t]))
+            yield Surprise(_source(needs[i], run.data, first + t), first + t, float(sizes[i, t]))
+
+
+def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
+    """Of the stored series behind a component's move, the one that moved furthest."""
+    piece = next(key for key in need.sources if data[key].has(month))
+    if need.deflator is None:
+        return piece
+    pairs = (data[key].between(month - 1, month + 1) for key in (piece, need.deflator))
+    (before, after), (old_price, price) = np.abs(list(pairs))
+    # Cross-multiplied ratios, since a nominal value may be zero.
+    priced = max(old_price, price) * min(before, after) > max(before, after) * min(old_price, price)
+    return need.deflator if priced else piece
 
 
 def without(series: Series, period: int) -> Series:

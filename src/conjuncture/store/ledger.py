@@ -12,8 +12,7 @@ import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Series, SeriesKey
-from conjuncture.core.validation import suggestion
+from conjuncture.core.series import Dataset, Series, SeriesKey, missing
 from conjuncture.store import tables
 from conjuncture.store.database import driver
 from conjuncture.store.releases import Verdict
@@ -84,11 +83,7 @@ class Ledger:
     def require(self, keys: Iterable[SeriesKey]) -> None:
         for key in keys:
             if key not in self.catalogue:
-                other = next((known for known in self.catalogue if known.name == key.name), None)
-                hint = suggestion(key.name, (known.name for known in self.catalogue))
-                if other:
-                    hint = f" as {key.frequency} data, only as {other.frequency}"
-                raise InputError(f"no release holds the series {key.name!r}{hint}: ingest it first")
+                raise missing(key, self.catalogue)
 
     def known(
         self,

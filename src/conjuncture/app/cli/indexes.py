@@ -46,7 +46,10 @@ def define(
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
         stored, changed = indexes.define(db, document, console.actor())
+        faults = indexes.faults(db, stored)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
+    for fault in faults:
+        console.say(f"Warning: {fault}")
     if stored.method < NEWEST_METHOD:
         console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST_METHOD}`.")
 

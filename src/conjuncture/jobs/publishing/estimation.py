@@ -129,9 +129,8 @@ def succeed(db: sa.Connection, index_id: str, number: int, actor: str) -> None:
 
 
 def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate:
-    return index.model.estimate(
-        index.settings, known.data, previous.parameters if previous else None
-    )
+    before = previous.parameters if previous else None
+    return cycle.fit(index.model, index.settings, known.data, before)
 
 
 def _store(

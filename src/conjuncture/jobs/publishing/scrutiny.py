@@ -1,7 +1,7 @@
 """What a run should say about its inputs: the missing, the stale and the improbable."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
 from conjuncture.models import surprises
 from conjuncture.models.cycle import Result, Run
+from conjuncture.models.preparation.assembly import assembled
 from conjuncture.models.surprises import Effect, Surprise
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
@@ -118,23 +119,24 @@ class Scrutiny:
 
 
 def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
-    awaited = [run.data[key] for key in run.model.awaited(run.settings, result.parameters)]
-    monthly = [series for series in awaited if series.key.frequency == "monthly"]
+    needs = [need for need in run.awaited(result.parameters) if need.key.frequency == "monthly"]
+    spliced = (assembled(replace(need, deflator=None), run.data) for need in needs)
+    monthly = {key: run.data[key] for key in run.running(needs)} | {s.key: s for s in spliced}
     return {
         periods.label(month): names
         for month, _ in result.frozen
-        if (names := [series.key.name for series in monthly if not series.has(month)])
+        if (names := [key.name for key, series in monthly.items() if not series.has(month)])
     }
 
 
 def _stale(run: Run[Any]) -> list[StaleSeries]:
-    timetable = run.timetable
+    timetable, running = run.timetable, run.running(run.settings.needs())
     return [
         StaleSeries(
             series=key.name, last_period=s.label(s.stop - 1), due=timetable.due(key, s.stop)
         )
         for key, s in run.data.items()
-        if timetable.is_late(key, s.stop)
+        if key in running and timetable.is_late(key, s.stop)
     ]
 
 

@@ -13,6 +13,7 @@ from conjuncture.models.forecasting.stationarity import Forms, settle
 from conjuncture.models.gdp_forecast.seasons import quarter_effects
 from conjuncture.models.gdp_forecast.settings import Predictor, Settings
 from conjuncture.models.preparation import scaling, transforms
+from conjuncture.models.preparation.assembly import assembled
 
 LEAST_QUARTERS = 28
 LEAST_FOR_INDICATOR = 12
@@ -75,7 +76,7 @@ class Quarters:
 def data_edge(settings: Settings, data: Dataset) -> int:
     """A quarterly indicator sets it only if none is monthly: surveys come early in the quarter."""
     monthly = [p for p in settings.component if p.frequency == "monthly"]
-    series = [data[p.key] for p in (settings.gdp, *(monthly or settings.component))]
+    series = [assembled(p.need(), data) for p in (settings.gdp, *(monthly or settings.component))]
     return max(periods.last_month(s.stop - 1, s.key.frequency) for s in series)
 
 

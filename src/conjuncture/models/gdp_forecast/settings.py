@@ -37,6 +37,8 @@ class Settings(ModelSettings):
     """Forecasts of quarterly growth from the dynamic factors of a pool of indicators."""
 
     METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 0}
+    LEAST_MONTHS: ClassVar[int] = 36
+    CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
 
     target: str = Field(min_length=1, max_length=200)
     """The name of the quarterly series whose growth is forecast, in levels."""

@@ -10,6 +10,7 @@ from conjuncture.models.leading import lowpass
 from conjuncture.models.leading.settings import Settings
 from conjuncture.models.nieto_melo.sample import LEAST_MONTHS, influence
 from conjuncture.models.preparation import panel, scaling
+from conjuncture.models.preparation.transforms import given
 
 _BOUND = 3.0
 
@@ -51,7 +52,7 @@ def _stationary(settings: Settings, data: Dataset, forms: Forms) -> panel.Panel:
     plain = panel.align([forms.stationary(i, forms.levels(i, data)) for i in settings.leading])
     # A bridged month is made from the month after it, so it goes back to being a gap.
     for column, indicator in zip(plain.values.T, settings.leading, strict=True):
-        column[np.isnan(data[indicator.key].between(plain.start, plain.stop))] = np.nan
+        column[np.isnan(given(indicator, data).between(plain.start, plain.stop))] = np.nan
     return plain
 
 

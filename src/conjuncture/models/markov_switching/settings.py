@@ -1,6 +1,6 @@
 """What a definition of a Markov-switching index may say."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
@@ -29,6 +29,8 @@ class SwitchingComponent(Component):
 
 class Settings(ModelSettings):
     """The Markov-switching dynamic factor model."""
+
+    LEAST_MONTHS: ClassVar[int] = 24
 
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The series that move with the cycle."""

@@ -2,19 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from conjuncture.core.series import SeriesKey
-from conjuncture.core.validation import Strict
-from conjuncture.models.contract import Need
+from conjuncture.models.contract import Need, Scoped
+
+_Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class Component(Strict):
+class Component(Scoped):
     """A monthly series, and how it enters an index."""
 
-    series: str = Field(min_length=1, max_length=200)
+    series: _Name
     """The name of a monthly series."""
     transform: Literal["log-difference", "difference", "rate"] = "log-difference"
     """What measures its change: 100 times the difference of logs, the difference, or the value
@@ -24,6 +25,18 @@ class Component(Strict):
     seasonal: Literal["auto", "none", "dummies", "x13"] = "auto"
     """Seasonal adjustment. `dummies` removes month and calendar effects, `auto` does so if a test
     at estimation finds them, and `x13` runs X-13ARIMA-SEATS, which is an optional extra."""
+    deflator: _Name | None = None
+    """A price index of the same frequency, by which it is divided."""
+    splice: tuple[_Name, ...] = Field(default=(), max_length=12)
+    """Earlier series whose changes carry it back, nearest first. The deflator divides them too."""
+
+    @model_validator(mode="after")
+    def _can_be_assembled(self) -> Self:
+        if len(set(sources := self.need().sources)) < len(sources):
+            raise ValueError(f"series, splice and deflator name one series twice in {self.series}")
+        if self.deflator and self.transform == "rate":
+            raise ValueError('deflator: only a level can be deflated, not transform = "rate"')
+        return self
 
     @property
     def key(self) -> SeriesKey:
@@ -38,7 +51,14 @@ class Component(Strict):
         return self.transform != "rate"
 
     def need(self) -> Need:
-        return Need(self.key, self.logged)
+        key = self.key
+        return Need(
+            key,
+            self.logged,
+            differenced=self.differenced,
+            deflator=key._replace(name=self.deflator) if self.deflator else None,
+            splice=tuple(key._replace(name=name) for name in self.splice),
+        )
 
 
 def require_distinct(components: Iterable[Component]) -> None:

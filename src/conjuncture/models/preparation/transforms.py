@@ -2,11 +2,31 @@
 
 import numpy as np
 
+from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Series
+from conjuncture.models.preparation.assembly import assembled
 from conjuncture.models.preparation.component import Component
 
 _LARGEST = 1e100
+
+
+def given(component: Component, data: Dataset) -> Series:
+    """Spliced, deflated and cut at the sample's start, and otherwise as released."""
+    whole = assembled(component.need(), data)
+    start = component.scope.sample_start
+    series = whole.within(periods.month(start) if start else None, None)
+    if not len(series.values):
+        name = component.series + (f" over {component.deflator}" if component.deflator else "")
+        if start and len(whole.trimmed().values):
+            raise InputError(
+                f"{name} has no values from {start} on: set an earlier sample_start"
+            )
+        raise InputError(
+            f"{name} has no values by this date: ingest it, choose a later date, "
+            "or remove the component"
+        )
+    return series.padded(whole.stop)
 
 
 def level(component: Component, data: Dataset) -> Series:
@@ -14,20 +34,13 @@ def level(component: Component, data: Dataset) -> Series:
 
     Empty periods at the end stay. They ask the model what it expects of them.
     """
-    given = data.get(component.key)
-    if given is None or not len((series := given.trimmed()).values):
-        raise InputError(
-            f"{component.series} has no values by this date: ingest it, choose a later date, "
-            "or remove the component"
-        )
+    series = given(component, data)
     values = series.values
     if component.logged:
         _refuse(series, values <= 0, 'has no logarithm: correct it or set transform = "difference"')
         values = 100 * np.log(values)
     _refuse(series, np.abs(values) > _LARGEST, "is too large to compute with: correct it")
-    return Series(series.key, series.start, -values if component.invert else values).padded(
-        given.stop
-    )
+    return Series(series.key, series.start, -values if component.invert else values)
 
 
 def change(component: Component, levels: Series) -> Series:

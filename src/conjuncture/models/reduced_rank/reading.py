@@ -6,8 +6,9 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
+from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.preparation.assembly import assembled
 from conjuncture.models.preparation.panel import Panel, require_sample
 from conjuncture.models.reduced_rank import sample
 from conjuncture.models.reduced_rank.parameters import Parameters
@@ -49,7 +50,7 @@ def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
             "choose a later date"
         )
     first = int(seen.all(axis=1).argmax())
-    stop = max(data[SeriesKey(name)].stop for name in settings.coincident)
+    stop = max(assembled(need, data).stop for need in settings.needs() if not need.leads)
     return Panel(panel.start + first, panel.names, panel.values[first : stop - panel.start])
 
 

@@ -1,7 +1,7 @@
 """What a definition of a reduced-rank index pair may say."""
 
 from dataclasses import replace
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -41,6 +41,9 @@ class Restriction(Strict):
 
 class Settings(ModelSettings):
     """Coincident and leading indexes from the common features of a cointegrated VAR."""
+
+    LEAST_MONTHS: ClassVar[int] = 60
+    CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
 
     component: tuple[Member, ...] = Field(min_length=2, max_length=60)
     """The coincident series, the leading ones, and candidates for leading ones."""

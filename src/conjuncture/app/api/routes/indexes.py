@@ -65,6 +65,12 @@ class IndexInfo:
 
 
 @dataclass(frozen=True)
+class DefinedIndex(IndexInfo):
+    warnings: list[str]
+    """What would stop or spoil an estimation on the series as they are stored now."""
+
+
+@dataclass(frozen=True)
 class Indexes:
     indexes: list[IndexInfo]
 
@@ -100,7 +106,7 @@ async def _document(request: Request, _: Analyst) -> Json:
 
 @router.put(
     "/{id}",
-    responses={201: {"model": IndexInfo, "description": "A new index"}},
+    responses={201: {"model": DefinedIndex, "description": "A new index"}},
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 def define_index(
@@ -109,7 +115,7 @@ def define_index(
     index_id: IndexId,
     document: Annotated[Json, Depends(_document)],
     response: Response,
-) -> IndexInfo:
+) -> DefinedIndex:
     """Define an index, or give it a new version. Frozen values stay as they are.
 
     This publishes nothing. The next release, the schedule or `POST .../vintages` does.
@@ -119,7 +125,8 @@ def define_index(
     with service.transaction() as db:
         definition, changed = indexes.define(db, {"id": index_id} | document, key.actor)
         response.status_code = 201 if changed and definition.version == 1 else 200
-        return _describe(db, definition)
+        warnings = indexes.faults(db, definition)
+        return DefinedIndex(**vars(_describe(db, definition)), warnings=warnings)
 
 
 def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:

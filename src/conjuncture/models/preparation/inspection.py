@@ -1,0 +1,77 @@
+"""What can be said against an index's components before any fit, each with its remedy."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.errors import ConjunctureError
+from conjuncture.core.series import Dataset, Series
+from conjuncture.models.contract import ModelSettings
+from conjuncture.models.preparation import transforms, x13
+from conjuncture.models.preparation.component import Component
+
+_LEAST_TO_ADJUST = 36
+_TRENDING = 0.8
+"""The correlation with time above which a positive series is a level, and not a rate."""
+
+
+def faults(settings: ModelSettings, data: Dataset) -> list[str]:
+    """Sentences on what would stop an estimation, or spoil it."""
+    found: list[str] = []
+    for component in _components(settings):
+        try:
+            if component.seasonal == "x13":
+                x13.program()
+            found += _too_short(settings, component, _values(component, data))
+        except ConjunctureError as error:
+            found.append(f"{error}.")
+    return list(dict.fromkeys(found + misread_levels(settings, data)))
+
+
+def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
+    """A sentence for each coincident series that trends like a level, and enters as a rate."""
+    coincident = {need.key for need in settings.needs() if not need.leads}
+    return [
+        f'{c.series} trends like a level, but transform = "rate" reads each value as a change: '
+        'set transform = "log-difference", or "difference" for a percentage.'
+        for c in _components(settings)
+        if c.transform == "rate" and c.key in coincident and _trends(c, data)
+    ]
+
+
+def _components(settings: ModelSettings) -> list[Component]:
+    return [table for table in settings.scoped_tables() if isinstance(table, Component)]
+
+
+def _values(component: Component, data: Dataset) -> Series:
+    if str(component.transform) == "auto":
+        return transforms.given(component, data).trimmed()
+    return transforms.level(component, data).trimmed()
+
+
+def _too_short(settings: ModelSettings, component: Component, series: Series) -> Iterator[str]:
+    least = settings.LEAST_MONTHS
+    if component.seasonal in ("dummies", "x13"):
+        least = max(least, _LEAST_TO_ADJUST)
+    frequency = series.key.frequency
+    least = least * periods.PER_YEAR[frequency] // 12
+    count = np.count_nonzero(~np.isnan(series.values)) - component.differenced
+    if count < least:
+        yield (
+            f"{series.key} is too short: it has {count} usable "
+            f"{'months' if frequency == 'monthly' else 'quarters'} ({series.label(series.start)} "
+            f"to {series.label(series.stop - 1)}) and estimation needs {least}. Ingest a longer "
+            "history, name an earlier series in `splice`, or remove it."
+        )
+
+
+def _trends(component: Component, data: Dataset) -> bool:
+    try:
+        values = transforms.given(component, data).values
+    except ConjunctureError:
+        return False
+    (seen,) = np.nonzero(~np.isnan(values))
+    if len(seen) < 24 or values[seen].min() <= 0 or not np.ptp(values[seen]):
+        return False
+    return bool(abs(np.corrcoef(seen, values[seen] / values[seen].max())[0, 1]) > _TRENDING)

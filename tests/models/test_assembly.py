@@ -1,0 +1,156 @@
+"""Deflators, predecessors and the sample's start, in every kind of index."""
+
+import numpy as np
+import pytest
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Series, SeriesKey
+from conjuncture.core.validation import validated
+from conjuncture.models import cycle, registry
+from conjuncture.models.preparation import inspection, panel
+from conjuncture.models.preparation.component import Component
+from tests.support.models import demo_data
+
+FIRST, SEAM, LAST = map(periods.month, ("1995-01", "2012-01", "2019-12"))
+OTHERS = [{"series": "INDPRO"}, {"series": "PAYEMS"}]
+EXTRAS = {
+    "markov-switching": {},
+    "nieto-melo": {"factor_order": 1, "error_order": 1},
+    "leading": {"factor_order": 1, "error_order": 1, "leading": [{"series": "HOUST"}]}
+    | {"index_lags": 3, "feedback_lags": 1, "own_lags": 1, "shrinkage": 100},
+    "reduced-rank": {"order": 3},
+    "gdp-forecast": {"target": "GDPC1", "factors": 1, "factor_order": 1},
+}
+REAL = {"series": "CMRMTSPLx", "transform": "log-difference"}
+PIECES = REAL | {"deflator": "cpi", "splice": ["old"]}
+
+
+def settings_of(kind, sales=REAL, **more):
+    document = {"component": [*OTHERS, sales], **EXTRAS[kind], **more}
+    return validated(registry.settings_class(kind), document, kind)
+
+
+def real():
+    return {key: series.within(FIRST, LAST) for key, series in demo_data().items()}
+
+
+def named(**values):
+    """Series from `(start, values)`."""
+    keys = {SeriesKey(name): given for name, given in values.items()}
+    return {key: Series(key, start, np.array(v, float)) for key, (start, v) in keys.items()}
+
+
+def in_pieces():
+    """Sales at current prices, from an old survey and a new one in other units."""
+    sales = real()[SeriesKey("CMRMTSPLx")].values
+    prices = 80 * np.exp(np.random.default_rng(0).normal(0.004, 0.01, len(sales)).cumsum())
+    nominal, at = sales * prices, SEAM - FIRST
+    return real() | named(
+        CMRMTSPLx=(SEAM, nominal[at:] / 731), old=(FIRST, nominal[: at + 12]), cpi=(FIRST, prices)
+    )
+
+
+def read(kind, settings, data):
+    model = registry.load(kind)
+    parameters = model.update(settings, data, model.estimate(settings, data, None).parameters, None)
+    return model.evaluate(settings, data, parameters)
+
+
+@pytest.mark.parametrize("kind", registry.KINDS)
+def test_a_nominal_series_in_two_pieces_gives_the_index_of_the_real_one(kind):
+    expected = read(kind, settings_of(kind), real())
+    found = read(kind, settings_of(kind, PIECES), in_pieces())
+    assert found.start == expected.start
+    for name, values in expected.columns.items():
+        np.testing.assert_allclose(found.columns[name], values, atol=2e-3, rtol=1e-4, err_msg=name)
+
+
+@pytest.mark.parametrize("kind", ["markov-switching", "nieto-melo"])
+def test_nothing_before_the_start_of_the_sample_counts(kind):
+    start = periods.month("2004-01")
+    spoilt = {
+        key: Series(key, s.start, np.where(np.arange(s.start, s.stop) < start, -1.0, s.values))
+        for key, s in real().items()
+    }
+    found = read(kind, settings_of(kind, sample_start="2004-01"), spoilt)
+    expected = read(kind, settings_of(kind), {k: s.within(start, None) for k, s in real().items()})
+    assert found.start == start + 1
+    np.testing.assert_array_equal(found.columns["growth"], expected.columns["growth"])
+
+
+def levels(data, **settings):
+    found = panel.levels([Component(series="new", seasonal="none", **settings)], data)
+    return found.start, found.values[:, 0].tolist()
+
+
+def test_predecessors_carry_a_series_back_by_their_changes_nearest_first():
+    data = named(new=(4, [20, 25]), old=(2, [7, 9, 10, 99]), older=(0, [1, 2, 4, 99]))
+    chain = {"splice": ["old", "older"]}
+    assert levels(data, transform="difference", **chain) == (0, [14, 15, 17, 19, 20, 25])
+    assert levels(data, transform="rate", **chain) == (0, [1, 2, 7, 9, 20, 25])
+    in_logs = np.exp(np.array(levels(data, **chain)[1]) / 100)
+    np.testing.assert_allclose(in_logs, [3.5, 7, 14, 18, 20, 25])
+
+
+def test_a_predecessor_stands_in_until_the_series_begins():
+    data = named(new=(0, []), old=(2, [7, 9]))
+    assert levels(data, transform="difference", splice=["old"]) == (2, [7, 9])
+
+
+def test_pieces_with_no_shared_month_are_joined_only_if_they_meet():
+    old = (0, [100, 101, 103, 104, 106])
+    options = {"transform": "difference", "splice": ["old"]}
+    assert levels(named(new=(5, [107, 109]), old=old), **options)[1][4:] == [106, 107, 109]
+    for new in ((5, [150, 152]), (7, [107, 109])):
+        with pytest.raises(InputError, match="cannot be spliced"):
+            levels(named(new=new, old=old), **options)
+
+
+def test_a_rate_of_inflation_is_no_deflator():
+    with pytest.raises(InputError, match=r"deflator cpi is -0\.2 in 2000-02.*price level"):
+        levels(named(new=(24000, [1, 2]), cpi=(24000, [0.3, -0.2])), deflator="cpi")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"component": OTHERS[:1]}, "component: at least 2 must be listed, not 1$"),
+        ({"component": [OTHERS[0], {"serie": "x"}]}, r"did you mean 'series'\?\)$"),
+        ({"sales": REAL | {"splice": "old"}}, r'write a list, as in \["old"\]'),
+        ({"sales": REAL | {"splice": ["CMRMTSPLx"]}}, "one series twice"),
+        ({"sales": PIECES | {"transform": "rate"}}, "only a level can be deflated"),
+        ({"sales": PIECES, "method": 1}, "method 1 has no deflator"),
+    ],
+)
+def test_a_faulty_component_is_refused_in_plain_words(changes, message):
+    with pytest.raises(InputError, match=message):
+        settings_of("nieto-melo", **changes)
+
+
+@pytest.mark.parametrize("kind", registry.KINDS)
+def test_what_inspection_calls_too_short_cannot_be_estimated(kind):
+    settings, key = settings_of(kind), SeriesKey("CMRMTSPLx")
+    short, enough = (
+        real() | {key: real()[key].within(LAST - settings.LEAST_MONTHS + lack, None)}
+        for lack in (1, 0)
+    )
+    assert inspection.faults(settings, enough) == []
+    (fault,) = inspection.faults(settings, short)
+    assert fault.startswith("CMRMTSPLx is too short")
+    with pytest.raises(InputError, match="too short"):
+        registry.load(kind).estimate(settings, short, None)
+
+
+def test_levels_given_as_rates_are_named_as_the_cause():
+    rates = [{"series": name, "transform": "rate"} for name in ("PAYEMS", "W875RX1")]
+    settings = settings_of("markov-switching", component=rates)
+    estimate = cycle.fit(registry.load("markov-switching"), settings, real(), None)
+    said = " ".join(estimate.problems or estimate.warnings)
+    assert said.startswith("PAYEMS trends like a level")
+    assert "chance" not in said
+
+
+def test_a_series_that_only_wanders_may_be_a_rate():
+    settings = settings_of("gdp-forecast", {"series": "UNRATE", "transform": "rate"})
+    assert inspection.faults(settings, real()) == []
