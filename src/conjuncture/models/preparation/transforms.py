@@ -19,9 +19,7 @@ def given(component: Component, data: Dataset) -> Series:
     if not len(series.values):
         name = component.series + (f" over {component.deflator}" if component.deflator else "")
         if start and len(whole.trimmed().values):
-            raise InputError(
-                f"{name} has no values from {start} on: set an earlier sample_start"
-            )
+            raise InputError(f"{name} has no values from {start} on: set an earlier sample_start")
         raise InputError(
             f"{name} has no values by this date: ingest it, choose a later date, "
             "or remove the component"
