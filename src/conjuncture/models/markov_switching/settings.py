@@ -54,6 +54,7 @@ class Settings(ModelSettings):
     """The Markov-switching dynamic factor model."""
 
     METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {"form": "robust"}
+    LEAST_MONTHS: ClassVar[int] = 24
 
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The series that move with the cycle."""
@@ -138,7 +139,8 @@ class Settings(ModelSettings):
         """Every series that the model explains: the components, and last the anchor."""
         if self.anchor is None:
             return self.component
-        return (*self.component, SwitchingComponent(series=self.anchor, frequency="quarterly"))
+        anchor = SwitchingComponent(series=self.anchor, frequency="quarterly")
+        return (*self.component, self.scoped(anchor))
 
     def needs(self) -> tuple[Need, ...]:
         return tuple(member.need() for member in self.members)
@@ -147,7 +149,7 @@ class Settings(ModelSettings):
         parts = {CONTRIBUTION + m.series: m.series for m in self.members} | self._own_parts()
         return (
             *_COLUMNS,
-            *(_DEPTH if self.form == "two-factor" else ()),
+            *((_DEPTH,) if self.form == "two-factor" else ()),
             *(_QUARTER if self.anchor else ()),
             *(
                 Column(name, f"The part of growth due to {source}", "percentage points", "detail")
@@ -182,10 +184,7 @@ _COLUMNS = (
         "revised",
     ),
 )
-_DEPTH = (
-    Column("recession_depth", "Expected fall of the level since the recession began", "percent"),
-    Column("deep_probability", "Probability that the month is in a deep recession", "probability"),
-)
+_DEPTH = Column("recession_depth", "Expected fall of the level since the peak", "percent")
 _QUARTER = (
     Column("quarter_growth", "The anchor's implied growth in the month's quarter", "percent"),
     Column("quarter_growth_lower", "Lower end of the 90% band for the quarter", "percent"),
