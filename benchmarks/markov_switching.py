@@ -8,8 +8,8 @@ import warnings
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.measure import Figure, best_time, report
-from conjuncture.models.markov_switching.one_factor.likelihood import Likelihood
 from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.markov_switching.one_factor.likelihood import Likelihood
 from tests.support import markov_switching as support
 
 PASSES = 200

@@ -10,8 +10,8 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models.fitting import optimiser
-from conjuncture.models.markov_switching.one_factor import checks, fit
 from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.markov_switching.one_factor import checks, fit
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 from tests.support import markov_switching as support

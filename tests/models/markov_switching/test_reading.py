@@ -9,8 +9,8 @@ import pytest
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.markov_switching import henderson
-from conjuncture.models.markov_switching.one_factor import inputs
 from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.markov_switching.one_factor import inputs
 from tests.support.markov_switching import START, as_levels, plain_economy, settings_of, simulate
 from tests.support.models import demo_data, preset, stored
 

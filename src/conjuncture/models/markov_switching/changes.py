@@ -67,6 +67,13 @@ def unit_weights(components: Sequence[SwitchingComponent], changes: Floats) -> F
     return weights
 
 
+def present_weights(weights: Floats, values: Floats) -> Floats:
+    """By month: a missing component's weight goes to the others, at most doubling theirs."""
+    present = weights * ~np.isnan(values)
+    share = present.sum(axis=1, keepdims=True) / weights.sum()
+    return np.asarray(present / np.maximum(share, 0.5))
+
+
 @kernel
 def slow_mean(values: Floats, decay: float, means: Floats) -> None:
     """Fills `means` with each column's exponential mean of the months before, from zero."""

@@ -1,12 +1,14 @@
 """The Markov-switching index as the service runs it."""
 
+from dataclasses import replace
+
 from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate, Model, Reading
-from conjuncture.models.markov_switching.one_factor import drift, estimation, inputs, reading
 from conjuncture.models.markov_switching.backtest import Backtest
-from conjuncture.models.markov_switching.one_factor.parameters import Shape
+from conjuncture.models.markov_switching.cautions import cautions
+from conjuncture.models.markov_switching.one_factor.form import OneFactor
 from conjuncture.models.markov_switching.settings import Settings
-from conjuncture.models.markov_switching.one_factor.stored import Stored
+from conjuncture.models.markov_switching.two_factor.form import CATCH_UP, TwoFactor
 
 
 class MarkovSwitching(Model[Settings]):
@@ -14,29 +16,31 @@ class MarkovSwitching(Model[Settings]):
         self.studies = {"backtest": Backtest(self)}
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        return estimation.estimate(settings, data, previous)
+        return _form(settings).estimate(settings, data, previous)
 
     def update(
         self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
     ) -> Json:
         """Parameters move once for each new month, however many releases bring it."""
-        if settings.updating == "none":
-            return estimated
-        before = Stored.read(settings, carried or estimated)
-        sample = inputs.prepare(settings, data, before.calibration)
-        month = sample.start + len(sample.values) - 1
-        if carried and before.updated_through == month:
-            return carried
-        parameters, variances = drift.update(
-            Shape.of(settings),
-            sample.values,
-            before.parameters,
-            corrected=settings.updating == "corrected",
-        )
-        return Stored(parameters, before.calibration, month, variances).write(settings)
+        return _form(settings).update(settings, data, estimated, carried)
+
+    def hand_over(self, estimated: Json, last: Json) -> Json:
+        return estimated | {key: last[key] for key in {CATCH_UP} & last.keys() & estimated.keys()}
+
+    def note_open_months(
+        self, settings: Settings, data: Dataset, parameters: Json, first: int | None
+    ) -> Json:
+        return _form(settings).note_open_months(settings, data, parameters, first)
 
     def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        return reading.evaluate(settings, data, Stored.read(settings, parameters))
+        reading = _form(settings).evaluate(settings, data, parameters)
+        if settings.method == 1:
+            return reading
+        return replace(reading, details=reading.details | {"notes": cautions(settings, reading)})
+
+
+def _form(settings: Settings) -> Model[Settings]:
+    return TwoFactor() if settings.form == "two-factor" else OneFactor()
 
 
 MODEL = MarkovSwitching()

@@ -142,6 +142,11 @@ class Settings(ModelSettings):
         anchor = SwitchingComponent(series=self.anchor, frequency="quarterly")
         return (*self.component, self.scoped(anchor))
 
+    @property
+    def in_percent(self) -> bool:
+        """Whether growth is in percent, and so has a zero that means something."""
+        return self.anchor is not None or any(c.logged for c in self.monthly)
+
     def needs(self) -> tuple[Need, ...]:
         return tuple(member.need() for member in self.members)
 

@@ -6,8 +6,8 @@ from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.one_factor.fit import Fit
 from conjuncture.models.markov_switching.one_factor.inputs import Calibration
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters
-from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.one_factor.stored import REGIMES
+from conjuncture.models.markov_switching.settings import Settings
 
 _BRIEF = 2.5
 _FLAT = 0.3

@@ -10,8 +10,8 @@ from conjuncture.models.fitting.optimiser import standard_errors
 from conjuncture.models.markov_switching.one_factor import checks, inputs, moments, smoothing
 from conjuncture.models.markov_switching.one_factor.fit import Fit, fit
 from conjuncture.models.markov_switching.one_factor.parameters import Shape
-from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.one_factor.stored import REGIMES, Stored
+from conjuncture.models.markov_switching.settings import Settings
 
 
 def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estimate:

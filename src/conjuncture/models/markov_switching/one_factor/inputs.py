@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from conjuncture.core import periods
-from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.markov_switching.changes import LEAST_OF_COMPONENT, from_the_second, monthly, require_overlap, slow_mean, unit_weights
+from conjuncture.models.markov_switching.changes import (
+    LEAST_OF_COMPONENT,
+    from_the_second,
+    monthly,
+    require_overlap,
+    slow_mean,
+    unit_weights,
+)
 from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.preparation import panel, scaling, seasonal
 from conjuncture.models.preparation.panel import Panel

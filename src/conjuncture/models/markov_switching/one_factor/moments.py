@@ -5,7 +5,12 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.one_factor.kim import MEANS, Filtered
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
-from conjuncture.models.markov_switching.one_factor.schedule import BLOCK, OBSERVED, TARGET, Schedule
+from conjuncture.models.markov_switching.one_factor.schedule import (
+    BLOCK,
+    OBSERVED,
+    TARGET,
+    Schedule,
+)
 from conjuncture.models.updating import IndexPath
 
 

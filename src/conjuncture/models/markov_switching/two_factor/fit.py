@@ -7,17 +7,13 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.fitting.constraints import STEP
 from conjuncture.models.fitting.optimiser import Optimum, maximise
+from conjuncture.models.markov_switching.two_factor import priors
 from conjuncture.models.markov_switching.two_factor.posterior import FACTORS, Posterior
 from conjuncture.models.markov_switching.two_factor.system import Parameters, System
 
-_STARTS = ((0.4, 0.3), (0.2, 0.5), (0.6, 0.1), (0.1, 0.1), (0.6, 0.6), (0.3, 0.8), (0.8, 0.3), (1, 1))
+_STARTS = tuple((lasting, passing) for lasting in (0.3, 0.5) for passing in (0.3, 0.6, 0.1, 1.0))
 """Every series' loading on the lasting and on the passing factor."""
 _SAME_OPTIMUM = 0.05
-_LASTING, _LASTING_SPREAD = 0.3, 0.3
-_LAG_SPREAD, _PASSING_SPREAD = 0.15, 0.4
-_PERSISTENCE_SPREAD = 0.15
-"""Of the sum of an error's terms, if positive: lasting moves belong to the cycle."""
-_VARIANCE, _VARIANCE_MONTHS = 0.6, 10.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,7 @@ class Objective:
 
     def __init__(self, system: System) -> None:
         self.system, self._counts = system, system.counts.sum(axis=0)
+        self._prior = priors.of_loadings(system.shape)
         self._constant = np.sum(system.counts * np.log(2 * np.pi * system.noise))
 
     def log_likelihood(self, p: Parameters, posterior: Posterior | None = None) -> float:
@@ -50,7 +47,7 @@ class Objective:
         by_design, by_polynomial, by_variance = self._scores(p, posterior)
         # One complex step moves the same parameter of every series, since no two share one.
         moved = shape.constrain(table + 1j * STEP * np.eye(table.shape[1])[:, None, :])
-        prior = log_prior(moved)
+        prior = priors.log_density(moved, *self._prior)
         change = (shape.design(moved) * by_design).sum(axis=-1) + prior
         change += (moved.polynomials * by_polynomial).sum(axis=-1)
         change += moved.error_variances * by_variance
@@ -62,7 +59,9 @@ class Objective:
         design, precision = equations.design[:-FACTORS], equations.precision[:, :-FACTORS]
         residuals = posterior.residuals[:, :-FACTORS]
         pulls = precision * residuals
-        spread = (precision.T @ posterior.covariances.reshape(-1, width**2)).reshape(-1, width, width)
+        spread = (precision.T @ posterior.covariances.reshape(-1, width**2)).reshape(
+            -1, width, width
+        )
         leverage = np.einsum("iab,ib->ia", spread, design)
         squares = (pulls * residuals).sum(axis=0) + (leverage * design).sum(axis=1)
         return (
@@ -70,19 +69,6 @@ class Objective:
             -np.einsum("ti,til->il", pulls, self.system.history),
             (squares - self._counts) / (2 * p.error_variances),
         )
-
-
-def log_prior(p: Parameters) -> Floats:
-    """By member. It holds no date and no country, and gives way to a long sample."""
-    persistence = p.error_terms.sum(axis=-1)
-    deviations = (
-        (p.lasting - _LASTING) / _LASTING_SPREAD,
-        p.loadings[..., 1] / _LAG_SPREAD,
-        p.loadings[..., 2] / _PASSING_SPREAD,
-        np.where(persistence.real > 0, persistence, 0) / _PERSISTENCE_SPREAD,
-    )
-    variances = _VARIANCE_MONTHS * (np.log(p.error_variances) + _VARIANCE / p.error_variances)
-    return np.asarray(-(variances + sum(d * d for d in deviations)) / 2)
 
 
 def fit(objective: Objective, starts: int, previous: Parameters | None = None) -> Fit:
@@ -100,18 +86,3 @@ def fit(objective: Objective, starts: int, previous: Parameters | None = None) -
         if sum(o.converged and best.value - o.value < _SAME_OPTIMUM for o in tried.values()) > 1:
             break
     return Fit(shape.constrain(shape.table(best.point)), best, tried)
-
-
-def without_factors(objective: Objective) -> Parameters:
-    """Each series as an autoregression of its own: the yardstick for a common cycle."""
-    system = objective.system
-    shape, weights = system.shape, system.counts / system.noise
-    terms = np.zeros((len(shape.lags), max(shape.error_orders)))
-    variances = np.ones(len(shape.lags))
-    for i, order in enumerate(shape.error_orders):
-        rows = system.history[:, i, : order + 1] * np.sqrt(weights[:, i, None])
-        terms[i, :order] = np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0]
-        errors = rows[:, 0] - rows[:, 1:] @ terms[i, :order]
-        variances[i] = errors @ errors / max(system.counts[:, i].sum(), 1.0)
-    floor = shape.constrain(np.full(shape.used.shape, -50.0)).error_variances
-    return Parameters(np.zeros((len(terms), 3)), terms, np.maximum(variances, floor))

@@ -1,6 +1,6 @@
 """From released series to the numbers that the filter reads."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.markov_switching import changes
 from conjuncture.models.markov_switching.settings import Settings
-from conjuncture.models.markov_switching.two_factor import outliers, quarterly
+from conjuncture.models.markov_switching.two_factor import comovement, outliers, quarterly
 from conjuncture.models.preparation import panel, scaling, seasonal
 from conjuncture.models.preparation.panel import Panel
 
@@ -31,6 +31,7 @@ class Calibration:
     effects: seasonal.Effects
     location: Floats
     scale: Floats
+    """Negative for a series that moves against the others."""
     weights: Floats
     """Of the monthly components in their average, which the level follows if it has no anchor."""
     roughness: Floats
@@ -89,14 +90,18 @@ def calibrate(settings: Settings, data: Dataset) -> Calibration:
     moves, monthly = _changes(settings, data, effects), is_monthly(settings)
     _require_sample(settings, moves)
     location, scale = scaling.location_and_scale(moves.values)
-    weights, ones = np.zeros(len(scale)), np.ones(len(scale))
+    weights = np.zeros(len(scale))
     weights[monthly] = changes.unit_weights(settings.monthly, moves.values[:, monthly])
     bounded = np.clip((moves.values - location) / scale, -outliers.CLIP, outliers.CLIP)
     steps = _squared_steps(bounded, monthly)
     counts = np.maximum((~np.isnan(steps)).sum(axis=0), 1)
     roughness = np.maximum(np.nansum(steps, axis=0) / counts, 1e-3)
-    plain = Calibration(effects, location, scale, weights, roughness, ones)
-    return replace(plain, independence=_independence(bounded, monthly))
+    own, signs = slice(len(settings.component)), np.ones(len(scale))
+    signs[own] = comovement.directions(every_month(bounded, monthly)[:, own], weights[own])
+    upright = weights * (signs > 0)
+    upright *= weights.sum() / upright.sum()
+    independence = _independence(bounded, monthly)
+    return Calibration(effects, location, signs * scale, upright, roughness, independence)
 
 
 def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inputs:
@@ -115,6 +120,15 @@ def is_monthly(settings: Settings) -> Flags:
     return np.array([member.frequency == "monthly" for member in settings.members])
 
 
+def every_month(values: Floats, monthly: Flags) -> Floats:
+    """With each quarter's value in all three of its months."""
+    filled = values.copy()
+    quarters = values[:, ~monthly]
+    filled[:-2, ~monthly] = np.fmax(np.fmax(quarters[:-2], quarters[1:-1]), quarters[2:])
+    filled[-2:-1, ~monthly] = np.fmax(quarters[-2:-1], quarters[-1:])
+    return filled
+
+
 def _changes(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Panel:
     months = changes.monthly(settings, data, effects)
     columns = dict(zip(months.names, months.values.T, strict=True))
@@ -130,7 +144,6 @@ def _changes(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Pa
 
 
 def _require_sample(settings: Settings, moves: Panel) -> None:
-    covered = moves.values.copy()
     for i, member in enumerate(settings.members):
         column = moves.values[:, i]
         if member.frequency == "monthly":
@@ -138,7 +151,7 @@ def _require_sample(settings: Settings, moves: Panel) -> None:
             panel.require_sample(alone, changes.LEAST_OF_COMPONENT)
         else:
             quarterly.require_sample(member, column)
-            covered[:-2, i] = np.fmax(np.fmax(column[:-2], column[1:-1]), column[2:])
+    covered = every_month(moves.values, is_monthly(settings))
     changes.require_overlap(Panel(moves.start, settings.names, covered[:, : len(settings.names)]))
 
 

@@ -46,13 +46,22 @@ class Posterior:
         """`[t, position]`: each month's window, given all the equations."""
         return self._windows(self._path)
 
-    def means_by_equation(self) -> Floats:
-        """`[i, t, position]`: the part of `means` that is due to the responses of equation i."""
+    def parts(self, target: Floats) -> Floats:
+        """`[t, i]`: the part of `means[t] @ target` that is due to the responses of equation i."""
         design, pulls = self.equations.design, self.equations.precision * self.equations.response
         paths = np.zeros((len(design), len(self._root)))
         for i, path in enumerate(paths):
             _solve(self._root, design[i : i + 1], np.ascontiguousarray(pulls[:, i : i + 1]), path)
-        return self._windows(paths)
+        return np.asarray(self._windows(paths) @ target).T
+
+    def weights(self, target: Floats) -> Floats:
+        """`[t, i]`: the weight of each response in `means[-1] @ target`."""
+        path, last = np.zeros(len(self._root)), np.zeros((len(self.equations.response), 1))
+        last[-1] = 1.0
+        _solve(self._root, target[None], last, path)
+        return np.asarray(
+            self.equations.precision * (self._windows(path) @ self.equations.design.T)
+        )
 
     @cached_property
     def covariances(self) -> Floats:
@@ -62,10 +71,15 @@ class Posterior:
         _invert(self._root, np.zeros(self._root.shape), found)
         return found
 
-    def variances(self, design: Floats) -> Floats:
-        """`[t, i]`: of `design[i] @ window(t)`."""
-        squares = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
-        return np.asarray(self.covariances.reshape(-1, squares.shape[1]) @ squares.T)
+    def covariances_of(self, targets: Floats) -> Floats:
+        """`[t, j, k]`: of `targets @ window(t)`."""
+        products = np.einsum("ja,kb->abjk", targets, targets).reshape(targets.shape[1] ** 2, -1)
+        found = self.covariances.reshape(-1, len(products)) @ products
+        return np.asarray(found.reshape(-1, len(targets), len(targets)))
+
+    def variances(self, target: Floats) -> Floats:
+        """By month: of `target @ window(t)`."""
+        return self.covariances_of(target[None])[:, 0, 0]
 
     @cached_property
     def residuals(self) -> Floats:

@@ -1,5 +1,6 @@
 """The model's linear equations: one for each series, and one for each factor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,7 +15,7 @@ from conjuncture.models.markov_switching.two_factor import quarterly
 from conjuncture.models.markov_switching.two_factor.inputs import Calibration, Inputs, is_monthly
 from conjuncture.models.markov_switching.two_factor.posterior import FACTORS, Equations
 
-LOADINGS = ("lasting", "lagged", "passing")
+LOADINGS = ("loading", "lagged_loading", "passing_loading")
 LASTING, PASSING = -2, -1
 """The places of the month's own factors in a window, and of their equations in a system."""
 DEFAULT_LAGS = 3
@@ -23,20 +24,17 @@ NOISE_FLOOR = 0.15
 
 
 @dataclass(frozen=True)
-class Persistence:
-    """The lasting factor as an autoregression of order one."""
+class Dynamics:
+    """The lasting factor is an autoregression of order one, and the passing one is white."""
 
-    coefficient: float
+    persistence: float
     spread: float
-    """Its standard deviation."""
-
-    @property
-    def shock_variance(self) -> float:
-        return self.spread**2 * (1 - self.coefficient**2)
+    """The lasting factor's standard deviation."""
+    passing_variance: float
 
 
-OVERALL = Persistence(0.85, 1.0)
-"""With the regimes left in it. This sets the factor's unit."""
+OVERALL = Dynamics(persistence=0.7, spread=1.0, passing_variance=1.0)
+"""With the regimes left in the factors. This sets their units."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,10 @@ class Parameters:
     def lasting(self) -> Floats:
         """The effect of a lasting factor that stays at one."""
         return self.loadings[..., 0] + self.loadings[..., 1]
+
+    @property
+    def passing(self) -> Floats:
+        return self.loadings[..., 2]
 
     @property
     def polynomials(self) -> Floats:
@@ -115,12 +117,27 @@ class Shape:
 
     def design(self, p: Parameters) -> Floats:
         """The common part, whitened as the series is."""
-        common = self.common(p)
-        design = common.copy()
-        for lag in range(1, p.error_terms.shape[-1] + 1):
-            shift = FACTORS * lag
-            design[..., :-shift] -= p.error_terms[..., lag - 1, None] * common[..., shift:]
-        return design
+        return _whitened(self.common(p), p.error_terms)
+
+    def whitened_patterns(self, p: Parameters) -> Floats:
+        return _whitened(self.patterns, p.error_terms[:, None])
+
+    def flatten(self, p: Parameters) -> Floats:
+        return np.column_stack([p.loadings, p.error_terms, p.error_variances])[self.used]
+
+    def labels(self, names: Sequence[str]) -> list[str]:
+        """In the order of `flatten`."""
+        terms = [f"error_term.{{}}.{lag + 1}" for lag in range(max(self.error_orders))]
+        kinds = [*(f"{kind}.{{}}" for kind in LOADINGS), *terms, "error_variance.{}"]
+        return [kinds[k].format(names[i]) for i, k in np.argwhere(self.used)]
+
+
+def _whitened(windows: Floats, error_terms: Floats) -> Floats:
+    whitened = windows.copy()
+    for lag in range(1, error_terms.shape[-1] + 1):
+        shift = FACTORS * lag
+        whitened[..., :-shift] -= error_terms[..., lag - 1, None] * windows[..., shift:]
+    return whitened
 
 
 class System:
@@ -135,19 +152,28 @@ class System:
         """`[t, member, lag]`."""
         self.counts: Floats = calibration.independence * ~(np.isnan(history) & needed).any(axis=2)
         """How much each value counts. The likelihood is conditional on a series' first months."""
-        self.noise = sample.noise
+        self.noise, self._independence = sample.noise, calibration.independence
         voices = calibration.independence * shape.monthly
         self.shared_noise: Floats = sample.noise @ voices / voices.sum()
 
-    def equations(self, p: Parameters, persistence: Persistence = OVERALL) -> Equations:
-        months, count = self.counts.shape
-        design = np.zeros((count + FACTORS, self.shape.patterns.shape[-1]))
-        response, precision = np.zeros((2, months, count + FACTORS))
-        design[:count] = self.shape.design(p)
-        design[LASTING, [LASTING - FACTORS, LASTING]] = -persistence.coefficient, 1.0
+    def equations(self, p: Parameters, dynamics: Dynamics = OVERALL) -> Equations:
+        equations = self._blank(p, dynamics, self.counts / self.noise)
+        equations.response[:, :LASTING] = np.einsum("til,il->ti", self.history, p.polynomials)
+        equations.precision[:, PASSING] /= self.shared_noise
+        return equations
+
+    def complete(self, p: Parameters, dynamics: Dynamics, months: int) -> Equations:
+        """Those of a sample with no gaps and the usual noise, which ends with a quarter."""
+        due = (np.arange(months)[::-1, None] % 3 == 0) | self.shape.monthly
+        return self._blank(p, dynamics, due * self._independence)
+
+    def _blank(self, p: Parameters, dynamics: Dynamics, weights: Floats) -> Equations:
+        design = np.zeros((weights.shape[1] + FACTORS, self.shape.patterns.shape[-1]))
+        response, precision = np.zeros((2, len(weights), len(design)))
+        design[:LASTING] = self.shape.design(p)
+        design[LASTING, [LASTING - FACTORS, LASTING]] = -dynamics.persistence, 1.0
         design[PASSING, PASSING] = 1.0
-        response[:, :count] = np.einsum("til,il->ti", self.history, p.polynomials)
-        precision[:, :count] = self.counts / (self.noise * p.error_variances)
-        precision[:, LASTING] = 1 / persistence.shock_variance
-        precision[:, PASSING] = 1 / self.shared_noise
+        precision[:, :LASTING] = weights / p.error_variances
+        precision[:, LASTING] = 1 / (dynamics.spread**2 * (1 - dynamics.persistence**2))
+        precision[:, PASSING] = 1 / dynamics.passing_variance
         return Equations(design, response, precision)

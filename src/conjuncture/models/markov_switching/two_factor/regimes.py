@@ -1,0 +1,59 @@
+"""Where the regimes lie, and how they follow each other.
+
+A sample has too few recessions to estimate any of this. Distances are in standard deviations of
+the lasting factor, so the same numbers serve every economy.
+"""
+
+import numpy as np
+
+from conjuncture.core.series import Floats, Json
+from conjuncture.models.markov_switching.settings import Settings
+from conjuncture.models.markov_switching.two_factor.switching import Chain
+from conjuncture.models.markov_switching.two_factor.system import Dynamics
+
+NAMES = ("expansion", "mild", "deep")
+FALLING = np.array([0.0, 1.0, 1.0])
+WITHIN = Dynamics(persistence=0.4, spread=0.6, passing_variance=0.5)
+"""Of the factors around their regime's mean."""
+LEAST_LOADING = 0.1
+
+_EXPANSION = 0.15
+"""Above the trend."""
+_MILD, _DEEP = 0.65, 2.0
+"""Below zero growth."""
+_LEAST_HEIGHT, _USUAL_HEIGHT = 0.3, 1.0
+"""Of the trend above zero growth."""
+_CRASH, _REBOUND, _LARGEST_SHOCK = 2.0, 3.0, 3.0
+"""Log odds of recession, for each standard deviation of a shared move beyond the bounds."""
+_TRANSITION = np.array([[0.985, 0.0105, 0.0045], [0.08, 0.9, 0.02], [0.072, 0.048, 0.88]])
+_GROWTH_MEANS = np.array([0.5, -0.5, -2.0])
+_GROWTH_TRANSITION = np.array([[0.96, 0.035, 0.005], [0.05, 0.935, 0.015], [0.06, 0.06, 0.88]])
+
+
+def chain(settings: Settings, heights: Floats, shock: Floats) -> Chain:
+    """`heights` are of each month's trend above zero growth."""
+    if settings.cycle == "growth":
+        means, transition = np.tile(_GROWTH_MEANS, (len(heights), 1)), _GROWTH_TRANSITION
+    else:
+        means, transition = _classical_means(settings, heights), _TRANSITION
+    before = np.vstack([means[:1], means[:-1]])
+    intercepts = means[:, None, :] - WITHIN.persistence * before[:, :, None]
+    odds = -np.where(shock < 0, _CRASH, _REBOUND) * np.clip(shock, -_LARGEST_SHOCK, _LARGEST_SHOCK)
+    return Chain(transition, intercepts, np.outer(odds, FALLING))
+
+
+def expected_months(chain: Chain) -> Json:
+    """How long a recession lasts on average, whatever its depths, and an expansion."""
+    shares = chain.ergodic
+    onsets = (shares * (1 - FALLING)) @ chain.transition @ FALLING
+    return {
+        "recession": float(shares @ FALLING / onsets),
+        "expansion": float(shares @ (1 - FALLING) / onsets),
+    }
+
+
+def _classical_means(settings: Settings, heights: Floats) -> Floats:
+    if not settings.in_percent:
+        heights = np.full(len(heights), _USUAL_HEIGHT)
+    zero = -np.maximum(heights, _LEAST_HEIGHT)
+    return np.column_stack([np.full(len(zero), _EXPANSION), zero - _MILD, zero - _DEEP])
