@@ -106,6 +106,13 @@ def test_the_correlation_with_gdp_is_what_pandas_finds(client):
     assert found["rank"] == pytest.approx(ours.corr(theirs, method="spearman"))
     assert found["during_the_quarter"] > 0.5
 
+    query = {"series": "GDPC1", "start": "1986", "exclude": ["1990/1991-02", "2001-Q3"]}
+    found = client.get(f"{INDEX}/correlation", params=query).json()
+    kept = ours.drop([*pd.period_range("1990Q1", "1991Q1", freq="Q"), pd.Period("2001Q3")])
+    assert found["quarterly_averages"] == pytest.approx(kept.corr(theirs))
+    refused = client.get(f"{INDEX}/correlation", params=query | {"exclude": "2001/1990"})
+    assert "'2001/1990' is not a span" in refused.json()["detail"]
+
 
 def test_what_if_gives_what_the_real_release_then_publishes_and_stores_nothing(bank):
     bank.found("2008-01")

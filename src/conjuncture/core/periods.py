@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import date
 from typing import Literal
 
@@ -43,6 +44,15 @@ def bound(text: str, side: Literal["start", "end"]) -> int:
         return month(f"{text}-01" if side == "start" else f"{text}-12")
     period, frequency = parse(re.sub(r"(?<=^[0-9]{4}-[0-9]{2})-[0-3][0-9]$", "", text))
     return first_month(period, frequency) if side == "start" else last_month(period, frequency)
+
+
+def span(text: str) -> range:
+    """The months of a year, a quarter or a month, or from one to another around a slash."""
+    first, _, last = text.partition("/")
+    with suppress(InputError):
+        if months := range(bound(first, "start"), bound(last or first, "end") + 1):
+            return months
+    raise InputError(f"{text!r} is not a span: write 2020, 2020-Q2 or 2020-03/2021-06")
 
 
 def containing(day: date, frequency: Frequency = "monthly") -> int:

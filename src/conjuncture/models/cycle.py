@@ -1,11 +1,11 @@
 """The monthly run that every kind of index shares, and the same run over past dates in memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Generic
 
-from conjuncture.core import periods
+from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Json, Series, SeriesKey
 from conjuncture.models import freeze, method1
@@ -111,6 +111,24 @@ def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -
 
 
 @dataclass(frozen=True)
+class Refusal:
+    """Why a date gave no estimate that could be used."""
+
+    as_of: datetime
+    reason: str
+
+    def record(self) -> Json:
+        return {"date": times.label(self.as_of), "reason": self.reason}
+
+
+class NeverEstimatedError(InputError):
+    def __init__(self, refusals: Sequence[Refusal]) -> None:
+        reason = refusals[-1].reason if refusals else "there are no dates"
+        super().__init__(f"no date gave a usable estimate: {reason}")
+        self.refusals = refusals
+
+
+@dataclass(frozen=True)
 class Print(Result):
     """What an index would have published on one date."""
 
@@ -118,6 +136,10 @@ class Print(Result):
     data: Dataset
     refit: Estimate | None
     """The estimate made on this date, if any. One with problems was not adopted."""
+    late_start: Refusal | None
+    """Why the first date gave no print, if it gave none."""
+    left_out: tuple[str, ...]
+    """The series that had not joined the index yet."""
 
 
 def rerun(
@@ -126,31 +148,50 @@ def rerun(
     history: History,
     dates: Iterable[datetime],
     refit_months: int | None,
+    growing: bool = False,
 ) -> Iterator[Print]:
-    """The monthly run on each date, in memory. It starts at the first estimate that is sound."""
-    estimated = carried = last_frozen = last_tried = refusal = None
+    """The monthly run on each date, in memory. It starts at the first estimate that is sound.
+
+    A `growing` index starts without the series that are too short. Each joins when it is long
+    enough, as it would by a new definition.
+    """
+    estimated = carried = last_frozen = last_tried = None
+    in_force, tried = settings, settings
+    refusals: list[Refusal] = []
     arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
     for as_of in dates:
         data = history.at(settings.keys(), as_of)
         for key, seen in arrivals.items():
             if len(data[key].values) and (not seen or data[key].stop - 1 > seen[-1][1]):
                 seen.append((as_of.date(), data[key].stop - 1))
-        run, refit, renewed = Run(model, settings, data, arrivals, last_frozen), None, False
+        whole = not growing or (estimated is not None and in_force is settings)
+        wanted = settings if whole else inspection.long_enough(settings, data)
+        run, refit, renewed = Run(model, in_force, data, arrivals, last_frozen), None, False
         due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
-        if due and (estimated is None or run.moves_on(estimated)):
-            last_tried = as_of
+        if (due or wanted != tried) and (estimated is None or run.moves_on(estimated)):
+            last_tried, tried = as_of, wanted
             try:
-                refit = fit(model, settings, data, estimated)
+                refit = fit(model, wanted, data, estimated if wanted == in_force else None)
+                problems = refit.problems
             except InputError as error:
-                refusal = str(error)
-            else:
-                refusal = " ".join(refit.problems)
-                if not refit.problems:
-                    estimated, renewed = refit.parameters, True
+                problems = (str(error),)
+            if refit and not problems:
+                estimated, renewed, in_force = refit.parameters, True, wanted
+                run = replace(run, settings=wanted)
+            elif estimated is None:
+                refusals.append(Refusal(as_of, " ".join(problems)))
         if estimated is None:
             continue
         result = run.result(carried := run.parameters(estimated, carried, renewed))
         last_frozen = result.frozen[-1] if result.frozen else last_frozen
-        yield Print(**vars(result), as_of=as_of, data=data, refit=refit)
+        used = {need.key for need in in_force.needs()}
+        yield Print(
+            **vars(result),
+            as_of=as_of,
+            data=data,
+            refit=refit,
+            late_start=next(iter(refusals), None),
+            left_out=tuple(need.key.name for need in settings.needs() if need.key not in used),
+        )
     if estimated is None:
-        raise InputError(f"no date gave a usable estimate: {refusal or 'there are no dates'}")
+        raise NeverEstimatedError(refusals)

@@ -29,6 +29,7 @@ def test_a_recession_runs_from_after_its_peak_through_its_trough():
     found = scoring.score(
         {1: 0.5, 2: 1.0, 3: 1.0, 4: 0.0, 9: 1.0}, [Recession(1, 3), Recession(8, None)]
     )
+    assert found.pop("constant_brier") == pytest.approx((3 * 0.4**2 + 2 * 0.6**2) / 5)
     assert found == {"months": 5, "recession_months": 3, "brier": 0.05, "auroc": 1.0}
 
 

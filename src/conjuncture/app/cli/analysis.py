@@ -134,14 +134,18 @@ def correlation(
     view: View = "published",
     start: StartOption = None,
     end: EndOption = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="SPAN", help="Leave out 2020, or 2020-Q1/2021-Q2.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Correlate the index with a quarterly series."""
+    """Correlate the index with a quarterly series, with and without the extreme quarters."""
     from conjuncture.jobs.queries import analysis, views
 
     selection = views.Selection(view, start, end)
     with console.transaction() as db:
-        console.report(analysis.correlate(db, index, series, vintage, selection), as_json)
+        found = analysis.correlate(db, index, series, vintage, selection, exclude or ())
+    console.report(found, as_json)
 
 
 @commands.command()

@@ -75,6 +75,11 @@ def report(result: Any, as_json: bool) -> None:
     print(text if as_json else "\n".join(_outline(orjson.loads(text))) or "none")
 
 
+def lines(texts: Iterable[str]) -> None:
+    """Sentences that may hold users' names for things."""
+    print("\n".join(map(_cell, texts)))
+
+
 def _outline(value: Any) -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import orjson
 import typer
 
-from conjuncture.app.cli import console
+from conjuncture.app.cli import console, summaries
 from conjuncture.app.cli.console import FromOption, IndexArgument, JsonOption, SetOption, ToOption
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
@@ -48,7 +48,11 @@ def backtest(
         "chronology": read_chronology(chronology),
     }
     given = {name: value for name, value in options.items() if value}
-    console.report(_carry_out(index, "backtest", given | _assignments(settings)), as_json)
+    report = _carry_out(index, "backtest", given | _assignments(settings))
+    if as_json:
+        console.report(report, as_json)
+    else:
+        console.lines(summaries.backtest(index, report))
 
 
 @commands.command()

@@ -1,11 +1,12 @@
 """Questions that the stored vintages answer, with no model run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import sqlalchemy as sa
 
+from conjuncture.core import periods
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.core.validation import validated
@@ -162,13 +163,17 @@ def revision_statistics(db: sa.Connection, index_id: str, window: int) -> Revisi
 
 
 def correlate(
-    db: sa.Connection, index_id: str, name: str, number: int | None, selection: views.Selection
+    db: sa.Connection,
+    index_id: str,
+    name: str,
+    number: int | None,
+    selection: views.Selection,
+    excluded: Sequence[str] = (),
 ) -> correlation.Correlation:
     """The index's level against a quarterly series as it is known now."""
     level = views.table(db, index_id, number, selection=selection).series("level")
-    return correlation.correlate(
-        level, catalogue.read(db, name, "quarterly", database.clock(db))[0]
-    )
+    quarterly, _ = catalogue.read(db, name, "quarterly", database.clock(db))
+    return correlation.correlate(level, quarterly, [periods.span(text) for text in excluded])
 
 
 def compare(

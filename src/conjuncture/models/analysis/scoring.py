@@ -58,6 +58,8 @@ def score(probabilities: Mapping[int, float], reference: Sequence[Recession]) ->
         "months": len(values),
         "recession_months": int(outcomes.sum()),
         "brier": brier(values, outcomes),
+        # The best constant, with hindsight, is the share of months in recession.
+        "constant_brier": float(outcomes.var()) if len(outcomes) else None,
         "auroc": auroc(values, outcomes),
     }
 

@@ -1,6 +1,5 @@
 """The options and the report that the backtests of all forecasting models share."""
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -143,20 +142,7 @@ def _moment(text: str | None) -> datetime | None:
 
 def _span(text: str) -> range:
     """The months of a span."""
-    if text == "none":
-        return range(0)
-    first, _, last = text.partition("/")
     try:
-        span = range(_months(first).start, _months(last or first).stop)
-    except InputError:
-        span = range(0)
-    if not span:
-        raise ValueError(f"{text!r} is not a span: write 2020, 2020-Q2, 2020-03/2021-06 or none")
-    return span
-
-
-def _months(text: str) -> range:
-    if re.fullmatch("[0-9]{4}", text):
-        return range(12 * int(text), 12 * int(text) + 12)
-    period, frequency = periods.parse(text)
-    return range(periods.first_month(period, frequency), periods.last_month(period, frequency) + 1)
+        return range(0) if text == "none" else periods.span(text)
+    except InputError as error:
+        raise ValueError(f"{error}, or none") from None

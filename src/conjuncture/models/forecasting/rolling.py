@@ -20,8 +20,11 @@ class Rolling:
     def __init__(self, model: Model[S], brief: Brief[S, Options], part: Json) -> None:
         dates = brief.options.dates(brief.history, brief.settings.keys())
         self.dates = dates[part["first"] : part["stop"]]
-        self.refusal: str | None = None
-        """Why the part gave nothing. Early parts may have too little data, and later ones not."""
+        self.refusal: Json | None = None
+        """Why the part's first date gave nothing, and under `throughout` why no later one did.
+
+        Early parts may have too little data, and later ones not.
+        """
         self._prints = cycle.rerun(
             model, brief.settings, brief.history, self.dates, brief.refit_months
         )
@@ -32,11 +35,15 @@ class Rolling:
             for printed in self._prints:
                 if printed.refit is not None and not printed.refit.problems:
                     parameters = printed.refit.parameters
+                if printed.late_start:
+                    self.refusal = printed.late_start.record() | {"throughout": None}
                 yield printed, parameters
         except InputError as error:
             if parameters:
                 raise
-            self.refusal = str(error)
+            never = isinstance(error, cycle.NeverEstimatedError) and error.refusals
+            first = never[0] if never else cycle.Refusal(self.dates[0], str(error))
+            self.refusal = first.record() | {"throughout": str(error)}
 
 
 def split(brief: Brief[S, Options]) -> list[Json]:
@@ -56,8 +63,14 @@ def reconstructed(brief: Brief[S, Options]) -> dict[str, int]:
 
 def require_forecasts(results: Sequence[Json]) -> None:
     """If every part was refused, say why the last one was."""
-    if all(result["refusal"] for result in results):
-        raise InputError(results[-1]["refusal"])
+    if all((result["refusal"] or {}).get("throughout") for result in results):
+        raise InputError(results[-1]["refusal"]["throughout"])
+
+
+def late_start(results: Sequence[Json]) -> Json:
+    """For the report: why the first date gave no forecast, if it gave none."""
+    refusal = results[0]["refusal"]
+    return {"late_start": refusal and {name: refusal[name] for name in ("date", "reason")}}
 
 
 def _refits(dates: Sequence[datetime], refit_months: int | None) -> list[int]:

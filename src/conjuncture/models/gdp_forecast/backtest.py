@@ -65,7 +65,7 @@ class Backtest(Study[Settings, Options]):
         report = accuracy_report(
             _trials(printed, outcomes), brief.options, rolling.reconstructed(brief)
         )
-        report |= _breakdown(printed, outcomes, lambda _: True)
+        report |= rolling.late_start(results) | _breakdown(printed, outcomes, lambda _: True)
         report["excluding"] |= _breakdown(
             printed, outcomes, lambda t: not brief.options.excludes(t)
         )

@@ -37,6 +37,9 @@ class Record:
     frozen: dict[int, float] = field(default_factory=dict)
     paths: list[tuple[datetime, Path]] = field(default_factory=list)
     refusals: list[Json] = field(default_factory=list)
+    late_start: cycle.Refusal | None = None
+    joined: dict[str, str | None] = field(default_factory=dict)
+    """For each series that was too short at the start: the date on which it came in, if it did."""
 
 
 class Backtest(Study[Settings, Options]):
@@ -53,13 +56,17 @@ class Backtest(Study[Settings, Options]):
         end = None if options.end is None else times.parse(options.end)
         if not (dates := history.dates(keys, start, end)):
             raise InputError("no date to run on lies between start and end: widen the span")
-        prints = cycle.rerun(self._model, brief.settings, history, dates, brief.refit_months)
+        prints = cycle.rerun(
+            self._model, brief.settings, history, dates, brief.refit_months, start is not None
+        )
         record = _record(prints, COLUMNS[options.rule])
         first, made = record.paths[0][0], calls(options.rule, record.paths)
         reconstructed = history.reconstructed(keys, first)
         return {
             "first_date": times.label(first),
             "last_date": times.label(record.paths[-1][0]),
+            "late_start": record.late_start and record.late_start.record(),
+            "joined": record.joined,
             "real_time": not reconstructed,
             "pseudo_real_time": reconstructed,
             "rule": options.rule,
@@ -85,6 +92,10 @@ def _record(prints: Iterable[cycle.Print], column: str) -> Record:
         rows = now.frozen + now.provisional
         if not record.paths:
             start, scored_from = rows[0].period, (now.provisional or rows[-1:])[0].period
+            record.late_start, record.joined = now.late_start, dict.fromkeys(now.left_out)
+        for name, joined in record.joined.items():
+            if joined is None and name not in now.left_out:
+                record.joined[name] = times.label(now.as_of)
         for count, (month, values) in enumerate(rows):
             probability = values["recession_probability"]
             if month >= scored_from and probability is not None:

@@ -74,6 +74,7 @@ class GrowthBacktest(Study[S, BacktestOptions]):
                 covered.append(forecast.low <= outcome <= forecast.high)
         frozen = dict(row for part in results[::-1] for row in part["frozen"])
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
+        report |= rolling.late_start(results)
         coverage = {"band_coverage": float(np.mean(covered))} if covered else {}
         return report | coverage | {"revisions": _revisions(frozen, latest)}
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+from pydantic import ValidationError
 
 from conjuncture.core import periods
-from conjuncture.core.errors import ConjunctureError
-from conjuncture.core.series import Dataset, Series
-from conjuncture.models.contract import ModelSettings
+from conjuncture.core.errors import ConjunctureError, InputError
+from conjuncture.core.series import Dataset, Series, SeriesKey
+from conjuncture.models.contract import ModelSettings, S
 from conjuncture.models.preparation import transforms, x13
 from conjuncture.models.preparation.component import Component
 
@@ -29,6 +30,26 @@ def faults(settings: ModelSettings, data: Dataset) -> list[str]:
     return list(dict.fromkeys(found + misread_levels(settings, data)))
 
 
+def long_enough(settings: S, data: Dataset) -> S:
+    """Without the series that are too short to estimate on; unchanged if too few would be left."""
+    short = {c.series for c in _components(settings) if _is_short(settings, c, data)}
+    given = settings.model_dump(by_alias=True, exclude_unset=True)
+    if anchor := given.get("anchor"):
+        quarters = np.isfinite(data[SeriesKey(anchor, "quarterly")].values).sum()
+        if 3 * (quarters - 1) < settings.LEAST_MONTHS:
+            short.add(given.pop("anchor"))
+    if not short:
+        return settings
+    for name in given.keys() & {"component", "leading"}:
+        given[name] = [table for table in given[name] if table["series"] not in short]
+    gone = {key.name for n in settings.needs() if n.key.name in short for key in n.sources}
+    given["lag_days"] = {name: lag for name, lag in settings.lag_days.items() if name not in gone}
+    try:
+        return type(settings).model_validate(given)
+    except ValidationError:
+        return settings
+
+
 def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
     """A sentence for each coincident series that trends like a level, and enters as a rate."""
     coincident = {need.key for need in settings.needs() if not need.leads}
@@ -48,6 +69,13 @@ def _values(component: Component, data: Dataset) -> Series:
     if str(component.transform) == "auto":
         return transforms.given(component, data).trimmed()
     return transforms.level(component, data).trimmed()
+
+
+def _is_short(settings: ModelSettings, component: Component, data: Dataset) -> bool:
+    try:
+        return any(_too_short(settings, component, transforms.given(component, data).trimmed()))
+    except InputError:
+        return True
 
 
 def _too_short(settings: ModelSettings, component: Component, series: Series) -> Iterator[str]:

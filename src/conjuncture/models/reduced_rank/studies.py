@@ -50,11 +50,12 @@ class Backtest(Study[Settings, BacktestOptions]):
         trials = [Trial(*trial) for result in results for trial in result["trials"]]
         verdicts = [verdict for result in results for verdict in result["estimations"]]
         return accuracy_report(trials, brief.options, rolling.reconstructed(brief)) | {
+            **rolling.late_start(results),
             "estimations": {
                 "made": len(verdicts),
                 "with_a_pair": sum(found for found, _ in verdicts),
                 "with_a_stable_pair": sum(found and stable for found, stable in verdicts),
-            }
+            },
         }
 
 

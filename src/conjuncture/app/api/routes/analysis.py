@@ -108,9 +108,14 @@ def get_correlation(
     view: View = "published",
     start: Start = None,
     end: End = None,
+    exclude: Annotated[
+        list[str] | None, Query(description="A span to leave out: 2020, or 2020-Q1/2021-Q2")
+    ] = None,
 ) -> Correlation:
+    """With a quarterly series: over all quarters, and without the extreme ones."""
+    selection = views.Selection(view, start, end)
     with service.transaction() as db:
-        return analysis.correlate(db, index_id, series, vintage, views.Selection(view, start, end))
+        return analysis.correlate(db, index_id, series, vintage, selection, exclude or ())
 
 
 @router.get("/comparison", dependencies=[PUBLIC])

@@ -1,0 +1,116 @@
+"""A backtest's report in a dozen lines."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+Report = dict[str, Any]
+"""As `backtest --json` prints it."""
+
+_MOST_NAMED = 6
+
+
+def backtest(index: str, report: Report) -> Iterator[str]:
+    first, last = (
+        (report.get(f"{end}_date") or report[f"{end}_origin"])[:7] for end in ("first", "last")
+    )
+    manner = "real time"
+    if cut := list(report["pseudo_real_time"]):
+        manner = f"pseudo real time: revised data for {_some(cut)}, cut at the publication lag"
+    yield f"Backtest of {index}, {first} to {last}, in {manner}."
+    if late := report.get("late_start"):
+        yield f"It could not start in {late['date'][:7]}: {late['reason'].rstrip('.')}."
+    if joined := report.get("joined"):
+        named = [
+            f"{name} ({f'until {at[:7]}' if at else 'throughout'})" for name, at in joined.items()
+        ]
+        yield f"It ran without what was still too short: {_some(named)}."
+    yield from _forecasts(report) if "horizons" in report else _dating(report)
+    yield "For the detail, add --json."
+
+
+def _dating(report: Report) -> Iterator[str]:
+    if "call_delays" in report:
+        yield from _scores(report)
+        yield from _delays(report)
+    else:
+        made = [call for call in report["calls"] if call["in_real_time"]]
+        for kind in ("peak", "trough"):
+            calls = [_call(call) for call in made if call["kind"] == kind]
+            yield f"{kind.capitalize()}s called: {_some(calls)}."
+        yield "To score it against recession dates, give --chronology FILE."
+    if refused := report["refused_estimations"]:
+        yield f"Re-estimations refused as unsound: {_some([one['date'][:7] for one in refused])}."
+
+
+def _scores(report: Report) -> Iterator[str]:
+    yield from _table(
+        ["", "Brier", "a constant's", "AUROC", "months", "in recession"],
+        *(
+            [name]
+            + [_figure(one[key]) for key in ("brier", "constant_brier", "auroc")]
+            + [str(one[key]) for key in ("months", "recession_months")]
+            for name, one in (("first print", report["first_print"]), ("frozen", report))
+        ),
+    )
+
+
+def _delays(report: Report) -> Iterator[str]:
+    points = report["call_delays"]
+    for kind in ("peak", "trough"):
+        called = [
+            f"{point['period']} after {point['delay_months']} months"
+            for point in points
+            if point["kind"] == kind and point["called_at"]
+        ]
+        yield f"{kind.capitalize()}s called: {_some(called)}."
+    missed = [f"the {p['kind']} of {p['period']}" for p in points if not p["called_at"]]
+    yield f"Missed: {_some(missed)}."
+    yield f"False alarms: {_some([_call(call) for call in report['false_alarms']])}."
+
+
+def _forecasts(report: Report) -> Iterator[str]:
+    calm = report["excluding"]
+    yield from _table(
+        [
+            "horizon",
+            "forecasts",
+            "RMSFE",
+            "autoregression's",
+            "ratio",
+            "p",
+            f"without {calm['span']}",
+        ],
+        *(
+            [horizon, str(one["forecasts"])]
+            + [_figure(one[key]) for key in ("rmsfe", "benchmark_rmsfe", "relative_rmsfe")]
+            + [_figure((one["diebold_mariano"] or {}).get("p_value"))]
+            + [_figure(calm["relative_rmsfe"].get(horizon))]
+            for horizon, one in report["horizons"].items()
+        ),
+    )
+    yield "A ratio below 1 beats the autoregression; p is Diebold and Mariano's, one-sided."
+    if "band_coverage" in report:
+        yield f"The band held {report['band_coverage']:.0%} of outcomes."
+    if held := report.get("interval_coverage"):
+        shares = ", ".join(f"{share:.0%}" for share in held.values())
+        yield f"By horizon, the intervals held {shares} of outcomes."
+
+
+def _call(call: Report) -> str:
+    withdrawn = f", withdrawn {call['withdrawn_at'][:7]}" if call["withdrawn_at"] else ""
+    return f"{call['period']} (called {call['called_at'][:7]}{withdrawn})"
+
+
+def _some(items: Sequence[str]) -> str:
+    rest = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "") or "none"
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
+
+
+def _table(*rows: Sequence[str]) -> Iterator[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for name, *cells in rows:
+        yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)])
