@@ -101,3 +101,5 @@ class Release:
     """When it became known, if the file says so."""
     origin: str = ""
     """The name of the file, or of the member of an archive, that it came from."""
+    dated_by_name: bool = False
+    """Whether `released_at` is only the end of the month in a FRED-MD file's name."""

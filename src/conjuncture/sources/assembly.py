@@ -28,7 +28,9 @@ def releases(pieces: list[Piece], context: ReadContext) -> list[Release]:
         groups = dated[moment].values()
         origins = {piece.origin for group in groups for piece in group}
         origin = origins.pop() if len(origins) == 1 else context.origin
-        found.append(Release(tuple(_merged(group, context) for group in groups), moment, origin))
+        series = tuple(_merged(group, context) for group in groups)
+        by_name = all(piece.dated_by_name for group in groups for piece in group)
+        found.append(Release(series, moment, origin, by_name))
     return found
 
 

@@ -29,6 +29,7 @@ class Piece:
     """Whether a column beside it has the same heading."""
     is_numbered: bool = False
     """Whether only its place among those of its name tells it from them."""
+    dated_by_name: bool = False
 
     @property
     def name(self) -> str:

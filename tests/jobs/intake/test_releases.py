@@ -9,6 +9,7 @@ import pytest
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs.intake.holds import HeldError
 from conjuncture.jobs.processes import scheduler
+from conjuncture.store import database
 from tests.support import economy
 from tests.support.bank import frozen
 
@@ -76,6 +77,29 @@ def test_a_release_dated_today_is_known_now_and_one_dated_later_is_not(bank):
     bank.ingest(economy.native(economy.values("2008-02")), "--released-at", now.date())
     assert len(bank.work()) == 1
     assert bank.export()[-1]["period"] == "2008-02"
+
+
+FRED_MD = b"sasdate,IP\nTransform:,5\n1/1/2020,1.5\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "known"),
+    [
+        ("2031-03.csv", FRED_MD, (), "2031-03-12T09:00:00"),
+        ("2031-04.csv", FRED_MD, (), "2031-04-30T23:59:59"),
+        ("2031-03.csv", FRED_MD, ("--released-at", "2031-03-31"), "2031-03-31T23:59:59"),
+        ("a.csv", b"date,IP\n2020-01,1\n", ("--released-at", "2031-03-31"), "2031-03-31T23:59:59"),
+        ("a.csv", b"date,IP\n2020-01,1\n", ("--released-at", "2031-03-12"), "2031-03-12T09:00:00"),
+        ("2031-03.csv", b"date,IP,released_at\n2020-01,1,2031-03-31\n", (), "2031-03-31T23:59:59"),
+        ("a.csv", b"date,IP_20310331\n2020-01,1\n", (), "2031-03-31T23:59:59"),
+    ],
+)
+def test_only_a_fred_md_name_makes_the_end_of_this_month_mean_now(
+    bank, monkeypatch, name, content, options, known
+):
+    monkeypatch.setattr(database, "clock", lambda _: datetime(2031, 3, 12, 9, tzinfo=UTC))
+    (receipt,) = bank.json("ingest", bank.file(content, name), *options)["releases"]
+    assert receipt["released_at"].startswith(known)
 
 
 def test_options_saved_for_a_source_apply_to_its_files(bank):

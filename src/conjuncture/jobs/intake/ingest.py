@@ -117,10 +117,11 @@ class _Intake:
         self._hashes: dict[int, str] = {}
 
     def known_at(self, release: Release) -> datetime:
-        """The end of today or of this month, from a date or a file's name, can only mean now."""
+        """Today's date, or this month in a FRED-MD file's name, can only mean now."""
         month_end = periods.last_day(periods.containing(self._now))
-        loose = (None, times.end_of_day(self._now.date()), times.end_of_day(month_end))
-        return self._now if release.released_at in loose else release.released_at or self._now
+        loose = times.end_of_day(month_end if release.dated_by_name else self._now.date())
+        stated = release.released_at
+        return self._now if stated is None or stated == loose else stated
 
     def take(self, file: InputFile, release: Release, itemised: bool) -> Receipt:
         name, moment = printable(release.origin or file.name), self.known_at(release)

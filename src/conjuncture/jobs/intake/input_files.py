@@ -50,7 +50,7 @@ class InputFile:
         if released_at is not None:
             if len({release.released_at for release in found} - {None}) > 1:
                 raise InputError(f"{name} has release dates of its own: leave released-at out")
-            found = [replace(release, released_at=released_at) for release in found]
+            found = [replace(one, released_at=released_at, dated_by_name=False) for one in found]
         return cls(name, content, found, source, warnings)
 
 

@@ -152,7 +152,7 @@ def _read(
     if words.folded(axis.heading) == words.FRED_MD and (
         moment := vintages.from_file_name(context.stem)
     ):
-        return [replace(piece, released_at=moment) for piece in pieces]
+        return [replace(piece, released_at=moment, dated_by_name=True) for piece in pieces]
     return pieces
 
 
