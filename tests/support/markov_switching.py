@@ -25,6 +25,10 @@ def settings_of(names, **changes):
     return Settings(component=components, **changes)
 
 
+def one_factor(names, **changes):
+    return settings_of(names, **{"form": "robust"} | changes)
+
+
 @cache
 def kim_nelson_changes():
     path = reference("data/kim-nelson/data.csv")

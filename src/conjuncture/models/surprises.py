@@ -89,9 +89,9 @@ def effect(run: Run[Any], result: Result, other: Series) -> Effect | None:
 
 
 def _figures(columns: Sequence[Column]) -> list[Column]:
-    """Probabilities first."""
+    """Probabilities first. A band or a depth only follows from them."""
     figures = [c for c in columns if c.kind == "published" and not c.chained_from]
-    figures = [c for c in figures if not c.name.endswith(("_lower", "_upper"))]
+    figures = [c for c in figures if not c.name.endswith(("_lower", "_upper", "_depth"))]
     return sorted(figures, key=lambda column: column.unit != "probability")
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from conjuncture.models.markov_switching.model import MODEL
 from conjuncture.models.markov_switching.one_factor import drift
-from tests.support.markov_switching import as_levels, plain_economy, settings_of, simulate
+from tests.support.markov_switching import as_levels, one_factor, plain_economy, simulate
 from tests.support.models import stored
 
 SHAPE, TRUTH = plain_economy()
@@ -42,7 +42,7 @@ def test_a_real_shift_in_one_loading_is_followed():
 
 @pytest.mark.parametrize("errors", ["autoregressive", "moving-average"])
 def test_parameters_move_once_for_each_new_month(errors):
-    settings = settings_of(NAMES, errors=errors, factor_order=1, starts=1)
+    settings = one_factor(NAMES, errors=errors, factor_order=1, starts=1)
     changes = simulate(SHAPE, TRUTH, 200, seed=1)[0]
     estimated = stored(MODEL.estimate(settings, as_levels(changes[:-1]), None).parameters)
     first = stored(MODEL.update(settings, as_levels(changes[:-1]), estimated, None))
@@ -55,7 +55,7 @@ def test_parameters_move_once_for_each_new_month(errors):
 
 
 def test_without_updating_the_estimates_stand():
-    settings = settings_of(NAMES, updating="none", starts=1)
+    settings = one_factor(NAMES, updating="none", starts=1)
     data = as_levels(simulate(SHAPE, TRUTH, 200, seed=1)[0])
     estimated = MODEL.estimate(settings, data, None).parameters
     assert MODEL.update(settings, data, estimated, None) == estimated

@@ -15,7 +15,7 @@ from conjuncture.models.markov_switching.one_factor import checks, fit
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 from tests.support import markov_switching as support
-from tests.support.markov_switching import as_levels, plain_economy, settings_of, simulate
+from tests.support.markov_switching import as_levels, one_factor, plain_economy, simulate
 from tests.support.models import demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
@@ -72,7 +72,7 @@ def test_simulated_parameters_are_recovered_within_their_standard_errors(model):
 
 
 def test_an_estimate_is_deterministic_and_records_every_start_and_standard_error():
-    settings, data = settings_of(NAMES), as_levels(economy()[0])
+    settings, data = one_factor(NAMES), as_levels(economy()[0])
     estimate = MODEL.estimate(settings, data, None)
     report = stored(estimate.diagnostics)
     assert estimate == MODEL.estimate(settings, data, None)
@@ -83,7 +83,7 @@ def test_an_estimate_is_deterministic_and_records_every_start_and_standard_error
 
 
 def test_a_refit_stops_once_a_fresh_start_confirms_the_previous_optimum():
-    settings, changes = settings_of(NAMES), economy()[0]
+    settings, changes = one_factor(NAMES), economy()[0]
     previous = stored(MODEL.estimate(settings, as_levels(changes[:-12]), None).parameters)
     warm, cold = (MODEL.estimate(settings, as_levels(changes), p) for p in (previous, None))
     assert len(warm.diagnostics["starts"]) == 2
@@ -94,7 +94,7 @@ def test_a_refit_stops_once_a_fresh_start_confirms_the_previous_optimum():
 def test_series_names_alone_find_the_simulated_recessions(count, months):
     changes, _, recession = economy(months, seed=5, count=count)
     data = as_levels(changes)
-    settings = settings_of([key.name for key in data], starts=1)
+    settings = one_factor([key.name for key in data], starts=1)
     estimate = MODEL.estimate(settings, data, None)
     reading = MODEL.evaluate(settings, data, estimate.parameters)
     assert not estimate.problems
@@ -109,7 +109,7 @@ def test_the_textbook_form_is_captured_by_2020_and_says_so():
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_is_not_taken_for_a_cycle(seed):
     data = as_levels(np.random.default_rng(seed).normal(size=(240, 4)))
-    problems = MODEL.estimate(settings_of(NAMES, starts=1), data, None).problems
+    problems = MODEL.estimate(one_factor(NAMES, starts=1), data, None).problems
     assert "by chance" in problems[0]
 
 
@@ -130,16 +130,16 @@ def test_each_kind_of_degenerate_fit_is_named(changes, recession, fault):
 
 def test_a_fit_that_did_not_converge_is_a_problem(monkeypatch):
     monkeypatch.setattr(fit, "maximise", lambda *given: optimiser.maximise(*given[:3], 2))
-    estimate = MODEL.estimate(settings_of(NAMES), as_levels(economy()[0]), None)
+    estimate = MODEL.estimate(one_factor(NAMES), as_levels(economy()[0]), None)
     assert not estimate.converged
     assert "did not converge" in estimate.problems[-1]
 
 
 def test_a_component_that_should_be_inverted_is_pointed_out():
     data = as_levels(economy()[0] * [1, 1, 1, -1])
-    (warning,) = MODEL.estimate(settings_of(NAMES, starts=1), data, None).warnings
+    (warning,) = MODEL.estimate(one_factor(NAMES, starts=1), data, None).warnings
     assert warning.startswith("x3 moves against")
-    inverted = settings_of([*NAMES[:3], {"series": "x3", "invert": True}], starts=1)
+    inverted = one_factor([*NAMES[:3], {"series": "x3", "invert": True}], starts=1)
     assert not MODEL.estimate(inverted, data, None).warnings
 
 
@@ -147,7 +147,7 @@ def test_a_series_that_repeats_another_takes_over_only_the_textbook_form():
     changes = economy()[0]
     changes[:, 1] = changes[:, 0] + changes[:, 1] / 100
     textbook, robust = (
-        MODEL.estimate(settings_of(NAMES, form=form, starts=1), as_levels(changes), None)
+        MODEL.estimate(one_factor(NAMES, form=form, starts=1), as_levels(changes), None)
         for form in ("textbook", "robust")
     )
     assert "almost exactly" in textbook.warnings[0]
@@ -156,7 +156,7 @@ def test_a_series_that_repeats_another_takes_over_only_the_textbook_form():
 
 def test_a_regime_that_still_grows_is_called_a_slowdown():
     data = as_levels(economy()[0], trend=2.0)
-    assert "slowdowns" in MODEL.estimate(settings_of(NAMES, starts=1), data, None).warnings[0]
+    assert "slowdowns" in MODEL.estimate(one_factor(NAMES, starts=1), data, None).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_unusable_data_is_refused_by_series_and_month(spoil, message):
     data, key = as_levels(economy()[0]), SeriesKey("x1")
     data[key] = Series(key, periods.month("1949-12"), spoil(data[key].values))
     with pytest.raises(InputError, match=message):
-        MODEL.estimate(settings_of(NAMES[:2]), data, None)
+        MODEL.estimate(one_factor(NAMES[:2]), data, None)
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,11 @@ from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.markov_switching import henderson
 from conjuncture.models.markov_switching.model import MODEL
 from conjuncture.models.markov_switching.one_factor import inputs
-from tests.support.markov_switching import START, as_levels, plain_economy, settings_of, simulate
+from tests.support.markov_switching import START, as_levels, one_factor, plain_economy, simulate
 from tests.support.models import demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
-US = preset("us")
+US = preset("us", form="robust")
 
 
 @cache
@@ -127,7 +127,7 @@ def test_hendersons_weights_are_the_published_ones():
 def test_the_band_covers_true_growth_nine_times_in_ten():
     shape, truth = plain_economy()
     changes, factor, _ = simulate(shape, truth, 1500, seed=1)
-    settings = settings_of(NAMES, form="textbook", factor_order=1, starts=1)
+    settings = one_factor(NAMES, form="textbook", factor_order=1, starts=1)
     data = as_levels(changes)
     parameters = MODEL.estimate(settings, data, None).parameters
     columns = MODEL.evaluate(settings, data, parameters).columns
@@ -189,7 +189,7 @@ def test_gaps_late_starts_and_every_transform_give_a_value_for_each_month():
         {"series": "x2", "transform": "rate"},
         {"series": "x3", "transform": "difference"},
     ]
-    reading = read(settings_of(components, errors="moving-average", starts=1), data)
+    reading = read(one_factor(components, errors="moving-average", starts=1), data)
     assert (reading.start, reading.stop) == (START + 20, START + 300)
     assert np.corrcoef(reading.columns["growth"], factor[20:])[0, 1] > 0.9
 
@@ -197,14 +197,14 @@ def test_gaps_late_starts_and_every_transform_give_a_value_for_each_month():
 def test_survey_balances_alone_give_a_level_that_stays_in_range():
     balances = 50 + 8 * simulate(*plain_economy(), 300, seed=2)[0]
     data = {key: Series(key, START, balances[:, i]) for i, key in enumerate(map(SeriesKey, NAMES))}
-    reading = read(settings_of([{"series": n, "transform": "rate"} for n in NAMES], starts=1), data)
+    reading = read(one_factor([{"series": n, "transform": "rate"} for n in NAMES], starts=1), data)
     assert np.abs(reading.columns["growth"]).max() < 5
 
 
 def test_the_variance_factor_multiplies_a_components_weight_by_its_root():
     data = as_levels(simulate(*plain_economy(2), 100, seed=0)[0])
     plain, boosted = (
-        inputs.calibrate(settings_of(["x0", {"series": "x1", "variance_factor": k}]), data).weights
+        inputs.calibrate(one_factor(["x0", {"series": "x1", "variance_factor": k}]), data).weights
         for k in (1, 9)
     )
     assert boosted[1] / boosted[0] == pytest.approx(3 * plain[1] / plain[0])
@@ -214,7 +214,7 @@ def test_the_ceiling_cuts_a_change_at_two_deviations_of_the_last_five_years():
     changes = np.random.default_rng(0).normal(size=(200, 2))
     changes[150, 1] = 9
     settings, data = (
-        settings_of(["x0", {"series": "x1", "ceiling": 2}], form="textbook"),
+        one_factor(["x0", {"series": "x1", "ceiling": 2}], form="textbook"),
         as_levels(changes, trend=0),
     )
     calibration = inputs.calibrate(settings, data)

@@ -41,7 +41,7 @@ class Benchmark:
         bands[0, 1:] = bands[2, :-1] = overlap * self.known[1:] * self.known[:-1]
         gaps = self._reported - self._by_quarter(self._foreseen) @ WEIGHTS
         pulls = solve_banded((1, 1), bands, np.where(self.known, gaps, 0.0))
-        return self._variances * self._by_month(pulls, WEIGHTS)
+        return np.asarray(self._variances * self._by_month(pulls, WEIGHTS))
 
     @cached_property
     def quarters(self) -> Floats:

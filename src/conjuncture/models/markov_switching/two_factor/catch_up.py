@@ -61,12 +61,7 @@ class Account:
         if stored is None:
             return cls()
         first = None if stored["first"] is None else periods.month(stored["first"])
-        seen, latest = (
-            dict(enumerate(stored[key], periods.month(stored[f"{key}_from"])))
-            if stored[key]
-            else {}
-            for key in ("seen", "latest")
-        )
+        seen, latest = (_numbered(stored[f"{key}_from"], stored[key]) for key in ("seen", "latest"))
         return cls(first, stored["owed"], seen, latest, stored["most"])
 
     def write(self) -> Json:
@@ -86,6 +81,10 @@ class Account:
             paid.append(min(max(_SHARE * debt, -self.most), self.most))
             debt -= paid[-1]
         return paid
+
+
+def _numbered(first: str | None, values: list[float]) -> dict[int, float]:
+    return dict(enumerate(values, periods.month(first))) if first else {}
 
 
 def _by_month(start: int, growth: Floats, since: int) -> dict[int, float]:

@@ -23,9 +23,8 @@ def update(system: System, p: Parameters, *, corrected: bool) -> tuple[Parameter
     shape, posterior = system.shape, Posterior(system.equations(p))
     equations, patterns = posterior.equations, shape.whitened_patterns(p)
     loadings, variances = p.loadings.copy(), np.zeros(len(p.loadings))
-    for i, (prior_design, prior_response) in enumerate(
-        zip(*priors.of_loadings(shape), strict=True)
-    ):
+    beliefs = zip(*priors.of_loadings(shape), strict=True)
+    for i, (prior_design, prior_response) in enumerate(beliefs):
         used = shape.used[i, : loadings.shape[1]]
         pattern = patterns[i, used]
         spread = posterior.covariances_of(pattern) if corrected else None

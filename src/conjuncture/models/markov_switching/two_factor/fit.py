@@ -55,13 +55,11 @@ class Objective:
         return value, (change.imag.T / STEP)[shape.used]
 
     def _scores(self, p: Parameters, posterior: Posterior) -> tuple[Floats, Floats, Floats]:
-        equations, width = posterior.equations, posterior.equations.width
+        equations = posterior.equations
         design, precision = equations.design[:-FACTORS], equations.precision[:, :-FACTORS]
         residuals = posterior.residuals[:, :-FACTORS]
         pulls = precision * residuals
-        spread = (precision.T @ posterior.covariances.reshape(-1, width**2)).reshape(
-            -1, width, width
-        )
+        spread = np.tensordot(precision, posterior.covariances, (0, 0))
         leverage = np.einsum("iab,ib->ia", spread, design)
         squares = (pulls * residuals).sum(axis=0) + (leverage * design).sum(axis=1)
         return (

@@ -12,7 +12,7 @@ from conjuncture.models.markov_switching.two_factor.inference import Inference
 from conjuncture.models.markov_switching.two_factor.system import LASTING, PASSING
 
 _SMOOTHNESS = 6.0
-"""Of the remainder: a third of the newest month's counts at once, and the rest as it is borne out."""
+"""Of the remainder: a third of the newest month's counts at once, and the rest if it lasts."""
 _CRASH_DOUBT = 0.5
 """The standard deviation of the anchor's part in a crash, as a share of what is expected."""
 
@@ -45,7 +45,7 @@ class Growth:
         return np.asarray(common + (apart**2).sum(axis=1))
 
     def _crash_share(self) -> float:
-        """The anchor moves less than the components, but a crash reaches more of it than a cycle."""
+        """The anchor moves less than the components, though less so in a crash."""
         inference, calibration = self._inference, self._inference.calibration
         if not inference.settings.anchor:
             return 1.0

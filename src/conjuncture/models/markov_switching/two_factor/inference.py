@@ -30,7 +30,7 @@ class Inference:
     def shares(self) -> Floats:
         """Monthly growth is the members' changes with these weights."""
         if self.settings.anchor:
-            return np.eye(len(self.calibration.weights))[-1] / 3
+            return np.asarray(np.eye(len(self.calibration.weights))[-1] / 3)
         return self.calibration.weights
 
     @cached_property
@@ -39,7 +39,7 @@ class Inference:
 
     @cached_property
     def design(self) -> Floats:
-        """The common part of growth, from a month's window. A trailing series is brought forward."""
+        """The common part of growth, from a month's window. No series' lags delay it."""
         percent, p = self.shares * self.calibration.scale, self.parameters
         design = np.zeros(self.system.shape.patterns.shape[-1])
         design[[LASTING, PASSING]] = percent @ p.lasting, percent @ p.passing
@@ -61,7 +61,7 @@ class Inference:
 
     @cached_property
     def recession(self) -> Floats:
-        return np.clip(self.smoothed.regimes @ regimes.FALLING, 0, 1)
+        return np.asarray(np.clip(self.smoothed.regimes @ regimes.FALLING, 0, 1))
 
     @cached_property
     def factors(self) -> Posterior:

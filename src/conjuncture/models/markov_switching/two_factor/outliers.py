@@ -17,7 +17,7 @@ _MEMORY = 0.5 ** (1 / 24)
 
 
 def shared(standardised: Floats) -> tuple[Floats, Floats]:
-    """By month: how far beyond the usual a third of the series fell, and rose. One is not enough."""
+    """By month: how far beyond the usual a third of the series, at least two, fell and rose."""
     present = (~np.isnan(standardised)).sum(axis=1)
     ordered = np.sort(np.nan_to_num(standardised), axis=1)
     rank = np.minimum(np.maximum((present + 1) // 3, 1), ordered.shape[1] - 1)

@@ -104,7 +104,7 @@ class Posterior:
 
 @kernel
 def _factorise(design: Floats, precision: Floats, band: Floats) -> None:
-    """Add the equations to `band[j, d]`, the entry d below diagonal j, and take its Cholesky root."""
+    """Add the equations to `band[j, d]`, the entry d below diagonal j, and take its root."""
     width = design.shape[1]
     for t in range(len(precision)):
         for i in range(len(design)):

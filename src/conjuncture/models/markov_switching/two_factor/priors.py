@@ -5,19 +5,19 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.two_factor.system import Parameters, Shape
 
-_LASTING, _QUARTERLY_LASTING, _LASTING_SPREAD = 0.3, 0.6, 0.05
-"""Tight, or the smoothest series would become the lasting factor, and the dates would be its own."""
-_LAGGED, _LAGGED_SPREAD = 0.05, 0.06
+_LASTING, _QUARTERLY_LASTING, _LASTING_SPREAD = 0.3, 0.7, 0.05
+"""Tight, or the smoothest series would become the lasting factor, and set the dates alone."""
+_LAGGED_SPREAD = 0.05
 _PASSING_SPREAD = 0.4
-_PERSISTENCE_SPREAD = 0.15
+_PERSISTENCE_SPREAD = 0.25
 """Of the sum of an error's terms, if positive: lasting moves belong to the cycle."""
 _VARIANCE, _VARIANCE_MONTHS = 0.6, 10.0
 
 
 def of_loadings(shape: Shape) -> tuple[Floats, Floats]:
-    """As observations with unit noise: a design `[member, k, loading]` and a response for each k."""
+    """As observations with unit noise: a design `[member, k, loading]`, and the responses."""
     monthly = np.array(shape.monthly)
-    means = np.where(monthly[:, None], [_LASTING, _LAGGED, 0], [_QUARTERLY_LASTING, 0, 0])
+    means = np.where(monthly[:, None], [_LASTING, 0, 0], [_QUARTERLY_LASTING, 0, 0])
     spreads = np.tile([_LASTING_SPREAD, _LAGGED_SPREAD, _PASSING_SPREAD], (len(monthly), 1))
     # A quarter averages the passing factor away, so the same effect needs a larger loading.
     spreads[~monthly, 2] *= 3

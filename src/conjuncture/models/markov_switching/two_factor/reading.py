@@ -79,7 +79,7 @@ def _unreported(first: int, quarters: Floats, known: np.ndarray) -> list[Json]:
 
 
 def _weights(inference: Inference) -> Floats:
-    """`[member, lag]`: on the changes, in the factors' part of the growth of a quarter's last month.
+    """`[member, lag]`: on the changes, in the factors' part of growth in a quarter's last month.
 
     They are for complete data, and scaled to a total of one as in the paper's Table 3.
     """

@@ -19,7 +19,7 @@ LOADINGS = ("loading", "lagged_loading", "passing_loading")
 LASTING, PASSING = -2, -1
 """The places of the month's own factors in a window, and of their equations in a system."""
 DEFAULT_LAGS = 3
-NOISE_FLOOR = 0.15
+NOISE_FLOOR = 0.25
 """No series is believed beyond this error variance, or a smooth one would become the factor."""
 
 
@@ -33,7 +33,7 @@ class Dynamics:
     passing_variance: float
 
 
-OVERALL = Dynamics(persistence=0.7, spread=1.0, passing_variance=1.0)
+OVERALL = Dynamics(persistence=0.6, spread=1.0, passing_variance=1.0)
 """With the regimes left in the factors. This sets their units."""
 
 
@@ -104,7 +104,7 @@ class Shape:
     def free(self, p: Parameters) -> Floats:
         variances = np.log(np.maximum(p.error_variances - NOISE_FLOOR, 1e-6))
         terms = constraints.free_of_stationary(p.error_terms)
-        return np.column_stack([p.loadings, terms, variances])[self.used]
+        return np.asarray(np.column_stack([p.loadings, terms, variances])[self.used])
 
     def table(self, free: Floats) -> Floats:
         table = np.zeros(self.used.shape, dtype=free.dtype)
@@ -123,7 +123,8 @@ class Shape:
         return _whitened(self.patterns, p.error_terms[:, None])
 
     def flatten(self, p: Parameters) -> Floats:
-        return np.column_stack([p.loadings, p.error_terms, p.error_variances])[self.used]
+        table = np.column_stack([p.loadings, p.error_terms, p.error_variances])
+        return np.asarray(table[self.used])
 
     def labels(self, names: Sequence[str]) -> list[str]:
         """In the order of `flatten`."""
