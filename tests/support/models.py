@@ -53,12 +53,14 @@ def one_release(data, released):
 @cache
 def demo_data():
     folder = files("conjuncture") / "demo"
-    return _table(folder / "us-monthly.csv") | _table(folder / "us-quarterly.csv")
+    return read_table(folder / "us-monthly.csv") | read_table(folder / "us-quarterly.csv")
 
 
 def reference_history(economy, released):
     folder = reference(f"data/{economy}")
-    return one_release(_table(folder / "monthly.csv") | _table(folder / "quarterly.csv"), released)
+    return one_release(
+        read_table(folder / "monthly.csv") | read_table(folder / "quarterly.csv"), released
+    )
 
 
 @cache
@@ -89,7 +91,7 @@ def _beside_fred_md(gdp):
     return History([*monthly.catalogue, GDP], load)
 
 
-def _table(path):
+def read_table(path):
     table = pd.read_csv(path, index_col=0)
     start, frequency = periods.parse(table.index[0].replace("-Q", "Q").replace("Q", "-Q"))
     keys = [SeriesKey(name, frequency) for name in table]

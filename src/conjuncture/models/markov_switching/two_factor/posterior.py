@@ -59,9 +59,8 @@ class Posterior:
         path, last = np.zeros(len(self._root)), np.zeros((len(self.equations.response), 1))
         last[-1] = 1.0
         _solve(self._root, target[None], last, path)
-        return np.asarray(
-            self.equations.precision * (self._windows(path) @ self.equations.design.T)
-        )
+        by_equation = self._windows(path) @ self.equations.design.T
+        return np.asarray(self.equations.precision * by_equation)
 
     @cached_property
     def covariances(self) -> Floats:

@@ -5,10 +5,11 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.two_factor.system import Parameters, Shape
 
-_LASTING, _QUARTERLY_LASTING, _LASTING_SPREAD = 0.3, 0.7, 0.05
-"""Tight, or the smoothest series would become the lasting factor, and set the dates alone."""
-_LAGGED_SPREAD = 0.05
-_PASSING_SPREAD = 0.4
+_MONTHLY, _MONTHLY_SPREADS = 0.3, (0.05, 0.05, 0.4)
+"""The mean of the lasting loading with its lags, and the spreads of that, the lags and the passing
+one. The first is tight, or the smoothest series would become the factor and set the dates alone."""
+_QUARTERLY, _QUARTERLY_SPREADS = 0.9, (0.1, 0.05, 1.2)
+"""Three times as large, because a quarter averages noise away."""
 _PERSISTENCE_SPREAD = 0.25
 """Of the sum of an error's terms, if positive: lasting moves belong to the cycle."""
 _VARIANCE, _VARIANCE_MONTHS = 0.6, 10.0
@@ -16,11 +17,9 @@ _VARIANCE, _VARIANCE_MONTHS = 0.6, 10.0
 
 def of_loadings(shape: Shape) -> tuple[Floats, Floats]:
     """As observations with unit noise: a design `[member, k, loading]`, and the responses."""
-    monthly = np.array(shape.monthly)
-    means = np.where(monthly[:, None], [_LASTING, 0, 0], [_QUARTERLY_LASTING, 0, 0])
-    spreads = np.tile([_LASTING_SPREAD, _LAGGED_SPREAD, _PASSING_SPREAD], (len(monthly), 1))
-    # A quarter averages the passing factor away, so the same effect needs a larger loading.
-    spreads[~monthly, 2] *= 3
+    monthly = np.array(shape.monthly)[:, None]
+    means = np.where(monthly, [_MONTHLY, 0, 0], [_QUARTERLY, 0, 0])
+    spreads = np.where(monthly, _MONTHLY_SPREADS, _QUARTERLY_SPREADS)
     sums = np.array([[1.0, 1.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
     return sums / spreads[:, :, None], means / spreads
 

@@ -13,19 +13,19 @@ from conjuncture.models.markov_switching.two_factor.system import Dynamics
 
 NAMES = ("expansion", "mild", "deep")
 FALLING = np.array([0.0, 1.0, 1.0])
-WITHIN = Dynamics(persistence=0.4, spread=0.6, passing_variance=0.5)
+WITHIN = Dynamics(persistence=0.2, spread=0.55, passing_variance=0.3)
 """Of the factors around their regime's mean."""
 LEAST_LOADING = 0.1
 
-_EXPANSION = 0.15
+_EXPANSION = 0.2
 """Above the trend."""
-_MILD, _DEEP = 0.65, 2.0
+_MILD, _DEEP = 0.5, 1.5
 """Below zero growth."""
-_LEAST_HEIGHT, _USUAL_HEIGHT = 0.3, 1.0
+_LEAST_HEIGHT, _USUAL_HEIGHT = 0.1, 1.0
 """Of the trend above zero growth."""
-_CRASH, _REBOUND, _LARGEST_SHOCK = 2.0, 3.0, 3.0
-"""Log odds of recession, for each standard deviation of a shared move beyond the bounds."""
-_TRANSITION = np.array([[0.985, 0.0105, 0.0045], [0.08, 0.9, 0.02], [0.072, 0.048, 0.88]])
+_LARGEST_SHOCK = 3.0
+"""A shared move beyond the bounds adds its size to the log odds of a regime, up to this."""
+_TRANSITION = np.array([[0.988, 0.01, 0.002], [0.13, 0.81, 0.06], [0.08, 0.1, 0.82]])
 _GROWTH_MEANS = np.array([0.5, -0.5, -2.0])
 _GROWTH_TRANSITION = np.array([[0.96, 0.035, 0.005], [0.05, 0.935, 0.015], [0.06, 0.06, 0.88]])
 
@@ -38,7 +38,7 @@ def chain(settings: Settings, heights: Floats, shock: Floats) -> Chain:
         means, transition = _classical_means(settings, heights), _TRANSITION
     before = np.vstack([means[:1], means[:-1]])
     intercepts = means[:, None, :] - WITHIN.persistence * before[:, :, None]
-    odds = -np.where(shock < 0, _CRASH, _REBOUND) * np.clip(shock, -_LARGEST_SHOCK, _LARGEST_SHOCK)
+    odds = -np.clip(shock, -_LARGEST_SHOCK, _LARGEST_SHOCK)
     return Chain(transition, intercepts, np.outer(odds, FALLING))
 
 

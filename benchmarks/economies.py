@@ -1,0 +1,169 @@
+"""The Markov-switching defaults on other economies, given only series names and transforms.
+
+Run as `python -m benchmarks.economies [revised] [real-time] [states] [simulated]`.
+"""
+
+import sys
+
+import numpy as np
+
+from benchmarks.measure import print_table
+from conjuncture.core import periods
+from conjuncture.core.series import SeriesKey
+from conjuncture.models import cycle
+from conjuncture.models.analysis import chronology, scoring
+from conjuncture.models.markov_switching.model import MODEL
+from tests.support import economies as support
+from tests.support.economies import GDP, SEVEN, Simulated, economy, fitted
+from tests.support.markov_switching import reference_chronology, settings_of
+from tests.support.models import month_end, one_release
+
+HELD_OUT = ("colombia", "israel")
+FORMS = {"With GDP": {"anchor": "gdp"}, "Without": {}, "Robust form": {"form": "robust"}}
+FIRST_RUN = "2006-01"
+SEEDS = range(100, 120)
+
+
+def revised():
+    def cell(name, form):
+        settings, data, recessions = economy(name, **form)
+        estimate, reading = fitted(settings, data)
+        brier, missed = support.dating(reading, recessions)
+        return " ".join([f"{brier:.3f}", *missed, *["refused"] * bool(estimate.problems)])
+
+    rows = [(name, *(cell(name, form) for form in FORMS.values())) for name in SEVEN + HELD_OUT]
+    print_table(("Brier, and peaks missed", *FORMS), rows)
+
+
+def prints(settings, data):
+    last = min(data[c.key].stop for c in settings.component)
+    dates = [month_end(periods.label(m)) for m in range(periods.month(FIRST_RUN), last + 1)]
+    return cycle.rerun(MODEL, settings, one_release(data, "2040-01"), dates, 12)
+
+
+def replayed(name, anchor):
+    settings, data, recessions = economy(name, anchor)
+    reference = [scoring.ReferenceRecession(**row).months() for row in recessions]
+    frozen, paths, quarters = {}, [], {}
+    for now in prints(settings, data):
+        frozen |= dict(now.frozen)
+        path = [row["recession_probability"] for row in (frozen | dict(now.provisional)).values()]
+        paths.append((now.as_of, chronology.Path(min(frozen), path)))
+        if anchor and (month := now.reading.stop - 1) % 3 == 2:
+            quarters[month // 3] = now.reading.details["quarters"][-1]
+    span = range(periods.containing(paths[0][0]), max(frozen) + 1)
+    calls = scoring.score_calls(chronology.calls("real-time", paths), reference, span)
+    peaks = [call for call in calls["call_delays"] if call["kind"] == "peak"]
+    brier = scoring.score({m: frozen[m]["recession_probability"] for m in span}, reference)["brier"]
+    return (
+        name,
+        f"{brier:.3f}",
+        ", ".join(f"{c['period']}: {c['delay_months'] or 'missed'}" for c in peaks),
+        ", ".join(alarm["first_period"] for alarm in calls["false_alarms"]),
+        *(against_gdp(data[GDP], quarters, frozen) if anchor else ()),
+    )
+
+
+def against_gdp(gdp, quarters, frozen):
+    """Without 2020: the implied quarter beside the mean of those before, and the frozen level."""
+    actual = support.log_growth(gdp)
+    scored = [q for q in quarters if actual.has(q) and q // 4 != 2020]
+    outcome = 100 * np.expm1(np.array([actual.values[q - actual.start] for q in scored]) / 100)
+    ours, lower, upper = (
+        np.array([quarters[q][key] for q in scored]) for key in ("growth", "lower", "upper")
+    )
+    mean = np.array([actual.values[: q - actual.start][-40:].mean() for q in scored])
+    levels = support.by_quarter(min(frozen), np.array([row["level"] for row in frozen.values()]))
+    gaps = levels.between(scored[0], scored[-1] + 1) - actual.between(scored[0], scored[-1] + 1)
+    crash = periods.parse("2020-Q2")[0]
+    return (
+        f"{np.linalg.norm(ours - outcome) / np.linalg.norm(mean - outcome):.2f}",
+        f"{np.mean((lower < outcome) & (outcome < upper)):.0%}",
+        f"{np.nansum(gaps):+.1f}",
+        f"{levels.values[crash - levels.start] / actual.values[crash - actual.start]:.2f}",
+    )
+
+
+def real_time():
+    dating = ("Brier", "Peak: months to the call", "False alarms")
+    gdp = ("Quarter's error over the mean's", "In band", "Last level less GDP", "2020-Q2 over GDP")
+    print_table(("With GDP", *dating, *gdp), [replayed(name, "gdp") for name in SEVEN])
+    print_table(("Without", *dating), [replayed(name, None) for name in SEVEN])
+
+
+def state(name):
+    estimate, reading = fitted(support.state_settings(name), support.states())
+    correlation = np.nan
+    if peer := support.states().get(SeriesKey(f"{name}_philadelphia_index")):
+        logs = np.log([reading.columns["level"], peer.between(reading.start, reading.stop)])
+        yearly, year = (
+            logs[:, 12:] - logs[:, :-12],
+            np.arange(reading.start + 12, reading.stop) // 12,
+        )
+        kept = np.isfinite(yearly).all(axis=0) & ~np.isin(year, (2020, 2021))
+        correlation = np.corrcoef(yearly[:, kept])[0, 1]
+    share = (reading.columns["recession_probability"] > 0.5).mean()
+    brier = support.dating(reading, reference_chronology("us"))[0]
+    for text in (*estimate.problems, *reading.details["notes"]):
+        print(name, text)
+    return correlation, share, brier, bool(estimate.problems)
+
+
+def states():
+    names = support.state_names()
+    *figures, refused = np.array([state(name) for name in names]).T
+    titles = (
+        "Correlation of 12-month growth with the Philadelphia Fed's, without 2020-21",
+        "Share of months in recession",
+        "Brier, on the nation's dates",
+    )
+    print_table(
+        (f"{len(names)} states, {refused.sum():.0f} refused", "Least", "Median", "Most"),
+        [
+            (
+                title,
+                f"{np.nanmin(x):.2f} ({names[np.nanargmin(x)]})",
+                f"{np.nanmedian(x):.2f}",
+                f"{np.nanmax(x):.2f} ({names[np.nanargmax(x)]})",
+            )
+            for title, x in zip(titles, figures, strict=True)
+        ],
+    )
+
+
+def later_half(seed, anchor, **changes):
+    """The probability, the truth, and whether the band holds true growth, after the change."""
+    world = Simulated.draw(seed, **changes)
+    estimate, reading = fitted(settings_of(support.NAMES, anchor=anchor), world.data())
+    exposure = np.dot(list(estimate.parameters["unit_weights"].values())[:4], world.EXPOSURES)
+    truth = 100 * np.expm1((world.gdp if anchor else exposure * world.growth) / 100)
+    covered = (reading.columns["growth_lower"] < truth) & (truth < reading.columns["growth_upper"])
+    return np.array([reading.columns["recession_probability"], world.recession, covered])[:, 240:]
+
+
+def simulated():
+    late = np.arange(480) >= 240
+    cases = {
+        "No change": {},
+        "Volatility doubles": {"volatility": 1.0 + late},
+        "The trend drops from 0.4 to 0.1": {"trend": 0.4 - 0.3 * late},
+    }
+    rows = []
+    for title, changes in cases.items():
+        for anchor in (None, "gdp"):
+            p, truth, covered = np.hstack([later_half(s, anchor, **changes) for s in SEEDS])
+            bins = np.digitize(p, (0.1, 0.5, 0.9))
+            cells = (f"{p[bins == b].mean():.2f}: {truth[bins == b].mean():.2f}" for b in range(4))
+            brier = np.mean((p - truth) ** 2)
+            rows.append((title, anchor or "", f"{covered.mean():.0%}", f"{brier:.3f}", *cells))
+    bands = ("Below 0.1", "To 0.5", "To 0.9", "Above")
+    print_table(
+        ("Mean probability: share in recession", "Anchor", "In band", "Brier", *bands), rows
+    )
+
+
+PARTS = {"revised": revised, "real-time": real_time, "states": states, "simulated": simulated}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
