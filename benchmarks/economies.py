@@ -96,10 +96,8 @@ def state(name):
     correlation = np.nan
     if peer := support.states().get(SeriesKey(f"{name}_philadelphia_index")):
         logs = np.log([reading.columns["level"], peer.between(reading.start, reading.stop)])
-        yearly, year = (
-            logs[:, 12:] - logs[:, :-12],
-            np.arange(reading.start + 12, reading.stop) // 12,
-        )
+        yearly = logs[:, 12:] - logs[:, :-12]
+        year = np.arange(reading.start + 12, reading.stop) // 12
         kept = np.isfinite(yearly).all(axis=0) & ~np.isin(year, (2020, 2021))
         correlation = np.corrcoef(yearly[:, kept])[0, 1]
     share = (reading.columns["recession_probability"] > 0.5).mean()
@@ -157,9 +155,7 @@ def simulated():
             brier = np.mean((p - truth) ** 2)
             rows.append((title, anchor or "", f"{covered.mean():.0%}", f"{brier:.3f}", *cells))
     bands = ("Below 0.1", "To 0.5", "To 0.9", "Above")
-    print_table(
-        ("Mean probability: share in recession", "Anchor", "In band", "Brier", *bands), rows
-    )
+    print_table(("Probability: share in recession", "Anchor", "In band", "Brier", *bands), rows)
 
 
 PARTS = {"revised": revised, "real-time": real_time, "states": states, "simulated": simulated}
