@@ -29,12 +29,13 @@ Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62
 class Limits(Strict):
     upload_bytes: int = Field(default=200 << 20, gt=0)
     unzipped_bytes: int = Field(default=DEFAULT_LIMITS.unzipped_bytes, gt=0)
+    member_bytes: int = Field(default=DEFAULT_LIMITS.member_bytes, gt=0)
     rows: int = Field(default=DEFAULT_LIMITS.rows, gt=0)
     queued_jobs: int = Field(default=200, gt=0)
     requests_per_minute: int = Field(default=6000, gt=0)
 
     def for_reading(self) -> ReadLimits:
-        return ReadLimits(unzipped_bytes=self.unzipped_bytes, rows=self.rows)
+        return ReadLimits(unzipped_bytes=self.unzipped_bytes, member_bytes=self.member_bytes, rows=self.rows)
 
 
 class Webhook(Strict):

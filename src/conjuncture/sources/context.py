@@ -106,6 +106,13 @@ class ReadContext:
         if self.tally.members > self.limits.members:
             raise LimitError(f"it holds more than {self.limits.members:,} files: split it")
 
+    def check_member(self, size: int) -> None:
+        if size > self.limits.member_bytes:
+            raise LimitError(
+                f"one file in it unpacks to more than {self.limits.member_bytes:,} bytes "
+                "(member_bytes): split it"
+            )
+
     def check_series(self, count: int) -> None:
         if count > self.limits.series:
             raise LimitError(f"the table has more than {self.limits.series:,} series: split it")

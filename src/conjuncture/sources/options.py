@@ -119,6 +119,8 @@ class ReadLimits:
 
     unzipped_bytes: int = 1 << 30
     """Bytes after unpacking, also of the parts of a workbook."""
+    member_bytes: int = 1 << 28
+    """Bytes of any one file or part after unpacking."""
     members: int = 10_000
     """Files in a zip, or parts of a workbook."""
     rows: int = 5_000_000

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Release
-from conjuncture.sources import assembly, qualifying, renaming
+from conjuncture.sources import assembly, memory, qualifying, renaming
 from conjuncture.sources.context import Piece, ReadContext
 from conjuncture.sources.files import (
     archives,
@@ -43,10 +43,16 @@ def read(
     """
     context = ReadContext(name, options, limits)
     with _within(name):
-        found = assembly.releases(renaming.renamed(_selected(content, context), context), context)
+        found = _releases(content, context)
     for warning in context.tally.warnings:
         warn(_about(name, warning))
     return found
+
+
+def _releases(content: bytes, context: ReadContext) -> list[Release]:
+    with suppress(MemoryError):  # Left before the refusal is made, so that the memory is free.
+        return assembly.releases(renaming.renamed(_selected(content, context), context), context)
+    raise LimitError("reading it needs more memory than is free: split it")
 
 
 @contextmanager
@@ -101,6 +107,7 @@ def _pieces(content: bytes, context: ReadContext, depth: int) -> list[Piece]:
         return _of_archive(content, context, depth)
     if stata.is_stata(content):
         return extract(stata.table(content, context), context)
+    memory.require_for_text(content)
     text = decoding.decoded(content, context.options.encoding)
     if _JSON.match(text):
         return extract(json_tables.table(text, context), context)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from conjuncture.core.errors import InputError
+from conjuncture.sources import memory
 from conjuncture.sources.context import ReadContext
 
 _GZIP = b"\x1f\x8b"
@@ -37,6 +38,10 @@ def members(content: bytes, context: ReadContext) -> Iterator[tuple[str, bytes]]
         wanted = [info for info in files if not _COMPANION.search(info.filename)]
         if not wanted:
             raise InputError("the archive holds no data file")
+        sizes = [info.file_size for info in wanted]
+        context.check_member(max(sizes))
+        # One is read at a time, but the values of all are kept, and copied when they are stored.
+        memory.require(max(memory.PER_BYTE * max(sizes), 2 * sum(sizes)))
         for info in sorted(wanted, key=lambda info: info.filename):
             if info.flag_bits & 1:
                 raise InputError("the archive has a password: unpack it first")
@@ -67,11 +72,14 @@ def opened(content: bytes, context: ReadContext) -> zipfile.ZipFile:
 
 
 def _within_limit(stream: gzip.GzipFile, context: ReadContext) -> bytes:
-    chunks = []
+    """A gzip file does not declare its size, so it is checked as it grows."""
+    unpacked = io.BytesIO()
     while chunk := stream.read(1 << 22):
         context.unpack(len(chunk))
-        chunks.append(chunk)
-    return b"".join(chunks)
+        unpacked.write(chunk)
+        context.check_member(unpacked.tell())
+        memory.require((memory.PER_BYTE - 1) * unpacked.tell())
+    return unpacked.getvalue()
 
 
 @contextmanager

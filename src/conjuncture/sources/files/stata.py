@@ -6,6 +6,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from conjuncture.core.errors import InputError
+from conjuncture.sources import memory
 from conjuncture.sources.context import ReadContext
 from conjuncture.sources.tables.table import Numeric, Table, cell_of, check_size
 
@@ -25,6 +26,7 @@ def is_stata(content: bytes) -> bool:
 def table(content: bytes, context: ReadContext) -> Table:
     stored = _frame(content, shown=False)
     check_size(*stored.shape, context.limits)
+    memory.require(2 * memory.PER_CELL * stored.size)
     shown = _frame(content, shown=True)
     names = list(map(str, stored.columns))
     columns = [[name, *_cells(shown[name], stored[name])] for name in names]

@@ -13,16 +13,12 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-_BASE_BYTES = 1 << 30
-_BYTES_A_CELL = 40
 
-
-def _limit_memory(cells: int) -> None:
+def _limit_memory(size: int) -> None:
     with suppress(ImportError, ValueError, OSError):  # Not every system has these limits.
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        size = _BASE_BYTES + cells * _BYTES_A_CELL
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
@@ -55,8 +51,8 @@ def _sheets(content: bytes, wanted: str | None, cells: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    wanted, cells = json.loads(sys.stdin.buffer.readline())
-    _limit_memory(cells)
+    wanted, cells, allowance = json.loads(sys.stdin.buffer.readline())
+    _limit_memory(allowance)
     try:
         reply = json.dumps(_sheets(sys.stdin.buffer.read(), wanted, cells), default=_text)
     except PasswordError:

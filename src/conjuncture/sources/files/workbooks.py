@@ -8,13 +8,16 @@ from typing import Any
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.validation import suggestion
+from conjuncture.sources import memory
 from conjuncture.sources.context import ReadContext
 from conjuncture.sources.files import archives
 from conjuncture.sources.tables.table import Table, cell_of, columns_of
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
+_TOO_LARGE = ("Cell limit", "memory allocation", "capacity overflow", "MemoryError")
 _SECONDS = 300
+_LEAST_BYTES, _BASE_BYTES, _BYTES_A_CELL = 1 << 28, 1 << 30, 40
 
 
 def is_workbook(content: bytes) -> bool:
@@ -29,12 +32,13 @@ def is_workbook(content: bytes) -> bool:
 def sheets(content: bytes, context: ReadContext) -> list[Table]:
     """The visible sheets, or the one that the options name."""
     if content.startswith(b"PK"):
-        archives.opened(content, context).close()
+        with archives.opened(content, context) as parts:
+            context.check_member(max(part.file_size for part in parts.infolist()))
     reply = _run(content, context)
     if reply.get("fault") == "size":
         raise LimitError(
-            f"the workbook spans more than {context.limits.cells:,} cells: clear stray cells "
-            "far from the table, or set sheet=NAME"
+            f"the workbook spans more than {context.limits.cells:,} cells, or more than memory "
+            "holds: clear stray cells far from the table, or set sheet=NAME"
         )
     if reply.get("fault") == "password":
         raise InputError("the workbook has a password: save it without one")
@@ -51,7 +55,10 @@ def sheets(content: bytes, context: ReadContext) -> list[Table]:
 
 
 def _run(content: bytes, context: ReadContext) -> Any:
-    request = json.dumps([context.options.sheet, context.limits.cells]).encode() + b"\n" + content
+    cells, free = context.limits.cells, memory.free()
+    allowance = _BASE_BYTES + cells * _BYTES_A_CELL
+    allowance = allowance if free is None else min(allowance, max(free, _LEAST_BYTES))
+    request = json.dumps([context.options.sheet, cells, allowance]).encode() + b"\n" + content
     try:
         done = subprocess.run(
             [sys.executable, "-P", _SCRIPT], input=request, capture_output=True, timeout=_SECONDS
@@ -60,9 +67,10 @@ def _run(content: bytes, context: ReadContext) -> Any:
         raise LimitError(f"the workbook took more than {_SECONDS} s to open: split it") from None
     if done.returncode == 0:
         context.unpack(len(done.stdout))
+        memory.require_for_text(done.stdout)
         return json.loads(done.stdout)
     complaint = done.stderr.decode(errors="replace").strip()
-    if any(sign in complaint for sign in ("Cell limit", "memory allocation", "capacity overflow")):
+    if any(sign in complaint for sign in _TOO_LARGE):
         return {"fault": "size"}
     detail = complaint.rpartition("\n")[2].partition(": ")[2][:120]
     raise InputError(
