@@ -6,12 +6,13 @@ import logging
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from conjuncture.core.errors import InputError, LimitError, UnavailableError
-from conjuncture.sources.feeds import Feed, ThrottledError
+from conjuncture.sources.feeds import Feed, ThrottledError, pacing
 from tests.sources.provider import CSV, KEY, PAGE, Answer, Server
 from tests.sources.support import history, summary
 
@@ -177,6 +178,32 @@ def test_fred_md_takes_a_revised_file_that_stands_in_for_the_months_own(server):
     assert fred_md(server, files, since="2024-03") == {}
 
 
+SHIFTED = "sasdate,IP,FEDFUNDS\nTransform:,5,5,2\n1/1/2023,101.5,27.5,4.3\n"
+
+
+def test_fred_md_asks_for_the_revised_file_first(server):
+    files = {"2024-04": Answer(SHIFTED), "2024-rev-04": 4}
+    assert fred_md(server, files, since="2024-04") == {"2024-04-30": {"IP": "2023-01: 4"}}
+    assert "/2024-04-md.csv" not in [request.route for request in server.requests]
+
+
+@pytest.mark.parametrize("options", [(), ("select=FEDFUNDS",)])
+@pytest.mark.parametrize("content", [SHIFTED, SHIFTED.replace("FEDFUNDS", "FEDFUNDS,")])
+def test_a_fred_md_file_that_lacks_a_heading_is_never_read(server, content, options):
+    with pytest.raises(InputError, match="do not match its rows") as caught:
+        fred_md(server, {"2024-04": Answer(content)}, options=options)
+    assert "select" not in str(caught.value)
+    assert not server.steps
+
+
+def test_a_faulty_fred_md_file_bars_no_later_month(server):
+    files = {"2024-03": Answer(SHIFTED), "2024-04": 4}
+    with pytest.raises(InputError, match=r"2024-03\.csv"):
+        fred_md(server, files, since="2024-03")
+    assert server.state["vintage"] == "2024-04"
+    assert fred_md(server, files, since="2024-03") == {}
+
+
 def test_fred_md_says_when_its_address_seems_to_have_moved(server):
     with pytest.raises(InputError, match="may have moved"):
         fred_md(server, {})
@@ -236,6 +263,46 @@ def test_a_series_that_fred_refuses_blocks_no_other(server):
     with pytest.raises(InputError, match=r"NOPE: .*does not exist"):
         fred(server, ALFRED, series=["NOPE", "IP"])
     assert server.state["vintages"] == {"IP": "2024-04-16"}
+
+
+MANY = [f"S{number}" for number in range(70)]
+
+
+def limited_fred(server, refuses):
+    """Every series has one value. `refuses` may give another answer to a request."""
+    row = {"realtime_start": "2024-02-15", "realtime_end": "9999-12-31", "date": "2024-01-01"}
+    lists = {"vintage_dates": ["2024-02-15"], "observations": [row | {"value": "1"}]}
+    server.answer = lambda request: refuses(request) or Answer(json.dumps({"count": 1} | lists))
+
+
+def test_seventy_series_keep_to_freds_limit(server, monkeypatch):
+    clock, arrivals = SimpleNamespace(now=0.0), []
+    clock.monotonic = lambda: clock.now
+    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
+    monkeypatch.setattr(pacing, "time", clock)
+
+    def over_the_limit(_):
+        arrivals.append(clock.now)
+        within = [sum(clock.now - time <= span for time in arrivals) for span in (1, 60)]
+        return (within[0] > 2 or within[1] > 120) and Answer(status=429)
+
+    limited_fred(server, over_the_limit)
+    assert len(server.poll("fred", "", series=MANY)) == 70
+    assert len(arrivals) == 140
+
+
+def test_neither_the_limit_nor_failing_series_starve_the_end_of_the_list(server):
+    def refuses(request):
+        if len(server.requests) > 25:
+            return Answer(status=429)
+        return request.query["series_id"] in ("S0", "S1", "S2", "S40") and Answer(status=500)
+
+    limited_fred(server, refuses)
+    for _ in range(8):
+        server.requests.clear()
+        with pytest.raises(UnavailableError):
+            server.poll("fred", "", series=MANY, retries=0, requests_per_minute=None)
+    assert set(MANY) - set(server.state["vintages"]) == {"S0", "S1", "S2", "S40"}
 
 
 def test_a_page_from_fred_is_not_data(server):

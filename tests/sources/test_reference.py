@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from functools import cache
 
 import numpy as np
@@ -52,6 +53,31 @@ def test_every_expected_reading_is_met_without_options():
             (row["first_month"], float(row["first_value"])),
             (row["last_month"], float(row["last_value"])),
         ), row
+
+
+def test_every_hard_file_is_read_as_expected_without_options():
+    text = reference("data/hard-files/expected.tsv").read_text()
+    rows = list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+    assert len(rows) > 10
+    for row in rows:
+        if row["n_obs"] == "0":
+            assert "annual" in refusal(reference(f"data/hard-files/{row['file']}").read_bytes())
+            continue
+        (release,) = loaded(f"hard-files/{row['file']}")
+        ends = [
+            (
+                len(list(s.observations())),
+                *(s.label(s.start), s.values[0], s.label(s.stop - 1), s.values[-1]),
+            )
+            for s in release.series
+        ]
+        assert (
+            int(row["n_obs"]),
+            *(row["first_period"], float(row["first_value"])),
+            *(row["last_period"], float(row["last_value"])),
+        ) in ends, row
+        if count := re.search(r"([0-9]+|one) series", row["note"]):
+            assert len(ends) == int(count[1].replace("one", "1")), row
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,9 @@ class Limits(Strict):
     requests_per_minute: int = Field(default=6000, gt=0)
 
     def for_reading(self) -> ReadLimits:
-        return ReadLimits(unzipped_bytes=self.unzipped_bytes, member_bytes=self.member_bytes, rows=self.rows)
+        return ReadLimits(
+            unzipped_bytes=self.unzipped_bytes, member_bytes=self.member_bytes, rows=self.rows
+        )
 
 
 class Webhook(Strict):

@@ -1,15 +1,16 @@
 """Where one name stands for several series, adding to it what tells them apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
-from conjuncture.core.series import SeriesKey
+from conjuncture.core.series import Floats, SeriesKey
 from conjuncture.sources.context import Piece, ReadContext
 from conjuncture.sources.tables import naming, repeats
+from conjuncture.sources.tables.axis import Ints
 
 
 def told_apart(pieces: list[Piece], context: ReadContext) -> list[Piece]:
@@ -28,12 +29,15 @@ def told_apart(pieces: list[Piece], context: ReadContext) -> list[Piece]:
 
 def are_distinct(group: list[Piece]) -> bool:
     """Whether pieces of one name are several series."""
-    seen = (np.flatnonzero(~np.isnan(piece.series.values)) for piece in group)
-    stretches = (
-        (piece.series.start + at, piece.series.values[at])
-        for piece, at in zip(group, seen, strict=True)
-    )
-    return repeats.are_distinct(stretches, side_by_side=any(p.has_namesake for p in group))
+    beside = any(piece.has_namesake for piece in group)
+    parents = (piece.marks[repeats.PARENT] for piece in group)
+    return repeats.are_distinct(_stretches(group), side_by_side=beside, parents=parents)
+
+
+def _stretches(group: list[Piece]) -> Iterator[tuple[Ints, Floats]]:
+    for piece in group:
+        at = np.flatnonzero(~np.isnan(piece.series.values))
+        yield piece.series.start + at, piece.series.values[at]
 
 
 def _groups(pieces: Iterable[Piece]) -> list[list[Piece]]:
@@ -48,14 +52,15 @@ def _rivals(pieces: list[Piece]) -> list[list[Piece]]:
 
 
 def _by_sheet_and_caption(pieces: list[Piece]) -> list[Piece]:
-    """Any value that differs between two sheets or captions of a file makes them two series."""
+    """Two sheets or captions hold two series if any value differs, or if their scales do."""
     by_origin = defaultdict(list)
     for piece in pieces:
         by_origin[piece.origin].append(piece)
     by_sheet, by_caption = set(), set()
     for origin, own in by_origin.items():
         for group in _groups(own):
-            if are_distinct([replace(piece, has_namesake=True) for piece in group]):
+            differ = repeats.are_distinct(_stretches(group), side_by_side=True)
+            if differ or repeats.change_scale(_stretches(group)):
                 sheets = {piece.sheet for piece in group}
                 if len(sheets) > 1:
                     by_sheet.add((origin, group[0].series.key))

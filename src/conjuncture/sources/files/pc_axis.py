@@ -14,7 +14,10 @@ from conjuncture.sources.tables.table import NothingToReadError, Table, check_si
 Entries = dict[tuple[str, str], list[str]]
 """The values of each keyword, by the variable that it is about."""
 
-_START = re.compile(r'\s*(?:CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|MATRIX|DECIMALS)\s*=\s*["0-9]')
+_START = re.compile(
+    r"\s*(?:CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGES?|CREATION-DATE|MATRIX|DECIMALS|SUBJECT-[A-Z]+)"
+    r'\s*=\s*["0-9]'
+)
 _ENTRY = re.compile(
     r'\s*([A-Za-z0-9_-]+)(\[[^\]]*\])?\s*(?:\(((?:"[^"]*"|[^")])*+)\))?\s*=((?:"[^"]*"|[^";])*+);'
 )

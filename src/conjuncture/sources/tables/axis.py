@@ -1,5 +1,6 @@
 """The time of each row of a table."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
@@ -17,6 +18,7 @@ from conjuncture.sources.tables.date_cells import DateCell, Form
 from conjuncture.sources.tables.table import Column, NoTableError, Table
 
 Ints = NDArray[np.int64]
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 _UNDATED = (0, 0)
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -61,6 +63,7 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
         known = np.fromiter(chain(_UNDATED, *map(_timed, settled.values())), np.int64)
         timed = known.reshape(-1, 2)[[position.get(cell, 0) for cell in cells]]
     else:
+        _check_calendar(table, found, settled)
         timed = np.array(_with_years(table, found, cells, settled))
         used |= {found.years} if found.years is not None else set()
         for column, others in enumerate(table.columns):
@@ -68,7 +71,22 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
                 timed = _with_days(table, column, timed)
                 used.add(column)
     units, times = timed.T.copy()
+    units[_totals(table, cells, units, times)] = Unit.LONGER
     return Axis(found.column, found.heading, frozenset(used), units, times, _months(units, times))
+
+
+def _totals(table: Table, cells: Column, units: Ints, times: Ints) -> list[int]:
+    """Rows such as "2024 Jahrestotal" in a long table, which would pass for its header."""
+    rows = [
+        row
+        for row in np.flatnonzero(units == Unit.NONE).tolist()
+        if _YEAR.search(cells[row])
+        and words.SUMMARY.search(words.folded(cells[row]))
+        and (table.is_native or any(map(numbers.is_number, table.row(row))))
+    ]
+    dated = times[units > Unit.LONGER]
+    is_long = rows and not table.turned and (table.is_native or len(np.unique(dated)) < len(dated))
+    return rows if is_long else []
 
 
 def _without_strays(settled: date_columns.Settled) -> date_columns.Settled:
@@ -157,6 +175,19 @@ def _with_years(
         else:
             timed.append(_UNDATED)
     return timed
+
+
+def _check_calendar(table: Table, found: Candidate, settled: date_columns.Settled) -> None:
+    """A fiscal year's first quarter may be any. Months by name show where the year begins."""
+    years = "" if found.years is None else heading_of(table.columns[found.years][:200])
+    parts = [cell for cell, when in settled.items() if when.form in (Form.MONTH, Form.QUARTER)]
+    if words.FISCAL.search(words.folded(f"{years} {found.heading}")) and not any(
+        words.folded(cell) in words.MONTHS for cell in parts
+    ):
+        raise InputError(
+            "the periods are headed as fiscal, and nothing says when that year begins: give "
+            "calendar periods, under headings such as Year and Quarter"
+        )
 
 
 def _is_fiscal(timed: list[tuple[int, int]], following: tuple[int, int]) -> bool:

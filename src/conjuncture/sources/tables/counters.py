@@ -36,6 +36,8 @@ def date_a_grid(
     line = table.row(row)
     cells = [line[column] for column in columns]
     corner = next(filter(None, line[years : columns[0]][::-1]), "")
+    if _are_quantiles(line, corner):
+        return False
     if not _are_counts(cells):
         return True
     if {"13", "14"} <= set(line) or {"XIII", "XIV"} <= set(line):
@@ -43,6 +45,8 @@ def date_a_grid(
     if corner == chosen or _names_months(corner):
         return True
     if _are_money(cells) or _numbers_lines(corner) or _are_labelled(table, row, columns):
+        return False
+    if _are_other_parts(cells, corner, len({table.columns[years][other] for other in filled})):
         return False
     if not cells[0].isdigit() or not corner or _names_periods(corner):
         return True
@@ -57,9 +61,11 @@ def date_a_column(
     """Whether a column's cells are periods of the `years` beside them, which are 0 where blank."""
     counted = _counted(cells[:_HEAD], years)
     given = [cell for cell, _, _ in counted]
+    if _are_quantiles(cells[:_HEAD], heading):
+        return False
     if not _are_counts(given) or _names_months(heading):
         return True
-    if _are_money(given):
+    if _are_money(given) or _are_other_parts(given, heading, len({y for _, y, _ in counted})):
         return False
     if _names_periods(heading):
         return True
@@ -104,6 +110,22 @@ def _are_counts(cells: list[str]) -> bool:
 def _are_money(cells: list[str]) -> bool:
     """M1, M2 and M3 without any later month are likelier to be the monetary aggregates."""
     return all(map(_MONEY.fullmatch, cells))
+
+
+def _are_other_parts(cells: list[str], heading: str, years: int) -> bool:
+    """Whether they count half-years or the like. Year after year, quarters would pass II."""
+    halves = years > 1 and {cell.strip(".").upper() for cell in cells} == {"I", "II"}
+    return halves or words.OTHER_PART.search(words.folded(heading)) is not None
+
+
+def _are_quantiles(cells: Sequence[str], heading: str) -> bool:
+    """Q1 to Q5 are fifths of a population, unless a heading says that Q5 is the year's total."""
+    given = {cell.upper() for cell in cells}
+    if _names_months(heading) or "period" in words.folded(heading):
+        return False
+    ranked = "Q1" in given or _are_counts([cell for cell in cells if cell and len(cell) < 4])
+    named = words.QUANTILE.search(words.folded(heading))
+    return bool(named and ranked) or {"Q1", "Q5"} <= given
 
 
 def _are_labelled(table: Table, row: int, columns: list[int]) -> bool:

@@ -57,6 +57,7 @@ _SUPERSCRIPTS = re.compile("[¹²³⁰-⁾ᵃ-ᵿʰ-ʸ]")
 _FOOTNOTE = re.compile(
     r"(?:\s*[(\[][^()\[\]]{1,2}[)\]]|\s+\w[/)]|\s+/?[pre]\d?/?|\s*\[[^\[\]]*\]|<[pre]>)+$"
 )
+_NOTE = re.compile(r"[0-9]{1,2}[.)/]* +[a-z]{5,}\.?$")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+|[%=<>$€£+;|\t\"]|(?<=[0-9]),(?=[0-9]{1,3}(?![0-9]))")
 _ERA = re.compile(r"(昭和|平成|令和) ?([0-9]{1,2}|元)(?=年)")
 _ERA_STARTS = {"昭和": 1925, "平成": 1988, "令和": 2018}
@@ -72,6 +73,7 @@ _RESPELLINGS = [
         (r"^(\d{4}/ ?|(?=.*\.$))(\d\d?- ?\d\d?)\.?$", r"\1\2m"),  # 2024/ 1- 3. and 4- 6.
     )
 ]
+_WHOLE_YEARS = {("mn", 13), ("RR", 1, 4), ("RR", 1, 12)}
 _LETTERS = (
     dict.fromkeys(words.FILLERS | words.YEAR | words.DAY, "")
     | dict.fromkeys(words.WHOLE_YEAR, "A")
@@ -101,6 +103,8 @@ def _parsed(cell: str) -> DateCell | None:
     if (match := _ISO_MONTH.fullmatch(cell)) and int(match[1]) in YEARS:
         return DateCell(Form.MONTH, int(match[1]), int(match[2]))
     text = words.plain(_SUPERSCRIPTS.sub("", cell)).removeprefix("=").strip("\"'")
+    if _NOTE.match(text) and text.split()[-1].strip(".") in words.FILLERS:
+        return None  # "1) Revised" is a footnote, and no revised January.
     text = _FOOTNOTE.sub("", text)
     if (match := _FRACTION.fullmatch(text)) and int(match[1]) in YEARS:
         return DateCell(Form.FRACTION, int(match[1]), text=match[2])
@@ -181,7 +185,7 @@ def _shaped(shape: str, year: int, numbers: list[int], year_first: bool = False)
     """The meaning of what is left of a cell once its year is taken out."""
     if shape == "":
         return DateCell(Form.YEAR, year) if year else None
-    if shape in ("A", "AA", "An", "hn", "nh", "Rh") or (shape, numbers) == ("mn", [13]):
+    if shape in ("A", "AA", "An", "hn", "nh", "Rh") or (shape, *numbers) in _WHOLE_YEARS:
         return DateCell(Form.LONGER, year)
     if shape in ("qn", "nq", "qR", "Rq", "nqNN", "qnNN"):
         if numbers[0] == 5:

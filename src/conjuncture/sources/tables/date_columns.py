@@ -181,14 +181,17 @@ def _numbered(
             group[cell].number for cell in cells[:400] if cell in group and not group[cell].year
         ]
         restarts = any((year + 1, 1) in seen for year, number in seen if number == 4)
+        restarts = restarts or counters.restarts(bare, 4)
         likely = (
             restarts
-            or counters.restarts(bare, 4)
             or form is Form.ROMAN
             or bool(named & words.QUARTER - {"t"})
             or options.frequency == "quarterly"
         )
         monthly = options.frequency == "monthly" or bool(named & words.MONTH)
+        if not (restarts or options.frequency):
+            text = words.folded(heading)
+            monthly |= bool(words.OF_MONTHS.search(text) and not words.OF_QUARTERS.search(text))
         few = max(numbers, default=0) <= 4
         if few and not (likely or monthly) and _are_bare(found, heading):
             raise InputError(

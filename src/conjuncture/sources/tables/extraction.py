@@ -208,6 +208,11 @@ def _pieces(
     for part in group:
         together.setdefault((part.caption, part.released_at), []).append(part)
     bundles = [bundle for parts in together.values() for bundle in _bundles(axis, parts)]
+    if any(p.has_namesake and p.column != some[0].column for some in bundles for p in some):
+        context.warn(
+            f"several columns or rows are headed {name!r} and never disagree, so they are read as "
+            "one series. If they are not, give each its own heading"
+        )
     for plan in frequency.plans(name, whole, step, context.options, literal=table.is_native):
         for some in bundles:
             seen, first = whole if len(bundles) == 1 else _observed(table, axis, some), some[0]
@@ -229,7 +234,8 @@ def _bundles(axis: Axis, parts: list[ValueColumn]) -> list[list[ValueColumn]]:
     """All parts together if they continue one series, and else each by itself."""
     stretches = ((axis.times[p.rows] * 8 + axis.units[p.rows], p.values) for p in parts)
     beside = any(part.has_namesake for part in parts)
-    if len(parts) > 1 and repeats.are_distinct(stretches, side_by_side=beside):
+    parents = (part.marks[repeats.PARENT] for part in parts)
+    if len(parts) > 1 and repeats.are_distinct(stretches, side_by_side=beside, parents=parents):
         return [[part] for part in parts]
     return [parts]
 

@@ -161,8 +161,15 @@ def _single(key: SeriesKey, seen: Observed, times: Ints, slots: Ints, options: R
                 "tells apart: give each its own label, or read only the others with select=NAME"
             )
         close = np.isclose(earlier[clashes] / 2, later[clashes] / 2, rtol=_REVISION).all()
-        raise InputError(f"{fault}. {remedy(revised=len(clashes) == 1 or bool(close))}")
+        lone = len(clashes) == 1 and not _is_of_another_kind(seen.values, one, other)
+        raise InputError(f"{fault}. {remedy(revised=lone or bool(close))}")
     return order[np.r_[~again, True] if options.duplicates == "last" else np.r_[True, ~again]]
+
+
+def _is_of_another_kind(values: Floats, one: int, other: int) -> bool:
+    """Whether two values lie too far apart for a revision, as an index and its rate of change."""
+    rest = np.delete(values, [one, other]) / 2
+    return len(rest) > 1 and bool(abs(values[one] / 2 - values[other] / 2) / 10 > np.ptp(rest))
 
 
 def remedy(*, revised: bool) -> str:

@@ -55,11 +55,12 @@ def unfolded(table: Table, least_years: int, period_column: str | None) -> list[
         *(rows[-1] + 1 if rows else span.start for rows, span in zip(filled, spans, strict=True)),
     ]
     grids = []
+    heading = period_column if period_column and period_column in table.row(first) else "period"
     for top, header, rows in zip(tops, headers, filled, strict=False):
         if rows:
             above, below = range(top, header), range(header + 1, rows[-1] + 1)
             table = naming.headed(table, above)
-            grids += [_unfold(block, table, above, below) for block in blocks]
+            grids += [_unfold(block, table, above, below, heading) for block in blocks]
     return [grid for grid in grids if any(map(numbers.is_number, grid.columns[-1]))]
 
 
@@ -166,14 +167,14 @@ def _check_no_month_is_lost(
             raise InputError(f"{table.quote(row, column)} stands among months but is not one")
 
 
-def _unfold(block: _Block, whole: Table, above: range, rows: range) -> Table:
+def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str) -> Table:
     table, months, years, titles = block
     header = above.stop
     stub = [column for column in range(min(months)) if column != years]
     stub = [c for c in stub if any(table.columns[c][row] for row in rows)]
     measures = _measures(table, header, months)
     declared = naming.declared(whole, above)
-    lines = [(header, years, ["period", *[""] * len(stub), "", "", "value"])]
+    lines = [(header, years, [heading, *[""] * len(stub), "", "", "value"])]
     for row, column, period in _cells(table, rows, years, months):
         if column == years:
             lines.append((row, column, [period, *[""] * (len(stub) + 3)]))

@@ -24,7 +24,7 @@ _RAISED = re.compile("[¹²³⁰⁴-⁹]+[/)]$")
 _DRESSED = re.compile(
     rf"(?:{_FLAG}\s*)?(?P<open>\()?(?P<sign>[-+])?\s?(?:R?\$|[€£¥])?\s?(?P<inner>-)?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}(?![0-9])))*)(?P<power>[eE][-+]?[0-9]{1,3})?"
-    rf"(?P<after>-)?\s?[%€]?(?(open)\))(?:\s*{_FLAG}[/)]?|\s+[imnz]|{_FOOTNOTE})?"
+    rf"(?P<after>-)?\s?[%€]?(?(open)\))(?:\s*{_FLAG}[/)]?|\s+[aimnz]|{_FOOTNOTE})?"
 )
 _SIGNS = str.maketrans(
     dict.fromkeys("−–‐‑▲△", "-") | dict.fromkeys("¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾\u200b\u200e\u200f")
@@ -145,6 +145,8 @@ class NumberReader:
         match = _undressed(text)
         signs = [match[part] for part in ("sign", "inner", "after") if match[part]] if match else []
         if match is None or len(signs) > 1 or not _marks(match["digits"]):
+            if re.match(r"-?[0-9]+[.,][0-9]", text):  # As a gap, it would lose a value.
+                raise ValueError("is not a number: correct it, or take off the mark after it")
             raise ValueError(
                 f"is not a number: correct it, or set missing={text[:60]} if it marks a gap"
             )

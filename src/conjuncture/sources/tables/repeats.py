@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,11 @@ from conjuncture.core.series import Floats
 from conjuncture.sources.tables import labels, naming
 from conjuncture.sources.tables.axis import Ints
 from conjuncture.sources.tables.table import Indented, Table, filled_down
+
+PARENT = 1
+"""Which of a series' marks is the label under which it is indented."""
+_SEAM, _LEAP = 12, 5
+"""So many values on one side of a seam must each be so many times any on the other."""
 
 
 class Strand(NamedTuple):
@@ -20,19 +26,33 @@ class Strand(NamedTuple):
     positions: Ints
 
 
-def are_distinct(stretches: Iterable[tuple[Ints, Floats]], *, side_by_side: bool) -> bool:
+def are_distinct(
+    stretches: Iterable[tuple[Ints, Floats]], *, side_by_side: bool, parents: Iterable[str] = ()
+) -> bool:
     """Whether times and values under one name are several series, rather than one that is revised.
 
     Stretches of one series mostly agree where they overlap. Columns side by side must agree fully.
+    Those indented under different `parents` do not continue each other either.
     """
     known: dict[int, float] = {}
+    apart = len(set(parents) - {""}) > 1
     for times, values in stretches:
         given = dict(zip(times.tolist(), values.tolist(), strict=True))
         differing = sum(known.get(time, value) != value for time, value in given.items())
         if differing and (side_by_side or 2 * differing > min(len(given), len(known))):
             return True
+        if apart and known and known.keys().isdisjoint(given):
+            return True
         known = given | known
     return False
+
+
+def change_scale(stretches: Iterable[tuple[Ints, Floats]]) -> bool:
+    """Whether one stretch ends at quite another size than the next begins, as rates and levels."""
+    ordered = sorted(stretches, key=lambda stretch: int(stretch[0].min()))
+    sizes = [np.abs(values[np.argsort(times)]) for times, values in ordered if len(times) > 1]
+    seams = ((earlier[-_SEAM:], later[:_SEAM]) for earlier, later in pairwise(sizes))
+    return any(max(a.min() - _LEAP * b.max(), b.min() - _LEAP * a.max()) > 0 for a, b in seams)
 
 
 def mostly_repeat(slots: Ints) -> bool:
@@ -57,6 +77,8 @@ def strands(
     parents = _parents(len(rows), groups, set(repeated))
     remarked = [[table.columns[column][row] for row in rows.tolist()] for column in remarks]
     remarked += [filled_down(texts) for texts in remarked if texts[0] and "" in texts]
+    if len(remarks) > 1:  # Marital status and labour force status may be needed together.
+        remarked += [list(map(naming.joined, zip(*remarked[: len(remarks)], strict=True)))]
     for label in repeated:
         at = groups[label]
         choices = ([texts[position] for position in at.tolist()] for texts in remarked)

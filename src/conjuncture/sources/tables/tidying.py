@@ -7,7 +7,7 @@ from conjuncture.sources.tables import date_cells, numbers
 from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Column, Table, sample
 
-_NOTE = re.compile(r"([0-9]{1,2}\))(?:\s*[^\W\d].*)?", re.DOTALL)
+_NOTE = re.compile(r"([0-9]{1,2}(?:\)|/(?=\s*[^\W\d])))(?:\s*[^\W\d].*)?", re.DOTALL)
 _NEAR = 200
 """How far from the table's top or bottom its headings and footnotes are looked for."""
 
@@ -23,7 +23,7 @@ def _without_footnote_marks(table: Table) -> Table:
     if not marks:
         return table
     columns = [
-        [_unmarked(cell, marks) if cell.endswith(")") else cell for cell in column]
+        [_unmarked(cell, marks) if cell.endswith((")", "/")) else cell for cell in column]
         for column in table.columns
     ]
     return replace(table, columns=columns)
@@ -39,11 +39,14 @@ def _unmarked(cell: str, marks: set[str]) -> str:
 def _with_one_header(table: Table) -> Table:
     """Joins a header that has a line break before each delimiter, and so one heading a line."""
     width = len(table.columns)
-    if width < 3 or not all(map(_holds_values, table.columns[-2:])):
+    if width < 3 or not _holds_values(table.columns[-1]):
         return table
     for top in range(min(table.height - width, _NEAR)):
         lines = range(top, top + width)
         if all(_only(table, row, 0 if row == top else 1) for row in lines):
+            # One column of values reads as it is. The second column has the headings over it.
+            if not _holds_values(table.columns[-2][lines.stop if width == 3 else 0 :]):
+                break
             headings = [table.columns[0][top], *table.columns[1][top + 1 : lines.stop]]
             columns = [
                 [*cells[:top], *[""] * (width - 1), heading, *cells[lines.stop :]]

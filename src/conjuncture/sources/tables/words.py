@@ -147,17 +147,31 @@ ABOUT = _any_of(
     "quelle transform factors$ multiplier currency decimals weight pondera gewicht 単位"
 )
 """In the label of a row that describes the series of a table."""
-PART_OF_YEAR = _any_of(
+OF_MONTHS = _any_of(
     "month mon$ mth mnth mes$ meses mois monat mese$ maand månad måned miesiąc měsíc mesiac mesec "
-    "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월 quart qtr trim "
-    "vierteljahr kvartal kwarta çeyrek triwulan квартал רבעון 분기 季 四半期"
+    "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월"
 )
+OF_QUARTERS = _any_of(
+    "quart(?!il|ie) qtr trim vierteljahr kvartal kwarta çeyrek triwulan квартал רבעון 분기 "
+    "季 四半期"
+)
+PART_OF_YEAR = re.compile(f"{OF_MONTHS.pattern}|{OF_QUARTERS.pattern}")
 """In the heading of numbers that count months or quarters."""
+OTHER_PART = _any_of(
+    "half semest halbjahr halvår półrocz полугод bimest cuatrimest quadrimest tertial week semana "
+    "semaine woche"
+)
+"""In the heading of numbers that count other parts of a year."""
 NUMBERING = _any_of(
     "line línea linha ligne zeile lfd no$ nr$ n$ num item row$ rank code código cod$ id$ region "
-    "sector secteur group grupo class division district area$ zone categor type$ decil quintil"
+    "sector secteur group grupo class division district area$ zone categor type$ age$ edad$ "
+    "canton kanton provinc state$ county departament municip land$ ward$ quartier branch rama$ size"
 )
 """In the heading of numbers that count something else."""
+QUANTILE = _any_of("quartil cuartil kvartil quintil decil percentil")
+"""In a heading under which Q1 or 1 is a part of a population."""
+FISCAL = re.compile(r"\b(?:(?:fiscal|financial) (?:year|quarter|month|period)|fy)\b")
+"""In the heading of periods that need not be those of the calendar."""
 SUMMARY = _any_of(
     "total sum$ summe insgesamt average avg$ mean$ median min$ max$ minimum maximum annual anual "
     "annuel year$ ytd$ promedio média moyenne durchschnitt jahres acumul cumul cum$ change "
