@@ -204,6 +204,18 @@ def test_a_series_is_waited_for_until_it_is_late_by_its_own_standard(
     assert edge(MAY + fast, MAY, today, **options) == months_without
 
 
+def test_a_monthly_series_that_comes_a_quarter_at_a_time_is_not_late_in_between():
+    june = MAY + 1
+    arrivals = {
+        A: [(day_after(m, 5), m) for m in range(june - 12, june + 5)],
+        B: [(day_after(m, 50), m) for m in range(june - 12, june + 1, 3)],
+    }
+    series = [Series(key, 0, np.ones(seen[-1][1] + 1)) for key, seen in arrivals.items()]
+    timetable = Timetable.learn(arrivals, {}, 45)
+    assert freeze.edge(series, [], timetable, None) == june
+    assert abs(timetable.due(B, june + 1) - day_after(june + 3, 50)) <= timedelta(2)
+
+
 def test_a_gap_takes_the_shape_of_what_the_other_series_did():
     rng = np.random.default_rng(1)
     common = rng.normal(size=200)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 from statistics import median, median_low
 from typing import Self
 
@@ -40,8 +41,9 @@ class Timetable:
             reached = newest[day] = max(reached, _end(key, period))
         clock = {day: min(day, end + timedelta(_OLD_NEWS_DAYS)) for day, end in newest.items()}
         samples: dict[SeriesKey, list[int]] = {}
-        for day, period, key in recent:
-            samples.setdefault(key, []).append((clock[day] - _end(key, period)).days)
+        for key, seen in arrivals.items():
+            for day, period in _first_periods(key, seen)[-_REMEMBERED:]:
+                samples.setdefault(key, []).append((clock[day] - _end(key, period)).days)
         lags = {key: round(median(days)) for key, days in samples.items()}
         # One file cannot tell a slow series from one that has stopped.
         longest = median_low(lags.values()) + _OLD_NEWS_DAYS
@@ -55,6 +57,15 @@ class Timetable:
 
     def is_late(self, key: SeriesKey, period: int) -> bool:
         return (self.today - self.due(key, period)).days > self.grace
+
+
+def _first_periods(key: SeriesKey, seen: Sequence[Arrival]) -> list[Arrival]:
+    """A monthly series may come a quarter at a time. Its lag is then that of the first month."""
+    batch = periods.PER_YEAR[key.frequency] // 4
+    later = (
+        (day, max(last + 1, period - batch + 1)) for (_, last), (day, period) in pairwise(seen)
+    )
+    return [*seen[:1], *later]
 
 
 def _end(key: SeriesKey, period: int) -> date:

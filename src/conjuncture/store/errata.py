@@ -23,8 +23,8 @@ class WrongInput(BaseModel, frozen=True):
     withdrawn: bool
     corrected_by: int | None
     """The release whose values should have come in its place, if there is one."""
-    period: str | None = None
-    """If only this one of those values is meant."""
+    periods: tuple[str, ...] = ()
+    """If only some of those values are meant."""
 
     @property
     def key(self) -> SeriesKey:

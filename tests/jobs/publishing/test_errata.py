@@ -30,8 +30,8 @@ def send(bank, months, slipped=False):
         bank.ingest(economy.native(values(month, slipped), economy.released(month)))
 
 
-def correct(bank):
-    return bank.ingest(economy.native({SLIP: values("2019-05")[SLIP]}, NEXT_DAY))
+def correct(bank, day=NEXT_DAY):
+    return bank.ingest(economy.native({SLIP: values("2019-05")[SLIP]}, day))
 
 
 def start(bank, **changes):
@@ -71,6 +71,26 @@ def test_a_live_run_on_the_slip_waits_and_the_correction_ends_the_wait(bank, cle
     assert numbers(bank).loc["2019-04"].equals(clean["never"].loc["2019-04"])
 
 
+def test_a_slip_in_the_revision_of_the_last_frozen_month_waits_too(bank):
+    send(bank, BEFORE)
+    bank.define(**US)
+    bank.run("replay", "ca")
+    sent, march = values("2019-05"), ("INDPRO", "2019-03")
+    bank.ingest(economy.native(sent | {march: sent[march] * 109.56 / 105.96}, DAY))
+    assert "Draft 1 of ca waits" in bank.run("publish", "ca", "--as-of", DAY)
+    (hold,) = bank.json("releases", "holds")
+    assert hold["release"] == 3 and "in 2019-03" in hold["reason"]
+
+
+def test_a_correction_that_is_dated_in_the_future_is_not_used_before_then(bank):
+    start(bank)
+    bank.run("publish", "ca")
+    bank.run("drafts", "approve", "ca", 1)
+    correct(bank, "2099-01-20")
+    with pytest.raises(ConflictError, match="not known until 2099-01-20"):
+        bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped")
+
+
 def test_a_value_that_waits_stays_out_of_a_scheduled_estimation(bank):
     start(bank, reestimate="monthly")
     bank.run("publish", "ca", "--as-of", DAY)
@@ -103,6 +123,37 @@ def resend(bank):
     bank.run("releases", "withdraw", 3)
 
 
+def correct_wrongly(bank):
+    bank.ingest(economy.native({SLIP: values("2019-05")[SLIP] * 0.997}, NEXT_DAY))
+
+
+def correct_twice(bank):
+    correct_wrongly(bank)
+    assert correct(bank, "2019-07-02")["errata_due"]
+
+
+def correct_an_erratum(bank):
+    correct_wrongly(bank)
+    bank.run("errata", "add", "ca", "2019-04", "--reason", "Too soon")
+    assert correct(bank, "2019-07-02")["errata_due"]
+
+
+def withdraw_the_correction(bank):
+    correct_wrongly(bank)
+    bank.run("errata", "add", "ca", "2019-04", "--reason", "Too soon")
+    bank.run("releases", "withdraw", 4)
+    assert "2019-04" in [
+        due["period"] for due in bank.json("errata", "due", "ca") if due["release"] == 4
+    ]
+    correct(bank, "2019-07-02")
+
+
+def repeat_and_correct(bank):
+    """One workbook has every series, and is sent whenever any of them changes."""
+    bank.ingest(economy.native(values("2019-05", True) | {("other", "2019-05"): 1.0}, NEXT_DAY))
+    assert bank.ingest(economy.native(values("2019-05"), "2019-07-02"))["errata_due"]
+
+
 @pytest.mark.parametrize(
     ("mend", "schedule", "options"),
     [
@@ -111,8 +162,15 @@ def resend(bank):
         (resend, "never", []),
         (lambda bank: send(bank, ["2019-06"]), "never", []),
         (lambda bank: send(bank, ["2019-06"]), "never", ["--input", "INDPRO@2019-05"]),
+        (correct_twice, "never", []),
+        (correct_an_erratum, "never", []),
+        (withdraw_the_correction, "never", []),
+        (repeat_and_correct, "never", []),
     ],
-    ids=["corrected", "estimated on it", "withdrawn", "revised next month", "named"],
+    ids=[
+        *("corrected", "estimated on it", "withdrawn", "revised next month", "named"),
+        *("corrected twice", "two errata", "correction withdrawn", "repeated"),
+    ],
 )
 def test_after_an_erratum_the_corrected_view_and_later_months_are_those_of_a_clean_run(
     bank, clean, mend, schedule, options
@@ -130,8 +188,10 @@ def test_after_an_erratum_the_corrected_view_and_later_months_are_those_of_a_cle
     right, published = clean[schedule], frozen(bank.export())
     pd.testing.assert_frame_equal(numbers(bank, "--view", "corrected"), right, rtol=1e-9)
     pd.testing.assert_frame_equal(numbers(bank).loc["2019-06":], right.loc["2019-06":], rtol=1e-9)
-    assert all(row.items() <= published[month].items() for month, row in before.items())
-    assert [published[month]["erratum"] for month in ("2019-03", "2019-04")] == ["", "1"]
+    for month, row in before.items():
+        assert (row | {"erratum": ""}) == (published[month] | {"erratum": ""})
+    last = str(len(bank.json("errata", "list", "ca")))
+    assert [published[month]["erratum"] for month in ("2019-03", "2019-04")] == ["", last]
     assert "Verified" in bank.run("verify")
     assert bank.json("errata", "due", "ca") == []
 

@@ -1,6 +1,6 @@
 """Finding the inputs of frozen months that were withdrawn or corrected afterwards."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -51,18 +51,48 @@ def find(
     if not (freezings := vintages.freezings(db, definition.index_id)):
         return []
     notices = errata.listing(db, definition.index_id)
-    settled = {(i.key, i.release) for erratum in notices for i in erratum.inputs}
     found = []
     for key in definition.keys():
-        for wrong, right in _replaced(ledger, key, within):
-            froze = [v for v in freezings if _saw(v, wrong) and not (right and _saw(v, right))]
-            if froze and (key, wrong.release_id) not in settled:
-                found.append(Finding(wrong_input(ledger, wrong, right), froze))
+        settled = [wrong for notice in notices for wrong in notice.inputs if wrong.key == key]
+        found += _findings(ledger, key, within, settled, freezings)
     return found
 
 
+def _findings(
+    ledger: Ledger,
+    key: SeriesKey,
+    within: timedelta,
+    settled: list[WrongInput],
+    freezings: list[Freezing],
+) -> Iterator[Finding]:
+    """A wrong correction also counts against the months that it was to put right."""
+    released = {d.release_id: d.released_at for d in ledger.timeline(key).deliveries}
+    to_mend: dict[int | None, list[Freezing]] = {}
+
+    def affected(wrong: WrongInput) -> list[Freezing]:
+        right, inherited = wrong.corrected_by, to_mend.get(wrong.release, [])
+        to_mend[right] = [
+            v
+            for v in freezings
+            if (v in inherited or v.saw(wrong.release, released[wrong.release]))
+            and not (right and v.saw(right, released[right]))
+        ]
+        return to_mend[right]
+
+    for wrong in settled:
+        affected(wrong)
+    for wrong in _replaced(ledger, key, within):
+        if (froze := affected(wrong)) and not any(_covers(one, wrong) for one in settled):
+            yield Finding(wrong, froze)
+
+
+def _covers(settled: WrongInput, wrong: WrongInput) -> bool:
+    alike = settled.withdrawn or wrong.withdrawn or settled.corrected_by == wrong.corrected_by
+    return settled.release == wrong.release and alike
+
+
 def wrong_input(
-    ledger: Ledger, wrong: Delivery, right: Delivery | None, period: str | None = None
+    ledger: Ledger, wrong: Delivery, right: Delivery | None, periods: Iterable[str] = ()
 ) -> WrongInput:
     return WrongInput(
         series=wrong.series.key.name,
@@ -70,7 +100,7 @@ def wrong_input(
         release=wrong.release_id,
         withdrawn=wrong.release_id in ledger.withdrawn,
         corrected_by=right.release_id if right else None,
-        period=period,
+        periods=tuple(periods),
     )
 
 
@@ -107,32 +137,28 @@ def announce(
     return list(told.values())
 
 
-def _saw(vintage: Freezing, delivery: Delivery) -> bool:
-    return vintage.saw(delivery.release_id, delivery.released_at)
-
-
-def _replaced(
-    ledger: Ledger, key: SeriesKey, within: timedelta
-) -> Iterator[tuple[Delivery, Delivery | None]]:
+def _replaced(ledger: Ledger, key: SeriesKey, within: timedelta) -> Iterator[WrongInput]:
     """Each withdrawn or corrected delivery, with the one that came in its place."""
     deliveries, withdrawn = ledger.timeline(key).deliveries, ledger.withdrawn
-    known = None
+    known: Series | None = None
+    changes: list[tuple[Delivery, set[int]]] = []
     for position, delivery in enumerate(deliveries):
-        after = overlay(known, delivery.series)
-        later = (d for d in deliveries[position + 1 :] if d.release_id not in withdrawn)
-        right = next(later, None)
-        if right and right.series.stop > after.stop:
-            right = None
+        series, after = delivery.series, overlay(known, delivery.series)
         if delivery.release_id in withdrawn:
-            yield delivery, right
+            later = (d for d in deliveries[position + 1 :] if d.release_id not in withdrawn)
+            right = next(later, None)
+            in_its_place = right and right.series.stop <= after.stop
+            yield wrong_input(ledger, delivery, right if in_its_place else None)
             continue
-        quick = right and right.released_at - delivery.released_at <= within
-        if right and quick and _changes(after, right.series):
-            yield delivery, right
+        old = known.between(series.start, series.stop) if known else series.values * np.nan
+        changed = (old != series.values) & ~np.isnan(series.values)
+        revised = (series.start + np.flatnonzero(changed & ~np.isnan(old))).tolist()
+        if known and revised and series.stop <= known.stop:
+            # The same file may have come many times. The slip dates from the first.
+            wrong = next(d for d, brought in reversed(changes) if not brought.isdisjoint(revised))
+            repeat = next(d for d, _ in reversed(changes) if any(map(d.series.has, revised)))
+            if delivery.released_at - repeat.released_at <= within:
+                some = () if wrong is changes[-1][0] else map(series.label, revised)
+                yield wrong_input(ledger, wrong, delivery, some)
+        changes.append((delivery, set((series.start + np.flatnonzero(changed)).tolist())))
         known = after
-
-
-def _changes(known: Series, delivered: Series) -> bool:
-    return bool(
-        (np.abs(known.between(delivered.start, delivered.stop) - delivered.values) > 0).any()
-    )

@@ -8,7 +8,7 @@ import numpy as np
 import sqlalchemy as sa
 from pydantic import Field
 
-from conjuncture.core import periods
+from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
@@ -16,7 +16,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import corrections
 from conjuncture.jobs.publishing import publication
-from conjuncture.store import audit, drafts, errata, remarks, vintages
+from conjuncture.store import audit, database, drafts, errata, remarks, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import Freezing, Vintage
@@ -76,7 +76,7 @@ def _issue(
     claim = Claim(period=period, reason=request.reason, inputs=inputs)
     latest = vintages.get(db, index.id)
     outcome = publication.publish(
-        db, config, index.id, actor, _as_of(ledger, latest, inputs), claim=claim
+        db, config, index.id, actor, _as_of(db, ledger, latest, inputs), claim=claim
     )
     if outcome.draft is None:
         erratum: Erratum = errata.listing(db, index.id)[-1]
@@ -145,17 +145,23 @@ def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> Wro
                 f"on a new base: ingest the right value on the old base, dated before that release"
             )
     wrong = next(d for d in seen if values[d.release_id][1] == used[1])
-    return corrections.wrong_input(ledger, wrong, right, label)
+    return corrections.wrong_input(ledger, wrong, right, [label])
 
 
-def _as_of(ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]) -> datetime | None:
+def _as_of(
+    db: sa.Connection, ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]
+) -> datetime | None:
     """Now; but a record that is being replayed moves on no further than the corrections."""
-    if not latest.replayed:
-        return None
-    corrected = (
-        delivery.released_at
+    corrected = {
+        delivery.released_at: delivery.release_id
         for wrong in inputs
         for delivery in ledger.timeline(wrong.key).deliveries
         if delivery.release_id == wrong.corrected_by
-    )
-    return max([latest.as_of, *corrected])
+    }
+    newest = max([latest.as_of, *corrected])
+    if newest in corrected and newest > database.clock(db):
+        raise ConflictError(
+            f"release {corrected[newest]} has the right value, but is not known until "
+            f"{times.label(newest)}: issue the erratum then"
+        )
+    return newest if latest.replayed else None

@@ -6,11 +6,12 @@ the index goes on as if the slip had never happened.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
+import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
@@ -170,26 +171,42 @@ class _Rerun:
 
 def _mended(ledger: Ledger, inputs: Sequence[WrongInput]) -> Ledger:
     lines: dict[SeriesKey, list[Delivery]] = {}
-    for wrong in inputs:
+    for wrong in _in_force(inputs):
         line = lines.get(wrong.key, ledger.timeline(wrong.key).deliveries)
         lines[wrong.key] = _with_correction(line, wrong)
     return ledger.rewritten(lines)
 
 
+def _in_force(inputs: Sequence[WrongInput]) -> Iterator[WrongInput]:
+    """A correction that proved wrong gives way to its own, from the date of the first slip."""
+    withdrawn = {(wrong.key, wrong.release) for wrong in inputs if wrong.withdrawn}
+    slips: dict[tuple[SeriesKey, int | None], WrongInput] = {}
+    for wrong in inputs:
+        void = (wrong.key, wrong.corrected_by) in withdrawn
+        mend = wrong.model_copy(update={"corrected_by": None}) if void else wrong
+        yield mend
+        if first := slips.get((wrong.key, wrong.release)):
+            yield mend.model_copy(update={"release": first.release, "withdrawn": False})
+        slips[wrong.key, wrong.corrected_by] = first or wrong
+
+
 def _with_correction(deliveries: Sequence[Delivery], wrong: WrongInput) -> list[Delivery]:
     """The right values follow each delivery from the wrong one up to the one that brought them."""
-    right = next((d for d in deliveries if d.release_id == wrong.corrected_by), None)
-    values = right.series if right else None
-    if values and wrong.period:
-        period = periods.parse(wrong.period)[0]
-        values = replace(values, start=period, values=values.between(period, period + 1))
-    mended, lasting = [], False
+    right = next((d.series for d in deliveries if d.release_id == wrong.corrected_by), None)
+    if right and wrong.periods:
+        meant = np.isin(
+            range(right.start, right.stop), [periods.parse(p)[0] for p in wrong.periods]
+        )
+        right = replace(right, values=np.where(meant, right.values, np.nan))
+    mended, lasting, reached = [], False, 0
     for delivery in deliveries:
         faulty = delivery.release_id == wrong.release
         lasting = (lasting or faulty) and delivery.release_id != wrong.corrected_by
+        reached = max(reached, delivery.series.stop)
         if not (faulty and wrong.withdrawn):
             mended.append(delivery)
-        if values and lasting:
+        # No period comes sooner than it did.
+        if right and lasting and len((values := right.through(reached - 1)).values):
             mended.append(Delivery(delivery.release_id, delivery.released_at, values))
     return mended
 

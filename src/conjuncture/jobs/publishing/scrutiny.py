@@ -14,7 +14,7 @@ from conjuncture.jobs.intake import holds
 from conjuncture.models import surprises
 from conjuncture.models.cycle import Result, Run
 from conjuncture.models.preparation.assembly import assembled
-from conjuncture.models.surprises import Effect, Surprise
+from conjuncture.models.surprises import Effect, Surprise, lone_surprises
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
 from conjuncture.store.remarks import Doubt, Remarks, StaleSeries
@@ -49,7 +49,7 @@ class Scrutiny:
         return [*new_values, *self._revisions(run, result, first - 1)]
 
     def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
-        for surprise in surprises.lone_surprises(run, first):
+        for surprise in (*self._late_surprises(run, first - 1), *lone_surprises(run, first)):
             series, period = run.data[surprise.key], surprise.period
             effect = surprises.effect(run, result, surprises.without(series, period))
             carriers = self._carriers(series, period)
@@ -64,6 +64,17 @@ class Scrutiny:
                 reason=f"{what} in {series.label(period)}, and the other series do not bear it "
                 f"out: {_consequence(effect)}",
             )
+
+    def _late_surprises(self, run: Run[Any], frozen: int) -> Iterator[Surprise]:
+        """The last frozen month's value is the base of the next move, and may have come since."""
+        for surprise in lone_surprises(run, frozen):
+            if surprise.period == frozen:
+                v, key = vintages.freezings(self.db, self.index.id)[-1], surprise.key
+                then = self.ledger.timeline(key)
+                unseen = (d for d in then.deliveries if not v.saw(d.release_id, d.released_at))
+                before = then.known(v.as_of, {d.release_id for d in unseen})
+                if before and surprises.is_new(surprise, before, run.data[key]):
+                    yield surprise
 
     def _revisions(self, run: Run[Any], result: Result, frozen: int) -> Iterator[Doubt]:
         """A suspect revision of frozen months holds nothing, unless it reaches the open ones."""
