@@ -18,7 +18,7 @@ from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs import indexes
 from conjuncture.jobs.intake import holds, ingest
 from conjuncture.jobs.intake.input_files import InputFile
-from conjuncture.jobs.publishing import estimation, publication
+from conjuncture.jobs.publishing import erratum, estimation, gate, publication
 from conjuncture.jobs.queries import views
 from conjuncture.store import estimations, releases, vintages
 from tests.support import economy
@@ -96,7 +96,21 @@ class Analysts(RuleBasedStateMachine):
 
     @rule()
     def publish(self):
-        self._step("publish", False, publication.publish, self._service.config, "ca", "analyst")
+        def run(db):
+            config = self._service.config
+            if draft := publication.publish(db, config, "ca", "analyst").draft:
+                gate.approve(db, config, "ca", draft, "analyst")
+
+        self._step("publish", False, run)
+
+    @rule(name=SERIES, factor=st.sampled_from([0.995, 1.003]))
+    def correct_and_issue_an_erratum(self, name, factor):
+        def issue(db):
+            request = erratum.ErratumRequest(period=max(self._frozen), reason="A slip")
+            erratum.issue(db, self._service.config, "ca", request, "analyst")
+
+        self.revise(name, 0, factor, False)
+        self._step("erratum", True, issue)
 
     @invariant()
     def nothing_published_has_changed(self):
@@ -106,7 +120,9 @@ class Analysts(RuleBasedStateMachine):
                 assert self._printed.setdefault(number, table.records()) == table.records()
         # A later definition may add columns, which are empty for the months before it.
         frozen = {
-            row["period"]: {name: value for name, value in row.items() if value is not None}
+            row["period"]: {
+                n: value for n, value in row.items() if value is not None and n != "erratum"
+            }
             for row in table.records()
             if row["status"] == "frozen"
         }
@@ -143,5 +159,5 @@ def test_no_sequence_of_actions_changes_a_published_value(cluster, founded, tmp_
         ),
     )
     actions = ("release", "revise", "withdrawn", "reestimate", "adopt", "redefine", "publish")
-    assert all(tally[action] for action in actions)
-    assert tally["vintages"] >= 10
+    assert all(tally[action] for action in actions), tally
+    assert tally["vintages"] >= 10, tally
