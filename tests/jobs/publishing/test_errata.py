@@ -91,6 +91,33 @@ def test_a_correction_that_is_dated_in_the_future_is_not_used_before_then(bank):
         bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped")
 
 
+def test_a_value_on_a_new_base_is_not_taken_for_the_right_one(bank, clean):
+    start(bank)
+    rebased = {key: 1.02 * value for key, value in values("2019-06").items()}
+    bank.ingest(economy.native(rebased, "2019-07-31"))
+    bank.run("replay", "ca")
+    add = ("errata", "add", "ca", "2019-04", "--reason", "Swapped")
+    with pytest.raises(InputError, match="may be on a new base"):
+        bank.run(*add)
+    correct(bank, "2019-07-30")
+    bank.run(*add)
+    pd.testing.assert_frame_equal(
+        numbers(bank, "--view", "corrected").loc[:"2019-05"],
+        clean["never"].loc[:"2019-05"],
+        rtol=1e-6,
+    )
+
+
+def test_a_correction_of_another_month_does_not_reopen_an_erratum(bank):
+    start(bank)
+    send(bank, ["2019-06"])
+    bank.run("replay", "ca", "--to", DAY)
+    bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped")
+    june = ("INDPRO", "2019-06")
+    outcome = bank.ingest(economy.native({june: values("2019-06")[june] + 0.1}, "2019-08-01"))
+    assert [due["period"] for due in outcome["errata_due"]] == ["2019-05"]
+
+
 def test_a_value_that_waits_stays_out_of_a_scheduled_estimation(bank):
     start(bank, reestimate="monthly")
     bank.run("publish", "ca", "--as-of", DAY)

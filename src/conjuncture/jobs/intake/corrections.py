@@ -1,6 +1,6 @@
 """Finding the inputs of frozen months that were withdrawn or corrected afterwards."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -8,6 +8,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core.linking import overlay
+from conjuncture.core.periods import parse
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
@@ -51,7 +52,7 @@ def find(
     if not (freezings := vintages.freezings(db, definition.index_id)):
         return []
     notices = errata.listing(db, definition.index_id)
-    found = []
+    found: list[Finding] = []
     for key in definition.keys():
         settled = [wrong for notice in notices for wrong in notice.inputs if wrong.key == key]
         found += _findings(ledger, key, within, settled, freezings)
@@ -66,24 +67,34 @@ def _findings(
     freezings: list[Freezing],
 ) -> Iterator[Finding]:
     """A wrong correction also counts against the months that it was to put right."""
-    released = {d.release_id: d.released_at for d in ledger.timeline(key).deliveries}
-    to_mend: dict[int | None, list[Freezing]] = {}
+    deliveries = {d.release_id: d for d in ledger.timeline(key).deliveries}
+    mends: list[Finding] = []
+
+    def saw(vintage: Freezing, release: int | None) -> bool:
+        return release is not None and vintage.saw(release, deliveries[release].released_at)
 
     def affected(wrong: WrongInput) -> list[Freezing]:
-        right, inherited = wrong.corrected_by, to_mend.get(wrong.release, [])
-        to_mend[right] = [
-            v
-            for v in freezings
-            if (v in inherited or v.saw(wrong.release, released[wrong.release]))
-            and not (right and v.saw(right, released[right]))
-        ]
-        return to_mend[right]
+        inherited = [v for m in mends if _undoes(wrong, m.input, deliveries) for v in m.froze]
+        used = (v for v in freezings if v in inherited or saw(v, wrong.release))
+        mends.append(Finding(wrong, [v for v in used if not saw(v, wrong.corrected_by)]))
+        return mends[-1].froze
 
     for wrong in settled:
         affected(wrong)
     for wrong in _replaced(ledger, key, within):
         if (froze := affected(wrong)) and not any(_covers(one, wrong) for one in settled):
             yield Finding(wrong, froze)
+
+
+def _undoes(wrong: WrongInput, earlier: WrongInput, deliveries: Mapping[int, Delivery]) -> bool:
+    """Whether it takes back a value that had corrected the `earlier` one."""
+    if wrong.release != earlier.corrected_by:
+        return False
+    if wrong.withdrawn or wrong.corrected_by is None or not earlier.periods:
+        return True
+    old, new = deliveries[wrong.release].series, deliveries[wrong.corrected_by].series
+    meant = (parse(label)[0] for label in earlier.periods)
+    return any(new.has(p) and new.between(p, p + 1) != old.between(p, p + 1) for p in meant)
 
 
 def _covers(settled: WrongInput, wrong: WrongInput) -> bool:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.core.series import SeriesKey
+from conjuncture.core.series import Floats, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
@@ -21,7 +21,8 @@ from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import Freezing, Vintage
 
-_REBASED = 0.03
+_REBASED, _REBASED_YEAR = 0.03, 0.001
+"""The least shift of the period before a value, or of the whole year, that may be a new base."""
 
 
 class ErratumRequest(Strict):
@@ -131,21 +132,27 @@ def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> Wro
     """The value that the vintage saw, from its first release to the first that changed it."""
     period = periods.parse(label)[0]
     given = [d for d in ledger.timeline(key).deliveries if d.series.has(period)]
-    values = {d.release_id: d.series.between(period - 1, period + 1) for d in given}
+    values = {d.release_id: d.series.between(period - 12, period + 1) for d in given}
     if not (seen := [d for d in given if froze.saw(d.release_id, d.released_at)]):
         return None
     used = values[seen[-1].release_id]
     later = (d for d in given[given.index(seen[-1]) + 1 :] if d.release_id not in ledger.withdrawn)
-    if (right := next((d for d in later if values[d.release_id][1] != used[1]), None)) is None:
+    if (right := next((d for d in later if values[d.release_id][-1] != used[-1]), None)) is None:
         return None
-    with np.errstate(all="ignore"):
-        if abs(values[right.release_id][0] / used[0] - 1) > _REBASED:
-            raise InputError(
-                f"release {right.release_id} also moves the period before {label}, so {key} may be "
-                f"on a new base: ingest the right value on the old base, dated before that release"
-            )
-    wrong = next(d for d in seen if values[d.release_id][1] == used[1])
+    if _rebased(used[:-1], values[right.release_id][:-1]):
+        raise InputError(
+            f"release {right.release_id} also moves the periods before {label}, so {key} may be "
+            f"on a new base: ingest the right value on the old base, dated before that release"
+        )
+    wrong = next(d for d in seen if values[d.release_id][-1] == used[-1])
     return corrections.wrong_input(ledger, wrong, right, [label])
+
+
+def _rebased(old: Floats, new: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        shifts = new / old - 1
+    together = (shifts > _REBASED_YEAR).all() or (shifts < -_REBASED_YEAR).all()
+    return bool(together or abs(shifts[-1]) > _REBASED)
 
 
 def _as_of(

@@ -186,7 +186,8 @@ def _in_force(inputs: Sequence[WrongInput]) -> Iterator[WrongInput]:
         mend = wrong.model_copy(update={"corrected_by": None}) if void else wrong
         yield mend
         if first := slips.get((wrong.key, wrong.release)):
-            yield mend.model_copy(update={"release": first.release, "withdrawn": False})
+            back = {"release": first.release, "periods": first.periods or mend.periods}
+            yield mend.model_copy(update=back | {"withdrawn": False})
         slips[wrong.key, wrong.corrected_by] = first or wrong
 
 
