@@ -17,6 +17,10 @@ class NotFoundError(ConjunctureError):
     """The thing asked for does not exist, or the caller may not know that it does."""
 
 
+class ForbiddenError(ConjunctureError):
+    """Someone else may do this, and the caller may not."""
+
+
 class ConflictError(ConjunctureError):
     """The request is well formed, but the present state does not allow it."""
 

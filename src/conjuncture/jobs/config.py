@@ -1,6 +1,7 @@
 """What the operator sets, in the environment and `conjuncture.toml`. The API cannot change it."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, get_args
@@ -22,8 +23,13 @@ Event = Literal[
     "series.stale",
     "erratum.due",
     "erratum.published",
+    "calendar.unready",
+    "calendar.missed",
+    "calendar.ended",
 ]
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$")]
+# The parser's memory grows with the square of the number of a key's parts.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 
 
 class Limits(Strict):
@@ -90,6 +96,10 @@ def load(folder: Path) -> Config:
 
 def parse_toml(content: bytes, name: str) -> dict[str, object]:
     try:
-        return tomllib.loads(content.decode("utf-8-sig"))
+        text = content.decode("utf-8-sig")
+        if deep := _DEEP_KEY.search(text):
+            line = text.count("\n", 0, deep.start()) + 1
+            raise InputError(f"{name}, line {line}: a key has more than 32 dotted parts")
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(f"{name} is not valid TOML: {error}") from None

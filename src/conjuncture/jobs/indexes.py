@@ -9,10 +9,11 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
+from conjuncture.jobs import gate_rules
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
-from conjuncture.store import audit, database, definitions, drafts, queue, timers, vintages
+from conjuncture.store import audit, database, definitions, drafts, queue, releases, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
 
@@ -30,6 +31,17 @@ class Index:
         """Everything that changes an index goes through here, and so happens one at a time."""
         _lock(db, index_id)
         return cls.load(db, index_id)
+
+    @classmethod
+    def if_free(cls, db: sa.Connection, index_id: str) -> Self | None:
+        """Like `locked`, unless that would mean waiting."""
+        return cls.load(db, index_id) if database.try_lock(db, f"index {index_id}") else None
+
+    def require_running(self) -> None:
+        if self.definition.retired:
+            raise ConflictError(
+                f"{self.id!r} is retired: to run it again, define it with `retired = false`"
+            )
 
     @property
     def id(self) -> str:
@@ -51,7 +63,7 @@ class Index:
 
 
 def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
-    own = {key: value for key, value in document.items() if key in PublicationSettings.model_fields}
+    own = _own(document)
     rest = {key: value for key, value in document.items() if key not in own}
     known = (
         registry.settings_class(own["model"]).model_fields
@@ -67,7 +79,9 @@ def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
     return publishing, validated(registry.settings_class(publishing.model), rest, "the definition")
 
 
-def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinition, bool]:
+def define(
+    db: sa.Connection, document: Json, actor: str, admin: bool = True
+) -> tuple[StoredDefinition, bool]:
     """Store a definition. Gives it back, with whether it differs from the one before."""
     publishing, settings = parse(document)
     Ledger(db).require(settings.keys())
@@ -76,9 +90,9 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
         raise InputError(
             f"the definition: titles: the index has no {name!r}{suggestion(name, names)}"
         )
-    document = database.as_stored(document)
     _lock(db, publishing.id)
     before = definitions.find(db, publishing.id)
+    document = _still_retired(before, database.as_stored(document))
     if before and before.document == document:
         return before, False
     published = vintages.find(db, publishing.id) is not None
@@ -91,25 +105,77 @@ def define(db: sa.Connection, document: Json, actor: str) -> tuple[StoredDefinit
     if before and published and _keeps_its_model(Index(before), document):
         settings = Index(before).settings
     same = before and before.kind == publishing.model and Index(before).settings == settings
+    model = {
+        "settings": settings.model_dump(mode="json", by_alias=True),
+        "settings_since": before.settings_since if before and same else version,
+        "needs": [need.key._asdict() | {"logged": need.logged} for need in settings.needs()],
+        "layout": _layout(settings, before.layout if before and published else []),
+    }
+    return _add_version(db, before, document, model, actor, admin), True
+
+
+def retire(
+    db: sa.Connection, index_id: str, successor: str | None, actor: str, admin: bool = True
+) -> StoredDefinition:
+    """Stop an index's runs. Its record stays readable."""
+    before = Index.locked(db, index_id).definition
+    document = before.document | {"retired": True} | ({"successor": successor} if successor else {})
+    if document == before.document:
+        return before
+    model = {n: getattr(before, n) for n in ("settings", "settings_since", "needs", "layout")}
+    return _add_version(db, before, document, model, actor, admin)
+
+
+def _add_version(
+    db: sa.Connection,
+    before: StoredDefinition | None,
+    document: Json,
+    model: Json,
+    actor: str,
+    admin: bool,
+) -> StoredDefinition:
+    terms = validated(PublicationSettings, _own(document), "the definition")
+    earlier = Index(before).publishing if before else None
+    if earlier and not admin:
+        gate_rules.require_no_looser(db, earlier, terms)
+    gate_rules.require_coherent(db, terms)
+    version = before.version + 1 if before else 1
     stored = definitions.add(
-        db,
-        index_id=publishing.id,
-        version=version,
-        document=document,
-        settings=settings.model_dump(mode="json", by_alias=True),
-        settings_since=before.settings_since if before and same else version,
-        needs=[need.key._asdict() | {"logged": need.logged} for need in settings.needs()],
-        layout=_layout(settings, before.layout if before and published else []),
-        actor=actor,
+        db, index_id=terms.id, version=version, document=document, actor=actor, **model
     )
-    audit.record(db, actor, "index.defined", publishing.id, version=version)
-    if not before or Index(before).publishing.schedule != publishing.schedule:
-        timers.fire(db, f"publish {publishing.id}", database.clock(db))
-    if (draft := drafts.newest(db, publishing.id)) and draft.status == "pending":
+    audit.record(db, actor, "index.retired" if terms.retired else "index.defined", terms.id, version=version)
+    if not earlier or (earlier.schedule, earlier.retired) != (terms.schedule, terms.retired):
+        timers.fire(db, f"publish {terms.id}", database.clock(db))
+    for affected in (stored, *definitions.followers(db, terms.id)):
+        _redraft(db, Index.locked(db, affected.index_id), actor)
+    if terms.on_arrival and not (earlier and earlier.on_arrival):
+        _await_releases(db, stored, actor)
+    return stored
+
+
+def _redraft(db: sa.Connection, index: Index, actor: str) -> None:
+    if draft := drafts.pending(db, index.id):
         drafts.change(db, draft, status="superseded")
-        if publishing.gated or publishing.on_arrival:
-            queue.enqueue_once(db, "publish", publishing.id, actor)
-    return stored, True
+        terms = index.publishing
+        if (terms.gated or terms.on_arrival) and not terms.retired:
+            queue.enqueue_once(db, "publish", index.id, actor)
+
+
+def _await_releases(db: sa.Connection, definition: StoredDefinition, actor: str) -> None:
+    """Releases that are already stored with a date in the future must wake this index too."""
+    for moment in releases.dates_to_come(db, definition.keys()):
+        queue.enqueue(db, "publish", definition.index_id, actor, not_before=moment)
+
+
+def _still_retired(before: StoredDefinition | None, document: Json) -> Json:
+    """Sending an old definition again must not start a retired index's runs."""
+    if before is None or not before.retired or "retired" in document:
+        return document
+    return {k: v for k, v in before.document.items() if k in ("retired", "successor")} | document
+
+
+def _own(document: Json) -> Json:
+    return {k: v for k, v in document.items() if k in PublicationSettings.model_fields}
 
 
 def _keeps_its_model(running: Index, document: Json) -> bool:

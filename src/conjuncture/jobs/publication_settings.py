@@ -1,9 +1,10 @@
 """The part of a definition that the service reads: a name, and when and how to publish."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from conjuncture.core import times
 from conjuncture.core.errors import InputError
@@ -14,6 +15,19 @@ from conjuncture.jobs.config import Name
 
 _REFIT_MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12, "never": None}
 _TEXT = r"^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$"
+_LONGEST_NOTICE_HOURS = 31 * 24
+
+Visibility = Literal["public", "readers", "internal"]
+
+
+def _moment(given: Any) -> Any:
+    given = given.isoformat() if isinstance(given, date) else given
+    if isinstance(given, str):
+        try:
+            times.parse(given)
+        except InputError:
+            raise ValueError(f"{given!r:.60} is not a time, such as 2031-05-02T08:30:00") from None
+    return given
 
 
 class PublicationSettings(Strict):
@@ -30,8 +44,23 @@ class PublicationSettings(Strict):
     """When to publish: "on-arrival", "manual", or five cron fields."""
     timezone: cron.Timezone = "UTC"
     approval: bool = False
+    four_eyes: bool = False
+    """Nobody approves a result in which they had a hand, and only an admin loosens a gate."""
     embargo: str | None = None
     """A time before which nothing is published; or five cron fields, for their next firing."""
+    calendar: tuple[Annotated[str, BeforeValidator(_moment)], ...] = Field((), max_length=1000)
+    """The announced dates of publication."""
+    cutoff_hours: float | None = Field(default=None, gt=0, le=_LONGEST_NOTICE_HOURS)
+    """What arrives within this time of a date is left for the next."""
+    reminder_hours: float | None = Field(default=None, gt=0, le=_LONGEST_NOTICE_HOURS)
+    """How long before a date the alarm is raised if nothing is ready."""
+    interim: bool = False
+    """Whether vintages are also published between the dates."""
+    release_with: Name | None = None
+    """An index whose calendar or embargo this one shares, and which it never gets ahead of."""
+    visibility: Visibility = "public"
+    retired: bool = Field(default=False, strict=True)
+    successor: Name | None = None
 
     @classmethod
     def of(cls, document: Json) -> Self:
@@ -66,16 +95,35 @@ class PublicationSettings(Strict):
 
     @property
     def on_arrival(self) -> bool:
-        return self.schedule == "on-arrival"
+        return self.schedule == "on-arrival" and not self.retired
 
     @property
     def on_cron(self) -> bool:
-        return self.schedule not in ("on-arrival", "manual")
+        return self.schedule not in ("on-arrival", "manual") and not self.retired
+
+    @property
+    def automatic(self) -> bool:
+        return self.on_arrival or self.on_cron
 
     @property
     def gated(self) -> bool:
         """Whether results may wait as drafts."""
-        return self.approval or self.embargo is not None
+        return any((self.approval, self.embargo, self.calendar, self.release_with))
+
+    @cached_property
+    def dates(self) -> list[datetime]:
+        return sorted({times.parse(text, self.timezone) for text in self.calendar})
+
+    @property
+    def lead_time(self) -> timedelta:
+        """How long before a date its vintage is prepared."""
+        return timedelta(hours=self.cutoff_hours or 24)
+
+    @property
+    def reminder(self) -> timedelta:
+        if self.reminder_hours is None:
+            return min(timedelta(hours=2), self.lead_time / 2)
+        return timedelta(hours=self.reminder_hours)
 
     def embargo_end(self, now: datetime) -> datetime | None:
         """When a result made now may be published; None for at once."""

@@ -33,6 +33,13 @@ def entries(db: sa.Connection, page: Page, subject: str | None = None) -> list[A
     return [AuditEntry(**row) for row in db.execute(paged(query, page)).mappings()]
 
 
+def since(db: sa.Connection, subject: str, moment: datetime | None) -> list[AuditEntry]:
+    query = sa.select(audit_log).filter_by(subject=subject).order_by(audit_log.c.id)
+    if moment is not None:
+        query = query.where(audit_log.c.created_at > moment)
+    return [AuditEntry(**row) for row in db.execute(query).mappings()]
+
+
 def published_hashes(db: sa.Connection) -> dict[str, dict[int, str]]:
     """The hash logged for each vintage of each index: a second witness beside the chain."""
     query = sa.select(audit_log.c.subject, audit_log.c.details)

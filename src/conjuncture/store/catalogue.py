@@ -14,6 +14,8 @@ from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.releases import verdict
 from conjuncture.store.tables import deliveries, releases, series
 
+_NOW = sa.func.clock_timestamp()
+
 
 @dataclass(frozen=True)
 class SeriesInfo:
@@ -37,7 +39,7 @@ def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
             sa.func.max(releases.c.released_at),
         )
         .select_from(series.join(deliveries).join(releases))
-        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= sa.func.now())
+        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= _NOW)
         .group_by(series.c.id)
         .order_by(series.c.name, series.c.frequency)
     )
@@ -59,6 +61,10 @@ def read(
 ) -> tuple[Series, datetime]:
     """A series as known at `as_of`, and when it last had a release. Monthly, if it has both."""
     ledger = Ledger(db)
+    # A name that only a later release holds must not show, even in a hint.
+    out = sa.select(deliveries.c.series_id).join(releases).distinct()
+    named = set(db.scalars(out.where(releases.c.released_at <= sa.func.greatest(as_of, _NOW))))
+    ledger.catalogue = {key: number for key, number in ledger.catalogue.items() if number in named}
     quarterly_only = (
         SeriesKey(name) not in ledger.catalogue and SeriesKey(name, "quarterly") in ledger.catalogue
     )

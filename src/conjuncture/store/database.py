@@ -116,6 +116,12 @@ def lock(db: sa.Connection, name: str) -> None:
     db.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtextextended(name, 0))))
 
 
+def try_lock(db: sa.Connection, name: str) -> bool:
+    """Like `lock`, but gives up at once if another transaction holds `name`."""
+    taken = sa.func.pg_try_advisory_xact_lock(sa.func.hashtextextended(name, 0))
+    return bool(db.scalar(sa.select(taken)))
+
+
 def clock(db: sa.Connection) -> datetime:
     """The database's time, which every host shares."""
     now: datetime = db.execute(sa.select(sa.func.clock_timestamp())).scalar_one()

@@ -1,5 +1,6 @@
 """The versions of each index's definition."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -39,6 +40,10 @@ class StoredDefinition:
     def title(self) -> str:
         return str(self.document.get("title") or self.index_id)
 
+    @property
+    def retired(self) -> bool:
+        return self.document.get("retired") is True
+
     def keys(self) -> list[SeriesKey]:
         return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
 
@@ -71,8 +76,22 @@ def find(db: sa.Connection, index_id: str, version: int | None = None) -> Stored
 def get(db: sa.Connection, index_id: str, version: int | None = None) -> StoredDefinition:
     if found := find(db, index_id, version):
         return found
-    hint = suggestion(index_id, db.scalars(sa.select(definitions.c.index_id).distinct()))
-    raise NotFoundError(f"there is no index {index_id!r}{hint}: define it first")
+    raise missing(index_id, db.scalars(sa.select(definitions.c.index_id).distinct()))
+
+
+def missing(index_id: str, others: Iterable[str]) -> NotFoundError:
+    hint = suggestion(index_id, others)
+    return NotFoundError(f"there is no index {index_id!r}{hint}: define it first")
+
+
+def history(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
+    query = sa.select(definitions).filter_by(index_id=index_id).order_by(definitions.c.version)
+    return [StoredDefinition(**row) for row in db.execute(query).mappings()]
+
+
+def followers(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
+    """The running indexes that are released with this one."""
+    return [d for d in current(db) if d.document.get("release_with") == index_id and not d.retired]
 
 
 def current(db: sa.Connection, page: Page = EVERYTHING) -> list[StoredDefinition]:

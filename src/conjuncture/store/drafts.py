@@ -29,16 +29,12 @@ class Draft:
     vintage: int | None
     """The vintage that it became."""
 
-    def cleared(self, now: datetime, vouched_for: bool) -> bool:
-        approved = vouched_for or self.approved_by is not None or not self.needs_approval
-        return approved and (self.embargoed_until is None or self.embargoed_until <= now)
-
 
 _FIELDS = [drafts.c[field.name] for field in fields(Draft)]
 
 
 def add(db: sa.Connection, unpublished: UnpublishedVintage, **conditions: Any) -> Draft:
-    stored = vars(unpublished) | {"as_of": times.label(unpublished.as_of)}
+    stored = unpublished.as_text()
     record = {
         "index_id": unpublished.index_id,
         "status": "pending",
@@ -60,9 +56,8 @@ def get(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
 def content(db: sa.Connection, draft: Draft) -> UnpublishedVintage:
     query = sa.select(drafts.c.edition, drafts.c.revised).filter_by(id=draft.id)
     stored, revised = db.execute(query).one()
-    return UnpublishedVintage(
-        **stored | {"as_of": times.parse(stored["as_of"]), "revised": revised}
-    )
+    moments = {n: times.parse(stored[n]) for n in ("as_of", "official_for") if stored.get(n)}
+    return UnpublishedVintage(**stored | moments | {"revised": revised})
 
 
 def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Draft]:
@@ -72,6 +67,11 @@ def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[D
 
 def newest(db: sa.Connection, index_id: str) -> Draft | None:
     return next(iter(listing(db, index_id, Page(limit=1))), None)
+
+
+def pending(db: sa.Connection, index_id: str) -> Draft | None:
+    draft = newest(db, index_id)
+    return draft if draft and draft.status == "pending" else None
 
 
 def doubted(db: sa.Connection) -> dict[str, list[Doubt]]:

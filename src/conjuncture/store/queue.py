@@ -13,6 +13,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json
+from conjuncture.store import database, definitions, estimations
 from conjuncture.store.paging import Page, paged
 from conjuncture.store.tables import jobs
 
@@ -29,7 +30,10 @@ LANES: dict[Kind, str] = {
     "poll": "network",
     "notify": "network",
 }
-"""A worker serves its lanes side by side, so a backtest or a slow feed delays no publication."""
+FIRST_FIT = "first-fit"
+"""The lane of a publication that must estimate its index first."""
+ALL_LANES = {*LANES.values(), FIRST_FIT}
+"""A worker serves them side by side, so a fit, a backtest or a slow feed delays no publication."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,10 @@ class Job:
     @property
     def finished(self) -> bool:
         return self.status in ("succeeded", "failed")
+
+    @property
+    def due_at(self) -> datetime:
+        return self.not_before or self.created_at
 
 
 def enqueue(
@@ -87,8 +95,15 @@ def wake(db: sa.Connection, job: Job) -> None:
     """Have a worker run the job (again), at its `not_before` if it has one."""
     arguments = orjson.dumps({"job_id": job.id}).decode()
     # Single jobs go ahead of the many parts of a study.
-    order = {"lane": LANES[job.kind], "priority": int(job.parent is None), "at": job.not_before}
+    order = {"lane": _lane(db, job), "priority": int(job.parent is None), "at": job.not_before}
     db.execute(_DEFER, order | {"task": TASK, "arguments": arguments})
+
+
+def _lane(db: sa.Connection, job: Job) -> str:
+    if job.kind == "publish" and (definition := definitions.find(db, job.subject)):
+        fitted = estimations.in_force(db, definition, database.clock(db))
+        return LANES[job.kind] if fitted else FIRST_FIT
+    return LANES[job.kind]
 
 
 def wake_unfinished(db: sa.Connection) -> None:
@@ -149,10 +164,19 @@ def count(db: sa.Connection, kinds: Collection[Kind], *statuses: JobStatus) -> i
     return db.execute(query).scalar_one()
 
 
+def tally(db: sa.Connection, kinds: Collection[Kind]) -> list[tuple[Kind, str, JobStatus, int]]:
+    """How many jobs that are due have not succeeded, by kind, subject and status."""
+    groups = jobs.c["kind", "subject", "status"]
+    due = sa.func.coalesce(jobs.c.not_before, jobs.c.created_at) <= sa.func.clock_timestamp()
+    query = sa.select(*groups, sa.func.count()).group_by(*groups)
+    rows = db.execute(query.where(jobs.c.kind.in_(kinds), jobs.c.status != "succeeded", due))
+    return [(kind, subject, status, number) for kind, subject, status, number in rows]
+
+
 def live_workers(db: sa.Connection, within_seconds: float) -> int:
     """Worker processes that have a recent heartbeat. Each registers once for each lane."""
     lanes: int = db.execute(_BEATING, {"seconds": within_seconds}).scalar_one()
-    return -(-lanes // len(set(LANES.values())))
+    return -(-lanes // len(ALL_LANES))
 
 
 _DEFER = sa.text(

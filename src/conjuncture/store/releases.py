@@ -1,5 +1,6 @@
 """The record of each release, and what analysts decided about it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -55,17 +56,21 @@ def digests(db: sa.Connection) -> dict[int, str]:
     return {row.id: row.digest for row in db.execute(sa.select(*releases.c["id", "digest"]))}
 
 
-def get(db: sa.Connection, release_id: int) -> ReleaseRecord:
-    row = db.execute(_records().where(releases.c.id == release_id)).mappings().first()
+def get(db: sa.Connection, release_id: int, until: datetime | None = None) -> ReleaseRecord:
+    """With `until`, one that is dated later does not exist."""
+    row = db.execute(_records(until).where(releases.c.id == release_id)).mappings().first()
     if row is None:
         raise NotFoundError(f"there is no release {release_id}")
     return ReleaseRecord(**row)
 
 
 def listing(
-    db: sa.Connection, page: Page = EVERYTHING, status: ReleaseStatus | None = None
+    db: sa.Connection,
+    page: Page = EVERYTHING,
+    status: ReleaseStatus | None = None,
+    until: datetime | None = None,
 ) -> list[ReleaseRecord]:
-    query = _records().order_by(releases.c.id.desc())
+    query = _records(until).order_by(releases.c.id.desc())
     if status is not None:
         query = query.where(query.selected_columns.status == status)
     return [ReleaseRecord(**row) for row in db.execute(paged(query, page)).mappings()]
@@ -82,12 +87,39 @@ def series_in(db: sa.Connection, release_id: int) -> list[tuple[str, Any]]:
     return [(name, frequency) for name, frequency in rows]
 
 
-def newest_by_source(db: sa.Connection) -> dict[str | None, datetime]:
+def dates_to_come(db: sa.Connection, keys: Collection[tuple[str, str]]) -> list[datetime]:
+    """When the releases of these series that are dated in the future become known."""
+    query = sa.select(releases.c.released_at).select_from(releases.join(deliveries).join(series))
+    wanted = sa.tuple_(series.c.name, series.c.frequency).in_(keys)
+    future = releases.c.released_at > sa.func.clock_timestamp()
+    return sorted(set(db.scalars(query.where(wanted, future))))
+
+
+def last_received(db: sa.Connection, by: datetime) -> int:
+    query = sa.select(sa.func.max(releases.c.id)).where(releases.c.created_at <= by)
+    return db.scalar(query) or 0
+
+
+def senders(db: sa.Connection, numbers: Collection[int]) -> list[tuple[int, str]]:
+    query = sa.select(*releases.c["id", "actor"]).where(releases.c.id == sa.any_(list(numbers)))
+    return [(number, actor) for number, actor in db.execute(query.order_by(releases.c.id))]
+
+
+def rulings(db: sa.Connection, since: datetime | None) -> list[tuple[int, str]]:
+    """Each release that has been ruled on, and by whom."""
+    query = sa.select(*release_decisions.c["release_id", "actor"])
+    if since is not None:
+        query = query.where(release_decisions.c.created_at > since)
+    return [(number, actor) for number, actor in db.execute(query)]
+
+
+def newest_by_source(db: sa.Connection, until: datetime) -> dict[str | None, datetime]:
     query = sa.select(releases.c.source, sa.func.max(releases.c.released_at))
+    query = query.where(releases.c.released_at <= until)
     return {row[0]: row[1] for row in db.execute(query.group_by(releases.c.source))}
 
 
-def _records() -> sa.Select[*tuple[Any, ...]]:
+def _records(until: datetime | None) -> sa.Select[*tuple[Any, ...]]:
     doubts = sa.select(deliveries.c.suspicion).where(
         deliveries.c.release_id == releases.c.id, deliveries.c.suspicion.is_not(None)
     )
@@ -101,7 +133,7 @@ def _records() -> sa.Select[*tuple[Any, ...]]:
         sa.func.array(doubts.order_by(deliveries.c.series_id).scalar_subquery()).label(
             "suspicions"
         ),
-    )
+    ).where(sa.true() if until is None else releases.c.released_at <= until)
 
 
 def any_undecided(db: sa.Connection) -> bool:

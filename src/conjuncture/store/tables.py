@@ -161,6 +161,7 @@ vintages = sa.Table(
     _required("hash", sa.Text),
     sa.Column("remarks", _JSON),  # As remarks.py describes them
     sa.Column("erratum", _JSON),  # As errata.py describes it
+    sa.Column("official_for", _TIME),  # The calendar's date that it was published for
     _part_of_index("definition", "definitions.version"),
     _part_of_index("estimation", "estimations.number"),
     sa.UniqueConstraint("index_id", "previous_hash"),

@@ -43,12 +43,16 @@ class UnpublishedVintage:
     previous_hash: str
     remarks: Json | None = None
     erratum: Json | None = None
+    official_for: datetime | None = None
+
+    def as_text(self) -> Json:
+        """Its fields, with the times spelt out."""
+        return {n: times.label(v) if isinstance(v, datetime) else v for n, v in vars(self).items()}
 
     def seal(self, published_at: datetime) -> str:
         """The hash of the whole vintage, which includes the hash of the vintage before."""
         # What is absent is left out, so that a vintage from before it existed keeps its hash.
-        content = {name: value for name, value in vars(self).items() if value is not None} | {
-            "as_of": times.label(self.as_of),
+        content = {name: value for name, value in self.as_text().items() if value is not None} | {
             "published_at": times.label(published_at),
             "revised": hashlib.sha256(self.revised).hexdigest(),
         }
@@ -68,6 +72,12 @@ class VintageSummary:
     definition: int
     estimation: int
     hash: str
+    official_for: datetime | None
+    """The date of the calendar for which it was published. Null unless it is official."""
+
+    @property
+    def official(self) -> bool:
+        return self.official_for is not None
 
     @property
     def day(self) -> date:
@@ -106,10 +116,14 @@ def add(db: sa.Connection, unpublished: UnpublishedVintage, published_at: dateti
 
 
 def find(
-    db: sa.Connection, index_id: str, number: int | None = None, as_of: datetime | None = None
+    db: sa.Connection,
+    index_id: str,
+    number: int | None = None,
+    as_of: datetime | None = None,
+    official: bool = False,
 ) -> Vintage | None:
     """That number; or the one that stood at `as_of`; or the latest."""
-    query = sa.select(*_WHOLE).where(vintages.c.index_id == index_id)
+    query = _of(index_id, _WHOLE, official)
     if number is not None:
         query = query.where(vintages.c.number == number)
     if as_of is not None:
@@ -121,17 +135,29 @@ def find(
 
 
 def get(
-    db: sa.Connection, index_id: str, number: int | None = None, as_of: datetime | None = None
+    db: sa.Connection,
+    index_id: str,
+    number: int | None = None,
+    as_of: datetime | None = None,
+    official: bool = False,
 ) -> Vintage:
-    if found := find(db, index_id, number, as_of):
+    if found := find(db, index_id, number, as_of, official):
         return found
     which = f"as of {times.label(as_of)}" if as_of else "yet" if number is None else number
-    raise NotFoundError(f"the index {index_id!r} has no vintage {which}")
+    kind = "official vintage" if official else "vintage"
+    raise NotFoundError(f"the index {index_id!r} has no {kind} {which}")
 
 
-def listing(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[VintageSummary]:
-    query = sa.select(*_SUMMARY).filter_by(index_id=index_id).order_by(vintages.c.number)
+def listing(
+    db: sa.Connection, index_id: str, page: Page = EVERYTHING, official: bool = False
+) -> list[VintageSummary]:
+    query = _of(index_id, _SUMMARY, official).order_by(vintages.c.number)
     return [VintageSummary(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def _of(index_id: str, columns: list[Any], official: bool) -> sa.Select[*tuple[Any, ...]]:
+    query = sa.select(*columns).filter_by(index_id=index_id)
+    return query.where(vintages.c.official_for.is_not(None)) if official else query
 
 
 def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vintage]:

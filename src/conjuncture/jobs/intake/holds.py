@@ -39,6 +39,8 @@ class Hold:
 def on(
     db: sa.Connection, ledger: Ledger, definition: StoredDefinition, as_of: datetime | None = None
 ) -> list[Hold]:
+    if definition.retired:
+        return []
     suspect = [
         delivery
         for need in definition.needs
@@ -63,7 +65,9 @@ def revises_only(delivery: Delivery, frozen_through: int | None) -> bool:
     return month <= frozen_through
 
 
-def everywhere(db: sa.Connection, ledger: Ledger | None = None) -> list[Hold]:
+def everywhere(
+    db: sa.Connection, ledger: Ledger | None = None, as_of: datetime | None = None
+) -> list[Hold]:
     """With the doubts for which an index waits that has no gate of its own."""
     found = [
         Hold(index_id, doubt.release, doubt.reason)
@@ -73,14 +77,19 @@ def everywhere(db: sa.Connection, ledger: Ledger | None = None) -> list[Hold]:
     ]
     if releases.any_undecided(db):
         ledger = ledger or Ledger(db)
-        found += (hold for one in definitions.current(db) for hold in on(db, ledger, one))
+        found += (hold for one in definitions.current(db) for hold in on(db, ledger, one, as_of))
     return found
 
 
 def require_none(
-    db: sa.Connection, ledger: Ledger, definition: StoredDefinition, as_of: datetime
+    db: sa.Connection,
+    ledger: Ledger,
+    definition: StoredDefinition,
+    as_of: datetime,
+    last_release: int | None = None,
 ) -> None:
-    if holds := on(db, ledger, definition, as_of):
+    last = ledger.last_release if last_release is None else last_release
+    if holds := [hold for hold in on(db, ledger, definition, as_of) if hold.release <= last]:
         number = holds[0].release
         reasons = "; ".join(hold.reason for hold in holds if hold.release == number)
         raise HeldError(

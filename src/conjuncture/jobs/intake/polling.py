@@ -67,7 +67,7 @@ def poll(service: Service, name: str, actor: str) -> list[ingest.Receipt]:
 
 
 def states(db: sa.Connection, config: Config, now: datetime) -> list[SourceState]:
-    newest, fired = releases.newest_by_source(db), timers.fired(db)
+    newest, fired = releases.newest_by_source(db, now), timers.fired(db)
     found = []
     for name, source in config.source.items():
         record, due_at, next_poll = feeds.get(db, name), None, None

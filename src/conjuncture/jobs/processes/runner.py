@@ -11,12 +11,13 @@ from conjuncture.core import times
 from conjuncture.core.errors import BusyError, ConjunctureError, InputError, UnavailableError
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
+from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.holds import HeldError
 from conjuncture.jobs.publishing import estimation, gate, publication
 from conjuncture.jobs.queries import studies
 from conjuncture.jobs.service import Service
-from conjuncture.store import audit, database, feeds, queue
+from conjuncture.store import audit, database, feeds, queue, vintages
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.queue import Job, Kind
 
@@ -80,6 +81,9 @@ class Runner:
 
     def _publish(self, db: sa.Connection, job: Job) -> Json:
         as_of = job.arguments.get("as_of")
+        if Index.locked(db, job.subject).definition.retired:
+            latest = vintages.find(db, job.subject)
+            return asdict(publication.Outcome("unchanged", latest.number if latest else None))
         # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
         ledger, self._ledger = self._ledger or Ledger(db), None
         outcome = publication.publish(
@@ -90,6 +94,7 @@ class Runner:
             times.parse(as_of) if as_of else None,
             ledger=ledger,
             redraft=job.arguments.get("redraft", False),
+            due_at=job.due_at,
         )
         self._ledger = ledger
         return asdict(outcome)
@@ -99,7 +104,7 @@ class Runner:
 
     def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
         draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
-        return {"draft": draft.id, "status": draft.status, "vintage": draft.vintage}
+        return {"draft": draft.id, "status": draft.status, "vintage": draft.vintage} if draft else {}
 
     def _poll(self, db: sa.Connection, job: Job) -> Json:
         receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")

@@ -18,6 +18,8 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import watch
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, timers
 
@@ -60,6 +62,8 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
         if (due := next_run(publishing, fired)) is not None and due <= now:
             timers.fire(db, f"publish {publishing.id}", now)
             queue.enqueue_once(db, "publish", publishing.id, "schedule")
+        if publishing.calendar or publishing.release_with:
+            watch.keep(db, config, Index(definition), fired, now)
     for source in polling.states(db, config, now):
         if f"watch {source.name}" not in fired:
             timers.fire(db, f"watch {source.name}", now)

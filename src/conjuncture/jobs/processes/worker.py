@@ -24,8 +24,8 @@ from conjuncture.store import database, queue
 
 logger = logging.getLogger(__name__)
 
-_CONCURRENCY = {"network": 4, "punctual": 4}
-"""Jobs in these lanes mostly wait, on a feed or on an index that is being refitted."""
+_CONCURRENCY = {"network": 4, "punctual": 4, "publish": 2}
+"""Jobs in these lanes may wait: on a feed, or on an index that is being refitted."""
 _BACKGROUND_NICENESS = 10
 _OUTAGES = (*database.OUTAGES, ConnectorException)
 _PATIENCE_SECONDS = 2
@@ -68,7 +68,7 @@ class _Worker:
             reconnect_timeout=_PATIENCE_SECONDS,
         )
         async with pool, self._app.open_async(pool), asyncio.TaskGroup() as group:
-            tasks = [group.create_task(self._serve(lane)) for lane in set(queue.LANES.values())]
+            tasks = [group.create_task(self._serve(lane)) for lane in queue.ALL_LANES]
             tasks.append(group.create_task(self._rescue()))
             while not self._stop.is_set():
                 await asyncio.sleep(0.1)

@@ -9,12 +9,13 @@ import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
-from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
+from conjuncture.jobs.publishing.four_eyes import same_person
 from conjuncture.models import cycle
 from conjuncture.models.contract import Estimate
 from conjuncture.store import audit, database, estimations, queue, vintages
@@ -27,6 +28,7 @@ logger = logging.getLogger(__name__)
 def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
     """Fit on all that is known now, and store the result as a candidate."""
     index, ledger, now = Index.load(db, index_id), Ledger(db), database.clock(db)
+    index.require_running()
     holds.require_none(db, ledger, index.definition, now)
     known = ledger.known(index.settings.keys(), now)
     estimate = _fit(index, known, estimations.in_force(db, index.definition, now))
@@ -50,6 +52,11 @@ def adopt(
         raise ConflictError(
             f"estimation {number} is not sound, and was not adopted. {' '.join(candidate.problems)}"
             " To adopt it all the same, use force."
+        )
+    if candidate.problems and index.publishing.four_eyes and same_person(candidate.actor, actor):
+        raise ForbiddenError(
+            f"{index_id!r} is under four eyes, and {actor} made estimation {number}: someone else "
+            "must force its adoption"
         )
     current = estimations.in_force(db, index.definition, database.clock(db))
     if current is None or current.number != number:

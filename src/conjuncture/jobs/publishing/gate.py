@@ -1,6 +1,6 @@
-"""Between a result and its readers: approval and embargo. Only here is a vintage written."""
+"""Between a result and its readers: approval, embargo and calendar. Only here is a vintage written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -12,10 +12,12 @@ from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake.holds import Hold
-from conjuncture.store import audit, database, drafts, estimations, queue, vintages
+from conjuncture.jobs.publishing import four_eyes, publicity
+from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.store import audit, database, definitions, drafts, estimations, queue, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
-from conjuncture.store.ledger import Ledger
+from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.remarks import Remarks, StaleSeries
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
@@ -27,6 +29,11 @@ class Preview(Draft):
     details: Json
     remarks: Remarks
     erratum: Erratum | None
+    official_for: datetime | None
+    waits_for: str | None
+    """Null unless it is pending."""
+    forced: list[str]
+    """The problems of its estimation, which was adopted in spite of them."""
     observations: list[Json]
     """The months that it would freeze, and its provisional ones."""
 
@@ -42,10 +49,13 @@ def preview(db: sa.Connection, index_id: str, draft_id: int) -> Preview:
         )
         for period, values in rows.items()
     ]
-    content = {name: getattr(unpublished, name) for name in ("as_of", "estimation", "details")}
+    shown = ("as_of", "estimation", "details", "official_for")
+    index, pending = Index.load(db, index_id), draft.status == "pending"
     return Preview(
         **vars(draft),
-        **content,
+        **{name: getattr(unpublished, name) for name in shown},
+        waits_for=_waits_for(db, index, draft, unpublished, Ledger(db)) if pending else None,
+        forced=estimations.get(db, index_id, unpublished.estimation).problems,
         observations=observations,
         remarks=Remarks.of(unpublished.remarks),
         erratum=Erratum.model_validate(unpublished.erratum) if unpublished.erratum else None,
@@ -58,13 +68,14 @@ def submit(
     index: Index,
     unpublished: UnpublishedVintage,
     actor: str,
+    until: datetime | None,
     doubted: bool,
 ) -> Draft | None:
     """Publish a vintage, or give back the draft in which it must wait."""
-    until = index.publishing.embargo_end(database.clock(db))
+    embargoed = until is not None and until > database.clock(db)
     needs_approval = index.publishing.approval or doubted
-    if until is None and not needs_approval:
-        _publish(db, config, unpublished, actor)
+    if not (embargoed or needs_approval or _obstacle(db, index, unpublished, until)):
+        _publish(db, config, index, unpublished, actor)
         return None
     draft = drafts.add(
         db, unpublished, needs_approval=needs_approval, embargoed_until=until, actor=actor
@@ -74,7 +85,7 @@ def submit(
     for doubt in Remarks.of(unpublished.remarks).doubts:
         hold = Hold(index.id, doubt.release, doubt.reason)
         webhooks.announce(db, config, "release.held", vars(hold))
-    if until is not None:
+    if embargoed:
         queue.enqueue(db, "lift-embargo", index.id, "schedule", {"draft": draft.id}, until)
     return draft
 
@@ -86,22 +97,76 @@ def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger
     unpublished = drafts.content(db, draft)
     if _outdated(db, index, unpublished, ledger):
         return supersede(db, draft)
-    if not draft.cleared(database.clock(db), _vouched_for(index, unpublished, ledger)):
+    if _waits_for(db, index, draft, unpublished, ledger):
         return draft
-    _publish(db, config, unpublished, draft.approved_by or "schedule")
-    return drafts.change(db, draft, status="published", vintage=unpublished.number)
+    return _let_out(db, config, index, draft, unpublished, draft.approved_by or "schedule")
 
 
-def _vouched_for(index: Index, unpublished: UnpublishedVintage, ledger: Ledger) -> bool:
-    """Whether it waited only for doubts, and their releases have since been accepted."""
+def is_ready(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> bool:
+    """Whether a pending draft is up to date and has what approval it needs."""
+    unpublished = drafts.content(db, draft)
+    stale = _outdated(db, index, unpublished, ledger)
+    return not stale and _approved(index, draft, unpublished, ledger)
+
+
+def _waits_for(
+    db: sa.Connection, index: Index, draft: Draft, unpublished: UnpublishedVintage, ledger: Ledger
+) -> str | None:
+    until = draft.embargoed_until
+    if not _approved(index, draft, unpublished, ledger):
+        return "approval"
+    if until is not None and until > database.clock(db):
+        return f"the end of its embargo at {times.label(until)}"
+    return _obstacle(db, index, unpublished, until)
+
+
+def _obstacle(
+    db: sa.Connection, index: Index, unpublished: UnpublishedVintage, until: datetime | None
+) -> str | None:
+    """What a result must wait for besides approval and a time."""
+    if unpublished.official_for is None and Calendar.of(db, index.definition).binding:
+        return "a date in the calendar"
+    leader = index.publishing.release_with
+    if leader and not _has_gone_first(db, leader, index, unpublished, until):
+        return f"{leader}, with which it is released"
+    return None
+
+
+def _has_gone_first(
+    db: sa.Connection, leader: str, index: Index, result: UnpublishedVintage, until: datetime | None
+) -> bool:
+    """Whether the leader has published all that the result knows of their shared series."""
+    ahead, latest = drafts.pending(db, leader), vintages.find(db, leader)
+    if latest is None or (ahead and ahead.embargoed_until == until):
+        return False
+    if latest.as_of > result.as_of:
+        return True
+    theirs, ledger = definitions.get(db, leader, latest.definition).keys(), Ledger(db)
+    shared = [key for key in index.definition.keys() if key in theirs]
+
+    def seen(one: UnpublishedVintage | Vintage) -> str:
+        return digest(ledger.known(shared, one.as_of, one.last_release, set(one.withdrawn)).data.values())
+
+    return not shared or seen(latest) == seen(result)
+
+
+def _approved(index: Index, draft: Draft, unpublished: UnpublishedVintage, ledger: Ledger) -> bool:
+    """A draft that waited only for doubts is approved by accepting their releases."""
+    if draft.approved_by is not None or not draft.needs_approval:
+        return True
     doubts = Remarks.of(unpublished.remarks).doubts
     accepted = all(ledger.verdicts.get(doubt.release) == "accepted" for doubt in doubts)
     return accepted and not index.publishing.approval
 
 
-def lift_embargo(db: sa.Connection, config: Config, index_id: str, draft_id: int) -> Draft:
+def lift_embargo(
+    db: sa.Connection, config: Config, index_id: str, draft_id: int | None
+) -> Draft | None:
+    """That draft, or else the newest."""
     index = Index.locked(db, index_id)
-    waiting = drafts.get(db, index_id, draft_id)
+    waiting = drafts.newest(db, index_id) if draft_id is None else drafts.get(db, index_id, draft_id)
+    if waiting is None:
+        return None
     draft = settle(db, config, index, waiting, Ledger(db))
     if waiting.status == "pending" and draft.status == "superseded":
         queue.enqueue_once(db, "publish", index_id, "schedule")
@@ -110,11 +175,36 @@ def lift_embargo(db: sa.Connection, config: Config, index_id: str, draft_id: int
 
 def approve(db: sa.Connection, config: Config, index_id: str, draft_id: int, actor: str) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
-    draft = _pending(db, index_id, draft_id)
+    draft = _approve(db, index, _current(db, index, draft_id, ledger), actor)
+    return settle(db, config, index, draft, ledger)
+
+
+def release(
+    db: sa.Connection, config: Config, index_id: str, draft_id: int, reason: str, actor: str
+) -> Draft:
+    """Publish a draft now, whatever it waits for. Before its date, it is not official."""
+    index, now = Index.locked(db, index_id), database.clock(db)
+    draft = _current(db, index, draft_id, Ledger(db))
+    if draft.needs_approval and draft.approved_by is None:
+        draft = _approve(db, index, draft, actor)
+    unpublished = drafts.content(db, draft)
+    if unpublished.official_for and unpublished.official_for > now:
+        unpublished = replace(unpublished, official_for=None)
+    audit.record(db, actor, "draft.released", index_id, draft=draft_id, reason=reason)
+    return _let_out(db, config, index, draft, unpublished, actor)
+
+
+def _approve(db: sa.Connection, index: Index, draft: Draft, actor: str) -> Draft:
+    four_eyes.require_outsider(db, index, draft, drafts.content(db, draft), actor)
+    audit.record(db, actor, "draft.approved", index.id, draft=draft.id)
+    return drafts.change(db, draft, approved_by=actor)
+
+
+def _current(db: sa.Connection, index: Index, draft_id: int, ledger: Ledger) -> Draft:
+    draft = _pending(db, index.id, draft_id)
     if reason := _outdated(db, index, drafts.content(db, draft), ledger):
         raise ConflictError(f"draft {draft_id} is out of date, because {reason}: publish again")
-    audit.record(db, actor, "draft.approved", index_id, draft=draft_id)
-    return settle(db, config, index, drafts.change(db, draft, approved_by=actor), ledger)
+    return draft
 
 
 def reject(db: sa.Connection, index_id: str, draft_id: int, reason: str, actor: str) -> Draft:
@@ -151,27 +241,35 @@ def _outdated(
     return None
 
 
+def _let_out(
+    db: sa.Connection,
+    config: Config,
+    index: Index,
+    draft: Draft,
+    unpublished: UnpublishedVintage,
+    actor: str,
+) -> Draft:
+    # First, so that the indexes released with this one no longer find it waiting.
+    draft = drafts.change(db, draft, status="published", vintage=unpublished.number)
+    _publish(db, config, index, unpublished, actor)
+    return draft
+
+
 def _publish(
-    db: sa.Connection, config: Config, unpublished: UnpublishedVintage, actor: str
+    db: sa.Connection, config: Config, index: Index, unpublished: UnpublishedVintage, actor: str
 ) -> None:
-    index_id, number = unpublished.index_id, unpublished.number
     vintage = vintages.add(db, unpublished, database.clock(db))
-    facts = {"vintage": number, "hash": vintage.hash}
-    audit.record(db, actor, "vintage.published", index_id, **facts)
-    if unpublished.erratum:
-        notice = {name: unpublished.erratum[name] for name in ("number", "period", "reason")}
-        audit.record(db, actor, "erratum.published", index_id, **notice, **facts)
-        webhooks.announce(db, config, "erratum.published", {"index": index_id} | notice | facts)
-    if not unpublished.replayed:
-        when = {"index": index_id, "as_of": times.label(unpublished.as_of)}
-        webhooks.announce(db, config, "vintage.published", when | facts)
-        for stale in _newly_stale(db, vintage):
-            late = {"index": index_id} | stale.model_dump(mode="json")
-            webhooks.announce(db, config, "series.stale", late)
+    publicity.announce(db, config, vintage, actor)
+    if vintage.official and index.publishing.on_arrival:
+        # For what came after the cut-off.
+        queue.enqueue_once(db, "publish", index.id, "schedule")
+    for follower in definitions.followers(db, index.id):
+        _bring_along(db, config, follower.index_id)
 
 
-def _newly_stale(db: sa.Connection, vintage: Vintage) -> list[StaleSeries]:
-    before = vintages.find(db, vintage.index_id, vintage.number - 1)
-    told = Remarks.of(before.remarks).stale if before and not before.replayed else []
-    stale = Remarks.of(vintage.remarks).stale
-    return [one for one in stale if one.series not in {known.series for known in told}]
+def _bring_along(db: sa.Connection, config: Config, index_id: str) -> None:
+    """In the same transaction, unless the follower is busy: that must not delay its leader."""
+    if (index := Index.if_free(db, index_id)) is None:
+        queue.enqueue(db, "lift-embargo", index_id, "schedule", {"draft": None})
+    elif draft := drafts.pending(db, index_id):
+        lift_embargo(db, config, index.id, draft.id)

@@ -3,29 +3,34 @@
 import logging
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
-from typing import Literal
+from functools import cached_property, partial
+from typing import Any, Literal, Self
 
 import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
+from conjuncture.jobs import gate_rules
+from conjuncture.store import definitions
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation, estimation, gate
-from conjuncture.jobs.publishing.restatement import Occasion, restate
+from conjuncture.jobs.publishing.restatement import Occasion, Restated, restate
 from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.service import Service
-from conjuncture.store import database, drafts, errata, vintages
+from conjuncture.jobs.release_calendar import Calendar, Slot
+from conjuncture.models.cycle import Run
+from conjuncture.store import database, drafts, errata, queue, releases, vintages
+from conjuncture.store.drafts import Draft
+from conjuncture.store.estimations import Estimation
 from conjuncture.store.errata import Claim
-from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.ledger import Known, Ledger, digest
 from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
-logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -48,78 +53,168 @@ def publish(
     replayed: bool = False,
     redraft: bool = False,
     claim: Claim | None = None,
+    due_at: datetime | None = None,
 ) -> Outcome:
     """Run an index on the releases known at `as_of`, by default now.
 
     A result that was rejected as a draft is drafted again only with `redraft`. With a `claim`, the
-    vintage carries an erratum.
+    vintage carries an erratum. The run keeps the embargo of `due_at`, by default now.
     """
-    index = Index.locked(db, index_id)
-    now = database.clock(db)
+    due_at = due_at or database.clock(db)
+    index, now = Index.locked(db, index_id), database.clock(db)
+    index.require_running()
     ledger = ledger or Ledger(db)
     ledger.refresh(db)
-    draft = drafts.newest(db, index_id)
-    if draft is not None:
-        draft = gate.settle(db, config, index, draft, ledger)
-    previous = vintages.find(db, index_id)
-    latest = previous.number if previous else None
-    as_of = _checked(as_of, now, previous)
-    holds.require_none(db, ledger, index.definition, as_of)
-    known = ledger.known(index.settings.keys(), as_of)
-    unpublished = drafts.content(db, draft) if draft and draft.status != "published" else None
-    waiting = unpublished if draft and draft.status != "superseded" else None
-    data_digest = digest(known.data.values())
-    run = computation.start(index, known, errata.last_frozen(db, index_id, latest or 0))
-    scrutiny = Scrutiny(db, ledger, index, known, latest or 0)
+    before = _Before.settled(db, config, index, ledger)
+    slot = Calendar.of(db, index.definition).slot(db, due_at, now)
+    if before.draft and slot.keeps(before.draft) and claim is None:
+        return Outcome("unchanged", before.latest, before.draft.id)
 
-    def may_refit(parameters: Json) -> bool:
-        fresh = all(other.data_digest != data_digest for other in (previous, waiting) if other)
-        if claim or not (fresh and run.moves_on(parameters)):
+    as_of = _checked(as_of, now, before.vintage)
+    backdated = replayed or as_of.date() < now.date()
+    as_of, last_release = (as_of, None) if claim else _cut_off(db, slot, as_of, before)
+    holds.require_none(db, ledger, index.definition, as_of, last_release)
+    known = ledger.known(index.settings.keys(), as_of, last_release)
+    work = _Work(db, ledger, index, before, known, as_of, replayed)
+    fitted = estimation.for_run(db, config, index, known, as_of, _never if claim else work.may_refit)
+    if slot.cutoff and not slot.date and index.publishing.on_arrival:
+        # What came after the embargo's end belongs to the next.
+        queue.enqueue_once(db, "publish", index_id, "schedule")
+
+    if before.draft and before.waiting and claim is None:
+        same = work.repeats(before.waiting, fitted) and before.waiting.official_for == slot.date
+        if same and (before.draft.status == "pending" or not redraft):
+            return Outcome("unchanged", before.latest, before.draft.id)
+    if before.draft:
+        gate.supersede(db, before.draft)
+    claim = _joined(before.erratum, claim)
+    if before.vintage and claim is None and work.repeats(before.vintage, fitted):
+        # A date of the calendar gets a vintage even without news, and so does one of a replay.
+        if not (slot.closing or (replayed and as_of > before.vintage.as_of)):
+            return Outcome("unchanged", before.latest)
+
+    composed = replace(work.compose(fitted, claim, actor, backdated), official_for=slot.date)
+    doubted = bool(Remarks.of(composed.remarks).doubts) and not replayed
+    if held_back := gate.submit(db, config, index, composed, actor, slot.until, doubted):
+        return Outcome("drafted", before.latest, held_back.id)
+    return Outcome("published", composed.number)
+
+
+@dataclass(frozen=True)
+class _Before:
+    """How an index stands when a run begins."""
+
+    vintage: Vintage | None
+    draft: Draft | None
+    unpublished: UnpublishedVintage | None
+    """What the draft holds, unless it has been published."""
+
+    @classmethod
+    def settled(cls, db: sa.Connection, config: Config, index: Index, ledger: Ledger) -> Self:
+        """After the newest draft has gone out, if its time has come."""
+        draft = drafts.newest(db, index.id)
+        draft = draft and gate.settle(db, config, index, draft, ledger)
+        unpublished = drafts.content(db, draft) if draft and draft.status != "published" else None
+        return cls(vintages.find(db, index.id), draft, unpublished)
+
+    @property
+    def latest(self) -> int | None:
+        return self.vintage.number if self.vintage else None
+
+    @property
+    def waiting(self) -> UnpublishedVintage | None:
+        """A result that is pending or was rejected."""
+        return self.unpublished if self.draft and self.draft.status != "superseded" else None
+
+    @property
+    def erratum(self) -> Json | None:
+        """One that waits in the draft, and must go on in any that supersedes it."""
+        if not (self.draft and self.unpublished) or self.draft.status == "rejected":
+            return None
+        return self.unpublished.erratum if self.unpublished.number > (self.latest or 0) else None
+
+
+@dataclass(frozen=True)
+class _Work:
+    """The computation of one run."""
+
+    db: sa.Connection
+    ledger: Ledger
+    index: Index
+    before: _Before
+    known: Known
+    as_of: datetime
+    replayed: bool
+
+    @cached_property
+    def _digest(self) -> str:
+        return digest(self.known.data.values())
+
+    @cached_property
+    def _run(self) -> Run[Any]:
+        frozen = errata.last_frozen(self.db, self.index.id, self.before.latest or 0)
+        return computation.start(self.index, self.known, frozen)
+
+    @property
+    def _scrutiny(self) -> Scrutiny:
+        return Scrutiny(self.db, self.ledger, self.index, self.known, self.before.latest or 0)
+
+    def repeats(self, other: UnpublishedVintage | Vintage, fitted: Estimation) -> bool:
+        return (other.data_digest, other.estimation) == (self._digest, fitted.number)
+
+    def may_refit(self, parameters: Json) -> bool:
+        run, previous = self._run, self.before.vintage
+        seen = [other.data_digest for other in (previous, self.before.waiting) if other]
+        if self._digest in seen or not run.moves_on(parameters):
             return False
         # A value that must wait for an analyst stays out of the estimation too.
         trial = run.parameters(parameters, previous.parameters if previous else None, True)
-        return replayed or not scrutiny.doubts(run, run.result(trial))
+        return self.replayed or not self._scrutiny.doubts(run, run.result(trial))
 
-    fitted = estimation.for_run(db, config, index, known, as_of, may_refit)
+    def compose(
+        self, fitted: Estimation, claim: Claim | None, actor: str, backdated: bool
+    ) -> UnpublishedVintage:
+        previous, number, erratum = self.before.vintage, fitted.number, None
+        if claim is None:
+            run = self._run
+            result = run.result(computation.updated_parameters(run, fitted, previous))
+        else:
+            restated = self._restate(fitted, claim, actor)
+            run, result, number = restated.run, restated.result, restated.estimation
+            erratum = restated.erratum.model_dump(mode="json")
+        composed = computation.compose(
+            self.index, self.known, number, result, previous, self.as_of, backdated
+        )
+        remarks = self._scrutiny.remarks(run, result).model_dump(mode="json")
+        return replace(composed, remarks=remarks, erratum=erratum)
 
-    def repeats(other: UnpublishedVintage | Vintage | None) -> bool:
-        same = other and (other.data_digest, other.estimation) == (data_digest, fitted.number)
-        return bool(same) and claim is None
-
-    if draft is not None:
-        if repeats(waiting) and (draft.status == "pending" or not redraft):
-            return Outcome("unchanged", latest, draft.id)
-        gate.supersede(db, draft)
-        if unpublished and draft.status != "rejected" and unpublished.number > (latest or 0):
-            claim = _joined(unpublished.erratum, claim)
-    # A replay has a vintage for each release date, also where a release repeats the last one.
-    if previous and repeats(previous) and not (replayed and as_of > previous.as_of):
-        return Outcome("unchanged", latest)
-
-    erratum, number = None, fitted.number
-    if claim is None:
-        result = run.result(computation.updated_parameters(run, fitted, previous))
-    else:
+    def _restate(self, fitted: Estimation, claim: Claim, actor: str) -> Restated:
+        db, index, known = self.db, self.index, self.known
         occasion = Occasion(
-            index.definition.version, number, as_of, known.last_release, known.withdrawn
+            index.definition.version, fitted.number, self.as_of, known.last_release, known.withdrawn
         )
         remake = partial(estimation.remake, db, actor)
-        restated = restate(db, ledger, vintages.every(db, index_id), occasion, claim, remake)
-        run, result, erratum = (
-            restated.run,
-            restated.result,
-            restated.erratum.model_dump(mode="json"),
-        )
-        if (number := restated.estimation) != fitted.number:
-            estimation.succeed(db, index_id, number, actor)
-    backdated = replayed or as_of.date() < now.date()
-    composed = computation.compose(index, known, number, result, previous, as_of, backdated)
-    remarks = scrutiny.remarks(run, result)
-    composed = replace(composed, remarks=remarks.model_dump(mode="json"), erratum=erratum)
-    doubted = bool(remarks.doubts) and not replayed
-    if (held_back := gate.submit(db, config, index, composed, actor, doubted)) is not None:
-        return Outcome("drafted", latest, held_back.id)
-    return Outcome("published", composed.number)
+        restated = restate(db, self.ledger, vintages.every(db, index.id), occasion, claim, remake)
+        if restated.estimation != fitted.number:
+            estimation.succeed(db, index.id, restated.estimation, actor)
+        return restated
+
+
+def _never(_: Json) -> bool:
+    return False
+
+
+def _cut_off(
+    db: sa.Connection, slot: Slot, as_of: datetime, before: _Before
+) -> tuple[datetime, int | None]:
+    """The run's time and last release. What was back-dated after the cut-off is left out too."""
+    if slot.cutoff is None:
+        return as_of, None
+    passed = (before.vintage, before.unpublished if before.erratum else None)
+    earlier = [one for one in passed if one]
+    cutoff = max([slot.cutoff, *(one.as_of for one in earlier)])
+    last = max([releases.last_received(db, cutoff), *(one.last_release for one in earlier)])
+    return min(as_of, cutoff), last
 
 
 def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
@@ -136,11 +231,11 @@ def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         *(f"{stale}. It is stale." for stale in remarks.stale),
         *(f"{month} freezes without {', '.join(names)}." for month, names in lacked.items()),
         *result.details.get("notes", ()),
+        *gate_rules.warnings(db, definitions.get(db, index_id)),
     ]
 
 
 def _joined(waiting: Json | None, claim: Claim | None) -> Claim | None:
-    """An erratum that waited in a draft goes on in the draft that supersedes it."""
     if waiting is None:
         return claim
     earlier = Claim.model_validate(waiting)
@@ -151,57 +246,6 @@ def _joined(waiting: Json | None, claim: Claim | None) -> Claim | None:
         reason=" ".join(dict.fromkeys([earlier.reason, claim.reason])),
         inputs=list(dict.fromkeys(earlier.inputs + claim.inputs)),
     )
-
-
-def replay(
-    service: Service,
-    index_id: str,
-    actor: str,
-    start: datetime | None = None,
-    end: datetime | None = None,
-    progress: Progress = unwatched,
-) -> int:
-    """Publish on each release date after the latest vintage. Gives the number of new vintages.
-
-    Each is its own transaction, so a replay that is cut short goes on from where it was.
-    """
-    with service.transaction() as db:
-        index, ledger = Index.load(db, index_id), Ledger(db)
-        now, previous = database.clock(db), vintages.find(db, index_id)
-        if index.publishing.approval or index.publishing.embargo_end(now):
-            raise ConflictError(
-                f"a replay would pass by the approval or embargo of {index_id!r}: define it "
-                "without them, replay, and then add them"
-            )
-        dates = _release_dates(index, ledger, start, min(end or now, now))
-    dates = [moment for moment in dates if previous is None or moment > previous.as_of]
-    made = 0
-    for moment in progress(dates, f"Replaying {index_id}"):
-        try:
-            with service.transaction() as db:
-                outcome = publish(
-                    db, service.config, index_id, actor, moment, ledger=ledger, replayed=True
-                )
-            made += outcome.result == "published"
-        except InputError as error:
-            # The earliest releases may hold too little to fit. The record starts when they do.
-            if made or previous is not None or moment == dates[-1]:
-                raise InputError(f"as of {moment:%Y-%m-%d}: {error}") from None
-            logger.warning("no vintage as of %s: %s", moment.date(), error)
-    return made
-
-
-def _release_dates(
-    index: Index, ledger: Ledger, start: datetime | None, end: datetime
-) -> list[datetime]:
-    withdrawn = ledger.withdrawn
-    released = [
-        [d.released_at for d in ledger.timeline(key).deliveries if d.release_id not in withdrawn]
-        for key in index.settings.keys()
-    ]
-    first = max(min(dates, default=end) for dates in released)
-    first = max(first, start or first)
-    return sorted({moment for dates in released for moment in dates if first <= moment <= end})
 
 
 def _checked(as_of: datetime | None, now: datetime, previous: Vintage | None) -> datetime:

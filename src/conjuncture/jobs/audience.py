@@ -1,0 +1,56 @@
+"""What a caller may know. Only analysts see anything before its time."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from conjuncture.core.choices import Role
+from conjuncture.jobs.publication_settings import PublicationSettings
+from conjuncture.store import database, definitions
+from conjuncture.store.definitions import StoredDefinition
+from conjuncture.store.queue import Job
+
+
+@dataclass(frozen=True)
+class Audience:
+    role: Role | None
+    """None without a key."""
+
+    @property
+    def insider(self) -> bool:
+        return self.role in ("analyst", "admin")
+
+    def horizon(self, db: sa.Connection) -> datetime | None:
+        """The latest date of a release that it may know of. None is no bound."""
+        return None if self.insider else database.clock(db)
+
+    def sees(self, definition: StoredDefinition) -> bool:
+        visibility = definition.document.get("visibility", "public")
+        return self.insider or visibility == "public" or (visibility, self.role) == _KEYED
+
+    def indexes(self, db: sa.Connection) -> list[StoredDefinition]:
+        return list(filter(self.sees, definitions.current(db)))
+
+    def index(self, db: sa.Connection, index_id: str) -> StoredDefinition:
+        """One that it may not see is refused exactly as one that does not exist."""
+        if (found := definitions.find(db, index_id)) and self.sees(found):
+            return found
+        raise definitions.missing(index_id, (one.index_id for one in self.indexes(db)))
+
+    def sees_job(self, db: sa.Connection, job: Job) -> bool:
+        """A reader sees the jobs of the indexes that have no gate, once they are due."""
+        if self.insider:
+            return True
+        if job.kind not in ("publish", "estimate", "study") or (job.result or {}).get("draft"):
+            return False
+        definition = definitions.find(db, job.subject)
+        return (
+            definition is not None
+            and self.sees(definition)
+            and not PublicationSettings.of(definition.document).gated
+            and job.due_at <= database.clock(db)
+        )
+
+
+_KEYED = ("readers", "reader")

@@ -1,0 +1,119 @@
+"""Which gates a definition may have, and who may loosen them."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import get_args
+
+import sqlalchemy as sa
+
+from conjuncture.core import times
+from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
+from conjuncture.core.validation import suggestion
+from conjuncture.jobs import cron
+from conjuncture.jobs.publication_settings import PublicationSettings, Visibility
+from conjuncture.store import database, definitions
+from conjuncture.store.definitions import StoredDefinition
+
+_OPENNESS = get_args(Visibility)[::-1]
+
+
+def require_no_looser(
+    db: sa.Connection, before: PublicationSettings, after: PublicationSettings
+) -> None:
+    """For a caller who is no admin. The dates of an index also gate those released with it."""
+    followers = (PublicationSettings.of(d.document) for d in definitions.followers(db, before.id))
+    if not (before.four_eyes or any(one.four_eyes for one in followers)):
+        return
+    if changes := list(_loosened(before, after, database.clock(db))):
+        raise ForbiddenError(
+            f"{before.id!r} is under four eyes, so only an admin may {' or '.join(changes)}"
+        )
+
+
+def require_coherent(db: sa.Connection, terms: PublicationSettings) -> None:
+    others = {d.index_id: PublicationSettings.of(d.document) for d in definitions.current(db)}
+    others.pop(terms.id, None)
+    for fault in (*_own_faults(terms), *_named_faults(terms, others)):
+        raise InputError(f"the definition: {fault}")
+    followers = ", ".join(repr(one.index_id) for one in definitions.followers(db, terms.id))
+    if followers and (terms.retired or terms.release_with):
+        raise ConflictError(f"{terms.id!r} sets the time for {followers}: redefine those first")
+
+
+def warnings(db: sa.Connection, definition: StoredDefinition) -> list[str]:
+    """Where this index gives a gated one away, or is given away by an open one."""
+    running = [d for d in definitions.current(db) if not d.retired]
+    pairs = [(definition, other) for other in running] + [(other, definition) for other in running]
+    return [
+        f"{early.index_id} shares {', '.join(shared)} with {gated.index_id}, and may give its "
+        f"result away before it is published. Add `release_with = \"{_leader(gated)}\"` to "
+        f"{early.index_id}."
+        for early, gated in pairs
+        if not definition.retired and _gets_ahead(early, gated)
+        if (shared := [key.name for key in early.keys() if key in gated.keys()])
+    ]
+
+
+def _leader(definition: StoredDefinition) -> str:
+    return str(definition.document.get("release_with") or definition.index_id)
+
+
+def _gets_ahead(early: StoredDefinition, gated: StoredDefinition) -> bool:
+    first, second = (PublicationSettings.of(one.document) for one in (early, gated))
+    return second.gated and not first.gated and "internal" not in (first.visibility, second.visibility)
+
+
+def _own_faults(terms: PublicationSettings) -> Iterator[str]:
+    if terms.four_eyes and not terms.approval:
+        yield "four_eyes: it needs `approval = true`"
+    if sum(map(bool, (terms.calendar, terms.embargo, terms.release_with))) > 1:
+        yield "give only one of calendar, embargo and release_with: each sets the time"
+    for name in ("cutoff_hours", "reminder_hours", "interim"):
+        if getattr(terms, name) and not terms.calendar:
+            yield f"{name}: it needs a calendar"
+    if terms.successor and not terms.retired:
+        yield "successor: only a retired index has one"
+
+
+def _named_faults(
+    terms: PublicationSettings, others: dict[str, PublicationSettings]
+) -> Iterator[str]:
+    named = {"successor": terms.successor} if terms.retired else {"release_with": terms.release_with}
+    for setting, name in named.items():
+        if name is None:
+            continue
+        if (other := others.get(name)) is None:
+            yield f"{setting}: there is no other index {name!r}{suggestion(name, others)}"
+        elif other.retired:
+            yield f"{setting}: {name!r} is retired"
+        elif _OPENNESS.index(other.visibility) < _OPENNESS.index(terms.visibility):
+            yield f"{setting}: those who see {terms.id!r} cannot see {name!r}"
+        elif setting == "release_with" and other.release_with:
+            yield f"release_with: {name!r} is released with {other.release_with!r}, so name that"
+
+
+def _loosened(
+    before: PublicationSettings, after: PublicationSettings, now: datetime
+) -> Iterator[str]:
+    for name in ("four_eyes", "approval", "release_with"):
+        if getattr(before, name) and getattr(after, name) != getattr(before, name):
+            yield f"take off {name}"
+    if _OPENNESS.index(after.visibility) > _OPENNESS.index(before.visibility):
+        yield "widen its visibility"
+    if after.retired != before.retired:
+        yield "retire it or bring it back"
+    if _ends_sooner(before, after, now):
+        yield "shorten its embargo"
+    if before.calendar and (not after.calendar or after.interim > before.interim):
+        yield "publish outside its calendar"
+    announced = [date for date in before.dates if date > now]
+    if announced and (added := set(after.dates) - set(before.dates)) and min(added) < announced[-1]:
+        yield f"add {times.label(min(added))}, before a date that is announced"
+
+
+def _ends_sooner(before: PublicationSettings, after: PublicationSettings, now: datetime) -> bool:
+    if (end := before.embargo_end(now)) is None:
+        return False
+    if cron.is_cron(before.embargo or ""):
+        return (after.embargo, after.timezone) != (before.embargo, before.timezone)
+    return (after.embargo_end(now) or now) < end

@@ -1,0 +1,72 @@
+"""Who had a hand in a result, and so may not be the one to approve it."""
+
+import re
+from collections.abc import Iterator
+
+import sqlalchemy as sa
+
+from conjuncture.core.errors import ForbiddenError
+from conjuncture.jobs.indexes import Index
+from conjuncture.store import audit, definitions, estimations, releases, vintages
+from conjuncture.store.drafts import Draft
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.vintages import UnpublishedVintage, Vintage
+
+_NAMED = re.compile(r"(.+) \((?:key \d+|command line|inbox)\)")
+
+Deed = tuple[str, str]
+"""An actor, and what they did."""
+
+
+def same_person(first: str, second: str) -> bool:
+    """Keys and accounts of one name are one person's. An unnamed key stands for itself."""
+    return _person(first) == _person(second)
+
+
+def _person(actor: str) -> tuple[bool, str]:
+    named = _NAMED.fullmatch(actor)
+    return (True, named[1].strip().casefold()) if named and named[1] != "unnamed" else (False, actor)
+
+
+def require_outsider(
+    db: sa.Connection, index: Index, draft: Draft, result: UnpublishedVintage, actor: str
+) -> None:
+    if not index.publishing.four_eyes:
+        return
+    done = [what for who, what in _deeds(db, index, draft, result) if same_person(who, actor)]
+    if done:
+        raise ForbiddenError(
+            f"{index.id!r} is under four eyes, and {actor} {' and '.join(done[:3])}: someone "
+            f"else must approve draft {draft.id}"
+        )
+
+
+def _deeds(
+    db: sa.Connection, index: Index, draft: Draft, result: UnpublishedVintage
+) -> Iterator[Deed]:
+    """All that went into the result since the vintage before."""
+    previous = vintages.find(db, index.id)
+    since = previous and (previous.published_at if previous.replayed else previous.as_of)
+    used = _releases(db, index, result)
+    new = used - (_releases(db, index, previous) if previous else set())
+    yield from ((who, f"sent release {n}") for n, who in releases.senders(db, new))
+    yield from ((who, f"ruled on release {n}") for n, who in releases.rulings(db, since) if n in used)
+    for version in definitions.history(db, index.id)[previous.definition if previous else 0 :]:
+        yield version.actor, f"defined version {version.version}"
+    refitted = previous is None or previous.estimation != result.estimation
+    if refitted:
+        made = estimations.get(db, index.id, result.estimation)
+        yield made.actor, f"made estimation {made.number}"
+    for entry in audit.since(db, index.id, since):
+        if refitted and entry.action in ("estimation.adopted", "estimation.rejected"):
+            verdict = entry.action.partition(".")[2]
+            yield entry.actor, f"{verdict} estimation {entry.details['estimation']}"
+        elif result.erratum and entry.action == "erratum.issued":
+            yield entry.actor, "issued the erratum"
+    yield draft.actor, "set off the run"
+
+
+def _releases(db: sa.Connection, index: Index, result: UnpublishedVintage | Vintage) -> set[int]:
+    ledger, keys = Ledger(db), definitions.get(db, index.id, result.definition).keys()
+    seen = (d.release_id for key in keys for d in ledger.timeline(key).until(result.as_of))
+    return {number for number in seen if number <= result.last_release}
