@@ -68,6 +68,8 @@ class Ingested:
     """The publications that it set off."""
     dry_run: bool = False
     errata_due: list[corrections.ErratumDue] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What the reader left out, and names that may not last."""
 
 
 def store(
@@ -92,7 +94,8 @@ def store(
     for hold in held:
         webhooks.announce(db, config, "release.held", vars(hold))
     due = corrections.announce(db, config, intake.ledger, stored)
-    return Ingested(receipts, held, intake.wake_indexes(), errata_due=due)
+    warnings = [warning for file in inputs for warning in file.warnings]
+    return Ingested(receipts, held, intake.wake_indexes(), errata_due=due, warnings=warnings)
 
 
 def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
