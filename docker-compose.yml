@@ -23,6 +23,8 @@ x-conjuncture: &conjuncture
 services:
   postgres:
     image: postgres:18
+    # The API may take 22 connections, the scheduler 5 and each worker 25: enough for six workers.
+    command: [postgres, -c, max_connections=200]
     restart: unless-stopped
     volumes: ["database:/var/lib/postgresql"]
     environment:

@@ -14,7 +14,7 @@ LEAST_ROLE = {
     "public": """GET /metrics; GET /v1/indexes; GET @; GET @/latest; GET @/observations
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
-        GET @/errata
+        GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
         GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates""",
     "reader": """GET @/revisions; GET @/correlation; GET @/estimations; GET @/estimations/{n}
         GET /v1/jobs/{id}; GET /v1/releases; GET /v1/releases/{id}; GET /v1/holds; GET /v1/series
@@ -23,8 +23,9 @@ LEAST_ROLE = {
         POST @/estimations/{n}/adopt; POST @/estimations/{n}/reject; GET @/drafts; GET @/drafts/{n}
         POST @/drafts/{n}/approve; POST @/drafts/{n}/reject; GET /v1/jobs; POST /v1/releases
         GET /v1/releases/{id}/file; POST /v1/releases/{id}/accept; POST /v1/releases/{id}/withdraw
-        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due""",
-    "admin": "GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit",
+        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire""",
+    "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
+        POST @/drafts/{n}/release""",
 }
 ROUTES = {
     tuple(route.replace("@", "/v1/indexes/{id}").split()): role

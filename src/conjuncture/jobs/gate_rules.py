@@ -46,7 +46,7 @@ def warnings(db: sa.Connection, definition: StoredDefinition) -> list[str]:
     pairs = [(definition, other) for other in running] + [(other, definition) for other in running]
     return [
         f"{early.index_id} shares {', '.join(shared)} with {gated.index_id}, and may give its "
-        f"result away before it is published. Add `release_with = \"{_leader(gated)}\"` to "
+        f'result away before it is published. Add `release_with = "{_leader(gated)}"` to '
         f"{early.index_id}."
         for early, gated in pairs
         if not definition.retired and _gets_ahead(early, gated)
@@ -60,7 +60,9 @@ def _leader(definition: StoredDefinition) -> str:
 
 def _gets_ahead(early: StoredDefinition, gated: StoredDefinition) -> bool:
     first, second = (PublicationSettings.of(one.document) for one in (early, gated))
-    return second.gated and not first.gated and "internal" not in (first.visibility, second.visibility)
+    return (
+        second.gated and not first.gated and "internal" not in (first.visibility, second.visibility)
+    )
 
 
 def _own_faults(terms: PublicationSettings) -> Iterator[str]:
@@ -78,7 +80,9 @@ def _own_faults(terms: PublicationSettings) -> Iterator[str]:
 def _named_faults(
     terms: PublicationSettings, others: dict[str, PublicationSettings]
 ) -> Iterator[str]:
-    named = {"successor": terms.successor} if terms.retired else {"release_with": terms.release_with}
+    named = (
+        {"successor": terms.successor} if terms.retired else {"release_with": terms.release_with}
+    )
     for setting, name in named.items():
         if name is None:
             continue

@@ -13,7 +13,16 @@ from conjuncture.jobs import gate_rules
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
-from conjuncture.store import audit, database, definitions, drafts, queue, releases, timers, vintages
+from conjuncture.store import (
+    audit,
+    database,
+    definitions,
+    drafts,
+    queue,
+    releases,
+    timers,
+    vintages,
+)
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
 
@@ -143,7 +152,9 @@ def _add_version(
     stored = definitions.add(
         db, index_id=terms.id, version=version, document=document, actor=actor, **model
     )
-    audit.record(db, actor, "index.retired" if terms.retired else "index.defined", terms.id, version=version)
+    audit.record(
+        db, actor, "index.retired" if terms.retired else "index.defined", terms.id, version=version
+    )
     if not earlier or (earlier.schedule, earlier.retired) != (terms.schedule, terms.retired):
         timers.fire(db, f"publish {terms.id}", database.clock(db))
     for affected in (stored, *definitions.followers(db, terms.id)):

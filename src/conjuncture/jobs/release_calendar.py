@@ -51,9 +51,7 @@ class Calendar:
         own = PublicationSettings.of(definition.document)
         leader = definitions.get(db, own.release_with) if own.release_with else definition
         terms = PublicationSettings.of(leader.document) if own.release_with else own
-        if not terms.calendar:
-            return cls(terms, bool(own.release_with), [], {})
-        dates = _announced(db, terms)
+        dates = _announced(db, terms) if terms.calendar else []
         if own.release_with:
             joined = min(
                 version.created_at

@@ -1,6 +1,7 @@
 """One process's hold on a home: its settings and its database."""
 
 import os
+import shlex
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,11 @@ from typing import Self
 
 import sqlalchemy as sa
 
+from conjuncture.core import accounts
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import config as configuration
 from conjuncture.jobs.config import Config
+from conjuncture.store import disk
 from conjuncture.store.database import Database
 
 
@@ -28,8 +31,7 @@ class Service:
         """
         home = configuration.home()
         try:
-            home.mkdir(parents=True, exist_ok=True)
-            (home / "inbox").mkdir(exist_ok=True)
+            disk.make_folder(home / "inbox")
         except OSError as error:
             raise InputError(
                 f"cannot use {home} as the data folder ({error.strerror}): "
@@ -37,7 +39,10 @@ class Service:
             ) from None
         config = configuration.load(home)
         url = os.environ.get("CONJUNCTURE_DATABASE_URL")
-        return cls(home, config, Database(home, url, upgrade=upgrade))
+        try:
+            return cls(home, config, Database(home, url, upgrade=upgrade))
+        except PermissionError as error:
+            raise _not_ours(home, error) from None
 
     @property
     def inbox(self) -> Path:
@@ -51,3 +56,13 @@ class Service:
 
     def __exit__(self, *_: object) -> None:
         self.database.close()
+
+
+def _not_ours(home: Path, error: PermissionError) -> InputError:
+    made = home / "postgres" if (home / "postgres").exists() else home
+    us, owner = accounts.name(os.geteuid()), accounts.name(made.stat().st_uid)
+    return InputError(
+        f"{us} may not use {error.filename}, because {made} belongs to {owner}. Run the "
+        f"command as {owner}; or stop the service, and as root run "
+        f"`chown -R {os.geteuid()} {shlex.quote(str(home))}`"
+    )

@@ -9,6 +9,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.store import database
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.releases import verdict
@@ -56,15 +57,19 @@ def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
     ]
 
 
+def released_by(db: sa.Connection, moment: datetime) -> Ledger:
+    """A ledger without the names that only later releases hold, so that no hint shows one."""
+    ledger, out = Ledger(db), sa.select(deliveries.c.series_id).join(releases).distinct()
+    named = set(db.scalars(out.where(releases.c.released_at <= moment)))
+    ledger.catalogue = {key: number for key, number in ledger.catalogue.items() if number in named}
+    return ledger
+
+
 def read(
     db: sa.Connection, name: str, frequency: Frequency | None, as_of: datetime
 ) -> tuple[Series, datetime]:
     """A series as known at `as_of`, and when it last had a release. Monthly, if it has both."""
-    ledger = Ledger(db)
-    # A name that only a later release holds must not show, even in a hint.
-    out = sa.select(deliveries.c.series_id).join(releases).distinct()
-    named = set(db.scalars(out.where(releases.c.released_at <= sa.func.greatest(as_of, _NOW))))
-    ledger.catalogue = {key: number for key, number in ledger.catalogue.items() if number in named}
+    ledger = released_by(db, max(as_of, database.clock(db)))
     quarterly_only = (
         SeriesKey(name) not in ledger.catalogue and SeriesKey(name, "quarterly") in ledger.catalogue
     )

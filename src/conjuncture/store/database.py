@@ -16,6 +16,7 @@ from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Json
 from conjuncture.store import schema
 from conjuncture.store.embedded import EmbeddedServer
+from conjuncture.store.space import Space
 
 
 class DatabaseDownError(UnavailableError):
@@ -40,16 +41,25 @@ _PATIENCE = {
     "application_name": "conjuncture",
 }
 # Whatever the server's defaults: values read back exactly; a statement that waited for a lock sees
-# what was committed meanwhile; a refit may think for long inside a transaction; the locks of a host
-# that vanishes are freed; and what is acknowledged is on disk.
+# what was committed meanwhile; a refit or a backup may take long, and a run may wait for it; the
+# locks of a host that vanishes are freed; and what is acknowledged is on disk.
 SESSION_SETTINGS = """
     SET timezone = 'UTC'; SET datestyle = 'ISO'; SET extra_float_digits = 3;
     SET default_transaction_isolation = 'read committed';
+    SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;
     SET idle_in_transaction_session_timeout = 0;
+    SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'transaction_timeout';
     SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
     SELECT set_config('synchronous_commit', 'on', false)
     WHERE current_setting('synchronous_commit') = 'off'
 """
+# A pooler may give each transaction another session, so an external server is told again.
+_TRANSACTION_SETTINGS = """
+    SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0;
+    SET LOCAL idle_in_transaction_session_timeout = 0;
+    SET LOCAL timezone = 'UTC'; SET LOCAL datestyle = 'ISO'; SET LOCAL extra_float_digits = 3
+"""
+_HAS_TRANSACTION_TIMEOUT = 170000
 
 
 class Database:
@@ -63,7 +73,11 @@ class Database:
             pool_size=5,
             max_overflow=15,
             hide_parameters=True,
+            isolation_level="READ COMMITTED",
         )
+        self.space = Space(home, remote=bool(url))
+        if url:
+            sa.event.listen(self.engine, "begin", _repeat_settings)
         try:
             with self.transaction() as db:
                 _require_suitable(db)
@@ -93,7 +107,7 @@ class Database:
                     return _connect(self._address)
                 except psycopg.OperationalError:
                     pass
-            return _connect(self.address())
+            return _connect(self.address(), prepared=self._embedded is not None)
         except psycopg.OperationalError as error:
             raise DatabaseDownError(
                 f"the database does not answer ({cause(error)}): check that it is running, "
@@ -139,8 +153,15 @@ def as_stored(document: Json) -> Json:
     return stored
 
 
-def _connect(address: str) -> psycopg.Connection[Any]:
-    connection = psycopg.connect(address)
+def _repeat_settings(db: sa.Connection) -> None:
+    connection = driver(db)
+    newer = connection.info.server_version >= _HAS_TRANSACTION_TIMEOUT
+    connection.execute("SET LOCAL transaction_timeout = 0;" * newer + _TRANSACTION_SETTINGS)
+
+
+def _connect(address: str, prepared: bool = True) -> psycopg.Connection[Any]:
+    """Behind a pooler, a statement that was `prepared` in one session is missing in the next."""
+    connection = psycopg.connect(address, prepare_threshold=5 if prepared else None)
     # Set here, because the engine's own JSON options do not reach connections that it did not make.
     set_json_dumps(_to_json, connection)
     set_json_loads(orjson.loads, connection)

@@ -10,6 +10,7 @@ import os
 import secrets
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 import threading
@@ -23,7 +24,7 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 from conjuncture.core.errors import UnavailableError
-from conjuncture.store.disk import durably_rename
+from conjuncture.store import disk
 from conjuncture.store.programs import Programs
 
 _USER = "conjuncture"
@@ -35,12 +36,16 @@ class _Status(NamedTuple):
     port: int
     sockets: Path
 
+    @property
+    def socket(self) -> Path:
+        return self.sockets / f".s.PGSQL.{self.port}"
+
 
 class EmbeddedServer:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._data = folder / "data"
-        folder.mkdir(mode=0o700, exist_ok=True)
+        disk.make_folder(folder, 0o700)
         with self._locked("start.lock"):
             self._use = self._open("users.lock")
             fcntl.flock(self._use, fcntl.LOCK_SH)
@@ -58,7 +63,9 @@ class EmbeddedServer:
                     started = True
                 elif address := self._answering():
                     return address
-                elif (status := self._ready()) and not status.sockets.exists():
+                elif self._lost_its_socket():
+                    self._stop()
+                elif (status := self._ready()) and not status.socket.exists():
                     break
                 time.sleep(0.02)
         raise UnavailableError(
@@ -71,8 +78,16 @@ class EmbeddedServer:
         """Stop using the server, and stop it if nobody else does."""
         with suppress(FileNotFoundError), self._locked("start.lock"):
             os.close(self._use)
-            if not self._held("users.lock") and self._alive() and self._answering():
+            unused = not self._held("users.lock") and self._alive()
+            if unused and (self._answering() or self._lost_its_socket()):
                 self._stop()
+
+    def _lost_its_socket(self) -> bool:
+        """Whether it was cleaned away. From another container it is only out of sight."""
+        if (status := self._ready()) is None or status.socket.exists():
+            return False
+        with os.fdopen(self._open("view")) as file:
+            return file.read() == _view()
 
     def _start(self) -> None:
         programs = Programs.find(self._data)
@@ -84,7 +99,13 @@ class EmbeddedServer:
         sockets = Path(tempfile.mkdtemp(prefix="conjuncture-", dir=_short_temporary_folder()))
         programs.hand_over(sockets)
         options = ["-k", str(sockets), "-c", "listen_addresses=", "-c", "log_checkpoints=off"]
-        with self._locked("server.lock") as lock, (self._folder / "server.log").open("ab") as log:
+        options += ["-c", "max_connections=200"]
+        with os.fdopen(self._open("view", os.O_TRUNC), "w") as file:
+            file.write(_view())
+        with (
+            self._locked("server.lock") as lock,
+            os.fdopen(self._open("server.log", os.O_APPEND), "ab") as log,
+        ):
             server = programs.spawn("postgres", self._data, options, output=log, keep=lock)
         threading.Thread(target=server.wait, daemon=True).start()
 
@@ -93,7 +114,7 @@ class EmbeddedServer:
         if (status := self._ready()) and not self._answering():
             with suppress(OSError):
                 for ending in ("", ".lock"):
-                    (status.sockets / f".s.PGSQL.{status.port}{ending}").unlink()
+                    Path(f"{status.socket}{ending}").unlink()
                 status.sockets.rmdir()
         (self._data / "postmaster.pid").unlink(missing_ok=True)
 
@@ -122,7 +143,7 @@ class EmbeddedServer:
                 f"the embedded database could not be made in {self._folder}: "
                 f"{said.decode(errors='replace').strip()[-400:]}"
             )
-        durably_rename(fresh, self._data)
+        disk.durably_rename(fresh, self._data)
 
     def _stop(self) -> None:
         if (status := self._ready()) is None:
@@ -189,7 +210,17 @@ class EmbeddedServer:
             os.close(lock)
 
     def _open(self, name: str, flags: int = 0) -> int:
-        return os.open(self._folder / name, os.O_RDWR | os.O_CREAT | flags, 0o600)
+        opened = os.open(self._folder / name, os.O_RDWR | os.O_CREAT | flags, 0o600)
+        disk.give_to_host(self._folder / name)
+        return opened
+
+
+def _view() -> str:
+    """What tells our temporary folder and our process ids from those of another container."""
+    folder, processes = Path(_short_temporary_folder()).stat(), ""
+    with suppress(OSError):
+        processes = str(Path("/proc/self/ns/pid").readlink())
+    return f"{socket.gethostname()} {folder.st_dev} {folder.st_ino} {processes}"
 
 
 def _short_temporary_folder() -> str:

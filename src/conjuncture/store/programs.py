@@ -1,7 +1,8 @@
 """The bundled PostgreSQL programs, and running them when we are root, which they refuse.
 
-As root they run as `nobody`. No folder is opened up for that account: the data folder is handed
-over as the working directory, and programs that it cannot reach are copied to where it can.
+As root they run as the home's owner, or else as `nobody`. No folder is opened up for that account:
+the data folder is handed over as the working directory, and programs that it cannot reach are
+copied to where it can.
 """
 
 import os
@@ -76,8 +77,9 @@ class Programs:
 
 
 def _account(data: Path) -> tuple[int, int]:
-    if data.exists() and (owner := data.stat()).st_uid != 0:
-        return owner.st_uid, owner.st_gid
+    for folder in (data, data.parent):
+        if folder.exists() and (owner := folder.stat()).st_uid != 0:
+            return owner.st_uid, owner.st_gid
     try:
         nobody = pwd.getpwnam("nobody")
     except KeyError:

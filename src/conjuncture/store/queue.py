@@ -170,7 +170,7 @@ def tally(db: sa.Connection, kinds: Collection[Kind]) -> list[tuple[Kind, str, J
     due = sa.func.coalesce(jobs.c.not_before, jobs.c.created_at) <= sa.func.clock_timestamp()
     query = sa.select(*groups, sa.func.count()).group_by(*groups)
     rows = db.execute(query.where(jobs.c.kind.in_(kinds), jobs.c.status != "succeeded", due))
-    return [(kind, subject, status, number) for kind, subject, status, number in rows]
+    return [(row[0], row[1], row[2], row[3]) for row in rows]
 
 
 def live_workers(db: sa.Connection, within_seconds: float) -> int:

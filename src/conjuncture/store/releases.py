@@ -108,7 +108,7 @@ def last_received(db: sa.Connection, by: datetime) -> int:
 
 
 def senders(db: sa.Connection, numbers: Collection[int]) -> list[tuple[int, str]]:
-    query = sa.select(*releases.c["id", "actor"]).where(releases.c.id == sa.any_(list(numbers)))
+    query = sa.select(*releases.c["id", "actor"]).where(releases.c.id.in_(numbers))
     return [(number, actor) for number, actor in db.execute(query.order_by(releases.c.id))]
 
 

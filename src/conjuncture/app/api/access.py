@@ -7,6 +7,7 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from conjuncture.core.choices import Role
+from conjuncture.jobs.queries.audience import Audience
 from conjuncture.jobs.service import Service
 from conjuncture.store import keys
 from conjuncture.store.keys import Key
@@ -48,6 +49,13 @@ def _caller(
 
 
 Caller = Annotated[Key | None, Depends(_caller)]
+
+
+async def _audience(key: Caller) -> Audience:
+    return Audience(key.role if key else None)
+
+
+Asking = Annotated[Audience, Depends(_audience)]
 
 
 def _role(role: Role) -> Callable[[Key | None], Key]:

@@ -16,6 +16,7 @@ from conjuncture.app.api.guard import Guard
 from conjuncture.app.api.routes import (
     administration,
     analysis,
+    calendar,
     drafts,
     errata,
     estimations,
@@ -23,6 +24,7 @@ from conjuncture.app.api.routes import (
     health,
     indexes,
     jobs,
+    metrics,
     observations,
     releases,
     series,
@@ -36,6 +38,7 @@ _RESOURCES = (
     observations,
     vintages,
     errata,
+    calendar,
     analysis,
     estimations,
     drafts,
@@ -45,6 +48,7 @@ _RESOURCES = (
     fred,
     administration,
     health,
+    metrics,
 )
 
 

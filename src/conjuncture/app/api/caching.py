@@ -1,23 +1,33 @@
 """ETags, gzip, and a memory of answers that change only when something is published.
 
-The database announces every such change, and the memory is emptied on each. While that
-connection is down, nothing is answered from memory.
+The database announces every such change, and the memory is emptied on each. Behind some poolers
+announcements never arrive. So we keep sending one ourselves, and nothing is answered from memory
+unless the last came back.
 """
 
 import gzip
 import hashlib
+import logging
+import secrets
 import threading
+import time
 from collections import OrderedDict
 from dataclasses import dataclass
+from typing import Any
 
 from anyio import to_thread
 from fastapi import Depends, Request
 from fastapi.dependencies.models import Dependant
+from psycopg import Connection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from conjuncture.store.database import OUTAGES, Database
 
+logger = logging.getLogger(__name__)
+
 _MEMORY_BYTES = 96 << 20
+_ECHO_SECONDS = 1.0
+_TRUST_SECONDS = 3.0
 _GZIP_FROM_BYTES = 1000
 _Headers = list[tuple[bytes, bytes]]
 
@@ -52,13 +62,17 @@ class _Answer:
 class Memory:
     def __init__(self) -> None:
         self.era = 0
-        self._listening = False
+        self._trusted_until = 0.0
         self._answers: OrderedDict[tuple[object, ...], _Answer] = OrderedDict()
         self._size = 0
         self._lock = threading.Lock()
 
+    @property
+    def _listening(self) -> bool:
+        return time.monotonic() < self._trusted_until
+
     def get(self, key: tuple[object, ...]) -> _Answer | None:
-        return self._answers.get(key)
+        return self._answers.get(key) if self._listening else None
 
     def put(self, key: tuple[object, ...], answer: _Answer, era: int) -> None:
         """Keep an answer, unless something has changed since the `era` in which it was begun."""
@@ -76,20 +90,35 @@ class Memory:
     def follow(self, database: Database, stop: threading.Event) -> None:
         while not stop.is_set():
             try:
-                with database.connect() as connection:
-                    connection.autocommit = True
-                    connection.execute("LISTEN conjuncture_changed")
-                    self.clear()
-                    self._listening = True
-                    while not stop.is_set():
-                        for _ in connection.notifies(timeout=0.5):
-                            self.clear()
+                with database.connect() as listener, database.connect() as sender:
+                    listener.autocommit = sender.autocommit = True
+                    self._listen(listener, sender, stop)
             except OUTAGES:
                 pass
             finally:
-                self._listening = False
+                self._trusted_until = 0.0
                 self.clear()
             stop.wait(1)
+
+    def _listen(
+        self, listener: Connection[Any], sender: Connection[Any], stop: threading.Event
+    ) -> None:
+        """The listener stays silent: a pooler would pass on what comes while it speaks."""
+        echo, began, told = f"conjuncture_echo_{secrets.token_hex(8)}", time.monotonic(), False
+        listener.execute(f"LISTEN conjuncture_changed; LISTEN {echo}")
+        while not stop.is_set():
+            sender.execute("SELECT pg_notify(%s, %s)", [echo, repr(time.monotonic())])
+            for notice in listener.notifies(timeout=_ECHO_SECONDS):
+                if notice.channel != echo or not self._listening:
+                    self.clear()
+                if notice.channel == echo:
+                    self._trusted_until = float(notice.payload) + _TRUST_SECONDS
+            if not (told or self._trusted_until) and time.monotonic() - began > _TRUST_SECONDS:
+                told = True
+                logger.warning(
+                    "the database's notifications do not arrive, as behind a pooler in "
+                    "transaction mode: every answer is read afresh"
+                )
 
 
 class Caching:

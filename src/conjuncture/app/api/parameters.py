@@ -8,6 +8,7 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Path, Query, Request, Response
 from pydantic import Field
 
+from conjuncture.app.api.access import Asking, Home
 from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
@@ -18,12 +19,25 @@ from conjuncture.store.paging import Page
 T = TypeVar("T")
 LARGEST = 2**31 - 1
 
-IndexId = Annotated[str, Path(alias="id", examples=["us"])]
 Number = Annotated[int, Path(alias="n", ge=0, le=LARGEST, examples=[1])]
 Id = Annotated[int, Path(alias="id", ge=0, le=LARGEST, examples=[1])]
 VintageNumber = Annotated[int | None, Query(ge=0, le=LARGEST, description="By default the latest")]
 Start = Annotated[str | None, Query(description="The first year, quarter or month: 2020-04")]
+Official = Annotated[bool, Query(description="Only vintages published for a date of the calendar")]
 End = Annotated[str | None, Query(description="The last year, quarter or month")]
+
+
+def _index_id(
+    service: Home, audience: Asking, index_id: Annotated[str, Path(alias="id", examples=["us"])]
+) -> str:
+    if not audience.insider:
+        with service.transaction() as db:
+            audience.index(db, index_id)
+    return index_id
+
+
+IndexId = Annotated[str, Depends(_index_id)]
+"""Every route takes its index from here, so none can show one that the caller may not see."""
 
 
 def moment(text: str | None) -> datetime | None:
@@ -66,8 +80,9 @@ async def _selection(
     lacked: Annotated[
         bool, Query(description="Mark the series that a month froze without")
     ] = False,
+    official: Official = False,
 ) -> Selection:
-    return Selection(view, start, end, detail, base_year, lacked)
+    return Selection(view, start, end, detail, base_year, lacked, official)
 
 
 Selected = Annotated[Selection, Depends(_selection)]

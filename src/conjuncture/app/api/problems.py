@@ -12,12 +12,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from conjuncture.core import errors
+from conjuncture.store import space
 from conjuncture.store.database import OUTAGES
 
 MEDIA_TYPE = "application/problem+json"
 STATUS: dict[type[errors.ConjunctureError], int] = {
     errors.LimitError: 413,
     errors.InputError: 422,
+    errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
     errors.ConflictError: 409,
     errors.BusyError: 429,
@@ -63,7 +65,9 @@ def explain(error: Exception) -> tuple[int, str]:
 
 
 def install(app: FastAPI) -> None:
-    async def handle(_: Request, error: Exception) -> Response:
+    async def handle(request: Request, error: Exception) -> Response:
+        if request.app.state.service.database.space.explains(error):
+            return problem(503 if request.method == "GET" else 507, space.FULL)
         return problem(*explain(error), getattr(error, "headers", None))
 
     expected = (HTTPException, RequestValidationError, ClientDisconnect, sa.exc.TimeoutError)

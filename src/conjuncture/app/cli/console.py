@@ -1,6 +1,6 @@
 """What the commands share. Results go to standard output, and all else to standard error."""
 
-import getpass
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import orjson
 import typer
 
-from conjuncture.core import times
+from conjuncture.core import accounts, times
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -47,10 +47,7 @@ def transaction() -> "Iterator[sa.Connection]":
 
 
 def actor() -> str:
-    try:
-        return f"{getpass.getuser()} (command line)"
-    except (KeyError, OSError):
-        return "command line"
+    return f"{accounts.name(os.getuid())} (command line)"
 
 
 def moment(text: str | None) -> datetime | None:

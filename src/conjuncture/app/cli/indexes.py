@@ -34,7 +34,7 @@ def define(
     preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
-    from conjuncture.jobs import indexes
+    from conjuncture.jobs import gate_rules, indexes
     from conjuncture.jobs.config import parse_toml
     from conjuncture.models.contract import NEWEST_METHOD
 
@@ -46,9 +46,38 @@ def define(
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
         stored, changed = indexes.define(db, document, console.actor())
+        leaks = gate_rules.warnings(db, stored)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
     if stored.method < NEWEST_METHOD:
         console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST_METHOD}`.")
+
+    if stored.retired:
+        console.say("It is retired. To run it again, add `retired = false`.")
+    for leak in leaks:
+        console.say(f"Warning: {leak}")
+
+
+@commands.command()
+def retire(
+    index: IndexArgument,
+    successor: Annotated[str | None, typer.Option(help="The index that takes its place.")] = None,
+) -> None:
+    """Stop an index's runs. Its record stays readable."""
+    from conjuncture.jobs import indexes
+
+    with console.transaction() as db:
+        indexes.retire(db, index, successor, console.actor())
+    print(f"Retired {index}.")
+
+
+@commands.command("calendar")
+def list_dates(as_json: JsonOption = False) -> None:
+    """List the announced dates of publication, and how each stands."""
+    from conjuncture.jobs.queries import dates
+    from conjuncture.store import definitions
+
+    with console.transaction() as db:
+        console.report(dates.listing(db, definitions.current(db)), as_json)
 
 
 @commands.command("indexes")
@@ -64,6 +93,7 @@ def list_indexes(as_json: JsonOption = False) -> None:
             rows.append(
                 named
                 | {"vintages": latest.number if latest else 0, "as_of": latest and latest.as_of}
+                | {"retired": definition.retired}
             )
     console.report(rows, as_json)
 
@@ -93,12 +123,12 @@ def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
 @commands.command()
 def replay(index: IndexArgument, start: FromOption = None, end: ToOption = None) -> None:
     """Publish one vintage for each stored release date after the latest vintage."""
-    from conjuncture.jobs.publishing import publication
+    from conjuncture.jobs.publishing import replay as replaying
     from conjuncture.jobs.service import Service
 
     first, last = times.parse_start(start) if start else None, console.moment(end)
     with Service.open() as service:
-        made = publication.replay(service, index, console.actor(), first, last, console.progress)
+        made = replaying.replay(service, index, console.actor(), first, last, console.progress)
     print(
         f"Vintages of {index} replayed: {made}."
         if made
@@ -157,13 +187,16 @@ def export(
     lacked: Annotated[
         bool, typer.Option("--lacked", help="Mark what a month froze without.")
     ] = False,
+    official: Annotated[
+        bool, typer.Option("--official", help="Only vintages published for a calendar date.")
+    ] = False,
 ) -> None:
     """Print an index as CSV."""
     from conjuncture.jobs.queries import views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
-    selection = views.Selection(view, start, end, detail, base_year, lacked)
+    selection = views.Selection(view, start, end, detail, base_year, lacked, official)
     with console.transaction() as db:
         if all_vintages:
             tables = views.tables(db, index, selection)

@@ -54,8 +54,10 @@ def run() -> None:
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except Exception as error:
-        from conjuncture.store import database
+        from conjuncture.store import database, space
 
+        if space.caused(error):
+            _fail(space.FULL)
         if isinstance(error, database.OUTAGES):
             cause = database.cause(error)
             _fail(f"the database failed ({cause}). Nothing is half-written: run the command again")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 release_commands = console.group(commands, "releases", "List, accept and withdraw releases.")
 estimation_commands = console.group(commands, "estimations", "List, adopt and reject estimations.")
-draft_commands = console.group(commands, "drafts", "List, approve and reject drafts.")
+draft_commands = console.group(commands, "drafts", "List, approve, release and reject drafts.")
 
 Number = console.NumberArgument
 ReasonOption = Annotated[str, typer.Option(help="Kept in the audit log.")]
@@ -133,8 +133,22 @@ def approve(index: IndexArgument, number: Number) -> None:
 
     with Service.open() as service, service.transaction() as db:
         draft = gate.approve(db, service.config, index, number, console.actor())
+        awaited = gate.preview(db, index, number).waits_for
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
     print(f"Draft {number} of {index} is approved, and {fate}.")
+    if awaited:
+        console.say(f"It waits for {awaited}.")
+
+
+@draft_commands.command("release")
+def release_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
+    """Publish it now, ahead of its embargo or its date."""
+    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.service import Service
+
+    with Service.open() as service, service.transaction() as db:
+        draft = gate.release(db, service.config, index, number, reason, console.actor())
+    print(f"Draft {number} of {index} is published as vintage {draft.vintage}.")
 
 
 @draft_commands.command("reject")

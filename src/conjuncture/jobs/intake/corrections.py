@@ -93,7 +93,9 @@ def announce(
     told: dict[tuple[str, int], ErratumDue] = {}
     for definition in definitions.current(db):
         lines = (ledger.timeline(key) for key in definition.keys())
-        if definition.retired or not any(d.release_id in causes for line in lines for d in line.deliveries):
+        if definition.retired or not any(
+            d.release_id in causes for line in lines for d in line.deliveries
+        ):
             continue
         for finding in find(db, ledger, definition):
             wrong = finding.input

@@ -16,11 +16,13 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from conjuncture.core import accounts
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile, require_size
 from conjuncture.jobs.service import Service
+from conjuncture.store import disk
 from conjuncture.store.database import OUTAGES
 
 logger = logging.getLogger(__name__)
@@ -83,7 +85,7 @@ class Inbox:
             if self._unchanged(path):
                 file = InputFile.read(config, path.name, content)
                 with db.begin_nested():
-                    ingest.store(db, config, [file], "inbox")
+                    ingest.store(db, config, [file], _sender(path))
         except OUTAGES:
             raise
         except FileNotFoundError:
@@ -110,6 +112,12 @@ class Inbox:
 
     def _unchanged(self, path: Path) -> bool:
         return path.exists() and _fingerprint(path) == self._watched[path][0]
+
+
+def _sender(path: Path) -> str:
+    """Whoever dropped a file owns it, and under four eyes may not approve its result."""
+    owner = path.stat().st_uid
+    return "inbox" if owner == os.getuid() else f"{accounts.name(owner)} (inbox)"
 
 
 def _finished(path: Path, quiet: float) -> bool:
@@ -161,7 +169,7 @@ def _open_for_writing(path: Path) -> bool:
 
 def _move(path: Path, folder_name: str) -> Path:
     folder = path.parent / folder_name
-    folder.mkdir(exist_ok=True)
+    disk.make_folder(folder)
     stem, suffix = path.stem[:50], path.suffix[:10]
     names = (f"{stem}.{n}{suffix}" if n > 1 else f"{stem}{suffix}" for n in count(1))
     return path.rename(next(folder / name for name in names if not (folder / name).exists()))

@@ -11,7 +11,7 @@ from conjuncture.jobs import indexes, presets
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.jobs.progress import Progress, unwatched
-from conjuncture.jobs.publishing import publication
+from conjuncture.jobs.publishing.replay import replay
 from conjuncture.jobs.service import Service
 from conjuncture.sources import reading
 from conjuncture.store import definitions, releases
@@ -37,11 +37,12 @@ def load(service: Service, progress: Progress = unwatched) -> None:
                 description = f"{document.get('description', '')} {CAVEAT}".strip()
                 indexes.define(db, document | {"description": description}, SOURCE)
     for name in presets.names():
-        publication.replay(service, name, SOURCE, progress=progress)
+        replay(service, name, SOURCE, progress=progress)
 
 
 def _require_own_home(db: sa.Connection) -> None:
-    if (sources := releases.newest_by_source(db)) and SOURCE not in sources:
+    sources = {release.source for release in releases.listing(db)}
+    if sources and SOURCE not in sources:
         raise ConflictError(
             "this home holds real releases, and the demo's would mix with them for good: "
             "set CONJUNCTURE_HOME to an empty folder"

@@ -104,7 +104,9 @@ class Runner:
 
     def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
         draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
-        return {"draft": draft.id, "status": draft.status, "vintage": draft.vintage} if draft else {}
+        return (
+            {"draft": draft.id, "status": draft.status, "vintage": draft.vintage} if draft else {}
+        )
 
     def _poll(self, db: sa.Connection, job: Job) -> Json:
         receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")

@@ -15,10 +15,10 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from conjuncture.core import times
 from conjuncture.jobs import cron, webhooks
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import watch
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, timers

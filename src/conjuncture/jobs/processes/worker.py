@@ -59,6 +59,8 @@ class _Worker:
         # The pool gives up quickly, or its growing pauses would outlast the outage.
         pool = AsyncConnectionPool(
             partial(asyncio.to_thread, self._service.database.address),
+            # Behind a pooler, what was prepared in one session is missing in the next.
+            kwargs={"prepare_threshold": None},
             min_size=1,
             max_size=4,
             open=False,

@@ -25,7 +25,9 @@ def same_person(first: str, second: str) -> bool:
 
 def _person(actor: str) -> tuple[bool, str]:
     named = _NAMED.fullmatch(actor)
-    return (True, named[1].strip().casefold()) if named and named[1] != "unnamed" else (False, actor)
+    return (
+        (True, named[1].strip().casefold()) if named and named[1] != "unnamed" else (False, actor)
+    )
 
 
 def require_outsider(
@@ -46,11 +48,15 @@ def _deeds(
 ) -> Iterator[Deed]:
     """All that went into the result since the vintage before."""
     previous = vintages.find(db, index.id)
-    since = previous and (previous.published_at if previous.replayed else previous.as_of)
+    since = None
+    if previous:
+        since = previous.published_at if previous.replayed else previous.as_of
     used = _releases(db, index, result)
     new = used - (_releases(db, index, previous) if previous else set())
     yield from ((who, f"sent release {n}") for n, who in releases.senders(db, new))
-    yield from ((who, f"ruled on release {n}") for n, who in releases.rulings(db, since) if n in used)
+    yield from (
+        (who, f"ruled on release {n}") for n, who in releases.rulings(db, since) if n in used
+    )
     for version in definitions.history(db, index.id)[previous.definition if previous else 0 :]:
         yield version.actor, f"defined version {version.version}"
     refitted = previous is None or previous.estimation != result.estimation

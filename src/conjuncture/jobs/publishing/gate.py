@@ -1,4 +1,4 @@
-"""Between a result and its readers: approval, embargo and calendar. Only here is a vintage written."""
+"""Between a result and its readers: approval, embargo, calendar. Only this writes a vintage."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -18,7 +18,7 @@ from conjuncture.store import audit, database, definitions, drafts, estimations,
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger, digest
-from conjuncture.store.remarks import Remarks, StaleSeries
+from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 
@@ -145,7 +145,9 @@ def _has_gone_first(
     shared = [key for key in index.definition.keys() if key in theirs]
 
     def seen(one: UnpublishedVintage | Vintage) -> str:
-        return digest(ledger.known(shared, one.as_of, one.last_release, set(one.withdrawn)).data.values())
+        return digest(
+            ledger.known(shared, one.as_of, one.last_release, set(one.withdrawn)).data.values()
+        )
 
     return not shared or seen(latest) == seen(result)
 
@@ -164,7 +166,9 @@ def lift_embargo(
 ) -> Draft | None:
     """That draft, or else the newest."""
     index = Index.locked(db, index_id)
-    waiting = drafts.newest(db, index_id) if draft_id is None else drafts.get(db, index_id, draft_id)
+    waiting = (
+        drafts.newest(db, index_id) if draft_id is None else drafts.get(db, index_id, draft_id)
+    )
     if waiting is None:
         return None
     draft = settle(db, config, index, waiting, Ledger(db))

@@ -1,6 +1,5 @@
 """The monthly run. Live publication and replay are this one code, with time as an argument."""
 
-import logging
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
@@ -12,25 +11,21 @@ from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs import gate_rules
-from conjuncture.store import definitions
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
-from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation, estimation, gate
 from conjuncture.jobs.publishing.restatement import Occasion, Restated, restate
 from conjuncture.jobs.publishing.scrutiny import Scrutiny
-from conjuncture.jobs.service import Service
 from conjuncture.jobs.release_calendar import Calendar, Slot
 from conjuncture.models.cycle import Run
-from conjuncture.store import database, drafts, errata, queue, releases, vintages
+from conjuncture.store import database, definitions, drafts, errata, queue, releases, vintages
 from conjuncture.store.drafts import Draft
-from conjuncture.store.estimations import Estimation
 from conjuncture.store.errata import Claim
+from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
 from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
-
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,9 @@ def publish(
     holds.require_none(db, ledger, index.definition, as_of, last_release)
     known = ledger.known(index.settings.keys(), as_of, last_release)
     work = _Work(db, ledger, index, before, known, as_of, replayed)
-    fitted = estimation.for_run(db, config, index, known, as_of, _never if claim else work.may_refit)
+    fitted = estimation.for_run(
+        db, config, index, known, as_of, _never if claim else work.may_refit
+    )
     if slot.cutoff and not slot.date and index.publishing.on_arrival:
         # What came after the embargo's end belongs to the next.
         queue.enqueue_once(db, "publish", index_id, "schedule")
@@ -88,10 +85,10 @@ def publish(
     if before.draft:
         gate.supersede(db, before.draft)
     claim = _joined(before.erratum, claim)
-    if before.vintage and claim is None and work.repeats(before.vintage, fitted):
-        # A date of the calendar gets a vintage even without news, and so does one of a replay.
-        if not (slot.closing or (replayed and as_of > before.vintage.as_of)):
-            return Outcome("unchanged", before.latest)
+    # A date of the calendar gets a vintage even without news, and so does one of a replay.
+    owed = slot.closing or (replayed and before.vintage and as_of > before.vintage.as_of)
+    if before.vintage and not (claim or owed) and work.repeats(before.vintage, fitted):
+        return Outcome("unchanged", before.latest)
 
     composed = replace(work.compose(fitted, claim, actor, backdated), official_for=slot.date)
     doubted = bool(Remarks.of(composed.remarks).doubts) and not replayed

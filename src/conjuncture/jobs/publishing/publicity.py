@@ -18,7 +18,11 @@ def announce(db: sa.Connection, config: Config, vintage: Vintage, actor: str) ->
         audit.record(db, actor, "erratum.published", index_id, **notice, **facts)
         webhooks.announce(db, config, "erratum.published", {"index": index_id} | notice | facts)
     if not vintage.replayed:
-        when = {"index": index_id, "as_of": times.label(vintage.as_of), "official": vintage.official}
+        when = {
+            "index": index_id,
+            "as_of": times.label(vintage.as_of),
+            "official": vintage.official,
+        }
         webhooks.announce(db, config, "vintage.published", when | facts)
         for stale in _newly_stale(db, vintage):
             late = {"index": index_id} | stale.model_dump(mode="json")

@@ -65,5 +65,3 @@ def _release_dates(
     first = max(min(dates, default=end) for dates in released)
     first = max(first, start or first)
     return sorted({moment for dates in released for moment in dates if first <= moment <= end})
-
-

@@ -36,7 +36,7 @@ class Alarms:
                 unready = None if gate.is_ready(db, index, draft, Ledger(db)) else date
             elif now - index.definition.created_at > _TIME_TO_RUN:
                 unready = date
-        ended = calendar.terms.dates[-1] if calendar.binding and draft and not date else None
+        ended = calendar.terms.dates[-1] if calendar.binding and not date else None
         return cls(unready, calendar.missed(now), None if calendar.owed(now) else ended)
 
 

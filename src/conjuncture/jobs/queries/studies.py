@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 import sqlalchemy as sa
 from pydantic import Field
 
+from conjuncture.core import times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import Strict, validated
@@ -13,7 +14,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.models.contract import Brief, Study
 from conjuncture.models.history import History
-from conjuncture.store import queue
+from conjuncture.store import catalogue, database, queue
 from conjuncture.store.database import as_stored
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.queue import Job
@@ -35,14 +36,18 @@ class Assignment:
         """`options` are the study's own, and `lags`: publication lags in months, by series."""
         version = Index.load(db, index_id).definition.version
         pinned = {"definition": version, "last_release": Ledger(db).last_release}
-        return cls.of(db, index_id, {"study": name, "options": options, **pinned})
+        now = times.label(database.clock(db))
+        return cls.of(db, index_id, {"study": name, "options": options, "as_of": now, **pinned})
 
     @classmethod
     def of(cls, db: sa.Connection, index_id: str, arguments: Json) -> Self:
         # Imported here, because it loads the numerical libraries.
         from conjuncture.models import studies
 
-        index, ledger = Index.load(db, index_id, arguments["definition"]), Ledger(db)
+        # Readers may see the report, so it leaves out what is dated in the future.
+        as_of = times.parse(arguments["as_of"]) if "as_of" in arguments else database.clock(db)
+        index = Index.load(db, index_id, arguments["definition"])
+        ledger = catalogue.released_by(db, as_of)
         name, options = arguments["study"], dict(arguments["options"])
         if name not in (offered := studies.offered(index.definition.kind)):
             raise NotFoundError(f"{index_id!r} has no study {name!r}: choose {', '.join(offered)}")
@@ -50,7 +55,9 @@ class Assignment:
         ledger.require(SeriesKey(n) for n in lags.keys() - {key.name for key in ledger.catalogue})
         history = History(
             ledger.catalogue,
-            lambda key: list(ledger.snapshots(key, arguments["last_release"])),
+            lambda key: [
+                s for s in ledger.snapshots(key, arguments["last_release"]) if s[0] <= as_of
+            ],
             lags,
         )
         checked = validated(offered[name].options, options, name)

@@ -34,6 +34,8 @@ class Selection:
     """Scale the levels to average 100 in this year."""
     lacked: bool = False
     """Whether to add a column for each series, with 1 where a month froze without it."""
+    official: bool = False
+    """Whether to pass over the vintages that were not published for a date of the calendar."""
 
     def columns(self, definition: StoredDefinition) -> list[str]:
         names = definition.column_names("published")
@@ -116,7 +118,7 @@ def table(
 ) -> Table:
     """That vintage; or the one that stood at `as_of`; or the latest."""
     definitions.get(db, index_id)
-    vintage = vintages.get(db, index_id, number, as_of)
+    vintage = vintages.get(db, index_id, number, as_of, selection.official)
     definition = definitions.get(db, index_id, vintage.definition)
     frozen = vintages.frozen(db, index_id, vintage.number)
     return _select(
@@ -129,11 +131,16 @@ def tables(
 ) -> Iterator[Table]:
     """Every vintage, oldest first, with the columns of the last."""
     definitions.get(db, index_id)
-    last = vintages.get(db, index_id, through)
+    last = vintages.get(db, index_id, through, official=selection.official)
     definition = definitions.get(db, index_id, last.definition)
     marks = _Marks.of(db, definition, last, selection)
+    scale = None
+    if selection.base_year is not None:
+        whole = table(db, index_id, last.number, selection=Selection(selection.view))
+        scale = _scale(whole.rows, definition, selection.base_year)
     for vintage, frozen in islice(vintages.histories(db, index_id), last.number):
-        yield _select(db, definition, vintage, frozen, selection, marks)
+        if vintage.official or not selection.official:
+            yield _select(db, definition, vintage, frozen, selection, marks, scale)
 
 
 def csv_lines(selected: Iterator[Table]) -> Iterator[str]:
@@ -177,6 +184,7 @@ def _select(
     frozen: Rows,
     selection: Selection,
     marks: _Marks,
+    later_scale: dict[str, float] | None = None,
 ) -> Table:
     if selection.view == "revised":
         rows = revised_rows(vintages.revised(db, vintage.index_id, vintage.number))
@@ -189,8 +197,7 @@ def _select(
         p: rows[p] | marks.rows[p] for p in marks.rows.keys() & frozen.keys() & rows.keys()
     }
     if selection.base_year is not None:
-        levels = [column["name"] for column in definition.layout if column["unit"] == "index"]
-        rows = _rebased(rows, levels, selection.base_year)
+        rows = _scaled(rows, _scale(rows, definition, selection.base_year, later_scale))
     if selection.start or selection.end:
         first = periods.label(periods.bound(selection.start, "start")) if selection.start else ""
         last = periods.label(periods.bound(selection.end, "end")) if selection.end else "~"
@@ -199,15 +206,23 @@ def _select(
     return Table(vintage, definition, columns, rows, next(reversed(frozen), ""), marks.errata)
 
 
-def _rebased(rows: Rows, levels: list[str], year: int) -> Rows:
+def _scale(
+    rows: Rows, definition: StoredDefinition, year: int, later: dict[str, float] | None = None
+) -> dict[str, float]:
+    """The factor of each level. A vintage that ends before the year does takes a `later` one's."""
+    levels = [column["name"] for column in definition.layout if column["unit"] == "index"]
     base = [rows.get(periods.label(12 * year + month)) for month in range(12)]
-    factors = {}
+    factors = dict(later or {})
     for name in levels:
         values = [value for row in base if row and (value := row.get(name)) is not None]
         if len(values) == 12:
             factors[name] = 1200 / math.fsum(values)
     if levels and not factors:
         raise InputError(f"the base year {year} is not wholly within the index: choose another")
+    return factors
+
+
+def _scaled(rows: Rows, factors: dict[str, float]) -> Rows:
     return {
         period: {n: v * factors[n] if v is not None and n in factors else v for n, v in row.items()}
         for period, row in rows.items()

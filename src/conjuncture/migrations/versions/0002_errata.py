@@ -1,4 +1,4 @@
-"""Remarks, errata and official dates on vintages, and the period that a suspect revision concerns."""
+"""Remarks, errata and official dates on vintages, and the period of a suspect revision."""
 
 import sqlalchemy as sa
 from alembic import op

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from conjuncture.app.api.access import ANALYST, PUBLIC, READER, Home
+from conjuncture.app.api.access import ANALYST, PUBLIC, READER, Asking, Home
 from conjuncture.app.api.caching import REMEMBERED
 from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, VintageNumber
 from conjuncture.core.choices import Rule, View
@@ -116,6 +116,7 @@ def get_correlation(
 @router.get("/comparison", dependencies=[PUBLIC])
 def get_comparison(
     service: Home,
+    audience: Asking,
     index_id: IndexId,
     other: Annotated[str, Query(alias="with", description="An index, or `index.column`")],
     column: str = "growth",
@@ -131,6 +132,7 @@ def get_comparison(
         dict(zip(("peak", "trough"), one.split("/", 1), strict=False)) for one in recession or ()
     ]
     with service.transaction() as db:
+        audience.index(db, other.partition(".")[0])
         return analysis.compare(
             db, f"{index_id}.{column}", other, dates, views.Selection(view, start, end)
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter
 
-from conjuncture.app.api.access import ANALYST, Analyst, Home
+from conjuncture.app.api.access import ANALYST, Admin, Analyst, Home
 from conjuncture.app.api.parameters import IndexId, Number, Pager, Reason
 from conjuncture.jobs.publishing import gate
 from conjuncture.store import definitions, drafts
@@ -39,6 +39,16 @@ def approve_draft(service: Home, key: Analyst, index_id: IndexId, number: Number
     """It is published at once, or when its embargo ends."""
     with service.transaction() as db:
         return gate.approve(db, service.config, index_id, number, key.actor)
+
+
+@router.post("/{n}/release")
+def release_draft(
+    service: Home, key: Admin, index_id: IndexId, number: Number, why: Reason | None = None
+) -> Draft:
+    """Publish it now, ahead of its embargo or its date. Under four eyes this is an approval too."""
+    with service.transaction() as db:
+        reason = why.reason if why else ""
+        return gate.release(db, service.config, index_id, number, reason, key.actor)
 
 
 @router.post("/{n}/reject")

@@ -19,7 +19,8 @@ from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs.queries import value_history
-from conjuncture.store import database, definitions, errata, vintages
+from conjuncture.jobs.queries.audience import Audience
+from conjuncture.store import database, definitions, errata, keys, vintages
 from conjuncture.store.definitions import StoredDefinition
 
 T = TypeVar("T")
@@ -53,10 +54,14 @@ class _FredRoute(APIRoute):
 def _admitted(
     service: Home,
     key: Caller,
-    api_key: Annotated[str | None, Query(description="Looked at only on a private service")] = None,
-) -> None:
+    api_key: Annotated[str | None, Query(description="Any text will do for what is public")] = None,
+) -> Audience:
     if service.config.private:
-        access.require(key or access.identify(service, api_key), "reader")
+        key = access.require(key or access.identify(service, api_key), "reader")
+    elif key is None and api_key:
+        with service.transaction() as db:
+            key = keys.authenticate(db, api_key)
+    return Audience(key.role if key else None)
 
 
 router = APIRouter(
@@ -64,7 +69,6 @@ router = APIRouter(
     tags=["FRED clients"],
     route_class=_FredRoute,
     default_response_class=Response,
-    dependencies=[Depends(_admitted)],
     # What is refused before it reaches a route, as by the rate limit, is a problem detail here too.
     responses={200: {"description": "As FRED answers", "content": _FORMS}}
     | {
@@ -76,6 +80,7 @@ router = APIRouter(
 
 @dataclass(frozen=True)
 class _Ask:
+    audience: Annotated[Audience, Depends(_admitted)]
     series_id: Annotated[str, Query(examples=["us.growth"])]
     file_type: Literal["xml", "json"] = "xml"
     realtime_start: date | None = None
@@ -86,7 +91,8 @@ class _Ask:
 
     def find(self, db: sa.Connection) -> tuple[StoredDefinition, Json]:
         index_id, _, name = self.series_id.partition(".")
-        if (definition := definitions.find(db, index_id)) and vintages.find(db, index_id):
+        definition = definitions.find(db, index_id)
+        if definition and self.audience.sees(definition) and vintages.find(db, index_id):
             for column in definition.layout:
                 if column["name"] == name and column["kind"] != "revised":
                     return definition, column

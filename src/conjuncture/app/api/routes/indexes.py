@@ -8,15 +8,17 @@ import orjson
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Request, Response
 
-from conjuncture.app.api.access import PUBLIC, Analyst, Home
+from conjuncture.app.api.access import PUBLIC, Analyst, Asking, Home
 from conjuncture.app.api.parameters import IndexId, Pager
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs import indexes
-from conjuncture.jobs.config import parse_toml
+from conjuncture.core.validation import Strict
+from conjuncture.jobs import gate_rules, indexes
+from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import definitions, timers, vintages
+from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.store import database, definitions, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 
 router = APIRouter(prefix="/v1/indexes", tags=["Indexes"])
@@ -59,9 +61,20 @@ class IndexInfo:
     schedule: str
     next_run: datetime | None
     """Null unless it publishes on a cron schedule."""
+    next_date: datetime | None
+    """The next in its calendar."""
+    gated: bool
+    """Whether its results wait for approval or for a time."""
+    retired: bool
+    successor: str | None
     latest_vintage: int | None
     as_of: datetime | None
     definition: Json
+
+
+@dataclass(frozen=True)
+class Defined(IndexInfo):
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -70,17 +83,20 @@ class Indexes:
 
 
 @router.get("", dependencies=[PUBLIC])
-def list_indexes(service: Home, pager: Pager) -> Indexes:
+def list_indexes(service: Home, audience: Asking, pager: Pager) -> Indexes:
     with service.transaction() as db:
-        return Indexes(
-            [_describe(db, d) for d in pager(lambda page: definitions.current(db, page))]
-        )
+        return Indexes([_describe(db, one) for one in pager.of(audience.indexes(db))])
 
 
 @router.get("/{id}", dependencies=[PUBLIC])
 def get_index(service: Home, index_id: IndexId) -> IndexInfo:
     with service.transaction() as db:
         return _describe(db, definitions.get(db, index_id))
+
+
+class Retirement(Strict):
+    successor: Name | None = None
+    """The index that takes its place."""
 
 
 async def _document(request: Request, _: Analyst) -> Json:
@@ -100,7 +116,7 @@ async def _document(request: Request, _: Analyst) -> Json:
 
 @router.put(
     "/{id}",
-    responses={201: {"model": IndexInfo, "description": "A new index"}},
+    responses={201: {"model": Defined, "description": "A new index"}},
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 def define_index(
@@ -109,7 +125,7 @@ def define_index(
     index_id: IndexId,
     document: Annotated[Json, Depends(_document)],
     response: Response,
-) -> IndexInfo:
+) -> Defined:
     """Define an index, or give it a new version. Frozen values stay as they are.
 
     This publishes nothing. The next release, the schedule or `POST .../vintages` does.
@@ -117,9 +133,21 @@ def define_index(
     if document.get("id", index_id) != index_id:
         raise InputError(f"the definition's id is not {index_id!r}, which the address names")
     with service.transaction() as db:
-        definition, changed = indexes.define(db, {"id": index_id} | document, key.actor)
+        document, admin = {"id": index_id} | document, key.may_act_as("admin")
+        definition, changed = indexes.define(db, document, key.actor, admin)
         response.status_code = 201 if changed and definition.version == 1 else 200
-        return _describe(db, definition)
+        warnings = gate_rules.warnings(db, definition)
+        return Defined(**vars(_describe(db, definition)), warnings=warnings)
+
+
+@router.post("/{id}/retire")
+def retire_index(
+    service: Home, key: Analyst, index_id: IndexId, retirement: Retirement | None = None
+) -> IndexInfo:
+    """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
+    successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")
+    with service.transaction() as db:
+        return _describe(db, indexes.retire(db, index_id, successor, key.actor, admin))
 
 
 def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
@@ -138,6 +166,10 @@ def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
         columns=[ColumnInfo(**column) for column in definition.layout],
         schedule=publishing.schedule,
         next_run=scheduler.next_run(publishing, timers.fired(db)) if publishing.on_cron else None,
+        next_date=Calendar.of(db, definition).upcoming(database.clock(db)),
+        gated=publishing.gated,
+        retired=publishing.retired,
+        successor=publishing.successor,
         latest_vintage=latest.number if latest else None,
         as_of=latest.as_of if latest else None,
         definition=definition.document,

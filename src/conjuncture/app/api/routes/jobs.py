@@ -6,14 +6,14 @@ from typing import Annotated, Any, Self, get_args
 
 from fastapi import APIRouter, Body, Path, Response
 
-from conjuncture.app.api.access import ANALYST, Analyst, Home, Reader
+from conjuncture.app.api.access import ANALYST, Analyst, Asking, Home, Reader
 from conjuncture.app.api.parameters import AsOf, Id, IndexId, Pager
 from conjuncture.core import times
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
 from conjuncture.jobs.queries.studies import Assignment
-from conjuncture.store import definitions, queue
+from conjuncture.store import queue
 from conjuncture.store.queue import Job, JobStatus, Kind
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])
@@ -66,15 +66,11 @@ def list_jobs(service: Home, pager: Pager, status: JobStatus | None = None) -> J
 
 
 @router.get("/jobs/{id}")
-def get_job(service: Home, key: Reader, job_id: Id) -> JobInfo:
-    """A reader sees only the jobs of indexes that have no approval and no embargo."""
+def get_job(service: Home, _: Reader, audience: Asking, job_id: Id) -> JobInfo:
+    """A reader sees only the jobs that are due, of indexes whose results wait for nothing."""
     with service.transaction() as db:
         job = queue.get(db, job_id)
-        if not key.may_act_as("analyst") and (
-            job.kind not in ("publish", "estimate", "study")
-            or (job.result or {}).get("draft")
-            or Index.load(db, job.subject).publishing.gated
-        ):
+        if not audience.sees_job(db, job):
             raise queue.missing(job_id)
         parts = queue.parts(db, job)
     return JobInfo.of(job, parts=len(parts), parts_done=sum(part.finished for part in parts))
@@ -87,7 +83,7 @@ def start_publication(
     """Run the index now. With no new data and no new estimation, there is no new vintage."""
     arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
     with service.transaction() as db:
-        definitions.get(db, index_id)
+        Index.load(db, index_id).require_running()
         return accepted(
             runner.request(db, service, "publish", index_id, key.actor, arguments), response
         )

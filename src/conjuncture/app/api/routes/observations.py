@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from conjuncture.app import downloads
 from conjuncture.app.api.access import PUBLIC, Home
 from conjuncture.app.api.caching import REMEMBERED
-from conjuncture.app.api.parameters import IndexId, Selected, VintageNumber, WhichVintage
+from conjuncture.app.api.parameters import IndexId, Official, Selected, VintageNumber, WhichVintage
 from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.series import Json
@@ -41,6 +41,7 @@ class Latest(Observation):
     index: str
     vintage: int
     as_of: datetime
+    official_for: datetime | None
     last_frozen: Observation | None
     details: Json
     stale: list[StaleSeries]
@@ -51,19 +52,21 @@ class Observations:
     index: str
     vintage: int
     as_of: datetime
+    official_for: datetime | None
     view: View
     observations: list[Observation]
 
 
 @router.get("/latest")
-def get_latest(service: Home, index_id: IndexId) -> Latest:
+def get_latest(service: Home, index_id: IndexId, official: Official = False) -> Latest:
     with service.transaction() as db:
-        table = views.table(db, index_id)
+        table = views.table(db, index_id, selection=views.Selection(official=official))
     records, vintage = table.records(), table.vintage
     return Latest(
         index=index_id,
         vintage=vintage.number,
         as_of=vintage.as_of,
+        official_for=vintage.official_for,
         last_frozen=next(
             (Observation(**r) for r in records[::-1] if r["status"] == "frozen"), None
         ),
@@ -96,6 +99,7 @@ def get_observations(
         "index": index_id,
         "vintage": table.vintage.number,
         "as_of": times.label(table.vintage.as_of),
+        "official_for": times.label(date) if (date := table.vintage.official_for) else None,
         "view": selection.view,
         "observations": table.records(),
     }

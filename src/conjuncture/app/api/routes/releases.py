@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
-from conjuncture.app.api.access import ANALYST, READER, Analyst, Home
+from conjuncture.app.api.access import ANALYST, READER, Analyst, Asking, Home
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
@@ -109,16 +109,19 @@ def add_release(
 
 
 @router.get("/releases", dependencies=[READER])
-def list_releases(service: Home, pager: Pager, status: ReleaseStatus | None = None) -> Releases:
-    """Newest first."""
+def list_releases(
+    service: Home, audience: Asking, pager: Pager, status: ReleaseStatus | None = None
+) -> Releases:
+    """Newest first. A reader sees none that is dated in the future."""
     with service.transaction() as db:
-        return Releases(pager(lambda page: releases.listing(db, page, status)))
+        until = audience.horizon(db)
+        return Releases(pager(lambda page: releases.listing(db, page, status, until)))
 
 
 @router.get("/releases/{id}", dependencies=[READER])
-def get_release(service: Home, release_id: Id) -> ReleaseRecord:
+def get_release(service: Home, audience: Asking, release_id: Id) -> ReleaseRecord:
     with service.transaction() as db:
-        return releases.get(db, release_id)
+        return releases.get(db, release_id, audience.horizon(db))
 
 
 @router.get(
@@ -157,7 +160,7 @@ def withdraw_release(
 
 
 @router.get("/holds", dependencies=[READER])
-def list_holds(service: Home, pager: Pager) -> Holds:
+def list_holds(service: Home, audience: Asking, pager: Pager) -> Holds:
     """Which indexes wait for a ruling on which release, and why."""
     with service.transaction() as db:
-        return Holds(pager.of(holds.everywhere(db)))
+        return Holds(pager.of(audience.holds(db)))

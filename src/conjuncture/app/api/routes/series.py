@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 
-from conjuncture.app.api.access import READER, Analyst, Home
+from conjuncture.app.api.access import READER, Analyst, Asking, Home
 from conjuncture.app.api.parameters import AsOf, End, Pager, Start
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.core import periods
@@ -57,6 +57,7 @@ def list_series(service: Home, pager: Pager) -> SeriesList:
 )
 def get_series(
     service: Home,
+    audience: Asking,
     name: Annotated[str, Path(alias="id", examples=["INDPRO"])],
     as_of: AsOf,
     frequency: Annotated[Frequency | None, Query(description="If the name has both")] = None,
@@ -64,9 +65,14 @@ def get_series(
     end: End = None,
     form: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
 ) -> SeriesValues | Response:
-    """A series as it was known at a time, by default now. `as_of` is its last release by then."""
+    """A series as it was known at a time, by default now. `as_of` is its last release by then.
+
+    For a reader, a time in the future means now.
+    """
     with service.transaction() as db:
-        series, known_at = catalogue.read(db, name, frequency, as_of or database.clock(db))
+        as_of = as_of or database.clock(db)
+        as_of = min(as_of, audience.horizon(db) or as_of)
+        series, known_at = catalogue.read(db, name, frequency, as_of)
     series = series.within(
         periods.bound(start, "start") if start else None, periods.bound(end, "end") if end else None
     )

@@ -7,7 +7,7 @@ from fastapi import APIRouter
 
 from conjuncture.app.api.access import PUBLIC, Home
 from conjuncture.app.api.caching import REMEMBERED
-from conjuncture.app.api.parameters import IndexId, Number, Pager
+from conjuncture.app.api.parameters import IndexId, Number, Official, Pager
 from conjuncture.core.series import Json
 from conjuncture.store import definitions, vintages
 from conjuncture.store.ledger import Ledger
@@ -49,10 +49,14 @@ class ParameterHistory:
 
 
 @router.get("/vintages")
-def list_vintages(service: Home, index_id: IndexId, pager: Pager) -> Vintages:
+def list_vintages(
+    service: Home, index_id: IndexId, pager: Pager, official: Official = False
+) -> Vintages:
     with service.transaction() as db:
         definitions.get(db, index_id)
-        return Vintages(index_id, pager(lambda page: vintages.listing(db, index_id, page)))
+        return Vintages(
+            index_id, pager(lambda page: vintages.listing(db, index_id, page, official))
+        )
 
 
 @router.get("/vintages/{n}")

@@ -6,6 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from conjuncture.core.choices import Role
+from conjuncture.jobs.intake.holds import Hold, everywhere
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import database, definitions
 from conjuncture.store.definitions import StoredDefinition
@@ -37,6 +38,10 @@ class Audience:
         if (found := definitions.find(db, index_id)) and self.sees(found):
             return found
         raise definitions.missing(index_id, (one.index_id for one in self.indexes(db)))
+
+    def holds(self, db: sa.Connection) -> list[Hold]:
+        seen = {definition.index_id for definition in self.indexes(db)}
+        return [hold for hold in everywhere(db, as_of=self.horizon(db)) if hold.index in seen]
 
     def sees_job(self, db: sa.Connection, job: Job) -> bool:
         """A reader sees the jobs of the indexes that have no gate, once they are due."""

@@ -1,0 +1,63 @@
+"""The announced dates of publication."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Header, Query, Response
+
+from conjuncture.app.api.access import PUBLIC, Asking, Home
+from conjuncture.jobs.queries import dates
+from conjuncture.jobs.queries.dates import AnnouncedDate
+
+router = APIRouter(prefix="/v1", tags=["Calendar"], dependencies=[PUBLIC])
+
+_ICALENDAR = "text/calendar"
+_Only = Annotated[str | None, Query(alias="index", description="Only this index's dates")]
+
+
+@dataclass(frozen=True)
+class Dates:
+    dates: list[AnnouncedDate]
+
+
+@router.get("/calendar", response_model=Dates, responses={200: {"content": {_ICALENDAR: {}}}})
+def get_calendar(
+    service: Home,
+    audience: Asking,
+    response: Response,
+    only: _Only = None,
+    form: Annotated[Literal["json", "ics", "ical"] | None, Query(alias="format")] = None,
+    accept: Annotated[str, Header(include_in_schema=False)] = "",
+) -> Dates | Response:
+    """Past and coming dates, earliest first, each with its official vintage once that is out."""
+    with service.transaction() as db:
+        indexes = [audience.index(db, only)] if only else audience.indexes(db)
+        found = dates.listing(db, indexes)
+    if form == "json" or (form is None and _ICALENDAR not in accept):
+        response.headers["Vary"] = "Accept"
+        return Dates(found)
+    return Response(_icalendar(found), 200, {"Vary": "Accept"}, _ICALENDAR)
+
+
+@router.get(
+    "/calendar.ics", response_class=Response, responses={200: {"content": {_ICALENDAR: {}}}}
+)
+def get_icalendar(service: Home, audience: Asking, only: _Only = None) -> Response:
+    """The same as iCalendar, at an address to which calendar programs can subscribe."""
+    with service.transaction() as db:
+        indexes = [audience.index(db, only)] if only else audience.indexes(db)
+        return Response(_icalendar(dates.listing(db, indexes)), media_type=_ICALENDAR)
+
+
+def _icalendar(found: list[AnnouncedDate]) -> bytes:
+    from icalendar import Calendar, Event
+
+    calendar = Calendar(version="2.0", prodid="-//Conjuncture//Publication dates//EN")
+    for one in found:
+        event = Event(uid=f"{one.index}-{one.date:%Y%m%dT%H%M%SZ}@conjuncture")
+        event.add("summary", " ".join(one.title.split()))
+        event.add("dtstart", one.date)
+        event.add("dtstamp", one.announced_at)
+        calendar.add_component(event)
+    text: bytes = calendar.to_ical()
+    return text

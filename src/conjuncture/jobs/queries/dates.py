@@ -1,0 +1,48 @@
+"""The announced dates of publication, as readers see them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from conjuncture.jobs.release_calendar import Calendar, Status
+from conjuncture.store import database
+from conjuncture.store.definitions import StoredDefinition
+
+
+@dataclass(frozen=True)
+class AnnouncedDate:
+    index: str
+    title: str
+    date: datetime
+    timezone: str
+    """In which it was announced."""
+    status: Status
+    vintage: int | None
+    """The official one, once it is published."""
+    published_at: datetime | None
+    announced_at: datetime
+    """When the index was last defined."""
+
+
+def listing(db: sa.Connection, indexes: Iterable[StoredDefinition]) -> list[AnnouncedDate]:
+    """Earliest first. A date that got its vintage stays, even if the definition has dropped it."""
+    now, found = database.clock(db), []
+    for definition in indexes:
+        calendar = Calendar.of(db, definition)
+        for date in {*calendar.dates, *calendar.official}:
+            vintage = calendar.official.get(date)
+            found.append(
+                AnnouncedDate(
+                    index=definition.index_id,
+                    title=definition.title,
+                    date=date,
+                    timezone=calendar.terms.timezone,
+                    status=calendar.status(date, now),
+                    vintage=vintage.number if vintage else None,
+                    published_at=vintage.published_at if vintage else None,
+                    announced_at=definition.created_at,
+                )
+            )
+    return sorted(found, key=lambda one: (one.date, one.index))
