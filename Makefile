@@ -3,6 +3,8 @@ PYTHON ?= python3
 PORT ?= 8000
 UV := .tools/bin/uv
 BIN := .venv/bin
+PIP = $(firstword $(wildcard .tools/bin/python) $(PYTHON)) -m pip
+INSTALL = UV=$(UV) PYTHON=$(PYTHON) PIP="$(PIP)" sh install.sh .venv
 BIOME := .tools/node_modules/.bin/biome
 
 .PHONY: demo test faults lint setup
@@ -26,11 +28,13 @@ lint: setup $(BIOME)
 setup: .venv/.tests
 
 .venv/.product: $(UV) pyproject.toml uv.lock
-	$(UV) sync --frozen --inexact --no-dev --python $(PYTHON)
+	$(INSTALL) libraries --no-dev
+	$(INSTALL) project --editable
 	touch $@
 
 .venv/.tests: $(UV) pyproject.toml uv.lock
-	$(UV) sync --frozen --inexact --python $(PYTHON)
+	$(INSTALL) libraries
+	$(INSTALL) project --editable
 	touch $@
 
 $(BIOME): | $(UV)

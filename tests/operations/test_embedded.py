@@ -126,9 +126,21 @@ def test_a_socket_out_of_sight_is_reported_with_the_remedy(home):
         server.address()
         _, sockets = postgres.embedded_status(home)
         hidden = sockets.rename(f"{sockets}-hidden")
+        (home / "postgres" / "view").write_text("another container")
         with pytest.raises(UnavailableError, match="private /tmp"):
             server.address()
         hidden.rename(sockets)
+
+
+def test_commands_backups_and_restarts_work_after_the_socket_is_cleaned_away(home):
+    with installation(home) as bank:
+        service = bank.service()
+        shutil.rmtree(postgres.embedded_status(home)[1])
+        bank.run("backup", home / "backup.zip")
+        with service.transaction() as db:
+            assert db.exec_driver_sql("SELECT 1").scalar() == 1
+        shutil.rmtree(postgres.embedded_status(home)[1])
+    assert not (home / "postgres" / "data" / "postmaster.pid").exists()
 
 
 def test_a_server_that_cannot_start_says_why(home):

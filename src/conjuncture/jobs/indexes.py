@@ -1,6 +1,7 @@
 """Defining an index, and turning a stored definition back into something that runs."""
 
 from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ from conjuncture.jobs import gate_rules
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
+from conjuncture.models.preparation import calendars, inspection
 from conjuncture.store import (
     audit,
     database,
@@ -25,6 +27,8 @@ from conjuncture.store import (
 )
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
+
+_EVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ def define(
     """Store a definition. Gives it back, with whether it differs from the one before."""
     publishing, settings = parse(document)
     Ledger(db).require(settings.keys())
+    if settings.holidays:
+        calendars.require_country(settings.holidays)
     names = [key.name for key in settings.keys()]
     for name in publishing.titles.keys() - names:
         raise InputError(
@@ -117,7 +123,9 @@ def define(
     model = {
         "settings": settings.model_dump(mode="json", by_alias=True),
         "settings_since": before.settings_since if before and same else version,
-        "needs": [need.key._asdict() | {"logged": need.logged} for need in settings.needs()],
+        "needs": [
+            key._asdict() | {"logged": n.logged} for n in settings.needs() for key in n.sources
+        ],
         "layout": _layout(settings, before.layout if before and published else []),
     }
     return _add_version(db, before, document, model, actor, admin), True
@@ -187,6 +195,15 @@ def _still_retired(before: StoredDefinition | None, document: Json) -> Json:
 
 def _own(document: Json) -> Json:
     return {k: v for k, v in document.items() if k in PublicationSettings.model_fields}
+
+
+def faults(db: sa.Connection, definition: StoredDefinition) -> list[str]:
+    """What is wrong with the components as they are stored now. A later release may mend it."""
+    settings = Index(definition).settings
+    try:
+        return inspection.faults(settings, Ledger(db).known(settings.keys(), _EVER).data)
+    except InputError as error:
+        return [f"{error}."]
 
 
 def _keeps_its_model(running: Index, document: Json) -> bool:

@@ -1,17 +1,18 @@
 """The monthly run that every kind of index shares, and the same run over past dates in memory."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Generic
 
-from conjuncture.core import periods
+from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Json, SeriesKey
+from conjuncture.core.series import Dataset, Json, Series, SeriesKey
 from conjuncture.models import freeze, method1
-from conjuncture.models.contract import Estimate, Model, Reading, S
+from conjuncture.models.contract import Estimate, Model, Need, Reading, S
 from conjuncture.models.freeze import Row
 from conjuncture.models.history import History
+from conjuncture.models.preparation import assembly, inspection
 from conjuncture.models.timetable import Arrival, Arrivals, Timetable
 
 
@@ -38,7 +39,18 @@ class Run(Generic[S]):
 
     @property
     def timetable(self) -> Timetable:
-        return Timetable.learn(self.arrivals, self.settings.lag_days, self.settings.grace_days)
+        running = self.running(self.settings.needs())
+        arrivals = {key: seen for key, seen in self.arrivals.items() if key in running}
+        return Timetable.learn(arrivals, self.settings.lag_days, self.settings.grace_days)
+
+    def running(self, needs: Iterable[Need]) -> list[SeriesKey]:
+        """The stored series that bring these needs' new periods. A predecessor has stopped."""
+        keys = (key for n in needs for key in (assembly.current(n, self.data), n.deflator) if key)
+        return list(dict.fromkeys(keys))
+
+    def awaited(self, parameters: Json) -> list[Need]:
+        keys = self.model.awaited(self.settings, parameters)
+        return [need for need in self.settings.needs() if need.key in keys]
 
     def moves_on(self, parameters: Json) -> bool:
         """Whether the parameters may be updated or estimated again.
@@ -71,17 +83,49 @@ class Run(Generic[S]):
         return Result(parameters, reading, rows[:count], rows[count:])
 
     def _edge(self, parameters: Json) -> int:
-        leads = {need.key for need in self.settings.needs() if need.leads}
-        awaited = [
-            self.data[key].trimmed() for key in self.model.awaited(self.settings, parameters)
-        ]
-        components, leading = ([s for s in awaited if (s.key in leads) == x] for x in (False, True))
+        """A deflator is waited for as a leading series is: prices are no evidence of activity."""
+        needs = self.awaited(parameters)
+        components = [self._reported(need) for need in needs if not need.leads]
+        others = set(self.running(needs)) - {series.key for series in components}
+        leading = [self.data[key].trimmed() for key in others]
         return freeze.edge(components, leading, self.timetable, self.settings.max_wait)
+
+    def _reported(self, need: Need) -> Series:
+        """The component's values, under the key of the series whose timetable it keeps."""
+        whole = assembly.assembled(need, self.data).trimmed()
+        return replace(whole, key=assembly.current(need, self.data))
+
+
+def fit(model: Model[S], settings: S, data: Dataset, previous: Json | None) -> Estimate:
+    """The model's estimate. A misread component is named in place of the symptoms it causes."""
+    estimate = model.estimate(settings, data, previous)
+    causes = tuple(inspection.misread_levels(settings, data))
+    if causes and estimate.problems:
+        return replace(estimate, problems=causes)
+    return replace(estimate, warnings=causes + estimate.warnings)
 
 
 def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
     elapsed = periods.containing(as_of) - periods.containing(last_tried)
     return refit_months is not None and elapsed >= refit_months
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a date gave no estimate that could be used."""
+
+    as_of: datetime
+    reason: str
+
+    def record(self) -> Json:
+        return {"date": times.label(self.as_of), "reason": self.reason}
+
+
+class NeverEstimatedError(InputError):
+    def __init__(self, refusals: Sequence[Refusal]) -> None:
+        reason = refusals[-1].reason if refusals else "there are no dates"
+        super().__init__(f"no date gave a usable estimate: {reason}")
+        self.refusals = refusals
 
 
 @dataclass(frozen=True)
@@ -92,6 +136,10 @@ class Print(Result):
     data: Dataset
     refit: Estimate | None
     """The estimate made on this date, if any. One with problems was not adopted."""
+    late_start: Refusal | None
+    """Why the first date gave no print, if it gave none."""
+    left_out: tuple[str, ...]
+    """The series that had not joined the index yet."""
 
 
 def rerun(
@@ -100,31 +148,50 @@ def rerun(
     history: History,
     dates: Iterable[datetime],
     refit_months: int | None,
+    growing: bool = False,
 ) -> Iterator[Print]:
-    """The monthly run on each date, in memory. It starts at the first estimate that is sound."""
-    estimated = carried = last_frozen = last_tried = refusal = None
+    """The monthly run on each date, in memory. It starts at the first estimate that is sound.
+
+    A `growing` index starts without the series that are too short. Each joins when it is long
+    enough, as it would by a new definition.
+    """
+    estimated = carried = last_frozen = last_tried = None
+    in_force, tried = settings, settings
+    refusals: list[Refusal] = []
     arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
     for as_of in dates:
         data = history.at(settings.keys(), as_of)
         for key, seen in arrivals.items():
             if len(data[key].values) and (not seen or data[key].stop - 1 > seen[-1][1]):
                 seen.append((as_of.date(), data[key].stop - 1))
-        run, refit, renewed = Run(model, settings, data, arrivals, last_frozen), None, False
+        whole = not growing or (estimated is not None and in_force is settings)
+        wanted = settings if whole else inspection.long_enough(settings, data)
+        run, refit, renewed = Run(model, in_force, data, arrivals, last_frozen), None, False
         due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
-        if due and (estimated is None or run.moves_on(estimated)):
-            last_tried = as_of
+        if (due or wanted != tried) and (estimated is None or run.moves_on(estimated)):
+            last_tried, tried = as_of, wanted
             try:
-                refit = model.estimate(settings, data, estimated)
+                refit = fit(model, wanted, data, estimated if wanted == in_force else None)
+                problems = refit.problems
             except InputError as error:
-                refusal = str(error)
-            else:
-                refusal = " ".join(refit.problems)
-                if not refit.problems:
-                    estimated, renewed = refit.parameters, True
+                problems = (str(error),)
+            if refit and not problems:
+                estimated, renewed, in_force = refit.parameters, True, wanted
+                run = replace(run, settings=wanted)
+            elif estimated is None:
+                refusals.append(Refusal(as_of, " ".join(problems)))
         if estimated is None:
             continue
         result = run.result(carried := run.parameters(estimated, carried, renewed))
         last_frozen = result.frozen[-1] if result.frozen else last_frozen
-        yield Print(**vars(result), as_of=as_of, data=data, refit=refit)
+        used = {need.key for need in in_force.needs()}
+        yield Print(
+            **vars(result),
+            as_of=as_of,
+            data=data,
+            refit=refit,
+            late_start=next(iter(refusals), None),
+            left_out=tuple(need.key.name for need in settings.needs() if need.key not in used),
+        )
     if estimated is None:
-        raise InputError(f"no date gave a usable estimate: {refusal or 'there are no dates'}")
+        raise NeverEstimatedError(refusals)

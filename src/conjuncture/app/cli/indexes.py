@@ -46,15 +46,15 @@ def define(
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
         stored, changed = indexes.define(db, document, console.actor())
-        leaks = gate_rules.warnings(db, stored)
+        faults = indexes.faults(db, stored) + gate_rules.warnings(db, stored)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
+    for fault in faults:
+        console.say(f"Warning: {fault}")
     if stored.method < NEWEST_METHOD:
         console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST_METHOD}`.")
 
     if stored.retired:
         console.say("It is retired. To run it again, add `retired = false`.")
-    for leak in leaks:
-        console.say(f"Warning: {leak}")
 
 
 @commands.command()

@@ -73,8 +73,9 @@ class IndexInfo:
 
 
 @dataclass(frozen=True)
-class Defined(IndexInfo):
+class DefinedIndex(IndexInfo):
     warnings: list[str]
+    """What would stop or spoil an estimation, and which gated index it would give away."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ async def _document(request: Request, _: Analyst) -> Json:
 
 @router.put(
     "/{id}",
-    responses={201: {"model": Defined, "description": "A new index"}},
+    responses={201: {"model": DefinedIndex, "description": "A new index"}},
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 def define_index(
@@ -125,7 +126,7 @@ def define_index(
     index_id: IndexId,
     document: Annotated[Json, Depends(_document)],
     response: Response,
-) -> Defined:
+) -> DefinedIndex:
     """Define an index, or give it a new version. Frozen values stay as they are.
 
     This publishes nothing. The next release, the schedule or `POST .../vintages` does.
@@ -136,8 +137,8 @@ def define_index(
         document, admin = {"id": index_id} | document, key.may_act_as("admin")
         definition, changed = indexes.define(db, document, key.actor, admin)
         response.status_code = 201 if changed and definition.version == 1 else 200
-        warnings = gate_rules.warnings(db, definition)
-        return Defined(**vars(_describe(db, definition)), warnings=warnings)
+        warnings = indexes.faults(db, definition) + gate_rules.warnings(db, definition)
+        return DefinedIndex(**vars(_describe(db, definition)), warnings=warnings)
 
 
 @router.post("/{id}/retire")
