@@ -17,7 +17,8 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
-from conjuncture.core.errors import UnavailableError
+from conjuncture.core.errors import InputError, UnavailableError
+from conjuncture.jobs.service import Service
 from conjuncture.store import programs
 from conjuncture.store.embedded import EmbeddedServer
 from tests.operations import postgres
@@ -197,6 +198,32 @@ def test_an_ordinary_users_home_stays_theirs_after_root_has_used_it():
         with running(home) as server:
             assert ask(server, "SELECT 1") == 1
         assert {path.owner() for path in home.rglob("*")} == {"daemon"}
+
+
+def used_by_the_service_user(home):
+    become("daemon")
+    os.environ["CONJUNCTURE_HOME"], os.environ["CONJUNCTURE_DATABASE_URL"] = str(home), ""
+    with Service.open() as service:
+        (service.inbox / "release.csv").touch()
+
+
+def told_to_hand_it_over(home):
+    with pytest.raises(InputError, match=f"belongs to root.*chown -R 1 {home}"):
+        used_by_the_service_user(home)
+
+
+@as_root
+def test_a_home_that_root_sets_up_in_a_users_folder_is_that_users():
+    if not all(folder.stat().st_mode & stat.S_IXOTH for folder in PACKAGE.parents):
+        pytest.skip("other users cannot reach this installation")
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        shutil.chown(home := Path(name), "daemon")
+        with installation(home) as bank:
+            bank.service()
+            assert call(used_by_the_service_user, home) == 0
+        assert {path.owner() for path in home.rglob("*")} == {"daemon"}
+        shutil.chown(home / "postgres", "root")
+        assert call(told_to_hand_it_over, home) == 0
 
 
 @as_root

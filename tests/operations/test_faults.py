@@ -1,5 +1,9 @@
-"""SIGKILL at random moments of ingesting and publishing. `make faults` runs many more kills."""
+"""SIGKILL at random moments of ingesting, publishing, errata and calendar dates.
 
+`make faults` runs many more kills.
+"""
+
+import json
 import os
 import random
 import signal
@@ -7,9 +11,11 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 
 import httpx
 
+from conjuncture.core import times
 from conjuncture.store import vintages
 from tests.operations import postgres
 from tests.operations.forking import fork
@@ -20,6 +26,8 @@ from tests.support.cluster import installation
 KILLS = int(os.environ.get("KILLS", "3"))
 SEED = int(os.environ.get("SEED", "1"))
 INDEXES = ("first", "second", "third")
+QUICK = {"starts": 1, "reestimate": "never"}
+ERRATUM_EVERY = 4
 MONTHS = economy.months("2002-01", "2025-12")
 
 
@@ -31,11 +39,13 @@ class Witness:
         self._months = iter(MONTHS[1:])
         self.acknowledged = {}
         self.broken_uploads = 0
+        self.dates, self.errata = [], []
         self._frozen = {index: {} for index in INDEXES}
 
     def deliver(self):
         """A new month, and then its revision. Each is sent until it is acknowledged."""
         month = next(self._months)
+        self._announce_a_date()
         values = economy.values(month, start=MONTHS[0])
         revised = values | {("PAYEMS", month): values["PAYEMS", month] + 7}
         for content in map(economy.native, (values, revised)):
@@ -44,8 +54,41 @@ class Witness:
                 answer = self._insist("POST", "/v1/releases", content)
             self.acknowledged[answer.json()["releases"][0]["id"]] = content
 
+        if len(self.dates) % ERRATUM_EVERY == 0:
+            self._issue_erratum(month, values)
+
+    def _announce_a_date(self):
+        """For the third index, a few seconds from now. It publishes on no other."""
+        soon = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=2)
+        terms = {"id": "third", "calendar": [*self.dates, times.label(soon)]}
+        self._insist("PUT", "/v1/indexes/third", json.dumps(economy.DEFINITION | QUICK | terms))
+        announced = [one["date"] for one in self._get("/v1/calendar")["dates"]]
+        # A kill may have held the definition up until its date had passed.
+        if announced == self.dates:
+            return self._announce_a_date()
+        self.dates = announced
+        return None
+
+    def _issue_erratum(self, month, values):
+        """Once the month has frozen, its production is corrected, and the first index says so."""
+        eventually(lambda: self._up_to_date("first"))
+        content = economy.native({("INDPRO", month): values["INDPRO", month] * 1.001})
+        self.acknowledged[
+            self._insist("POST", "/v1/releases", content).json()["releases"][0]["id"]
+        ] = content
+
+        def issued():
+            notices = self._get("/v1/indexes/first/errata")["errata"]
+            notice = {"period": month, "reason": "A slip"}
+            sent = notices and notices[-1]["period"] == month
+            return sent or self._try("POST", "/v1/indexes/first/errata", json=notice)
+
+        eventually(issued)
+        self.errata.append(month)
+
     def await_publication(self):
-        eventually(lambda: all(map(self._up_to_date, INDEXES)))
+        eventually(lambda: all(map(self._up_to_date, INDEXES[:2])))
+        eventually(lambda: self._get("/v1/calendar")["dates"][-1]["status"] == "published")
 
     def check_frozen(self):
         for index, before in self._frozen.items():
@@ -62,7 +105,12 @@ class Witness:
         with self._bank.service().transaction() as db:
             for published in (vintages.every(db, index) for index in INDEXES):
                 assert [v.number for v in published] == list(range(1, len(published) + 1))
-                assert len({v.data_digest for v in published}) == len(published)
+                ordinary = [v for v in published if not (v.erratum or v.official)]
+                assert len({v.data_digest for v in ordinary}) == len(ordinary)
+            dated = vintages.every(db, "third")[1:]
+        assert [times.label(v.official_for) for v in dated] == self.dates
+        assert all(v.published_at >= v.official_for for v in dated)
+        assert [e["period"] for e in self._get("/v1/indexes/first/errata")["errata"]] == self.errata
         eventually(lambda: all(job["finished_at"] for job in self.jobs()))
         assert [job for job in self.jobs() if job["status"] != "succeeded"] == []
         eventually(lambda: self._get("/health")["ready"])
@@ -82,9 +130,9 @@ class Witness:
     def _insist(self, *request):
         return eventually(lambda: self._try(*request))
 
-    def _try(self, method, path, content=None):
+    def _try(self, method, path, content=None, json=None):
         with suppress(httpx.TransportError):
-            answer = self._client.request(method, path, content=content)
+            answer = self._client.request(method, path, content=content, json=json)
             return None if answer.status_code == 503 else answer.raise_for_status()
         return None
 
@@ -93,7 +141,7 @@ def prepare(bank):
     bank.configure(worker_timeout_seconds=2, limits={"requests_per_minute": 10**6})
     bank.ingest(economy.release(MONTHS[0]))
     for index in INDEXES:
-        bank.define(id=index, starts=1, reestimate="never")
+        bank.define(id=index, **QUICK)
         bank.run("publish", index)
 
 
@@ -109,7 +157,8 @@ def endure(witness, blows, kills):
     with ThreadPoolExecutor(1) as sender:
         for name in order:
             sending = sender.submit(witness.deliver)
-            time.sleep(chance.uniform(0, min(calm)))
+            # Most of a round is the wait for its date, so early moments are favoured.
+            time.sleep(chance.random() ** 3 * min(calm))
             blows[name](chance)
             sending.result()
             witness.await_publication()
@@ -118,7 +167,8 @@ def endure(witness, blows, kills):
     repeated = sum(job["attempts"] > 1 for job in witness.jobs())
     print(
         f"\nKills: {dict(Counter(order))}. Releases: {len(witness.acknowledged)}. Uploads cut off: "
-        f"{witness.broken_uploads}. Jobs run again: {repeated}."
+        f"{witness.broken_uploads}. Jobs run again: {repeated}. "
+        f"Dates: {len(witness.dates)}. Errata: {len(witness.errata)}."
     )
 
 

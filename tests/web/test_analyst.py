@@ -172,3 +172,24 @@ def test_a_correction_offers_an_erratum_which_readers_then_see_with_the_stale_se
         expect(analyst.main).to_contain_text("A <b>typo</b> in production. The frozen values stay")
         expect(analyst.main).to_contain_text("W875RX1 ends in January 2008")
         expect(analyst.page.get_by_role("row", name="Mar 2008 erratum")).to_be_visible()
+
+
+def test_readers_see_the_next_date_and_a_successor_and_an_admin_releases_early(bank, visit):
+    bank.found("2008-01", starts=1)
+    bank.define(starts=1, calendar=["2999-01-20T13:00:00"])
+    bank.ingest(economy.release("2008-02"))
+    bank.work()
+    api = bank.api()
+    visitor = visit(api, "")
+    expect(visitor.main).to_contain_text("20 Jan 2999, 13:00 UTC")
+
+    admin = visit(api, "?page=releases")
+    admin.sign_in(bank.key("admin"))
+    expect(admin.main).to_contain_text("that date's official vintage")
+    admin.button("Release now").click()
+    admin.page.get_by_role("dialog").get_by_role("button", name="Release now").click()
+    expect(admin.page.get_by_role("status")).to_contain_text("published as vintage 2")
+
+    bank.define(id="later", starts=1)
+    bank.run("retire", "ca", "--successor", "later")
+    expect(visit(api, "?index=ca").main).to_contain_text("Its successor is later.")

@@ -30,8 +30,8 @@ export function chosenMeasure(measures) {
 /** Newest first. */
 export const vintageOptions = (vintages) =>
   vintages
-    .map(({ number, as_of, replayed }) => [
+    .map(({ number, as_of, replayed, official_for }) => [
       number,
-      `${number} · ${short(as_of)}${replayed ? " · replayed" : ""}`,
+      `${number} · ${short(as_of)}${replayed ? " · replayed" : official_for ? " · official" : ""}`,
     ])
     .reverse();

@@ -10,7 +10,7 @@ import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
 import { cautions } from "../reading/cautions.js";
 import { headline } from "../reading/headline.js";
-import { about, dataUsed, lastMonths, modelNotes, nextRun, standing } from "../reading/summary.js";
+import { about, comingNext, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
 
 const ACROSS = 3;
 const MONTHS = 6;
@@ -20,7 +20,7 @@ export async function overview({ report, indexes }) {
   const charts = (some) =>
     columns(some.map((column) => measureChart(report, column, { height: 190 })));
   const further = isQuarterly ? [] : measures.slice(ACROSS);
-  const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage);
+  const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired);
   return [
     heading(headline(index, last, vintage.details), standing(report)),
     cautions(report),
@@ -46,11 +46,12 @@ export async function overview({ report, indexes }) {
 }
 
 function dates({ index, vintage, last }) {
+  const kind = vintage.official_for ? ", official" : vintage.replayed ? ", replayed" : "";
   return facts([
     ["Data through", long(last.period)],
     ["Known as of", long(vintage.as_of)],
-    ["Vintage", `${vintage.number}${vintage.replayed ? ", replayed" : ""}`],
-    vintage.number === index.latest_vintage && ["Next run", nextRun(index)],
+    ["Vintage", `${vintage.number}${kind}`],
+    vintage.number === index.latest_vintage && comingNext(index),
   ]);
 }
 

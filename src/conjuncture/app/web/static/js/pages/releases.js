@@ -17,7 +17,7 @@ export async function releases({ indexes, me }) {
   const jobs = await loadJobs();
   const [holds, drafts, errata, recent] = await Promise.all([
     holdCards(indexes),
-    draftCards(indexes),
+    draftCards(indexes, me),
     erratumCards(indexes),
     api.get("v1/releases", { limit: RECENT }),
   ]);

@@ -2,6 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { listed } from "../core/format.js";
+import { link } from "../core/link.js";
 import { long } from "../core/periods.js";
 import { warning } from "../core/widgets.js";
 import { seriesTitle } from "./columns.js";
@@ -9,9 +10,17 @@ import { seriesTitle } from "./columns.js";
 const RECENT_MONTHS = 3;
 
 export const cautions = ({ index, vintage, errata }) => [
+  index.retired && retirement(index),
   errata.map(erratumNotice),
   inputNotices(index, vintage.remarks, vintage.number === 1),
 ];
+
+const retirement = ({ successor }) =>
+  warning(
+    h("b", {}, "Retired. "),
+    "This index is no longer updated.",
+    successor && [" Its successor is ", link({ index: successor, vintage: null }, {}, successor), "."],
+  );
 
 export function erratumNotice({ number, reason, corrected, link }) {
   const months = Object.keys(corrected).sort().map(long);

@@ -9,8 +9,14 @@ import { seriesTitle } from "./columns.js";
 const MOST_COLUMNS = 3;
 const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
 
-export const nextRun = (index) =>
-  index.next_run ? moment(index.next_run) : (SCHEDULES[index.schedule] ?? "Not scheduled");
+/** When readers may expect news: a label, and what stands beside it. */
+export function comingNext({ retired, next_date, next_run, schedule, definition }) {
+  if (retired) return ["Next run", "None"];
+  if (next_date) return ["Next publication", moment(next_date)];
+  if (definition.calendar?.length && !definition.interim)
+    return ["Next publication", "Not announced"];
+  return ["Next run", next_run ? moment(next_run) : (SCHEDULES[schedule] ?? "Not scheduled")];
+}
 
 function provisionalMonths({ rows }) {
   const months = rows.filter((row) => row.status === "provisional").map((row) => long(row.period));
