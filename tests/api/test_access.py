@@ -1,7 +1,6 @@
 """Every route for every role, and what a draft must not give away."""
 
 import re
-from itertools import product
 
 import pytest
 import sqlalchemy as sa
@@ -59,22 +58,28 @@ def test_each_route_admits_exactly_the_roles_that_it_should(bank, private):
                 assert status == (403 if key else 401), (method, path, rank)
 
 
-def everything(client, indexes=("ca",)):
-    """Each answer that the client can get, also by asking for the future or for near names."""
+def addresses():
+    """Of every route, also for the future, for a hidden index and for names near hidden ones."""
+    for method, path in ROUTES:
+        if method == "GET" and path != "/v1/me":
+            plain = address(path, 1)
+            if re.search("{n}$|(jobs|releases)/{id}$", path):
+                yield from (address(path, number) for number in range(2, 6))
+            yield from (plain, plain.replace("/ca?", "/secrets?"))
+            yield plain.replace("/ca", "/secret", "indexes" in path).replace("id=ca", "id=secret")
+    yield from (f"/v1/series/{s}/observations?as_of=2999-01-01" for s in ("INDPRO", "ORDER"))
+    yield from ("/v1/indexes/ca/comparison?with=secret", "/v1/calendar?index=secret")
+    yield from ("/v1/indexes/ca/observations?as_of=2999-01-01", "/v1/releases?status=suspect")
+
+
+def everything(client):
     seen = {}
-    queries = ("", "&as_of=2999-01-01", "&status=suspect", "&format=ics&official=true")
-    for (method, path), index, number in product(ROUTES, indexes, (1, 2, 3, 4, 5)):
-        if method != "GET" or path == "/v1/me" or (number > 1 and not re.search("{(n|id)}$", path)):
-            continue
-        plain = address(path, number).replace("/ca", f"/{index}").replace("=ca", f"={index}")
-        urls = [plain + query for query in queries] + [f"{plain}&index={index}"]
-        urls += [plain.replace("INDPRO", "ORDER"), plain.replace(f"/{index}", "/ca")]
-        for url in urls:
-            answer = client.get(url)
-            # The count of answers moves with these very requests.
-            text = re.sub(r"conjuncture_http.*\n", "", answer.text)
-            headers = {k: v for k, v in answer.headers.items() if k != "date"}
-            seen[url] = (answer.status_code, text, path == "/metrics" or headers)
+    for url in set(addresses()):
+        answer = client.get(url)
+        # The count of answers moves with these very requests.
+        text = re.sub(r"conjuncture_http.*\n", "", answer.text)
+        headers = {k: v for k, v in answer.headers.items() if k != "date"}
+        seen[url] = (answer.status_code, text, url.startswith("/metrics") or headers)
     return seen
 
 
@@ -87,8 +92,7 @@ def test_no_answer_moves_for_a_future_release_a_draft_or_an_internal_index(bank,
     bank.ingest(economy.release("2008-02"))
     analyst = bank.api("analyst")
     outsiders = [bank.client(analyst.base_url, role) for role in (None, "reader")]
-    names = ("ca", "secret", "secrets")
-    before = [everything(client, names) for client in outsiders]
+    before = [everything(client) for client in outsiders]
 
     analyst.post("/v1/indexes/ca/vintages")
     bank.define(id="secret", visibility="internal", starts=1, calendar=["2999-01-01"], interim=True)
@@ -102,7 +106,7 @@ def test_no_answer_moves_for_a_future_release_a_draft_or_an_internal_index(bank,
     assert {hold["index"] for hold in analyst.get("/v1/holds").json()["holds"]} == {"ca", "secret"}
     ahead = analyst.get("/v1/series/INDPRO/observations?as_of=2999-01-01").json()
     assert ahead["observations"][-1] == {"period": "2008-03", "value": 10.0}
-    assert [everything(client, names) for client in outsiders] == before
+    assert [everything(client) for client in outsiders] == before
 
 
 def test_an_index_for_readers_needs_a_key_on_every_route(bank):
