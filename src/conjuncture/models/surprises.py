@@ -70,12 +70,12 @@ def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
 
 
 def is_new(surprise: Surprise, before: Series, after: Series) -> bool:
-    """Whether most of the move was not yet there in `before`."""
+    """Whether most of the move was not yet there in `before`, and came with its own value."""
     old, new = (s.between(surprise.period - 1, surprise.period + 1) for s in (before, after))
     if (old > 0).all() and (new > 0).all():
         old, new = np.log(old), np.log(new)
     was, move = old[1] - old[0], new[1] - new[0]
-    return not abs(move - was) <= abs(move) / 2
+    return not np.minimum(abs(move - was), abs(new[1] - old[1])) <= abs(move) / 2
 
 
 def without(series: Series, period: int) -> Series:

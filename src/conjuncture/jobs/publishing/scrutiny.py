@@ -46,7 +46,8 @@ class Scrutiny:
             return []
         first = run.last_frozen.period + 1
         new_values = self._new_values(run, result, first) if run.settings.method > 1 else ()
-        return [*new_values, *self._revisions(run, result, first - 1)]
+        doubts = (*new_values, *self._revisions(run, result, first - 1))
+        return list({(d.series, d.period, d.release): d for d in doubts}.values())
 
     def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
         for surprise in (*self._late_surprises(run, first - 1), *lone_surprises(run, first)):
