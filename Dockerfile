@@ -1,12 +1,14 @@
 FROM python:3.11-slim-bookworm AS build
+# For a package mirror: --build-arg PIP_INDEX_URL=...
+ARG PIP_INDEX_URL
 RUN pip install --no-cache-dir uv
-ENV UV_PROJECT_ENVIRONMENT=/opt/conjuncture UV_PYTHON_DOWNLOADS=never UV_NO_CACHE=1
+ENV UV_PYTHON_DOWNLOADS=never UV_NO_CACHE=1
 WORKDIR /source
 # The libraries first, so that a change to the code does not fetch them again.
-COPY pyproject.toml uv.lock README.md LICENSE ./
-RUN uv sync --frozen --no-dev --no-install-project
+COPY install.sh pyproject.toml uv.lock README.md LICENSE ./
+RUN sh install.sh /opt/conjuncture libraries --no-dev
 COPY src src
-RUN uv sync --frozen --no-dev --no-editable
+RUN sh install.sh /opt/conjuncture project
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --home-dir /data --shell /usr/sbin/nologin conjuncture \

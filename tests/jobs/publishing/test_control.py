@@ -1,0 +1,124 @@
+"""Four eyes, and retiring an index."""
+
+import os
+import pwd
+
+import pytest
+
+from conjuncture.core.errors import ConflictError, ForbiddenError
+from tests.support import economy
+
+CA = "/v1/indexes/ca"
+GUARDED = {"starts": 1, "reestimate": "never", "approval": True, "four_eyes": True}
+
+
+@pytest.fixture
+def desk(bank):
+    """Two analysts of an index under four eyes, whose last vintage has passed its gate."""
+    bank.found("2007-01", starts=1)
+    bank.define(**GUARDED)
+    bank.ingest(economy.release("2007-02"))
+    bank.work()
+    first = bank.api("analyst", "First")
+    assert approve(first).json()["vintage"] == 2
+    return first, bank.client(first.base_url, "analyst", "Second")
+
+
+def approve(client, verb="approve"):
+    newest = client.get(f"{CA}/drafts").json()["drafts"][0]
+    return client.post(f"{CA}/drafts/{newest['id']}/{verb}")
+
+
+def upload(bank, client):
+    client.post("/v1/releases", content=economy.release("2007-03"))
+
+
+def rule(bank, client):
+    number = bank.ingest(economy.release("2007-03"))["releases"][0]["id"]
+    client.post(f"/v1/releases/{number}/accept")
+
+
+def estimate(bank, client):
+    client.post(f"{CA}/estimations")
+    bank.run("estimations", "adopt", "ca", bank.work()[0].result["estimation"])
+
+
+def force(bank, client):
+    number = bank.json("reestimate", "ca")["number"]
+    client.post(f"{CA}/estimations/{number}/adopt?force=true")
+
+
+def redefine(bank, client):
+    client.put(CA, json=economy.DEFINITION | GUARDED | {"title": "New"}).raise_for_status()
+    bank.ingest(economy.release("2007-03"))
+
+
+def run(bank, client):
+    bank.define(**GUARDED, schedule="manual")
+    bank.ingest(economy.release("2007-03"))
+    client.post(f"{CA}/vintages")
+
+
+def erratum(bank, client):
+    right = economy.values("2007-02")["INDPRO", "2007-02"]
+    bank.ingest(economy.native({("INDPRO", "2007-02"): right * 1.004}, "2007-04-01"))
+    client.post(f"{CA}/errata", json={"period": "2007-02", "reason": "A slip"}).raise_for_status()
+
+
+@pytest.mark.parametrize("deed", [upload, rule, estimate, force, redefine, run, erratum])
+def test_nobody_approves_a_result_in_which_they_had_a_hand(bank, desk, deed):
+    first, second = desk
+    deed(bank, first)
+    bank.work()
+    other_key = bank.client(first.base_url, "admin", "first")
+    refusals = [approve(first), approve(other_key), approve(other_key, "release")]
+    assert [answer.status_code for answer in refusals] == [403] * 3
+    assert "someone else must approve" in refusals[0].json()["detail"]
+    assert first.get(f"{CA}/latest").json()["vintage"] == 2
+    assert approve(second).json()["vintage"] == 3
+
+
+def test_only_an_admin_loosens_a_gate(bank, desk):
+    analyst, _ = desk
+    tight = GUARDED | {"embargo": "2999-01-01", "visibility": "readers"}
+    analyst.put(CA, json=economy.DEFINITION | tight).raise_for_status()
+    for looser in (
+        {"four_eyes": False},
+        {"four_eyes": False, "approval": False},
+        {"embargo": "2998-01-01"},
+        {"embargo": None},
+        {"visibility": "public"},
+        {"retired": True},
+    ):
+        assert analyst.put(CA, json=economy.DEFINITION | tight | looser).status_code == 403, looser
+    assert analyst.post(f"{CA}/retire").status_code == 403
+    assert bank.client(analyst.base_url, "admin").put(CA, json=economy.DEFINITION).is_success
+
+
+def test_the_command_line_knows_its_user_whatever_the_environment_says(bank, desk, monkeypatch):
+    bank.ingest(economy.release("2007-03"))
+    bank.work()
+    for variable in ("LOGNAME", "USER", "LNAME", "USERNAME"):
+        monkeypatch.setenv(variable, "someone-else")
+    with pytest.raises(ForbiddenError, match=pwd.getpwuid(os.getuid()).pw_name):
+        bank.run("drafts", "approve", "ca", 2)
+
+
+def test_a_retired_index_stops_running_stays_readable_and_names_its_successor(bank):
+    bank.found("2007-01", starts=1)
+    bank.define(id="next", starts=1, schedule="manual")
+    before = bank.export()
+    bank.run("retire", "ca", "--successor", "next")
+    bank.define(starts=1)
+    bank.ingest(economy.release("2007-02"))
+    assert bank.work() == []
+    for command in ("publish", "replay", "reestimate"):
+        with pytest.raises(ConflictError, match="retired"):
+            bank.run(command, "ca")
+    analyst = bank.api("analyst")
+    assert analyst.post(f"{CA}/vintages").status_code == 409
+    assert [analyst.get(CA).json()[name] for name in ("retired", "successor")] == [True, "next"]
+    assert bank.export() == before
+    assert bank.run("verify").startswith("Verified")
+    bank.define(starts=1, retired=False)
+    assert "vintage 2" in bank.run("publish", "ca")
