@@ -27,7 +27,7 @@ KILLS = int(os.environ.get("KILLS", "3"))
 SEED = int(os.environ.get("SEED", "1"))
 INDEXES = ("first", "second", "third")
 QUICK = {"starts": 1, "reestimate": "never"}
-ERRATUM_EVERY = 4
+DATE_EVERY, ERRATUM_EVERY = 5, 4
 MONTHS = economy.months("2002-01", "2025-12")
 
 
@@ -36,7 +36,7 @@ class Witness:
 
     def __init__(self, bank, url):
         self._bank, self._client = bank, bank.client(url, "analyst")
-        self._months = iter(MONTHS[1:])
+        self._months = enumerate(MONTHS[1:], 1)
         self.acknowledged = {}
         self.broken_uploads = 0
         self.dates, self.errata = [], []
@@ -44,8 +44,9 @@ class Witness:
 
     def deliver(self):
         """A new month, and then its revision. Each is sent until it is acknowledged."""
-        month = next(self._months)
-        self._announce_a_date()
+        turn, month = next(self._months)
+        if turn % DATE_EVERY == 0:
+            self._announce_a_date()
         values = economy.values(month, start=MONTHS[0])
         revised = values | {("PAYEMS", month): values["PAYEMS", month] + 7}
         for content in map(economy.native, (values, revised)):
@@ -54,7 +55,7 @@ class Witness:
                 answer = self._insist("POST", "/v1/releases", content)
             self.acknowledged[answer.json()["releases"][0]["id"]] = content
 
-        if len(self.dates) % ERRATUM_EVERY == 0:
+        if turn % ERRATUM_EVERY == 0:
             self._issue_erratum(month, values)
 
     def _announce_a_date(self):
@@ -78,6 +79,7 @@ class Witness:
         ] = content
 
         def issued():
+            self._approve_doubts("first")
             notices = self._get("/v1/indexes/first/errata")["errata"]
             notice = {"period": month, "reason": "A slip"}
             sent = notices and notices[-1]["period"] == month
@@ -88,7 +90,23 @@ class Witness:
 
     def await_publication(self):
         eventually(lambda: all(map(self._up_to_date, INDEXES[:2])))
-        eventually(lambda: self._get("/v1/calendar")["dates"][-1]["status"] == "published")
+        eventually(self._dates_served)
+
+    def _dates_served(self):
+        self._approve_doubts("third")
+        return all(one["status"] == "published" for one in self._get("/v1/calendar")["dates"])
+
+    def _approve_doubts(self, index):
+        """A few real months rest on one series' improbable value, and wait for an analyst."""
+        for draft in self._get(f"/v1/indexes/{index}/drafts?limit=1")["drafts"]:
+            if (
+                draft["status"] == "pending"
+                and draft["needs_approval"]
+                and not draft["approved_by"]
+            ):
+                # It may have been superseded meanwhile.
+                with suppress(httpx.HTTPStatusError):
+                    self._try("POST", f"/v1/indexes/{index}/drafts/{draft['id']}/approve")
 
     def check_frozen(self):
         for index, before in self._frozen.items():
@@ -120,6 +138,7 @@ class Witness:
         return self._get("/v1/jobs?limit=10000")["jobs"]
 
     def _up_to_date(self, index):
+        self._approve_doubts(index)
         number = self._get(f"/v1/indexes/{index}/latest")["vintage"]
         vintage = self._get(f"/v1/indexes/{index}/vintages/{number}")
         return vintage["last_release"] == max(self.acknowledged)
@@ -157,8 +176,8 @@ def endure(witness, blows, kills):
     with ThreadPoolExecutor(1) as sender:
         for name in order:
             sending = sender.submit(witness.deliver)
-            # Most of a round is the wait for its date, so early moments are favoured.
-            time.sleep(chance.random() ** 3 * min(calm))
+            # A round with a date or an erratum is longer than a calm one.
+            time.sleep(chance.uniform(0, min(calm) * chance.choice((1, 1, 4))))
             blows[name](chance)
             sending.result()
             witness.await_publication()
