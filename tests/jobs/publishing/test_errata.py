@@ -297,3 +297,26 @@ def test_an_erratum_needs_a_frozen_month_a_wrong_input_and_the_right_one(bank):
     with pytest.raises(ConflictError, match="ingest the right values first"):
         add("2019-04")
     assert "3 vintages" in bank.run("verify")
+
+
+@pytest.mark.parametrize(("factor", "told"), [(109.56 / 105.96, ["2019-04"]), (1.002, [])])
+def test_a_doubted_value_that_next_months_file_takes_back_may_be_due_an_erratum(bank, factor, told):
+    start(bank)
+    bank.run("replay", "ca")
+    later = values("2019-06", slipped=True)
+    later[SLIP] *= factor
+    stored = bank.ingest(economy.native(later, economy.released("2019-06")))
+    assert [one["period"] for one in stored["errata_due"]] == told
+    if told:
+        bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped digits")
+    assert bank.json("errata", "due", "ca") == []
+
+
+def test_a_dismissed_notice_stays_away_until_there_is_a_new_cause(slipped):
+    correct(slipped)
+    slipped.run("errata", "dismiss", "ca", "2019-04", "--reason", "Too small")
+    assert slipped.json("errata", "due", "ca") == []
+    with pytest.raises(InputError, match="no erratum is due"):
+        slipped.run("errata", "dismiss", "ca", "2019-04")
+    slipped.run("releases", "withdraw", 3)
+    assert "2019-04" in [one["period"] for one in slipped.json("errata", "due", "ca")]

@@ -1,6 +1,6 @@
 """Finding the inputs of frozen months that were withdrawn or corrected afterwards."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -10,9 +10,7 @@ import sqlalchemy as sa
 from conjuncture.core.linking import overlay
 from conjuncture.core.periods import parse
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.jobs import webhooks
-from conjuncture.jobs.config import Config
-from conjuncture.store import audit, definitions, errata, vintages
+from conjuncture.store import errata, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import WrongInput
 from conjuncture.store.ledger import Ledger
@@ -28,21 +26,6 @@ class Finding:
     input: WrongInput
     froze: list[Freezing]
     """The vintages that froze months on it."""
-
-
-@dataclass(frozen=True)
-class ErratumDue:
-    index: str
-    period: str
-    series: str
-    release: int
-    reason: str
-
-    def __str__(self) -> str:
-        return (
-            f"An erratum may be due: {self.index} froze {self.period} on {self.reason}. See "
-            f"`conjuncture errata add {self.index} {self.period} --dry-run --reason ...`"
-        )
 
 
 def find(
@@ -113,41 +96,6 @@ def wrong_input(
         corrected_by=right.release_id if right else None,
         periods=tuple(periods),
     )
-
-
-def outstanding(db: sa.Connection, index_id: str) -> list[ErratumDue]:
-    findings = find(db, Ledger(db), definitions.get(db, index_id))
-    return [_due(finding, index_id) for finding in findings]
-
-
-def _due(finding: Finding, index_id: str) -> ErratumDue:
-    wrong = finding.input
-    fate = "has been withdrawn" if wrong.withdrawn else f"release {wrong.corrected_by} corrects"
-    reason = f"{wrong.key} from release {wrong.release}, which {fate}"
-    return ErratumDue(index_id, finding.froze[0].last_period, wrong.series, wrong.release, reason)
-
-
-def announce(
-    db: sa.Connection, config: Config, ledger: Ledger, causes: Collection[int | None]
-) -> list[ErratumDue]:
-    """Tell of those that come from storing these releases, or from a ruling on them."""
-    told: dict[tuple[str, int], ErratumDue] = {}
-    for definition in definitions.current(db):
-        lines = (ledger.timeline(key) for key in definition.keys())
-        if definition.retired or not any(
-            d.release_id in causes for line in lines for d in line.deliveries
-        ):
-            continue
-        for finding in find(db, ledger, definition):
-            wrong = finding.input
-            if (wrong.release if wrong.withdrawn else wrong.corrected_by) in causes:
-                told.setdefault(
-                    (definition.index_id, wrong.release), _due(finding, definition.index_id)
-                )
-    for one in told.values():
-        audit.record(db, "service", "erratum.due", one.index, period=one.period, reason=one.reason)
-        webhooks.announce(db, config, "erratum.due", vars(one))
-    return list(told.values())
 
 
 def _replaced(ledger: Ledger, key: SeriesKey, within: timedelta) -> Iterator[WrongInput]:

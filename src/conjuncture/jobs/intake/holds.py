@@ -11,8 +11,8 @@ from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import corrections, judging
-from conjuncture.jobs.intake.corrections import ErratumDue
+from conjuncture.jobs.intake import errata_due, judging
+from conjuncture.jobs.intake.errata_due import ErratumDue
 from conjuncture.jobs.intake.suspicion import Suspicion
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import audit, database, definitions, drafts, queue, releases, vintages
@@ -120,7 +120,7 @@ def decide(
         for repeat in _repeats(db, ledger, touched, release_id) if verdict == "accepted" else ():
             _record(db, repeat, verdict, f"it only repeats release {release_id}", actor)
         ledger.refresh(db)
-        due = corrections.announce(db, config, ledger, {release_id})
+        due = errata_due.announce(db, config, ledger, {release_id})
         # A run that the hold stopped, or left waiting, is made up now.
         stopped = [
             index

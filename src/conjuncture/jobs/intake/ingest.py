@@ -14,7 +14,8 @@ from conjuncture.core.series import Release, SeriesKey
 from conjuncture.core.validation import suggestion
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import corrections, holds, judging, suspicion
+from conjuncture.jobs.intake import errata_due, holds, judging, suspicion
+from conjuncture.jobs.intake.errata_due import ErratumDue
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.store import audit, database, files, queue, releases
@@ -67,7 +68,7 @@ class Ingested:
     jobs: list[int]
     """The publications that it set off."""
     dry_run: bool = False
-    errata_due: list[corrections.ErratumDue] = field(default_factory=list)
+    errata_due: list[ErratumDue] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """What the reader left out, and names that may not last."""
 
@@ -93,7 +94,7 @@ def store(
     held = [hold for hold in holds.everywhere(db, intake.ledger) if hold.release in stored]
     for hold in held:
         webhooks.announce(db, config, "release.held", vars(hold))
-    due = corrections.announce(db, config, intake.ledger, stored)
+    due = errata_due.announce(db, config, intake.ledger, stored)
     warnings = [warning for file in inputs for warning in file.warnings]
     return Ingested(receipts, held, intake.wake_indexes(), errata_due=due, warnings=warnings)
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import sqlalchemy as sa
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError, InputError
@@ -28,10 +28,17 @@ _REBASED, _REBASED_YEAR = 0.03, 0.001
 class ErratumRequest(Strict):
     period: Month
     """A frozen month that came from the wrong input."""
-    reason: str = Field(max_length=2000, pattern=r"^[^\x00]*[^\x00\s][^\x00]*$")
+    reason: str = Field(max_length=2000, pattern=r"^[^\x00]*$")
     """It is public."""
     inputs: tuple[str, ...] = Field(default=(), max_length=200)
     """Each as `SERIES@PERIOD`. By default, those that were withdrawn or corrected."""
+
+    @field_validator("reason")
+    @classmethod
+    def _not_blank(cls, given: str) -> str:
+        if not given.strip():
+            raise ValueError("say why, since readers will see it")
+        return given
 
 
 @dataclass(frozen=True)
@@ -118,6 +125,8 @@ def _named(ledger: Ledger, index: Index, froze: Freezing, text: str) -> WrongInp
     if not name:
         raise InputError(f"{text!r} does not name an input: write SERIES@2020-04")
     key, keys = SeriesKey(name, periods.parse(period)[1]), index.definition.keys()
+    if key not in keys and any(other.name == name for other in keys):
+        raise InputError(f"{name} is not {key.frequency}, so it has no period {period}")
     if key not in keys:
         raise InputError(f"{key} is not a component{suggestion(name, (k.name for k in keys))}")
     if (wrong := _revised(ledger, key, froze, period)) is None:

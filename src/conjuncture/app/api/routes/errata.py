@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Response
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, Home
 from conjuncture.app.api.caching import REMEMBERED
-from conjuncture.app.api.parameters import IndexId, Pager, VintageNumber
-from conjuncture.jobs.intake import corrections
+from conjuncture.app.api.parameters import IndexId, Pager, Reason, VintageNumber
+from conjuncture.jobs.intake import errata_due
 from conjuncture.jobs.publishing import erratum
 from conjuncture.store import definitions, errata, vintages
 
@@ -24,7 +24,7 @@ class Errata:
 @dataclass(frozen=True)
 class ErrataDue:
     index: str
-    due: list[corrections.ErratumDue]
+    due: list[errata_due.ErratumDue]
 
 
 @router.get("", dependencies=[PUBLIC, REMEMBERED])
@@ -42,7 +42,17 @@ def list_errata(
 def list_errata_due(service: Home, index_id: IndexId) -> ErrataDue:
     """Frozen months with an input that has since been withdrawn or quickly corrected."""
     with service.transaction() as db:
-        return ErrataDue(index_id, corrections.outstanding(db, index_id))
+        return ErrataDue(index_id, errata_due.outstanding(db, index_id))
+
+
+@router.post("/due/{period}/dismiss")
+def dismiss_erratum(
+    service: Home, key: Analyst, index_id: IndexId, period: str, why: Reason | None = None
+) -> ErrataDue:
+    """Record that the month gets no erratum. Gives the notices that this ends."""
+    with service.transaction() as db:
+        reason = why.reason if why else ""
+        return ErrataDue(index_id, errata_due.dismiss(db, index_id, period, reason, key.actor))
 
 
 @router.post("", responses={201: {"model": erratum.Issued, "description": "It is issued"}})

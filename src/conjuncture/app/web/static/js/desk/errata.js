@@ -28,6 +28,15 @@ function erratumCard(index, period, due) {
       return `The erratum ${vintage ? `is in vintage ${vintage}` : `waits in draft ${draft}`}.`;
     },
   });
+  const dismiss = decision("Dismiss", {
+    question: `Issue no erratum for ${long(period)}?`,
+    consequence: "The notice goes away. You can still issue an erratum later.",
+    asksReason: true,
+    async send(why) {
+      await api.post(api.indexPath(index.id, "errata", "due", period, "dismiss"), {}, why);
+      return `No erratum is due for ${long(period)}.`;
+    },
+  });
   const content = due.map(({ reason }) => note(`${long(period)} froze on ${reason}.`));
-  return card(`An erratum may be due · ${index.title}`, content, issue);
+  return card(`An erratum may be due · ${index.title}`, content, [issue, dismiss]);
 }
