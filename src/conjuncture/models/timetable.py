@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
 from statistics import median, median_low
 from typing import Self
@@ -42,7 +43,7 @@ class Timetable:
         clock = {day: min(day, end + timedelta(_OLD_NEWS_DAYS)) for day, end in newest.items()}
         samples: dict[SeriesKey, list[int]] = {}
         for key, seen in arrivals.items():
-            for day, period in _first_periods(key, seen)[-_REMEMBERED:]:
+            for day, period in _first_periods(key, seen[-_REMEMBERED - 1 :])[-_REMEMBERED:]:
                 samples.setdefault(key, []).append((clock[day] - _end(key, period)).days)
         lags = {key: round(median(days)) for key, days in samples.items()}
         # One file cannot tell a slow series from one that has stopped.
@@ -68,5 +69,6 @@ def _first_periods(key: SeriesKey, seen: Sequence[Arrival]) -> list[Arrival]:
     return [*seen[:1], *later]
 
 
+@cache
 def _end(key: SeriesKey, period: int) -> date:
     return periods.last_day(period, key.frequency)

@@ -22,7 +22,7 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
     before = Stored.read(settings, previous).parameters if previous else None
     found = fit(objective, settings.starts, before)
     stored = Stored(found.parameters, calibration)
-    inference = Inference(settings, data, stored)
+    inference = Inference(settings, sample, stored)
     return Estimate(
         stored.write(settings),
         _report(inference, objective, found),

@@ -19,7 +19,7 @@ _CRASH_DOUBT = 0.5
 
 class Growth:
     def __init__(self, inference: Inference) -> None:
-        self._inference = inference
+        self.inference = inference
         sample, calibration = inference.sample, inference.calibration
         self._weights = present_weights(calibration.weights, sample.values)
         # Through the filter, a crash would leak into the months around it.
@@ -33,12 +33,12 @@ class Growth:
     @cached_property
     def parts(self) -> tuple[Floats, Floats]:
         """By month and member, and the regime's. With the trend they add up to the total."""
-        by_equation = self._inference.factors.parts(self._inference.design)
+        by_equation = self.inference.factors.parts(self.inference.design)
         return by_equation[:, :LASTING] + self._crash + self._remainder, by_equation[:, LASTING]
 
     @cached_property
     def variance(self) -> Floats:
-        common = self._inference.factors.variances(self._inference.design)
+        common = self.inference.factors.variances(self.inference.design)
         if self.benchmark:
             return common + self.benchmark.monthly_variances
         apart = self._crash - self._weights * self._crash.sum(axis=1, keepdims=True)
@@ -46,7 +46,7 @@ class Growth:
 
     def _crash_share(self) -> float:
         """The anchor moves less than the components, though less so in a crash."""
-        inference, calibration = self._inference, self._inference.calibration
+        inference, calibration = self.inference, self.inference.calibration
         if not inference.settings.anchor:
             return 1.0
         percent = calibration.weights * calibration.scale
@@ -55,7 +55,7 @@ class Growth:
         return float(np.sqrt(ratio) if logged else ratio)
 
     def _benchmark(self, foreseen: Floats) -> Benchmark:
-        inference, sample = self._inference, self._inference.sample
+        inference, sample = self.inference, self.inference.sample
         variance = inference.calibration.scale[-1] ** 2 * inference.parameters.error_variances[-1]
         doubt = (_CRASH_DOUBT * self._crash.sum(axis=1)) ** 2
         return Benchmark(
@@ -64,7 +64,7 @@ class Growth:
 
     def _remainders(self) -> Floats:
         """By member: what the factors leave of the anchor, or else of the components' average."""
-        inference, sample = self._inference, self._inference.sample
+        inference, sample = self.inference, self.inference.sample
         found = np.zeros(sample.values.shape)
         if self.benchmark:
             found[:, -1] = self.benchmark.adjustments
@@ -75,11 +75,16 @@ class Growth:
             self._weights * own + inference.calibration.weights * sample.released
         )
         reported = np.flatnonzero(self._weights.any(axis=1)).max(initial=0) + 1
-        found[:reported] = _smoothed(left[:reported])
+        variances = 1 + (self._weights * sample.excess**2).sum(axis=1)
+        found[:reported] = _smoothed(left[:reported], variances[:reported])
         return found
 
 
-def _smoothed(changes: Floats) -> Floats:
-    """Those of a random walk that is seen with noise. Every lasting change is kept in full."""
-    bands = np.outer([-_SMOOTHNESS, 1 + 2 * _SMOOTHNESS, -_SMOOTHNESS], np.ones(len(changes)))
-    return np.asarray(solve_banded((1, 1), bands, changes))
+def _smoothed(changes: Floats, variances: Floats) -> Floats:
+    """Those of a random walk that is seen with noise. Every lasting change is kept in full.
+
+    The walk's steps have the `variances`, so what remains of a crash stays in its own month.
+    """
+    bands = np.outer([-_SMOOTHNESS, 2 * _SMOOTHNESS, -_SMOOTHNESS], np.ones(len(changes)))
+    bands[1] += variances
+    return np.asarray(variances[:, None] * solve_banded((1, 1), bands, changes))

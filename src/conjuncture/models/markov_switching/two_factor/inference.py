@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from conjuncture.core.series import Dataset, Floats
+from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.two_factor import regimes, switching
-from conjuncture.models.markov_switching.two_factor.inputs import prepare
+from conjuncture.models.markov_switching.two_factor.inputs import Inputs
 from conjuncture.models.markov_switching.two_factor.posterior import Posterior
 from conjuncture.models.markov_switching.two_factor.stored import Stored
 from conjuncture.models.markov_switching.two_factor.system import LASTING, PASSING, Shape, System
@@ -17,10 +17,9 @@ from conjuncture.models.markov_switching.two_factor.system import LASTING, PASSI
 class Inference:
     """With an anchor, every array runs on to the end of the quarter under way."""
 
-    def __init__(self, settings: Settings, data: Dataset, stored: Stored) -> None:
+    def __init__(self, settings: Settings, sample: Inputs, stored: Stored) -> None:
         self.settings, self.calibration = settings, stored.calibration
         self.parameters = stored.parameters
-        sample = prepare(settings, data, stored.calibration)
         self.months = len(sample.values)
         """Up to the data's edge."""
         self.sample = sample.extended(-sample.stop % 3) if settings.anchor else sample

@@ -40,7 +40,7 @@ class Calibration:
     """How much of one independent witness each series counts for."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """By month and member. A quarter's figures stand in its last month, and NaN is a gap."""
 

@@ -22,8 +22,9 @@ _CYCLE_DECAY = 0.5 ** (1 / 48)
 _QUARTER = ("quarter_growth", "quarter_growth_lower", "quarter_growth_upper")
 
 
-def evaluate(inference: Inference, account: Account) -> Reading:
-    start, months, growth = inference.sample.start, inference.months, Growth(inference)
+def evaluate(growth: Growth, account: Account) -> Reading:
+    inference = growth.inference
+    start, months = inference.sample.start, inference.months
     names = [member.series for member in inference.settings.members]
     own, trend = growth.total[:months], inference.trend[:months]
     paid = account.payments(start, own)
