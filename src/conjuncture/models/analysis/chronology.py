@@ -6,8 +6,9 @@ A recession runs from the month after its peak through its trough. The rules are
 running, or in seven of eight that include the first and the last.
 `growth`: theirs too. Growth is below zero in six months of nine.
 `real-time`: a peak is called once the probability averages 0.8 over three months or 0.95 over
-two, and a trough once it averages 0.2 or less over three. The recession runs from the first to
-the last month above one half, across dips of a single month.
+two, or reaches 0.999 in one, as in a crash. A trough is called once it averages 0.2 or less over
+three. The recession runs from the first to the last month above one half, across dips of a single
+month.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,7 +34,7 @@ COLUMNS: dict[Rule, str] = {
 """The published column that each rule reads."""
 
 _WINDOWS = {"probability": ((6, 6), (7, 8)), "growth": ((6, 9),)}
-_ONSETS = ((3, 0.8), (2, 0.95))
+_ONSETS = ((3, 0.8), (2, 0.95), (1, 0.999))
 _RECOVERY = (3, 0.2)
 _REDATING = 12
 """A turning point that moves by up to this many months is still the same call."""

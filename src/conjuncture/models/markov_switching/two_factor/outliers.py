@@ -27,7 +27,11 @@ def shared(standardised: Floats) -> tuple[Floats, Floats]:
 
 
 def limits(standardised: Floats, falls: Floats, rises: Floats) -> Floats:
-    """How far each value is believed, given how far the others went the same way."""
+    """How far each value is believed, given how far the others went the same way.
+
+    One series may lead the rest into a crash by a month.
+    """
+    falls = np.maximum(falls, np.append(falls[1:], 0.0))
     return CLIP + _LEVERAGE * np.where(standardised < 0, falls[:, None], rises[:, None])
 
 

@@ -11,23 +11,40 @@ from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.two_factor.switching import Chain
 from conjuncture.models.markov_switching.two_factor.system import Dynamics
 
-NAMES = ("expansion", "mild", "deep")
-FALLING = np.array([0.0, 1.0, 1.0])
-WITHIN = Dynamics(persistence=0.2, spread=0.55, passing_variance=0.3)
+NAMES = ("expansion", "slow_expansion", "mild_recession", "deep_recession")
+FALLING = np.array([0.0, 0.0, 1.0, 1.0])
+WITHIN = Dynamics(persistence=0.1, spread=0.45, passing_variance=0.3)
 """Of the factors around their regime's mean."""
 LEAST_LOADING = 0.1
 
 _EXPANSION = 0.2
 """Above the trend."""
+_SLOW = 0.5
+"""As a share of an expansion's growth. Without it, a drop in the trend would read as recession."""
 _MILD, _DEEP = 0.5, 1.5
 """Below zero growth."""
 _LEAST_HEIGHT, _USUAL_HEIGHT = 0.1, 1.0
 """Of the trend above zero growth."""
 _LARGEST_SHOCK = 3.0
 """A shared move beyond the bounds adds its size to the log odds of a regime, up to this."""
-_TRANSITION = np.array([[0.988, 0.01, 0.002], [0.13, 0.81, 0.06], [0.08, 0.1, 0.82]])
-_GROWTH_MEANS = np.array([0.5, -0.5, -2.0])
-_GROWTH_TRANSITION = np.array([[0.96, 0.035, 0.005], [0.05, 0.935, 0.015], [0.06, 0.06, 0.88]])
+_TRANSITION = np.array(
+    [
+        [0.988, 0.006, 0.005, 0.001],
+        [0.02, 0.91, 0.06, 0.01],
+        [0.14, 0.01, 0.79, 0.06],
+        [0.075, 0.005, 0.1, 0.82],
+    ]
+)
+_GROWTH_MEANS = np.array([0.8, 0.3, -0.5, -2.0])
+"""Of the growth cycle, which ignores where zero is."""
+_GROWTH_TRANSITION = np.array(
+    [
+        [0.95, 0.03, 0.018, 0.002],
+        [0.03, 0.925, 0.04, 0.005],
+        [0.02, 0.035, 0.93, 0.015],
+        [0.04, 0.02, 0.06, 0.88],
+    ]
+)
 
 
 def chain(settings: Settings, heights: Floats, shock: Floats) -> Chain:
@@ -56,4 +73,5 @@ def _classical_means(settings: Settings, heights: Floats) -> Floats:
     if not settings.in_percent:
         heights = np.full(len(heights), _USUAL_HEIGHT)
     zero = -np.maximum(heights, _LEAST_HEIGHT)
-    return np.column_stack([np.full(len(zero), _EXPANSION), zero - _MILD, zero - _DEEP])
+    slow = zero + _SLOW * (_EXPANSION - zero)
+    return np.column_stack([np.full(len(zero), _EXPANSION), slow, zero - _MILD, zero - _DEEP])

@@ -160,7 +160,7 @@ class System:
     def equations(self, p: Parameters, dynamics: Dynamics = OVERALL) -> Equations:
         equations = self._blank(p, dynamics, self.counts / self.noise)
         equations.response[:, :LASTING] = np.einsum("til,il->ti", self.history, p.polynomials)
-        equations.precision[:, PASSING] /= self.shared_noise
+        equations.precision[:, LASTING:] /= self.shared_noise[:, None]
         return equations
 
     def complete(self, p: Parameters, dynamics: Dynamics, months: int) -> Equations:
