@@ -87,6 +87,10 @@ def test_a_heading_settles_what_counts_mean():
     assert "fiscal" in refusal("Fiscal year,Quarter,GDP\n2022,Q4,1.5\n2023,Q1,2.5\n")
 
 
+def test_a_first_row_whose_month_is_misspelt_is_no_header():
+    assert "is not a period" in refusal("Año,Mes,IP\n2023,Enreo,1.5\n,Febrero,2.5\n,Marzo,3.5\n")
+
+
 TABLES = {
     "labels under two headings that sound like remarks": (
         "Marital status,Work status,Period,Total\n"

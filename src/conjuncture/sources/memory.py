@@ -9,7 +9,7 @@ from conjuncture.core.errors import LimitError
 
 PER_BYTE = 6
 """Text is held as bytes, as a string, and at four bytes a letter while it is split."""
-PER_CELL = 100
+PER_CELL = 130
 _TRIFLE = 32 << 20
 _PROC, _GROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 _CELL_ENDS = (b",", b";", b"\t", b"|", b"\n", b"<", b"{")

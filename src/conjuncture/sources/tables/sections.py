@@ -10,6 +10,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import naming, numbers, words
 from conjuncture.sources.tables.axis import Axis, Ints, Unit
+from conjuncture.sources.tables.candidates import year_in
 from conjuncture.sources.tables.table import Table
 
 _LIKE_A_DATE = re.compile(r"(?<![0-9])(?:1[89]|20)[0-9]{2}|[0-9][-/.][0-9]")
@@ -102,8 +103,10 @@ def _check_undated(
     if set(labels or [""]) & set(options.skip) or words.SUMMARY.search(text):
         return
     dated = _LIKE_A_DATE.search(label) or words.MONTHS.keys() & text.split()
-    unlabelled = not labels and not table.turned and not all(map(str.isdigit, figures))
-    if among_data or (dated and "=" not in label) or (just_above_data and unlabelled):
+    # Decimals under no label, or beside a year, are the first row of data and no header.
+    in_a_year = any(year_in(table.columns[column][row]) for column in axis.used)
+    first = (in_a_year or not labels) and not table.turned and not all(map(str.isdigit, figures))
+    if among_data or (dated and "=" not in label) or (just_above_data and first):
         kind, name = "column" if table.turned else "row", label or "".join(labels[:1])
         raise InputError(
             f"{table.quote(row, axis.column)} is not a period, but its {kind} has values: write a "
