@@ -2,7 +2,9 @@
 name: conjuncture
 
 x-conjuncture: &conjuncture
-  build: .
+  build:
+    context: .
+    args: [PIP_INDEX_URL]
   init: true
   read_only: true
   cap_drop: [ALL]
@@ -23,6 +25,8 @@ x-conjuncture: &conjuncture
 services:
   postgres:
     image: postgres:18
+    # At their busiest the API takes 22 connections and each worker 25. This allows six workers.
+    command: [postgres, -c, max_connections=200]
     restart: unless-stopped
     volumes: ["database:/var/lib/postgresql"]
     environment:

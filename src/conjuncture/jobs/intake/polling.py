@@ -98,7 +98,7 @@ def _count_failure(
 
 
 def states(db: sa.Connection, config: Config, now: datetime) -> list[SourceState]:
-    newest, fired = releases.newest_by_source(db), timers.fired(db)
+    newest, fired = releases.newest_by_source(db, now), timers.fired(db)
     found = []
     for name, source in config.source.items():
         record, due_at, next_poll = feeds.get(db, name), None, None

@@ -1,0 +1,234 @@
+"""Announced dates: one official vintage for each, on time, or an alarm."""
+
+import json
+import re
+from datetime import timedelta
+
+import icalendar
+import pytest
+
+from conjuncture.core import times
+from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.jobs.publishing import publication
+from tests.support import economy
+from tests.support.clock import shifted
+
+# Berlin moves to summer time on 30 March 2031.
+LOCAL = ["2031-02-20T10:00:00", "2031-03-20T10:00:00", "2031-04-17T10:00:00"]
+UTC = ["2031-02-20T09:00:00Z", "2031-03-20T09:00:00Z", "2031-04-17T08:00:00Z"]
+QUICK = {"starts": 1, "reestimate": "never"}
+TERMS = QUICK | {"calendar": LOCAL, "timezone": "Europe/Berlin"}
+
+
+@pytest.fixture
+def clock(cluster, tmp_path):
+    with shifted(cluster, tmp_path / "home") as made:
+        made.set("2031-02-01T00:00:00")
+        made.bank.configure(webhook={"desk": {"url": "http://127.0.0.1:9", "secret_env": "UNSET"}})
+        made.bank.found("2007-01", **QUICK)
+        yield made
+
+
+def month(through):
+    return economy.native(economy.values(through))
+
+
+def revision(value):
+    return economy.native(
+        {("INDPRO", "1990-03"): economy.values("1990-03")["INDPRO", "1990-03"] + value}
+    )
+
+
+def alarms(bank):
+    bodies = [json.loads(body) if isinstance(body, str) else body for body in bank.notices()]
+    return [(b["type"], b["data"]["date"]) for b in bodies if b["type"].startswith("calendar.")]
+
+
+def gauge(client, name):
+    return float(
+        re.search(rf'conjuncture_{name}{{index="ca"}} (.*)', client.get("/metrics").text)[1]
+    )
+
+
+def official(client, index="ca"):
+    return client.get(f"/v1/indexes/{index}/vintages?official=true").json()["vintages"]
+
+
+def approve(client):
+    newest = client.get("/v1/indexes/ca/drafts").json()["drafts"][0]
+    return client.post(f"/v1/indexes/ca/drafts/{newest['id']}/approve")
+
+
+def test_each_date_gives_one_official_vintage_on_time_or_the_alarm(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True, four_eyes=True, cutoff_hours=48)
+    first = bank.api("analyst", "first")
+    second, public = bank.client(first.base_url, "analyst", "second"), bank.client(first.base_url)
+
+    first.post("/v1/releases", content=month("2007-02"))
+    clock.reach("2031-02-18T09:00:01")
+    assert (approve(first).status_code, approve(second).status_code) == (403, 200)
+    clock.set("2031-02-20T08:00:00")
+    late = second.post("/v1/releases", content=revision(0.001)).json()["releases"][0]["id"]
+    clock.reach("2031-02-20T08:59:50")
+    assert official(public) == []
+    clock.reach(UTC[0])
+    assert public.get("/v1/indexes/ca/vintages/2").json()["last_release"] == late - 1
+
+    # The late revision was the second analyst's, so it is now the first who must approve.
+    clock.reach("2031-03-20T07:30:00")
+    assert (gauge(public, "calendar_unready"), gauge(public, "calendar_missed")) == (1, 0)
+    assert approve(second).status_code == 403
+    clock.reach("2031-03-20T09:01:00")
+    assert gauge(public, "calendar_missed") == 1
+    assert [d["status"] for d in public.get("/v1/calendar").json()["dates"]] == [
+        "published",
+        "missed",
+        "upcoming",
+    ]
+    assert approve(first).json()["vintage"] == 3
+    assert gauge(public, "calendar_missed") == 0
+
+    first.post("/v1/releases", content=month("2007-03"))
+    clock.reach("2031-04-16T12:00:00")
+    assert approve(second).json()["vintage"] is None
+    clock.reach("2031-04-17T07:59:50")
+    assert len(official(public)) == 2
+    clock.reach(UTC[2])
+
+    out = official(public)
+    assert [(v["number"], v["official_for"]) for v in out] == list(zip((2, 3, 4), UTC, strict=True))
+    delays = [times.parse(v["published_at"]) - times.parse(v["official_for"]) for v in out]
+    assert all(delay >= timedelta(0) for delay in delays)
+    assert [delay < timedelta(seconds=59) for delay in delays] == [True, False, True]
+    assert alarms(bank) == [
+        ("calendar.unready", UTC[1]),
+        ("calendar.missed", UTC[1]),
+        ("calendar.ended", UTC[2]),
+    ]
+    assert bank.run("verify").startswith("Verified")
+
+
+def test_an_approved_draft_stands_on_its_last_day_without_a_stated_cut_off(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True)
+    analyst = bank.api("analyst")
+    analyst.post("/v1/releases", content=month("2007-02"))
+    clock.reach("2031-02-19T12:00:00")
+    approve(analyst)
+    analyst.post("/v1/releases", content=revision(0.001))
+    clock.reach("2031-02-20T08:00:00")
+    clock.reach(UTC[0])
+    assert [v["official_for"] for v in official(analyst)] == UTC[:1]
+
+
+def test_a_date_without_news_gets_its_vintage_and_readers_can_skip_the_interim_ones(clock):
+    bank = clock.bank
+    bank.define(**TERMS, interim=True)
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach(UTC[0])
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-25T00:00:00")
+    public = bank.api()
+    latest = [public.get(f"/v1/indexes/ca/latest?official={o}").json() for o in (True, False)]
+    assert [(one["vintage"], one["official_for"]) for one in latest] == [(2, UTC[0]), (3, None)]
+    assert {row["vintage"] for row in bank.export("--all-vintages", "--official")} == {"2"}
+    assert public.get("/v1/indexes/ca/observations?official=true").json()["vintage"] == 2
+    assert public.get("/v1/indexes/ca/observations?official=true&vintage=3").status_code == 404
+    assert public.get("/v1/indexes/ca").json()["next_date"] == UTC[1]
+
+
+def test_the_calendar_reads_back_as_icalendar_with_a_title_as_text(clock):
+    title = "Index; of\nEND:VEVENT, activity"
+    clock.bank.define(**TERMS, title=title)
+    public = clock.bank.api()
+    answers = [
+        public.get("/v1/calendar?format=ics"),
+        public.get("/v1/calendar.ics"),
+        public.get("/v1/calendar", headers={"Accept": "text/calendar"}),
+    ]
+    assert len({answer.content for answer in answers}) == 1
+    events = icalendar.Calendar.from_ical(answers[0].content).walk("VEVENT")
+    assert [times.label(event["dtstart"].dt) for event in events] == UTC
+    assert {str(event["summary"]) for event in events} == {"Index; of END:VEVENT, activity"}
+    assert [one["date"] for one in public.get("/v1/calendar").json()["dates"]] == UTC
+
+
+def test_a_run_that_crosses_a_cron_embargo_keeps_the_one_it_started_under(clock, monkeypatch):
+    bank = clock.bank
+    bank.define(**QUICK, embargo="0 9 20 * *")
+    clock.set("2031-02-20T08:59:00")
+    bank.ingest(month("2007-02"))
+    compose = publication._Work.compose
+
+    def slow(*arguments):
+        clock.set("2031-02-20T09:00:30")
+        return compose(*arguments)
+
+    monkeypatch.setattr(publication._Work, "compose", slow)
+    assert bank.work()[0].result["result"] == "published"
+
+
+def test_a_job_that_waited_past_a_cron_embargo_publishes_only_what_came_before_it(clock):
+    bank = clock.bank
+    bank.define(**QUICK, embargo="0 9 20 * *")
+    clock.set("2031-02-20T08:59:00")
+    bank.ingest(month("2007-02"))
+    clock.set("2031-02-20T09:05:00")
+    bank.ingest(month("2007-03"))
+    bank.work()
+    assert bank.export()[-1]["period"] == "2007-02"
+    assert bank.json("drafts", "list", "ca")[0]["embargoed_until"] == UTC[1]
+
+
+def test_indexes_that_share_components_are_warned_of_and_can_be_released_together(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True)
+    analyst = bank.api("analyst")
+    twin = economy.DEFINITION | QUICK | {"id": "twin"}
+    (warning,) = analyst.put("/v1/indexes/twin", json=twin).json()["warnings"]
+    assert 'release_with = "ca"' in warning
+    assert (
+        analyst.put("/v1/indexes/twin", json=twin | {"release_with": "ca"}).json()["warnings"] == []
+    )
+    with pytest.raises(ConflictError, match="sets the time for 'twin'"):
+        bank.run("retire", "ca")
+
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach("2031-02-20T09:30:00")
+    assert analyst.get("/v1/indexes/twin/latest").status_code == 404
+    approve(analyst)
+    assert [official(analyst, one)[0]["official_for"] for one in ("ca", "twin")] == [UTC[0]] * 2
+
+
+def test_an_admin_releases_a_draft_early_and_the_date_still_gets_its_own(clock):
+    bank = clock.bank
+    bank.define(**TERMS)
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-10T00:00:00")
+    admin = bank.api("admin")
+    assert (
+        admin.post("/v1/indexes/ca/drafts/1/release", json={"reason": "leak"}).json()["vintage"]
+        == 2
+    )
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach(UTC[0])
+    assert [v["number"] for v in official(admin)] == [3]
+    assert admin.get("/v1/indexes/ca").json()["version"] == 2
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"calendar": ["soon"]}, "not a time"),
+        ({"calendar": LOCAL, "embargo": "0 9 20 * *"}, "only one of"),
+        ({"cutoff_hours": 2}, "needs a calendar"),
+        ({"four_eyes": True}, "approval = true"),
+        ({"release_with": "nothing"}, "no other index"),
+    ],
+)
+def test_terms_that_contradict_each_other_are_refused(bank, terms, words):
+    bank.ingest(economy.release("2007-01"))
+    with pytest.raises(InputError, match=words):
+        bank.define(**terms)
