@@ -18,7 +18,7 @@ from conjuncture.models.leading import estimation
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.settings import Settings
 from conjuncture.models.nieto_melo import likelihood
-from conjuncture.models.nieto_melo.estimation import fit_coincident
+from conjuncture.models.nieto_melo.search import fit_coincident
 from tests.support.nieto_melo import whole_fred_md
 from tests.support.statespace import load_matrices
 
@@ -72,7 +72,7 @@ def main():
 
     data = paper_sample()
     problem = estimation.plan(SETTINGS, data, fit_coincident(SETTINGS, data)).problem
-    ours = likelihood.fit(problem).optimum
+    ours = likelihood.fit(problem, likelihood.IN_LEGS).optimum
     our_time = best_time(lambda: MODEL.estimate(SETTINGS, data, None), repeats=2)
 
     general, began = General(problem), time.process_time()

@@ -14,10 +14,10 @@ from conjuncture.models.leading.indicators import Treatment
 from conjuncture.models.leading.orders import Design, Orders, choose
 from conjuncture.models.leading.settings import Settings
 from conjuncture.models.nieto_melo import estimation, likelihood
-from conjuncture.models.nieto_melo.estimation import Coincident
 from conjuncture.models.nieto_melo.likelihood import Fit, Problem
 from conjuncture.models.nieto_melo.parameters import by_name
 from conjuncture.models.nieto_melo.sample import LEAST_MONTHS
+from conjuncture.models.nieto_melo.search import Coincident, fit_coincident
 from conjuncture.models.nieto_melo.system import GROWTH, Layout, is_stationary
 from conjuncture.models.preparation import panel
 
@@ -39,10 +39,11 @@ class Plan:
 
 
 def estimate(settings: Settings, data: Dataset) -> Estimate:
-    coincident = estimation.fit_coincident(settings, data)
+    coincident = fit_coincident(settings, data)
     own = estimation.summarise(settings, coincident)
     planned = plan(settings, data, coincident)
-    fit = likelihood.fit(planned.problem)
+    legs = likelihood.AT_ONE_GO if settings.method == 1 else likelihood.IN_LEGS
+    fit = likelihood.fit(planned.problem, legs)
     joint = parameters.Joint(
         planned.treatment, fit.coefficients, _band_factor(coincident, planned, fit)
     )

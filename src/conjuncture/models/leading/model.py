@@ -13,7 +13,7 @@ from conjuncture.models.nieto_melo import index
 from conjuncture.models.nieto_melo import parameters as coincident_parameters
 from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
 from conjuncture.models.nieto_melo.sample import prepare
-from conjuncture.models.nieto_melo.system import state_space
+from conjuncture.models.nieto_melo.system import GROWTH, state_space
 
 
 class Leading(Model[Settings]):
@@ -55,7 +55,8 @@ class Leading(Model[Settings]):
             **own.columns,
             "realised": forecast.realised(own.columns["level"]),
         }
-        outlook = index.outlook(system, filtered, sample, units, scale)
+        ahead = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
+        outlook = index.outlook(sample.stop, scale * ahead + sample.trends[-1] @ units.weights)
         return Reading(own.start, columns, own.details | {"outlook": outlook})
 
 

@@ -13,8 +13,9 @@ from conjuncture.models.forecasting import rolling
 from conjuncture.models.forecasting.accuracy import rmsfe
 from conjuncture.models.forecasting.autoregression import fit_autoregression
 from conjuncture.models.forecasting.report import BacktestOptions, Trial, accuracy_report
-from conjuncture.models.nieto_melo import estimation, index
+from conjuncture.models.nieto_melo import index
 from conjuncture.models.nieto_melo.parameters import Parameters
+from conjuncture.models.nieto_melo.search import fit_coincident
 from conjuncture.models.nieto_melo.settings import Settings
 
 S = TypeVar("S", bound=Settings)
@@ -105,7 +106,7 @@ def _logs(percent: Floats) -> Floats:
 
 def _latest_growth(brief: Brief[S, BacktestOptions]) -> dict[int, float]:
     """In log points, by month."""
-    found = estimation.fit_coincident(brief.settings, brief.history.latest(brief.settings.keys()))
+    found = fit_coincident(brief.settings, brief.history.latest(brief.settings.keys()))
     parameters = Parameters(found.standards, found.fit.coefficients)
     logs = index.log_growth(brief.settings, found.sample, parameters).sum(axis=1)
     return dict(enumerate(logs.tolist(), found.sample.start))

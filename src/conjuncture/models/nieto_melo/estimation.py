@@ -1,48 +1,33 @@
-"""Estimating the coincident model, and what an analyst is told about the result."""
+"""What an analyst is told about an estimate of the coincident model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Floats, Json
 from conjuncture.models import diagnostics
 from conjuncture.models.contract import Estimate
 from conjuncture.models.fitting.optimiser import standard_errors
-from conjuncture.models.nieto_melo import identification, likelihood, parameters
-from conjuncture.models.nieto_melo.likelihood import LEAST_VARIANCE, Fit, Problem
-from conjuncture.models.nieto_melo.sample import Sample, Standards, prepare, standards
+from conjuncture.models.nieto_melo import parameters
+from conjuncture.models.nieto_melo.likelihood import LEAST_VARIANCE, Fit
+from conjuncture.models.nieto_melo.search import ONE_SERIES, Climb, Coincident
 from conjuncture.models.nieto_melo.settings import Settings
-from conjuncture.models.nieto_melo.system import Coefficients, Layout, is_stationary
+from conjuncture.models.nieto_melo.system import is_stationary
 
-
-@dataclass(frozen=True)
-class Coincident:
-    """A fitted coincident model, with the sample that it was fitted to."""
-
-    standards: Standards
-    sample: Sample
-    fit: Fit
-
-
-def fit_coincident(settings: Settings, data: Dataset) -> Coincident:
-    """A first fit lets the error autoregressions be refined; the second holds them fixed."""
-    fixed = standards(settings.component, data)
-    sample = prepare(settings, data, fixed)
-    first = likelihood.fit(_first_problem(settings, sample.levels))
-    start = identification.refine(first.coefficients, sample.levels, settings.error_order)
-    return Coincident(fixed, sample, likelihood.fit(replace(first.problem, layout=Layout(start))))
+_UNRELATED = 0.3
+"""The correlation of three-month changes below which two components share no cycle."""
 
 
 def summarise(settings: Settings, found: Coincident) -> Estimate:
-    fit = found.fit
+    fit, starts = found.fit, [_record(settings, climb, found.best) for climb in found.climbs]
+    report = fit_report(fit, settings.names, found.sample.start)
     return Estimate(
         parameters.dump(settings, parameters.Parameters(found.standards, fit.coefficients)),
-        fit_report(fit, settings.names, found.sample.start) | _estimates(settings, fit),
+        report | _estimates(settings, fit) | {"starts": starts},
         fit.optimum.converged,
-        problems=tuple(_problems(fit)),
-        warnings=tuple(_warnings(settings.names, fit.coefficients)),
+        problems=tuple(_problems(fit) or _no_common_cycle(settings, found)),
+        warnings=tuple(_warnings(settings.names, found.best)),
     )
 
 
@@ -68,32 +53,6 @@ def with_errors(names: Sequence[str], values: Floats, errors: Sequence[float | N
         name: {"estimate": float(value), "standard_error": error}
         for name, value, error in zip(names, values, errors, strict=True)
     }
-
-
-def _first_problem(settings: Settings, levels: Floats) -> Problem:
-    """With starting values from regressions on a principal component."""
-    growth = identification.principal_growth(levels)
-    lags = max(settings.factor_order, 1)
-    free = np.arange(lags + 1) <= settings.factor_order
-    free[0] = settings.trend == "common"
-    design = np.column_stack([np.ones(len(growth)), identification.lagged(growth, lags, 1)])[lags:]
-    dynamics = np.zeros(lags + 1)
-    dynamics[free] = np.linalg.lstsq(design[:, free], growth[lags:])[0]
-    spread = max(float(np.std(growth[lags:] - design @ dynamics)), 1e-3)
-    dynamics[0] /= spread
-    regressions = [
-        identification.regress_with_ar_errors(own, np.cumsum(growth) / spread, settings.error_order)
-        for own in levels.T
-    ]
-    start = Coefficients(
-        np.array([each.loading for each in regressions]),
-        np.array([each.variance for each in regressions]),
-        tuple(each.autoregression for each in regressions),
-        dynamics[None],
-        lags,
-        np.empty((0, 0)),
-    )
-    return Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None])
 
 
 def _estimates(settings: Settings, fit: Fit) -> Json:
@@ -127,18 +86,47 @@ def _problems(fit: Fit) -> list[str]:
     return found
 
 
-def _warnings(names: Sequence[str], coefficients: Coefficients) -> list[str]:
+def _no_common_cycle(settings: Settings, found: Coincident) -> list[str]:
+    """An index may be little but one series only if another component bears that series out."""
+    lone, levels = int(found.best.shares.argmax()), found.sample.levels
+    if settings.method == 1 or found.best.shares[lone] <= ONE_SERIES:
+        return []
+    changes = np.ma.masked_invalid(levels[3:] - levels[:-3])
+    if np.delete(np.ma.corrcoef(changes.T)[lone].filled(0.0), lone).max() >= _UNRELATED:
+        return []
+    return [
+        f"The index is {settings.names[lone]} alone, and no other component moves with it: set "
+        "invert = true for those that rise in recessions, or choose others."
+    ]
+
+
+def _warnings(names: Sequence[str], climb: Climb) -> list[str]:
     found = []
-    for name, loading, variance in zip(
-        names, coefficients.loadings, coefficients.error_variances, strict=True
+    for name, loading, share, weight in zip(
+        names, climb.fit.coefficients.loadings, climb.shares, climb.weights, strict=True
     ):
         if loading == 0:
             found.append(
-                f"{name} moves against the index, so it has no weight: if it rises in "
-                "recessions, set invert = true."
+                f"{name} does not move with the index from month to month, so it has no weight. "
+                "Check that invert is true if it rises in recessions, and only then."
             )
-        elif variance < 5 * LEAST_VARIANCE:
+        elif share > ONE_SERIES:
             found.append(
-                f"The index is almost {name} alone: check that no other component repeats it."
+                f"The index is almost {name} alone, which makes {min(share, 1):.0%} of its "
+                "movement: check that no other component repeats it, and add others."
             )
+        elif weight > ONE_SERIES:
+            found.append(f"The index takes its size and its trend almost wholly from {name}.")
     return found
+
+
+def _record(settings: Settings, climb: Climb, best: Climb) -> Json:
+    return {
+        "start": climb.start,
+        "chosen": climb is best,
+        "converged": climb.fit.optimum.converged,
+        "log_likelihood": float(climb.fit.filtered.log_likelihood),
+        "aic": float(climb.aic),
+        "shares": parameters.by_name(settings.names, climb.shares),
+        "weights": parameters.by_name(settings.names, climb.weights),
+    }

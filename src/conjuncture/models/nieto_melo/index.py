@@ -8,11 +8,11 @@ from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models import statespace
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.nieto_melo import tie
 from conjuncture.models.nieto_melo.parameters import Parameters
 from conjuncture.models.nieto_melo.sample import Sample
 from conjuncture.models.nieto_melo.settings import TREND, Settings
 from conjuncture.models.nieto_melo.system import GROWTH, state_space
-from conjuncture.models.statespace import Filtered, System
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Units:
     """Of the components in that mean."""
     exposures: Floats
     """What one standard deviation of each component adds to that mean."""
+    shares: Floats
+    """The weights if they are on percent changes, and otherwise the exposures."""
 
     def scale(self, loadings: Floats) -> float:
         """Log points for each unit of dC."""
@@ -39,9 +41,9 @@ def units(settings: Settings, parameters: Parameters) -> Units:
     in_percent = np.array([c.logged and not c.invert for c in settings.component]) * precision
     if not in_percent.any():
         exposures = precision / max(precision.sum(), 1e-12)
-        return Units(exposures / scales, exposures)
+        return Units(exposures / scales, exposures, exposures)
     weights = in_percent / scales / np.sum(in_percent / scales)
-    return Units(weights, weights * scales)
+    return Units(weights, weights * scales, weights)
 
 
 def log_growth(settings: Settings, sample: Sample, parameters: Parameters) -> Floats:
@@ -52,7 +54,12 @@ def log_growth(settings: Settings, sample: Sample, parameters: Parameters) -> Fl
     parts = statespace.smoothed_parts(system, filtered, sample.levels, GROWTH)
     drift = statespace.smoothed_means(system, filtered)[:, GROWTH] - parts.sum(axis=1)
     scale = unit.scale(coefficients.loadings)
-    cycle = scale * (parts + excess_parts(sample, parameters))
+    hidden = excess_parts(sample, parameters)
+    cycle = scale * (parts + hidden)
+    if settings.level == "tied":
+        growth = parts.sum(axis=1) + drift
+        own = tie.own_moves(sample, coefficients.loadings, growth + hidden.sum(axis=1))
+        cycle += tie.corrections(own * unit.exposures, hidden.sum(axis=1))
     return np.column_stack([cycle, sample.trends @ unit.weights + scale * drift])
 
 
@@ -78,15 +85,11 @@ def columns(settings: Settings, parts: Floats) -> dict[str, Floats]:
     }
 
 
-def outlook(
-    system: System, filtered: Filtered, sample: Sample, unit: Units, scale: float
-) -> list[Json]:
-    """Expected growth in each month that `filtered` has beyond the sample."""
-    ahead = statespace.smoothed_means(system, filtered)[len(sample.levels) :, GROWTH]
-    growth = percent(scale * ahead + sample.trends[-1] @ unit.weights)
+def outlook(first: int, logs: Floats) -> list[Json]:
+    """Expected growth in each month from `first`, given in log points."""
     return [
         {"period": periods.label(month), "growth": value}
-        for month, value in enumerate(growth.tolist(), sample.stop)
+        for month, value in enumerate(percent(logs).tolist(), first)
     ]
 
 

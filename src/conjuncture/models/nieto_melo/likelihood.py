@@ -1,5 +1,6 @@
 """Maximum likelihood for the coincident and the joint model, with non-negative loadings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +14,9 @@ from conjuncture.models.nieto_melo.system import GROWTH, Coefficients, Layout
 LEAST_VARIANCE = 1e-3
 """Keeps the likelihood bounded when one component could be the index itself."""
 _STEP = 0.1
-_ITERATIONS = 600
+AT_ONE_GO = (600,)
+IN_LEGS = (100,) * 12
+"""For a long climb, on which the surface changes shape: each leg takes its coordinates afresh."""
 
 
 @dataclass(frozen=True)
@@ -156,11 +159,11 @@ class Fit:
         return len(self.optimum.point) + sum(map(len, self.coefficients.error_autoregressions))
 
 
-def fit(problem: Problem) -> Fit:
+def fit(problem: Problem, legs: Sequence[int] = AT_ONE_GO) -> Fit:
     """A loading that comes out negative is set to zero, and the rest are fitted again."""
     point, directions = problem.point(problem.layout.shape), problem.directions
     while True:
-        optimum = _climb(problem, point, directions)
+        optimum = _climb(problem, point, directions, legs)
         point = optimum.point.copy()
         lowest = int(point[problem.blocks[0]].argmin())
         if point[lowest] >= 0:
@@ -168,7 +171,18 @@ def fit(problem: Problem) -> Fit:
         point[lowest], directions = 0.0, directions[:, directions[lowest] == 0]
 
 
-def _climb(problem: Problem, start: Floats, directions: Floats) -> Optimum:
+def _climb(problem: Problem, start: Floats, directions: Floats, legs: Sequence[int]) -> Optimum:
+    """`legs` are numbers of iterations. The first that stops short of its number is the last."""
+    taken = 0
+    for iterations in legs:
+        optimum = _leg(problem, start, directions, iterations)
+        start, taken = optimum.point, taken + optimum.iterations
+        if optimum.iterations < iterations:
+            break
+    return replace(optimum, iterations=taken)
+
+
+def _leg(problem: Problem, start: Floats, directions: Floats, iterations: int) -> Optimum:
     """In coordinates in which the surface is nearly round.
 
     Lags of smoothed series are almost collinear, which in the plain coordinates makes a long and
@@ -182,5 +196,5 @@ def _climb(problem: Problem, start: Floats, directions: Floats) -> Optimum:
         value, gradient = problem.objective(start + axes @ shift)
         return value, gradient @ axes
 
-    found = maximise(objective, np.zeros(axes.shape[1]), months, _ITERATIONS)
+    found = maximise(objective, np.zeros(axes.shape[1]), months, iterations)
     return replace(found, point=start + axes @ found.point)

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from conjuncture.core.series import Dataset, Json
-from conjuncture.models import statespace
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.nieto_melo import estimation, index
 from conjuncture.models.nieto_melo.backtest import HORIZONS, Backtest
 from conjuncture.models.nieto_melo.parameters import by_name, dump, load
 from conjuncture.models.nieto_melo.sample import prepare
+from conjuncture.models.nieto_melo.search import fit_coincident
 from conjuncture.models.nieto_melo.settings import Settings
-from conjuncture.models.nieto_melo.system import state_space
 from conjuncture.models.nieto_melo.updating import updated
 
 
@@ -20,7 +19,7 @@ class NietoMelo(Model[Settings]):
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
         """`previous` is not used: the fit is quick, and so depends on the data alone."""
-        return estimation.summarise(settings, estimation.fit_coincident(settings, data))
+        return estimation.summarise(settings, fit_coincident(settings, data))
 
     def update(
         self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
@@ -35,17 +34,15 @@ class NietoMelo(Model[Settings]):
 
     def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
         loaded = load(settings, parameters)
-        sample = prepare(settings, data, loaded.standards)
-        system, units = state_space(loaded.coefficients), index.units(settings, loaded)
-        filtered = statespace.kalman_filter(system, sample.extended(max(HORIZONS)))
-        scale = units.scale(loaded.coefficients.loadings)
         whole = prepare(settings, data, loaded.standards, bridged=True)
+        parts = index.log_growth(settings, whole.padded(max(HORIZONS)), loaded)
+        months = len(whole.levels)
         return Reading(
-            sample.start + 1,
-            index.columns(settings, index.log_growth(settings, whole, loaded)[1:]),
+            whole.start + 1,
+            index.columns(settings, parts[1:months]),
             {
-                "weights": by_name(settings.names, units.weights),
-                "outlook": index.outlook(system, filtered, sample, units, scale),
+                "weights": by_name(settings.names, index.units(settings, loaded).weights),
+                "outlook": index.outlook(whole.stop, parts[months:].sum(axis=1)),
             },
         )
 

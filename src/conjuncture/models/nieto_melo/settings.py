@@ -1,9 +1,10 @@
 """What a definition of a Nieto-Melo coincident index may say."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
+from conjuncture.core.series import Json
 from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.preparation.component import Component, require_distinct
 
@@ -14,6 +15,8 @@ TREND = CONTRIBUTION + "trend"
 
 class Settings(ModelSettings):
     """The linear dynamic factor model in levels."""
+
+    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {"level": "free"}
 
     component: tuple[Component, ...] = Field(min_length=2, max_length=MAX_COINCIDENT)
     """The series that move with the cycle."""
@@ -27,6 +30,9 @@ class Settings(ModelSettings):
     extremes: Literal["bounded", "kept"] = "bounded"
     """Whether the filter sees extreme months shrunk, or as they are. Growth shows their full size
     either way."""
+    level: Literal["tied", "free"] = "tied"
+    """Whether the level is drawn back to the weighted mean of the components' levels, or goes
+    where the model's growth takes it, as in the paper."""
     updating: Literal["corrected", "literal", "none"] = "corrected"
     """How loadings and autoregressive terms are updated at each new month."""
 
