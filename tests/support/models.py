@@ -56,9 +56,13 @@ def demo_data():
     return _table(folder / "us-monthly.csv") | _table(folder / "us-quarterly.csv")
 
 
-def reference_history(economy, released):
+def reference_data(economy):
     folder = reference(f"data/{economy}")
-    return one_release(_table(folder / "monthly.csv") | _table(folder / "quarterly.csv"), released)
+    return _table(folder / "monthly.csv") | _table(folder / "quarterly.csv")
+
+
+def reference_history(economy, released):
+    return one_release(reference_data(economy), released)
 
 
 @cache

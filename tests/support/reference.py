@@ -29,10 +29,10 @@ def reference(relative):
 
 
 @cache
-def us_history():
+def us_history(archive_name="fred-md-vintages"):
     """The real FRED-MD vintages, read without the product's readers or a database."""
     snapshots = {}
-    with zipfile.ZipFile(reference("data/us/fred-md-vintages.zip")) as archive:
+    with zipfile.ZipFile(reference(f"data/us/{archive_name}.zip")) as archive:
         for name in sorted(archive.namelist()):
             released = times.end_of_day(periods.last_day(periods.month(name[:7])))
             header, _, *rows = csv.reader(io.StringIO(archive.read(name).decode()))

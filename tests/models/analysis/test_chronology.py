@@ -53,6 +53,13 @@ def test_the_growth_rule_needs_six_falls_in_nine_months(signs, expected):
     assert spans("growth", Path(100, [float(sign + "1") for sign in signs])) == expected
 
 
+@pytest.mark.parametrize("after", [[], [1.0] * 9])
+@pytest.mark.parametrize(("rise", "falls"), [(0.1, True), (0.5, False)])
+def test_the_growth_rule_marks_only_a_spell_over_which_the_level_fell(rise, falls, after):
+    growth = [1, -0.1, -0.1, rise, -0.1, -0.1, rise, -0.1, -0.1, *after]
+    assert bool(spans("growth", Path(100, growth))) is falls
+
+
 @pytest.mark.parametrize(
     ("marks", "expected"),
     [

@@ -8,7 +8,12 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import validated
 from conjuncture.models.forecasting.accuracy import diebold_mariano
-from conjuncture.models.forecasting.report import BacktestOptions, Trial, accuracy_report
+from conjuncture.models.forecasting.report import (
+    BacktestOptions,
+    Trial,
+    accuracy_report,
+    overlap,
+)
 
 
 def trial(month, forecast, benchmark, horizon=1):
@@ -28,6 +33,20 @@ def test_overlapping_errors_of_equal_size_are_rejected_near_the_nominal_rate():
     errors = sum(shocks[..., lag : lag + 100] for lag in range(4))
     p_values = np.array([diebold_mariano(*pair, 4).p_value for pair in errors])
     assert 0.03 < np.mean(p_values < 0.05) < 0.085
+
+
+@pytest.mark.parametrize("horizon", [1, 2, 4])
+@pytest.mark.parametrize("late", [0, 1, 2])
+def test_a_quarter_forecast_monthly_overlaps_by_three_forecasts_a_quarter(horizon, late):
+    firsts = {month: 3 * ((month - late) // 3 + horizon - 1) for month in range(120)}
+    trials = [Trial(month, horizon, first, first + 2, 0, 0, 0) for month, first in firsts.items()]
+    assert overlap(trials) == 3 * horizon
+    assert overlap(trials[2 + late :: 3]) == horizon
+
+
+@pytest.mark.parametrize("horizon", [1, 6])
+def test_monthly_forecasts_overlap_by_their_horizon(horizon):
+    assert overlap([Trial(m, horizon, m + 1, m + horizon, 0, 0, 0) for m in range(60)]) == horizon
 
 
 def test_identical_forecasts_have_no_test():

@@ -4,7 +4,8 @@ A recession runs from the month after its peak through its trough. The rules are
 
 `probability`: Marom, Menashe and Suchoy's. The probability exceeds one half for six months
 running, or in seven of eight that include the first and the last.
-`growth`: theirs too. Growth is below zero in six months of nine.
+`growth`: theirs too. Growth is below zero in six months of nine. Such a spell counts only if the
+level fell over it.
 `real-time`: a peak is called once the probability averages 0.8 over three months or 0.95 over
 two, and a trough once it averages 0.2 or less over three. The recession runs from the first to
 the last month above one half, across dips of a single month.
@@ -79,6 +80,8 @@ class Call:
 def recessions(rule: Rule, path: Path) -> list[Recession]:
     values = np.array(path.values, dtype=float)
     spells = _by_thresholds(values) if rule == "real-time" else _by_windows(rule, values)
+    if rule == "growth":
+        spells = _falls(spells, values)
     return [
         Recession(path.start + first - 1, None if last is None else path.start + last)
         for first, last in spells
@@ -160,6 +163,16 @@ def _by_windows(rule: Rule, values: Floats) -> list[tuple[int, int | None]]:
     return [
         (first, None if worst[stop:].all() else stop - 1)
         for first, stop in edges.reshape(-1, 2).tolist()
+    ]
+
+
+def _falls(spells: list[tuple[int, int | None]], growth: Floats) -> list[tuple[int, int | None]]:
+    """Many small falls can be outweighed by a few large rises. An open spell runs to the edge."""
+    factors = 1 + np.nan_to_num(growth) / 100
+    return [
+        (first, last)
+        for first, last in spells
+        if factors[first : None if last is None else last + 1].prod() < 1
     ]
 
 

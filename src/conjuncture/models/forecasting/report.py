@@ -112,15 +112,16 @@ def accuracy_by_horizon(trials: Sequence[Trial]) -> Json:
 
 
 def overlap(trials: Sequence[Trial]) -> int:
-    """Diebold and Mariano's h: how many forecasts are typically made before the first falls due.
+    """Diebold and Mariano's h: how many forecasts in a row can share one surprise.
 
-    It is the horizon when one forecast is made in each period, and three times that when a
-    quarter is forecast every month.
+    They are those of the same outcome, and those made before that outcome's last month. So h is
+    the horizon when one forecast is made in each period, and three times that when a quarter is
+    forecast every month. The rare longer runs of a delayed release are not counted.
     """
     origins = np.array([trial.origin for trial in trials])
     due = np.array([trial.last_month for trial in trials])
-    made = np.searchsorted(origins, due, side="right") - np.arange(len(trials))
-    return max(int(np.median(made)), trials[0].horizon)
+    stops = np.maximum(np.searchsorted(origins, due), np.searchsorted(due, due, side="right"))
+    return max(int(np.quantile(stops - np.arange(len(trials)), 0.9)), trials[0].horizon)
 
 
 def _score(trials: Sequence[Trial]) -> Json:

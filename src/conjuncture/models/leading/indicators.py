@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conjuncture.core.series import Dataset, Floats
+from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.forecasting.stationarity import Forms, settle
 from conjuncture.models.leading import lowpass
-from conjuncture.models.leading.settings import Settings
+from conjuncture.models.leading.settings import LeadingSeries, Settings
 from conjuncture.models.nieto_melo.sample import LEAST_MONTHS, influence
 from conjuncture.models.preparation import panel, scaling
 
@@ -47,8 +47,15 @@ def prepare(settings: Settings, data: Dataset, fixed: Treatment, start: int, sto
     return table
 
 
+def stationary(indicator: LeadingSeries, data: Dataset, forms: Forms) -> Series:
+    series = forms.stationary(indicator, forms.levels(indicator, data))
+    if not indicator.yearly:
+        return series
+    return Series(series.key, series.start + 12, series.values[12:] - series.values[:-12])
+
+
 def _stationary(settings: Settings, data: Dataset, forms: Forms) -> panel.Panel:
-    plain = panel.align([forms.stationary(i, forms.levels(i, data)) for i in settings.leading])
+    plain = panel.align([stationary(i, data, forms) for i in settings.leading])
     # A bridged month is made from the month after it, so it goes back to being a gap.
     for column, indicator in zip(plain.values.T, settings.leading, strict=True):
         column[np.isnan(data[indicator.key].between(plain.start, plain.stop))] = np.nan

@@ -20,13 +20,21 @@ ShortLags = Annotated[tuple[Annotated[int, Field(ge=0, le=6)], ...], _AFew, _One
 Strengths = Annotated[tuple[Annotated[float, Field(ge=0, le=1e6)], ...], _AFew, _OneOrMore]
 
 
+class LeadingSeries(Indicator):
+    """A series that moves ahead of the cycle."""
+
+    yearly: bool = False
+    """For a seasonal pattern that wanders: the series enters as its change on a year before. So
+    `log-level` gives yearly growth, and `log-difference` the change in that."""
+
+
 class Settings(coincident.Settings):
     """A coincident index, and the series that lead it.
 
     Each lag and `shrinkage` is one value, or a list from which rolling forecast errors choose.
     """
 
-    leading: tuple[Indicator, ...] = Field(min_length=1, max_length=MAX_LEADING)
+    leading: tuple[LeadingSeries, ...] = Field(min_length=1, max_length=MAX_LEADING)
     """The series that move ahead of the cycle."""
     cutoff: int = Field(default=5, ge=0, le=24)
     """Cycles shorter than this many months are smoothed out of the leading series; 0 for none."""

@@ -7,14 +7,16 @@ import numpy as np
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json, Series
-from conjuncture.models.forecasting.indicator import Indicator
+from conjuncture.models.forecasting.indicator import LOGGED, PLAIN
 from conjuncture.models.forecasting.stationarity import settle
+from conjuncture.models.leading import indicators
+from conjuncture.models.leading.settings import LeadingSeries
 from conjuncture.models.nieto_melo.sample import influence
 from conjuncture.models.preparation import panel, scaling, transforms
 from conjuncture.models.screening.comovement import Correlogram, correlogram
 from conjuncture.models.screening.options import ScreenOptions
 from conjuncture.models.screening.prediction import Content, marginal_content, predictive_content
-from conjuncture.models.screening.unit_roots import unit_roots
+from conjuncture.models.screening.unit_roots import SeasonalRoots, seasonal_roots, unit_roots
 
 Timing = Literal["leading", "coincident", "lagging", "unrelated"]
 
@@ -53,10 +55,10 @@ class Evidence:
         return "leading" if found.peak_lead > 0 else "lagging"
 
 
-def stationary(indicator: Indicator, data: Dataset) -> tuple[Indicator, Series]:
+def stationary(indicator: LeadingSeries, data: Dataset) -> tuple[LeadingSeries, Series]:
     """The indicator with its transform settled, and its values in that form."""
     forms = settle([indicator], data, most_differences=2)
-    return forms.applied(indicator), forms.stationary(indicator, forms.levels(indicator, data))
+    return forms.applied(indicator), indicators.stationary(indicator, data, forms)
 
 
 def standardised(series: Series, options: ScreenOptions) -> Floats:
@@ -72,9 +74,15 @@ def tamed(values: Floats, bound: float = _BOUND) -> Floats:
     return scores * influence(np.abs(scores), bound)
 
 
-def examine(indicator: Indicator, data: Dataset, reference: Series, options: ScreenOptions) -> Json:
+def examine(
+    indicator: LeadingSeries, data: Dataset, reference: Series, options: ScreenOptions
+) -> Json:
     """One flat row of the table. `reference` is growth, already standardised."""
     settled, series = stationary(indicator, data)
+    levels = transforms.level(settled, data).between(reference.start, reference.stop)
+    seasons = seasonal_roots(levels)
+    if seasons.seasonal_unit_root and _left_to_the_tests(indicator):
+        settled, series = stationary(_without_seasonal_root(settled, seasons), data)
     values = series.between(reference.start, reference.stop)
     if (shared := int(np.isfinite(values + reference.values).sum())) < LEAST_MONTHS:
         raise InputError(
@@ -88,17 +96,30 @@ def examine(indicator: Indicator, data: Dataset, reference: Series, options: Scr
         {horizon: predictive_content(growth, values, horizon) for horizon in HORIZONS},
         {lags: marginal_content(growth, values, lags) for lags in MARGINAL_LAGS},
     )
-    levels = transforms.level(settled, data).between(reference.start, reference.stop)
     row = {
         "series": indicator.series,
         "timing": evidence.timing(options.significance),
         "transform": settled.transform,
+        "yearly": settled.yearly,
         "months": shared,
         "last_month": series.label(series.stop - 1),
         **_flat(evidence),
         **asdict(unit_roots(levels)),
+        **asdict(seasons),
     }
     return {name: None if _undefined(value) else value for name, value in row.items()}
+
+
+def _left_to_the_tests(indicator: LeadingSeries) -> bool:
+    return indicator.transform == indicator.seasonal == "auto" and (
+        "yearly" not in indicator.model_fields_set
+    )
+
+
+def _without_seasonal_root(settled: LeadingSeries, seasons: SeasonalRoots) -> LeadingSeries:
+    """The change on a year before, differenced once more if the joint test finds both roots."""
+    transform = (LOGGED if settled.logged else PLAIN)[seasons.both_unit_roots]
+    return settled.model_copy(update={"transform": transform, "yearly": True})
 
 
 def _flat(evidence: Evidence) -> Json:

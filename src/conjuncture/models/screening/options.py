@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from conjuncture.core.validation import Month, Strict
-from conjuncture.models.forecasting.indicator import Indicator
-from conjuncture.models.leading.settings import MAX_LEADING
+from conjuncture.models.leading.settings import MAX_LEADING, LeadingSeries
 
 
 def _tables(given: object) -> object:
@@ -17,7 +16,7 @@ def _tables(given: object) -> object:
     return [{"series": entry} if isinstance(entry, str) else entry for entry in entries]
 
 
-Indicators = Annotated[tuple[Indicator, ...], BeforeValidator(_tables)]
+Indicators = Annotated[tuple[LeadingSeries, ...], BeforeValidator(_tables)]
 
 
 class ScreenOptions(Strict):

@@ -8,8 +8,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json, Series, SeriesKey
 from conjuncture.models.contract import Brief, ModelSettings
-from conjuncture.models.forecasting.indicator import Indicator
-from conjuncture.models.leading.settings import HORIZON
+from conjuncture.models.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.nieto_melo import settings as coincident
 from conjuncture.models.nieto_melo.identification import lagged
 from conjuncture.models.preparation.component import Component
@@ -51,6 +50,8 @@ def propose(
         components = _coincident(timely)
     elif isinstance(brief.settings, coincident.Settings):
         shared = set(coincident.Settings.model_fields) - {"component"}
+        if brief.settings.method == 1:  # The proposal is a new index, so takes the newest method.
+            shared -= {"method", *brief.settings.METHOD_1_DEFAULTS}
         inherited = brief.settings.model_dump(include=shared, exclude_defaults=True)
     taken = {table["series"] for table in components}
     leading = [r for r in timely if r["timing"] == "leading" and r["series"] not in taken]
@@ -68,7 +69,8 @@ def propose(
 
 
 def _coincident(rows: Sequence[Json]) -> list[Json]:
-    fitting = [r for r in rows if r["timing"] == "coincident" and r["transform"] in _CHANGES]
+    plain = [r for r in rows if r["transform"] in _CHANGES and not r["yearly"]]
+    fitting = [r for r in plain if r["timing"] == "coincident"]
     closest = sorted(fitting, key=lambda row: -abs(row["peak_correlation"]))[:_COMPONENTS]
     return [
         {"series": r["series"], "transform": r["transform"], "invert": r["peak_correlation"] < 0}
@@ -78,13 +80,13 @@ def _coincident(rows: Sequence[Json]) -> list[Json]:
 
 def _varied(
     brief: Brief[Any, ScreenOptions], rows: Sequence[Json], reference: Series
-) -> list[Indicator]:
+) -> list[LeadingSeries]:
     """Down the ranking, passing over a series whose six-month mean moves like a chosen one's."""
     asked = {indicator.series: indicator for indicator in brief.options.candidates}
-    chosen: dict[Indicator, Floats] = {}
+    chosen: dict[LeadingSeries, Floats] = {}
     for row in rows:
-        given = asked.get(row["series"], Indicator(series=row["series"]))
-        indicator = given.model_copy(update={"transform": row["transform"]})
+        given = asked.get(row["series"], LeadingSeries(series=row["series"]))
+        indicator = given.model_copy(update={name: row[name] for name in ("transform", "yearly")})
         _, series = stationary(indicator, brief.history.latest([SeriesKey(row["series"])]))
         shared = Series(
             series.key, reference.start, series.between(reference.start, reference.stop)

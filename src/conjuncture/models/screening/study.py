@@ -11,7 +11,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.models import freeze, registry
 from conjuncture.models.contract import Brief, Study
-from conjuncture.models.forecasting.indicator import Indicator
+from conjuncture.models.leading.settings import LeadingSeries
 from conjuncture.models.screening import candidate, proposal
 from conjuncture.models.screening.options import ScreenOptions
 
@@ -46,7 +46,7 @@ class Screen(Study[Any, ScreenOptions]):
 
     def combine(self, brief: Brief[Any, ScreenOptions], results: list[Json]) -> Json:
         reference = _unpacked(results[0])
-        rows = _ranked([row for result in results for row in result["rows"]])
+        rows = _ranked(_with_components(brief, [row for one in results for row in one["rows"]]))
         skipped = [entry for result in results for entry in result["skipped"]]
         if not rows:
             raise InputError(f"no candidate could be screened: {skipped[0]['reason']}")
@@ -60,13 +60,13 @@ class Screen(Study[Any, ScreenOptions]):
         }
 
 
-def _candidates(brief: Brief[Any, ScreenOptions]) -> list[Indicator]:
+def _candidates(brief: Brief[Any, ScreenOptions]) -> list[LeadingSeries]:
     if named := {indicator.series: indicator for indicator in brief.options.candidates}:
         # This refuses a name that no release holds, before any work is done.
         brief.history.latest(indicator.key for indicator in named.values())
         return list(named.values())
     names = sorted(key.name for key in brief.history.catalogue if key.frequency == "monthly")
-    return [Indicator(series=name) for name in names]
+    return [LeadingSeries(series=name) for name in names]
 
 
 def _reference(brief: Brief[Any, ScreenOptions]) -> Series:
@@ -83,7 +83,7 @@ def _reference(brief: Brief[Any, ScreenOptions]) -> Series:
 def _series_growth(brief: Brief[Any, ScreenOptions], name: str) -> Series:
     data = brief.history.latest([SeriesKey(name)])
     positive = np.nanmin(data[SeriesKey(name)].values) > 0
-    indicator = Indicator(series=name, transform="log-difference" if positive else "difference")
+    indicator = LeadingSeries(series=name, transform="log-difference" if positive else "difference")
     return candidate.stationary(indicator, data)[1]
 
 
@@ -107,6 +107,17 @@ def _index_growth(brief: Brief[Any, ScreenOptions]) -> Series:
 def _unpacked(holder: Json) -> Series:
     packed = holder["reference"]
     return Series(SeriesKey(packed["name"]), packed["start"], np.array(packed["values"], float))
+
+
+def _with_components(brief: Brief[Any, ScreenOptions], rows: Sequence[Json]) -> list[Json]:
+    """A part of the reference cannot lead it, though it helps to forecast the reference's noise."""
+    own = {table["series"] for table in proposal.components_of(brief.settings)}
+    own = {brief.options.reference} if brief.options.reference else own
+    for row in rows:
+        row["component"] = row["series"] in own
+        if row["component"] and row["timing"] == "leading":
+            row["timing"] = "coincident"
+    return list(rows)
 
 
 def _ranked(rows: Sequence[Json]) -> list[Json]:

@@ -13,7 +13,7 @@ export const span = () => (SPANS.includes(state().years) ? state().years : "10")
 /** The rule for an index with no probability is crude, so its spells are not called recessions. */
 const shadingNote = ({ rule }) =>
   rule === "growth"
-    ? "Grey: growth below zero in six months of nine."
+    ? "Grey: the level fell, with growth below zero in six months of nine."
     : "Grey: recessions, as this index dates them.";
 
 export class Report {
