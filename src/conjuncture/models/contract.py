@@ -172,6 +172,9 @@ class Reading:
     """One array for each of the settings' columns, all of one length. NaN is no value."""
     details: Json = field(default_factory=dict)
     """Small results about the edge, kept with the vintage: an outlook, weights, tests."""
+    linked: tuple[str, ...] = ()
+    """Columns that are published from their last frozen value on, so that new parameters or
+    revisions make no jump. The gap to this reading's own values fades."""
 
     @property
     def stop(self) -> int:

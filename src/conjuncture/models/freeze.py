@@ -11,6 +11,8 @@ from conjuncture.models.timetable import Timetable
 
 _GIVEN_UP_AFTER = 3
 """A component that is late with this many months is no longer waited for at all."""
+_GAP_KEPT = 0.5 ** (1 / 6)
+"""Of a linked column's gap to the revised view, each month."""
 
 
 class Row(NamedTuple):
@@ -61,8 +63,20 @@ def rows_after(reading: Reading, columns: Sequence[Column], last_frozen: Row | N
                 level, growth = before.values.get(column.name), values[column.chained_from]
                 if level is not None and growth is not None:
                     values[column.name] = level * (1 + growth / 100)
+        if before is not None and period > reading.start:
+            values |= _linked(reading, before, values)
         rows.append(before := Row(period, values))
     return rows
+
+
+def _linked(reading: Reading, before: Row, values: dict[str, float | None]) -> dict[str, float]:
+    linked = {}
+    for name in reading.linked:
+        value, published = values[name], before.values.get(name)
+        revised = _number(reading.columns[name][before.period - reading.start])
+        if value is not None and published is not None and revised is not None:
+            linked[name] = value + _GAP_KEPT * (published - revised)
+    return linked
 
 
 def _settled_through(series: Series, timetable: Timetable, newest: int) -> int:

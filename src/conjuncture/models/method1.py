@@ -16,3 +16,8 @@ def freeze_edge(settings: ModelSettings, data: Dataset, reading: Reading) -> int
     if "leading" in type(settings).model_fields:
         reported = [series.through(reading.stop - 1) for series in reported]
     return freeze.after_waiting(reported, settings.max_wait)
+
+
+def sorted_doubts(settings: ModelSettings, doubts: list[str]) -> tuple[list[str], list[str]]:
+    """As problems and warnings. A check that is newer than method 1 never stops its estimations."""
+    return ([], doubts) if settings.method == 1 else (doubts, [])

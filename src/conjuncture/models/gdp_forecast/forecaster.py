@@ -10,8 +10,8 @@ from conjuncture.models.gdp_forecast.factors import FactorModel
 from conjuncture.models.gdp_forecast.quarters import Quarters
 from conjuncture.models.gdp_forecast.settings import HORIZONS
 
-_UNSEEN = np.array([14, 5, 1, 0]) / 19
-"""By the months of a quarter that are known, the share of its growth's variance still to come.
+_UNSEEN = np.array([19, 18, 14, 5, 1, 0]) / 19
+"""By a quarter's known months, from -2, the share of its growth's variance still to come.
 Growth in a quarterly average weighs five monthly changes by 1, 2, 3, 2, 1."""
 
 
@@ -62,7 +62,7 @@ class Forecaster:
     def _unseen(self, quarters: Quarters) -> Floats:
         """By horizon. Each indicator counts by how much it says of the factors."""
         starts = 3 * (quarters.first_target + np.arange(len(HORIZONS)))
-        months = np.clip(quarters.reported + 1 - starts[:, None], 0, 3)
+        months = np.clip(quarters.reported + 1 - starts[:, None], -2, 3) + 2
         information = (self.factors.loadings**2).sum(axis=1) / self.factors.noise_variances
         return np.asarray(_UNSEEN[months] @ information / information.sum())
 

@@ -101,11 +101,14 @@ def learn(settings: Settings, data: Dataset) -> Recipe:
 
 
 def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
-    """Monthly series are forecast to the end of the edge's quarter, or of the first target."""
+    """Monthly series are forecast through the first target, and each quarter that they bear on.
+
+    A change in a quarter's second or third month carries over into the next one's growth.
+    """
     target = adjusted_growth(settings, data, recipe)
     levels = [recipe.forms.levels(predictor, data).trimmed() for predictor in settings.component]
     edge, start = data_edge(settings, data), recipe.sample.start
-    stop = max(edge // 3, target.stop) + 1
+    stop = max((edge + 2 * settings.carry_over) // 3, target.stop) + 1
     pool = [
         _stationary(predictor, _completed(predictor, series, recipe, 3 * stop), recipe)
         for predictor, series in zip(settings.component, levels, strict=True)

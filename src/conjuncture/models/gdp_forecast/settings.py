@@ -36,7 +36,7 @@ class Predictor(Indicator):
 class Settings(ModelSettings):
     """Forecasts of quarterly growth from the dynamic factors of a pool of indicators."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 0}
+    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 0, "carry_over": False}
     LEAST_MONTHS: ClassVar[int] = 36
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
 
@@ -58,6 +58,8 @@ class Settings(ModelSettings):
     equation: Literal["extended", "paper"] = "extended"
     """`paper` is least squares on lagged factors. `extended` also uses what is known of the
     quarter being forecast, and weighs recent quarters more."""
+    carry_over: bool = True
+    """Whether a quarter's last months also speak for the next, into whose growth they carry."""
     extremes: Literal["bounded", "kept"] = "bounded"
     """Whether extreme quarters are shrunk in estimation and as lags. The forecast of such a
     quarter shows its full size either way."""

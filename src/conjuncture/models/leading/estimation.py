@@ -9,7 +9,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models import statespace
 from conjuncture.models.contract import Estimate
-from conjuncture.models.leading import forecast, indicators, parameters
+from conjuncture.models.leading import forecast, indicators, method1, parameters
 from conjuncture.models.leading.indicators import Treatment
 from conjuncture.models.leading.orders import Design, Orders, choose
 from conjuncture.models.leading.settings import Settings
@@ -42,7 +42,7 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
     coincident = fit_coincident(settings, data)
     own = estimation.summarise(settings, coincident)
     planned = plan(settings, data, coincident)
-    legs = likelihood.AT_ONE_GO if settings.method == 1 else likelihood.IN_LEGS
+    legs = method1.LEGS if settings.method == 1 else likelihood.IN_LEGS
     fit = likelihood.fit(planned.problem, legs)
     joint = parameters.Joint(
         planned.treatment, fit.coefficients, _band_factor(coincident, planned, fit)

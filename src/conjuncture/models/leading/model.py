@@ -46,17 +46,24 @@ class Leading(Model[Settings]):
         units = index.units(settings, coincident)
         scale, trend = units.scale(joint.coefficients.loadings), sample.trends[1:] @ units.weights
         means, variances = (part[1:-HORIZON] for part in forecast.coming_growth(system, filtered))
-        centre = scale * means + HORIZON * trend
-        reach = forecast.BAND * joint.band_factor * scale * np.sqrt(variances)
+        tie = index.coming_tie(settings, sample, coincident, HORIZON)[1:]
+        coming = scale * means + tie.sum(axis=1)
+        centre = coming + HORIZON * trend
+        below = above = forecast.BAND * joint.band_factor * scale * np.sqrt(variances)
+        if settings.band == "adaptive":
+            growth = scale * filtered.means[1:-HORIZON, GROWTH]
+            hidden = index.excess_parts(sample, coincident)[1:].sum(axis=1)
+            hidden *= units.scale(coincident.coefficients.loadings)
+            below, above = forecast.adapted(above, coming, growth, hidden)
         columns = {
             "leading": index.percent(centre),
-            "leading_lower": index.percent(centre - reach),
-            "leading_upper": index.percent(centre + reach),
+            "leading_lower": index.percent(centre - below),
+            "leading_upper": index.percent(centre + above),
             **own.columns,
             "realised": forecast.realised(own.columns["level"]),
         }
         ahead = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
-        outlook = index.outlook(sample.stop, scale * ahead + sample.trends[-1] @ units.weights)
+        outlook = index.outlook(sample.stop, scale * ahead + sample.trends[-1] @ units.weights + tie[-1])
         return Reading(own.start, columns, own.details | {"outlook": outlook})
 
 

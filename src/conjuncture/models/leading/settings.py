@@ -1,10 +1,11 @@
 """What a definition of a leading index may say."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from conjuncture.core.series import Json
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.forecasting.indicator import Indicator
 from conjuncture.models.nieto_melo import settings as coincident
@@ -34,6 +35,8 @@ class Settings(coincident.Settings):
     Each lag and `shrinkage` is one value, or a list from which rolling forecast errors choose.
     """
 
+    METHOD_1_DEFAULTS: ClassVar[Json] = coincident.Settings.METHOD_1_DEFAULTS | {"band": "constant"}
+
     leading: tuple[LeadingSeries, ...] = Field(min_length=1, max_length=MAX_LEADING)
     """The series that move ahead of the cycle."""
     cutoff: int = Field(default=5, ge=0, le=24)
@@ -51,6 +54,8 @@ class Settings(coincident.Settings):
     loadings: Literal["coincident", "joint"] = "coincident"
     """Whether the joint model keeps the coincident model's loadings and error variances, so that
     it forecasts the published index, or estimates its own as in the paper."""
+    band: Literal["adaptive", "constant"] = "adaptive"
+    """Whether the band follows recent volatility, and reaches further down in a slowdown."""
     window: int = Field(default=300, ge=96, le=2400)
     """The joint model is estimated on at most this many of the latest months."""
 

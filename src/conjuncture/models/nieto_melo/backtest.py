@@ -63,7 +63,7 @@ class GrowthBacktest(Study[S, BacktestOptions]):
         latest = _latest_growth(brief)
         # A part begins by freezing its whole past, so it may repeat the month before it.
         made = [(row[0], Forecast(*row[1:])) for part in results for row in part["forecasts"]]
-        trials, covered = [], []
+        trials, held = [], {}
         for origin, forecast in {(f.month, f.horizon): (o, f) for o, f in made[::-1]}.values():
             months = range(forecast.month + 1, forecast.month + forecast.horizon + 1)
             outcome = float(index.percent(np.sum([latest.get(month, np.nan) for month in months])))
@@ -72,11 +72,12 @@ class GrowthBacktest(Study[S, BacktestOptions]):
             span = (forecast.horizon, months[0], months[-1])
             trials.append(Trial(origin, *span, forecast.value, forecast.benchmark, outcome))
             if forecast.low is not None and forecast.high is not None:
-                covered.append(forecast.low <= outcome <= forecast.high)
+                held[trials[-1]] = forecast.low <= outcome <= forecast.high
         frozen = dict(row for part in results[::-1] for row in part["frozen"])
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
-        coverage = {"band_coverage": float(np.mean(covered))} if covered else {}
-        return report | coverage | {"revisions": _revisions(frozen, latest)}
+        kept = {trial: inside for trial, inside in held.items() if not brief.options.excludes(trial)}
+        report["excluding"] |= _coverage(kept)
+        return report | _coverage(held) | {"revisions": _revisions(frozen, latest)}
 
 
 class Backtest(GrowthBacktest[Settings]):
@@ -98,6 +99,17 @@ def benchmark(growth: Floats, months: int) -> list[float]:
     logs = _logs(growth)
     ahead = fit_autoregression(logs, _BENCHMARK_LAGS).forecast(logs, months)
     return [float(total) for total in index.percent(np.cumsum(ahead))]
+
+
+def _coverage(held: dict[Trial, bool]) -> Json:
+    """Of all outcomes, and of the declines, for which a band is most needed."""
+    if not held:
+        return {}
+    declines = [inside for trial, inside in held.items() if trial.outcome < 0]
+    return {
+        "band_coverage": float(np.mean(list(held.values()))),
+        "declines": {"count": len(declines), "in_band": sum(declines)},
+    }
 
 
 def _logs(percent: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
-from conjuncture.models import diagnostics
+from conjuncture.models import diagnostics, method1
 from conjuncture.models.contract import Estimate
 from conjuncture.models.fitting.optimiser import standard_errors
 from conjuncture.models.nieto_melo import parameters
@@ -14,6 +14,7 @@ from conjuncture.models.nieto_melo.likelihood import LEAST_VARIANCE, Fit
 from conjuncture.models.nieto_melo.search import ONE_SERIES, Climb, Coincident
 from conjuncture.models.nieto_melo.settings import Settings
 from conjuncture.models.nieto_melo.system import is_stationary
+from conjuncture.models.preparation import signs
 
 _UNRELATED = 0.3
 """The correlation of three-month changes below which two components share no cycle."""
@@ -22,12 +23,14 @@ _UNRELATED = 0.3
 def summarise(settings: Settings, found: Coincident) -> Estimate:
     fit, starts = found.fit, [_record(settings, climb, found.best) for climb in found.climbs]
     report = fit_report(fit, settings.names, found.sample.start)
+    doubts = _contrary(settings, found) or _no_common_cycle(settings, found)
+    refusing, warning = method1.sorted_doubts(settings, doubts)
     return Estimate(
         parameters.dump(settings, parameters.Parameters(found.standards, fit.coefficients)),
         report | _estimates(settings, fit) | {"starts": starts},
         fit.optimum.converged,
-        problems=tuple(_problems(fit) or _no_common_cycle(settings, found)),
-        warnings=tuple(_warnings(settings.names, found.best)),
+        problems=tuple(_problems(fit) or refusing),
+        warnings=(*warning, *_warnings(settings.names, found.best)),
     )
 
 
@@ -86,10 +89,15 @@ def _problems(fit: Fit) -> list[str]:
     return found
 
 
+def _contrary(settings: Settings, found: Coincident) -> list[str]:
+    changes = np.diff(found.sample.levels, axis=0)
+    return signs.contrary(settings.names, changes, found.fit.coefficients.loadings)
+
+
 def _no_common_cycle(settings: Settings, found: Coincident) -> list[str]:
     """An index may be little but one series only if another component bears that series out."""
     lone, levels = int(found.best.shares.argmax()), found.sample.levels
-    if settings.method == 1 or found.best.shares[lone] <= ONE_SERIES:
+    if found.best.shares[lone] <= ONE_SERIES:
         return []
     changes = np.ma.masked_invalid(levels[3:] - levels[:-3])
     if np.delete(np.ma.corrcoef(changes.T)[lone].filled(0.0), lone).max() >= _UNRELATED:

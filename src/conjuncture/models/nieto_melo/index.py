@@ -12,7 +12,7 @@ from conjuncture.models.nieto_melo import tie
 from conjuncture.models.nieto_melo.parameters import Parameters
 from conjuncture.models.nieto_melo.sample import Sample
 from conjuncture.models.nieto_melo.settings import TREND, Settings
-from conjuncture.models.nieto_melo.system import GROWTH, state_space
+from conjuncture.models.nieto_melo.system import GROWTH, Layout, state_space
 
 
 @dataclass(frozen=True)
@@ -52,15 +52,26 @@ def log_growth(settings: Settings, sample: Sample, parameters: Parameters) -> Fl
     system = state_space(coefficients)
     filtered = statespace.kalman_filter(system, sample.levels)
     parts = statespace.smoothed_parts(system, filtered, sample.levels, GROWTH)
-    drift = statespace.smoothed_means(system, filtered)[:, GROWTH] - parts.sum(axis=1)
+    states = statespace.smoothed_means(system, filtered)
+    drift = states[:, GROWTH] - parts.sum(axis=1)
     scale = unit.scale(coefficients.loadings)
     hidden = excess_parts(sample, parameters)
     cycle = scale * (parts + hidden)
     if settings.level == "tied":
-        growth = parts.sum(axis=1) + drift
-        own = tie.own_moves(sample, coefficients.loadings, growth + hidden.sum(axis=1))
-        cycle += tie.corrections(own * unit.exposures, hidden.sum(axis=1))
+        added = tie.corrections(sample, Layout(coefficients), states, hidden.sum(axis=1))
+        cycle += added * unit.exposures
     return np.column_stack([cycle, sample.trends @ unit.weights + scale * drift])
+
+
+def coming_tie(settings: Settings, sample: Sample, parameters: Parameters, months: int) -> Floats:
+    """The log points that each month expects the tie to add in each of the next `months`."""
+    if settings.level == "free":
+        return np.zeros((len(sample.levels), months))
+    layout = Layout(parameters.coefficients)
+    states = statespace.kalman_filter(layout.system(layout.shape), sample.levels).means
+    hidden = excess_parts(sample, parameters).sum(axis=1)
+    added = tie.expected(sample, layout, states, hidden, months)
+    return np.asarray(added @ units(settings, parameters).exposures)
 
 
 def excess_parts(sample: Sample, parameters: Parameters) -> Floats:

@@ -14,7 +14,7 @@ from conjuncture.models.nieto_melo.system import GROWTH, Coefficients, Layout
 LEAST_VARIANCE = 1e-3
 """Keeps the likelihood bounded when one component could be the index itself."""
 _STEP = 0.1
-AT_ONE_GO = (600,)
+_AT_ONE_GO = (600,)
 IN_LEGS = (100,) * 12
 """For a long climb, on which the surface changes shape: each leg takes its coordinates afresh."""
 
@@ -159,7 +159,7 @@ class Fit:
         return len(self.optimum.point) + sum(map(len, self.coefficients.error_autoregressions))
 
 
-def fit(problem: Problem, legs: Sequence[int] = AT_ONE_GO) -> Fit:
+def fit(problem: Problem, legs: Sequence[int] = _AT_ONE_GO) -> Fit:
     """A loading that comes out negative is set to zero, and the rest are fitted again."""
     point, directions = problem.point(problem.layout.shape), problem.directions
     while True:

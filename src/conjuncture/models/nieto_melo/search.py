@@ -95,7 +95,7 @@ def _starts(settings: Settings, levels: Floats) -> dict[str, tuple[Floats, Float
     """By name: the months to start from, and a preliminary index's growth in them."""
     growth = identification.principal_growth(levels)
     starts = {"whole sample": (levels, growth)}
-    if settings.method == 1:
+    if settings.starts == "one":
         return starts
     if len(shared := levels[_common_span(levels)]) < len(levels):
         starts["common span"] = (shared, identification.principal_growth(shared))

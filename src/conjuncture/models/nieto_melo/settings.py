@@ -16,7 +16,10 @@ TREND = CONTRIBUTION + "trend"
 class Settings(ModelSettings):
     """The linear dynamic factor model in levels."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {"level": "free"}
+    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {
+        "level": "free",
+        "starts": "one",
+    }
 
     component: tuple[Component, ...] = Field(min_length=2, max_length=MAX_COINCIDENT)
     """The series that move with the cycle."""
@@ -33,6 +36,8 @@ class Settings(ModelSettings):
     level: Literal["tied", "free"] = "tied"
     """Whether the level is drawn back to the weighted mean of the components' levels, or goes
     where the model's growth takes it, as in the paper."""
+    starts: Literal["several", "one"] = "several"
+    """Whether the likelihood is climbed from several starts, or only from the paper's."""
     updating: Literal["corrected", "literal", "none"] = "corrected"
     """How loadings and autoregressive terms are updated at each new month."""
 

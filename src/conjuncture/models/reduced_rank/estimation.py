@@ -3,7 +3,9 @@
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats
+from conjuncture.models import method1
 from conjuncture.models.contract import Estimate
+from conjuncture.models.preparation import signs
 from conjuncture.models.reduced_rank import pair as pairs
 from conjuncture.models.reduced_rank import tables, weights
 from conjuncture.models.reduced_rank.pair import Pair
@@ -18,9 +20,12 @@ _EXPLOSIVE = (
 )
 
 
-def estimate(settings: Settings, data: Dataset) -> Estimate:
+def estimate(settings: Settings, data: Dataset, previous: Parameters | None) -> Estimate:
     system = specify(settings, data)
     choice = weights.choose(settings, system.names, system.regression)
+    if settings.weights == "steadied" and previous is not None and len(previous.shares):
+        months = abs(system.sample.stop - previous.sample.stop)
+        choice = weights.steadied(settings, system.names, choice, previous.shares, months)
     pair, coincident = choice.published.pair, len(settings.coincident)
     vecm = _vecm(system.regression, choice.published.features)
     size = _size(settings, system, pair)
@@ -33,13 +38,18 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
         size * (pair.coincident / system.scaling.scale)[:coincident],
         size * _outlook(settings, system.regression, vecm, pair),
         choice.notes,
+        pair.coincident[:coincident],
+        size * pairs.unrestricted(system.regression, pair, settings.horizon),
     )
+    changes = system.sample.values[:, :coincident]
+    doubts = signs.contrary(settings.coincident, changes, parameters.weights)
+    refusing, warning = method1.sorted_doubts(settings, doubts)
     return Estimate(
         parameters.write(),
         tables.diagnostics(settings, system, choice),
         converged=True,
-        problems=() if vecm.persistence < 1 else (_EXPLOSIVE,),
-        warnings=choice.notes,
+        problems=tuple(refusing) if vecm.persistence < 1 else (_EXPLOSIVE, *refusing),
+        warnings=(*choice.notes, *warning),
     )
 
 

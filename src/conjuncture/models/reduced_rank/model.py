@@ -13,7 +13,7 @@ class ReducedRank(Model[Settings]):
         self.studies = {"backtest": Backtest(self), "common-features": CommonFeatures()}
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        return estimation.estimate(settings, data)
+        return estimation.estimate(settings, data, Parameters.read(previous) if previous else None)
 
     def awaited(self, settings: Settings, parameters: Json) -> tuple[SeriesKey, ...]:
         """A candidate that the estimation did not select plays no part."""

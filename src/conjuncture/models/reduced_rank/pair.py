@@ -122,3 +122,9 @@ def single_equation(regression: Regression, pair: Pair, horizon: int) -> Floats:
     expected = (instruments @ projection)[:, None]
     gamma = regress(regression.current[-rows:] @ pair.coincident, expected)
     return projection * float(gamma[0])
+
+
+def unrestricted(regression: Regression, pair: Pair, horizon: int) -> Floats:
+    """Equation 26, the rival that ignores the pair: a column for each month up to `horizon`."""
+    growth, past = regression.current @ pair.coincident, regression.past
+    return np.column_stack([regress(growth[h:], past[: len(past) - h]) for h in range(horizon)])

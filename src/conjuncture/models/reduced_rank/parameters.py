@@ -24,6 +24,10 @@ class Parameters:
     outlook: Floats
     """Column h - 1 takes a state to the index's expected growth in h months, less its mean."""
     notes: tuple[str, ...]
+    shares: Floats
+    """The coincident weights on scaled changes. Empty if they were not stored."""
+    unrestricted: Floats
+    """As `outlook`, by equation 26. Empty if it was not stored."""
 
     def write(self) -> Json:
         return {
@@ -38,6 +42,8 @@ class Parameters:
             "weights": self.weights.tolist(),
             "outlook": self.outlook.tolist(),
             "notes": list(self.notes),
+            "shares": self.shares.tolist(),
+            "unrestricted": self.unrestricted.tolist(),
         }
 
     @classmethod
@@ -52,4 +58,5 @@ class Parameters:
             np.array(stored["weights"]),
             np.array(stored["outlook"]),
             tuple(stored["notes"]),
+            *(np.array(stored.get(key, [])) for key in ("shares", "unrestricted")),
         )

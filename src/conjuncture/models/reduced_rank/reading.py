@@ -30,14 +30,34 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
         scaling.standardised(panel.values), scaling, parameters, window
     )
     changes = (scaling.location + scaling.scale * standardised)[:, :count]
-    outlook = _percent(scaling.location[:count] @ parameters.weights + state @ parameters.outlook)
-    cycles = np.full_like(changes, np.nan)
-    if parameters.vecm.persistence < 1:
-        cycles = (state @ parameters.vecm.cycle() * scaling.scale)[:, :count]
+    mean = scaling.location[:count] @ parameters.weights
+    outlook = _percent(mean + state @ parameters.outlook)
+    cycles = _cycles(state, scaling, parameters)
     columns = _columns(settings, changes * parameters.weights, outlook, cycles @ parameters.weights)
     columns |= {CYCLE + name: cycles[:, i] for i, name in enumerate(settings.coincident)}
+    if settings.leading_levels:
+        coming = _cycles(state @ parameters.vecm.transition(), scaling, parameters)
+        columns["leading_cycle"] = _percent(coming @ parameters.weights)
+        columns |= {f"{name}_level": _chained(columns[name]) for name in ("leading", "long_leading")}
     details = _details(settings, panel, parameters, outlook[-1])
-    return Reading(panel.start, columns, details)
+    if parameters.unrestricted.size:
+        details["unrestricted"] = _percent(mean + state[-1] @ parameters.unrestricted).tolist()
+    linked = [name for name in columns if name in ("cycle", "leading_cycle") or name.startswith(CYCLE)]
+    return Reading(panel.start, columns, details, (*linked,) if settings.cycle == "linked" else ())
+
+
+def _cycles(state: Floats, scaling: Scaling, parameters: Parameters) -> Floats:
+    """Of the coincident series, in their own units. An explosive VAR has none."""
+    count = len(parameters.weights)
+    if parameters.vecm.persistence >= 1:
+        return np.full((len(state), count), np.nan)
+    return np.asarray((state @ parameters.vecm.cycle() * scaling.scale)[:, :count])
+
+
+def _chained(growth: Floats) -> Floats:
+    """100 in the first month that has a value."""
+    level = np.nancumprod(1 + growth / 100)
+    return np.where(np.isnan(growth), np.nan, 100 * level / level[np.isnan(growth).argmin()])
 
 
 def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
@@ -51,7 +71,11 @@ def _panel(settings: Settings, data: Dataset, parameters: Parameters) -> Panel:
         )
     first = int(seen.all(axis=1).argmax())
     stop = max(assembled(need, data).stop for need in settings.needs() if not need.leads)
-    return Panel(panel.start + first, panel.names, panel.values[first : stop - panel.start])
+    values = panel.values[first : stop - panel.start].copy()
+    # A run does not see leading values beyond the coincident ones, so nor does what it expects.
+    reported = max(assembled(n, data).trimmed().stop for n in settings.needs() if not n.leads)
+    values[max(reported - panel.start - first, 0) :] = np.nan
+    return Panel(panel.start + first, panel.names, values)
 
 
 def _window(panel: Panel, months: range) -> slice:
@@ -70,6 +94,7 @@ def _completed(
     """The changes with each gap filled, and every month's centred state.
 
     A gap takes the VAR's forecast, corrected by the surprises in the series that have reported.
+    In empty months at the end, the index grows as its leading indexes say.
     """
     vecm, missing = parameters.vecm, np.isnan(standardised)
     filled = np.where(missing, 0.0, standardised)
@@ -78,11 +103,18 @@ def _completed(
         return states(scaling.bounded(filled[:stop]) + parameters.drift, vecm.relations, vecm.order)
 
     centre = np.nanmean(uncentred(len(filled))[window], axis=0)
+    reported = len(filled) - int(missing.all(axis=1)[::-1].argmin())
+    exposure = np.pad(parameters.weights, (0, filled.shape[1] - len(parameters.weights)))
+    exposure *= scaling.scale
     for row in np.flatnonzero(missing.any(axis=1)).tolist():
         before = np.nan_to_num(uncentred(row)[-1] - centre) if row else np.zeros_like(centre)
         expected, gaps, seen = before @ vecm.coefficients, missing[row], ~missing[row]
         surprises = np.linalg.solve(vecm.covariance[seen][:, seen], (filled[row] - expected)[seen])
         filled[row, gaps] = expected[gaps] + vecm.covariance[gaps][:, seen] @ surprises
+        if 0 <= (step := row - reported) < parameters.outlook.shape[1]:
+            promised = np.nan_to_num(uncentred(reported)[-1] - centre) @ parameters.outlook[:, step]
+            response = vecm.covariance @ exposure
+            filled[row] += response * (promised - expected @ exposure) / (response @ exposure)
     return filled, uncentred(len(filled)) - centre
 
 

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from conjuncture.core.series import Json
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.forecasting.indicator import Indicator
@@ -13,6 +14,11 @@ from conjuncture.models.preparation.component import require_distinct
 MAX_SYSTEM = 12
 """The series in one VAR. Johansen's critical values are tabulated no further."""
 CYCLE = "cycle."
+_LEADING_LEVELS = (
+    Column("leading_level", "The leading index", "index", chained_from="leading"),
+    Column("long_leading_level", "The long leading index", "index", chained_from="long_leading"),
+    Column("leading_cycle", "The cycle that is expected in the next month", "percent"),
+)
 
 
 class Member(Indicator):
@@ -44,6 +50,11 @@ class Settings(ModelSettings):
 
     LEAST_MONTHS: ClassVar[int] = 60
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
+    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {
+        "weights": "latest",
+        "cycle": "latest",
+        "leading_levels": False,
+    }
 
     component: tuple[Member, ...] = Field(min_length=2, max_length=60)
     """The coincident series, the leading ones, and candidates for leading ones."""
@@ -63,10 +74,16 @@ class Settings(ModelSettings):
     """Whether a series is left out of the coincident index when its weight would be negative."""
     fallback: Literal["equal-weights", "nearest-pair"] = "equal-weights"
     """What is published when the tests find no pair or its weights are unstable."""
+    weights: Literal["steadied", "latest"] = "steadied"
+    """Whether a new estimation moves the coincident weights part of the way, or all of it."""
+    cycle: Literal["linked", "latest"] = "linked"
+    """Whether published cycles go on from their last frozen values, or may jump."""
     horizon: int = Field(default=6, ge=2, le=24)
     """How many months ahead the long leading index looks."""
     long_leading: Literal["single-equation", "factor-form"] = "single-equation"
     """How it is made: by the paper's equation 22, or by iterating its equation 21."""
+    leading_levels: bool = True
+    """Whether the leading indexes' levels and the leading cycle are published."""
     extremes: Literal["bounded", "kept"] = "bounded"
     """Whether the VAR sees extreme changes cut off. Growth shows their full size either way."""
     sample_start: Month | None = None
@@ -127,6 +144,7 @@ class Settings(ModelSettings):
             Column("leading", "Growth expected in the next month", "percent", horizon=1),
             Column("long_leading", f"Growth expected {later}", "percent", horizon=self.horizon),
             Column("cycle", "The index's distance from its Beveridge-Nelson trend", "percent"),
+            *(_LEADING_LEVELS if self.leading_levels else ()),
             Column("trend", "The index's Beveridge-Nelson trend", "index", "revised"),
             Column("outcome", "Growth a month later", "percent", "revised", outcome_of="leading"),
             Column(

@@ -29,27 +29,45 @@ class Backtest(Study[Settings, BacktestOptions]):
     options = BacktestOptions
 
     def split(self, brief: Brief[Settings, BacktestOptions]) -> list[Json]:
-        return rolling.split(brief)
+        parts = rolling.split(brief)
+        # Steadied weights depend on every estimation before, so the run cannot be broken.
+        whole = [{"first": 0, "stop": parts[-1]["stop"]}]
+        return whole if brief.settings.weights == "steadied" else parts
 
     def run(self, brief: Brief[Settings, BacktestOptions], part: Json) -> Json:
         latest = brief.history.latest(brief.settings.keys())
         complete = min(latest[SeriesKey(name)].stop for name in brief.settings.coincident) - 1
         prints = rolling.Rolling(self.model, brief, part)
         trials: list[list[float]] = []
+        rivalled: list[list[float]] = []
         estimations = []
         for printed, parameters in prints:
             if printed.refit is not None and not printed.refit.problems:
                 final = self.model.evaluate(brief.settings, latest, parameters)
                 found = printed.refit.diagnostics
                 estimations.append([found["pair_found"], found["weights_stable"]])
-            trials += map(list, _trials(printed, final, complete))
-        return {"trials": trials, "estimations": estimations, "refusal": prints.refusal}
+            for trial in _trials(printed, final, complete):
+                rival = printed.reading.details["unrestricted"][trial.horizon - 1]
+                trials.append(list(trial))
+                rivalled.append(list(trial._replace(benchmark=rival)))
+        made = {"trials": trials, "rivalled": rivalled, "estimations": estimations}
+        return made | {"refusal": prints.refusal}
 
     def combine(self, brief: Brief[Settings, BacktestOptions], results: list[Json]) -> Json:
         rolling.require_forecasts(results)
-        trials = [Trial(*trial) for result in results for trial in result["trials"]]
+        report, rivalled = (
+            accuracy_report(
+                [Trial(*trial) for result in results for trial in result[key]],
+                brief.options,
+                rolling.reconstructed(brief),
+            )
+            for key in ("trials", "rivalled")
+        )
         verdicts = [verdict for result in results for verdict in result["estimations"]]
-        return accuracy_report(trials, brief.options, rolling.reconstructed(brief)) | {
+        return report | {
+            "against_unrestricted": {
+                key: rivalled[key] for key in ("relative_rmsfe", "horizons", "excluding")
+            },
             "estimations": {
                 "made": len(verdicts),
                 "with_a_pair": sum(found for found, _ in verdicts),

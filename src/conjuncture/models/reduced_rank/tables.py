@@ -8,6 +8,7 @@ from scipy.linalg import qr
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
+from conjuncture.models.reduced_rank import checks
 from conjuncture.models.reduced_rank.features import Program
 from conjuncture.models.reduced_rank.settings import Settings
 from conjuncture.models.reduced_rank.system import System
@@ -30,7 +31,15 @@ def diagnostics(settings: Settings, system: System, choice: Choice) -> Json:
         "published": _pair(settings, names, choice.published),
         "restriction_tests": {name: asdict(test) for name, test in choice.restrictions.items()},
         "exclusions": _exclusions(names, choice.free.program, max(choice.free.count, 1)),
+        "self_generating": asdict(checks.self_generating(choice.free.program)),
+        "stability": _stability(choice.estimated),
     }
+
+
+def _stability(found: Found) -> Json:
+    counts = {"unrestricted": 0, "factor_form": min(max(found.count, 1), found.program.most)}
+    tests = {name: checks.chow(found.program, count) for name, count in counts.items()}
+    return {name: asdict(test) if test else None for name, test in tests.items()}
 
 
 def specification(system: System) -> Json:

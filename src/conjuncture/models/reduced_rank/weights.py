@@ -1,7 +1,7 @@
 """Which pair is published, and what a reader should know about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import null_space
@@ -19,6 +19,9 @@ LARGEST_ERROR = 0.2
 """A weight with a larger standard error could be anything from nothing to most of the index."""
 LEAST_AGREEMENT = 0.8
 """The correlation that the indexes from the two halves of the sample must reach."""
+_HALF_LIFE = 60
+"""The months in which steadied weights move half of the way to those that are estimated."""
+_NOTED_GAP = 0.02
 _ZERO = 1e-9
 
 
@@ -63,7 +66,7 @@ def choose(settings: Settings, names: Sequence[str], regression: Regression) -> 
     doubts = ([] if estimated.count else [_no_pair(free, estimated)]) + unstable
     published = estimated
     if doubts and settings.fallback == "equal-weights" and len(settings.coincident) > 1:
-        published = _equally_weighted(narrow)
+        published = _weighted(narrow, np.ones(regression.width))
         doubts.append(
             "The coincident index therefore gives its scaled components equal weights, and the "
             "leading index is the best forecast of it from the latest month."
@@ -72,6 +75,26 @@ def choose(settings: Settings, names: Sequence[str], regression: Regression) -> 
         doubts.append("The nearest thing to a pair is published: read it with care.")
     notes = doubts + _remarks(settings, names, published, narrow, tests)
     return Choice(free, estimated, published, tests, agreement, not unstable, tuple(notes))
+
+
+def steadied(
+    settings: Settings, names: Sequence[str], choice: Choice, before: Floats, months: int
+) -> Choice:
+    """With coincident weights between those of an estimation `months` earlier and the new ones.
+
+    The estimates are so loose that one more year can take a weight from nothing to a half.
+    """
+    target = choice.published.pair.coincident
+    gap = 0.5 ** (months / _HALF_LIFE) * (np.pad(before, (0, len(target) - len(before))) - target)
+    if np.abs(gap).max() < _ZERO:
+        return choice
+    narrow = _programs(settings, names, choice.free.program.regression)[1]
+    note = (
+        "The coincident weights are still moving from the last estimation's towards these, and the "
+        "leading index is the best forecast from the latest month."
+    )
+    notes = (*choice.notes, note) if np.abs(gap).max() > _NOTED_GAP else choice.notes
+    return replace(choice, published=_weighted(narrow, target + gap), notes=notes)
 
 
 def _programs(
@@ -129,16 +152,16 @@ def _agreement(settings: Settings, names: Sequence[str], regression: Regression)
     return float(np.corrcoef(growth[0], growth[1])[0, 1])
 
 
-def _equally_weighted(program: Program) -> Found:
-    """As near to equal weights as the restrictions allow."""
+def _weighted(program: Program, wanted: Floats) -> Found:
+    """With coincident weights as near to those `wanted` as the restrictions allow."""
     width = program.regression.width
     allowed = program.basis[:width]
-    weights = allowed @ np.linalg.pinv(allowed, rcond=_ZERO) @ np.ones(width)
+    weights = allowed @ np.linalg.pinv(allowed, rcond=_ZERO) @ wanted
     if np.abs(weights).max() < _ZERO:
         weights = program.vectors(1)[:width, 0]
     others = null_space(weights[None, :]).T
-    equal = program.restricted(np.hstack([others, np.zeros_like(others)]))
-    return Found(equal, 0, pairs.optimal_pair(equal, 1), equal.vectors(0))
+    held = program.restricted(np.hstack([others, np.zeros_like(others)]))
+    return Found(held, 0, pairs.optimal_pair(held, 1), held.vectors(0))
 
 
 def _no_pair(free: Found, estimated: Found) -> str:
