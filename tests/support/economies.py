@@ -43,5 +43,7 @@ def against_gdp(start, level, gdp):
 
 def change(reading, first, last):
     """Of the level between two months, in percent."""
-    before, after = (reading.columns["level"][periods.month(m) - reading.start] for m in (first, last))
+    before, after = (
+        reading.columns["level"][periods.month(m) - reading.start] for m in (first, last)
+    )
     return float(100 * (after / before - 1))

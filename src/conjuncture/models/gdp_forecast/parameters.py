@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from conjuncture.core import periods
 from conjuncture.core.series import Json
+from conjuncture.models.gdp_forecast.bridge import Bridge
 from conjuncture.models.gdp_forecast.forecaster import Forecaster
 from conjuncture.models.gdp_forecast.quarters import Recipe
 
@@ -54,15 +55,18 @@ class Parameters:
     forecasters: tuple[Forecaster, ...]
     """Their forecasts are averaged."""
     notes: tuple[str, ...]
+    bridge: Bridge | None = None
 
     def write(self) -> Json:
         return {
             "recipe": self.recipe.write(),
             "forecasters": [forecaster.write() for forecaster in self.forecasters],
             "notes": list(self.notes),
+            **({"bridge": self.bridge.write()} if self.bridge else {}),
         }
 
     @classmethod
     def read(cls, stored: Json) -> "Parameters":
         forecasters = tuple(map(Forecaster.read, stored["forecasters"]))
-        return cls(Recipe.read(stored["recipe"]), forecasters, tuple(stored["notes"]))
+        bridge = Bridge.read(stored["bridge"]) if "bridge" in stored else None
+        return cls(Recipe.read(stored["recipe"]), forecasters, tuple(stored["notes"]), bridge)

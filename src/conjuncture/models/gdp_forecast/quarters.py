@@ -11,7 +11,7 @@ from conjuncture.core.series import Dataset, Floats, Json, Series
 from conjuncture.models.forecasting.autoregression import BOUND, Autoregression, fit_autoregression
 from conjuncture.models.forecasting.stationarity import Forms, settle
 from conjuncture.models.gdp_forecast.seasons import quarter_effects
-from conjuncture.models.gdp_forecast.settings import Predictor, Settings
+from conjuncture.models.gdp_forecast.settings import HORIZONS, Predictor, Settings
 from conjuncture.models.preparation import scaling, transforms
 from conjuncture.models.preparation.assembly import assembled
 
@@ -67,10 +67,19 @@ class Quarters:
     """The last month that has data."""
     reported: np.ndarray
     """The last month of each indicator."""
+    carry_over: bool
 
     @property
     def first_target(self) -> int:
         return self.start + len(self.growth)
+
+    def through_horizons(self) -> tuple[Floats, Floats]:
+        """The indicators, bounded and in full, with rows up to the last quarter that is forecast."""
+        count = len(self.growth) + len(HORIZONS)
+        empty = np.full((count, self.indicators.shape[1]), np.nan)
+        both = (self.bounded_indicators, self.indicators)
+        bounded, full = (np.vstack([values, empty])[:count] for values in both)
+        return bounded, full
 
 
 def data_edge(settings: Settings, data: Dataset) -> int:
@@ -124,11 +133,12 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     reported = np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
     if settings.method == 1:  # The first series of a month stood for them all.
         reported[:] = edge
+    ragged = edge, reported, settings.carry_over
     if settings.extremes == "kept":
-        return Quarters(start, growth, growth, indicators, indicators, edge, reported)
+        return Quarters(start, growth, growth, indicators, indicators, *ragged)
     bounded = _bounded(standardised)
     bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
-    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], edge, reported)
+    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], *ragged)
 
 
 def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:

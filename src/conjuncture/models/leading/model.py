@@ -63,7 +63,9 @@ class Leading(Model[Settings]):
             "realised": forecast.realised(own.columns["level"]),
         }
         ahead = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
-        outlook = index.outlook(sample.stop, scale * ahead + sample.trends[-1] @ units.weights + tie[-1])
+        outlook = index.outlook(
+            sample.stop, scale * ahead + sample.trends[-1] @ units.weights + tie[-1]
+        )
         return Reading(own.start, columns, own.details | {"outlook": outlook})
 
 

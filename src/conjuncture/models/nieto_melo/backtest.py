@@ -75,9 +75,10 @@ class GrowthBacktest(Study[S, BacktestOptions]):
                 held[trials[-1]] = forecast.low <= outcome <= forecast.high
         frozen = dict(row for part in results[::-1] for row in part["frozen"])
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
-        kept = {trial: inside for trial, inside in held.items() if not brief.options.excludes(trial)}
+        kept = {one: inside for one, inside in held.items() if not brief.options.excludes(one)}
         report["excluding"] |= _coverage(kept)
-        return report | _coverage(held) | {"revisions": _revisions(frozen, latest)}
+        report |= rolling.late_start(results) | _coverage(held)
+        return report | {"revisions": _revisions(frozen, latest)}
 
 
 class Backtest(GrowthBacktest[Settings]):

@@ -31,9 +31,7 @@ def corrections(sample: Sample, layout: Layout, states: Floats, hidden: Floats) 
     return _closed(np.where(np.isnan(own), unseen, own), _closing(hidden))
 
 
-def expected(
-    sample: Sample, layout: Layout, states: Floats, hidden: Floats, months: int
-) -> Floats:
+def expected(sample: Sample, layout: Layout, states: Floats, hidden: Floats, months: int) -> Floats:
     """The corrections that each month expects in each of the next `months`, by component.
 
     The `states` are filtered, so no row depends on a later one.

@@ -38,11 +38,15 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
     if settings.leading_levels:
         coming = _cycles(state @ parameters.vecm.transition(), scaling, parameters)
         columns["leading_cycle"] = _percent(coming @ parameters.weights)
-        columns |= {f"{name}_level": _chained(columns[name]) for name in ("leading", "long_leading")}
+        columns |= {
+            f"{name}_level": _chained(columns[name]) for name in ("leading", "long_leading")
+        }
     details = _details(settings, panel, parameters, outlook[-1])
     if parameters.unrestricted.size:
         details["unrestricted"] = _percent(mean + state[-1] @ parameters.unrestricted).tolist()
-    linked = [name for name in columns if name in ("cycle", "leading_cycle") or name.startswith(CYCLE)]
+    linked = [
+        name for name in columns if name in ("cycle", "leading_cycle") or name.startswith(CYCLE)
+    ]
     return Reading(panel.start, columns, details, (*linked,) if settings.cycle == "linked" else ())
 
 

@@ -65,6 +65,7 @@ class Backtest(Study[Settings, BacktestOptions]):
         )
         verdicts = [verdict for result in results for verdict in result["estimations"]]
         return report | {
+            **rolling.late_start(results),
             "against_unrestricted": {
                 key: rivalled[key] for key in ("relative_rmsfe", "horizons", "excluding")
             },
@@ -72,7 +73,7 @@ class Backtest(Study[Settings, BacktestOptions]):
                 "made": len(verdicts),
                 "with_a_pair": sum(found for found, _ in verdicts),
                 "with_a_stable_pair": sum(found and stable for found, stable in verdicts),
-            }
+            },
         }
 
 
