@@ -7,11 +7,21 @@ import pandas as pd
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from tests.support.models import reference_data
+from conjuncture.core.validation import validated
+from conjuncture.models import registry
+from tests.support.models import one_release, reference_data
 from tests.support.reference import reference
 
 ECONOMIES = ("australia", "euro-area", "germany", "italy", "japan", "mexico", "united-kingdom")
 GDP = SeriesKey("gdp", "quarterly")
+_LEADING = (
+    "stocks",
+    "economic_sentiment",
+    "consumer_confidence",
+    "business_confidence",
+    "building_approvals",
+    "mortgage_approvals",
+)
 
 
 @cache
@@ -47,3 +57,27 @@ def change(reading, first, last):
         reading.columns["level"][periods.month(m) - reading.start] for m in (first, last)
     )
     return float(100 * (after / before - 1))
+
+
+def leading_of(economy):
+    """Share prices, confidence and approvals, as far as the economy has them."""
+    return [{"series": name} for name in others_of(economy) if name in _LEADING]
+
+
+def settings_for(kind, economy, bare=False):
+    """An index of that kind from names alone, or with the components' transforms and signs."""
+    components, leading = components_of(economy, bare), leading_of(economy)
+    given = {
+        "nieto-melo": {"component": components},
+        "leading": {"component": components, "leading": leading},
+        "reduced-rank": {"component": components + [t | {"role": "candidate"} for t in leading]},
+        "gdp-forecast": {"component": components_of(economy, True) + leading, "target": "gdp"},
+    }
+    return validated(registry.settings_class(kind), given[kind], economy)
+
+
+def history_of(economy):
+    """In pseudo real time."""
+    data = data_of(economy)
+    newest = max(series.stop for key, series in data.items() if key.frequency == "monthly")
+    return one_release(data, periods.label(newest + 6))

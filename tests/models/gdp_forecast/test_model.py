@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models import cycle
 from conjuncture.models.gdp_forecast import quarters
+from conjuncture.models.gdp_forecast.bridge import Bridge
 from conjuncture.models.gdp_forecast.model import MODEL
 from conjuncture.models.gdp_forecast.settings import Settings
 from conjuncture.models.history import History
@@ -83,6 +86,31 @@ def test_an_outcome_is_for_the_quarter_that_was_forecast_whenever_gdp_comes(lag)
             outcome = revised.columns[f"outcome_{made['horizon']}"][row]
             assert outcome == GROWTH.values[quarter - GROWTH.start]
     assert np.isnan(revised.columns["forecast_1"][:-1]).all()
+
+
+@pytest.mark.parametrize(("carry_over", "low", "high"), [(True, 0.4, 1.0), (False, -0.3, 0.3)])
+def test_a_step_in_a_quarters_last_month_carries_over_into_the_next(carry_over, low, high):
+    """A lasting step of 1% adds a third of it to its own quarter, and two thirds to the next."""
+    settings = Settings(**definition(carry_over=carry_over))
+    before = stepped = known_at(DATA, JUNE + 3, JUNE)
+    for name in ("output", "jobs", "sales"):
+        stepped = altered(stepped, name, lambda v: np.append(v[:-1], 1.01 * v[-1]))
+    estimate = run(settings)[0]
+    effect = np.subtract(*(forecasts(read(d, estimate, settings)) for d in (stepped, before)))
+    assert effect[0] == pytest.approx(1 / 3, abs=0.15)
+    assert low < effect[1] < high
+
+
+def test_the_bridge_equation_recovers_a_known_relation_and_follows_a_new_trend():
+    indicators = np.random.default_rng(0).normal(size=(401, 2))
+    growth = (0.5 + indicators[:, 0] - 0.4 * indicators[:, 1])[:400]
+    sample = quarters.Quarters(0, growth, growth, indicators, indicators, 1202, np.zeros(2), True)
+    bridge = Bridge.fit(sample)
+    # The penalty is 16 quarters of contrary evidence, beside weights that add up to 58.
+    assert [bridge.constant, *bridge.current] == pytest.approx([0.5, 0.79, -0.31], abs=0.06)
+    slower = replace(sample, bounded_growth=growth - (np.arange(400) >= 388))
+    assert bridge.forecast(slower)[0][0] - bridge.forecast(sample)[0][0] == pytest.approx(-0.5)
+    assert bridge.forecast(sample)[1].tolist() == [1, 0, 0, 0]
 
 
 def test_a_new_estimation_keeps_the_first_origin(estimate):
@@ -202,6 +230,22 @@ def test_the_contest_has_a_round_a_quarter_and_ranks_every_rival(report):
     assert first["relative_rmsfe"] > report["relative_rmsfe"]["1"]
 
 
+def test_subperiods_share_out_the_forecasts_and_each_number_of_factors_is_scored(report):
+    for table in (report, report["contest"]):
+        first, second = halves = table["subperiods"]
+        assert (first["last_quarter"], second["first_quarter"]) == ("2013-Q3", "2013-Q4")
+        scores = [half["horizons"]["1"] for half in halves]
+        pooled = np.average(
+            [s["rmsfe"] ** 2 for s in scores], weights=[s["forecasts"] for s in scores]
+        )
+        assert pooled == pytest.approx(table["excluding"]["horizons"]["1"]["rmsfe"] ** 2)
+    by_factors = report["contest"]["by_factors"]
+    assert list(by_factors) == ["1", "2"]
+    assert by_factors["1"]["relative_rmsfe"]["1"] != by_factors["2"]["relative_rmsfe"]["1"]
+    assert all(0 <= t["horizons"]["1"]["vars"]["share_better"] <= 1 for t in by_factors.values())
+    assert all(ratios["1"] < 0.85 for ratios in report["relative_rmsfe_alone"].values())
+
+
 def test_a_backtest_may_start_before_there_is_enough_data_and_have_no_vars():
     history = one_release(DATA, "2020-02")
     span = {"start": "1995-01-01", "end": "1999-01-01", "var_indicators": 0}
@@ -220,5 +264,7 @@ def test_the_preset_sees_the_fall_and_the_rebound_of_2020_and_then_calms_down():
     rows = {periods.label(row.period): row.values for row in newest}
     assert -15 < rows["2020-05"]["forecast_1"] < -4
     assert 3 < rows["2020-08"]["forecast_1"] < 12
+    june = rows["2020-06"]  # The third quarter grew by 7.8%.
+    assert june["forecast_2"] > 2 and june["forecast_2_upper"] > 7.8
     assert max(abs(row["forecast_3"]) for row in rows.values()) < 2.5
     assert rows["2021-05"]["forecast_1_upper"] - rows["2021-05"]["forecast_1_lower"] < 3

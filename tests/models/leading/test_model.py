@@ -11,10 +11,13 @@ from conjuncture.models import cycle, statespace
 from conjuncture.models.leading.forecast import coming_growth
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.parameters import dump, load
+from conjuncture.models.nieto_melo import index
+from conjuncture.models.nieto_melo import parameters as coincident
 from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.nieto_melo.sample import prepare
 from conjuncture.models.nieto_melo.system import GROWTH, state_space
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, first_run, month_end, preset, stored, study
+from tests.support.models import altered, demo_data, first_run, month_end, preset, stored, study
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 
@@ -127,6 +130,50 @@ def test_a_leading_series_that_runs_ahead_moves_the_outlook_and_freezes_nothing(
     assert 100 * (compounded - 1) == pytest.approx(plain.columns["leading"][-1])
 
 
+def test_the_band_widens_after_a_crash_and_narrows_again(data, estimate, reading):
+    crashed = data
+    for name in truth.LOADINGS:
+        crashed = altered(crashed, name, lambda v: v * np.where(np.arange(400) < 300, 1, 0.8))
+    ours, calm = (
+        columns["leading_upper"] - columns["leading_lower"]
+        for columns in (
+            MODEL.evaluate(SETTINGS, crashed, estimate.parameters).columns,
+            reading.columns,
+        )
+    )
+    assert ours[299] > 3 * calm[299]
+    assert_allclose(ours[:299], calm[:299])
+    assert_allclose(ours[350:], calm[350:], rtol=0.15)
+
+
+def test_the_forecast_expects_what_the_tie_will_add():
+    """Regressed on what was expected of it, the tie's part of the outcome has a slope of 1."""
+    settings, data = definition("nieto-melo"), economy(1500)[0]
+    found = coincident.load(settings, COINCIDENT.estimate(settings, data, None).parameters)
+    sample = prepare(settings, data, found.standards)
+    tied, free = (
+        index.log_growth(definition("nieto-melo", level=level), sample, found).sum(axis=1)
+        for level in ("tied", "free")
+    )
+    added = np.convolve(tied - free, np.ones(6), "valid")[1:]
+    expected = index.coming_tie(settings, sample, found, 6).sum(axis=1)[:-6]
+    assert np.polyfit(expected, added, 1)[0] == pytest.approx(1, abs=0.2)
+
+
+def test_a_yearly_series_enters_free_of_any_seasonal_pattern(data):
+    tables = [{"series": "orders", "transform": "rate", "seasonal": "none", "yearly": True}]
+    settings = definition("leading", leading=tables, index_lags=3)
+    parameters = MODEL.estimate(settings, data, None).parameters
+    seasonal = altered(data, "orders", lambda v: v + np.resize(np.arange(12.0), len(v)))
+    ours, plain = (MODEL.evaluate(settings, d, parameters).columns for d in (seasonal, data))
+    assert_allclose(ours["leading"], plain["leading"], atol=1e-8)
+
+
+def test_the_papers_estimator_converges_on_the_preset():
+    estimate = MODEL.estimate(preset("us-leading", shrinkage=0), demo_data(), None)
+    assert estimate.converged and not estimate.problems
+
+
 def test_parameters_survive_storage(estimate):
     joint = {key: value for key, value in estimate.parameters.items() if key != "coincident"}
     assert dump(SETTINGS, load(SETTINGS, stored(joint))) == joint
@@ -214,3 +261,4 @@ def test_the_preset_beats_the_autoregression_through_the_great_recession_in_real
     span = {"start": "2006-08-01", "end": "2010-07-31"}
     report = study(MODEL, "backtest", preset("us-leading"), us_history(), **span)
     assert report["real_time"] and report["relative_rmsfe"]["6"] < 1
+    assert report["declines"]["in_band"] > report["declines"]["count"] / 2

@@ -12,8 +12,8 @@ from statsmodels.tsa.arima_process import arma_acovf
 from conjuncture.models import statespace
 from conjuncture.models.leading.estimation import plan
 from conjuncture.models.nieto_melo import likelihood
-from conjuncture.models.nieto_melo.search import fit_coincident
 from conjuncture.models.nieto_melo.identification import regress_with_ar_errors
+from conjuncture.models.nieto_melo.search import fit_coincident
 from conjuncture.models.nieto_melo.system import Coefficients, state_space
 from tests.support.models import altered
 from tests.support.nieto_melo import LEAD, definition, economy, with_value

@@ -5,10 +5,12 @@ from numpy.testing import assert_allclose
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
+from conjuncture.models import cycle
 from conjuncture.models.nieto_melo.model import MODEL
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, demo_data, first_run, preset, stored
+from tests.support.models import altered, demo_data, first_run, month_end, preset, stored
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value
+from tests.support.reference import us_history
 
 SETTINGS = definition("nieto-melo")
 
@@ -134,6 +136,30 @@ def test_april_2020_shows_at_full_size_and_leaves_the_loadings_alone():
     reading = MODEL.evaluate(settings, data, after)
     assert -14 < reading.columns["growth"][periods.month("2020-04") - reading.start] < -11
     assert after["loadings"] == pytest.approx(before["loadings"], rel=0.15)
+
+
+@pytest.mark.parametrize(("level", "returns"), [("tied", True), ("free", False)])
+def test_a_crash_that_is_slowly_undone_leaves_the_level_where_it_was(
+    data, parameters, level, returns
+):
+    dip = np.concatenate([np.zeros(240), np.log(0.85) * np.linspace(1, 0, 31), np.zeros(29)])
+    crashed = data
+    for name in LOADINGS:
+        crashed = altered(crashed, name, lambda values: values * np.exp(dip))
+    settings = definition("nieto-melo", level=level)
+    ours, calm = (MODEL.evaluate(settings, d, parameters).columns["level"] for d in (crashed, data))
+    assert ours[239] / calm[239] == pytest.approx(0.85, abs=0.02)
+    assert bool(np.abs(ours / calm - 1)[275:].max() < 0.005) is returns
+
+
+def test_the_frozen_us_level_of_april_2022_lies_among_its_components():
+    settings, history = preset("us-nieto-melo"), us_history()
+    dates = history.dates(settings.keys(), month_end("2020-02"), month_end("2022-07"))
+    prints = list(cycle.rerun(MODEL, settings, history, dates, None))
+    levels = {row.period: row.values["level"] for one in prints for row in one.frozen}
+    first, last = periods.month("2020-02"), periods.month("2022-04")
+    theirs = [np.divide(*s.between(first, last + 1)[[-1, 0]]) for s in prints[-1].data.values()]
+    assert min(theirs) < levels[last] / levels[first] < max(theirs)
 
 
 def updated(form, data, parameters, months):

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from statsmodels.multivariate.cancorr import CanCorr
+from statsmodels.regression.linear_model import OLS
 
+from conjuncture.models.reduced_rank import checks
 from conjuncture.models.reduced_rank import pair as pairs
 from conjuncture.models.reduced_rank.canonical import canonical, residuals
 from conjuncture.models.reduced_rank.features import Program
@@ -128,3 +131,31 @@ def test_the_optimal_pair_is_more_predictable_than_any_other_combination(two_pai
     others = [Pair.of(program.vectors(2) @ [np.cos(a), np.sin(a)]) for a in angles]
     best = unexplained(pairs.optimal_pair(program, 2))
     assert best <= min(map(unexplained, others)) < best + 1e-4
+
+
+def test_the_stability_test_has_its_size_and_finds_a_break(one_pair):
+    for count in (0, 1):
+        assert near_nominal([checks.chow(program, count) for program in one_pair])
+    broken = changes(400, 3)[0]
+    broken[-36:, 0] += np.roll(broken[:, 3], 1)[-36:]
+    test = checks.chow(pairs.pair_program(regression(broken), 3), 0)
+    assert test.degrees_of_freedom == 4 * 36 and test.small_sample_p_value < 0.001
+
+
+def test_a_self_generating_index_is_accepted_with_its_rho_and_another_is_rejected(one_pair):
+    samples = np.random.default_rng(4).normal(size=(100, 400, 3))
+    samples[..., 0] = lfilter([1], [1, -0.6], samples[..., 0])
+    samples[..., 1] = lfilter([1], [1, 0, -0.6], samples[..., 1])
+    programs = [pairs.pair_program(Regression.of(s, np.empty((3, 0)), 3), 2) for s in samples]
+    found = [checks.self_generating(program) for program in programs]
+    assert np.mean([each.rho for each in found]) == pytest.approx(0.6, abs=0.02)
+    assert 0.01 <= rejections(each.exists for each in found) <= 0.11
+    assert 0.01 <= rejections(each.given_a_pair for each in found) <= 0.11
+    assert checks.self_generating(one_pair[0]).given_a_pair.p_value < 0.001
+
+
+def test_equation_26_is_a_regression_of_later_growth_on_the_state(one_pair):
+    fitted, pair = one_pair[0].regression, pairs.optimal_pair(one_pair[0], 1)
+    later = (fitted.current @ pair.coincident)[2:]
+    expected = OLS(later, fitted.past[:-2]).fit().params
+    np.testing.assert_allclose(pairs.unrestricted(fitted, pair, 3)[:, 2], expected)

@@ -5,8 +5,10 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle
+from conjuncture.models import cycle, freeze
 from conjuncture.models.reduced_rank.model import MODEL
+from conjuncture.models.reduced_rank.parameters import Parameters
+from conjuncture.models.reduced_rank.sample import Scaling
 from conjuncture.models.reduced_rank.settings import Settings
 from tests.support.models import altered, first_run, month_end, one_release, preset, stored, study
 from tests.support.reduced_rank import START, cubadda_settings, dataset, definition
@@ -60,6 +62,74 @@ def test_both_leading_indexes_are_unbiased_forecasts_of_their_outcomes(method):
     for forecast, outcome in (("leading", "outcome"), ("long_leading", "long_outcome")):
         line = np.polyfit(columns[forecast][2:-2], columns[outcome][2:-2], 1)
         assert line == pytest.approx([1, 0], abs=0.1)
+
+
+def test_the_leading_levels_compound_the_forecasts_and_the_leading_cycle_leads(fitted):
+    columns = fitted[1].columns
+    for name in ("leading", "long_leading"):
+        level = columns[f"{name}_level"][1:]
+        assert level[0] == 100
+        np.testing.assert_allclose(100 * (level[1:] / level[:-1] - 1), columns[name][2:])
+    leading, cycle_after = columns["leading_cycle"][1:-1], columns["cycle"][2:]
+    assert np.polyfit(leading, cycle_after, 1) == pytest.approx([1, 0], abs=0.1)
+
+
+def test_the_leading_cycle_is_the_leading_weights_on_the_series_cycles(fitted):
+    """Proposition 3."""
+    found = Parameters.read(fitted[0].parameters)
+    vecm, (width, rank) = found.vecm, found.vecm.relations.shape
+    moves = 100 * np.diff(np.log([DATA[SeriesKey(name)].values for name in SETTINGS.coincident]))
+    scales = Scaling.of(SETTINGS, moves.T).scale
+    coming = vecm.transition() @ vecm.cycle()[:, :3] @ (scales * found.weights)
+    np.testing.assert_allclose(
+        coming, vecm.cycle() @ found.outlook[rank : rank + width, 0], atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("lead", [0, 1])
+def test_empty_months_are_expected_to_grow_as_the_outlook_says(lead):
+    last = START + 589
+    known = {
+        key: s.through(last + lead * (key.name == "orders")) for key, s in dataset(pairs=0).items()
+    }
+    estimate, reading = run(data=known)
+    padded = {key: series.padded(last + 7) for key, series in known.items()}
+    expected = MODEL.evaluate(SETTINGS, padded, estimate.parameters).columns["growth"][-6:]
+    np.testing.assert_allclose(
+        expected, [made["forecast"] for made in reading.details["forecasts"]]
+    )
+
+
+def test_steadied_weights_move_half_way_in_five_years(fitted):
+    latest = fitted[0].parameters
+    before = latest | {"shares": [0.2, 0.2, 0.6], "sample": ["1980-02", "2024-12"]}
+    steadied = MODEL.estimate(SETTINGS, DATA, before)
+    halfway = np.mean([before["shares"], latest["shares"]], axis=0)
+    np.testing.assert_allclose(steadied.parameters["shares"], halfway)
+    assert "still moving" in steadied.warnings[-1]
+    assert (
+        MODEL.estimate(Settings(**definition(weights="latest")), DATA, before).parameters == latest
+    )
+
+
+@pytest.mark.parametrize(("given", "steady"), [({}, True), ({"method": 1}, False)])
+def test_the_us_estimation_of_2011_makes_no_jump_in_weights_or_cycle(given, steady):
+    settings, history = preset("us-reduced-rank", **given), us_history()
+    dates = history.dates(settings.keys(), month_end("2009-08"), month_end("2011-10"))
+    prints = list(cycle.rerun(MODEL, settings, history, dates, 12))
+    payrolls = [one.reading.details["weights"]["PAYEMS"] for one in prints]
+    frozen = [row.values["cycle"] for one in prints[1:] for row in one.frozen]
+    assert bool(np.abs(np.diff(payrolls)).max() < 0.1) is steady
+    assert bool(np.abs(np.diff(frozen)).max() < 2) is steady
+
+
+def test_a_linked_cycle_takes_the_revised_change_and_halves_its_gap_in_six_months(fitted):
+    reading = fitted[1]
+    revised = reading.columns["cycle"][-7:]
+    last_frozen = freeze.Row(reading.stop - 7, {"cycle": revised[0] + 4})
+    rows = freeze.rows_after(reading, SETTINGS.columns(), last_frozen)
+    gaps = [row.values["cycle"] for row in rows] - revised[1:]
+    assert gaps[0] > 3.5 and gaps[-1] == pytest.approx(2)
 
 
 def test_a_month_depends_on_no_later_one():
@@ -189,6 +259,9 @@ def test_the_backtest_beats_an_autoregression_where_a_series_truly_leads():
     assert report["relative_rmsfe"]["1"] < 0.95
     assert report["horizons"]["1"]["forecasts"] == 96
     assert report["pseudo_real_time"]["orders"] == 1
+    rivalled = report["against_unrestricted"]["horizons"]["1"]
+    assert rivalled["rmsfe"] == report["horizons"]["1"]["rmsfe"]
+    assert report["relative_rmsfe"]["1"] < rivalled["relative_rmsfe"] < 1.03
 
 
 def test_the_feature_study_estimates_vectors_and_tests_exclusions():

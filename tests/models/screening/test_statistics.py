@@ -6,8 +6,8 @@ from statsmodels.regression.linear_model import OLS
 from conjuncture.models.screening.comovement import correlogram
 from conjuncture.models.screening.prediction import marginal_content, predictive_content
 from conjuncture.models.screening.unit_roots import (
-    SEASONAL_CRITICAL_VALUE,
-    seasonal_statistic,
+    JOINT_CRITICAL_VALUE,
+    seasonal_roots,
     unit_roots,
 )
 
@@ -22,11 +22,34 @@ def test_the_unit_root_tests_tell_noise_from_a_random_walk():
     assert walk.kpss_p_value < 0.05 < calm.kpss_p_value
 
 
-def test_the_seasonal_test_rarely_rejects_a_true_root_and_rejects_a_fixed_pattern():
-    walks = np.cumsum(lfilter([1], [1, *[0] * 11, -1], noise(120, 264)), axis=1)
-    rejected = np.mean([seasonal_statistic(walk) < SEASONAL_CRITICAL_VALUE for walk in walks])
-    assert 0.01 < rejected < 0.13
-    assert not unit_roots(np.cumsum(noise(264)) + np.resize(5 * noise(12), 264)).seasonal_unit_root
+def test_the_seasonal_tests_rarely_reject_true_roots_and_reject_false_ones():
+    seasonal = lfilter([1], [1, *[0] * 11, -1], noise(120, 264))
+    both = [seasonal_roots(walk) for walk in np.cumsum(seasonal, axis=1)]
+    assert 0.01 < np.mean([not found.seasonal_unit_root for found in both]) < 0.13
+    assert 0.01 < np.mean([found.joint_statistic > JOINT_CRITICAL_VALUE for found in both]) < 0.13
+    assert not any(seasonal_roots(walk).both_unit_roots for walk in seasonal[:20])
+
+
+@pytest.mark.parametrize("months", [72, 264])
+def test_a_fixed_pattern_is_no_seasonal_root(months):
+    walks = np.cumsum(noise(20, months), axis=1) + np.resize(5 * noise(12), months)
+    assert not any(seasonal_roots(walk).seasonal_unit_root for walk in walks)
+
+
+@pytest.mark.parametrize(("months", "horizon"), [(120, 6), (120, 12), (400, 12)])
+def test_persistent_noise_is_significant_no_more_often_than_it_should_be(months, horizon):
+    growth, candidates = noise(2, 300, months)
+    pairs = zip(lfilter([1], [1, -0.4], growth), lfilter([1], [1, -0.9], candidates), strict=True)
+    p_values = np.array([predictive_content(*pair, horizon).p_value for pair in pairs])
+    assert np.mean(p_values < 0.05) < 0.08
+    assert np.mean(p_values < 0.5) > 0.3
+
+
+def test_a_persistent_series_that_does_lead_is_found():
+    shocks, candidates = noise(2, 40, 300)
+    candidates = lfilter([1], [1, -0.9], candidates)
+    pairs = zip(shocks + 0.3 * np.roll(candidates, 6, axis=1), candidates, strict=True)
+    assert np.mean([predictive_content(*pair, 12).p_value < 0.05 for pair in pairs]) > 0.8
 
 
 @pytest.mark.parametrize("lead", [-4, 0, 9])

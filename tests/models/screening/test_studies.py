@@ -3,12 +3,13 @@ import tomllib
 import numpy as np
 import pytest
 import tomli_w
+from scipy.signal import lfilter
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.settings import Settings
-from tests.support.models import demo_data, preset
+from tests.support.models import altered, demo_data, preset
 from tests.support.nieto_melo import (
     LEAD,
     LOADINGS,
@@ -78,6 +79,27 @@ def test_a_reference_series_replaces_the_index_and_its_components(data):
         ["sales", "output"],
         ["orders"],
     )
+
+
+def test_a_component_never_leads_its_own_index(data):
+    early = altered(data, "sales", lambda values: values[3:])
+    row = screen(early, candidates=["sales"])["candidates"][0]
+    assert (row["peak_lead"], row["timing"], row["component"]) == (3, "coincident", True)
+
+
+def test_a_seasonal_root_is_differenced_away_in_the_tests_and_the_proposal():
+    data = economy(400, seed=6, lead=LEAD)[0]
+    wandering = lfilter([1], [1, *[0] * 11, -1], data[SeriesKey("orders")].values)
+    report = screen(data | dataset({"permits": wandering}), candidates=["permits"])
+    row = report["candidates"][0]
+    assert (row["seasonal_unit_root"], row["yearly"], row["timing"]) == (True, True, "leading")
+    assert defined(report).leading[0].yearly
+
+
+def test_the_proposal_from_an_index_of_method_1_takes_the_newest_method(data):
+    settings = definition("nieto-melo", method=1, factor_order=2)
+    proposed = defined(carry_out("nieto-melo", "screen", settings, data, candidates=["orders"]))
+    assert (proposed.method, proposed.level, proposed.factor_order) == (2, "tied", 2)
 
 
 def test_there_is_no_proposal_when_nothing_leads(data):

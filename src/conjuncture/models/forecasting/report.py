@@ -113,14 +113,11 @@ def accuracy_by_horizon(trials: Sequence[Trial]) -> Json:
 def overlap(trials: Sequence[Trial]) -> int:
     """Diebold and Mariano's h: how many forecasts in a row can share one surprise.
 
-    They are those of the same outcome, and those made before that outcome's last month. So h is
-    the horizon when one forecast is made in each period, and three times that when a quarter is
-    forecast every month. The rare longer runs of a delayed release are not counted.
+    It is the horizon when one forecast is made in each period, and three times that when a
+    quarter is forecast every month.
     """
-    origins = np.array([trial.origin for trial in trials])
-    due = np.array([trial.last_month for trial in trials])
-    stops = np.maximum(np.searchsorted(origins, due), np.searchsorted(due, due, side="right"))
-    return max(int(np.quantile(stops - np.arange(len(trials)), 0.9)), trials[0].horizon)
+    _, repeats = np.unique([trial.last_month for trial in trials], return_counts=True)
+    return int(np.ceil(np.median(repeats))) * trials[0].horizon
 
 
 def _score(trials: Sequence[Trial]) -> Json:

@@ -117,9 +117,7 @@ def _trials(made: Sequence[Json], outcomes: Series, key: str = "forecast") -> li
     for one in made:
         first = one["first_target"]
         actual = outcomes.between(first, first + len(HORIZONS)).tolist()
-        for horizon, *values in zip(
-            HORIZONS, one[key], one["benchmark"], actual, strict=True
-        ):
+        for horizon, *values in zip(HORIZONS, one[key], one["benchmark"], actual, strict=True):
             month = 3 * (first + horizon - 1)
             trials.append(Trial(one["origin"], horizon, month, month + 2, *values))
     return trials

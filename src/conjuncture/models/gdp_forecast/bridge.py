@@ -28,12 +28,14 @@ class Bridge:
         regressors = _with_previous(quarters.bounded_indicators)[: len(growth)]
         design = np.column_stack([np.ones(len(growth)), regressors])[seen]
         weighted = design.T * fading(len(growth), HALF_LIFE)[seen]
-        penalties = _SHRINKAGE * np.sqrt(width) * np.repeat([0, 1, _LAG_SHRINKAGE], [1, width, width])
+        penalties = (
+            _SHRINKAGE * np.sqrt(width) * np.repeat([0, 1, _LAG_SHRINKAGE], [1, width, width])
+        )
         solution = np.linalg.solve(weighted @ design + np.diag(penalties), weighted @ growth[seen])
         return cls(float(solution[0]), *np.split(solution[1:], 2))
 
     def forecast(self, quarters: Quarters) -> tuple[Floats, Floats]:
-        """Log growth in each quarter after the last published, and the share of the pool behind it."""
+        """Log growth in each unpublished quarter, and the share of the pool that speaks for it."""
         known = len(quarters.growth)
         bounded, full = quarters.through_horizons()
         fitted = self.constant + _with_previous(bounded) @ np.append(self.current, self.previous)

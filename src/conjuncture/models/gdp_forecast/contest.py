@@ -148,7 +148,9 @@ def report(
         for horizon in map(int, scores["horizons"] if admissible else ()):
             at = np.flatnonzero(kept[horizon - 1 :: len(HORIZONS)])
             own = [trials[one * len(HORIZONS) + horizon - 1] for one in at.tolist()]
-            scores["horizons"][str(horizon)] |= _against(own, at, forecasts, rival if whole else None)
+            scores["horizons"][str(horizon)] |= _against(
+                own, at, forecasts, rival if whole else None
+            )
         return scores
 
     def table(counts: Callable[[Trial], bool]) -> Json:

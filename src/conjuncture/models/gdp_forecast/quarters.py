@@ -74,7 +74,7 @@ class Quarters:
         return self.start + len(self.growth)
 
     def through_horizons(self) -> tuple[Floats, Floats]:
-        """The indicators, bounded and in full, with rows up to the last quarter that is forecast."""
+        """The indicators, bounded and in full, with rows up to the last quarter forecast."""
         count = len(self.growth) + len(HORIZONS)
         empty = np.full((count, self.indicators.shape[1]), np.nan)
         both = (self.bounded_indicators, self.indicators)
