@@ -1,6 +1,7 @@
 """What the operator sets, in the environment and `conjuncture.toml`. The API cannot change it."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, get_args
@@ -22,19 +23,27 @@ Event = Literal[
     "series.stale",
     "erratum.due",
     "erratum.published",
+    "calendar.unready",
+    "calendar.missed",
+    "calendar.ended",
 ]
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$")]
+# The parser's memory grows with the square of the number of a key's parts.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 
 
 class Limits(Strict):
     upload_bytes: int = Field(default=200 << 20, gt=0)
     unzipped_bytes: int = Field(default=DEFAULT_LIMITS.unzipped_bytes, gt=0)
+    member_bytes: int = Field(default=DEFAULT_LIMITS.member_bytes, gt=0)
     rows: int = Field(default=DEFAULT_LIMITS.rows, gt=0)
     queued_jobs: int = Field(default=200, gt=0)
     requests_per_minute: int = Field(default=6000, gt=0)
 
     def for_reading(self) -> ReadLimits:
-        return ReadLimits(unzipped_bytes=self.unzipped_bytes, rows=self.rows)
+        return ReadLimits(
+            unzipped_bytes=self.unzipped_bytes, member_bytes=self.member_bytes, rows=self.rows
+        )
 
 
 class Webhook(Strict):
@@ -90,6 +99,10 @@ def load(folder: Path) -> Config:
 
 def parse_toml(content: bytes, name: str) -> dict[str, object]:
     try:
-        return tomllib.loads(content.decode("utf-8-sig"))
+        text = content.decode("utf-8-sig")
+        if deep := _DEEP_KEY.search(text):
+            line = text.count("\n", 0, deep.start()) + 1
+            raise InputError(f"{name}, line {line}: a key has more than 32 dotted parts")
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(f"{name} is not valid TOML: {error}") from None

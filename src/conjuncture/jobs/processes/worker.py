@@ -24,8 +24,8 @@ from conjuncture.store import database, queue
 
 logger = logging.getLogger(__name__)
 
-_CONCURRENCY = {"network": 4, "punctual": 4}
-"""Jobs in these lanes mostly wait, on a feed or on an index that is being refitted."""
+_CONCURRENCY = {"network": 4, "punctual": 4, "publish": 2}
+"""Jobs in these lanes may wait: on a feed, or on an index that is being refitted."""
 _BACKGROUND_NICENESS = 10
 _OUTAGES = (*database.OUTAGES, ConnectorException)
 _PATIENCE_SECONDS = 2
@@ -59,6 +59,8 @@ class _Worker:
         # The pool gives up quickly, or its growing pauses would outlast the outage.
         pool = AsyncConnectionPool(
             partial(asyncio.to_thread, self._service.database.address),
+            # Behind a pooler, what was prepared in one session is missing in the next.
+            kwargs={"prepare_threshold": None},
             min_size=1,
             max_size=4,
             open=False,
@@ -68,7 +70,7 @@ class _Worker:
             reconnect_timeout=_PATIENCE_SECONDS,
         )
         async with pool, self._app.open_async(pool), asyncio.TaskGroup() as group:
-            tasks = [group.create_task(self._serve(lane)) for lane in set(queue.LANES.values())]
+            tasks = [group.create_task(self._serve(lane)) for lane in queue.ALL_LANES]
             tasks.append(group.create_task(self._rescue()))
             while not self._stop.is_set():
                 await asyncio.sleep(0.1)
