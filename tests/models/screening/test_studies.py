@@ -110,7 +110,7 @@ def test_there_is_no_proposal_when_nothing_leads(data):
     ("options", "message"),
     [
         ({"candidates": ["order"]}, "did you mean 'orders'"),
-        ({"reference": "nothing"}, "no release holds the series nothing"),
+        ({"reference": "nothing"}, "no release holds the series 'nothing'"),
         ({"candidates": ["flat"]}, "no candidate could be screened"),
         ({"reference": "sales", "start": "2100-01"}, "widen the span"),
     ],

@@ -117,7 +117,9 @@ def overlap(trials: Sequence[Trial]) -> int:
     quarter is forecast every month.
     """
     _, repeats = np.unique([trial.last_month for trial in trials], return_counts=True)
-    return int(np.ceil(np.median(repeats))) * trials[0].horizon
+    horizon, shared = trials[0].horizon, int(np.ceil(np.median(repeats)))
+    # Too few forecasts still get a test, which the small-sample factor then makes very weak.
+    return max(min(shared * horizon, len(trials) - 2), horizon)
 
 
 def _score(trials: Sequence[Trial]) -> Json:

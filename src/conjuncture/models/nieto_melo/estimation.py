@@ -99,13 +99,18 @@ def _no_common_cycle(settings: Settings, found: Coincident) -> list[str]:
     lone, levels = int(found.best.shares.argmax()), found.sample.levels
     if found.best.shares[lone] <= ONE_SERIES:
         return []
-    changes = np.ma.masked_invalid(levels[3:] - levels[:-3])
-    if np.delete(np.ma.corrcoef(changes.T)[lone].filled(0.0), lone).max() >= _UNRELATED:
+    changes = (levels[3:] - levels[:-3]).T
+    if any(_move_together(changes[lone], other) for other in np.delete(changes, lone, axis=0)):
         return []
     return [
         f"The index is {settings.names[lone]} alone, and no other component moves with it: set "
         "invert = true for those that rise in recessions, or choose others."
     ]
+
+
+def _move_together(first: Floats, second: Floats) -> bool:
+    pair = np.array([first, second])[:, ~np.isnan(first + second)]
+    return bool(pair.size and pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] >= _UNRELATED)
 
 
 def _warnings(names: Sequence[str], climb: Climb) -> list[str]:

@@ -56,7 +56,7 @@ class Climb:
         sound = self.fit.optimum.converged and is_stationary(coefficients)
         if not sound or np.count_nonzero(coefficients.loadings) < 2:
             return np.inf
-        lone = max(self.shares.max(), self.weights.max()) > ONE_SERIES
+        lone = bool(max(self.shares.max(), self.weights.max()) > ONE_SERIES)
         return self.aic + _ONE_SERIES_HANDICAP * lone
 
 

@@ -107,7 +107,7 @@ def _completed(
         return states(scaling.bounded(filled[:stop]) + parameters.drift, vecm.relations, vecm.order)
 
     centre = np.nanmean(uncentred(len(filled))[window], axis=0)
-    reported = len(filled) - int(missing.all(axis=1)[::-1].argmin())
+    reported = len(filled) - int(missing[::-1].all(axis=1).argmin())
     exposure = np.pad(parameters.weights, (0, filled.shape[1] - len(parameters.weights)))
     exposure *= scaling.scale
     for row in np.flatnonzero(missing.any(axis=1)).tolist():

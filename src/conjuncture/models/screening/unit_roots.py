@@ -87,4 +87,4 @@ def _pattern_moves(levels: Floats) -> bool:
 
 
 def _months(count: int) -> Floats:
-    return (np.arange(count)[:, None] % 12 == np.arange(12)).astype(float)
+    return np.eye(12)[np.arange(count) % 12]
