@@ -111,15 +111,15 @@ def accuracy_by_horizon(trials: Sequence[Trial]) -> Json:
 
 
 def overlap(trials: Sequence[Trial]) -> int:
-    """Diebold and Mariano's h: how many forecasts are typically made before the first falls due.
+    """Diebold and Mariano's h: how many forecasts in a row can share one surprise.
 
     It is the horizon when one forecast is made in each period, and three times that when a
     quarter is forecast every month.
     """
-    origins = np.array([trial.origin for trial in trials])
-    due = np.array([trial.last_month for trial in trials])
-    made = np.searchsorted(origins, due, side="right") - np.arange(len(trials))
-    return max(int(np.median(made)), trials[0].horizon)
+    _, repeats = np.unique([trial.last_month for trial in trials], return_counts=True)
+    horizon, shared = trials[0].horizon, int(np.ceil(np.median(repeats)))
+    # Too few forecasts still get a test, which the small-sample factor then makes very weak.
+    return max(min(shared * horizon, len(trials) - 2), horizon)
 
 
 def _score(trials: Sequence[Trial]) -> Json:

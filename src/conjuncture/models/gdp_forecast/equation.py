@@ -13,7 +13,7 @@ from conjuncture.models.gdp_forecast.settings import MAX_LAGS
 
 LEVEL = 0.05
 _ROWS_PER_COEFFICIENT = 4
-_HALF_LIFE = 40
+HALF_LIFE = 40
 """In quarters. Trend growth, volatility and the link to the indicators all drift."""
 _SHRINKAGE = 4.0
 """The ridge penalty on each remainder, times the number of indicators."""
@@ -74,6 +74,11 @@ def cusum_p_value(errors: Floats, coefficients: int) -> Floats:
     return np.asarray(special.kolmogorov(largest / np.maximum(size, 1e-300)))
 
 
+def fading(count: int, half_life: float) -> Floats:
+    """Weights for that many quarters, of which the last weighs 1."""
+    return np.asarray(0.5 ** (np.arange(count)[::-1] / half_life))
+
+
 def _lagged(values: Floats, lag: int) -> Floats:
     return np.vstack([np.full((lag, values.shape[1]), np.nan), values])[: len(values)]
 
@@ -90,7 +95,7 @@ def _candidates(rows: Floats, first_lag: int) -> Iterator[np.ndarray]:
 
 def _equation(rows: Floats, used: np.ndarray, remainders: Floats, *, extended: bool) -> Equation:
     count, width = remainders.shape
-    weights = 0.5 ** (np.arange(count)[::-1] / _HALF_LIFE) if extended else np.ones(count)
+    weights = fading(count, HALF_LIFE) if extended else np.ones(count)
     solution, errors = _regress(rows, used, weights)
     table, direct = np.zeros(used.shape), np.zeros(width)
     table[used] = solution[1:]
