@@ -1,114 +1,83 @@
-"""The reference economies and US states, and simulated economies whose truth is known."""
+"""Seven real economies, each with its listed components, its GDP and its recessions."""
 
-import csv
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.settings import Settings
-from tests.support.markov_switching import START, as_levels, settings_of
-from tests.support.models import read_table, stored
+from conjuncture.core.validation import validated
+from conjuncture.models import registry
+from tests.support.models import one_release, reference_data
 from tests.support.reference import reference
 
-SEVEN = ("australia", "euro-area", "germany", "italy", "japan", "mexico", "united-kingdom")
+ECONOMIES = ("australia", "euro-area", "germany", "italy", "japan", "mexico", "united-kingdom")
 GDP = SeriesKey("gdp", "quarterly")
-NAMES = ("x0", "x1", "x2", "x3")
+_LEADING = (
+    "stocks",
+    "economic_sentiment",
+    "consumer_confidence",
+    "business_confidence",
+    "building_approvals",
+    "mortgage_approvals",
+)
 
 
 @cache
-def economy(name, anchor=None, **changes):
-    """Its settings, with only names and transforms given; its data; and its chronology."""
-    folder = reference(f"data/{'economies' if name in SEVEN else 'more-panels'}/{name}")
-    components, chronology = (
-        list(csv.DictReader((folder / file).read_text().splitlines()))
-        for file in ("components.csv", "recessions.csv")
+def data_of(economy):
+    return reference_data(f"economies/{economy}")
+
+
+def components_of(economy, bare=False):
+    """With their transforms and signs, or by `bare` name."""
+    table = pd.read_csv(reference(f"data/economies/{economy}/components.csv"))
+    return table[["series"] if bare else table.columns].to_dict("records")
+
+
+def others_of(economy):
+    """The monthly series that are not components."""
+    listed = {table["series"] for table in components_of(economy)}
+    return [k.name for k in data_of(economy) if k.frequency == "monthly" and k.name not in listed]
+
+
+def against_gdp(start, level, gdp):
+    """Of quarterly growth without 2020: the correlation with GDP's, and the ratio of spreads."""
+    first, stop = -(-start // 3), (start + len(level)) // 3
+    means = Series(GDP, start, level).between(3 * first, 3 * stop).reshape(-1, 3).mean(axis=1)
+    growth = np.diff(np.log([means, gdp.between(first, stop)]))
+    calm = np.arange(first + 1, stop) // 4 != 2020
+    ours, theirs = growth[:, calm & ~np.isnan(growth).any(axis=0)]
+    return float(np.corrcoef(ours, theirs)[0, 1]), float(ours.std() / theirs.std())
+
+
+def change(reading, first, last):
+    """Of the level between two months, in percent."""
+    before, after = (
+        reading.columns["level"][periods.month(m) - reading.start] for m in (first, last)
     )
-    components = [row | {"invert": row["invert"] == "true"} for row in components]
-    data = read_table(folder / "monthly.csv") | read_table(folder / "quarterly.csv")
-    return Settings(component=components, anchor=anchor, **changes), data, chronology
+    return float(100 * (after / before - 1))
 
 
-@cache
-def states():
-    return read_table(reference("data/more-panels/us-states/monthly.csv"))
+def leading_of(economy):
+    """Share prices, confidence and approvals, as far as the economy has them."""
+    return [{"series": name} for name in others_of(economy) if name in _LEADING]
 
 
-def state_names():
-    return [key.name[:2] for key in states() if key.name.endswith("_unemployment")]
+def settings_for(kind, economy, bare=False):
+    """An index of that kind from names alone, or with the components' transforms and signs."""
+    components, leading = components_of(economy, bare), leading_of(economy)
+    given = {
+        "nieto-melo": {"component": components},
+        "leading": {"component": components, "leading": leading},
+        "reduced-rank": {"component": components + [t | {"role": "candidate"} for t in leading]},
+        "gdp-forecast": {"component": components_of(economy, True) + leading, "target": "gdp"},
+    }
+    return validated(registry.settings_class(kind), given[kind], economy)
 
 
-def state_settings(state, **changes):
-    unemployment = {"series": f"{state}_unemployment", "transform": "difference", "invert": True}
-    return settings_of([f"{state}_employment", unemployment], **changes)
-
-
-def fitted(settings, data):
-    """The estimate, and the revised view after the first monthly update."""
-    estimate = MODEL.estimate(settings, data, None)
-    parameters = MODEL.update(settings, data, stored(estimate.parameters), None)
-    return estimate, MODEL.evaluate(settings, data, stored(parameters))
-
-
-def column(reading, name, first, last=None):
-    """From the month `first` through `last`."""
-    rows = (periods.month(month) - reading.start for month in (first, last or first))
-    return reading.columns[name][next(rows) : next(rows) + 1]
-
-
-def dating(reading, chronology):
-    """The Brier score, and the peaks of the recessions in which no month is above one half."""
-    path = dict(enumerate(reading.columns["recession_probability"], reading.start))
-    recessions = [scoring.ReferenceRecession(**row).months() for row in chronology]
-    spells = {r.peak: [p for m, p in path.items() if r.peak < m <= r.trough] for r in recessions}
-    missed = [periods.label(peak) for peak, spell in spells.items() if spell and max(spell) <= 0.5]
-    return scoring.score(path, recessions)["brier"], missed
-
-
-def by_quarter(start, level):
-    """The log growth of a monthly level's quarterly means, by quarter."""
-    skipped = -start % 3
-    whole = level[skipped : skipped + (len(level) - skipped) // 3 * 3]
-    growth = 100 * np.diff(np.log(whole.reshape(-1, 3).mean(axis=1)))
-    return Series(GDP, (start + skipped) // 3 + 1, growth)
-
-
-def log_growth(series):
-    return Series(series.key, series.start + 1, 100 * np.diff(np.log(series.values)))
-
-
-@dataclass(frozen=True)
-class Simulated:
-    """Recessions of random depth in one factor. It is not the model that is fitted to it."""
-
-    recession: np.ndarray
-    growth: np.ndarray
-    """Log growth of true activity."""
-    changes: np.ndarray
-    gdp: np.ndarray
-    """Monthly log growth."""
-
-    EXPOSURES = (1.5, 0.6, 1.0, 1.2)
-
-    @classmethod
-    def draw(cls, seed, months=480, trend=0.25, volatility=1.0, onset=0.018, count=4):
-        """`trend` and `volatility` may be by month."""
-        random = np.random.default_rng(seed)
-        recession, depth = np.zeros(months, dtype=bool), np.zeros(months)
-        for t in range(1, months):
-            recession[t] = random.random() < (0.9 if recession[t - 1] else onset)
-            depth[t] = depth[t - 1] if recession[t - 1] else random.uniform(0.15, 0.7)
-        noise = random.normal(size=(months, count + 2)) * np.reshape(volatility, (-1, 1))
-        growth = np.where(recession, -depth, trend) + 0.25 * noise[:, -1]
-        own = noise[:, :count] * np.resize([0.6, 0.15, 0.4, 0.7], count)
-        changes = np.outer(growth, np.resize(cls.EXPOSURES, count)) + own
-        return cls(recession, growth, changes, 0.7 * growth + 0.1 + 0.15 * noise[:, -2])
-
-    def data(self):
-        level = 100 * np.exp(np.cumsum(self.gdp) / 100)
-        quarters = level[: len(level) // 3 * 3].reshape(-1, 3).mean(axis=1)
-        return as_levels(self.changes, trend=0) | {GDP: Series(GDP, START // 3, quarters)}
+def history_of(economy):
+    """In pseudo real time."""
+    data = data_of(economy)
+    newest = max(series.stop for key, series in data.items() if key.frequency == "monthly")
+    return one_release(data, periods.label(newest + 6))

@@ -10,8 +10,8 @@ from conjuncture.models.gdp_forecast.factors import FactorModel
 from conjuncture.models.gdp_forecast.quarters import Quarters
 from conjuncture.models.gdp_forecast.settings import HORIZONS
 
-_UNSEEN = np.array([14, 5, 1, 0]) / 19
-"""By the months of a quarter that are known, the share of its growth's variance still to come.
+_UNSEEN = np.array([19, 18, 14, 5, 1, 0]) / 19
+"""By a quarter's known months, from -2, the share of its growth's variance still to come.
 Growth in a quarterly average weighs five monthly changes by 1, 2, 3, 2, 1."""
 
 
@@ -23,10 +23,7 @@ class Forecaster:
     def forecast(self, quarters: Quarters) -> tuple[Floats, Floats]:
         """Means and variances of log growth in the quarters after the last published."""
         known, ahead = len(quarters.growth), len(HORIZONS)
-        bounded, full = (
-            _rows(values, known + ahead)
-            for values in (quarters.bounded_indicators, quarters.indicators)
-        )
+        bounded, full = quarters.through_horizons()
         factors = self._filtered(bounded)
         driven = self.equation.constant + _passed_through(factors, self.equation.factors)
         driven += self.factors.remainders(bounded, factors) @ self.equation.remainders
@@ -39,7 +36,10 @@ class Forecaster:
             excess[step] = surprise @ self.equation.factors[0]
         unseen = np.where(np.isnan(full[known:]).all(axis=1), 1.0, self._unseen(quarters))
         # Nothing in the sample says how well the equation holds that far out.
-        return mean + excess, self._variances(unseen) + (excess / 2) ** 2
+        doubt = (excess / 2) ** 2
+        if quarters.carry_over:  # Nor how much of it the next quarter undoes.
+            doubt += np.append(0.0, doubt[:-1])
+        return mean + excess, self._variances(unseen) + doubt
 
     def write(self) -> Json:
         parts = vars(self.factors) | vars(self.equation)
@@ -62,7 +62,7 @@ class Forecaster:
     def _unseen(self, quarters: Quarters) -> Floats:
         """By horizon. Each indicator counts by how much it says of the factors."""
         starts = 3 * (quarters.first_target + np.arange(len(HORIZONS)))
-        months = np.clip(quarters.reported + 1 - starts[:, None], 0, 3)
+        months = np.clip(quarters.reported + 1 - starts[:, None], -2 * quarters.carry_over, 3) + 2
         information = (self.factors.loadings**2).sum(axis=1) / self.factors.noise_variances
         return np.asarray(_UNSEEN[months] @ information / information.sum())
 
@@ -87,10 +87,6 @@ class Forecaster:
             response = np.convolve(np.convolve(_responses(lags, steps), weights), own)[:steps]
             variances += np.convolve(response**2, unseen)[:steps]
         return variances
-
-
-def _rows(values: Floats, count: int) -> Floats:
-    return np.vstack([values, np.full((count, values.shape[1]), np.nan)])[:count]
 
 
 def _passed_through(factors: Floats, lags: Floats) -> Floats:

@@ -11,8 +11,8 @@ from conjuncture.models.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.markov_switching.two_factor.inference import Inference
 from conjuncture.models.markov_switching.two_factor.system import LASTING, PASSING
 
-_SMOOTHNESS = 6.0
-"""Of the remainder: a third of the newest month's counts at once, and the rest if it lasts."""
+_SMOOTHNESS = 4.0
+"""Of the remainder: two fifths of the newest month's count at once, and the rest if it lasts."""
 _CRASH_DOUBT = 0.5
 """The standard deviation of the anchor's part in a crash, as a share of what is expected."""
 
