@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Series, SeriesKey
+from conjuncture.core.series import Series
 from conjuncture.models.analysis import scoring
 from conjuncture.models.markov_switching.model import MODEL
 from conjuncture.models.markov_switching.settings import Settings
-from tests.support.markov_switching import START, as_levels, settings_of
 from tests.support.economies import ECONOMIES, GDP
+from tests.support.markov_switching import START, as_levels, settings_of
 from tests.support.models import read_table, reference_data, stored
 from tests.support.reference import reference
 
@@ -29,7 +29,11 @@ def economy(name, anchor=None, **changes):
         for file in ("components.csv", "recessions.csv")
     )
     components = [row | {"invert": row["invert"] == "true"} for row in components]
-    return Settings(component=components, anchor=anchor, **changes), reference_data(place), chronology
+    return (
+        Settings(component=components, anchor=anchor, **changes),
+        reference_data(place),
+        chronology,
+    )
 
 
 @cache

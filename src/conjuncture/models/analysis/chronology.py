@@ -135,7 +135,9 @@ def _pair_off(
     return list(pairs.items())
 
 
-def _by_thresholds(values: Floats, onsets: Iterable[tuple[int, float]]) -> list[tuple[int, int | None]]:
+def _by_thresholds(
+    values: Floats, onsets: Iterable[tuple[int, float]]
+) -> list[tuple[int, int | None]]:
     """The first and last position of each recession under the real-time rule."""
     onset = np.any([_averages(values, run) >= least for run, least in onsets], axis=0)
     recovery = _averages(values, _RECOVERY[0]) <= _RECOVERY[1]
