@@ -56,11 +56,13 @@ def demo_data():
     return read_table(folder / "us-monthly.csv") | read_table(folder / "us-quarterly.csv")
 
 
-def reference_history(economy, released):
+def reference_data(economy):
     folder = reference(f"data/{economy}")
-    return one_release(
-        read_table(folder / "monthly.csv") | read_table(folder / "quarterly.csv"), released
-    )
+    return read_table(folder / "monthly.csv") | read_table(folder / "quarterly.csv")
+
+
+def reference_history(economy, released):
+    return one_release(reference_data(economy), released)
 
 
 @cache

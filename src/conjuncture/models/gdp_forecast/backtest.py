@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -13,7 +13,7 @@ from conjuncture.models.contract import Brief, Model, Study
 from conjuncture.models.forecasting import rolling
 from conjuncture.models.forecasting.autoregression import fit_autoregression
 from conjuncture.models.forecasting.report import Trial, accuracy_by_horizon, accuracy_report
-from conjuncture.models.gdp_forecast import contest, quarters, reading
+from conjuncture.models.gdp_forecast import contest, estimation, quarters, reading
 from conjuncture.models.gdp_forecast.contest import Options, Round
 from conjuncture.models.gdp_forecast.parameters import Parameters
 from conjuncture.models.gdp_forecast.quarters import Recipe
@@ -38,16 +38,21 @@ class Backtest(Study[Settings, Options]):
         rounds, entries = [], []
         for one, stored in prints:
             parameters, details = Parameters.read(stored), one.reading.details
+            if one.refit is not None and not one.refit.problems:
+                counts = estimation.each_count(settings, one.data, one.refit.diagnostics)
             shared = _benchmark(settings, one.data, parameters.recipe)
             if one.frozen:
                 paths = {key: [f[key] for f in details["forecasts"]] for key in _PATHS}
+                paths |= _parts(settings, one.data, parameters)
                 known = details["months_known"]
                 printed.append(shared | paths | {"origin": one.frozen[-1].period, "known": known})
             if one.as_of in round_dates:
                 rounds.append(now := Round.of(settings, one.data, parameters.recipe))
                 made = reading.outlook(settings, now.sample, parameters).forecast.tolist()
                 source = {"date": times.label(one.as_of), "recipe": stored["recipe"]}
-                entries.append(shared | source | {"origin": now.sample.edge, "forecast": made})
+                alone = {str(f.factors.count): now.forecast(f) for f in counts}
+                made_by = {"forecast": made, "by_factors": alone}
+                entries.append(shared | source | made_by | {"origin": now.sample.edge})
         return {
             "refusal": prints.refusal,
             "printed": printed,
@@ -69,6 +74,13 @@ class Backtest(Study[Settings, Options]):
         report["excluding"] |= _breakdown(
             printed, outcomes, lambda t: not brief.options.excludes(t)
         )
+        trials = _trials(printed, outcomes)
+        report["subperiods"] = [
+            span
+            | accuracy_by_horizon([t for t in trials if np.isfinite(t.outcome) and counts(t)])
+            | _breakdown(printed, outcomes, counts)
+            for span, counts in brief.options.subperiods(trials)
+        ]
         return report | {"contest": _contest(brief, results, outcomes)}
 
 
@@ -81,6 +93,17 @@ def _benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
     return {"first_target": target.stop, "benchmark": forecasts.tolist()}
 
 
+def _parts(settings: Settings, data: Dataset, parameters: Parameters) -> Json:
+    """What the factor models and the bridge equation say alone, where the two are averaged."""
+    if parameters.bridge is None:
+        return {}
+    sample = quarters.prepare(settings, data, parameters.recipe)
+    factors = reading.outlook(settings, sample, replace(parameters, bridge=None)).forecast
+    logs = parameters.bridge.forecast(sample)[0]
+    bridge = quarters.as_published(settings, parameters.recipe, sample.first_target, logs)
+    return {"factors": factors.tolist(), "bridge": bridge.tolist()}
+
+
 def _round_dates(brief: Brief[Settings, Options]) -> set[datetime]:
     """The first date on which each quarter of the target is the last known."""
     key, history = brief.settings.gdp.key, brief.history
@@ -88,15 +111,13 @@ def _round_dates(brief: Brief[Settings, Options]) -> set[datetime]:
     return set({history.at([key], date)[key].stop: date for date in reversed(dates)}.values())
 
 
-def _trials(made: Sequence[Json], outcomes: Series) -> list[Trial]:
+def _trials(made: Sequence[Json], outcomes: Series, key: str = "forecast") -> list[Trial]:
     """One for each set of forecasts and horizon. The outcome is NaN until it is published."""
     trials = []
     for one in made:
         first = one["first_target"]
         actual = outcomes.between(first, first + len(HORIZONS)).tolist()
-        for horizon, *values in zip(
-            HORIZONS, one["forecast"], one["benchmark"], actual, strict=True
-        ):
+        for horizon, *values in zip(HORIZONS, one[key], one["benchmark"], actual, strict=True):
             month = 3 * (first + horizon - 1)
             trials.append(Trial(one["origin"], horizon, month, month + 2, *values))
     return trials
@@ -112,7 +133,15 @@ def _breakdown(printed: Sequence[Json], outcomes: Series, counts: Callable[[Tria
             if np.isfinite(trial.outcome) and counts(trial):
                 inside[str(trial.horizon)].append(low <= trial.outcome <= high)
                 by_known[str(one["known"])].append(trial)
+    alone = {
+        key: [t for t in _trials(printed, outcomes, key) if np.isfinite(t.outcome) and counts(t)]
+        for key in ("factors", "bridge")
+        if key in printed[0]
+    }
     return {
+        "relative_rmsfe_alone": {
+            key: accuracy_by_horizon(trials)["relative_rmsfe"] for key, trials in alone.items()
+        },
         "interval_coverage": {horizon: float(np.mean(held)) for horizon, held in inside.items()},
         "relative_rmsfe_by_months_known": {
             known: accuracy_by_horizon(trials)["relative_rmsfe"]
@@ -136,4 +165,9 @@ def _contest(brief: Brief[Settings, Options], results: list[Json], outcomes: Ser
         for entry in entries
     ]
     parts = [result["vars"] for result in results]
-    return contest.report(settings, brief.options, _trials(entries, outcomes), parts, rounds)
+    by_factors = {
+        count: _trials([entry | entry["by_factors"] for entry in entries], outcomes, count)
+        for count in entries[0]["by_factors"]
+    }
+    trials = _trials(entries, outcomes)
+    return contest.report(settings, brief.options, trials, by_factors, parts, rounds)

@@ -147,6 +147,10 @@ class Settings(ModelSettings):
         """Whether growth is in percent, and so has a zero that means something."""
         return self.anchor is not None or any(c.logged for c in self.monthly)
 
+    @property
+    def sees_crashes(self) -> bool:
+        return self.form == "two-factor"
+
     def needs(self) -> tuple[Need, ...]:
         return tuple(member.need() for member in self.members)
 

@@ -13,8 +13,9 @@ from conjuncture.models.forecasting import rolling
 from conjuncture.models.forecasting.accuracy import rmsfe
 from conjuncture.models.forecasting.autoregression import fit_autoregression
 from conjuncture.models.forecasting.report import BacktestOptions, Trial, accuracy_report
-from conjuncture.models.nieto_melo import estimation, index
+from conjuncture.models.nieto_melo import index
 from conjuncture.models.nieto_melo.parameters import Parameters
+from conjuncture.models.nieto_melo.search import fit_coincident
 from conjuncture.models.nieto_melo.settings import Settings
 
 S = TypeVar("S", bound=Settings)
@@ -62,7 +63,7 @@ class GrowthBacktest(Study[S, BacktestOptions]):
         latest = _latest_growth(brief)
         # A part begins by freezing its whole past, so it may repeat the month before it.
         made = [(row[0], Forecast(*row[1:])) for part in results for row in part["forecasts"]]
-        trials, covered = [], []
+        trials, held = [], {}
         for origin, forecast in {(f.month, f.horizon): (o, f) for o, f in made[::-1]}.values():
             months = range(forecast.month + 1, forecast.month + forecast.horizon + 1)
             outcome = float(index.percent(np.sum([latest.get(month, np.nan) for month in months])))
@@ -71,12 +72,13 @@ class GrowthBacktest(Study[S, BacktestOptions]):
             span = (forecast.horizon, months[0], months[-1])
             trials.append(Trial(origin, *span, forecast.value, forecast.benchmark, outcome))
             if forecast.low is not None and forecast.high is not None:
-                covered.append(forecast.low <= outcome <= forecast.high)
+                held[trials[-1]] = forecast.low <= outcome <= forecast.high
         frozen = dict(row for part in results[::-1] for row in part["frozen"])
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
-        report |= rolling.late_start(results)
-        coverage = {"band_coverage": float(np.mean(covered))} if covered else {}
-        return report | coverage | {"revisions": _revisions(frozen, latest)}
+        kept = {one: inside for one, inside in held.items() if not brief.options.excludes(one)}
+        report["excluding"] |= _coverage(kept)
+        report |= rolling.late_start(results) | _coverage(held)
+        return report | {"revisions": _revisions(frozen, latest)}
 
 
 class Backtest(GrowthBacktest[Settings]):
@@ -100,13 +102,24 @@ def benchmark(growth: Floats, months: int) -> list[float]:
     return [float(total) for total in index.percent(np.cumsum(ahead))]
 
 
+def _coverage(held: dict[Trial, bool]) -> Json:
+    """Of all outcomes, and of the declines, for which a band is most needed."""
+    if not held:
+        return {}
+    declines = [inside for trial, inside in held.items() if trial.outcome < 0]
+    return {
+        "band_coverage": float(np.mean(list(held.values()))),
+        "declines": {"count": len(declines), "in_band": sum(declines)},
+    }
+
+
 def _logs(percent: Floats) -> Floats:
     return 100 * np.log1p(percent / 100)
 
 
 def _latest_growth(brief: Brief[S, BacktestOptions]) -> dict[int, float]:
     """In log points, by month."""
-    found = estimation.fit_coincident(brief.settings, brief.history.latest(brief.settings.keys()))
+    found = fit_coincident(brief.settings, brief.history.latest(brief.settings.keys()))
     parameters = Parameters(found.standards, found.fit.coefficients)
     logs = index.log_growth(brief.settings, found.sample, parameters).sum(axis=1)
     return dict(enumerate(logs.tolist(), found.sample.start))

@@ -1,6 +1,6 @@
 """The Markov-switching defaults on other economies, given only series names and transforms.
 
-Run as `python -m benchmarks.economies [revised] [real-time] [states] [simulated]`.
+Run as `python -m benchmarks.dating [revised] [real-time] [states] [simulated]`.
 """
 
 import sys
@@ -13,8 +13,9 @@ from conjuncture.core.series import SeriesKey
 from conjuncture.models import cycle
 from conjuncture.models.analysis import chronology, scoring
 from conjuncture.models.markov_switching.model import MODEL
-from tests.support import economies as support
-from tests.support.economies import GDP, SEVEN, Simulated, economy, fitted
+from tests.support import dating as support
+from tests.support.dating import Simulated, economy, fitted
+from tests.support.economies import ECONOMIES, GDP
 from tests.support.markov_switching import reference_chronology, settings_of
 from tests.support.models import month_end, one_release
 
@@ -28,10 +29,10 @@ def revised():
     def cell(name, form):
         settings, data, recessions = economy(name, **form)
         estimate, reading = fitted(settings, data)
-        brier, missed = support.dating(reading, recessions)
+        brier, missed = support.scored(reading, recessions)
         return " ".join([f"{brier:.3f}", *missed, *["refused"] * bool(estimate.problems)])
 
-    rows = [(name, *(cell(name, form) for form in FORMS.values())) for name in SEVEN + HELD_OUT]
+    rows = [(name, *(cell(name, form) for form in FORMS.values())) for name in ECONOMIES + HELD_OUT]
     print_table(("Brier, and peaks missed", *FORMS), rows)
 
 
@@ -48,7 +49,7 @@ def replayed(name, anchor):
     for now in prints(settings, data):
         frozen |= dict(now.frozen)
         path = [row["recession_probability"] for row in (frozen | dict(now.provisional)).values()]
-        paths.append((now.as_of, chronology.Path(min(frozen), path)))
+        paths.append((now.as_of, chronology.Path(min(frozen), path, settings.sees_crashes)))
         if anchor and (month := now.reading.stop - 1) % 3 == 2:
             quarters[month // 3] = now.reading.details["quarters"][-1]
     span = range(periods.containing(paths[0][0]), max(frozen) + 1)
@@ -87,8 +88,8 @@ def against_gdp(gdp, quarters, frozen):
 def real_time():
     dating = ("Brier", "Peak: months to the call", "False alarms")
     gdp = ("Quarter's error over the mean's", "In band", "Last level less GDP", "2020-Q2 over GDP")
-    print_table(("With GDP", *dating, *gdp), [replayed(name, "gdp") for name in SEVEN])
-    print_table(("Without", *dating), [replayed(name, None) for name in SEVEN])
+    print_table(("With GDP", *dating, *gdp), [replayed(name, "gdp") for name in ECONOMIES])
+    print_table(("Without", *dating), [replayed(name, None) for name in ECONOMIES])
 
 
 def state(name):
@@ -101,7 +102,7 @@ def state(name):
         kept = np.isfinite(yearly).all(axis=0) & ~np.isin(year, (2020, 2021))
         correlation = np.corrcoef(yearly[:, kept])[0, 1]
     share = (reading.columns["recession_probability"] > 0.5).mean()
-    brier = support.dating(reading, reference_chronology("us"))[0]
+    brier = support.scored(reading, reference_chronology("us"))[0]
     for text in (*estimate.problems, *reading.details["notes"]):
         print(name, text)
     return correlation, share, brier, bool(estimate.problems)
