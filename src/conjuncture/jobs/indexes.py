@@ -124,7 +124,7 @@ def define(
         "settings": settings.model_dump(mode="json", by_alias=True),
         "settings_since": before.settings_since if before and same else version,
         "needs": [
-            key._asdict() | {"logged": n.logged} for n in settings.needs() for key in n.sources
+            key._asdict() | {"logged": n.logged, "optional": n.optional} for n in settings.needs() for key in n.sources
         ],
         "layout": _layout(settings, before.layout if before and published else []),
     }
@@ -201,7 +201,7 @@ def faults(db: sa.Connection, definition: StoredDefinition) -> list[str]:
     """What is wrong with the components as they are stored now. A later release may mend it."""
     settings = Index(definition).settings
     try:
-        return inspection.faults(settings, Ledger(db).known(settings.keys(), _EVER).data)
+        return inspection.faults(settings, Ledger(db).known_to(definition, _EVER).data)
     except InputError as error:
         return [f"{error}."]
 

@@ -34,6 +34,8 @@ class Need:
     """Whether it enters in logs, so that a change of base or unit does no harm."""
     leads: bool = False
     """Whether it only feeds a forecast, and so says nothing of a month's own activity."""
+    optional: bool = False
+    """Whether the index runs without it. It then has no say in when a month freezes."""
     differenced: bool = True
     deflator: SeriesKey | None = None
     splice: tuple[SeriesKey, ...] = ()
@@ -149,6 +151,13 @@ class ModelSettings(Strict, ABC):
         """Every stored series that the index reads, deflators and predecessors included."""
         return tuple(dict.fromkeys(key for need in self.needs() for key in need.sources))
 
+    def required(self) -> tuple[Need, ...]:
+        return tuple(need for need in self.needs() if not need.optional)
+
+    def required_keys(self) -> tuple[SeriesKey, ...]:
+        """The stored series without which the index cannot run."""
+        return tuple(dict.fromkeys(key for need in self.required() for key in need.sources))
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -243,7 +252,7 @@ class Model(ABC, Generic[S]):
 
     def awaited(self, settings: S, parameters: Json) -> tuple[SeriesKey, ...]:
         """The needs that a month waits for before it freezes. Each brings its deflator."""
-        return tuple(need.key for need in settings.needs() if need.key.frequency == "monthly")
+        return tuple(need.key for need in settings.required() if need.key.frequency == "monthly")
 
     @abstractmethod
     def evaluate(self, settings: S, data: Dataset, parameters: Json) -> Reading:

@@ -39,8 +39,12 @@ class Run(Generic[S]):
 
     @property
     def timetable(self) -> Timetable:
-        running = self.running(self.settings.needs())
-        arrivals = {key: seen for key, seen in self.arrivals.items() if key in running}
+        """An optional series' releases do not move its clock, or they would hasten the freeze."""
+        return self.timetable_of(self.settings.required())
+
+    def timetable_of(self, needs: Iterable[Need]) -> Timetable:
+        running = self.running(needs)
+        arrivals = {key: seen for key, seen in self.arrivals.items() if seen and key in running}
         return Timetable.learn(arrivals, self.settings.lag_days, self.settings.grace_days)
 
     def running(self, needs: Iterable[Need]) -> list[SeriesKey]:
@@ -50,7 +54,7 @@ class Run(Generic[S]):
 
     def awaited(self, parameters: Json) -> list[Need]:
         keys = self.model.awaited(self.settings, parameters)
-        return [need for need in self.settings.needs() if need.key in keys]
+        return [need for need in self.settings.required() if need.key in keys]
 
     def moves_on(self, parameters: Json) -> bool:
         """Whether the parameters may be updated or estimated again.

@@ -13,7 +13,7 @@ def freeze_edge(settings: ModelSettings, data: Dataset, reading: Reading) -> int
     """Every series counted, whether or not the estimation used it."""
     assert settings.max_wait is not None
     reported = [data[key].trimmed() for key in settings.keys()]
-    if "leading" in type(settings).model_fields:
+    if getattr(settings, "leading", ()):
         reported = [series.through(reading.stop - 1) for series in reported]
     return freeze.after_waiting(reported, settings.max_wait)
 

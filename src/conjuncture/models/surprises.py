@@ -41,7 +41,7 @@ class Effect:
 
 def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
     """The improbable monthly values from `first` on that the other series do not bear out."""
-    needs = [need for need in run.settings.needs() if need.key.frequency == "monthly"]
+    needs = [need for need in run.settings.required() if need.key.frequency == "monthly"]
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
         return

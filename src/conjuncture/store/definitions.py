@@ -47,6 +47,11 @@ class StoredDefinition:
     def keys(self) -> list[SeriesKey]:
         return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
 
+    def optional_keys(self) -> set[SeriesKey]:
+        """Those without which the index still runs."""
+        required = (n for n in self.needs if not n.get("optional"))
+        return set(self.keys()) - {SeriesKey(n["name"], n["frequency"]) for n in required}
+
     def figures(self) -> list[str]:
         """The published columns that say something of their own: no level, and no end of a band."""
         return [

@@ -2,7 +2,7 @@
 
 import copy
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -15,6 +15,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Series, SeriesKey, missing
 from conjuncture.store import tables
 from conjuncture.store.database import driver
+from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.releases import Verdict
 from conjuncture.store.timeline import Delivery, Timeline
 
@@ -91,8 +92,12 @@ class Ledger:
         as_of: datetime,
         last_release: int | None = None,
         withdrawn: Set[int] | None = None,
+        optional: Collection[SeriesKey] = (),
     ) -> Known:
-        """With `last_release` and `withdrawn` from a vintage, exactly what that vintage saw."""
+        """With `last_release` and `withdrawn` from a vintage, exactly what that vintage saw.
+
+        An `optional` series of which nothing was known is empty.
+        """
         withdrawn = self.withdrawn if withdrawn is None else withdrawn
         last = self.last_release if last_release is None else last_release
         data: dict[SeriesKey, Series] = {}
@@ -101,7 +106,10 @@ class Ledger:
             self.require([key])
             released = self.timeline(key).until(as_of)
             left_out = {d.release_id for d in released if d.release_id > last} | withdrawn
-            if (series := self.timeline(key).known(as_of, left_out)) is None:
+            series = self.timeline(key).known(as_of, left_out)
+            if series is None and key in optional:
+                series = Series(key, 0, np.empty(0))
+            if series is None:
                 raise InputError(
                     f"nothing of the series {key} was known at {times.label(as_of)}: choose a "
                     "later date, or give its file the date of its release with --released-at"
@@ -116,6 +124,17 @@ class Ledger:
             max(d.release_id for d in seen),
             sorted({d.release_id for d in seen} & withdrawn),
         )
+
+    def known_to(
+        self,
+        definition: StoredDefinition,
+        as_of: datetime,
+        last_release: int | None = None,
+        withdrawn: Set[int] | None = None,
+    ) -> Known:
+        """As `known`, for the series of an index."""
+        keys, optional = definition.keys(), definition.optional_keys()
+        return self.known(keys, as_of, last_release, withdrawn, optional)
 
     def rewritten(self, deliveries: Mapping[SeriesKey, Sequence[Delivery]]) -> "Ledger":
         """A view in which these series had these deliveries. It must not be refreshed."""

@@ -44,6 +44,7 @@ def on(
     suspect = [
         delivery
         for need in definition.needs
+        if not need.get("optional")
         for delivery in ledger.undecided(SeriesKey(need["name"], need["frequency"]))
         if (as_of is None or delivery.released_at <= as_of)
         and not (delivery.harmless_in_logs and need["logged"])

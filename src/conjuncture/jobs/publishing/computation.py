@@ -46,8 +46,8 @@ def compose(
 
 
 def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Known:
-    keys = index.definition.keys()
-    return ledger.known(keys, vintage.as_of, vintage.last_release, set(vintage.withdrawn))
+    withdrawn = set(vintage.withdrawn)
+    return ledger.known_to(index.definition, vintage.as_of, vintage.last_release, withdrawn)
 
 
 def start(index: Index, known: Known, frozen: Rows) -> cycle.Run[Any]:

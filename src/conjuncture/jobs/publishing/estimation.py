@@ -30,7 +30,7 @@ def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
     index, ledger, now = Index.load(db, index_id), Ledger(db), database.clock(db)
     index.require_running()
     holds.require_none(db, ledger, index.definition, now)
-    known = ledger.known(index.settings.keys(), now)
+    known = ledger.known_to(index.definition, now)
     estimate = _fit(index, known, estimations.in_force(db, index.definition, now))
     comparison = _compare(db, index, known, estimate)
     # Locked only now, so that a long fit delays no publication.

@@ -142,7 +142,7 @@ def _has_gone_first(
     if latest.as_of > result.as_of:
         return True
     theirs, ledger = definitions.get(db, leader, latest.definition).keys(), Ledger(db)
-    shared = [key for key in index.definition.keys() if key in theirs]
+    shared = [key for key in index.settings.required_keys() if key in theirs]
 
     def seen(one: UnpublishedVintage | Vintage) -> str:
         return digest(

@@ -69,7 +69,7 @@ def publish(
     backdated = replayed or as_of.date() < now.date()
     as_of, last_release = (as_of, None) if claim else _cut_off(db, slot, as_of, before)
     holds.require_none(db, ledger, index.definition, as_of, last_release)
-    known = ledger.known(index.settings.keys(), as_of, last_release)
+    known = ledger.known_to(index.definition, as_of, last_release)
     work = _Work(db, ledger, index, before, known, as_of, replayed)
     fitted = estimation.for_run(
         db, config, index, known, as_of, _never if claim else work.may_refit

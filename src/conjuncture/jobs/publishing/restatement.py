@@ -148,8 +148,8 @@ class _Rerun:
 
     def _known(self, index: Index, occasion: Occasion) -> Known:
         withdrawn = set(occasion.withdrawn) - self._replaced
-        return self._right.known(
-            index.definition.keys(), occasion.as_of, occasion.last_release, withdrawn
+        return self._right.known_to(
+            index.definition, occasion.as_of, occasion.last_release, withdrawn
         )
 
     def _fitted(self, index: Index, occasion: Occasion) -> Estimation:
@@ -157,8 +157,8 @@ class _Rerun:
         if number not in self._fits:
             fitted = estimations.get(self._db, index.id, number)
             right = self._known(index, occasion._replace(as_of=fitted.as_of))
-            keys, withdrawn = index.definition.keys(), set(occasion.withdrawn)
-            used = self._actual.known(keys, fitted.as_of, occasion.last_release, withdrawn)
+            definition, withdrawn = index.definition, set(occasion.withdrawn)
+            used = self._actual.known_to(definition, fitted.as_of, occasion.last_release, withdrawn)
             if digest(used.data.values()) != digest(right.data.values()):
                 fitted = self._refit(index, right, fitted, self._before(index))
             self._fits[number] = fitted

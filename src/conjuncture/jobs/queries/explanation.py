@@ -111,7 +111,7 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
         rows = computation.labelled(result.frozen + result.provisional)
         return [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()]
 
-    stored = Ledger(db).known(index.settings.keys(), now)
+    stored = Ledger(db).known_to(index.definition, now)
     known = stored.data
     supposed = dict(known)
     for supposition in suppositions:

@@ -1,7 +1,7 @@
 """Probabilities and calls scored against a chronology that the user trusts."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -52,8 +52,14 @@ def auroc(probabilities: Floats, outcomes: Floats) -> float | None:
 
 def score(probabilities: Mapping[int, float], reference: Sequence[Recession]) -> Json:
     """`probabilities` is by month. A month outside every recession counts as expansion."""
-    values = np.array(list(probabilities.values()))
-    outcomes = np.array([any(_holds(r, m) for r in reference) for m in probabilities], dtype=float)
+    return against(np.array(list(probabilities.values())), in_recession(probabilities, reference))
+
+
+def in_recession(months: Iterable[int], reference: Sequence[Recession]) -> Floats:
+    return np.array([any(_holds(r, month) for r in reference) for month in months], dtype=float)
+
+
+def against(values: Floats, outcomes: Floats) -> Json:
     return {
         "months": len(values),
         "recession_months": int(outcomes.sum()),

@@ -14,7 +14,8 @@ from conjuncture.core.validation import Strict
 from conjuncture.models import cycle
 from conjuncture.models.analysis import scoring
 from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, calls
-from conjuncture.models.contract import Brief, Model, Study
+from conjuncture.models.contract import Brief, Model, Reading, Study
+from conjuncture.models.markov_switching.outlook import scores as outlook
 from conjuncture.models.markov_switching.settings import Settings
 
 
@@ -36,6 +37,9 @@ class Record:
     first_print: dict[int, float] = field(default_factory=dict)
     frozen: dict[int, float] = field(default_factory=dict)
     paths: list[tuple[datetime, Path]] = field(default_factory=list)
+    outlooks: dict[int, Json] = field(default_factory=dict)
+    """The details of the first run to reach each month."""
+    last: Reading | None = None
     refusals: list[Json] = field(default_factory=list)
     late_start: cycle.Refusal | None = None
     joined: dict[str, str | None] = field(default_factory=dict)
@@ -54,7 +58,7 @@ class Backtest(Study[Settings, Options]):
         options, history, keys = brief.options, brief.history, brief.settings.keys()
         start = None if options.start is None else times.parse_start(options.start)
         end = None if options.end is None else times.parse(options.end)
-        if not (dates := history.dates(keys, start, end)):
+        if not (dates := history.dates(brief.settings.required_keys(), start, end)):
             raise InputError("no date to run on lies between start and end: widen the span")
         prints = cycle.rerun(
             self._model, brief.settings, history, dates, brief.refit_months, start is not None
@@ -105,6 +109,8 @@ def _record(prints: Iterable[cycle.Print], column: str, sees_crashes: bool) -> R
         frozen_path += [row.values[column] for row in now.frozen]
         path = frozen_path + [row.values[column] for row in now.provisional]
         record.paths.append((now.as_of, Path(start, path, sees_crashes)))
+        record.last = now.reading
+        record.outlooks.setdefault(now.reading.stop - 1, now.reading.details)
         if now.refit and now.refit.problems:
             record.refusals.append(
                 {"date": times.label(now.as_of), "problems": [*now.refit.problems]}
@@ -114,12 +120,14 @@ def _record(prints: Iterable[cycle.Print], column: str, sees_crashes: bool) -> R
 
 def _scores(record: Record, made: list[Call], options: Options) -> Json:
     """Those of the frozen values stand at the top level."""
+    assert record.last is not None
     if options.chronology is None:
-        return {}
+        return {"outlook": outlook.score(record.outlooks, record.last, None)}
     reference = [recession.months() for recession in options.chronology]
     span = range(min(record.first_print), max(record.first_print) + 1)
     return {
         **scoring.score(record.frozen, reference),
         "first_print": scoring.score(record.first_print, reference),
         **scoring.score_calls(made, reference, span),
+        "outlook": outlook.score(record.outlooks, record.last, reference),
     }

@@ -7,8 +7,13 @@ from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.markov_switching.backtest import Backtest
 from conjuncture.models.markov_switching.cautions import cautions
 from conjuncture.models.markov_switching.one_factor.form import OneFactor
+from conjuncture.models.markov_switching.outlook.estimation import Outlook
+from conjuncture.models.markov_switching.outlook.reading import extended
 from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.two_factor.form import CATCH_UP, TwoFactor
+
+OUTLOOK = "outlook"
+"""The key of the outlook's parameters. Method 1 has none: it runs the chain forward."""
 
 
 class MarkovSwitching(Model[Settings]):
@@ -16,13 +21,25 @@ class MarkovSwitching(Model[Settings]):
         self.studies = {"backtest": Backtest(self)}
 
     def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        return _form(settings).estimate(settings, data, previous)
+        form = _form(settings)
+        found = form.estimate(settings, data, previous)
+        if settings.method == 1:
+            return found
+        outlook = Outlook.fit(settings, data, form.evaluate(settings, data, found.parameters))
+        return replace(found, parameters=found.parameters | {OUTLOOK: outlook.write()})
 
     def update(
         self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
     ) -> Json:
         """Parameters move once for each new month, however many releases bring it."""
-        return _form(settings).update(settings, data, estimated, carried)
+        form = _form(settings)
+        moved = form.update(settings, data, estimated, carried)
+        if (stored := (carried or estimated).get(OUTLOOK)) is None:
+            return moved
+        if (outlook := Outlook.read(settings, stored)).left_out:
+            index = form.evaluate(settings, data, moved)
+            stored = outlook.reconsidered(settings, data, index).write()
+        return moved | {OUTLOOK: stored}
 
     def hand_over(self, estimated: Json, last: Json) -> Json:
         return estimated | {key: last[key] for key in {CATCH_UP} & last.keys() & estimated.keys()}
@@ -36,7 +53,10 @@ class MarkovSwitching(Model[Settings]):
         reading = _form(settings).evaluate(settings, data, parameters)
         if settings.method == 1:
             return reading
-        return replace(reading, details=reading.details | {"notes": cautions(settings, reading)})
+        index = replace(reading, details=reading.details | {"notes": cautions(settings, reading)})
+        stored = parameters.get(OUTLOOK)
+        outlook = Outlook.read(settings, stored) if stored else Outlook.fit(settings, data, index)
+        return extended(settings, data, index, outlook)
 
 
 def _form(settings: Settings) -> Model[Settings]:

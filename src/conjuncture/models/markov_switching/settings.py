@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.models.contract import CONTRIBUTION, MAX_COMPONENTS, Column, ModelSettings, Need
+from conjuncture.models.markov_switching.outlook import settings as outlook
 from conjuncture.models.preparation.component import Component, require_distinct
 
 TREND = CONTRIBUTION + "trend"
@@ -58,6 +59,8 @@ class Settings(ModelSettings):
 
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The series that move with the cycle."""
+    leading: tuple[outlook.LeadingSeries, ...] = Field(default=(), max_length=outlook.MAX_LEADING)
+    """The series that move ahead of the cycle. They feed the outlook, and no month waits for them."""
     anchor: str | None = Field(default=None, min_length=1, max_length=200)
     """A quarterly series in levels, usually real GDP. It enters the model, and sets the size and
     the trend of growth."""
@@ -94,6 +97,13 @@ class Settings(ModelSettings):
     ) -> tuple[SwitchingComponent, ...]:
         require_distinct(components)
         return components
+
+    @model_validator(mode="after")
+    def _can_use_its_leading_series(self) -> Self:
+        require_distinct(self.leading)
+        if self.leading and self.method == 1:
+            raise ValueError("method 1 has no leading series: remove `method = 1`")
+        return self
 
     @model_validator(mode="after")
     def _suits_its_form(self) -> Self:
@@ -152,7 +162,7 @@ class Settings(ModelSettings):
         return self.form == "two-factor"
 
     def needs(self) -> tuple[Need, ...]:
-        return tuple(member.need() for member in self.members)
+        return tuple(table.need() for table in (*self.members, *self.leading))
 
     def columns(self) -> tuple[Column, ...]:
         parts = {CONTRIBUTION + m.series: m.series for m in self.members} | self._own_parts()
@@ -160,6 +170,7 @@ class Settings(ModelSettings):
             *_COLUMNS,
             *((_DEPTH,) if self.form == "two-factor" else ()),
             *(_QUARTER if self.anchor else ()),
+            *(outlook.COLUMNS if self.leading else ()),
             *(
                 Column(name, f"The part of growth due to {source}", "percentage points", "detail")
                 for name, source in parts.items()

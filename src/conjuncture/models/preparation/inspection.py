@@ -62,7 +62,9 @@ def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
 
 
 def _components(settings: ModelSettings) -> list[Component]:
-    return [table for table in settings.scoped_tables() if isinstance(table, Component)]
+    """An optional series stops nothing. The model says when it does without one."""
+    tables = (table for table in settings.scoped_tables() if isinstance(table, Component))
+    return [table for table in tables if not table.need().optional]
 
 
 def _values(component: Component, data: Dataset) -> Series:

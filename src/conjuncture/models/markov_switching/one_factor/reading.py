@@ -4,7 +4,7 @@ import numpy as np
 
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
-from conjuncture.models.markov_switching import henderson, outlook
+from conjuncture.models.markov_switching import henderson
 from conjuncture.models.markov_switching.changes import present_weights
 from conjuncture.models.markov_switching.columns import growth_columns
 from conjuncture.models.markov_switching.one_factor import kim, moments, schedule, smoothing
@@ -12,6 +12,8 @@ from conjuncture.models.markov_switching.one_factor.equations import tabulate
 from conjuncture.models.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.one_factor.stored import Stored
+from conjuncture.models.markov_switching.outlook.reading import rows
+from conjuncture.models.markov_switching.outlook.settings import MONTHS
 from conjuncture.models.markov_switching.settings import REGIME, TREND, Settings
 
 WEIGHT_LAGS = 12
@@ -75,6 +77,7 @@ def _weights(shape: Shape, stored: Stored) -> Floats:
 
 
 def _outlook(p: Parameters, recession: float, first: int) -> list[Json]:
+    """The chain run forward. Only method 1 publishes it."""
     long_run, decay = p.ergodic[0], p.staying.sum() - 1
-    ahead = range(1, outlook.MONTHS + 1)
-    return outlook.rows(first, (float(long_run + decay**h * (recession - long_run)) for h in ahead))
+    ahead = range(1, MONTHS + 1)
+    return rows(first, (float(long_run + decay**h * (recession - long_run)) for h in ahead))

@@ -6,7 +6,7 @@ from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kernel import kernel
-from conjuncture.models.markov_switching import henderson, outlook
+from conjuncture.models.markov_switching import henderson
 from conjuncture.models.markov_switching.columns import BAND, growth_columns, percent
 from conjuncture.models.markov_switching.settings import CATCH_UP, REGIME, TREND
 from conjuncture.models.markov_switching.two_factor import regimes
@@ -38,9 +38,7 @@ def evaluate(growth: Growth, account: Account) -> Reading:
     columns["recession_probability"] = inference.recession[:months]
     columns["recession_depth"] = _depth(inference, growth.total)[:months]
     last = inference.smoothed.regimes[months - 1]
-    ahead = outlook.chain_forward(last, inference.chain.transition, regimes.FALLING)
-    details = {
-        "outlook": outlook.rows(start + months, ahead),
+    details: Json = {
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
         "regimes": dict(zip(regimes.NAMES, last.tolist(), strict=True)),
     }
