@@ -53,6 +53,31 @@ def test_a_full_disk_shows_in_the_health_and_a_gauge(bank, monkeypatch, whose):
     assert "conjuncture_disk_full 1.0" in client.get("/metrics").text
 
 
+def test_a_job_waits_for_room_without_using_up_its_attempts(bank, founded, monkeypatch):
+    bank.run("restore", founded)
+    bank.ingest(economy.release("2008-02"))
+    service, analyst, looks = bank.service(), bank.api("analyst"), []
+    with service.transaction() as db:
+        db.exec_driver_sql(_NO_ROOM.replace("deliveries", "vintages"))
+    room, stop = threading.Event(), threading.Event()
+    monkeypatch.setattr(
+        service.database.space, "is_full", lambda _: looks.append(1) or not room.is_set()
+    )
+    job = analyst.post("/v1/indexes/ca/vintages").headers["location"]
+    working = threading.Thread(target=worker.work, args=(service, stop))
+    working.start()
+    try:
+        eventually(lambda: len(looks) > 2 or analyst.get(job).json()["attempts"] > 2)
+        with service.transaction() as db:
+            db.exec_driver_sql("DROP TRIGGER no_room ON vintages")
+        room.set()
+        eventually(lambda: analyst.get(job).json()["status"] == "succeeded")
+    finally:
+        stop.set()
+        working.join()
+    assert analyst.get(job).json()["attempts"] == 2
+
+
 def test_the_probe_for_a_full_disk_does_write_to_it(cluster, bank):
     with bank.service().transaction() as db:
         db.exec_driver_sql(f"{space._SPILL}; SET LOCAL temp_file_limit = '512kB'")

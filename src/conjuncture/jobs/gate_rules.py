@@ -21,12 +21,22 @@ def require_no_looser(
     db: sa.Connection, before: PublicationSettings, after: PublicationSettings
 ) -> None:
     """For a caller who is no admin. The dates of an index also gate those released with it."""
+    if (name := before.release_with) and after.release_with != name:
+        _require_free_to_part(before, PublicationSettings.of(definitions.get(db, name).document))
     followers = (PublicationSettings.of(d.document) for d in definitions.followers(db, before.id))
     if not (before.four_eyes or any(one.four_eyes for one in followers)):
         return
     if changes := list(_loosened(before, after, database.clock(db))):
         raise ForbiddenError(
             f"{before.id!r} is under four eyes, so only an admin may {' or '.join(changes)}"
+        )
+
+
+def _require_free_to_part(follower: PublicationSettings, leader: PublicationSettings) -> None:
+    if leader.four_eyes:
+        raise ForbiddenError(
+            f"{leader.id!r} is under four eyes, so only an admin may take release_with off "
+            f"{follower.id!r}"
         )
 
 
@@ -38,18 +48,28 @@ def require_coherent(db: sa.Connection, terms: PublicationSettings) -> None:
     followers = ", ".join(repr(one.index_id) for one in definitions.followers(db, terms.id))
     if followers and (terms.retired or terms.release_with):
         raise ConflictError(f"{terms.id!r} sets the time for {followers}: redefine those first")
+    for other in others.values():
+        if terms.id in (other.release_with, other.successor) and _hidden_from(other, terms):
+            raise ConflictError(
+                f"{other.id!r} names {terms.id!r}, and those who see it could no longer see that: "
+                f"redefine {other.id!r} first"
+            )
+
+
+def _hidden_from(naming: PublicationSettings, named: PublicationSettings) -> bool:
+    return _OPENNESS.index(named.visibility) < _OPENNESS.index(naming.visibility)
 
 
 def warnings(db: sa.Connection, definition: StoredDefinition) -> list[str]:
     """Where this index gives a gated one away, or is given away by an open one."""
-    running = [d for d in definitions.current(db) if not d.retired]
+    now, running = database.clock(db), [d for d in definitions.current(db) if not d.retired]
     pairs = [(definition, other) for other in running] + [(other, definition) for other in running]
     return [
         f"{early.index_id} shares {', '.join(shared)} with {gated.index_id}, and may give its "
         f'result away before it is published. Add `release_with = "{_leader(gated)}"` to '
         f"{early.index_id}."
         for early, gated in pairs
-        if not definition.retired and _gets_ahead(early, gated)
+        if not definition.retired and _gets_ahead(early, gated, now)
         if (shared := [key.name for key in early.keys() if key in gated.keys()])
     ]
 
@@ -58,11 +78,10 @@ def _leader(definition: StoredDefinition) -> str:
     return str(definition.document.get("release_with") or definition.index_id)
 
 
-def _gets_ahead(early: StoredDefinition, gated: StoredDefinition) -> bool:
+def _gets_ahead(early: StoredDefinition, gated: StoredDefinition, now: datetime) -> bool:
     first, second = (PublicationSettings.of(one.document) for one in (early, gated))
-    return (
-        second.gated and not first.gated and "internal" not in (first.visibility, second.visibility)
-    )
+    seen = "internal" not in (first.visibility, second.visibility)
+    return seen and second.holds_back(now) and not first.holds_back(now)
 
 
 def _own_faults(terms: PublicationSettings) -> Iterator[str]:
@@ -90,7 +109,7 @@ def _named_faults(
             yield f"{setting}: there is no other index {name!r}{suggestion(name, others)}"
         elif other.retired:
             yield f"{setting}: {name!r} is retired"
-        elif _OPENNESS.index(other.visibility) < _OPENNESS.index(terms.visibility):
+        elif _hidden_from(terms, other):
             yield f"{setting}: those who see {terms.id!r} cannot see {name!r}"
         elif setting == "release_with" and other.release_with:
             yield f"release_with: {name!r} is released with {other.release_with!r}, so name that"
@@ -113,6 +132,9 @@ def _loosened(
     announced = [date for date in before.dates if date > now]
     if announced and (added := set(after.dates) - set(before.dates)) and min(added) < announced[-1]:
         yield f"add {times.label(min(added))}, before a date that is announced"
+    elif announced and after.dates and after.dates[-1] < announced[-1]:
+        # Or a second definition could then add any date before it.
+        yield f"drop {times.label(announced[-1])}, the last date that is announced"
 
 
 def _ends_sooner(before: PublicationSettings, after: PublicationSettings, now: datetime) -> bool:

@@ -110,6 +110,10 @@ class PublicationSettings(Strict):
         """Whether results may wait as drafts."""
         return any((self.approval, self.embargo, self.calendar, self.release_with))
 
+    def holds_back(self, now: datetime) -> bool:
+        """Like `gated`, but an embargo that is over does not count."""
+        return any((self.approval, self.embargo_end(now), self.calendar, self.release_with))
+
     @cached_property
     def dates(self) -> list[datetime]:
         return sorted({times.parse(text, self.timezone) for text in self.calendar})

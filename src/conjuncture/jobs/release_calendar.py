@@ -43,7 +43,7 @@ class Calendar:
     """The index's own, or those of the index that it is released with."""
     follows: bool
     dates: list[datetime]
-    """Those that were announced before they came."""
+    """Those that stood when they came, or stand now."""
     official: dict[datetime, VintageSummary]
 
     @classmethod
@@ -51,16 +51,7 @@ class Calendar:
         own = PublicationSettings.of(definition.document)
         leader = definitions.get(db, own.release_with) if own.release_with else definition
         terms = PublicationSettings.of(leader.document) if own.release_with else own
-        dates = _announced(db, terms) if terms.calendar else []
-        if own.release_with:
-            joined = min(
-                version.created_at
-                for version in definitions.history(db, own.id)
-                if version.document.get("release_with") == own.release_with
-            )
-            dates = [date for date in dates if date > joined]
-        if own.retired:
-            dates = [date for date in dates if date < definition.created_at]
+        dates = _standing(db, terms, own.id) if terms.calendar else []
         published = vintages.listing(db, own.id, official=True)
         official = {v.official_for: v for v in published if v.official_for}
         return cls(terms, bool(own.release_with), dates, official)
@@ -95,6 +86,14 @@ class Calendar:
         come = [date for date in self.dates if self.status(date, now) != "upcoming"]
         return come[-1] if come and come[-1] not in self.official else None
 
+    def overrun(self, now: datetime) -> list[datetime]:
+        """Every date that had no vintage on time, even if it has one by now."""
+
+        def served(date: datetime) -> datetime:
+            return self.official[date].published_at if date in self.official else now
+
+        return [date for date in self.dates if served(date) > date + _PUNCTUAL]
+
     def slot(self, db: sa.Connection, began: datetime, now: datetime) -> Slot:
         """For a run that was due at `began`. It keeps the embargo of that time."""
         terms = self.terms
@@ -113,14 +112,27 @@ class Calendar:
         return Slot(date, date, cutoff, closing=True)
 
 
-def _announced(db: sa.Connection, terms: PublicationSettings) -> list[datetime]:
-    in_time = {
-        date
-        for version in definitions.history(db, terms.id)
-        for date in PublicationSettings.of(version.document).dates
-        if version.created_at < date
-    }
-    return [date for date in terms.dates if date in in_time]
+def _standing(db: sa.Connection, terms: PublicationSettings, index_id: str) -> list[datetime]:
+    """A date counts if, when it comes, it is announced and the index is running under it."""
+    leaders = _InForce(db, terms.id)
+    own = leaders if index_id == terms.id else _InForce(db, index_id)
+
+    def stands(date: datetime) -> bool:
+        leader, index = leaders.at(date), own.at(date)
+        if leader is None or index is None or index.retired:
+            return False
+        return date in leader.dates and (index.release_with or index.id) == terms.id
+
+    return list(filter(stands, terms.dates))
+
+
+class _InForce:
+    def __init__(self, db: sa.Connection, index_id: str) -> None:
+        history = definitions.history(db, index_id)
+        self._versions = [(one.created_at, PublicationSettings.of(one.document)) for one in history]
+
+    def at(self, moment: datetime) -> PublicationSettings | None:
+        return next((terms for since, terms in reversed(self._versions) if since < moment), None)
 
 
 def _settled(db: sa.Connection, index_id: str, date: datetime) -> datetime | None:

@@ -218,6 +218,76 @@ def test_an_admin_releases_a_draft_early_and_the_date_still_gets_its_own(clock):
     assert admin.get("/v1/indexes/ca").json()["version"] == 2
 
 
+def test_every_date_that_an_outage_covers_raises_the_alarm_even_if_it_is_served_late(clock):
+    bank = clock.bank
+    bank.define(**TERMS)
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach("2031-02-20T11:00:00")
+    assert [v["official_for"] for v in official(bank.api())] == UTC[:1]
+    assert alarms(bank) == [("calendar.missed", UTC[0])]
+    clock.reach("2031-04-18T00:00:00")
+    clock.reach("2031-04-18T01:00:00")
+    assert [date for event, date in alarms(bank) if event == "calendar.missed"] == UTC
+
+
+def test_a_date_that_is_given_up_takes_its_draft_with_it(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True)
+    analyst = bank.api("analyst")
+    analyst.post("/v1/releases", content=month("2007-02"))
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach(UTC[0])
+    clock.reach("2031-03-17T12:00:00")
+    refusal = analyst.post("/v1/indexes/ca/drafts/1/approve")
+    assert refusal.status_code == 409
+    assert "has been given up" in refusal.json()["detail"]
+    clock.reach("2031-03-19T12:00:00")
+    approve(analyst)
+    clock.reach(UTC[1])
+    assert [(v["number"], v["official_for"]) for v in official(analyst)] == [(2, UTC[1])]
+
+
+@pytest.mark.parametrize("pause", [{"retired": True}, {"calendar": LOCAL[1:]}])
+def test_a_date_that_did_not_stand_when_it_came_is_not_served_afterwards(clock, pause):
+    bank = clock.bank
+    bank.define(**TERMS)
+    bank.define(**TERMS | pause)
+    clock.set("2031-02-22T00:00:00")
+    bank.define(**TERMS, retired=False)
+    clock.reach("2031-02-22T00:01:00")
+    public = bank.api()
+    assert (official(public), alarms(bank)) == ([], [])
+    assert [one["date"] for one in public.get("/v1/calendar").json()["dates"]] == UTC[1:]
+
+
+def test_a_follower_whose_draft_is_newer_than_its_leaders_goes_out_on_the_leaders_data(clock):
+    bank = clock.bank
+    bank.define(**TERMS, schedule="0 0 1 1 *")
+    bank.define(**QUICK, id="twin", release_with="ca")
+    clock.reach("2031-02-19T12:00:00")
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-19T13:00:00")
+    clock.reach(UTC[0])
+    assert [v["official_for"] for v in official(bank.api(), "twin")] == UTC[:1]
+    assert bank.export(index="twin")[-1]["period"] == bank.export()[-1]["period"] == "2007-01"
+
+
+def test_an_index_whose_embargo_is_over_is_warned_of_as_an_open_one(clock):
+    clock.bank.define(**TERMS)
+    twin = economy.DEFINITION | {"id": "twin", "embargo": "2031-01-01"}
+    (warning,) = clock.bank.api("analyst").put("/v1/indexes/twin", json=twin).json()["warnings"]
+    assert 'release_with = "ca"' in warning
+
+
+@pytest.mark.parametrize("naming", [{"release_with": "ca"}, {"retired": True, "successor": "ca"}])
+def test_an_index_that_a_public_one_names_cannot_be_hidden(bank, naming):
+    bank.ingest(economy.release("2007-01"))
+    bank.define(calendar=["2999-01-01"])
+    bank.define(id="twin", **naming)
+    with pytest.raises(ConflictError, match="'twin' names 'ca'"):
+        bank.define(calendar=["2999-01-01"], visibility="internal")
+
+
 @pytest.mark.parametrize(
     ("terms", "words"),
     [

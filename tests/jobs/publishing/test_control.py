@@ -7,6 +7,7 @@ import pytest
 
 from conjuncture.core.errors import ConflictError, ForbiddenError
 from tests.support import economy
+from tests.support.clock import shifted
 
 CA = "/v1/indexes/ca"
 GUARDED = {"starts": 1, "reestimate": "never", "approval": True, "four_eyes": True}
@@ -93,6 +94,42 @@ def test_only_an_admin_loosens_a_gate(bank, desk):
         assert analyst.put(CA, json=economy.DEFINITION | tight | looser).status_code == 403, looser
     assert analyst.post(f"{CA}/retire").status_code == 403
     assert bank.client(analyst.base_url, "admin").put(CA, json=economy.DEFINITION).is_success
+
+
+def test_an_analyst_cannot_bring_a_date_forward_in_two_steps(bank, desk):
+    analyst, _ = desk
+
+    def announce(*dates):
+        return analyst.put(CA, json=economy.DEFINITION | GUARDED | {"calendar": dates}).status_code
+
+    assert announce("2998-01-01", "2999-01-01") == 200
+    assert [announce("2001-01-01"), announce("2998-01-01"), announce("2997-01-01")] == [403] * 3
+    assert [announce("2999-01-01"), announce("2999-02-01")] == [200, 200]
+
+
+def test_only_an_admin_parts_an_index_from_one_under_four_eyes(bank, desk):
+    analyst, _ = desk
+    twin = economy.DEFINITION | {"id": "twin"}
+    analyst.put("/v1/indexes/twin", json=twin | {"release_with": "ca"}).raise_for_status()
+    assert analyst.put("/v1/indexes/twin", json=twin).status_code == 403
+    assert analyst.post("/v1/indexes/twin/retire").is_success
+
+
+def test_a_ruling_made_before_its_release_was_known_still_counts(cluster, tmp_path):
+    with shifted(cluster, tmp_path / "home") as clock:
+        bank = clock.bank
+        clock.set("2031-02-01T00:00:00")
+        bank.found("2007-01", starts=1)
+        bank.define(**GUARDED)
+        first = bank.api("analyst", "First")
+        second = bank.client(first.base_url, "analyst", "Second")
+        ahead = bank.ingest(economy.native(economy.values("2007-03"), "2031-02-10"))
+        first.post(f"/v1/releases/{ahead['releases'][0]['id']}/accept").raise_for_status()
+        bank.ingest(economy.release("2007-02"))
+        bank.work()
+        assert approve(second).json()["vintage"] == 2
+        clock.reach("2031-02-11T00:00:00")
+        assert [approve(first).status_code, approve(second).status_code] == [403, 200]
 
 
 def test_the_command_line_knows_its_user_whatever_the_environment_says(bank, desk, monkeypatch):

@@ -135,11 +135,22 @@ class _Worker:
                 return runner.run(job_id)
             except database.OUTAGES as error:
                 logger.warning("job %d waits for the database: %s", job_id, database.cause(error))
-                # A server that answers and refuses, as with a full disk, uses up the attempts.
+                # A server that answers and refuses uses up the attempts, so it is asked less often.
                 down = isinstance(error, database.DatabaseDownError)
-                pause = 1 if down else min(2 * pause, 300)
+                pause = 1 if down or self._waited_for_room() else min(2 * pause, 300)
                 if self._stop.wait(pause):
                     raise
+
+    def _waited_for_room(self) -> bool:
+        waited = False
+        with suppress(*database.OUTAGES):
+            while self._disk_is_full() and not self._stop.wait(1):
+                waited = True
+        return waited
+
+    def _disk_is_full(self) -> bool:
+        with self._service.transaction() as db:
+            return self._service.database.space.is_full(db)
 
 
 async def _configure(connection: AsyncConnection[Any]) -> None:

@@ -54,9 +54,10 @@ def _deeds(
     used = _releases(db, index, result)
     new = used - (_releases(db, index, previous) if previous else set())
     yield from ((who, f"sent release {n}") for n, who in releases.senders(db, new))
-    yield from (
-        (who, f"ruled on release {n}") for n, who in releases.rulings(db, since) if n in used
-    )
+    # One that is dated in the future may have been ruled on long before it is used.
+    rulings = [one for one in releases.rulings(db, None) if one[0] in new]
+    rulings += (one for one in releases.rulings(db, since) if one[0] in used - new)
+    yield from ((who, f"ruled on release {n}") for n, who in rulings)
     for version in definitions.history(db, index.id)[previous.definition if previous else 0 :]:
         yield version.actor, f"defined version {version.version}"
     refitted = previous is None or previous.estimation != result.estimation

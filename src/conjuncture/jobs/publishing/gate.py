@@ -95,7 +95,7 @@ def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger
     if draft.status != "pending":
         return draft
     unpublished = drafts.content(db, draft)
-    if _outdated(db, index, unpublished, ledger):
+    if _outdated(db, index, draft, unpublished, ledger):
         return supersede(db, draft)
     if _waits_for(db, index, draft, unpublished, ledger):
         return draft
@@ -105,7 +105,7 @@ def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger
 def is_ready(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> bool:
     """Whether a pending draft is up to date and has what approval it needs."""
     unpublished = drafts.content(db, draft)
-    stale = _outdated(db, index, unpublished, ledger)
+    stale = _outdated(db, index, draft, unpublished, ledger)
     return not stale and _approved(index, draft, unpublished, ledger)
 
 
@@ -206,7 +206,7 @@ def _approve(db: sa.Connection, index: Index, draft: Draft, actor: str) -> Draft
 
 def _current(db: sa.Connection, index: Index, draft_id: int, ledger: Ledger) -> Draft:
     draft = _pending(db, index.id, draft_id)
-    if reason := _outdated(db, index, drafts.content(db, draft), ledger):
+    if reason := _outdated(db, index, draft, drafts.content(db, draft), ledger):
         raise ConflictError(f"draft {draft_id} is out of date, because {reason}: publish again")
     return draft
 
@@ -230,10 +230,13 @@ def _pending(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
 
 
 def _outdated(
-    db: sa.Connection, index: Index, unpublished: UnpublishedVintage, ledger: Ledger
+    db: sa.Connection, index: Index, draft: Draft, unpublished: UnpublishedVintage, ledger: Ledger
 ) -> str | None:
     if unpublished.definition != index.definition.version:
         return "the index has been redefined"
+    date, unapproved = unpublished.official_for, draft.needs_approval and not draft.approved_by
+    if date and unapproved and Calendar.of(db, index.definition).owed(database.clock(db)) != date:
+        return f"its date, {times.label(date)}, has been given up for a later one"
     if estimations.get(db, index.id, unpublished.estimation).status != "adopted":
         return "its estimation has been rejected"
     lines = [ledger.timeline(key) for key in index.definition.keys()]

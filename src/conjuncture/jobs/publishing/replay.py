@@ -29,9 +29,8 @@ def replay(
     with service.transaction() as db:
         index, ledger = Index.load(db, index_id), Ledger(db)
         now, previous = database.clock(db), vintages.find(db, index_id)
-        terms = index.publishing
         index.require_running()
-        if terms.approval or terms.embargo_end(now) or terms.calendar or terms.release_with:
+        if index.publishing.holds_back(now):
             raise ConflictError(
                 f"a replay would pass by the approval, embargo or calendar of {index_id!r}: "
                 "define it without them, replay, and then add them"

@@ -51,24 +51,36 @@ def keep(
         timers.fire(db, f"prepare {index.id}", now)
         queue.enqueue_once(db, "publish", index.id, "schedule")
     alarms = Alarms.of(db, index, calendar, now)
+    told = fired.get(f"calendar.missed {index.id}")
+    # After an outage there may be several, and a worker may have been quicker than this.
+    for late in calendar.overrun(now):
+        if told is None or late > told:
+            _raise(db, config, "calendar.missed", index, late)
     events: dict[Event, datetime | None] = {
         "calendar.unready": alarms.unready,
-        "calendar.missed": alarms.missed,
         "calendar.ended": alarms.ended,
     }
     for event, date in events.items():
         if date is not None and fired.get(f"{event} {index.id}") != date:
-            timers.fire(db, f"{event} {index.id}", date)
-            audit.record(db, "schedule", event, index.id, date=times.label(date))
-            webhooks.announce(db, config, event, {"index": index.id, "date": times.label(date)})
+            _raise(db, config, event, index, date)
+
+
+def _raise(db: sa.Connection, config: Config, event: Event, index: Index, date: datetime) -> None:
+    timers.fire(db, f"{event} {index.id}", date)
+    audit.record(db, "schedule", event, index.id, date=times.label(date))
+    webhooks.announce(db, config, event, {"index": index.id, "date": times.label(date)})
 
 
 def _run_is_due(
     db: sa.Connection, index: Index, calendar: Calendar, fired: dict[str, datetime], now: datetime
 ) -> bool:
-    """Once when a date comes near, and again if its draft has since been used up or lapsed."""
+    """Once when a date comes near, and again if its draft has since been used up or lapsed.
+
+    And when its leader publishes, since a draft that knows more than that can never go out.
+    """
     if (date := calendar.owed(now)) is None or now < (opened := date - calendar.terms.lead_time):
         return False
-    latest, last_run = vintages.find(db, index.id), fired.get(f"prepare {index.id}")
-    causes = [opened, index.definition.created_at, *([latest.published_at] if latest else [])]
+    latest = filter(None, (vintages.find(db, one) for one in {index.id, calendar.terms.id}))
+    causes = [opened, index.definition.created_at, *(one.published_at for one in latest)]
+    last_run = fired.get(f"prepare {index.id}")
     return last_run is None or last_run < max(*causes, calendar.owed_since(date))

@@ -1,4 +1,4 @@
-"""Gauges for monitors. Without an analyst's key, none moves for a draft or a future release."""
+"""Gauges for monitors. Only an analyst's cover internal indexes and future releases."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
