@@ -28,8 +28,12 @@ class Outlook:
 
 def outlook(settings: Settings, sample: Quarters, parameters: Parameters) -> Outlook:
     means, variances = np.array([f.forecast(sample) for f in parameters.forecasters]).swapaxes(0, 1)
-    mean = means.mean(axis=0)
-    reach = ndtri((1 + settings.coverage) / 2) * np.sqrt(variances.mean(axis=0) + means.var(axis=0))
+    mean, variance = means.mean(axis=0), variances.mean(axis=0) + means.var(axis=0)
+    if parameters.bridge:
+        bridged, known = parameters.bridge.forecast(sample)
+        variance += known / 2 * (1 - known / 2) * (bridged - mean) ** 2
+        mean += known / 2 * (bridged - mean)
+    reach = ndtri((1 + settings.coverage) / 2) * np.sqrt(variance)
     paths = np.array([mean, mean - reach, mean + reach])
     return Outlook(*quarters.as_published(settings, parameters.recipe, sample.first_target, paths))
 
