@@ -99,6 +99,18 @@ def test_pandas_reads_the_csv_and_the_matrix_from_their_addresses(client):
     )
 
 
+def test_the_matrix_takes_a_base_year_that_its_early_vintages_had_not_finished(client):
+    def levels(query=""):
+        address = f"{client.base_url}/v1/indexes/ca/matrix?column=level{query}"
+        return pd.read_csv(address, index_col="period")
+
+    plain, based = levels(), levels("&base_year=2007")
+    assert pd.isna(plain.loc["2007-12"].iloc[0])
+    assert based.loc["2007-01":"2007-12"].iloc[:, -1].mean() == pytest.approx(100)
+    factors = (based / plain).loc["2000-01"]
+    assert factors.iloc[0] == pytest.approx(factors.iloc[-1])
+
+
 def test_an_sdmx_library_and_our_own_reader_read_the_sdmx_download(client):
     content = client.get(OBSERVATIONS, params={"format": "sdmx-csv"}).content
     (dataset,) = import_module("pysdmx.io").read_sdmx(io.BytesIO(content)).data

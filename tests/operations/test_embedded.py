@@ -150,6 +150,21 @@ def test_a_server_that_cannot_start_says_why(home):
         server.address()
 
 
+@pytest.mark.parametrize("spoilt", ["data/PG_VERSION", "password"])
+def test_on_a_full_disk_a_server_that_fails_or_refuses_is_not_waited_for(home, monkeypatch, spoilt):
+    path, usage = home / "postgres" / spoilt, shutil.disk_usage(home)._replace(free=4096)
+    sound = path.read_text()
+    with running(home) as server:
+        path.write_text("11\n")
+        monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+        try:
+            with pytest.raises(UnavailableError, match="the disk is full"):
+                server.address()
+        finally:
+            path.write_text(sound)
+        assert ask(server, "SELECT 1") == 1
+
+
 def test_killing_serve_stops_its_worker_and_the_server(home):
     with installation(home) as bank:
         serving = fork(bank, "serve", "--port", 0)

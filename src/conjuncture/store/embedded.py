@@ -24,7 +24,7 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 from conjuncture.core.errors import UnavailableError
-from conjuncture.store import disk
+from conjuncture.store import disk, space
 from conjuncture.store.programs import Programs
 
 _USER = "conjuncture"
@@ -54,19 +54,23 @@ class EmbeddedServer:
         """The connection string of the running server, which is started if need be."""
         deadline = time.monotonic() + _PATIENCE_SECONDS
         with self._locked("start.lock"):
-            started = False
+            sockets = None
             while time.monotonic() < deadline:
+                status = self._ready()
                 if not self._alive():
-                    if started:
+                    if sockets:
+                        shutil.rmtree(sockets, ignore_errors=True)
+                        self._require_room()
                         raise UnavailableError(f"PostgreSQL did not start: {self._last_words()}")
-                    self._start()
-                    started = True
+                    sockets = self._start()
                 elif address := self._answering():
                     return address
                 elif self._lost_its_socket():
                     self._stop()
-                elif (status := self._ready()) and not status.socket.exists():
+                elif status and not status.socket.exists():
                     break
+                elif status:
+                    self._require_room()
                 time.sleep(0.02)
         raise UnavailableError(
             f"the PostgreSQL server in {self._folder} runs, but cannot be reached from here. If it "
@@ -82,6 +86,11 @@ class EmbeddedServer:
             if unused and (self._answering() or self._lost_its_socket()):
                 self._stop()
 
+    def _require_room(self) -> None:
+        """Without it the server may run and refuse every connection, and cannot log why."""
+        if space.is_used_up(self._folder):
+            raise UnavailableError(space.FULL)
+
     def _lost_its_socket(self) -> bool:
         """Whether it was cleaned away. From another container it is only out of sight."""
         if (status := self._ready()) is None or status.socket.exists():
@@ -89,7 +98,8 @@ class EmbeddedServer:
         with os.fdopen(self._open("view")) as file:
             return file.read() == _view()
 
-    def _start(self) -> None:
+    def _start(self) -> Path:
+        """Gives the folder of its socket."""
         programs = Programs.find(self._data)
         if not self._data.exists():
             self._create(programs)
@@ -108,6 +118,7 @@ class EmbeddedServer:
         ):
             server = programs.spawn("postgres", self._data, options, output=log, keep=lock)
         threading.Thread(target=server.wait, daemon=True).start()
+        return sockets
 
     def _clear_remains(self) -> None:
         """Of a server that was killed. In a copied home, the socket is still the original's."""

@@ -31,18 +31,19 @@ class Space:
         if self._remote and time.monotonic() > self._found_until:
             self._found = _server_is_full(db)
             self._found_until = time.monotonic() + _REMEMBERED_SECONDS
-        return self._found or self._ours_is_full()
+        return self._found or is_used_up(self._folder)
 
     def explains(self, error: Exception) -> bool:
         """Whether the lack of space caused it. An embedded server may just die of that."""
         lost = isinstance(error, _LOST)
-        return caused(error) or (lost and not self._remote and self._ours_is_full())
+        return caused(error) or (lost and not self._remote and is_used_up(self._folder))
 
-    def _ours_is_full(self) -> bool:
-        try:
-            return shutil.disk_usage(self._folder).free < _LEAST_BYTES
-        except OSError:
-            return False
+
+def is_used_up(folder: Path) -> bool:
+    try:
+        return shutil.disk_usage(folder).free < _LEAST_BYTES
+    except OSError:
+        return False
 
 
 def caused(error: BaseException) -> bool:
