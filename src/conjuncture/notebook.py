@@ -5,11 +5,13 @@ This module is the public Python interface. Every other module may change betwee
 
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
 from conjuncture.core import periods
 from conjuncture.core.errors import ConjunctureError, InputError
@@ -20,6 +22,7 @@ from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import cycle, registry
 from conjuncture.models.contract import ModelSettings
+from conjuncture.models.forecasting.indicator import Indicator
 
 __all__ = ["ConjunctureError", "Fit", "example_data", "fit"]
 
@@ -55,10 +58,11 @@ def fit(
     """Estimate a model on series in columns, indexed by date, period or `2020-04`.
 
     `definition` takes the settings of a definition file, over those of `preset`. By default the
-    model is Markov-switching, with every column of `monthly` as a component. A fit that is not
+    model is Markov-switching, with every column of `monthly` that is not `leading` as a component.
+    A fit that is not
     sound raises ConjunctureError, unless `force` is set.
     """
-    default: dict[str, Any] = {"component": [{"series": str(name)} for name in monthly.columns]}
+    default: dict[str, Any] = {"component": _coincident(monthly, definition.get("leading"))}
     document: dict[str, Any] = (presets.load(preset) if preset else default) | definition
     kind = document.get("model", "markov-switching")
     own = {
@@ -82,6 +86,15 @@ def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
         for content in presets.demo_files().values()
     )
     return monthly, quarterly
+
+
+def _coincident(monthly: pd.DataFrame, leading: Any) -> list[dict[str, str]]:
+    """The columns that no leading series uses. A faulty table is left to the settings to refuse."""
+    used: set[str] = set()
+    with suppress(ValidationError, TypeError):
+        needs = (Indicator.model_validate(table).need() for table in leading)
+        used = {key.name for need in needs for key in need.sources}
+    return [{"series": name} for name in map(str, monthly.columns) if name not in used]
 
 
 def _evaluate(

@@ -124,7 +124,9 @@ def define(
         "settings": settings.model_dump(mode="json", by_alias=True),
         "settings_since": before.settings_since if before and same else version,
         "needs": [
-            key._asdict() | {"logged": n.logged, "optional": n.optional} for n in settings.needs() for key in n.sources
+            key._asdict() | {"logged": n.logged, "optional": n.optional}
+            for n in settings.needs()
+            for key in n.sources
         ],
         "layout": _layout(settings, before.layout if before and published else []),
     }

@@ -38,6 +38,7 @@ def _dating(report: Report) -> Iterator[str]:
             calls = [_call(call) for call in made if call["kind"] == kind]
             yield f"{kind.capitalize()}s called: {_some(calls)}."
         yield "To score it against recession dates, give --chronology FILE."
+    yield from _outlook(report["outlook"])
     if refused := report["refused_estimations"]:
         yield f"Re-estimations refused as unsound: {_some([one['date'][:7] for one in refused])}."
 
@@ -50,6 +51,17 @@ def _scores(report: Report) -> Iterator[str]:
             + [_figure(one[key]) for key in ("brier", "constant_brier", "auroc")]
             + [str(one[key]) for key in ("months", "recession_months")]
             for name, one in (("first print", report["first_print"]), ("frozen", report))
+        ),
+    )
+
+
+def _outlook(scores: Report) -> Iterator[str]:
+    ahead = {f"{n} months ahead": scores["months_ahead"][str(n)] for n in (3, 6, 12)}
+    yield from _table(
+        [f"outlook, against {scores['against']}", "Brier", "a constant's", "AUROC"],
+        *(
+            [name, *(_figure(one[key]) for key in ("brier", "constant_brier", "auroc"))]
+            for name, one in ahead.items()
         ),
     )
 

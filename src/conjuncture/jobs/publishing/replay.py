@@ -58,9 +58,13 @@ def _release_dates(
 ) -> list[datetime]:
     withdrawn = ledger.withdrawn
     released = {
-        key: [d.released_at for d in ledger.timeline(key).deliveries if d.release_id not in withdrawn]
+        key: [
+            d.released_at for d in ledger.timeline(key).deliveries if d.release_id not in withdrawn
+        ]
         for key in index.settings.keys()
     }
     first = max(min(released[key], default=end) for key in index.settings.required_keys())
     first = max(first, start or first)
-    return sorted({moment for dates in released.values() for moment in dates if first <= moment <= end})
+    return sorted(
+        {moment for dates in released.values() for moment in dates if first <= moment <= end}
+    )

@@ -46,7 +46,11 @@ class Scrutiny:
             return []
         first = run.last_frozen.period + 1
         new_values = self._new_values(run, result, first) if run.settings.method > 1 else ()
-        doubts = (*new_values, *self._revisions(run, result, first - 1))
+        doubts = (
+            *new_values,
+            *self._revisions(run, result, first - 1),
+            *self._optional(run, result),
+        )
         return list({(d.series, d.period, d.release): d for d in doubts}.values())
 
     def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
@@ -79,12 +83,13 @@ class Scrutiny:
 
     def _revisions(self, run: Run[Any], result: Result, frozen: int) -> Iterator[Doubt]:
         """A suspect revision of frozen months holds nothing, unless it reaches the open ones."""
-        for key, series in run.data.items():
+        for key in run.settings.required_keys():
+            series = run.data[key]
             for delivery in self.ledger.undecided(key):
                 number, moment = delivery.release_id, delivery.released_at
                 if number not in self.known.releases or not holds.revises_only(delivery, frozen):
                     continue
-                if any(v.saw(number, moment) for v in vintages.freezings(self.db, self.index.id)):
+                if self._froze_on(delivery):
                     continue
                 later = {
                     d.release_id
@@ -103,6 +108,30 @@ class Scrutiny:
                         size=None,
                         reason=f"{delivery.suspicion}: {_consequence(effect)}",
                     )
+
+    def _optional(self, run: Run[Any], result: Result) -> Iterator[Doubt]:
+        """Nor does a suspect release of an optional series, unless what freezes rests on it."""
+        for key in sorted(self.index.definition.optional_keys()):
+            suspects = [
+                d for d in self.ledger.undecided(key) if d.release_id in self.known.releases
+            ]
+            if not (fresh := [d for d in suspects if not self._froze_on(d)]):
+                continue
+            line, series = self.ledger.timeline(key), run.data[key]
+            trusted = set(self.known.releases) - self.ledger.distrusted(key)
+            before = line.known(self.known.as_of, {d.release_id for d in line.deliveries} - trusted)
+            if before and (effect := surprises.effect(run, result, before)):
+                yield Doubt(
+                    series=key.name,
+                    period=series.label(series.stop - 1),
+                    release=fresh[0].release_id,
+                    size=None,
+                    reason=f"{fresh[0].suspicion}: {_consequence(effect)}",
+                )
+
+    def _froze_on(self, delivery: Delivery) -> bool:
+        freezings = vintages.freezings(self.db, self.index.id)
+        return any(v.saw(delivery.release_id, delivery.released_at) for v in freezings)
 
     def _carriers(self, series: Series, period: int) -> list[Delivery]:
         """The deliveries that gave the period about its present value, or else any value."""
@@ -142,13 +171,16 @@ def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
 
 
 def _stale(run: Run[Any]) -> list[StaleSeries]:
-    timetable, running = run.timetable, run.running(run.settings.needs())
+    """A component is judged on the clock of the freeze, and an optional series on that of all."""
+    needs = run.settings.needs()
+    timetables = dict.fromkeys(run.running(needs), run.timetable_of(needs))
+    timetables |= dict.fromkeys(run.running(run.settings.required()), run.timetable)
     return [
         StaleSeries(
-            series=key.name, last_period=s.label(s.stop - 1), due=timetable.due(key, s.stop)
+            series=key.name, last_period=s.label(s.stop - 1), due=timetables[key].due(key, s.stop)
         )
         for key, s in run.data.items()
-        if key in running and timetable.is_late(key, s.stop)
+        if key in timetables and len(s.values) and timetables[key].is_late(key, s.stop)
     ]
 
 

@@ -23,6 +23,8 @@ from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 TOLERANCE = 1e-8
 """Absolute, and relative for values above 1. It allows for another processor or library."""
 
+_AHEAD = ("outlook", "forecasts", "recession_within", "drivers")
+"""The details that readers take as published numbers."""
 _DAMAGE = (ConjunctureError, ArithmeticError, LookupError, TypeError, ValueError, zlib.error)
 
 
@@ -123,6 +125,8 @@ def _recomputed(
         *_differences("frozen", unpublished.frozen, fresh),
         *_differences("provisional", unpublished.provisional, provisional),
     ]
+    for name in (name for name in _AHEAD if name in vintage.details):
+        faults += _differences(name, vintage.details[name], reading.details.get(name))
     start, columns = packing.unpack(unpublished.revised)
     for name, values in columns.items():
         again = reading.columns[name]

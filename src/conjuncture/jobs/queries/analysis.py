@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import sqlalchemy as sa
@@ -16,6 +17,11 @@ from conjuncture.models.analysis.scoring import ReferenceRecession
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.store import catalogue, database, definitions, packing, vintages
 from conjuncture.store.ledger import Ledger
+
+_UNLED = (
+    "This outlook has no leading series, so it cannot warn of a recession. It says how soon "
+    "today's state is likely to pass, and beyond about six months it is no better than a constant."
+)
 
 
 @dataclass(frozen=True)
@@ -59,18 +65,47 @@ def contributions(
 
 
 @dataclass(frozen=True)
+class Driver:
+    """What one leading series does to the probability of any recession within 6 and 12 months."""
+
+    series: str
+    through: str | None
+    """Its last month. Null if the outlook does without it."""
+    effect_6: float
+    effect_12: float
+    """Against the series in its usual state. Positive raises the probability."""
+    change_6: float
+    change_12: float
+    """Of the effect, on the month before."""
+
+
+@dataclass(frozen=True)
 class Outlook:
     index: str
     vintage: int
     outlook: list[dict[str, str | int | float | None]]
     """For each period ahead: the recession probability, or a forecast with its band."""
+    recession_within: dict[str, float]
+    """By a number of months: the probability of recession in any of them. Markov-switching only."""
+    drivers: list[Driver]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, index_id: str, number: int, details: Json) -> Self | None:
+        if (ahead := details.get("outlook", details.get("forecasts"))) is None:
+            return None
+        drivers = [Driver(**one) for one in details.get("drivers", ())]
+        unled = ahead and "recession_probability" in ahead[0] and not drivers
+        notes = [*([_UNLED] if unled else ()), *details.get("notes", ())]
+        within = sorted(details.get("recession_within", {}).items(), key=lambda one: int(one[0]))
+        return cls(index_id, number, ahead, dict(within), drivers, notes)
 
 
 def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:
     definition, vintage = definitions.get(db, index_id), vintages.get(db, index_id, number)
-    if (ahead := vintage.details.get("outlook", vintage.details.get("forecasts"))) is None:
+    if (found := Outlook.of(index_id, vintage.number, vintage.details)) is None:
         raise NotFoundError(f"a {definition.kind} index has no outlook")
-    return Outlook(index_id, vintage.number, ahead)
+    return found
 
 
 @dataclass(frozen=True)

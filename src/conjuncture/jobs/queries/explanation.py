@@ -14,6 +14,7 @@ from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
+from conjuncture.jobs.queries.analysis import Outlook
 from conjuncture.models.analysis import news
 from conjuncture.store import database, errata, estimations, packing, vintages
 from conjuncture.store.ledger import Ledger
@@ -95,6 +96,9 @@ class WhatIf:
     index: str
     baseline: list[dict[str, str | float | None]]
     hypothetical: list[dict[str, str | float | None]]
+    baseline_outlook: Outlook | None
+    hypothetical_outlook: Outlook | None
+    """As the `outlook` route would give it, numbered as the next vintage."""
 
 
 def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition]) -> WhatIf:
@@ -105,11 +109,14 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
     frozen = errata.last_frozen(db, index_id, latest.number)
     shown = index.definition.column_names("published")
 
-    def run(data: Dataset) -> list[dict[str, str | float | None]]:
+    def run(data: Dataset) -> tuple[list[dict[str, str | float | None]], Outlook | None]:
         trial = computation.start(index, replace(stored, data=data), frozen)
         result = trial.result(computation.updated_parameters(trial, fitted, latest))
         rows = computation.labelled(result.frozen + result.provisional)
-        return [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()]
+        return (
+            [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()],
+            Outlook.of(index_id, latest.number + 1, result.reading.details),
+        )
 
     stored = Ledger(db).known_to(index.definition, now)
     known = stored.data
@@ -117,17 +124,22 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
     for supposition in suppositions:
         key = _component(supposition.series, list(known))
         supposed[key] = _supposing(supposed[key], supposition, known[key].stop)
-    return WhatIf(index_id, run(known), run(supposed))
+    (baseline, ahead), (hypothetical, supposed_ahead) = run(known), run(supposed)
+    return WhatIf(index_id, baseline, hypothetical, ahead, supposed_ahead)
 
 
 def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
     for key in keys:
         if key.name == name:
             return key
-    raise InputError(f"{name!r} is not a component{suggestion(name, (k.name for k in keys))}")
+    raise InputError(
+        f"{name!r} is not a series of the index{suggestion(name, (k.name for k in keys))}"
+    )
 
 
 def _supposing(series: Series, supposition: Supposition, edge: int) -> Series:
+    if not len(series.values):
+        raise InputError(f"{series.key} has no values yet to go on from")
     period, frequency = series.stop, series.key.frequency
     if supposition.period is not None:
         period, frequency = periods.parse(supposition.period)

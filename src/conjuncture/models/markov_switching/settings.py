@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.models.contract import CONTRIBUTION, MAX_COMPONENTS, Column, ModelSettings, Need
-from conjuncture.models.markov_switching.outlook import settings as outlook
+from conjuncture.models.markov_switching.leading import MAX_LEADING, OUTLOOK_COLUMNS, LeadingSeries
 from conjuncture.models.preparation.component import Component, require_distinct
 
 TREND = CONTRIBUTION + "trend"
@@ -59,8 +59,8 @@ class Settings(ModelSettings):
 
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The series that move with the cycle."""
-    leading: tuple[outlook.LeadingSeries, ...] = Field(default=(), max_length=outlook.MAX_LEADING)
-    """The series that move ahead of the cycle. They feed the outlook, and no month waits for them."""
+    leading: tuple[LeadingSeries, ...] = Field(default=(), max_length=MAX_LEADING)
+    """The series that move ahead of the cycle. They feed the outlook; no month waits for them."""
     anchor: str | None = Field(default=None, min_length=1, max_length=200)
     """A quarterly series in levels, usually real GDP. It enters the model, and sets the size and
     the trend of growth."""
@@ -170,7 +170,7 @@ class Settings(ModelSettings):
             *_COLUMNS,
             *((_DEPTH,) if self.form == "two-factor" else ()),
             *(_QUARTER if self.anchor else ()),
-            *(outlook.COLUMNS if self.leading else ()),
+            *(OUTLOOK_COLUMNS if self.leading else ()),
             *(
                 Column(name, f"The part of growth due to {source}", "percentage points", "detail")
                 for name, source in parts.items()

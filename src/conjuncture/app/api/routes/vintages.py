@@ -66,13 +66,17 @@ def get_vintage(service: Home, index_id: IndexId, number: Number) -> VintageInfo
         definitions.get(db, index_id)
         vintage, ledger = vintages.get(db, index_id, number), Ledger(db)
         definition = definitions.get(db, index_id, vintage.definition)
-        known = ledger.known_to(definition, vintage.as_of, vintage.last_release, set(vintage.withdrawn))
+        known = ledger.known_to(
+            definition, vintage.as_of, vintage.last_release, set(vintage.withdrawn)
+        )
         stored: Json = vars(vintage) | {"remarks": vintage.remarks and Remarks.of(vintage.remarks)}
         return VintageInfo(
             **stored,
             froze=list(vintages.frozen_by_vintage(db, index_id).get(number, {})),
             releases=known.releases,
-            data_through={str(key): s.label(s.stop - 1) for key, s in known.data.items() if len(s.values)},
+            data_through={
+                str(key): s.label(s.stop - 1) for key, s in known.data.items() if len(s.values)
+            },
         )
 
 

@@ -7,13 +7,13 @@ from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.markov_switching import henderson
 from conjuncture.models.markov_switching.changes import present_weights
 from conjuncture.models.markov_switching.columns import growth_columns
+from conjuncture.models.markov_switching.leading import MONTHS
 from conjuncture.models.markov_switching.one_factor import kim, moments, schedule, smoothing
 from conjuncture.models.markov_switching.one_factor.equations import tabulate
 from conjuncture.models.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
 from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.one_factor.stored import Stored
 from conjuncture.models.markov_switching.outlook.reading import rows
-from conjuncture.models.markov_switching.outlook.settings import MONTHS
 from conjuncture.models.markov_switching.settings import REGIME, TREND, Settings
 
 WEIGHT_LAGS = 12

@@ -10,9 +10,9 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Reading
+from conjuncture.models.markov_switching.leading import MONTHS, WINDOWS, LeadingSeries
 from conjuncture.models.markov_switching.outlook import signals
 from conjuncture.models.markov_switching.outlook.estimation import Outlook
-from conjuncture.models.markov_switching.outlook.settings import MONTHS, WINDOWS, LeadingSeries
 from conjuncture.models.markov_switching.outlook.transitions import Forecast
 from conjuncture.models.markov_switching.settings import Settings
 
@@ -107,7 +107,7 @@ def _effects(
 
 def _columns(forecast: Forecast, recession: Floats) -> dict[str, Floats]:
     later = sliding_window_view(np.append(recession[1:], np.full(MONTHS, np.nan)), MONTHS)
-    columns = {}
+    columns: dict[str, Floats] = {}
     for n, within in zip(WINDOWS, forecast.within.T, strict=True):
         columns |= {f"recession_within_{n}": within, f"realised_within_{n}": later[:, :n].max(1)}
     for n, (month, outcome) in enumerate(zip(forecast.months.T, later.T, strict=True), 1):

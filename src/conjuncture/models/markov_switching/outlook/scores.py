@@ -8,7 +8,7 @@ from conjuncture.core.series import Json
 from conjuncture.models.analysis import scoring
 from conjuncture.models.analysis.chronology import Recession
 from conjuncture.models.contract import Reading
-from conjuncture.models.markov_switching.outlook.settings import MONTHS, WINDOWS
+from conjuncture.models.markov_switching.leading import MONTHS, WINDOWS
 
 
 def score(made: Mapping[int, Json], last: Reading, reference: Sequence[Recession] | None) -> Json:

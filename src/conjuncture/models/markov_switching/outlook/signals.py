@@ -10,7 +10,7 @@ from conjuncture.core.series import Dataset, Floats, Json, Series
 from conjuncture.models.forecasting.indicator import Transform
 from conjuncture.models.forecasting.stationarity import Forms, settle
 from conjuncture.models.kernel import kernel
-from conjuncture.models.markov_switching.outlook.settings import LeadingSeries
+from conjuncture.models.markov_switching.leading import LeadingSeries
 from conjuncture.models.preparation import scaling, seasonal
 
 LEAST_MONTHS = 48

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.markov_switching.outlook.settings import MONTHS, WINDOWS
+from conjuncture.models.markov_switching.leading import MONTHS, WINDOWS
 
 _USUAL = {"classical": (0.015, 0.9), "growth": (0.04, 0.95)}
 """The prior's monthly chances of entering recession, and of staying in it."""
@@ -39,7 +39,9 @@ class Forecast:
         entering, staying = _logistic(coefficients @ regressors.T)
         months = np.empty_like(entering)
         for ahead in range(MONTHS):
-            months[ahead] = recession = recession * staying[ahead] + (1 - recession) * entering[ahead]
+            months[ahead] = recession = (
+                recession * staying[ahead] + (1 - recession) * entering[ahead]
+            )
         spared = np.cumprod(1 - np.vstack([months[:1], entering[1:]]), axis=0)
         return cls(months.T, 1 - spared[np.array(WINDOWS) - 1].T)
 

@@ -1,7 +1,9 @@
 // What the index expects, and how its forecasts have fared.
 
 import { h } from "../core/dom.js";
+import { amount } from "../core/format.js";
 import { empty, heading, row, section } from "../core/widgets.js";
+import { drivers } from "../figures/drivers.js";
 import {
   aheadChart,
   aheadSentence,
@@ -14,16 +16,26 @@ import { isForecast } from "../reading/columns.js";
 import { modelNotes } from "../reading/summary.js";
 
 export async function outlook({ report }) {
-  const outcomes = await loadOutcomes(report);
-  const forecasts = report.measures.filter(isForecast);
+  const [outcomes, ahead] = await Promise.all([
+    loadOutcomes(report),
+    report.ahead.length ? report.get("outlook") : report.vintage.details,
+  ]);
+  const forecasts = [...report.measures.filter(isForecast), ...report.monthsAhead];
   return [
-    heading(report.ahead.length ? aheadSentence(report) : "Outlook"),
+    heading(report.ahead.length ? aheadSentence(report) : "Outlook", withinSentence(ahead)),
     report.ahead.length
       ? h("div", { class: "columns uneven" }, aheadChart(report, outcomes), aheadTable(report))
       : empty("This index gives no path for the periods to come."),
-    modelNotes(report.vintage.details),
+    modelNotes(ahead),
+    ahead.drivers?.length > 0 && drivers(report, ahead.drivers),
     forecasts.length > 0 && trackRecord(report, forecasts, outcomes),
   ];
+}
+
+function withinSentence({ recession_within: within }) {
+  if (!within?.[12]) return null;
+  const [half, year] = [6, 12].map((months) => amount(within[months], "probability"));
+  return `The probability of any recession is ${half} within 6 months, and ${year} within 12.`;
 }
 
 function trackRecord(report, forecasts, outcomes) {

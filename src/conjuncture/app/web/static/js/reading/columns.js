@@ -12,8 +12,8 @@ const LABELS = new Map([
 ]);
 
 /**
- * The published columns that can stand alone, with a probability first and the rest in the model's
- * order. Each gains a `label`, and a `band` if it has columns for a lower and an upper end.
+ * The published columns that can stand alone, with this month's probability first and the rest in
+ * the model's order. Each gains a `label`, and a `band` if it has columns for a lower and an upper end.
  */
 export function measures(index) {
   const published = index.columns.filter((column) => column.kind === "published");
@@ -26,7 +26,7 @@ export function measures(index) {
       label: labelOf(column),
       band: band(named.get(`${column.name}_lower`), named.get(`${column.name}_upper`)),
     }))
-    .sort((a, b) => isProbability(b) - isProbability(a));
+    .sort((a, b) => comesFirst(b) - comesFirst(a));
 }
 
 /** What readers call a series: the title that the definition gives it, or else its name. */
@@ -37,10 +37,17 @@ export const isProbability = (column) => column.unit === "probability";
 
 export const isForecast = (column) => column.horizon != null;
 
+/** One of the outlook's twelve months. They show as a path, and not as a chart each. */
+export const isMonthAhead = ({ name, horizon }) => name === `recession_in_${horizon}`;
+
+const comesFirst = (column) => isProbability(column) && !isForecast(column);
+
 export const has = (index, name) => index.columns.some((column) => column.name === name);
 
 function labelOf({ name, horizon }) {
   if (name === `forecast_${horizon}`) return `Forecast ${count(horizon, "quarter")} ahead`;
+  if (name === `recession_in_${horizon}`) return `Recession ${count(horizon, "month")} ahead`;
+  if (name === `recession_within_${horizon}`) return `Recession within ${horizon} months`;
   return LABELS.get(name) ?? spelt(name);
 }
 

@@ -3,7 +3,7 @@
 import * as api from "../core/api.js";
 import { isQuarter, long, position } from "../core/periods.js";
 import { state } from "../core/link.js";
-import { has, measures } from "./columns.js";
+import { has, isMonthAhead, measures } from "./columns.js";
 
 export const SPANS = ["2", "5", "10", "20", "all"];
 
@@ -36,7 +36,9 @@ export class Report {
     this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };
     this.last = rows.at(-1);
     // The columns are those of today's definition, and an older vintage may lack some.
-    this.measures = measures(index).filter((column) => column.name in this.last);
+    const present = measures(index).filter((column) => column.name in this.last);
+    this.measures = present.filter((column) => !isMonthAhead(column));
+    this.monthsAhead = present.filter(isMonthAhead);
     /** What the model expects of each period to come. */
     this.ahead = vintage.details.outlook ?? vintage.details.forecasts ?? [];
     /** Whether it is a forecast of a quarterly series, and so has no monthly reading to show. */

@@ -36,9 +36,11 @@ function provisionality(report) {
   const months = provisionalMonths(report);
   if (!months)
     return `Every month through ${long(report.last.period)} is frozen and will not be revised.`;
-  const stopped = report.index.definition.component.flatMap(({ splice }) => splice ?? []);
+  const { component, leading = [], model } = report.index.definition;
+  const running = (tables) => tables.flatMap(({ series, deflator }) => [series, deflator]);
+  const awaited = running(model === "markov-switching" ? component : [...component, ...leading]);
   const late = Object.entries(report.vintage.data_through)
-    .filter(([series]) => !stopped.includes(series))
+    .filter(([series]) => awaited.includes(series))
     .filter(([, period]) => !isQuarter(period) && period < report.last.period)
     .map(([series]) => seriesTitle(report.index, series));
   const waiting = late.length > 3 ? `${late.length} series` : listed(late);

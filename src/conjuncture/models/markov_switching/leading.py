@@ -37,4 +37,4 @@ _PAIRS = (
     _with_outcome("in", "a month later", 1),
     *(_with_outcome("in", f"{n} months later", n) for n in range(2, MONTHS + 1)),
 )
-COLUMNS = (*(forecast for forecast, _ in _PAIRS), *(outcome for _, outcome in _PAIRS))
+OUTLOOK_COLUMNS = (*(forecast for forecast, _ in _PAIRS), *(outcome for _, outcome in _PAIRS))
