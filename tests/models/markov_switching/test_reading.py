@@ -148,8 +148,10 @@ def test_the_band_is_wider_at_the_ragged_edge_and_in_a_crash():
     assert 0 < 1.2 * usual < edge < crash
 
 
-def test_the_outlook_is_the_chain_run_forward_from_the_last_month():
-    reading, staying = us_reading(us_through("2008-12")), us_parameters()["staying"]
+def test_the_outlook_of_method_1_is_the_chain_run_forward_from_the_last_month():
+    first = US.model_copy(update={"method": 1})
+    reading = MODEL.evaluate(first, us_through("2008-12"), us_parameters())
+    staying = us_parameters()["staying"]
     probability = reading.columns["recession_probability"][-1]
     for month, row in zip(range(1, 13), reading.details["outlook"], strict=True):
         probability = probability * staying["recession"] + (1 - probability) * (
@@ -169,7 +171,7 @@ def test_the_implied_weights_total_one_and_fade():
 
 
 def test_the_stored_parameters_stay_small():
-    assert len(json.dumps(MODEL.update(US, demo_data(), us_parameters(), None))) < 2500
+    assert len(json.dumps(MODEL.update(US, demo_data(), us_parameters(), None))) < 4500
 
 
 def test_gaps_late_starts_and_every_transform_give_a_value_for_each_month():

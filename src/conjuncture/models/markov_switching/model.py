@@ -7,7 +7,7 @@ from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.markov_switching.backtest import Backtest
 from conjuncture.models.markov_switching.cautions import cautions
 from conjuncture.models.markov_switching.one_factor.form import OneFactor
-from conjuncture.models.markov_switching.outlook.estimation import Outlook
+from conjuncture.models.markov_switching.outlook.estimation import Outlook, usable
 from conjuncture.models.markov_switching.outlook.reading import extended
 from conjuncture.models.markov_switching.settings import Settings
 from conjuncture.models.markov_switching.two_factor.form import CATCH_UP, TwoFactor
@@ -36,9 +36,11 @@ class MarkovSwitching(Model[Settings]):
         moved = form.update(settings, data, estimated, carried)
         if (stored := (carried or estimated).get(OUTLOOK)) is None:
             return moved
-        if (outlook := Outlook.read(settings, stored)).left_out:
+        # A leading series that was left out need not wait for the next estimation.
+        if waiting := [one for one in settings.leading if one.series not in stored["signals"]]:
             index = form.evaluate(settings, data, moved)
-            stored = outlook.reconsidered(settings, data, index).write()
+            if usable(waiting, data, index):
+                stored = Outlook.fit(settings, data, index).write()
         return moved | {OUTLOOK: stored}
 
     def hand_over(self, estimated: Json, last: Json) -> Json:

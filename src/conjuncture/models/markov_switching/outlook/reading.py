@@ -57,14 +57,15 @@ def rows(first: int, probabilities: Iterable[float]) -> list[Json]:
 
 def _input(table: LeadingSeries, data: Dataset, index: Reading, outlook: Outlook) -> _Input:
     name, months = table.series, index.stop - index.start
-    without = f"The outlook does without {name}:"
-    if (signal := outlook.signals.get(name)) is None:
-        return _Input(name, np.empty((months, 0)), note=f"{without} {outlook.left_out[name]}.")
+    signal = outlook.signals.get(name)
+    usual = np.zeros((months, len(signal.means.half_lives) if signal else 0))
     try:
+        if signal is None:
+            signals.Signal.fit(table, data, index.start, index.stop)
+            return _Input(name, usual, note=f"{name} joins the outlook at the next update.")
         values = signal.values(table, data)
     except InputError as error:
-        usual = np.zeros((months, len(signal.means.half_lives)))
-        return _Input(name, usual, note=f"{without} {error}.")
+        return _Input(name, usual, note=f"The outlook does without {name}: {error}.")
     through = periods.label(values.stop - 1)
     fading = f"{name} ends in {through}, so its part in the outlook is fading."
     note = fading if index.stop - values.stop >= _STALE else None
