@@ -1,0 +1,1 @@
+"""From the stored series to a Markov-switching definition, by their statistics alone."""
