@@ -1,6 +1,7 @@
 """Every route for every role, and what a draft must not give away."""
 
 import re
+from itertools import product
 
 import pytest
 import sqlalchemy as sa
@@ -14,7 +15,7 @@ LEAST_ROLE = {
     "public": """GET /metrics; GET /v1/indexes; GET @; GET @/latest; GET @/observations
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
-        GET @/errata
+        GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
         GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates""",
     "reader": """GET @/revisions; GET @/correlation; GET @/estimations; GET @/estimations/{n}
         GET /v1/jobs/{id}; GET /v1/releases; GET /v1/releases/{id}; GET /v1/holds; GET /v1/series
@@ -23,8 +24,9 @@ LEAST_ROLE = {
         POST @/estimations/{n}/adopt; POST @/estimations/{n}/reject; GET @/drafts; GET @/drafts/{n}
         POST @/drafts/{n}/approve; POST @/drafts/{n}/reject; GET /v1/jobs; POST /v1/releases
         GET /v1/releases/{id}/file; POST /v1/releases/{id}/accept; POST /v1/releases/{id}/withdraw
-        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due""",
-    "admin": "GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit",
+        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire""",
+    "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
+        POST @/drafts/{n}/release""",
 }
 ROUTES = {
     tuple(route.replace("@", "/v1/indexes/{id}").split()): role
@@ -57,35 +59,67 @@ def test_each_route_admits_exactly_the_roles_that_it_should(bank, private):
                 assert status == (403 if key else 401), (method, path, rank)
 
 
+def everything(client, indexes=("ca",)):
+    """Each answer that the client can get, also by asking for the future or for near names."""
+    seen = {}
+    queries = ("", "&as_of=2999-01-01", "&status=suspect", "&format=ics&official=true")
+    for (method, path), index, number in product(ROUTES, indexes, (1, 2, 3, 4, 5)):
+        if method != "GET" or path == "/v1/me" or (number > 1 and not re.search("{(n|id)}$", path)):
+            continue
+        plain = address(path, number).replace("/ca", f"/{index}").replace("=ca", f"={index}")
+        urls = [plain + query for query in queries] + [f"{plain}&index={index}"]
+        urls += [plain.replace("INDPRO", "ORDER"), plain.replace(f"/{index}", "/ca")]
+        for url in urls:
+            answer = client.get(url)
+            # The count of answers moves with these very requests.
+            text = re.sub(r"conjuncture_http.*\n", "", answer.text)
+            headers = {k: v for k, v in answer.headers.items() if k != "date"}
+            seen[url] = (answer.status_code, text, path == "/metrics" or headers)
+    return seen
+
+
 @pytest.mark.parametrize("terms", [{"approval": True}, {"embargo": "2999-01-01"}])
-def test_nothing_that_a_reader_can_see_moves_when_a_draft_is_made(bank, terms):
-    bank.found("2007-01", "2007-02", schedule="manual")
-    bank.define(schedule="manual", **terms)
+def test_no_answer_moves_for_a_future_release_a_draft_or_an_internal_index(bank, terms):
+    bank.configure(limits={"requests_per_minute": 10**6}, source={"desk": {"files": "file-*"}})
+    bank.found("2007-01", "2007-02", schedule="manual", starts=1)
+    bank.define(schedule="manual", starts=1, **terms)
     # A year later, so that the draft comes with a new estimation of its own.
     bank.ingest(economy.release("2008-02"))
-
-    reader = bank.api("reader")
-
-    def everything():
-        seen = {}
-        for method, path in ROUTES:
-            for number in (1, 2, 3) if method == "GET" and path != "/v1/me" else ():
-                answer = reader.get(address(path, number))
-                headers = {k: v for k, v in answer.headers.items() if k != "date"}
-                seen[path, number] = (answer.status_code, answer.text, headers)
-        # The count of answers moves with these very requests.
-        for number in (1, 2, 3):
-            seen["/metrics", number] = re.sub(
-                r"conjuncture_http.*\n", "", seen["/metrics", number][1]
-            )
-        return seen
-
-    before = everything()
     analyst = bank.api("analyst")
+    outsiders = [bank.client(analyst.base_url, role) for role in (None, "reader")]
+    names = ("ca", "secret", "secrets")
+    before = [everything(client, names) for client in outsiders]
+
     analyst.post("/v1/indexes/ca/vintages")
-    assert bank.work()[0].result["result"] == "drafted"
+    bank.define(id="secret", visibility="internal", starts=1, calendar=["2999-01-01"], interim=True)
+    analyst.post("/v1/indexes/secret/vintages")
+    assert [job.result["result"] for job in bank.work()] == ["drafted", "published"]
+    crash = {("INDPRO", "2008-03"): 10.0, ("ORDERS", "2008-03"): 5.0}
+    bank.ingest(economy.native(crash, "2998-01-01"))
+
     assert analyst.get("/v1/indexes/ca/drafts/1").json()["estimation"] == 2
-    assert everything() == before
+    assert analyst.get("/v1/indexes/secret/latest").is_success
+    assert {hold["index"] for hold in analyst.get("/v1/holds").json()["holds"]} == {"ca", "secret"}
+    ahead = analyst.get("/v1/series/INDPRO/observations?as_of=2999-01-01").json()
+    assert ahead["observations"][-1] == {"period": "2008-03", "value": 10.0}
+    assert [everything(client, names) for client in outsiders] == before
+
+
+def test_an_index_for_readers_needs_a_key_on_every_route(bank):
+    bank.found("2008-01", visibility="readers", starts=1)
+    public, key = bank.api(), bank.key("reader")
+    assert public.get("/v1/indexes/ca/latest", headers=bearer(key)).is_success
+    assert public.get(f"/fred/series?series_id=ca.level&api_key={key}").is_success
+    assert public.get("/v1/indexes/ca/latest").status_code == 404
+    assert public.get("/fred/series?series_id=ca.level&api_key=any").status_code == 400
+    assert '"ca"' not in public.get("/metrics").text + public.get("/v1/indexes").text
+
+
+def test_a_backtest_leaves_out_what_is_dated_in_the_future(bank):
+    bank.found("2008-01", "2008-02", starts=1)
+    before = bank.json("backtest", "ca")
+    bank.ingest(economy.native(economy.values("2008-03"), "2998-01-01"))
+    assert bank.json("backtest", "ca") == before
 
 
 def test_a_revoked_key_stops_working_at_once_and_no_secret_is_stored(bank):

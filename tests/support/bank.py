@@ -127,8 +127,9 @@ class Bank:
     def export(self, *options, index="ca"):
         return list(csv.DictReader(io.StringIO(self.run("export", index, *options))))
 
-    def key(self, role):
-        return self.run("keys", "create", "--role", role).strip()
+    def key(self, role, name=None):
+        named = ("--name", name) if name else ()
+        return self.run("keys", "create", "--role", role, *named).strip()
 
     def service(self):
         return self._cleanup.enter_context(Service.open())
@@ -151,7 +152,7 @@ class Bank:
                 ::-1
             ]
 
-    def api(self, role=None):
+    def api(self, role=None, name=None):
         """A client of a real server, which runs in a thread, with no scheduler and no worker."""
         bound = self._cleanup.enter_context(server.listening("127.0.0.1", 0))
         bound.listen()
@@ -163,10 +164,10 @@ class Bank:
         thread.start()
         self._cleanup.callback(thread.join)
         self._cleanup.callback(setattr, running, "should_exit", True)
-        return self.client(f"http://127.0.0.1:{bound.getsockname()[1]}", role)
+        return self.client(f"http://127.0.0.1:{bound.getsockname()[1]}", role, name)
 
-    def client(self, url, role=None):
-        headers = bearer(self.key(role)) if role else {}
+    def client(self, url, role=None, name=None):
+        headers = bearer(self.key(role, name)) if role else {}
         client = httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False)
         return self._cleanup.enter_context(client)
 
