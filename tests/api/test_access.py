@@ -24,7 +24,8 @@ LEAST_ROLE = {
         POST @/estimations/{n}/adopt; POST @/estimations/{n}/reject; GET @/drafts; GET @/drafts/{n}
         POST @/drafts/{n}/approve; POST @/drafts/{n}/reject; GET /v1/jobs; POST /v1/releases
         GET /v1/releases/{id}/file; POST /v1/releases/{id}/accept; POST /v1/releases/{id}/withdraw
-        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire""",
+        POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire
+        GET /v1/inputs; GET /v1/inputs/{id}; POST /v1/proposals; POST @/preview""",
     "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
         POST @/drafts/{n}/release""",
 }

@@ -1,7 +1,7 @@
 """The series that releases have delivered, looked up by name."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 import sqlalchemy as sa
 
@@ -55,6 +55,23 @@ def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
         )
         for name, frequency, first, last, count, newest in db.execute(paged(query, page))
     ]
+
+
+def arrivals(db: sa.Connection) -> dict[SeriesKey, list[tuple[date, int]]]:
+    """As `Timeline.arrivals` gives them now, for every series and without reading any value."""
+    query = (
+        sa.select(*series.c["name", "frequency"], releases.c.released_at)
+        .add_columns(deliveries.c.start + deliveries.c.length - 1)
+        .select_from(series.join(deliveries).join(releases))
+        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= _NOW)
+        .order_by(releases.c.released_at)
+    )
+    found: dict[SeriesKey, dict[date, int]] = {}
+    for name, frequency, released_at, last in db.execute(query):
+        seen = found.setdefault(SeriesKey(name, frequency), {})
+        if last > next(reversed(seen.values()), -1):
+            seen[released_at.date()] = last
+    return {key: list(seen.items()) for key, seen in found.items()}
 
 
 def released_by(db: sa.Connection, moment: datetime) -> Ledger:

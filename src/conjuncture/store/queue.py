@@ -17,7 +17,17 @@ from conjuncture.store import database, definitions, estimations
 from conjuncture.store.paging import Page, paged
 from conjuncture.store.tables import jobs
 
-Kind = Literal["publish", "estimate", "study", "study-part", "lift-embargo", "poll", "notify"]
+Kind = Literal[
+    "publish",
+    "estimate",
+    "study",
+    "study-part",
+    "preview",
+    "propose",
+    "lift-embargo",
+    "poll",
+    "notify",
+]
 JobStatus = Literal["queued", "running", "succeeded", "failed"]
 
 TASK = "run"
@@ -26,6 +36,8 @@ LANES: dict[Kind, str] = {
     "estimate": "long",
     "study": "long",
     "study-part": "long",
+    "preview": "long",
+    "propose": "long",
     "lift-embargo": "punctual",
     "poll": "network",
     "notify": "network",

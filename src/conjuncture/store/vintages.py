@@ -103,15 +103,19 @@ _WHOLE = [vintages.c[field.name] for field in fields(Vintage)]
 
 
 def add(db: sa.Connection, unpublished: UnpublishedVintage, published_at: datetime) -> Vintage:
-    record: dict[str, Any] = {"published_at": published_at, "hash": unpublished.seal(published_at)}
-    record |= vars(unpublished)
-    frozen = record.pop("frozen")
-    db.execute(vintages.insert(), record)
+    vintage, frozen = sealed(unpublished, published_at), unpublished.frozen
+    db.execute(vintages.insert(), vars(vintage) | {"revised": unpublished.revised})
     owner = {"index_id": unpublished.index_id, "vintage": unpublished.number}
     if frozen:
         rows = [owner | {"period": period, "content": values} for period, values in frozen.items()]
         db.execute(frozen_values.insert(), rows)
-    del record["revised"]
+    return vintage
+
+
+def sealed(unpublished: UnpublishedVintage, published_at: datetime) -> Vintage:
+    record: dict[str, Any] = {"published_at": published_at, "hash": unpublished.seal(published_at)}
+    record |= vars(unpublished)
+    del record["frozen"], record["revised"]
     return Vintage(**record)
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TextIO, TypeVar
 
 import orjson
 import typer
@@ -72,9 +72,9 @@ def report(result: Any, as_json: bool) -> None:
     print(text if as_json else "\n".join(_outline(orjson.loads(text))) or "none")
 
 
-def lines(texts: Iterable[str]) -> None:
+def lines(texts: Iterable[str], file: TextIO | None = None) -> None:
     """Sentences that may hold users' names for things."""
-    print("\n".join(map(_cell, texts)))
+    print("\n".join(map(_cell, texts)), file=file)
 
 
 def _outline(value: Any) -> Iterator[str]:

@@ -16,6 +16,7 @@ from conjuncture.app.cli import (
     data,
     errata,
     indexes,
+    preparation,
     review,
     serving,
     studies,
@@ -30,7 +31,17 @@ program = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (serving, data, indexes, analysis, studies, review, errata, administration):
+for module in (
+    serving,
+    data,
+    preparation,
+    indexes,
+    analysis,
+    studies,
+    review,
+    errata,
+    administration,
+):
     program.add_typer(module.commands)
 
 

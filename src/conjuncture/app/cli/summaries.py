@@ -1,12 +1,50 @@
-"""A backtest's report in a dozen lines."""
+"""A backtest's or a preview's report in a dozen lines."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from conjuncture.jobs.queries.preview import Preview, Tracking
 
 Report = dict[str, Any]
 """As `backtest --json` prints it."""
 
-_MOST_NAMED = 6
+
+def preview(report: "Preview") -> Iterator[str]:
+    name = f"vintage {report.vintage} of {report.index}"
+    if not report.new:
+        yield f"No new data and no new estimation: {name} stands."
+    else:
+        yield f"Preview of {name}. Nothing has been published or stored."
+        open_months = [r["period"] for r in report.observations if r["status"] == "provisional"]
+        yield f"Would freeze: {_months(report.freezes)}. Provisional: {_months(open_months)}."
+    if report.rule:
+        spells = [f"{one.peak} to {one.trough or 'now'}" for one in report.recessions]
+        title = "Spells of falling growth" if report.rule == "growth" else "Recessions"
+        yield f"{title}, peak to trough: {', '.join(spells) or 'none'}."
+    if report.contributions:
+        shares = [f"{part.name} {part.share:.0%}" for part in report.contributions]
+        yield f"Shares in growth: {_some(shares, 12)}."
+    if report.tracking:
+        yield from _tracking(report.tracking)
+    yield from (f"Warning: {warning}" for warning in report.warnings)
+    yield from (f"It would not be published: {problem}" for problem in report.problems)
+
+
+def _months(months: Sequence[str]) -> str:
+    return f"{months[0]} to {months[-1]}" if len(months) > 1 else _some(months)
+
+
+def _tracking(tracking: "Tracking") -> Iterator[str]:
+    found, calm = tracking.correlation, ""
+    if found.extreme_quarters and found.without_extremes:
+        figure = found.without_extremes.quarterly_averages
+        calm = f", and {figure:.2f} without {_some(found.extreme_quarters)}"
+    yield f"Correlation with {tracking.series}, by quarter: {found.quarterly_averages:.2f}{calm}."
+    yield (
+        f"Against {tracking.series}, its swings are {tracking.size:.2f} times as large, and its "
+        f"trend differs by {tracking.trend:+z.2f} points a year."
+    )
 
 
 def backtest(index: str, report: Report) -> Iterator[str]:
@@ -101,9 +139,9 @@ def _call(call: Report) -> str:
     return f"{call['period']} (called {call['called_at'][:7]}{withdrawn})"
 
 
-def _some(items: Sequence[str]) -> str:
-    rest = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "") or "none"
+def _some(items: Sequence[str], most: int = 6) -> str:
+    rest = len(items) - most
+    return ", ".join(items[:most]) + (f" and {rest} more" if rest > 0 else "") or "none"
 
 
 def _figure(value: float | None) -> str:

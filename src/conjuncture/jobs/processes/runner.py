@@ -15,7 +15,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.holds import HeldError
 from conjuncture.jobs.publishing import estimation, gate, publication
-from conjuncture.jobs.queries import studies
+from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service
 from conjuncture.store import audit, database, feeds, queue, vintages
 from conjuncture.store.ledger import Ledger
@@ -25,6 +25,8 @@ logger = logging.getLogger(__name__)
 
 REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
 """The kinds of job that a user can ask for."""
+TRIALS: tuple[Kind, ...] = ("preview", "propose")
+"""An analyst's own. No metric counts them, and nobody is told if one fails."""
 MOST_ATTEMPTS = 12
 """A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
 
@@ -36,7 +38,7 @@ def request(
 ) -> Job:
     """Enqueue a job for a user, within the limit on the queue."""
     most = service.config.limits.queued_jobs
-    if queue.count(db, REQUESTED, "queued") >= most:
+    if queue.count(db, REQUESTED + TRIALS, "queued") >= most:
         raise BusyError(f"{most} jobs are already waiting (queued_jobs): try again later")
     job = queue.enqueue(db, kind, subject, actor, arguments)
     audit.record(db, actor, f"{kind}.requested", subject, job=job.id)
@@ -74,6 +76,8 @@ class Runner:
             "estimate": self._estimate,
             "study": studies.lead,
             "study-part": studies.do_part,
+            "preview": self._preview,
+            "propose": self._propose,
             "lift-embargo": self._lift_embargo,
             "poll": self._poll,
             "notify": self._notify,
@@ -101,6 +105,14 @@ class Runner:
 
     def _estimate(self, db: sa.Connection, job: Job) -> Json:
         return {"estimation": estimation.reestimate(db, job.subject, job.actor).number}
+
+    def _preview(self, db: sa.Connection, job: Job) -> Json:
+        as_of, against = job.arguments["as_of"], job.arguments["against"]
+        report, _ = preview.preview(db, job.subject, as_of and times.parse(as_of), against)
+        return database.as_stored(vars(report))
+
+    def _propose(self, db: sa.Connection, job: Job) -> Json:
+        return asdict(proposals.propose(db, proposals.Request(**job.arguments)))
 
     def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
         draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
@@ -177,4 +189,4 @@ def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:
     """A hold was announced when it began. A feed is announced at its third failure in a row."""
     if job.kind == "poll":
         return feeds.get(db, job.subject).failures == 3 or not isinstance(error, ConjunctureError)
-    return job.kind != "notify" and not isinstance(error, HeldError)
+    return job.kind not in ("notify", *TRIALS) and not isinstance(error, HeldError)

@@ -86,17 +86,11 @@ def for_run(
 ) -> Estimation:
     """The estimation for a run at `as_of`. It is made now if there is none, or one is due."""
     current = estimations.in_force(db, index.definition, as_of)
-    if current is not None:
-        tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
-        due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
-        if not (due and may_refit(current.parameters)):
-            return current
-    try:
-        estimate = _fit(index, known, current)
-    except InputError as error:
-        if current is None:
-            raise
-        logger.warning("the scheduled re-estimation of %s failed: %s", index.id, error)
+    if current is None:
+        estimate = _fit(index, known, None)
+    elif refit := _refit(db, index, known, as_of, current, may_refit):
+        estimate = refit
+    else:
         return current
     if estimate.problems and current is None:
         raise InputError(
@@ -113,6 +107,47 @@ def for_run(
         return current
     _decide(db, made, "adopted", "schedule")
     return made
+
+
+def for_rehearsal(
+    db: sa.Connection,
+    index: Index,
+    known: Known,
+    as_of: datetime,
+    may_refit: Callable[[Json], bool],
+) -> tuple[Estimation, list[str]]:
+    """As `for_run`, but a new one is a candidate in memory, and an unsound first one is given.
+
+    With it come the problems of a re-estimation that would be refused.
+    """
+    current = estimations.in_force(db, index.definition, as_of)
+    if current is None:
+        estimate = _fit(index, known, None)
+    elif (refit := _refit(db, index, known, as_of, current, may_refit)) and not refit.problems:
+        estimate = refit
+    else:
+        return current, list(refit.problems) if refit else []
+    made = Estimation(
+        index_id=index.id,
+        number=len(estimations.listing(db, index.id)) + 1,
+        status="candidate",
+        definition=index.definition.version,
+        as_of=known.as_of,
+        created_at=as_of,
+        actor="preview",
+        comparison=None,
+        **database.as_stored(vars(estimate)),
+    )
+    return made, []
+
+
+def stored(db: sa.Connection, rehearsed: Estimation) -> Estimation:
+    """For a rehearsal that must read its estimation back, and will be rolled back."""
+    if rehearsed.status != "candidate":
+        return rehearsed
+    given = ("index_id", "number", "status", "created_at")
+    fields = {name: value for name, value in vars(rehearsed).items() if name not in given}
+    return estimations.add(db, rehearsed.index_id, **fields)
 
 
 def remake(
@@ -133,6 +168,26 @@ def remake(
 def succeed(db: sa.Connection, index_id: str, number: int, actor: str) -> None:
     """Put a remade estimation in force."""
     _decide(db, estimations.get(db, index_id, number), "adopted", actor)
+
+
+def _refit(
+    db: sa.Connection,
+    index: Index,
+    known: Known,
+    as_of: datetime,
+    current: Estimation,
+    may_refit: Callable[[Json], bool],
+) -> Estimate | None:
+    """None unless a scheduled one is due, and can be made."""
+    tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
+    due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
+    if not (due and may_refit(current.parameters)):
+        return None
+    try:
+        return _fit(index, known, current)
+    except InputError as error:
+        logger.warning("the scheduled re-estimation of %s failed: %s", index.id, error)
+        return None
 
 
 def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate:

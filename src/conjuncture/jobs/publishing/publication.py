@@ -98,6 +98,53 @@ def publish(
 
 
 @dataclass(frozen=True)
+class Rehearsal:
+    vintage: UnpublishedVintage | None
+    """None if the latest would stand."""
+    refitted: bool
+    problems: list[str]
+    """What would stop it from being published."""
+    warnings: list[str]
+
+
+def rehearse(db: sa.Connection, index: Index, as_of: datetime | None = None) -> Rehearsal:
+    """What `publish` would compute. It stores nothing, and goes past a hold or an unsound fit."""
+    index.require_running()
+    now, ledger, before = database.clock(db), Ledger(db), _Before.standing(db, index)
+    slot = Calendar.of(db, index.definition).slot(db, now, now)
+    if before.draft and before.unpublished and slot.keeps(before.draft):
+        kept = f"This is draft {before.draft.id}, which is approved. Later data cannot change it."
+        return Rehearsal(before.unpublished, False, [], [kept, *_remarked(before.unpublished)])
+
+    as_of = _checked(as_of, now, before.vintage)
+    backdated, problems = as_of.date() < now.date(), []
+    as_of, last_release = _cut_off(db, slot, as_of, before)
+    try:
+        holds.require_none(db, ledger, index.definition, as_of, last_release)
+    except holds.HeldError as error:
+        problems.append(f"{error}.")
+    known = ledger.known(index.settings.keys(), as_of, last_release)
+    work = _Work(db, ledger, index, before, known, as_of, False)
+    fitted, refused = estimation.for_rehearsal(db, index, known, as_of, work.may_refit)
+    refitted = fitted.status == "candidate"
+    warnings = [*fitted.warnings, *(f"A re-estimation would be refused. {why}" for why in refused)]
+    # One that is in force in spite of its problems stops nothing.
+    (problems if refitted else warnings).extend(fitted.problems)
+    claim = _joined(before.erratum, None)
+    if before.vintage and not (claim or slot.closing) and work.repeats(before.vintage, fitted):
+        return Rehearsal(None, False, problems, warnings + _remarked(before.vintage))
+    with db.begin_nested() as scratch:
+        if claim:
+            # An erratum makes estimations again, and reads them back.
+            Index.locked(db, index.id)
+            fitted = estimation.stored(db, fitted)
+            warnings.append(f"It carries the erratum that waits: {claim.reason}")
+        composed = work.compose(fitted, claim, "preview", backdated)
+        scratch.rollback()
+    return Rehearsal(composed, refitted, problems, warnings + _remarked(composed))
+
+
+@dataclass(frozen=True)
 class _Before:
     """How an index stands when a run begins."""
 
@@ -110,7 +157,14 @@ class _Before:
     def settled(cls, db: sa.Connection, config: Config, index: Index, ledger: Ledger) -> Self:
         """After the newest draft has gone out, if its time has come."""
         draft = drafts.newest(db, index.id)
-        draft = draft and gate.settle(db, config, index, draft, ledger)
+        return cls._with(db, index, draft and gate.settle(db, config, index, draft, ledger))
+
+    @classmethod
+    def standing(cls, db: sa.Connection, index: Index) -> Self:
+        return cls._with(db, index, drafts.newest(db, index.id))
+
+    @classmethod
+    def _with(cls, db: sa.Connection, index: Index, draft: Draft | None) -> Self:
         unpublished = drafts.content(db, draft) if draft and draft.status != "published" else None
         return cls(vintages.find(db, index.id), draft, unpublished)
 
@@ -221,6 +275,10 @@ def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         result = vintages.get(db, index_id, outcome.vintage)
     else:
         result = drafts.content(db, drafts.get(db, index_id, outcome.draft))
+    return [*_remarked(result), *gate_rules.warnings(db, definitions.get(db, index_id))]
+
+
+def _remarked(result: UnpublishedVintage | Vintage) -> list[str]:
     remarks = Remarks.of(result.remarks)
     lacked = remarks.lacked if result.number > 1 else {}
     return [
@@ -228,7 +286,6 @@ def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         *(f"{stale}. It is stale." for stale in remarks.stale),
         *(f"{month} freezes without {', '.join(names)}." for month, names in lacked.items()),
         *result.details.get("notes", ()),
-        *gate_rules.warnings(db, definitions.get(db, index_id)),
     ]
 
 

@@ -48,20 +48,10 @@ def chronicle(
     """By default under the real-time rule, or the growth rule for an index with no probability."""
     selection = views.Selection(view)
     last = views.table(db, index_id, number, selection=selection)
-    rule = rule or ("real-time" if chronology.COLUMNS["real-time"] in last.columns else "growth")
-    last.require(column := chronology.COLUMNS[rule])
-
-    def path(table: views.Table) -> chronology.Path:
-        return chronology.Path(
-            periods.month(min(table.rows)), [row.get(column) for row in table.rows.values()]
-        )
-
+    rule = rule or default_rule(last)
+    last.require(chronology.COLUMNS[rule])
     tables = views.tables(db, index_id, selection, last.vintage.number)
-    calls = chronology.calls(rule, ((table.vintage.as_of, path(table)) for table in tables))
-    recessions = [
-        Recession(periods.label(r.peak), None if r.trough is None else periods.label(r.trough))
-        for r in chronology.recessions(rule, path(last))
-    ]
+    calls = chronology.calls(rule, ((table.vintage.as_of, _path(table, rule)) for table in tables))
     labelled = [
         TurningPointCall(
             c.kind,
@@ -73,4 +63,20 @@ def chronicle(
         )
         for c in calls
     ]
-    return Chronology(index_id, last.vintage.number, rule, recessions, labelled)
+    return Chronology(index_id, last.vintage.number, rule, recessions(last, rule), labelled)
+
+
+def default_rule(table: views.Table) -> Rule:
+    return "real-time" if chronology.COLUMNS["real-time"] in table.columns else "growth"
+
+
+def recessions(table: views.Table, rule: Rule) -> list[Recession]:
+    return [
+        Recession(periods.label(r.peak), None if r.trough is None else periods.label(r.trough))
+        for r in chronology.recessions(rule, _path(table, rule))
+    ]
+
+
+def _path(table: views.Table, rule: Rule) -> chronology.Path:
+    values = [row.get(chronology.COLUMNS[rule]) for row in table.rows.values()]
+    return chronology.Path(periods.month(min(table.rows)), values)

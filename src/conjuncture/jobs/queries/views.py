@@ -17,7 +17,7 @@ from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum
-from conjuncture.store.vintages import Rows, Values, Vintage
+from conjuncture.store.vintages import Rows, UnpublishedVintage, Values, Vintage
 
 ERRATUM = "erratum"
 LACKED = "lacked."
@@ -126,6 +126,15 @@ def table(
     )
 
 
+def unpublished(db: sa.Connection, coming: UnpublishedVintage, selection: Selection) -> Table:
+    """What `table` would give once that vintage was published."""
+    definition = definitions.get(db, coming.index_id, coming.definition)
+    vintage = vintages.sealed(coming, coming.as_of)
+    frozen = vintages.frozen(db, coming.index_id, coming.number - 1) | coming.frozen
+    marks = _Marks.of(db, definition, vintage, selection)
+    return _select(db, definition, vintage, frozen, selection, marks, revised=coming.revised)
+
+
 def tables(
     db: sa.Connection, index_id: str, selection: Selection = PUBLISHED, through: int | None = None
 ) -> Iterator[Table]:
@@ -185,9 +194,10 @@ def _select(
     selection: Selection,
     marks: _Marks,
     later_scale: dict[str, float] | None = None,
+    revised: bytes | None = None,
 ) -> Table:
     if selection.view == "revised":
-        rows = revised_rows(vintages.revised(db, vintage.index_id, vintage.number))
+        rows = revised_rows(revised or vintages.revised(db, vintage.index_id, vintage.number))
     elif selection.view == "corrected":
         out = (erratum for erratum in marks.errata if erratum.vintage <= vintage.number)
         rows = errata.corrected(frozen, out) | vintage.provisional

@@ -12,7 +12,7 @@ from conjuncture.models.preparation.component import Component
 from conjuncture.models.proposal import measures
 
 OVERLAP = 0.45
-"""The likeness above which two series overlap. Separate sources share the cycle, but little noise."""
+"""Two series overlap above this likeness. Separate sources share the cycle, but little noise."""
 _PERSISTENT = 0.7
 """A series that takes both signs is a change already if its autocorrelation is below this."""
 _LARGEST_PERCENTAGE = 40.0

@@ -53,5 +53,7 @@ def _leads(candidate: Candidate, reference: Reference) -> Iterator[Lead]:
             coming = measures.ahead(measures.summed(growth, 2), quarters)
             found = measures.correlation(path, coming, *known)
             # Neighbouring half-years overlap, so there are fewer of them than it seems.
-            if abs(found) > max(_LEAST, _LEAST_T / np.sqrt(1 + measures.shared(path, coming) / 1.5)):
+            if abs(found) > max(
+                _LEAST, _LEAST_T / np.sqrt(1 + measures.shared(path, coming) / 1.5)
+            ):
                 yield Lead(form, found, quarters, path)

@@ -45,9 +45,12 @@ def general_level(prices: Sequence[Candidate]) -> Candidate | None:
     """The price whose inflation is nearest to the median of them all."""
     if not prices:
         return None
-    table = np.ma.masked_invalid([one.yearly for one in prices])
-    distances = np.abs(table - np.ma.median(table, axis=0)).mean(axis=1)
-    return min(zip(prices, distances, strict=True), key=lambda p: (round(p[1], 6), p[0].volatility))[0]
+    table = np.array([one.yearly for one in prices])
+    table = table[:, ~np.isnan(table).all(axis=0)]
+    distances = np.nanmean(np.abs(table - np.nanmedian(table, axis=0)), axis=1)
+    return min(
+        zip(prices, distances, strict=True), key=lambda p: (round(p[1], 6), p[0].volatility)
+    )[0]
 
 
 def in_real_terms(

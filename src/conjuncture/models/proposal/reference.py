@@ -1,4 +1,4 @@
-"""The quarterly growth against which candidates are judged: an anchor's, or their own common move."""
+"""The quarterly growth by which candidates are judged: an anchor's, or their own common move."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -21,6 +21,9 @@ export const get = async (path, query) => (await request("GET", path, query)).js
 
 export const post = async (path, query, body) => (await request("POST", path, query, body)).json();
 
+/** `body` is TOML. */
+export const put = async (path, body) => (await request("PUT", path, {}, body)).json();
+
 export const download = async (path, query) => (await request("GET", path, query)).blob();
 
 /** Every page of the list that an answer holds under `field`. */
@@ -37,7 +40,9 @@ export const indexPath = (id, ...rest) => ["v1/indexes", id, ...rest].join("/");
 async function request(method, path, query = {}, body = undefined) {
   const secret = key.get();
   const headers = secret ? { Authorization: `Bearer ${secret}` } : {};
-  if (body && !(body instanceof FormData)) {
+  if (typeof body === "string") {
+    headers["Content-Type"] = "application/toml";
+  } else if (body && !(body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }

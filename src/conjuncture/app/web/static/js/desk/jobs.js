@@ -20,6 +20,13 @@ const KINDS = {
 
 export const isUnfinished = (job) => ["queued", "running"].includes(job.status);
 
+export const noWorker = () =>
+  warning(
+    "No worker is running, so jobs will wait. Start one with ",
+    h("code", {}, "conjuncture worker"),
+    ".",
+  );
+
 /** Newest first: of one index, or of all. */
 export async function loadJobs(subject) {
   const { jobs } = await api.get("v1/jobs", { limit: SEARCHED });
@@ -35,12 +42,7 @@ export async function jobsTable(jobs) {
     "div",
     {},
     table("Jobs", ["Job", "Status", "Asked for", "By"], jobs.map(line), Infinity),
-    unattended &&
-      warning(
-        "No worker is running, so jobs will wait. Start one with ",
-        h("code", {}, "conjuncture worker"),
-        ".",
-      ),
+    unattended && noWorker(),
   );
   if (unfinished.length) watch(unfinished, place);
   return place;

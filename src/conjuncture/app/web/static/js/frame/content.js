@@ -72,7 +72,9 @@ const command = (text) => h("code", {}, `conjuncture ${text}`);
 const noIndex = () =>
   heading(
     "There is no index yet.",
-    "Store data with ",
+    "An analyst can ",
+    link({ page: "new" }, {}, "make one here"),
+    ". Or store data with ",
     command("ingest FILE"),
     " and define an index with ",
     command("define FILE.toml"),
@@ -82,7 +84,9 @@ const noIndex = () =>
 const unpublished = ({ id }) =>
   heading(
     "This index has published nothing yet.",
-    "Once its series are stored, run ",
+    "An analyst can ",
+    link({ page: "preview", index: id }, {}, "preview and publish it"),
+    ", or run ",
     command(`publish ${id}`),
     ". If it has run, an analyst will find any hold or draft under Releases.",
   );

@@ -3,10 +3,13 @@
 import { bulletin } from "../pages/bulletin.js";
 import { causes } from "../pages/causes.js";
 import { estimations } from "../pages/estimations.js";
+import { founding } from "../pages/founding.js";
 import { outlook } from "../pages/outlook.js";
 import { overview } from "../pages/overview.js";
+import { preview } from "../pages/preview.js";
 import { releases } from "../pages/releases.js";
 import { revisions } from "../pages/revisions.js";
+import { series } from "../pages/series.js";
 
 export const PAGES = [
   { name: null, title: "Overview", build: overview },
@@ -14,8 +17,11 @@ export const PAGES = [
   { name: "outlook", title: "Outlook", build: outlook },
   { name: "revisions", title: "Revisions", build: revisions },
   { name: "bulletin", title: "Bulletin", build: bulletin, ofOneVintage: true },
+  { name: "series", title: "Series", build: series, forAnalysts: true, ofAllIndexes: true },
   { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },
   { name: "estimations", title: "Estimations", build: estimations, forAnalysts: true },
+  { name: "preview", title: "Preview", build: preview, forAnalysts: true },
+  { name: "new", title: "New index", build: founding, forAnalysts: true, ofAllIndexes: true },
 ];
 
 export const isAnalyst = (me) => ["analyst", "admin"].includes(me?.role);

@@ -63,6 +63,8 @@ export class Report {
     const { number, as_of, replayed } = this.vintage;
     const manner = replayed ? ", replayed later" : "";
     const { id, title, description } = this.index;
+    if (this.isPreview)
+      return { file: `${id}-preview`, credit: `${title}. A preview, not published.` };
     return {
       file: `${id}-vintage-${number}`,
       credit: `${title}. Vintage ${number}, as of ${long(as_of)}${manner}. ${description}`,

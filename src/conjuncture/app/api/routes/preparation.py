@@ -1,0 +1,71 @@
+"""Before an index is published: its inputs, a proposed definition, and a preview. For analysts."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
+
+from conjuncture.app.api.access import ANALYST, Analyst, Home
+from conjuncture.app.api.parameters import AsOf, IndexId, Pager
+from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
+from conjuncture.core import times
+from conjuncture.core.periods import Frequency
+from conjuncture.core.series import SeriesKey
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.processes import runner
+from conjuncture.jobs.queries import inputs, proposals
+from conjuncture.store.ledger import Ledger
+
+router = APIRouter(prefix="/v1", tags=["Preparation"], dependencies=[ANALYST])
+
+
+@dataclass(frozen=True)
+class Inputs:
+    inputs: list[inputs.Input]
+
+
+@router.get("/inputs")
+def list_inputs(service: Home, pager: Pager) -> Inputs:
+    """Each stored series, with when it last came and when it is next expected."""
+    with service.transaction() as db:
+        return Inputs(pager.of(inputs.listing(db)))
+
+
+@router.get("/inputs/{id:path}")
+def get_input(
+    service: Home,
+    name: Annotated[str, Path(alias="id", examples=["INDPRO"])],
+    frequency: Annotated[Frequency | None, Query(description="If the name has both")] = None,
+) -> inputs.InputDetail:
+    """One series, with its values and its latest revisions."""
+    with service.transaction() as db:
+        return inputs.detail(db, name, frequency)
+
+
+@router.post("/proposals", **ACCEPTED)
+def start_proposal(
+    service: Home, key: Analyst, wanted: proposals.Request, response: Response
+) -> JobInfo:
+    """Propose an index from the stored series. The job's result has its `definition`, in TOML."""
+    with service.transaction() as db:
+        wanted.check(db)
+        job = runner.request(db, service, "propose", wanted.id, key.actor, wanted.model_dump())
+        return accepted(job, response)
+
+
+@router.post("/indexes/{id}/preview", **ACCEPTED)
+def start_preview(
+    service: Home,
+    key: Analyst,
+    index_id: IndexId,
+    as_of: AsOf,
+    response: Response,
+    against: Annotated[str | None, Query(description="A quarterly series; by default GDP")] = None,
+) -> JobInfo:
+    """The job's result is all that the next publication would freeze. It publishes nothing."""
+    arguments = {"as_of": as_of and times.label(as_of), "against": against}
+    with service.transaction() as db:
+        Index.load(db, index_id).require_running()
+        Ledger(db).require([] if against is None else [SeriesKey(against, "quarterly")])
+        job = runner.request(db, service, "preview", index_id, key.actor, arguments)
+        return accepted(job, response)

@@ -1,0 +1,149 @@
+// The analyst's page for what the next publication would freeze, before it does.
+
+import { BLUE, ORANGE } from "../charts/style.js";
+import { timeline } from "../charts/timeline.js";
+import * as api from "../core/api.js";
+import { h } from "../core/dom.js";
+import { count, fixed, listed, sentence, signed } from "../core/format.js";
+import { go, link, state } from "../core/link.js";
+import { long, moment, position, short } from "../core/periods.js";
+import * as widgets from "../core/widgets.js";
+import { decision } from "../desk/decision.js";
+import { trial } from "../desk/trial.js";
+import { contributionsChart, hasContributions } from "../figures/contributions.js";
+import { measureChart } from "../figures/measure.js";
+import { spanPicker } from "../frame/controls.js";
+import { headline } from "../reading/headline.js";
+import { Report } from "../reading/report.js";
+import { lastMonths } from "../reading/summary.js";
+
+const { action, columns, empty, facts, heading, note, row, section, table, warning } = widgets;
+const ACROSS = 3;
+const MONTHS = 6;
+
+export async function startPreview(index) {
+  const job = await api.post(api.indexPath(index, "preview"));
+  go({ page: "preview", index, vintage: null, job: job.id, run: null, years: "all" });
+}
+
+export function preview({ index }) {
+  const { job, run } = state();
+  const start = action(job ? "Preview again" : "Make a preview", () => startPreview(index.id), {
+    id: "start-preview",
+    class: !job && "primary",
+  });
+  return [
+    heading("Preview", "What the next publication would freeze. A preview publishes nothing."),
+    row(start),
+    run
+      ? trial(run, "Publishing…", published)
+      : job && trial(job, "Computing…", (result) => shown(index, result)),
+  ];
+}
+
+function published({ result, vintage, draft }) {
+  if (draft) return note(`Draft ${draft} waits. `, link({ page: "releases" }, {}, "See the draft"));
+  const words = result === "published" ? "is published" : "stands";
+  const onward = link({ page: null, vintage: null, years: null }, {}, "See the index");
+  return h("p", { class: "quote" }, `Vintage ${vintage} ${words}. `, onward);
+}
+
+function shown(index, found) {
+  if (found.index !== index.id) return empty("This link is not a preview of this index.");
+  const { vintage: number, as_of, details, observations, rule } = found;
+  const report = new Report(index, { number, as_of, details }, observations, rule && found, []);
+  report.isPreview = true;
+  const charts = report.measures.slice(0, ACROSS);
+  return [
+    section(
+      headline(index, report.last, details),
+      found.problems.map((text) => h("p", { class: "problem" }, sentence(text))),
+      found.warnings.map((text) => warning(text)),
+      row(terms(found), ruling(index, found)),
+    ),
+    row(spanPicker()),
+    columns(charts.map((column) => measureChart(report, column, { height: 190 }))),
+    columns(
+      rule && section(rule === "growth" ? "Spells of falling growth" : "Recessions", spells(found)),
+      section("The last months", lastMonths(report.measures, observations.slice(-MONTHS))),
+    ),
+    found.tracking && section(`Against ${found.tracking.series}`, tracking(report, found.tracking)),
+    hasContributions(report) &&
+      section("Contributions", contributionsChart(report), shares(found.contributions)),
+  ];
+}
+
+function terms({ vintage, as_of, freezes, estimation, new: isNew }) {
+  const span = () => `${count(freezes.length, "month")}, through ${long(freezes.at(-1))}`;
+  return facts([
+    ["Vintage", isNew ? vintage : `${vintage} stands: there is nothing new`],
+    ["Known as of", moment(as_of)],
+    ["Would freeze", freezes.length ? span() : "Nothing"],
+    ["Estimation", estimation ?? "A new one"],
+  ]);
+}
+
+/** It publishes as of the preview, so that a release that came since cannot freeze unseen. */
+function ruling(index, { definition, vintage, as_of, freezes, problems, new: isNew }) {
+  if (!isNew || problems.length) return null;
+  if (definition !== index.version || vintage <= index.latest_vintage)
+    return warning("The index has changed since this preview. Preview it again.");
+  return decision("Publish", {
+    question: `Publish vintage ${vintage} of ${index.title}?`,
+    consequence:
+      `This freezes ${count(freezes.length, "month")}, which cannot be taken back. ` +
+      "If the index has approval or an embargo, it makes a draft.",
+    primary: true,
+    send: async () => {
+      const job = await api.post(api.indexPath(index.id, "vintages"), { as_of });
+      go({ run: job.id });
+      return "The run is queued.";
+    },
+  });
+}
+
+function spells({ recessions }) {
+  if (!recessions.length) return empty("It finds none.");
+  const line = ({ peak, trough }) => [
+    short(peak),
+    trough ? short(trough) : "Not ended",
+    trough ? position(trough) - position(peak) : "",
+  ];
+  return table("Recessions", ["Peak", "Trough", "Months"], recessions.map(line).reverse(), 2);
+}
+
+function tracking(report, { series, correlation, size, trend, growth }) {
+  const { extreme_quarters: extremes, without_extremes: calm } = correlation;
+  return [
+    facts([
+      ["Correlation", fixed(correlation.quarterly_averages, 2)],
+      calm && ["Without extreme quarters", fixed(calm.quarterly_averages, 2)],
+      ["Size of its swings", `${fixed(size, 2)} times`],
+      ["Difference in trend", `${signed(trend)} points a year`],
+    ]),
+    timeline({
+      name: "tracking",
+      origin: report.origin,
+      title: "Quarterly growth",
+      subtitle: "Percent on the quarter before, in logs",
+      rows: report.recent(growth),
+      unit: "percent",
+      series: [
+        { key: "series", label: series, colour: ORANGE },
+        { key: "index", label: "Index", colour: BLUE },
+      ],
+      shading: report.shading,
+      notes: [extremes.length > 0 && `Extreme quarters: ${listed(extremes.map(short))}.`],
+    }),
+  ];
+}
+
+function shares(parts) {
+  const line = ({ name, share, newest }) => [
+    h("span", { class: "wrap" }, name),
+    `${fixed(100 * share, 0)}%`,
+    newest == null ? "" : signed(newest),
+  ];
+  const head = ["Source", "Share over the whole history", "In the newest month"];
+  return table("Shares in growth", head, parts.map(line));
+}

@@ -1,0 +1,165 @@
+"""All that an index's next publication would freeze, and what to judge it by. Nothing is stored."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import sqlalchemy as sa
+
+from conjuncture.core.choices import Rule
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Json
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import publication
+from conjuncture.jobs.queries import turning_points, views
+from conjuncture.models.analysis import chronology, correlation
+from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.store import catalogue, database
+
+
+@dataclass(frozen=True)
+class Part:
+    """One source of growth: a component, or a part of the model's own."""
+
+    name: str
+    share: float
+    """Of the sum of all parts' mean sizes, over the whole history."""
+    newest: float | None
+    """Its contribution to the newest month's growth, in percentage points."""
+
+
+@dataclass(frozen=True)
+class Quarter:
+    period: str
+    index: float
+    series: float
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """The index against a quarterly series such as GDP."""
+
+    series: str
+    correlation: correlation.Correlation
+    size: float
+    """The standard deviation of the index's growth over the series', without extreme quarters."""
+    trend: float
+    """The index's mean growth less the series', in points a year."""
+    growth: list[Quarter]
+    """In log points."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    index: str
+    definition: int
+    vintage: int
+    as_of: datetime
+    new: bool
+    """False if there is nothing to publish. It then shows the vintage that stands."""
+    freezes: list[str]
+    """The months that would freeze now."""
+    estimation: int | None
+    """Null if the publication would make a new one."""
+    problems: list[str]
+    """Why it would not be published."""
+    warnings: list[str]
+    rule: Rule | None
+    """By which the recessions are dated. Null for an index that has none."""
+    recessions: list[turning_points.Recession]
+    contributions: list[Part]
+    tracking: Tracking | None
+    details: Json
+    observations: list[Json]
+    """The whole history as it would be published, with the contributions."""
+
+
+def preview(
+    db: sa.Connection,
+    index_id: str,
+    as_of: datetime | None = None,
+    against: str | None = None,
+    selection: views.Selection = views.PUBLISHED,
+) -> tuple[Preview, views.Table]:
+    """The report, and the rows of `selection` as `export` would then give them."""
+    index = Index.load(db, index_id)
+    if against is not None:
+        catalogue.read(db, against, "quarterly", as_of or database.clock(db))
+    rehearsal = publication.rehearse(db, index, as_of)
+
+    def table(selected: views.Selection) -> views.Table:
+        if rehearsal.vintage is None:
+            return views.table(db, index_id, selection=selected)
+        return views.unpublished(db, rehearsal.vintage, selected)
+
+    whole, warnings = table(views.Selection(detail=True)), list(rehearsal.warnings)
+    try:
+        tracking = _tracking(db, index, whole, against)
+    except InputError as error:
+        tracking = None
+        warnings.append(f"There is no comparison with GDP: {error}.")
+    rule = turning_points.default_rule(whole)
+    dated = chronology.COLUMNS[rule] in whole.columns
+    report = Preview(
+        index=index_id,
+        definition=whole.definition.version,
+        vintage=whole.vintage.number,
+        as_of=whole.vintage.as_of,
+        new=rehearsal.vintage is not None,
+        freezes=list(rehearsal.vintage.frozen) if rehearsal.vintage else [],
+        estimation=None if rehearsal.refitted else whole.vintage.estimation,
+        problems=rehearsal.problems,
+        warnings=warnings,
+        rule=rule if dated else None,
+        recessions=turning_points.recessions(whole, rule) if dated else [],
+        contributions=_contributions(whole),
+        tracking=tracking,
+        details=whole.vintage.details,
+        observations=whole.records(),
+    )
+    return report, table(selection)
+
+
+def _contributions(table: views.Table) -> list[Part]:
+    names = [name for name in table.columns if name.startswith(CONTRIBUTION)]
+    sizes = {name: sum(abs(row.get(name) or 0) for row in table.rows.values()) for name in names}
+    newest, total = next(reversed(table.rows.values())), sum(sizes.values()) or 1
+    return [
+        Part(name.removeprefix(CONTRIBUTION), sizes[name] / total, newest.get(name))
+        for name in sorted(names, key=lambda name: -sizes[name])
+    ]
+
+
+def _tracking(
+    db: sa.Connection, index: Index, table: views.Table, against: str | None
+) -> Tracking | None:
+    if "level" not in table.columns and against is None:
+        return None
+    name = against or getattr(index.settings, "anchor", None) or _gdp(db)
+    quarterly, _ = catalogue.read(db, name, "quarterly", table.vintage.as_of)
+    level = table.series("level")
+    found = correlation.correlate(level, quarterly)
+    growth = [
+        Quarter(quarterly.label(period), ours, theirs)
+        for period, (ours, theirs) in enumerate(
+            np.column_stack(correlation.growth(level, quarterly)).tolist(), quarterly.start + 1
+        )
+        if np.isfinite(ours + theirs)
+    ]
+    calm = [one for one in growth if one.period not in found.extreme_quarters]
+    calm = calm if found.without_extremes else growth
+    size = np.std([one.index for one in calm]) / np.std([one.series for one in calm])
+    trend = 4 * np.mean([one.index - one.series for one in growth])
+    return Tracking(name, found, float(size), float(trend), growth)
+
+
+def _gdp(db: sa.Connection) -> str:
+    """The only quarterly series, or the only one with GDP in its name."""
+    names = [one.id for one in catalogue.listing(db) if one.frequency == "quarterly"]
+    exact = [name for name in names if name.lower() == "gdp"]
+    for likely in (names, exact, [name for name in names if "gdp" in name.lower()]):
+        if len(likely) == 1:
+            return likely[0]
+    raise InputError(
+        "name the quarterly series with --against" if names else "no quarterly series is stored"
+    )
