@@ -8,20 +8,21 @@ import numpy as np
 import sqlalchemy as sa
 from pydantic import Field
 
-from conjuncture.core import periods
+from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.core.series import SeriesKey
+from conjuncture.core.series import Floats, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import corrections
 from conjuncture.jobs.publishing import publication
-from conjuncture.store import audit, drafts, errata, remarks, vintages
+from conjuncture.store import audit, database, drafts, errata, remarks, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import Freezing, Vintage
 
-_REBASED = 0.03
+_REBASED, _REBASED_YEAR = 0.03, 0.001
+"""The least shift of the period before a value, or of the whole year, that may be a new base."""
 
 
 class ErratumRequest(Strict):
@@ -76,7 +77,7 @@ def _issue(
     claim = Claim(period=period, reason=request.reason, inputs=inputs)
     latest = vintages.get(db, index.id)
     outcome = publication.publish(
-        db, config, index.id, actor, _as_of(ledger, latest, inputs), claim=claim
+        db, config, index.id, actor, _as_of(db, ledger, latest, inputs), claim=claim
     )
     if outcome.draft is None:
         erratum: Erratum = errata.listing(db, index.id)[-1]
@@ -131,31 +132,43 @@ def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> Wro
     """The value that the vintage saw, from its first release to the first that changed it."""
     period = periods.parse(label)[0]
     given = [d for d in ledger.timeline(key).deliveries if d.series.has(period)]
-    values = {d.release_id: d.series.between(period - 1, period + 1) for d in given}
+    values = {d.release_id: d.series.between(period - 12, period + 1) for d in given}
     if not (seen := [d for d in given if froze.saw(d.release_id, d.released_at)]):
         return None
     used = values[seen[-1].release_id]
     later = (d for d in given[given.index(seen[-1]) + 1 :] if d.release_id not in ledger.withdrawn)
-    if (right := next((d for d in later if values[d.release_id][1] != used[1]), None)) is None:
+    if (right := next((d for d in later if values[d.release_id][-1] != used[-1]), None)) is None:
         return None
+    if _rebased(used[:-1], values[right.release_id][:-1]):
+        raise InputError(
+            f"release {right.release_id} also moves the periods before {label}, so {key} may be "
+            f"on a new base: ingest the right value on the old base, dated before that release"
+        )
+    wrong = next(d for d in seen if values[d.release_id][-1] == used[-1])
+    return corrections.wrong_input(ledger, wrong, right, [label])
+
+
+def _rebased(old: Floats, new: Floats) -> bool:
     with np.errstate(all="ignore"):
-        if abs(values[right.release_id][0] / used[0] - 1) > _REBASED:
-            raise InputError(
-                f"release {right.release_id} also moves the period before {label}, so {key} may be "
-                f"on a new base: ingest the right value on the old base, dated before that release"
-            )
-    wrong = next(d for d in seen if values[d.release_id][1] == used[1])
-    return corrections.wrong_input(ledger, wrong, right, label)
+        shifts = new / old - 1
+    together = (shifts > _REBASED_YEAR).all() or (shifts < -_REBASED_YEAR).all()
+    return bool(together or abs(shifts[-1]) > _REBASED)
 
 
-def _as_of(ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]) -> datetime | None:
+def _as_of(
+    db: sa.Connection, ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]
+) -> datetime | None:
     """Now; but a record that is being replayed moves on no further than the corrections."""
-    if not latest.replayed:
-        return None
-    corrected = (
-        delivery.released_at
+    corrected = {
+        delivery.released_at: delivery.release_id
         for wrong in inputs
         for delivery in ledger.timeline(wrong.key).deliveries
         if delivery.release_id == wrong.corrected_by
-    )
-    return max([latest.as_of, *corrected])
+    }
+    newest = max([latest.as_of, *corrected])
+    if newest in corrected and newest > database.clock(db):
+        raise ConflictError(
+            f"release {corrected[newest]} has the right value, but is not known until "
+            f"{times.label(newest)}: issue the erratum then"
+        )
+    return newest if latest.replayed else None
