@@ -63,7 +63,9 @@ def test_the_report_has_the_chronology_and_the_comparison_with_gdp(bank, capsys)
     assert "Would freeze: 1985-02 to 2022-12. Provisional: none." in said
 
     bank.run("publish", "ca")
-    assert undated(csv.DictReader(io.StringIO(revised))) == undated(bank.export("--view", "revised"))
+    assert undated(csv.DictReader(io.StringIO(revised))) == undated(
+        bank.export("--view", "revised")
+    )
     assert report["recessions"] == bank.json("chronology", "ca")["recessions"] != []
     tracking = report["tracking"]
     assert tracking["correlation"] == bank.json("correlation", "ca", "GDPC1")

@@ -16,7 +16,8 @@ OVERLAP = 0.45
 _PERSISTENT = 0.7
 """A series that takes both signs is a change already if its autocorrelation is below this."""
 _LARGEST_PERCENTAGE = 40.0
-_TRENDING = 0.8
+_TRENDING, _GROWING = 0.8, 0.95
+"""Correlations with time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,6 @@ def plain(series: Series) -> Component:
         swings = np.mean(values < 0) > 0.05
         passing = swings and measures.persistence(scores, 1) < _PERSISTENT
         return Component(series=name, transform="rate" if passing else "difference")
-    grows = measures.correlation(np.log(values), measures.clock(values)) > _TRENDING
+    grows = measures.correlation(np.log(values), measures.clock(values)) > _GROWING
     percentage = np.nanmax(values) < _LARGEST_PERCENTAGE and not grows
     return Component(series=name, transform="difference" if percentage else "log-difference")

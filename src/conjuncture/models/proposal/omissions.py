@@ -79,10 +79,13 @@ def early(candidate: Candidate, reference: Reference) -> Omission | None:
     around = measures.ahead(measures.summed(reference.against(candidate), 2), 1)
     level = measures.scores(measures.swings(candidate.quarter_means, _CYCLE))
     found = measures.correlation(level, measures.swings(around, _CYCLE))
+    foretold = measures.correlation(level, measures.swings(measures.ahead(around, 2), _CYCLE))
     agreement = reference.agreement(candidate)
     if found * np.sign(agreement) > max(_IN_STEP, abs(agreement) / 2):
         reason = f"it turns before activity, as a survey does (level and growth: {found:.2f})"
-    elif agreement > 0 and np.mean(candidate.levels < 0) > 0.1 * np.mean(candidate.levels > 0):
+    elif abs(foretold) > max(2 * _IN_STEP, 1.5 * abs(agreement)):
+        reason = f"it turns well before activity (level and later growth: {foretold:.2f})"
+    elif np.mean(candidate.levels < 0) > 0.1 * np.mean(candidate.levels > 0):
         reason = "a balance, as from a survey, for it stays long above or below zero"
     else:
         return None
