@@ -165,7 +165,13 @@ def rerun(
             if len(data[key].values) and (not seen or data[key].stop - 1 > seen[-1][1]):
                 seen.append((as_of.date(), data[key].stop - 1))
         whole = not growing or (estimated is not None and in_force is settings)
-        wanted = settings if whole else inspection.long_enough(settings, data)
+        try:
+            wanted = settings if whole else inspection.long_enough(settings, data)
+        except InputError as error:
+            if estimated is None:
+                refusals.append(Refusal(as_of, str(error)))
+                continue
+            wanted = in_force
         run, refit, renewed = Run(model, in_force, data, arrivals, last_frozen), None, False
         due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
         if (due or wanted != tried) and (estimated is None or run.moves_on(estimated)):

@@ -45,6 +45,8 @@ def _tracking(tracking: "Tracking") -> Iterator[str]:
         f"Against {tracking.series}, its swings are {tracking.size:.2f} times as large, and its "
         f"trend differs by {tracking.trend:+z.2f} points a year."
     )
+    if tracking.is_anchor:
+        yield "It follows its anchor by design. To test the components, preview it without one."
 
 
 def backtest(index: str, report: Report) -> Iterator[str]:

@@ -40,6 +40,8 @@ class Tracking:
     """The index against a quarterly series such as GDP."""
 
     series: str
+    is_anchor: bool
+    """If so the model has seen it, and their agreement is no test of the index."""
     correlation: correlation.Correlation
     size: float
     """The standard deviation of the index's growth over the series', without extreme quarters."""
@@ -135,7 +137,8 @@ def _tracking(
 ) -> Tracking | None:
     if "level" not in table.columns and against is None:
         return None
-    name = against or getattr(index.settings, "anchor", None) or _gdp(db)
+    anchor = getattr(index.settings, "anchor", None)
+    name = against or anchor or _gdp(db)
     quarterly, _ = catalogue.read(db, name, "quarterly", table.vintage.as_of)
     level = table.series("level")
     found = correlation.correlate(level, quarterly)
@@ -150,7 +153,7 @@ def _tracking(
     calm = calm if found.without_extremes else growth
     size = np.std([one.index for one in calm]) / np.std([one.series for one in calm])
     trend = 4 * np.mean([one.index - one.series for one in growth])
-    return Tracking(name, found, float(size), float(trend), growth)
+    return Tracking(name, name == anchor, found, float(size), float(trend), growth)
 
 
 def _gdp(db: sa.Connection) -> str:

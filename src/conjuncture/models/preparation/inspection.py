@@ -31,7 +31,7 @@ def faults(settings: ModelSettings, data: Dataset) -> list[str]:
 
 
 def long_enough(settings: S, data: Dataset) -> S:
-    """Without the series that are too short to estimate on; unchanged if too few would be left."""
+    """Without the series that are too short for a fit. Raises InputError if too few are left."""
     short = {c.series for c in _components(settings) if _is_short(settings, c, data)}
     given = settings.model_dump(by_alias=True, exclude_unset=True)
     if anchor := given.get("anchor"):
@@ -47,7 +47,10 @@ def long_enough(settings: S, data: Dataset) -> S:
     try:
         return type(settings).model_validate(given)
     except ValidationError:
-        return settings
+        raise InputError(
+            f"the sample is too short: without {', '.join(sorted(short))}, which had under "
+            f"{settings.LEAST_MONTHS} months by then, too few series are left"
+        ) from None
 
 
 def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:

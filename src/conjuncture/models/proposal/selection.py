@@ -19,7 +19,7 @@ from conjuncture.models.proposal.reference import Reference
 _MOST_COMPONENTS = 6
 _STOPPED = 12
 """Months behind the typical series."""
-_AS_GOOD = 0.1
+_AS_GOOD = 0.88
 _LEAST_OVERLAP, _SAME = 12, 0.9
 
 
@@ -170,7 +170,7 @@ def _pick(pool: _Pool, reference: Reference, most: int) -> list[Candidate]:
     while pool.open and len(chosen) < most:
         best = max(pool.open, key=merit.__getitem__)
         family = [one for one in pool.open if one.likeness(best) > OVERLAP]
-        rivals = [one for one in family if merit[one] > merit[best] - _AS_GOOD]
+        rivals = [one for one in family if merit[one] > _AS_GOOD * merit[best]]
         chosen.append(max([best, *rivals], key=partial(_breadth, family=family)))
         pool.open.remove(chosen[-1])
         pool.leave(partial(omissions.repeated, chosen=chosen[-1]))

@@ -112,7 +112,7 @@ function spells({ recessions }) {
   return table("Recessions", ["Peak", "Trough", "Months"], recessions.map(line).reverse(), 2);
 }
 
-function tracking(report, { series, correlation, size, trend, growth }) {
+function tracking(report, { series, is_anchor, correlation, size, trend, growth }) {
   const { extreme_quarters: extremes, without_extremes: calm } = correlation;
   return [
     facts([
@@ -121,6 +121,8 @@ function tracking(report, { series, correlation, size, trend, growth }) {
       ["Size of its swings", `${fixed(size, 2)} times`],
       ["Difference in trend", `${signed(trend)} points a year`],
     ]),
+    is_anchor &&
+      note("It follows its anchor by design. To test the components, preview it without one."),
     timeline({
       name: "tracking",
       origin: report.origin,
