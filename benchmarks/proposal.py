@@ -42,7 +42,9 @@ def scores(folder):
     with tempfile.TemporaryDirectory() as home, installation(Path(home)) as bank:
         began = time.perf_counter()
         run(bank, "ingest", folder / "monthly.csv", folder / "quarterly.csv")
-        paths = {"proposed": probability(bank, run(bank, "propose", "--id", "a", "--anchor", "gdp"))}
+        paths = {
+            "proposed": probability(bank, run(bank, "propose", "--id", "a", "--anchor", "gdp"))
+        }
         seconds = time.perf_counter() - began
         paths["listed"] = probability(bank, listed(folder, {"anchor": "gdp"}))
         paths["proposed, no anchor"] = probability(bank, run(bank, "propose", "--id", "b"))

@@ -77,6 +77,16 @@ def test_the_report_has_the_chronology_and_the_comparison_with_gdp(bank, capsys)
     assert tracking["trend"] == pytest.approx(400 * np.log(ours / gdp).diff().mean())
 
 
+def test_against_its_anchor_an_index_is_judged_by_a_fit_that_has_not_seen_it(bank):
+    bank.run("ingest", GDP, bank.file(economy.native(economy.values("2026-03"))))
+    bank.define(anchor="GDPC1")
+    bank.define(id="plain")
+    anchored, plain = (bank.json("preview", index)["tracking"] for index in ("ca", "plain"))
+    assert (anchored["is_anchor"], plain["is_anchor"]) == (True, False)
+    assert anchored["size"] == pytest.approx(plain["size"], rel=1e-3)
+    assert anchored["correlation"]["without_extremes"]["quarterly_averages"] < 0.9
+
+
 def test_it_shows_an_unsound_fit_that_publication_refuses(bank):
     bank.ingest(economy.native(economy.values("2009-12")))
     bank.define(component=[{"series": name, "transform": "rate"} for name in economy.SERIES])

@@ -37,6 +37,8 @@ def _months(months: Sequence[str]) -> str:
 
 def _tracking(tracking: "Tracking") -> Iterator[str]:
     found, calm = tracking.correlation, ""
+    if tracking.is_anchor:
+        yield f"It follows {tracking.series} by design, so the next two lines are of a fit without it."
     if found.extreme_quarters and found.without_extremes:
         figure = found.without_extremes.quarterly_averages
         calm = f", and {figure:.2f} without {_some(found.extreme_quarters)}"
@@ -45,8 +47,6 @@ def _tracking(tracking: "Tracking") -> Iterator[str]:
         f"Against {tracking.series}, its swings are {tracking.size:.2f} times as large, and its "
         f"trend differs by {tracking.trend:+z.2f} points a year."
     )
-    if tracking.is_anchor:
-        yield "It follows its anchor by design. To test the components, preview it without one."
 
 
 def backtest(index: str, report: Report) -> Iterator[str]:

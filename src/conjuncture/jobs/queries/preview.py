@@ -10,11 +10,12 @@ from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import publication
+from conjuncture.jobs.publishing import computation, publication
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.analysis import chronology, correlation
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.store import catalogue, database
+from conjuncture.store.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Tracking:
 
     series: str
     is_anchor: bool
-    """If so the model has seen it, and their agreement is no test of the index."""
+    """An index follows its anchor by design, so the figures are then those of a fit without it."""
     correlation: correlation.Correlation
     size: float
     """The standard deviation of the index's growth over the series', without extreme quarters."""
@@ -140,7 +141,7 @@ def _tracking(
     anchor = getattr(index.settings, "anchor", None)
     name = against or anchor or _gdp(db)
     quarterly, _ = catalogue.read(db, name, "quarterly", table.vintage.as_of)
-    level = table.series("level")
+    level = _unanchored(db, index, table) if name == anchor else table.series("level")
     found = correlation.correlate(level, quarterly)
     growth = [
         Quarter(quarterly.label(period), ours, theirs)
@@ -154,6 +155,15 @@ def _tracking(
     size = np.std([one.index for one in calm]) / np.std([one.series for one in calm])
     trend = 4 * np.mean([one.index - one.series for one in growth])
     return Tracking(name, name == anchor, found, float(size), float(trend), growth)
+
+
+def _unanchored(db: sa.Connection, index: Index, table: views.Table) -> Series:
+    """The level that the components give on their own."""
+    settings, model = index.settings.model_copy(update={"anchor": None}), index.model
+    data = computation.seen_by(Ledger(db), index, table.vintage).data
+    fitted = model.estimate(settings, data, None).parameters
+    reading = model.evaluate(settings, data, model.update(settings, data, fitted, None))
+    return Series(SeriesKey("level"), reading.start, reading.columns["level"])
 
 
 def _gdp(db: sa.Connection) -> str:

@@ -91,6 +91,11 @@ class Candidate:
         return float(np.nanmedian(np.abs(self.changes - np.nanmedian(self.changes))))
 
     @property
+    def is_balance(self) -> bool:
+        below, above = np.mean(self.levels < 0), np.mean(self.levels > 0)
+        return bool(self.component.differenced and below > 0.1 * above)
+
+    @property
     def trends(self) -> bool:
         return abs(measures.correlation(self.levels, measures.clock(self.levels))) > _TRENDING
 

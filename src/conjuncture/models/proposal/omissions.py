@@ -26,7 +26,7 @@ Cause = Literal[
 _DUPLICATE = 0.95
 _LEAST_MONTHS = 48
 _RELATED, _RELATED_T = 0.2, 2.0
-_IN_STEP = 0.2
+_IN_STEP, _FORETELLS = 0.2, 0.55
 _CYCLE = 10
 """Quarters on either side."""
 _WALK, _CLOSE = 0.12, 0.5
@@ -83,9 +83,9 @@ def early(candidate: Candidate, reference: Reference) -> Omission | None:
     agreement = reference.agreement(candidate)
     if found * np.sign(agreement) > max(_IN_STEP, abs(agreement) / 2):
         reason = f"it turns before activity, as a survey does (level and growth: {found:.2f})"
-    elif abs(foretold) > max(2 * _IN_STEP, 1.5 * abs(agreement)):
+    elif abs(foretold) > max(_FORETELLS, 1.5 * abs(agreement)):
         reason = f"it turns well before activity (level and later growth: {foretold:.2f})"
-    elif np.mean(candidate.levels < 0) > 0.1 * np.mean(candidate.levels > 0):
+    elif candidate.is_balance:
         reason = "a balance, as from a survey, for it stays long above or below zero"
     else:
         return None

@@ -19,6 +19,7 @@ from conjuncture.models.proposal.reference import Reference
 _MOST_COMPONENTS = 6
 _STOPPED = 12
 """Months behind the typical series."""
+_DRIFTS = 0.1
 _AS_GOOD = 0.88
 _LEAST_OVERLAP, _SAME = 12, 0.9
 
@@ -80,8 +81,8 @@ def select(data: Dataset, anchor: str | None) -> Selection:
         reference = Reference.anchored(data[key], pool.open[0].months)
     else:
         # The common move of all series leans to whichever kind is most numerous.
-        cyclical = [one for one in pool.open if not prices.rises_steadily(one)]
-        rough = Reference.common(cyclical if len(cyclical) > 1 else pool.open)
+        counted = list(filter(_seems_counted, pool.open))
+        rough = Reference.common(counted if len(counted) > 1 else pool.open)
         reference = Reference.common(_round(pool, rough, data).chosen)
     found = _round(pool, reference, data)
     components = [_component(candidate, reference) for candidate in found.chosen]
@@ -94,6 +95,12 @@ def select(data: Dataset, anchor: str | None) -> Selection:
         [one for one in found.left_out if one.series not in used or one.cause == "quarterly"],
         [one.name for one in found.chosen if one.seasonal],
     )
+
+
+def _seems_counted(candidate: Candidate) -> bool:
+    """Counts of activity have errors that the next month undoes. Opinions and prices drift on."""
+    drifts = measures.persistence(candidate.monthly, 1) > _DRIFTS
+    return not (drifts or candidate.is_balance or prices.rises_steadily(candidate))
 
 
 def _admitted(data: Dataset, anchor: SeriesKey | None) -> _Pool:

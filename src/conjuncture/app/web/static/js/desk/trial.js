@@ -9,7 +9,7 @@ const POLL_MS = 500;
 
 /** `words` stand until the job ends, and then what `draw` makes of its result. */
 export function trial(id, words, draw) {
-  const place = h("div", { "aria-live": "polite" }, empty(words));
+  const place = h("div", { class: "trial", "aria-live": "polite" }, empty(words));
   finished(id, place)
     .then((job) => (job.error ? problem({ message: job.error }) : job.result && draw(job.result)))
     .catch(problem)

@@ -115,14 +115,13 @@ function spells({ recessions }) {
 function tracking(report, { series, is_anchor, correlation, size, trend, growth }) {
   const { extreme_quarters: extremes, without_extremes: calm } = correlation;
   return [
+    is_anchor && note("The index follows its anchor by design, so this is a fit without it."),
     facts([
       ["Correlation", fixed(correlation.quarterly_averages, 2)],
       calm && ["Without extreme quarters", fixed(calm.quarterly_averages, 2)],
       ["Size of its swings", `${fixed(size, 2)} times`],
       ["Difference in trend", `${signed(trend)} points a year`],
     ]),
-    is_anchor &&
-      note("It follows its anchor by design. To test the components, preview it without one."),
     timeline({
       name: "tracking",
       origin: report.origin,
@@ -132,7 +131,7 @@ function tracking(report, { series, is_anchor, correlation, size, trend, growth 
       unit: "percent",
       series: [
         { key: "series", label: series, colour: ORANGE },
-        { key: "index", label: "Index", colour: BLUE },
+        { key: "index", label: is_anchor ? "Components" : "Index", colour: BLUE },
       ],
       shading: report.shading,
       notes: [extremes.length > 0 && `Extreme quarters: ${listed(extremes.map(short))}.`],
