@@ -38,7 +38,7 @@ def _months(months: Sequence[str]) -> str:
 def _tracking(tracking: "Tracking") -> Iterator[str]:
     found, calm = tracking.correlation, ""
     if tracking.is_anchor:
-        yield f"It follows {tracking.series} by design, so the next two lines are of a fit without it."
+        yield f"It follows {tracking.series} by design, so these figures are of a fit without it:"
     if found.extreme_quarters and found.without_extremes:
         figure = found.without_extremes.quarterly_averages
         calm = f", and {figure:.2f} without {_some(found.extreme_quarters)}"

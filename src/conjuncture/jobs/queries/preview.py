@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json
+from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, publication
 from conjuncture.jobs.queries import turning_points, views
