@@ -77,3 +77,17 @@ def test_weights_stored_as_a_list_are_shown_by_their_series(visit, api):
     weights = api.get("/v1/indexes/reduced-rank/latest").json()["details"]["weights"]
     newest = reader.chart_rows("Weights")[-1]
     assert {name: float(newest[f"weights.{name}"]) for name in weights} == weights
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_has_a_preview(bank, visit, kind):
+    bank.ingest(release("2016-01"))
+    bank.define(model=kind, **KINDS[kind])
+    api = bank.api("analyst")
+    job = api.post("/v1/indexes/ca/preview").json()["id"]
+    assert bank.work()[0].error is None
+    analyst = visit(api, f"?page=preview&job={job}")
+    analyst.sign_in(bank.key("analyst"))
+    expect(analyst.button("Publish")).to_be_visible()
+    expect(analyst.page.get_by_role("figure").first).to_be_visible()
+    assert not re.search("NaN|undefined|null", analyst.main.inner_text())

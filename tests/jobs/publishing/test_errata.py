@@ -272,9 +272,12 @@ def test_an_erratum_passes_the_gate_and_outlives_a_superseded_draft(slipped):
     bank.define(**US | {"approval": True})
     assert "waits in draft 1" in bank.run("errata", "add", "ca", "2019-04", "--reason", "Swapped")
     send(bank, ["2019-06"])
+    logged, foreseen = bank.json("audit"), bank.json("preview", "ca")
+    assert bank.json("audit") == logged
     bank.run("publish", "ca")
     assert bank.json("errata", "list", "ca") == []
     bank.run("drafts", "approve", "ca", 2)
+    assert foreseen["observations"][-1]["level"] == float(bank.export()[-1]["level"])
     assert [notice["vintage"] for notice in bank.json("errata", "list", "ca")] == [4]
     assert "4 vintages" in bank.run("verify")
 

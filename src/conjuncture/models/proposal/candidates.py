@@ -101,8 +101,9 @@ class Candidate:
 
 
 def plain(series: Series) -> Component:
-    """With the transform that its values call for."""
-    values, name = series.values, series.key.name
+    """With the transform that its values call for. Raises InputError if they are too large."""
+    name = series.key.name
+    values = transforms.level(Component(series=name, transform="rate"), {series.key: series}).values
     if np.nanmin(values) <= 0:
         scores = measures.scores(values)
         # A count that once fell to nothing is still a level, however it swings with the seasons.
