@@ -9,6 +9,7 @@ from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.diagnostics import ljung_box
 from conjuncture.models.gdp_forecast import equation, factors, quarters
+from conjuncture.models.gdp_forecast.bridge import Bridge
 from conjuncture.models.gdp_forecast.equation import LEVEL, Specified
 from conjuncture.models.gdp_forecast.forecaster import Forecaster
 from conjuncture.models.gdp_forecast.parameters import Parameters
@@ -25,6 +26,10 @@ class Candidate:
     ljung_box: list[float]
     """For each indicator, the smaller p-value of Q(12) and Q(24)."""
     specified: Specified
+
+    @property
+    def forecaster(self) -> Forecaster:
+        return Forecaster(self.fit.model, self.specified.equation)
 
     @property
     def white(self) -> bool:
@@ -46,7 +51,7 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
             break
     chosen = candidates[-1:] if candidates[-1].passed else _fallback(settings, candidates)
     notes = _notes(chosen)
-    forecasters = tuple(Forecaster(c.fit.model, c.specified.equation) for c in chosen)
+    forecasters = tuple(candidate.forecaster for candidate in chosen)
     converged = all(candidate.fit.optimum.converged for candidate in chosen)
     diagnostics = {
         **{key: recipe.write()[key] for key in ("sample", "transforms")},
@@ -55,8 +60,18 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
         "candidates": [_record(settings, candidate) for candidate in candidates],
     }
     unfit = "No factor model converged. Set fewer factors, or remove indicators that repeat others."
-    stored = Parameters(recipe, forecasters, notes).write()
+    bridge = Bridge.fit(sample) if settings.bridge and settings.equation == "extended" else None
+    stored = Parameters(recipe, forecasters, notes, bridge).write()
     return Estimate(stored, diagnostics, converged, () if converged else (unfit,), notes)
+
+
+def each_count(settings: Settings, data: Dataset, diagnostics: Json) -> list[Forecaster]:
+    """One for each number of factors. Those that an estimation on `data` tried are not refitted."""
+    tried = [Forecaster.read(record["forecaster"]) for record in diagnostics["candidates"]]
+    if untried := _counts(settings)[len(tried) :]:
+        sample = quarters.prepare(settings, data, quarters.learn(settings, data))
+        tried += [_candidate(settings, sample, count).forecaster for count in untried]
+    return tried
 
 
 def _counts(settings: Settings) -> Sequence[int]:
@@ -134,4 +149,5 @@ def _record(settings: Settings, candidate: Candidate) -> Json:
         "granger_p_values": specified.granger,
         "cusum_p_value": specified.cusum,
         "passed": candidate.passed,
+        "forecaster": candidate.forecaster.write(),
     }
