@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.parameters import Parameters, Shape
+from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.markov_switching.settings import Settings
 from tests.support.reference import reference
 
@@ -23,6 +23,10 @@ def settings_of(names, **changes):
     """A component is a name, or a dict of its settings."""
     components = [{"series": name} if isinstance(name, str) else name for name in names]
     return Settings(component=components, **changes)
+
+
+def one_factor(names, **changes):
+    return settings_of(names, **{"form": "robust"} | changes)
 
 
 @cache

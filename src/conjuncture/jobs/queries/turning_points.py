@@ -79,4 +79,5 @@ def recessions(table: views.Table, rule: Rule) -> list[Recession]:
 
 def _path(table: views.Table, rule: Rule) -> chronology.Path:
     values = [row.get(chronology.COLUMNS[rule]) for row in table.rows.values()]
-    return chronology.Path(periods.month(min(table.rows)), values)
+    sees_crashes = table.definition.settings.get("form") == "two-factor"
+    return chronology.Path(periods.month(min(table.rows)), values, sees_crashes)

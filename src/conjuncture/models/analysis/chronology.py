@@ -7,8 +7,9 @@ running, or in seven of eight that include the first and the last.
 `growth`: theirs too. Growth is below zero in six months of nine. Such a spell counts only if the
 level fell over it.
 `real-time`: a peak is called once the probability averages 0.8 over three months or 0.95 over
-two, and a trough once it averages 0.2 or less over three. The recession runs from the first to
-the last month above one half, across dips of a single month.
+two, and a trough once it averages 0.2 or less over three. On a path that sees crashes, one month at
+0.999 is a peak too. The recession runs from the first to the last month above one half, across dips
+of a single month.
 """
 
 from collections.abc import Iterable, Sequence
@@ -35,6 +36,7 @@ COLUMNS: dict[Rule, str] = {
 
 _WINDOWS = {"probability": ((6, 6), (7, 8)), "growth": ((6, 9),)}
 _ONSETS = ((3, 0.8), (2, 0.95))
+_CRASH = (1, 0.999)
 _RECOVERY = (3, 0.2)
 _REDATING = 12
 """A turning point that moves by up to this many months is still the same call."""
@@ -45,6 +47,8 @@ class Path(NamedTuple):
 
     start: int
     values: Sequence[float | None] | Floats
+    sees_crashes: bool = False
+    """Whether its model is that sure of a single month only when the series fall together."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,8 @@ class Call:
 
 def recessions(rule: Rule, path: Path) -> list[Recession]:
     values = np.array(path.values, dtype=float)
-    spells = _by_thresholds(values) if rule == "real-time" else _by_windows(rule, values)
+    onsets = (*_ONSETS, _CRASH) if path.sees_crashes else _ONSETS
+    spells = _by_thresholds(values, onsets) if rule == "real-time" else _by_windows(rule, values)
     if rule == "growth":
         spells = _falls(spells, values)
     return [
@@ -130,9 +135,11 @@ def _pair_off(
     return list(pairs.items())
 
 
-def _by_thresholds(values: Floats) -> list[tuple[int, int | None]]:
+def _by_thresholds(
+    values: Floats, onsets: Iterable[tuple[int, float]]
+) -> list[tuple[int, int | None]]:
     """The first and last position of each recession under the real-time rule."""
-    onset = np.any([_averages(values, run) >= least for run, least in _ONSETS], axis=0)
+    onset = np.any([_averages(values, run) >= least for run, least in onsets], axis=0)
     recovery = _averages(values, _RECOVERY[0]) <= _RECOVERY[1]
     high = values > 0.5
     calm = _counts(high, 2) == 0
