@@ -97,10 +97,10 @@ class Run(Generic[S]):
 
 
 def fit(model: Model[S], settings: S, data: Dataset, previous: Json | None) -> Estimate:
-    """The model's estimate. A misread component is named in place of the symptoms it causes."""
+    """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
     estimate = model.estimate(settings, data, previous)
     causes = tuple(inspection.misread_levels(settings, data))
-    if causes and estimate.problems:
+    if causes and (estimate.problems or settings.method > 1):
         return replace(estimate, problems=causes)
     return replace(estimate, warnings=causes + estimate.warnings)
 
