@@ -76,6 +76,45 @@ def test_pc_axis_finds_its_periods(heading, values, data):
     assert found == {"Zürich": "2024-01: 1.5 2.5", "Bern": "2024-02: 7"}
 
 
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ('"Quartal"', 'VALUES("Quartal")="202401","202402";'),
+        ('"Jahr","Quartal"', 'VALUES("Jahr")="2024";VALUES("Quartal")="1","2";'),
+        ('"t"', 'VALUES("t")="2024-01","2024-02";TIMEVAL("t")=TLIST(Q1),"20241","20242";'),
+    ],
+)
+def test_pc_axis_quarters_by_number_are_no_months(heading, values):
+    assert seen(pc_axis(heading, values, "1 2 3 4;"))["Bern (quarterly)"] == "2024-Q1: 3 4"
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ('"Halbjahr"', 'VALUES("Halbjahr")="2024-1","2024-2";'),
+        ('"t"', 'VALUES("t")="202401","202402";TIMEVAL("t")=TLIST(W1),"202401","202402";'),
+        ('"Fiscal year","Quarter"', 'VALUES("Fiscal year")="2024";VALUES("Quarter")="Q1","Q2";'),
+        ('"Jahr","Dauer in Monaten"', 'VALUES("Jahr")="2024";VALUES("Dauer in Monaten")="1","2";'),
+    ],
+)
+def test_pc_axis_with_other_parts_of_a_year_is_refused(heading, values):
+    assert "quarter" in refusal(pc_axis(heading, values, "1 2 3 4;"))
+
+
+@pytest.mark.parametrize(("status", "expected"), [(0, "-1 -9999 2"), (1, "-1 . 2")])
+def test_sdmx_marks_a_gap_by_a_number_and_a_status(status, expected):
+    months, values = ["2024-01", "2024-02", "2024-03"], [[-1, 0], [-9999, status], [2, 0]]
+    structure = {
+        "dimensions": {"series": [FREQ], "observation": [dimension("TIME_PERIOD", *months)]},
+        "attributes": {"observation": [dimension("OBS_STATUS", "A", "M")]},
+    }
+    data = [{"series": {"0": {"observations": dict(enumerate(values))}}}]
+    as_json = json.dumps({"dataSets": data, "structure": structure})
+    rows = [f"F,M,{month},{v},{'AM'[s]}\n" for month, (v, s) in zip(months, values, strict=True)]
+    as_csv = "".join(["DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n", *rows])
+    assert seen(as_json) == seen(as_csv) == {"M": f"2024-01: {expected}"}
+
+
 @pytest.mark.parametrize(("data", "cause"), [("1 2 3;", "need 4"), ("1 2 3 4", "cut short")])
 def test_pc_axis_with_cells_missing_is_refused(data, cause):
     assert cause in refusal(pc_axis('"Zeit"', 'VALUES("Zeit")="2024M01","2024M02";', data))

@@ -255,6 +255,18 @@ def test_fred_gives_one_release_a_vintage_and_invents_none(server):
     assert fred(server, ALFRED) == {"2024-04-16": {"IP": "2024-01: 1.5 2 3"}}
 
 
+@pytest.mark.parametrize("option", ["name=x", "rename.*=x", "rename.IP=GDP"])
+def test_two_fred_series_never_get_one_name(server, option):
+    with pytest.raises(InputError, match="IP and GDP would both be stored as"):
+        fred(server, ALFRED, series=["IP", "GDP"], options=[option])
+    assert not server.requests
+
+
+def test_fred_asks_only_for_the_selected_series(server):
+    found = fred(server, ALFRED[:3], series=["GDP", "IP"], options=["select=IP", "name=x"])
+    assert found["2024-02-15"] == {"x": "2024-01: 1"}
+
+
 def test_fred_starts_with_the_vintage_in_force_at_since(server):
     assert list(fred(server, ALFRED, since="2024-04")) == ["2024-03-15", "2024-04-16"]
 

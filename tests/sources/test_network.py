@@ -12,7 +12,7 @@ import pytest
 import standardwebhooks
 import trustme
 
-from conjuncture.core.errors import UnavailableError
+from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Webhook
 from conjuncture.sources import network
@@ -102,6 +102,21 @@ def test_a_socks_proxy_carries_the_request(server, send, monkeypatch, scheme):
         monkeypatch.delenv("NO_PROXY")
         send(server)
     assert (socks.ports, len(server.requests)) == ([server.server_port], 1)
+
+
+def test_a_silent_socks_proxy_times_out(server, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{silent.getsockname()[1]}")
+        monkeypatch.delenv("NO_PROXY")
+        with pytest.raises(UnavailableError, match="does not answer in SOCKS5"):
+            server.poll(retries=0, timeout_seconds=0.2)
+
+
+def test_a_proxy_that_wants_a_login_says_so(server, proxy, monkeypatch):
+    monkeypatch.delenv("NO_PROXY")
+    proxy.answers(Answer(status=407))
+    with pytest.raises(InputError, match="the proxy wants a login"):
+        server.poll()
 
 
 def test_a_faulty_proxy_is_named_without_its_password(server, send, monkeypatch):

@@ -6,8 +6,12 @@ address, and it knows neither address ranges nor the system's certificates.
 
 import os
 import re
+import socket
 import ssl
+import threading
+from contextlib import suppress
 from ipaddress import ip_address, ip_network
+from typing import Any
 from urllib.request import getproxies
 
 import certifi
@@ -38,6 +42,7 @@ class _Routes(httpx.BaseTransport):
         route = request.url.scheme, proxy_setting(request.url)
         if route not in self._open:
             self._open[route] = _transport(*route)
+        request.extensions["trace"] = _SocksDeadline(request.extensions["timeout"]["connect"])
         try:
             return self._open[route].handle_request(request)
         except socksio.SOCKSError:
@@ -54,6 +59,31 @@ class _Routes(httpx.BaseTransport):
     def close(self) -> None:
         for transport in self._open.values():
             transport.close()
+
+
+class _SocksDeadline:
+    """httpcore waits for a SOCKS proxy's greeting without a time-out, so this hangs up."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._timer: threading.Timer | None = None
+        self._stream: Any = None
+
+    def __call__(self, event: str, details: dict[str, Any]) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if event == "socks.setup_socks5_connection.started":
+            self._stream = details["stream"]
+            line = self._stream.get_extra_info("socket")
+            self._timer = threading.Timer(self._seconds, _hang_up, [line])
+            self._timer.start()
+        elif event == "socks.setup_socks5_connection.failed":
+            self._stream.close()
+
+
+def _hang_up(line: socket.socket) -> None:
+    with suppress(OSError):
+        line.shutdown(socket.SHUT_RDWR)
 
 
 def proxy_setting(url: httpx.URL) -> str | None:

@@ -57,6 +57,8 @@ class Reply:
         if self.status in (200, 202, 204):
             return UnavailableError(f"{self.address} answered {self.status} with no data")
         hint = "check the key and its rights" if self.status in (401, 403) else hint
+        if self.status == 407:
+            hint = "the proxy wants a login, so put user:password@ in HTTP_PROXY or HTTPS_PROXY"
         said = " ".join(self.content[:2000].decode(errors="replace").split())
         said = f" ({said[:240]!r})" if said and "<html" not in said.lower() else ""
         return InputError(f"{self.address} answered {self.status}{said}: {hint}")

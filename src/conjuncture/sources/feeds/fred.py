@@ -12,7 +12,7 @@ from conjuncture.sources.feeds.client import Client
 from conjuncture.sources.feeds.results import Fetched, Reader, ThrottledError
 from conjuncture.sources.feeds.settings import FredFeed
 from conjuncture.sources.files import json_tables
-from conjuncture.sources.options import matches
+from conjuncture.sources.options import ReadOptions, matches
 
 _EARLIEST, _LATEST = "1776-07-04", "9999-12-31"
 _PAGE_SIZES = {"vintage_dates": 10_000, "observations": 100_000}
@@ -31,10 +31,10 @@ def poll(
     A series that fails blocks no other. A poll that must stop early leaves word where the next
     is to start, so that the end of a long list has its turn too.
     """
-    _check_options(feed, reader)
+    wanted = _wanted(feed, reader.options)
     seen = dict(state.get("vintages", {}))
-    first = feed.series.index(state["next"]) if state.get("next") in feed.series else 0
-    queue = feed.series[first:] + feed.series[:first]
+    first = wanted.index(state["next"]) if state.get("next") in wanted else 0
+    queue = wanted[first:] + wanted[:first]
     faults: dict[str, ConjunctureError] = {}
     unanswered = 0
     for position, series in enumerate(queue):
@@ -69,17 +69,29 @@ def _summary(faults: dict[str, ConjunctureError]) -> ConjunctureError:
     return (UnavailableError if passing else InputError)("; ".join(shown + more))
 
 
-def _check_options(feed: FredFeed, reader: Reader) -> None:
-    for pattern in (*reader.options.select, *reader.options.rename):
+def _wanted(feed: FredFeed, options: ReadOptions) -> list[str]:
+    """The selected series. Each is read alone, so no reader would see two get one name."""
+    for pattern in (*options.select, *options.rename):
         if not any(matches(pattern, series) for series in feed.series):
             raise InputError(f"{pattern!r} under select or rename is none of the feed's series")
+    owners: dict[str, str] = {}
+    for series in feed.series:
+        if any(matches(pattern, series) for pattern in options.select or ["*"]):
+            renamed = (new for old, new in options.rename.items() if matches(old, series))
+            name = options.name or next(renamed, series)
+            if owners.setdefault(name, series) != series:
+                raise InputError(
+                    f"{owners[name]} and {series} would both be stored as {name!r}: give each a "
+                    "name of its own under rename"
+                )
+    return list(owners.values())
 
 
 def _read(series: str, content: bytes, reader: Reader) -> list[Release]:
     """The options are the whole feed's, but each reply holds one series."""
     select, rename = reader.options.select, reader.options.rename
     own = {
-        "select": tuple(pattern for pattern in select if matches(pattern, series)) or select,
+        "select": tuple(pattern for pattern in select if matches(pattern, series)),
         "rename": {old: new for old, new in rename.items() if matches(old, series)},
     }
     options = reader.options.model_copy(update=own)

@@ -36,10 +36,11 @@ def _in_columns(table: Table, top: int) -> str | None:
 
 
 def _in_lines(lines: list[str], top: int, delimiter: str) -> str | None:
-    """A short line has lost a cell, unless the file leaves out all empty cells at a line's end."""
+    """A short line has lost a cell, unless the file leaves out just the empty ones at the end."""
     dated = {n: line for n, line in enumerate(lines, 1) if n > top + 1 and line[:1].isdigit()}
-    if any(line.endswith(delimiter) for line in dated.values()):
-        width = lines[top].rstrip(delimiter).count(delimiter)
+    width = lines[top].rstrip(delimiter).count(delimiter)
+    all_short = all(line.count(delimiter) < width for line in dated.values())
+    if all_short or any(line.endswith(delimiter) for line in dated.values()):
         for number, line in dated.items():
             if 0 < line.count(delimiter) < width:
                 return f"line {number} has {line.count(delimiter) + 1} of {width + 1} cells"

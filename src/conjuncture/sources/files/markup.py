@@ -107,9 +107,8 @@ def _observation(element: Element, key: dict[str, str]) -> list[str]:
     codes = [v for k, v in fields.items() if not _NOT_A_DIMENSION.fullmatch(k) and " " not in v]
     name = next((fields[k] for k in _OWN_NAMES if k in fields), ".".join(codes))
     period = own.get("TIME_PERIOD") or key.get("TIME_PERIOD", "")
-    value = own.get("OBS_VALUE", "").strip()
-    is_gap = own.get("OBS_STATUS", "A") != "A" and numbers.is_sentinel(value)
-    return [name.strip(), period.strip(), "" if is_gap else value]
+    value = numbers.unless_gap(own.get("OBS_VALUE", "").strip(), own.get("OBS_STATUS", ""))
+    return [name.strip(), period.strip(), value]
 
 
 def _local(tag: str) -> str:

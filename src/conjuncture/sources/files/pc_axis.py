@@ -24,6 +24,8 @@ _ENTRY = re.compile(
 _DATA = re.compile(r"\s*DATA\s*=")
 _ITEM = re.compile(r'"[^"]*"|[^\s,;"]+')
 
+_COUNT = re.compile(r"(?:([0-9]{4})[-/.: ]?)?([0-9]{1,2})[ *]*")
+
 
 def is_pc_axis(text: str) -> bool:
     return _START.match(text) is not None
@@ -34,7 +36,10 @@ def table(text: str, context: ReadContext) -> Table:
     entries, cells = _parsed(text)
     variables = entries.get(("STUB", ""), []) + entries.get(("HEADING", ""), [])
     labels = [_labels(entries, variable) for variable in variables]
-    timed = _times(entries, variables, labels)
+    timed = {
+        position: _on_scale(entries, variables[position], values)
+        for position, values in _times(entries, variables, labels).items()
+    }
     check_size(len(cells), 3, context.limits)
     nameless = "".join(entries.get(("CONTENTS", ""), [])) or context.stem
     rows = [["series", "period", "value"]]
@@ -95,7 +100,7 @@ def _times(entries: Entries, variables: list[str], labels: list[list[str]]) -> d
             return {position: listed}
         found = [when for value in values if (when := date_cells.parse(value))]
         forms = {when.form for when in found} - {Form.LONGER}
-        named = words.PART_OF_YEAR.search(words.folded(variable))
+        named = words.names_part_of_year(variable)
         if 2 * len(found) <= len(values):
             continue
         if forms == {Form.YEAR}:
@@ -115,6 +120,24 @@ def _times(entries: Entries, variables: list[str], labels: list[list[str]]) -> d
     raise InputError(
         f"no single PC-Axis variable holds months or quarters: there are {variables!r:.200}"
     )
+
+
+def _on_scale(entries: Entries, variable: str, values: list[str]) -> list[str]:
+    """The labels as periods. Only TIMEVAL or the variable's name says what 2024-01 or 1 counts."""
+    scale, name = "".join(entries.get(("TIMEVAL", variable), []))[:7], words.folded(variable)
+    counts = [match for value in values if (match := _COUNT.fullmatch(value))]
+    monthly = scale == "TLIST(M" or words.OF_MONTHS.search(name)
+    other = scale in ("TLIST(H", "TLIST(W") or words.OTHER_PART.search(name)
+    if words.FISCAL.search(name) or (counts and other and not monthly):
+        raise InputError(
+            f"the PC-Axis variable {variable!r:.60} does not hold calendar months or quarters"
+        )
+    if monthly or not (scale == "TLIST(Q" or words.OF_QUARTERS.search(name)):
+        return values
+    if any(int(match[2]) > 5 for match in counts):  # Moving quarters, or a quarter's last month.
+        return values
+    quarters = {match[0]: f"{match[1] or ''}Q{int(match[2])}" for match in counts}
+    return [quarters.get(value, value) for value in values]
 
 
 def _is_period(label: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.sources.context import ReadContext
+from conjuncture.sources.tables import numbers
 from conjuncture.sources.tables.table import NothingToReadError, Table, cell_of, columns_of
 
 _LEVELS = ("dataset", "dataSet", "series", "observation")
@@ -50,7 +51,21 @@ def _rows(body: Json, document: Json, nameless: str) -> Iterator[list[str]]:
                 measures if len(measures) > 1 else [""], values, strict=False
             ):
                 name = ".".join(filter(None, [*key, measure])) or nameless
-                yield [name, codes[time], cell_of(value)]
+                cell = cell_of(value)
+                if numbers.is_sentinel(cell):
+                    cell = numbers.unless_gap(
+                        cell, _status(structure, values[len(measures) or 1 :])
+                    )
+                yield [name, codes[time], cell]
+
+
+def _status(structure: Json, given: list[Any]) -> str:
+    """An observation's attributes follow its values, as positions in their own lists."""
+    attributes = structure.get("attributes", {}).get("observation", [])
+    for attribute, position in zip(attributes, given, strict=False):
+        if attribute["id"] == "OBS_STATUS" and isinstance(position, int):
+            return str(attribute["values"][position]["id"])
+    return ""
 
 
 def _dimensions(structure: Json) -> tuple[list[str], str]:

@@ -91,10 +91,8 @@ def candidate(table: Table, column: int, *, chosen: bool = False) -> Candidate |
 
 
 def _counts_periods(table: Table, column: int, heading: str, years: int | None) -> bool:
-    cells = table.columns[column]
-    beside = (cells if years is None else table.columns[years])[:200]
-    given = [when.year if (when := date_cells.parse(c.removesuffix(".0"))) else 0 for c in beside]
-    return counters.date_a_column(cells, heading, given, heading_of(beside), turned=table.turned)
+    beside = table.columns[column if years is None else years]
+    return counters.date_a_column(table, column, heading, beside, heading_of(beside[:200]))
 
 
 def heading_of(cells: Column) -> str:

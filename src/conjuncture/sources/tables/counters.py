@@ -1,18 +1,19 @@
 """Whether 1, 2, 3 or I, II, III beside years count months or quarters, or merely number lines.
 
 Either reading fits such cells, and the wrong one turns a list of industries into a calendar. So
-they are periods only where their heading, or the way in which they run, shows it.
+they are periods only where their heading, or the way in which they or their values run, shows it.
 """
 
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from conjuncture.sources.tables import date_cells, numbers, words
+from conjuncture.sources.tables import continuity, date_cells, numbers, words
 from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Column, Table
 
 _MONEY = re.compile("M[0-4]")
+_TERM = re.compile("([0-9]{1,2}) ?M", re.IGNORECASE)
 _HEAD = 200
 
 
@@ -36,7 +37,7 @@ def date_a_grid(
     line = table.row(row)
     cells = [line[column] for column in columns]
     corner = next(filter(None, line[years : columns[0]][::-1]), "")
-    if _are_quantiles(line, corner):
+    if _are_quantiles(line, corner) or _are_terms(cells):
         return False
     if not _are_counts(cells):
         return True
@@ -52,45 +53,74 @@ def date_a_grid(
         return True
     # Lines would all have values in every year. Months stop where the data does.
     ends = (table.columns[columns[-1]][other] for other in (filled[0], filled[-1]))
-    return not all(map(numbers.is_number, ends))
+    if not all(map(numbers.is_number, ends)):
+        return True
+    return continuity.runs_on(
+        (_year(table.columns[years][other]) * 12 + month, table.columns[column][other])
+        for other in filled
+        for month, column in enumerate(columns)
+    )
 
 
 def date_a_column(
-    cells: Column, heading: str, years: Sequence[int], years_heading: str, *, turned: bool
+    table: Table, column: int, heading: str, years: Column, years_heading: str
 ) -> bool:
-    """Whether a column's cells are periods of the `years` beside them, which are 0 where blank."""
+    """Whether a column's cells are periods of the `years` beside them, which may be blank."""
+    cells, turned = table.columns[column], table.turned
     counted = _counted(cells[:_HEAD], years)
-    given = [cell for cell, _, _ in counted]
-    if _are_quantiles(cells[:_HEAD], heading):
+    given = [cell for cell, _, _ in counted.values()]
+    if _are_quantiles(cells[:_HEAD], heading) or _are_terms(given):
         return False
     if not _are_counts(given) or _names_months(heading):
         return True
-    if _are_money(given) or _are_other_parts(given, heading, len({y for _, y, _ in counted})):
+    spanned = len({year for _, year, _ in counted.values()})
+    if _are_money(given) or _are_other_parts(given, heading, spanned):
         return False
     if _names_periods(heading):
         return True
+    if _have_own_labels(table, column, list(counted)):
+        return False
     # Across a table, the text before the periods heads the labels below, and not the periods.
     heading = "" if turned and heading == years_heading else heading
     if not given[0].isdigit():
         return turned or not _numbers_lines(heading)
-    length = 4 if max(number for _, _, number in counted) <= 4 else 12
-    times = [year * length + number - 1 for _, year, number in counted]
+    length = 4 if max(number for _, _, number in counted.values()) <= 4 else 12
+    times = [year * length + number - 1 for _, year, number in counted.values()]
     if {"13", "14"} <= set(cells[:_HEAD]) or not _are_consecutive(times):
         return False
     whole_years = len(set(times)) % length == 0 and min(times) % length == 0
     if turned:
         return not (whole_years and _numbers_lines(heading))
-    return not heading or not (whole_years or length == 4 or _numbers_lines(heading))
+    if not heading or length == 4 or _numbers_lines(heading):
+        return not heading
+    return not whole_years or _run_on(table, column, years)
 
 
-def _counted(cells: Column, years: Sequence[int]) -> list[tuple[str, int, int]]:
-    """Each cell that may be a part of a year, with the last year given and its own number."""
-    found, year = [], 0
-    for cell, given in zip(cells, years, strict=False):
-        year = given or year
+def _run_on(table: Table, column: int, years: Column) -> bool:
+    """Whether most columns of values run on from month to month and from year to year."""
+    counted = _counted(table.columns[column][: 10 * _HEAD], years)
+    months = {row: year * 12 + number - 1 for row, (_, year, number) in counted.items()}
+    verdicts = [
+        continuity.runs_on((month, cells[row]) for row, month in months.items())
+        for cells in table.columns[column + 1 : column + 21]
+        if len({cells[row] for row in months if numbers.is_number(cells[row])}) > 12
+    ]
+    return 2 * sum(verdicts) > len(verdicts)
+
+
+def _year(cell: str) -> int:
+    when = date_cells.parse(cell.removesuffix(".0"))
+    return when.year if when else 0
+
+
+def _counted(cells: Column, years: Column) -> dict[int, tuple[str, int, int]]:
+    """By row, each cell that may be a part of a year, with the last year given and its number."""
+    found, year = {}, 0
+    for row, (cell, given) in enumerate(zip(cells, years, strict=False)):
+        year = _year(given) or year
         when = date_cells.parse(cell)
         if when and year and when.form not in (Form.YEAR, Form.LONGER):
-            found.append((cell, year, when.number))
+            found[row] = cell, year, when.number
     return found
 
 
@@ -110,6 +140,12 @@ def _are_counts(cells: list[str]) -> bool:
 def _are_money(cells: list[str]) -> bool:
     """M1, M2 and M3 without any later month are likelier to be the monetary aggregates."""
     return all(map(_MONEY.fullmatch, cells))
+
+
+def _are_terms(cells: list[str]) -> bool:
+    """1M, 3M, 6M and 12M are maturities. Months would leave none out."""
+    terms = {int(term[1]) if (term := _TERM.fullmatch(cell)) else 0 for cell in cells}
+    return bool(terms) and 0 not in terms and max(terms) - min(terms) >= len(terms)
 
 
 def _are_other_parts(cells: list[str], heading: str, years: int) -> bool:
@@ -139,12 +175,23 @@ def _are_labelled(table: Table, row: int, columns: list[int]) -> bool:
     return False
 
 
+def _have_own_labels(table: Table, column: int, rows: list[int]) -> bool:
+    """Whether each number comes with the same label every year, and with no other."""
+    counts = [table.columns[column][row] for row in rows]
+    for cells in table.columns[max(column - 1, 0) : column + 2]:
+        texts = [cells[row] for row in rows]
+        paired = len(set(zip(counts, texts, strict=True))) == len(set(counts)) == len(set(texts))
+        if paired and 2 < len(set(counts)) < len(counts) and all(map(_is_label, set(texts))):
+            return True
+    return False
+
+
 def _is_label(cell: str) -> bool:
     return not (date_cells.parse(cell) or numbers.is_number(cell) or numbers.is_missing(cell))
 
 
 def _names_months(heading: str) -> bool:
-    return words.PART_OF_YEAR.search(words.folded(heading)) is not None
+    return words.names_part_of_year(heading)
 
 
 def _names_periods(heading: str) -> bool:
@@ -153,4 +200,6 @@ def _names_periods(heading: str) -> bool:
 
 
 def _numbers_lines(heading: str) -> bool:
-    return heading == "#" or words.NUMBERING.search(words.folded(heading)) is not None
+    named = words.folded(heading)
+    lasting = words.DURATION.search(named) and words.PART_OF_YEAR.search(named)
+    return heading == "#" or named in words.KINDS or bool(lasting or words.NUMBERING.search(named))

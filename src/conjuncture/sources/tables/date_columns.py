@@ -1,5 +1,6 @@
 """Settling what the cells of one column leave open: 01/02/2024, 2024.1, 2024/3, Jan-Mar."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
@@ -20,7 +21,7 @@ _ORDERS: dict[DateOrder, tuple[int, int, int]] = {
 }
 """Where the year, the month and the day stand."""
 
-
+_COUNTED = re.compile(r"[0-9]{4}[-/.: ]?((?:[QM] ?)?[0-9]{1,2})")
 _ENOUGH = 36
 
 
@@ -38,6 +39,7 @@ def settle(table: Table, column: int, heading: str, options: ReadOptions) -> Set
         return serial
     if len(found) > 1 and not table.is_native and all(map(_spans_two_years, found.values())):
         return {cell: DateCell(Form.LONGER, when.year) for cell, when in found.items()}
+    _check_other_parts(found, heading, quote)
     forms = {when.form for when in found.values()}
     if Form.ZONED in forms:
         raise InputError(
@@ -68,6 +70,26 @@ def serial_dates(cells: Iterable[str]) -> Settled:
 def _spans_two_years(when: DateCell) -> bool:
     """2009-10 beside 2010-11 is a fiscal year, not a month."""
     return when.form in (Form.MONTH, Form.NUMBERED) and when.number == when.year - 1999
+
+
+def _check_other_parts(found: Settled, heading: str, quote: Quote) -> None:
+    """2024-1 or 202401 may count half-years, weeks or the periods of a fiscal year."""
+    parts = {c: when for c, when in found.items() if when.form not in (Form.YEAR, Form.LONGER)}
+    if not parts or not all(map(_COUNTED.fullmatch, parts)):
+        return
+    text, cell = words.folded(heading), next(iter(parts))
+    own = [word for word in text.split() if word not in words.YEAR]  # A longer text is a title.
+    if words.FISCAL.fullmatch(text):
+        fault = "is headed as fiscal, and nothing says when that year begins"
+    elif words.names_part_of_year(heading):
+        return
+    elif len(own) == 1 and words.OTHER_PART.search(text):
+        fault = f"stands under {heading!r}, so it is no month or quarter"
+    elif len(parts) > 3 and {_COUNTED.sub(r"\1", part) for part in parts} == {"1", "2"}:
+        fault = "may number a half-year, as no year has more than two"
+    else:
+        return
+    raise InputError(f"{quote(cell)} {fault}: give calendar periods such as 2020-04 or 2020-Q2")
 
 
 def _only(found: Settled, form: Form) -> Settled:

@@ -174,6 +174,11 @@ def is_sentinel(cell: str) -> bool:
     return bool(_SIMPLE.fullmatch(cell)) and float(cell) in _SENTINELS
 
 
+def unless_gap(cell: str, status: str) -> str:
+    """In SDMX, a number such as -9999 under any status but "normal" marks a gap."""
+    return "" if status not in ("", "A") and is_sentinel(cell) else cell
+
+
 def _ungraded(cells: Column) -> Column:
     """Without grades of quality from A to F. Unless there is an A, 1.5B may be in billions."""
     if not any(cell.endswith("A") and _GRADED.search(cell) for cell in cells):

@@ -217,7 +217,8 @@ def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: b
         cells = [table.columns[column][row] for row in rows.tolist()]
         whole = all(map(str.isdigit, cells))
         is_counter = whole and leading and _numbers_the_rows(cells, heading)
-        is_code = whole and ((repeats and (coded or leading)) or (coded and len(set(cells)) == 1))
+        keyed = repeats and (coded or (leading and whole and _recur(cells, axis.times[rows])))
+        is_code = whole and (keyed or (coded and len(set(cells)) == 1))
         is_attribute = long and not _varies_as_values_do(cells)
         if is_counter or is_code or is_attribute:
             roles.values.remove(column)
@@ -228,10 +229,23 @@ def _demote_codes(roles: Roles, table: Table, axis: Axis, rows: Ints, repeats: b
     roles.labels.sort()
 
 
+def _recur(cells: list[str], times: Ints) -> bool:
+    """Whether whole numbers come again in each period, as codes do and values do not."""
+    spread = 2 * np.unique(times, return_counts=True)[1].max() <= len(times)
+    return not spread or 4 * len(set(cells)) <= 3 * len(cells)
+
+
 def _demote_keys(roles: Roles, table: Table, axis: Axis, rows: Ints) -> None:
     """Where the labels leave several rows a period, a few recurring integers name the series."""
+    # Codes come before the values, unless those stand even before the period.
+    _demote_in_turn(roles, table, axis, rows, roles.values[:-1])
+    if roles.values and roles.values[0] < axis.column:
+        _demote_in_turn(roles, table, axis, rows, [c for c in roles.values if c > axis.column])
+
+
+def _demote_in_turn(roles: Roles, table: Table, axis: Axis, rows: Ints, columns: list[int]) -> None:
     listed = rows.tolist()
-    for column in roles.values[:-1]:
+    for column in columns:
         codes = [table.columns[column][row] for row in listed]
         if not all(map(str.isdigit, codes)) or 3 * len(set(codes)) > len(codes):
             return

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from conjuncture.sources.tables import numbers
 from conjuncture.sources.tables.table import Column, Table
 
 _STRUCTURAL = {
@@ -28,6 +29,8 @@ def _keyed(table: Table, header: list[str], top: int) -> Table:
     keys = list(zip(*(_codes(body[column]) for column in dimensions), strict=True))
     names = {key: ".".join(key) if any(key) else "" for key in set(keys)}
     values = body[value]
+    if "OBS_STATUS" in header:
+        values = list(map(numbers.unless_gap, values, _codes(body[header.index("OBS_STATUS")])))
     if "ACTION" in header:  # A release never deletes, and a deleted value is no observation.
         actions = body[header.index("ACTION")]
         values = ["" if act == "D" else cell for cell, act in zip(values, actions, strict=True)]

@@ -85,7 +85,7 @@ YEAR = _listed(
 )
 MONTH = _listed(
     "month, months, m, mm, mo, mes, meses, mois, monat, monate, mese, maand, månad, måned, месяц,"
-    "חודש, 月, 月份, 月期, 월"
+    "חודש, 月, 月份, 月期, 월, เดือน, माह"
 )
 QUARTER = _listed(
     "quarter, quarters, q, qtr, qr, t, tr, tri, trim, trimestre, quart, quartal, vj,"
@@ -149,17 +149,23 @@ ABOUT = _any_of(
 """In the label of a row that describes the series of a table."""
 OF_MONTHS = _any_of(
     "month mon$ mth mnth mes$ meses mois monat mese$ maand månad måned miesiąc měsíc mesiac mesec "
-    "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월"
+    "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월 mėnuo mėnes kuu$ "
+    "mjesec hó$ mnd$ mån$ mánuð muaj mwezi buwan месец شهر الشهر ماه$ ամիս თვე"
 )
 OF_QUARTERS = _any_of(
     "quart(?!il|ie) qtr trim vierteljahr kvartal kwarta çeyrek triwulan квартал רבעון 분기 "
-    "季 四半期"
+    "季 四半期 ketvirt ceturks neljänne negyedév čtvrtlet štvrťrok četrtlet tromjeseč тримесеч"
 )
 PART_OF_YEAR = re.compile(f"{OF_MONTHS.pattern}|{OF_QUARTERS.pattern}")
 """In the heading of numbers that count months or quarters."""
+DURATION = re.compile(
+    _any_of("duration duración duração durée dauer maturit tenor laufzeit plazo horizon").pattern
+    + r"|\bin (?:months|quarters)\b|\bmonths (?:unemployed|since|ahead|old)\b"
+)
+"""In the heading of months or quarters that measure how long, and not when."""
 OTHER_PART = _any_of(
-    "half semest halbjahr halvår półrocz полугод bimest cuatrimest quadrimest tertial week semana "
-    "semaine woche"
+    "half semest halbjahr halvår półrocz полугод bimest cuatrimest quadrimest tertial week$ weeks$ "
+    "semana$ semanas$ semaine woche$ kalenderwoche"
 )
 """In the heading of numbers that count other parts of a year."""
 NUMBERING = _any_of(
@@ -168,6 +174,11 @@ NUMBERING = _any_of(
     "canton kanton provinc state$ county departament municip land$ ward$ quartier branch rama$ size"
 )
 """In the heading of numbers that count something else."""
+KINDS = _listed(
+    "industry, industries, product, products, commodity, section, sección, chapter, dept, store,"
+    "coicop, nace, naics, isic, duration, maturity, tenor, horizon"
+)
+"""The same, but only as the whole heading: "Gross domestic product" may stand over months."""
 QUANTILE = _any_of("quartil cuartil kvartil quintil decil percentil")
 """In a heading under which Q1 or 1 is a part of a population."""
 FISCAL = re.compile(r"\b(?:(?:fiscal|financial) (?:year|quarter|month|period)|fy)\b")
@@ -178,3 +189,8 @@ SUMMARY = _any_of(
     "variac var$ variation veränderung growth weight pondera gewicht % 平均 合計 前年 前月"
 )
 """In the label of a row that sums up other rows."""
+
+
+def names_part_of_year(heading: str) -> bool:
+    text = folded(heading)
+    return bool(PART_OF_YEAR.search(text)) and not DURATION.search(text)
