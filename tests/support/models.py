@@ -53,12 +53,12 @@ def one_release(data, released):
 @cache
 def demo_data():
     folder = files("conjuncture") / "demo"
-    return _table(folder / "us-monthly.csv") | _table(folder / "us-quarterly.csv")
+    return read_table(folder / "us-monthly.csv") | read_table(folder / "us-quarterly.csv")
 
 
 def reference_data(economy):
     folder = reference(f"data/{economy}")
-    return _table(folder / "monthly.csv") | _table(folder / "quarterly.csv")
+    return read_table(folder / "monthly.csv") | read_table(folder / "quarterly.csv")
 
 
 def reference_history(economy, released):
@@ -93,7 +93,7 @@ def _beside_fred_md(gdp):
     return History([*monthly.catalogue, GDP], load)
 
 
-def _table(path):
+def read_table(path):
     table = pd.read_csv(path, index_col=0)
     start, frequency = periods.parse(table.index[0].replace("-Q", "Q").replace("Q", "-Q"))
     keys = [SeriesKey(name, frequency) for name in table]

@@ -59,7 +59,7 @@ class Backtest(Study[Settings, Options]):
         prints = cycle.rerun(
             self._model, brief.settings, history, dates, brief.refit_months, start is not None
         )
-        record = _record(prints, COLUMNS[options.rule])
+        record = _record(prints, COLUMNS[options.rule], brief.settings.sees_crashes)
         first, made = record.paths[0][0], calls(options.rule, record.paths)
         reconstructed = history.reconstructed(keys, first)
         return {
@@ -84,7 +84,7 @@ class Backtest(Study[Settings, Options]):
         }
 
 
-def _record(prints: Iterable[cycle.Print], column: str) -> Record:
+def _record(prints: Iterable[cycle.Print], column: str, sees_crashes: bool) -> Record:
     record = Record()
     frozen_path: list[float | None] = []
     start = scored_from = 0
@@ -104,7 +104,7 @@ def _record(prints: Iterable[cycle.Print], column: str) -> Record:
                     record.frozen[month] = probability
         frozen_path += [row.values[column] for row in now.frozen]
         path = frozen_path + [row.values[column] for row in now.provisional]
-        record.paths.append((now.as_of, Path(start, path)))
+        record.paths.append((now.as_of, Path(start, path, sees_crashes)))
         if now.refit and now.refit.problems:
             record.refusals.append(
                 {"date": times.label(now.as_of), "problems": [*now.refit.problems]}
