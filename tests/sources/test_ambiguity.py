@@ -81,9 +81,9 @@ def test_what_only_looks_like_months_or_quarters_is_refused(content):
 
 def test_a_heading_settles_what_counts_mean():
     assert seen("Rok,Miesiąc,CPI\n2023,I,1.5\n,II,2\n") == {"CPI": "2023-01: 1.5 2"}
-    grid = "Kuu,2022,2023\n" + lines(range(1, 13), 2)
+    grid = "Mis,2022,2023\n" + lines(range(1, 13), 2)
     assert "period_column" in refusal(grid)
-    assert seen(grid, "period_column=Kuu")["file"].startswith("2022-01: 1.1 2.1 3.1")
+    assert seen(grid, "period_column=Mis")["file"].startswith("2022-01: 1.1 2.1 3.1")
     assert "fiscal" in refusal("Fiscal year,Quarter,GDP\n2022,Q4,1.5\n2023,Q1,2.5\n")
 
 

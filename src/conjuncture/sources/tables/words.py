@@ -150,7 +150,7 @@ ABOUT = _any_of(
 OF_MONTHS = _any_of(
     "month mon$ mth mnth mes$ meses mois monat mese$ maand månad måned miesiąc měsíc mesiac mesec "
     "hónap kuukausi luna$ ay$ aylar bulan tháng месяц місяць μήνας חודש 月 월 mėnuo mėnes kuu$ "
-    "mjesec hó$ mnd$ mån$ mánuð muaj mwezi buwan месец شهر الشهر ماه$ ամիս თვე"
+    "mjesec mnd$ mánuð muaj mwezi buwan месец شهر الشهر ماه$ ամիս თვე"
 )
 OF_QUARTERS = _any_of(
     "quart(?!il|ie) qtr trim vierteljahr kvartal kwarta çeyrek triwulan квартал רבעון 분기 "
