@@ -135,3 +135,9 @@ def test_stata_gives_its_periods_and_the_digits_that_were_typed(version, unit, m
     frame.to_stata(stream, convert_dates={"t": unit}, write_index=False, version=version)
     assert seen(stream.getvalue()) == expected
     assert "cannot be read" in refusal(stream.getvalue()[:150])
+
+
+def test_an_sdmx_dimension_after_the_period_keeps_its_series_apart():
+    head = "DATAFLOW,FREQ,TIME_PERIOD,UNIT,AREA,OBS_VALUE\n"
+    rows = "F,M,2024-01,IX,CO,1\nF,M,2024-02,IX,IL,50\n"
+    assert seen(head + rows) == {"M.CO": "2024-01: 1", "M.IL": "2024-02: 50"}

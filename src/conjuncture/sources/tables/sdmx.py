@@ -46,10 +46,15 @@ def _keyed(table: Table, header: list[str], top: int) -> Table:
 def _dimensions(header: list[str], body: list[Column]) -> list[int]:
     if "KEY" in header:
         return [header.index("KEY")]
-    before = range(header.index("TIME_PERIOD"))
-    dimensions = [column for column in before if header[column] not in _STRUCTURAL]
-    if "STRUCTURE_NAME" in header:  # Each column of codes is followed by one of names.
-        dimensions = dimensions[::2]
+    time, value = header.index("TIME_PERIOD"), header.index("OBS_VALUE")
+    step = 2 if "STRUCTURE_NAME" in header else 1  # Then each column of codes has one of names.
+    dimensions = [column for column in range(time) if header[column] not in _STRUCTURAL][::step]
+    # All that precedes the value is a dimension. After the period, only one that varies is named.
+    dimensions += (
+        column
+        for column in range(time + step, value, step)
+        if len(set(body[column]) - {""}) > 1 and not header[column].startswith(("OBS_", "TIME"))
+    )
     flow = header.index("STRUCTURE_ID") if "STRUCTURE_ID" in header else 0
     if not dimensions or len(set(body[flow]) - {""}) > 1:
         dimensions.insert(0, flow)
