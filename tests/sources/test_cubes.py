@@ -76,6 +76,45 @@ def test_pc_axis_finds_its_periods(heading, values, data):
     assert found == {"Zürich": "2024-01: 1.5 2.5", "Bern": "2024-02: 7"}
 
 
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ('"Quartal"', 'VALUES("Quartal")="202401","202402";'),
+        ('"Jahr","Quartal"', 'VALUES("Jahr")="2024";VALUES("Quartal")="1","2";'),
+        ('"t"', 'VALUES("t")="2024-01","2024-02";TIMEVAL("t")=TLIST(Q1),"20241","20242";'),
+    ],
+)
+def test_pc_axis_quarters_by_number_are_no_months(heading, values):
+    assert seen(pc_axis(heading, values, "1 2 3 4;"))["Bern (quarterly)"] == "2024-Q1: 3 4"
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ('"Halbjahr"', 'VALUES("Halbjahr")="2024-1","2024-2";'),
+        ('"t"', 'VALUES("t")="202401","202402";TIMEVAL("t")=TLIST(W1),"202401","202402";'),
+        ('"Fiscal year","Quarter"', 'VALUES("Fiscal year")="2024";VALUES("Quarter")="Q1","Q2";'),
+        ('"Jahr","Dauer in Monaten"', 'VALUES("Jahr")="2024";VALUES("Dauer in Monaten")="1","2";'),
+    ],
+)
+def test_pc_axis_with_other_parts_of_a_year_is_refused(heading, values):
+    assert "quarter" in refusal(pc_axis(heading, values, "1 2 3 4;"))
+
+
+@pytest.mark.parametrize(("status", "expected"), [(0, "-1 -9999 2"), (1, "-1 . 2")])
+def test_sdmx_marks_a_gap_by_a_number_and_a_status(status, expected):
+    months, values = ["2024-01", "2024-02", "2024-03"], [[-1, 0], [-9999, status], [2, 0]]
+    structure = {
+        "dimensions": {"series": [FREQ], "observation": [dimension("TIME_PERIOD", *months)]},
+        "attributes": {"observation": [dimension("OBS_STATUS", "A", "M")]},
+    }
+    data = [{"series": {"0": {"observations": dict(enumerate(values))}}}]
+    as_json = json.dumps({"dataSets": data, "structure": structure})
+    rows = [f"F,M,{month},{v},{'AM'[s]}\n" for month, (v, s) in zip(months, values, strict=True)]
+    as_csv = "".join(["DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n", *rows])
+    assert seen(as_json) == seen(as_csv) == {"M": f"2024-01: {expected}"}
+
+
 @pytest.mark.parametrize(("data", "cause"), [("1 2 3;", "need 4"), ("1 2 3 4", "cut short")])
 def test_pc_axis_with_cells_missing_is_refused(data, cause):
     assert cause in refusal(pc_axis('"Zeit"', 'VALUES("Zeit")="2024M01","2024M02";', data))
@@ -96,3 +135,9 @@ def test_stata_gives_its_periods_and_the_digits_that_were_typed(version, unit, m
     frame.to_stata(stream, convert_dates={"t": unit}, write_index=False, version=version)
     assert seen(stream.getvalue()) == expected
     assert "cannot be read" in refusal(stream.getvalue()[:150])
+
+
+def test_an_sdmx_dimension_after_the_period_keeps_its_series_apart():
+    head = "DATAFLOW,FREQ,TIME_PERIOD,UNIT,AREA,OBS_VALUE\n"
+    rows = "F,M,2024-01,IX,CO,1\nF,M,2024-02,IX,IL,50\n"
+    assert seen(head + rows) == {"M.CO": "2024-01: 1", "M.IL": "2024-02: 50"}
