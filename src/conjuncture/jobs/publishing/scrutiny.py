@@ -111,14 +111,18 @@ class Scrutiny:
 
     def _optional(self, run: Run[Any], result: Result) -> Iterator[Doubt]:
         """Nor does a suspect release of an optional series, unless what freezes rests on it."""
-        for key in sorted(self.index.definition.optional_keys()):
+        optional = self.index.definition.optional_keys()
+        logged = {key: n.logged for n in run.settings.needs() for key in n.sources if key in optional}
+        for key in logged:
             suspects = [
-                d for d in self.ledger.undecided(key) if d.release_id in self.known.releases
+                d
+                for d in self.ledger.undecided(key)
+                if d.release_id in self.known.releases and not (d.harmless_in_logs and logged[key])
             ]
             if not (fresh := [d for d in suspects if not self._froze_on(d)]):
                 continue
             line, series = self.ledger.timeline(key), run.data[key]
-            trusted = set(self.known.releases) - self.ledger.distrusted(key)
+            trusted = set(self.known.releases) - {d.release_id for d in suspects}
             before = line.known(self.known.as_of, {d.release_id for d in line.deliveries} - trusted)
             if before and (effect := surprises.effect(run, result, before)):
                 yield Doubt(
