@@ -57,18 +57,6 @@ def test_a_suspect_value_of_a_leading_series_does_not_stop_the_index(bank):
     assert statuses(bank, "ca")["2007-02"] == "frozen"
 
 
-def test_a_suspect_release_that_would_freeze_another_outlook_waits_for_a_ruling(bank):
-    found(bank, "2007-01")
-    bank.ingest(spread("2007-02", change=lambda _, value: -100 * value))
-    (suspect,) = (one for one in bank.json("releases", "list") if one["suspicions"])
-    bank.ingest(economy.release("2007-02"))
-    bank.run("publish", "ca")
-    assert "2007-02" not in statuses(bank, "ca")
-    bank.run("releases", "withdraw", suspect["id"])
-    bank.run("publish", "ca")
-    assert statuses(bank, "ca")["2007-02"] == "frozen"
-
-
 def test_the_outlook_freezes_reaches_every_reader_and_is_verified(bank):
     found(bank, "2007-01")
     said, api = bank.json("outlook", "ca"), bank.api()

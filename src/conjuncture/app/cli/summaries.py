@@ -78,7 +78,7 @@ def _dating(report: Report) -> Iterator[str]:
             calls = [_call(call) for call in made if call["kind"] == kind]
             yield f"{kind.capitalize()}s called: {_some(calls)}."
         yield "To score it against recession dates, give --chronology FILE."
-    yield from _outlook(report["outlook"])
+    yield _outlook(report["outlook"])
     if refused := report["refused_estimations"]:
         yield f"Re-estimations refused as unsound: {_some([one['date'][:7] for one in refused])}."
 
@@ -95,14 +95,14 @@ def _scores(report: Report) -> Iterator[str]:
     )
 
 
-def _outlook(scores: Report) -> Iterator[str]:
-    ahead = {f"{n} months ahead": scores["months_ahead"][str(n)] for n in (3, 6, 12)}
-    yield from _table(
-        [f"outlook, against {scores['against']}", "Brier", "a constant's", "AUROC"],
-        *(
-            [name, *(_figure(one[key]) for key in ("brier", "constant_brier", "auroc"))]
-            for name, one in ahead.items()
-        ),
+def _outlook(scores: Report) -> str:
+    pairs = ", ".join(
+        f"{_figure(one['brier'])} ({_figure(one['constant_brier'])})"
+        for one in (scores["months_ahead"][months] for months in ("3", "6", "12"))
+    )
+    return (
+        f"The outlook's Brier score 3, 6 and 12 months ahead, on {scores['against']}'s dates, "
+        f"with a constant's in brackets: {pairs}."
     )
 
 

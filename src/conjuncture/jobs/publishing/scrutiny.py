@@ -112,7 +112,9 @@ class Scrutiny:
     def _optional(self, run: Run[Any], result: Result) -> Iterator[Doubt]:
         """Nor does a suspect release of an optional series, unless what freezes rests on it."""
         optional = self.index.definition.optional_keys()
-        logged = {key: n.logged for n in run.settings.needs() for key in n.sources if key in optional}
+        logged = {
+            key: n.logged for n in run.settings.needs() for key in n.sources if key in optional
+        }
         for key in logged:
             suspects = [
                 d
