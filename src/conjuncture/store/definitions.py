@@ -52,6 +52,9 @@ class StoredDefinition:
         required = (n for n in self.needs if not n.get("optional"))
         return set(self.keys()) - {SeriesKey(n["name"], n["frequency"]) for n in required}
 
+    def only_in_logs(self, key: SeriesKey) -> bool:
+        return all(n["logged"] for n in self.needs if (n["name"], n["frequency"]) == key)
+
     def figures(self) -> list[str]:
         """The published columns that say something of their own: no level, and no end of a band."""
         return [

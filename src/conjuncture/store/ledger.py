@@ -17,7 +17,9 @@ from conjuncture.store import tables
 from conjuncture.store.database import driver
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.releases import Verdict
+from conjuncture.store.remarks import Remarks, SetAside
 from conjuncture.store.timeline import Delivery, Timeline
+from conjuncture.store.vintages import Vintage
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Known:
     last_release: int
     withdrawn: list[int]
     """With `last_release` and the time, enough to find the same releases again."""
+    set_aside: list[SetAside]
 
 
 class Ledger:
@@ -93,6 +96,7 @@ class Ledger:
         last_release: int | None = None,
         withdrawn: Set[int] | None = None,
         optional: Collection[SeriesKey] = (),
+        set_aside: Collection[SetAside] = (),
     ) -> Known:
         """With `last_release` and `withdrawn` from a vintage, exactly what that vintage saw.
 
@@ -106,6 +110,8 @@ class Ledger:
             self.require([key])
             released = self.timeline(key).until(as_of)
             left_out = {d.release_id for d in released if d.release_id > last} | withdrawn
+            if key in optional:
+                left_out |= {one.release for one in set_aside if one.series == key.name}
             series = self.timeline(key).known(as_of, left_out)
             if series is None and key in optional:
                 series = Series(key, 0, np.empty(0))
@@ -123,6 +129,7 @@ class Ledger:
             sorted({d.release_id for d in seen} - withdrawn),
             max(d.release_id for d in seen),
             sorted({d.release_id for d in seen} & withdrawn),
+            list(set_aside),
         )
 
     def known_to(
@@ -131,10 +138,28 @@ class Ledger:
         as_of: datetime,
         last_release: int | None = None,
         withdrawn: Set[int] | None = None,
+        set_aside: Collection[SetAside] | None = None,
     ) -> Known:
-        """As `known`, for the series of an index."""
+        """As `known`, for the series of an index.
+
+        A suspect release of an optional series is set aside, so it need not hold the index.
+        """
         keys, optional = definition.keys(), definition.optional_keys()
-        return self.known(keys, as_of, last_release, withdrawn, optional)
+        if set_aside is None:
+            last = self.last_release if last_release is None else last_release
+            set_aside = [
+                SetAside(series=key.name, release=d.release_id)
+                for key in sorted(optional)
+                for d in self.undecided(key)
+                if d.released_at <= as_of and d.release_id <= last
+                if not (d.harmless_in_logs and definition.only_in_logs(key))
+            ]
+        return self.known(keys, as_of, last_release, withdrawn, optional, set_aside)
+
+    def seen_by(self, definition: StoredDefinition, vintage: Vintage) -> Known:
+        """Exactly the data from which it was computed."""
+        withdrawn, set_aside = set(vintage.withdrawn), Remarks.of(vintage.remarks).set_aside
+        return self.known_to(definition, vintage.as_of, vintage.last_release, withdrawn, set_aside)
 
     def rewritten(self, deliveries: Mapping[SeriesKey, Sequence[Delivery]]) -> "Ledger":
         """A view in which these series had these deliveries. It must not be refreshed."""

@@ -33,11 +33,22 @@ class Doubt(BaseModel):
     reason: str
 
 
+class SetAside(BaseModel, frozen=True):
+    """A suspect release of an optional series, which a run did without."""
+
+    series: str
+    release: int
+
+    def __str__(self) -> str:
+        return f"{self.series} in release {self.release} is suspect, and is left out until accepted"
+
+
 class Remarks(BaseModel):
     lacked: dict[str, list[str]] = Field(default_factory=dict)
     """By month that froze in the vintage: the components that had no value for it, if any."""
     stale: list[StaleSeries] = Field(default_factory=list)
     doubts: list[Doubt] = Field(default_factory=list)
+    set_aside: list[SetAside] = Field(default_factory=list)
 
     @classmethod
     def of(cls, stored: Json | None) -> Self:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from conjuncture.jobs.intake import holds
 from conjuncture.jobs.publishing.verification import verify
 from tests.support import economy
 from tests.support.bank import frozen
@@ -48,13 +49,26 @@ def test_a_leading_series_neither_holds_nor_hastens_the_freeze(bank):
     assert list(statuses(bank, "ca").items())[-1] == ("2007-03", "provisional")
 
 
-def test_a_suspect_value_of_a_leading_series_does_not_stop_the_index(bank):
+@pytest.mark.parametrize(
+    "slip", [lambda month, x: 1000 * x if month == "2007-02" else x, lambda _, x: 100 * x]
+)
+def test_a_suspect_release_of_a_leading_series_is_set_aside_until_accepted(bank, slip):
+    def through():
+        return bank.json("outlook", "ca")["drivers"][0]["through"]
+
     found(bank, "2007-01")
-    bank.ingest(spread("2007-02", change=lambda month, x: 1000 * x if month == "2007-02" else x))
-    assert any(one["status"] == "suspect" for one in bank.json("releases", "list"))
+    bank.ingest(spread("2007-02", change=slip))
+    (suspect,) = (one["id"] for one in bank.json("releases", "list") if one["suspicions"])
     bank.ingest(economy.release("2007-02"))
     bank.run("publish", "ca")
-    assert statuses(bank, "ca")["2007-02"] == "frozen"
+    assert (statuses(bank, "ca")["2007-02"], through()) == ("frozen", "2007-01")
+    # No frozen value used it, so withdrawing it calls for no erratum.
+    with (service := bank.service()).transaction() as db:
+        assert holds.decide(db, service.config, suspect, "withdrawn", "", "test").errata_due == []
+    bank.run("releases", "accept", suspect)
+    bank.run("publish", "ca")
+    assert through() == "2007-02"
+    assert "Verified" in bank.run("verify")
 
 
 def test_the_outlook_freezes_reaches_every_reader_and_is_verified(bank):

@@ -10,10 +10,11 @@ import sqlalchemy as sa
 from conjuncture.core.linking import overlay
 from conjuncture.core.periods import parse
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.store import errata, vintages
+from conjuncture.store import errata, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import WrongInput
 from conjuncture.store.ledger import Ledger
+from conjuncture.store.remarks import SetAside
 from conjuncture.store.timeline import Delivery
 from conjuncture.store.vintages import Freezing
 
@@ -39,7 +40,20 @@ def find(
     for key in definition.keys():
         settled = [wrong for notice in notices for wrong in notice.inputs if wrong.key == key]
         found += _findings(ledger, key, within, settled, freezings)
-    return found
+    return _used(db, definition, found) if found and definition.optional_keys() else found
+
+
+def _used(db: sa.Connection, definition: StoredDefinition, found: list[Finding]) -> list[Finding]:
+    """Without the vintages that had set the wrong input aside."""
+    last = max(vintage.number for finding in found for vintage in finding.froze)
+    noted = remarks.by_vintage(db, definition.index_id, 1, last)
+    used = []
+    for finding in found:
+        wrong = SetAside(series=finding.input.series, release=finding.input.release)
+        aside = {number for number, one in noted.items() if wrong in one.set_aside}
+        if froze := [vintage for vintage in finding.froze if vintage.number not in aside]:
+            used.append(Finding(finding.input, froze))
+    return used
 
 
 def _findings(

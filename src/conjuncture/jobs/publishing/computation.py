@@ -46,8 +46,7 @@ def compose(
 
 
 def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Known:
-    withdrawn = set(vintage.withdrawn)
-    return ledger.known_to(index.definition, vintage.as_of, vintage.last_release, withdrawn)
+    return ledger.seen_by(index.definition, vintage)
 
 
 def start(index: Index, known: Known, frozen: Rows) -> cycle.Run[Any]:

@@ -242,7 +242,12 @@ class _Work:
     def _restate(self, fitted: Estimation, claim: Claim, actor: str) -> Restated:
         db, index, known = self.db, self.index, self.known
         occasion = Occasion(
-            index.definition.version, fitted.number, self.as_of, known.last_release, known.withdrawn
+            index.definition.version,
+            fitted.number,
+            self.as_of,
+            known.last_release,
+            known.withdrawn,
+            known.set_aside,
         )
         remake = partial(estimation.remake, db, actor)
         restated = restate(db, self.ledger, vintages.every(db, index.id), occasion, claim, remake)
@@ -284,6 +289,7 @@ def _remarked(result: UnpublishedVintage | Vintage) -> list[str]:
     return [
         *(f"{doubt.reason} (release {doubt.release})." for doubt in remarks.doubts),
         *(f"{stale}. It is stale." for stale in remarks.stale),
+        *(f"{one}." for one in remarks.set_aside),
         *(f"{month} freezes without {', '.join(names)}." for month, names in lacked.items()),
         *result.details.get("notes", ()),
     ]

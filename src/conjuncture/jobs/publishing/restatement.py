@@ -26,6 +26,7 @@ from conjuncture.store.database import as_stored
 from conjuncture.store.errata import Claim, Erratum, Link, WrongInput
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
+from conjuncture.store.remarks import Remarks, SetAside
 from conjuncture.store.timeline import Delivery
 from conjuncture.store.vintages import Rows, Values, Vintage
 
@@ -43,10 +44,12 @@ class Occasion(NamedTuple):
     as_of: datetime
     last_release: int
     withdrawn: Sequence[int]
+    set_aside: Sequence[SetAside]
 
     @classmethod
     def of(cls, v: Vintage) -> "Occasion":
-        return cls(v.definition, v.estimation, v.as_of, v.last_release, v.withdrawn)
+        set_aside = Remarks.of(v.remarks).set_aside
+        return cls(v.definition, v.estimation, v.as_of, v.last_release, v.withdrawn, set_aside)
 
 
 @dataclass(frozen=True)
@@ -149,7 +152,7 @@ class _Rerun:
     def _known(self, index: Index, occasion: Occasion) -> Known:
         withdrawn = set(occasion.withdrawn) - self._replaced
         return self._right.known_to(
-            index.definition, occasion.as_of, occasion.last_release, withdrawn
+            index.definition, occasion.as_of, occasion.last_release, withdrawn, occasion.set_aside
         )
 
     def _fitted(self, index: Index, occasion: Occasion) -> Estimation:
@@ -158,7 +161,9 @@ class _Rerun:
             fitted = estimations.get(self._db, index.id, number)
             right = self._known(index, occasion._replace(as_of=fitted.as_of))
             definition, withdrawn = index.definition, set(occasion.withdrawn)
-            used = self._actual.known_to(definition, fitted.as_of, occasion.last_release, withdrawn)
+            used = self._actual.known_to(
+                definition, fitted.as_of, occasion.last_release, withdrawn, occasion.set_aside
+            )
             if digest(used.data.values()) != digest(right.data.values()):
                 fitted = self._refit(index, right, fitted, self._before(index))
             self._fits[number] = fitted

@@ -37,7 +37,10 @@ class Scrutiny:
 
     def remarks(self, run: Run[Any], result: Result) -> Remarks:
         return Remarks(
-            lacked=_lacked(run, result), stale=_stale(run), doubts=self.doubts(run, result)
+            lacked=_lacked(run, result),
+            stale=_stale(run),
+            doubts=self.doubts(run, result),
+            set_aside=self.known.set_aside,
         )
 
     def doubts(self, run: Run[Any], result: Result) -> list[Doubt]:
@@ -46,11 +49,7 @@ class Scrutiny:
             return []
         first = run.last_frozen.period + 1
         new_values = self._new_values(run, result, first) if run.settings.method > 1 else ()
-        doubts = (
-            *new_values,
-            *self._revisions(run, result, first - 1),
-            *self._optional(run, result),
-        )
+        doubts = (*new_values, *self._revisions(run, result, first - 1))
         return list({(d.series, d.period, d.release): d for d in doubts}.values())
 
     def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
@@ -89,7 +88,7 @@ class Scrutiny:
                 number, moment = delivery.release_id, delivery.released_at
                 if number not in self.known.releases or not holds.revises_only(delivery, frozen):
                     continue
-                if self._froze_on(delivery):
+                if any(v.saw(number, moment) for v in vintages.freezings(self.db, self.index.id)):
                     continue
                 later = {
                     d.release_id
@@ -108,36 +107,6 @@ class Scrutiny:
                         size=None,
                         reason=f"{delivery.suspicion}: {_consequence(effect)}",
                     )
-
-    def _optional(self, run: Run[Any], result: Result) -> Iterator[Doubt]:
-        """Nor does a suspect release of an optional series, unless what freezes rests on it."""
-        optional = self.index.definition.optional_keys()
-        logged = {
-            key: n.logged for n in run.settings.needs() for key in n.sources if key in optional
-        }
-        for key in logged:
-            suspects = [
-                d
-                for d in self.ledger.undecided(key)
-                if d.release_id in self.known.releases and not (d.harmless_in_logs and logged[key])
-            ]
-            if not (fresh := [d for d in suspects if not self._froze_on(d)]):
-                continue
-            line, series = self.ledger.timeline(key), run.data[key]
-            trusted = set(self.known.releases) - {d.release_id for d in suspects}
-            before = line.known(self.known.as_of, {d.release_id for d in line.deliveries} - trusted)
-            if before and (effect := surprises.effect(run, result, before)):
-                yield Doubt(
-                    series=key.name,
-                    period=series.label(series.stop - 1),
-                    release=fresh[0].release_id,
-                    size=None,
-                    reason=f"{fresh[0].suspicion}: {_consequence(effect)}",
-                )
-
-    def _froze_on(self, delivery: Delivery) -> bool:
-        freezings = vintages.freezings(self.db, self.index.id)
-        return any(v.saw(delivery.release_id, delivery.released_at) for v in freezings)
 
     def _carriers(self, series: Series, period: int) -> list[Delivery]:
         """The deliveries that gave the period about its present value, or else any value."""

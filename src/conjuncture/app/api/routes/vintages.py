@@ -66,9 +66,7 @@ def get_vintage(service: Home, index_id: IndexId, number: Number) -> VintageInfo
         definitions.get(db, index_id)
         vintage, ledger = vintages.get(db, index_id, number), Ledger(db)
         definition = definitions.get(db, index_id, vintage.definition)
-        known = ledger.known_to(
-            definition, vintage.as_of, vintage.last_release, set(vintage.withdrawn)
-        )
+        known = ledger.seen_by(definition, vintage)
         stored: Json = vars(vintage) | {"remarks": vintage.remarks and Remarks.of(vintage.remarks)}
         return VintageInfo(
             **stored,
