@@ -1,10 +1,12 @@
 """The figures of docs/models/reduced-rank.md: Cubadda's tables, real-time accuracy and speed."""
 
 import time
+from itertools import pairwise
 
 import numpy as np
 
 from benchmarks.measure import print_speed, print_table
+from conjuncture.models import cycle
 from conjuncture.models.reduced_rank.model import MODEL
 from tests.support.models import month_end, preset, study
 from tests.support.reduced_rank import cubadda_settings
@@ -63,6 +65,11 @@ def cubadda():
     print("LR2 p-value without sales", round(found["restriction_tests"]["lr2"]["p_value"], 3))
     print({name: round(w["weight"], 2) for name, w in found["published"]["coincident"].items()})
     print(*estimate.warnings, "", sep="\n")
+    print("Equation 24", found["self_generating"])
+    later = cubadda_settings(restriction=without_sales, sample_end="2002-12")
+    print(
+        "Stability in 2000-02", MODEL.estimate(later, vintage, None).diagnostics["stability"], "\n"
+    )
 
 
 def _correlations(columns, lag):
@@ -76,17 +83,41 @@ def accuracy():
     report = study(MODEL, "backtest", preset("us-reduced-rank"), us_history())
     print(f"Backtest from {report['first_origin']} to {report['last_origin']}", end=" ")
     print(f"in {time.process_time() - began:.0f} s:", report["estimations"], "\n")
+    rivalled = report["against_unrestricted"]
+    tables = {
+        "All": report,
+        "Without 2020": report["excluding"],
+        "Against equation 26, without 2020": rivalled["excluding"],
+    }
     print_table(
         ("Months ahead", *report["relative_rmsfe"]),
         (
             (title, *(f"{ratio:.2f}" for ratio in table["relative_rmsfe"].values()))
-            for title, table in (("All", report), ("Without 2020", report["excluding"]))
+            for title, table in tables.items()
         ),
     )
+    tests = [h["diebold_mariano"] for h in rivalled["excluding"]["horizons"].values()]
+    print("p against equation 26", [round(test["p_value"], 2) for test in tests], "\n")
+
+
+def steadiness():
+    """The largest move of a weight, and of the frozen cycle, at a new estimation."""
+    for given in ({}, {"weights": "latest", "cycle": "latest"}):
+        settings, history = preset("us-reduced-rank", **given), us_history()
+        prints = cycle.rerun(MODEL, settings, history, history.dates(settings.keys()), 12)
+        prints = [one for one in prints if one.frozen]
+        weights = np.diff([list(one.reading.details["weights"].values()) for one in prints], axis=0)
+        jumps = [
+            abs(after.frozen[0].values["cycle"] - before.frozen[-1].values["cycle"])
+            for before, after in pairwise(prints)
+            if after.refit
+        ]
+        print(given, f"weights: {np.abs(weights).max():.2f}, cycle: {max(jumps):.1f}")
 
 
 if __name__ == "__main__":
     cubadda()
     accuracy()
+    steadiness()
     settings = preset("us-reduced-rank")
     print_speed(MODEL, settings, us_history().latest(settings.keys()))

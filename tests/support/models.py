@@ -66,7 +66,7 @@ def reference_history(economy, released):
 
 
 @cache
-def us_with_gdp_vintages():
+def us_with_gdp_vintages(archive_name="fred-md-vintages"):
     """FRED-MD's vintages with the Philadelphia Fed's of GDP, each dated at its month's end."""
     path = reference("data/us/philadelphia-fed-real-output-vintages.xlsx")
     table = pd.read_excel(path, engine="calamine", index_col=0)
@@ -75,7 +75,7 @@ def us_with_gdp_vintages():
         series = Series(GDP, periods.parse("1947-Q1")[0], table[title].to_numpy(float)).trimmed()
         known = snapshots[-1][1] if snapshots else None
         snapshots.append((month_end(periods.label(month)), overlay(known, series)))
-    return _beside_fred_md(snapshots)
+    return _beside_fred_md(snapshots, archive_name)
 
 
 def us_with_late_gdp():
@@ -83,8 +83,8 @@ def us_with_late_gdp():
     return _beside_fred_md([(month_end("2026-08"), demo_data()[GDP])])
 
 
-def _beside_fred_md(gdp):
-    monthly = us_history()
+def _beside_fred_md(gdp, archive_name="fred-md-vintages"):
+    monthly = us_history(archive_name)
     dates = monthly.dates([SeriesKey("INDPRO")])
 
     def load(key):

@@ -35,15 +35,16 @@ class Backtest(Study[Settings, Options]):
         settings, round_dates = brief.settings, _round_dates(brief)
         prints = rolling.Rolling(self.model, brief, part)
         printed: list[Json] = []
-        rounds, entries = [], []
+        rounds, entries, verdicts = [], [], []
         for one, stored in prints:
             parameters, details = Parameters.read(stored), one.reading.details
             if one.refit is not None and not one.refit.problems:
                 counts = estimation.each_count(settings, one.data, one.refit.diagnostics)
-            shared = _benchmark(settings, one.data, parameters.recipe)
+                verdicts.append(one.refit.diagnostics["well_specified"])
+            shared = benchmark(settings, one.data, parameters.recipe)
             if one.frozen:
                 paths = {key: [f[key] for f in details["forecasts"]] for key in _PATHS}
-                paths |= _parts(settings, one.data, parameters)
+                paths |= parts(settings, one.data, parameters)
                 known = details["months_known"]
                 printed.append(shared | paths | {"origin": one.frozen[-1].period, "known": known})
             if one.as_of in round_dates:
@@ -57,6 +58,7 @@ class Backtest(Study[Settings, Options]):
             "refusal": prints.refusal,
             "printed": printed,
             "entries": entries,
+            "well_specified": verdicts,
             "vars": contest.run_rounds(rounds, brief.options.entrants(settings)),
         }
 
@@ -81,10 +83,12 @@ class Backtest(Study[Settings, Options]):
             | _breakdown(printed, outcomes, counts)
             for span, counts in brief.options.subperiods(trials)
         ]
+        verdicts = [verdict for result in results for verdict in result["well_specified"]]
+        report["estimations"] = {"made": len(verdicts), "well_specified": sum(verdicts)}
         return report | {"contest": _contest(brief, results, outcomes)}
 
 
-def _benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
+def benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
     """The autoregression has the model's sample and seasonal adjustment."""
     target = quarters.adjusted_growth(settings, data, recipe)
     growth = target.between(recipe.sample.start, target.stop)
@@ -93,7 +97,7 @@ def _benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
     return {"first_target": target.stop, "benchmark": forecasts.tolist()}
 
 
-def _parts(settings: Settings, data: Dataset, parameters: Parameters) -> Json:
+def parts(settings: Settings, data: Dataset, parameters: Parameters) -> Json:
     """What the factor models and the bridge equation say alone, where the two are averaged."""
     if parameters.bridge is None:
         return {}
@@ -164,10 +168,10 @@ def _contest(brief: Brief[Settings, Options], results: list[Json], outcomes: Ser
         )
         for entry in entries
     ]
-    parts = [result["vars"] for result in results]
+    fields = [result["vars"] for result in results]
     by_factors = {
         count: _trials([entry | entry["by_factors"] for entry in entries], outcomes, count)
         for count in entries[0]["by_factors"]
     }
     trials = _trials(entries, outcomes)
-    return contest.report(settings, brief.options, trials, by_factors, parts, rounds)
+    return contest.report(settings, brief.options, trials, by_factors, fields, rounds)
