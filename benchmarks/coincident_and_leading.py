@@ -8,16 +8,16 @@ from conjuncture.models import registry
 from tests.support.models import preset, reference_history, study
 from tests.support.reference import us_history
 
-EURO_AREA = "ip_total empl_total ret_turnover_defl orders"
 EURO_AREA_LEADING = "ecs_ec_sent_ind pms_pmi euro325 ir_short new_cars"
+UNEMPLOYMENT = {"series": "urx", "transform": "difference", "invert": True}
 
 
-def euro_area():
+def by_names(components, leading, *tables):
     given = {
-        table: [{"series": name} for name in names.split()]
-        for table, names in (("component", EURO_AREA), ("leading", EURO_AREA_LEADING))
+        "component": [*({"series": name} for name in components.split()), *tables],
+        "leading": [{"series": name} for name in leading.split()],
     }
-    return validated(registry.settings_class("leading"), given, "euro area")
+    return validated(registry.settings_class("leading"), given, "benchmark")
 
 
 def rows(title, settings, history):
@@ -42,7 +42,16 @@ def main():
     cases = {
         "us-leading": (preset("us-leading"), us_history()),
         "us-nieto-melo": (preset("us-nieto-melo"), us_history()),
-        "Euro area": (euro_area(), reference_history("euro-area", "2009-10")),
+        "Euro area, with unemployment and trade": (
+            by_names(
+                "ip_total ret_turnover_defl extra_ea_trade_exp_val", EURO_AREA_LEADING, UNEMPLOYMENT
+            ),
+            reference_history("euro-area", "2009-10"),
+        ),
+        "Euro area, with employment and orders": (
+            by_names("ip_total ret_turnover_defl empl_total orders", EURO_AREA_LEADING),
+            reference_history("euro-area", "2009-10"),
+        ),
     }
     print_table(
         ("Index", "Months", "Forecasts", "RMSFE", "Relative", "p", "Band held"),

@@ -41,6 +41,7 @@ def test_a_quarter_forecast_monthly_overlaps_by_three_forecasts_a_quarter(horizo
     firsts = {month: 3 * ((month - late) // 3 + horizon - 1) for month in range(120)}
     trials = [Trial(month, horizon, first, first + 2, 0, 0, 0) for month, first in firsts.items()]
     assert overlap(trials) == 3 * horizon
+    assert overlap([trial for trial in trials if trial.origin % 5]) == 3 * horizon
     assert overlap(trials[2 + late :: 3]) == horizon
 
 

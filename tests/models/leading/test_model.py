@@ -11,6 +11,7 @@ from conjuncture.models import cycle, statespace
 from conjuncture.models.leading.forecast import coming_growth
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.parameters import dump, load
+from conjuncture.models.leading.swings import Slowdown, Swings
 from conjuncture.models.nieto_melo import index
 from conjuncture.models.nieto_melo import parameters as coincident
 from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
@@ -160,6 +161,23 @@ def test_the_forecast_expects_what_the_tie_will_add():
     assert np.polyfit(expected, added, 1)[0] == pytest.approx(1, abs=0.2)
 
 
+def test_a_slowdown_is_recognised_and_its_effect_on_the_errors_recovered():
+    random = np.random.default_rng(0)
+    slow = np.arange(1200) % 60 >= 48
+    probability = Swings(random.normal(0.3 - 1.5 * slow, 0.7), np.zeros(1200)).slowdown
+    assert probability[slow].mean() > 0.6 and probability[~slow].mean() < 0.2
+    noise = random.normal(scale=0.3, size=1200)
+    assert Slowdown.fit(probability, noise - 2 * probability).effect == pytest.approx(-2, abs=0.1)
+    assert Slowdown.fit(probability, noise + probability).effect == 0
+
+
+def test_the_us_index_is_negative_in_2001_in_real_time():
+    settings, history = preset("us-leading"), us_history()
+    dates = history.dates(settings.keys(), month_end("2001-01"), month_end("2001-12"))
+    prints = list(cycle.rerun(MODEL, settings, history, dates, None))
+    assert sum(row.values["leading"] < 0 for one in prints[1:] for row in one.frozen) >= 3
+
+
 def test_a_yearly_series_enters_free_of_any_seasonal_pattern(data):
     tables = [{"series": "orders", "transform": "rate", "seasonal": "none", "yearly": True}]
     settings = definition("leading", leading=tables, index_lags=3)
@@ -175,7 +193,11 @@ def test_the_papers_estimator_converges_on_the_preset():
 
 
 def test_parameters_survive_storage(estimate):
-    joint = {key: value for key, value in estimate.parameters.items() if key != "coincident"}
+    joint = {
+        key: value
+        for key, value in estimate.parameters.items()
+        if key not in ("coincident", "slowdown")
+    }
     assert dump(SETTINGS, load(SETTINGS, stored(joint))) == joint
 
 

@@ -114,10 +114,10 @@ def overlap(trials: Sequence[Trial]) -> int:
     """Diebold and Mariano's h: how many forecasts in a row can share one surprise.
 
     It is the horizon when one forecast is made in each period, and three times that when a
-    quarter is forecast every month.
+    quarter is forecast every month. That holds too where some months made no forecast.
     """
     _, repeats = np.unique([trial.last_month for trial in trials], return_counts=True)
-    horizon, shared = trials[0].horizon, int(np.ceil(np.median(repeats)))
+    horizon, shared = trials[0].horizon, int(np.quantile(repeats, 0.9, method="nearest"))
     # Too few forecasts still get a test, which the small-sample factor then makes very weak.
     return max(min(shared * horizon, len(trials) - 2), horizon)
 

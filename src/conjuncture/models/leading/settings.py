@@ -35,7 +35,10 @@ class Settings(coincident.Settings):
     Each lag and `shrinkage` is one value, or a list from which rolling forecast errors choose.
     """
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = coincident.Settings.METHOD_1_DEFAULTS | {"band": "constant"}
+    METHOD_1_DEFAULTS: ClassVar[Json] = coincident.Settings.METHOD_1_DEFAULTS | {
+        "band": "constant",
+        "slowdowns": False,
+    }
 
     leading: tuple[LeadingSeries, ...] = Field(min_length=1, max_length=MAX_LEADING)
     """The series that move ahead of the cycle."""
@@ -56,6 +59,8 @@ class Settings(coincident.Settings):
     it forecasts the published index, or estimates its own as in the paper."""
     band: Literal["adaptive", "constant"] = "adaptive"
     """Whether the band follows recent volatility, and reaches further down in a slowdown."""
+    slowdowns: bool = True
+    """Whether the probability of a slowdown lowers the forecast, as far as it has in the past."""
     window: int = Field(default=300, ge=96, le=2400)
     """The joint model is estimated on at most this many of the latest months."""
 

@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from conjuncture.core.series import Floats
 from conjuncture.models.preparation import scaling
 
-_AGAINST = -0.3
+_AGAINST, _STANDARD_ERRORS = 0.3, 1.5
+"""A correlation must be this far below zero, and further in a short sample."""
 _LEAST_MONTHS = 48
 _LAGS = (0, 3, 6)
 """Unemployment, the usual case, follows the cycle by some months."""
@@ -29,7 +30,8 @@ def contrary(names: Sequence[str], changes: Floats, weights: Floats) -> list[str
     others = yearly.sum(axis=1, keepdims=True) - yearly
     found = np.array([_correlation(*pair) for pair in zip(yearly.T, others.T, strict=True)])
     worst = int(found.argmin())
-    if found[worst] > _AGAINST or weights[worst] <= 0:
+    by_chance = _STANDARD_ERRORS * np.sqrt(12 / len(yearly))
+    if -found[worst] < max(_AGAINST, by_chance) or weights[worst] <= 0:
         return []
     return [
         f"{names[worst]} rises when the other components fall (a correlation of "
