@@ -50,11 +50,11 @@ def chronicle(
     last = views.table(db, index_id, number, selection=selection)
     rule = rule or ("real-time" if chronology.COLUMNS["real-time"] in last.columns else "growth")
     last.require(column := chronology.COLUMNS[rule])
+    sees_crashes = last.definition.settings.get("form") == "two-factor"
 
     def path(table: views.Table) -> chronology.Path:
-        return chronology.Path(
-            periods.month(min(table.rows)), [row.get(column) for row in table.rows.values()]
-        )
+        values = [row.get(column) for row in table.rows.values()]
+        return chronology.Path(periods.month(min(table.rows)), values, sees_crashes)
 
     tables = views.tables(db, index_id, selection, last.vintage.number)
     calls = chronology.calls(rule, ((table.vintage.as_of, path(table)) for table in tables))
