@@ -9,6 +9,7 @@ from tests.support.models import preset, reference_history, study
 from tests.support.reference import us_history
 
 EURO_AREA_LEADING = "ecs_ec_sent_ind pms_pmi euro325 ir_short new_cars"
+BRAZIL = "PIM_TRANS PMC_HIPER ABPO ENERGIA_BR ABCR", "IBOV EMBI DI_pre_360"
 UNEMPLOYMENT = {"series": "urx", "transform": "difference", "invert": True}
 
 
@@ -52,6 +53,7 @@ def main():
             by_names("ip_total ret_turnover_defl empl_total orders", EURO_AREA_LEADING),
             reference_history("euro-area", "2009-10"),
         ),
+        "Brazil": (by_names(*BRAZIL), reference_history("brazil", "2018-02")),
     }
     print_table(
         ("Index", "Months", "Forecasts", "RMSFE", "Relative", "p", "Band held"),
