@@ -71,8 +71,8 @@ class Slowdown:
         weights = 0.5 ** (np.arange(len(errors))[::-1] / _ERRORS)[known]
         mean = float(np.average(probability[known], weights=weights))
         centred = probability[known] - mean
-        effect = weights @ (centred * errors[known]) / max(weights @ centred**2, 1e-9)
-        return cls(mean, min(float(effect), 0.0))
+        spread = max(float(weights @ centred**2), 1e-9)
+        return cls(mean, min(float(weights @ (centred * errors[known])) / spread, 0.0))
 
     def of(self, probability: Floats) -> Floats:
         return self.effect * (probability - self.mean)
