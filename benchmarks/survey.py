@@ -19,7 +19,7 @@ from tests.support.reference import reference
 
 
 def wider_pool():
-    """The preset's, with consumption, inventories and share prices, and with money deflated."""
+    """The preset's, deflated where nominal, with consumption, inventories and share prices."""
     added = ("DPCERA3M086SBEA", "BUSINVx", "S&P 500")
     pool = [table.model_dump(exclude_defaults=True) for table in preset("us-gdp").component]
     pool += [{"series": name, "transform": "log-difference"} for name in added]
