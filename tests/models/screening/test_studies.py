@@ -102,6 +102,17 @@ def test_the_proposal_from_an_index_of_method_1_takes_the_newest_method(data):
     assert (proposed.method, proposed.level, proposed.factor_order) == (2, "tied", 2)
 
 
+def test_a_candidate_is_screened_and_proposed_with_its_deflator(data):
+    prices = np.exp(np.cumsum(np.random.default_rng(2).normal(0.005, 0.02, size=400)))
+    real = 100 * np.exp(np.cumsum(data[SeriesKey("orders")].values) / 100)
+    data = data | dataset({"prices": prices, "real": real, "nominal": real * prices})
+    tables = [{"series": "nominal", "deflator": "prices"}, {"series": "real"}]
+    report = screen(data, candidates=[t | {"transform": "log-difference"} for t in tables])
+    first, second = report["candidates"]
+    assert first["gain_6"] == pytest.approx(second["gain_6"]) and first["timing"] == "leading"
+    assert defined(screen(data, candidates=tables[:1])).leading[0].deflator == "prices"
+
+
 def test_there_is_no_proposal_when_nothing_leads(data):
     assert screen(data, candidates=["late"])["definition"] is None
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Floats, Json, Series, SeriesKey
+from conjuncture.core.series import Floats, Json, Series
 from conjuncture.models.contract import Brief, ModelSettings
 from conjuncture.models.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.nieto_melo import settings as coincident
@@ -87,7 +87,7 @@ def _varied(
     for row in rows:
         given = asked.get(row["series"], LeadingSeries(series=row["series"]))
         indicator = given.model_copy(update={name: row[name] for name in ("transform", "yearly")})
-        _, series = stationary(indicator, brief.history.latest([SeriesKey(row["series"])]))
+        _, series = stationary(indicator, brief.history.latest(indicator.need().sources))
         shared = Series(
             series.key, reference.start, series.between(reference.start, reference.stop)
         )

@@ -34,11 +34,10 @@ class Screen(Study[Any, ScreenOptions]):
     def run(self, brief: Brief[Any, ScreenOptions], part: Json) -> Json:
         reference, rows, skipped = _unpacked(part), [], []
         for indicator in _candidates(brief)[part["first"] : part["stop"]]:
-            series = brief.history.latest([indicator.key])[indicator.key]
-            if brief.options.end:
-                series = series.through(periods.month(brief.options.end))
+            data = brief.history.latest(indicator.need().sources)
+            if end := brief.options.end:
+                data = {key: series.through(periods.month(end)) for key, series in data.items()}
             try:
-                data = {indicator.key: series}
                 rows.append(candidate.examine(indicator, data, reference, brief.options))
             except InputError as error:
                 skipped.append({"series": indicator.series, "reason": str(error)})
@@ -63,7 +62,7 @@ class Screen(Study[Any, ScreenOptions]):
 def _candidates(brief: Brief[Any, ScreenOptions]) -> list[LeadingSeries]:
     if named := {indicator.series: indicator for indicator in brief.options.candidates}:
         # This refuses a name that no release holds, before any work is done.
-        brief.history.latest(indicator.key for indicator in named.values())
+        brief.history.latest(key for each in named.values() for key in each.need().sources)
         return list(named.values())
     names = sorted(key.name for key in brief.history.catalogue if key.frequency == "monthly")
     return [LeadingSeries(series=name) for name in names]
