@@ -78,6 +78,7 @@ def _dating(report: Report) -> Iterator[str]:
             calls = [_call(call) for call in made if call["kind"] == kind]
             yield f"{kind.capitalize()}s called: {_some(calls)}."
         yield "To score it against recession dates, give --chronology FILE."
+    yield _outlook(report["outlook"])
     if refused := report["refused_estimations"]:
         yield f"Re-estimations refused as unsound: {_some([one['date'][:7] for one in refused])}."
 
@@ -91,6 +92,17 @@ def _scores(report: Report) -> Iterator[str]:
             + [str(one[key]) for key in ("months", "recession_months")]
             for name, one in (("first print", report["first_print"]), ("frozen", report))
         ),
+    )
+
+
+def _outlook(scores: Report) -> str:
+    pairs = ", ".join(
+        f"{_figure(one['brier'])} ({_figure(one['constant_brier'])})"
+        for one in (scores["months_ahead"][months] for months in ("3", "6", "12"))
+    )
+    return (
+        f"The outlook's Brier score 3, 6 and 12 months ahead, on {scores['against']}'s dates, "
+        f"with a constant's in brackets: {pairs}."
     )
 
 
