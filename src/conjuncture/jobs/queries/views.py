@@ -95,7 +95,9 @@ class _Marks:
         rows: defaultdict[str, Values] = defaultdict(dict)
         if selection.lacked:
             columns += (
-                LACKED + key.name for key in definition.keys() if key.frequency == "monthly"
+                LACKED + key.name
+                for key in definition.keys()
+                if key.frequency == "monthly" and key not in definition.optional_keys()
             )
             for one in remarks.by_vintage(db, last.index_id, 1, last.number).values():
                 for period, names in one.lacked.items():
