@@ -8,6 +8,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models import cycle, statespace
+from conjuncture.models.history import History
 from conjuncture.models.leading.forecast import coming_growth
 from conjuncture.models.leading.model import MODEL
 from conjuncture.models.leading.parameters import dump, load
@@ -263,6 +264,24 @@ def test_a_true_lead_beats_the_autoregression_in_the_backtest(data):
     assert report["horizons"]["6"]["diebold_mariano"]["statistic"] < 0
     counts = [each["horizons"]["6"]["forecasts"] for each in (report, report["excluding"])]
     assert counts[0] - counts[1] == 12 + 5
+
+
+def test_the_backtest_scores_every_month_that_froze_when_two_freeze_at_once(data):
+    """Every other release lacks a month of sales. One pair lies at the seam of two parts."""
+    settings = definition("leading", index_lags=3, own_lags=1, feedback_lags=1, updating="none")
+    months = range(START + 301, START + 327)
+
+    def releases(key):
+        lags = {month: 1 + (key.name == "sales" and month % 2) for month in months}
+        return [(month_end(periods.label(m)), data[key].through(m - lags[m])) for m in months]
+
+    history = History(data, releases)
+    prints = list(cycle.rerun(MODEL, settings, history, history.dates(settings.keys()), 13))
+    assert {len(one.frozen) for one in prints[1:]} == {0, 2} and len(prints[13].frozen) == 2
+    frozen = [prints[0].frozen[-1], *(row for one in prints[1:] for row in one.frozen)]
+    report = study(MODEL, "backtest", settings, history, 13)
+    assert report["revisions"]["months"] == len(frozen)
+    assert report["horizons"]["6"]["forecasts"] == len(frozen) - 6
 
 
 @pytest.mark.parametrize(("first", "last"), [("2020-02", "2020-09"), ("2025-09", "2026-02")])

@@ -1,6 +1,7 @@
 """Forecasts of the coincident index's growth, made date by date, against an autoregression."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -22,6 +23,8 @@ S = TypeVar("S", bound=Settings)
 
 HORIZONS = (1, 3, 6, 12)
 _BENCHMARK_LAGS = 12
+_SEAM = 12
+"""The most months that a part's first run is taken to have frozen since the part before it."""
 
 
 class Forecast(NamedTuple):
@@ -51,29 +54,34 @@ class GrowthBacktest(Study[S, BacktestOptions]):
 
     def run(self, brief: Brief[S, BacktestOptions], part: Json) -> Json:
         run = rolling.Rolling(self._model, brief, part)
-        made, frozen = [], []
+        made, frozen, opened = [], [], None
         for printed, estimated in run:
+            if opened is None and printed.frozen:
+                opened = printed.frozen[-1].period
+                printed = replace(printed, frozen=printed.frozen[-_SEAM:])
             origin = periods.containing(printed.as_of)
             made += [[origin, *f] for f in self.forecasts(brief.settings, printed, estimated)]
-            frozen += [[row.period, row.values["growth"]] for row in printed.frozen[-1:]]
-        return {"forecasts": made, "frozen": frozen, "refusal": run.refusal}
+            frozen += [[row.period, row.values["growth"]] for row in printed.frozen]
+        return {"forecasts": made, "frozen": frozen, "opened": opened, "refusal": run.refusal}
 
     def combine(self, brief: Brief[S, BacktestOptions], results: list[Json]) -> Json:
         rolling.require_forecasts(results)
         latest = _latest_growth(brief)
-        # A part begins by freezing its whole past, so it may repeat the month before it.
+        # A part begins by freezing its whole past, so it repeats months of the part before it.
+        # Before the first part's newest month, all is back history.
+        opened = next((part["opened"] for part in results if part["opened"] is not None), 0)
         made = [(row[0], Forecast(*row[1:])) for part in results for row in part["forecasts"]]
         trials, held = [], {}
         for origin, forecast in {(f.month, f.horizon): (o, f) for o, f in made[::-1]}.values():
             months = range(forecast.month + 1, forecast.month + forecast.horizon + 1)
             outcome = float(index.percent(np.sum([latest.get(month, np.nan) for month in months])))
-            if forecast.value is None or np.isnan(outcome):
+            if forecast.month < opened or forecast.value is None or np.isnan(outcome):
                 continue
             span = (forecast.horizon, months[0], months[-1])
             trials.append(Trial(origin, *span, forecast.value, forecast.benchmark, outcome))
             if forecast.low is not None and forecast.high is not None:
                 held[trials[-1]] = forecast.low <= outcome <= forecast.high
-        frozen = dict(row for part in results[::-1] for row in part["frozen"])
+        frozen = dict(row for part in results[::-1] for row in part["frozen"] if row[0] >= opened)
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
         kept = {one: inside for one, inside in held.items() if not brief.options.excludes(one)}
         report["excluding"] |= _coverage(kept)
