@@ -129,6 +129,15 @@ def test_stored_parameters_run_on_the_shortest_data(data, parameters, months):
     assert len(values) == months - 1 and np.isfinite(values).all()
 
 
+@pytest.mark.parametrize(("noise", "repeats"), [(0, True), (0.0005, True), (0.01, False)])
+def test_two_components_that_repeat_each_other_are_named(data, noise, repeats):
+    first, *_, last = LOADINGS
+    copy = data[SeriesKey(first)].values
+    copy = 2 * copy * np.random.default_rng(1).normal(1, noise, len(copy))
+    warnings = MODEL.estimate(SETTINGS, altered(data, last, lambda _: copy), None).warnings
+    assert any(f"{first} and {last} alone, which repeat" in each for each in warnings) is repeats
+
+
 def test_april_2020_shows_at_full_size_and_leaves_the_loadings_alone():
     settings, data = preset("us-nieto-melo"), demo_data()
     before = MODEL.estimate(settings, through(data, periods.month("2019-12")), None).parameters

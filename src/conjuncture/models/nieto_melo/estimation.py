@@ -1,6 +1,7 @@
 """What an analyst is told about an estimate of the coincident model."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from conjuncture.models.preparation import signs
 
 _UNRELATED = 0.3
 """The correlation of three-month changes below which two components share no cycle."""
+_REPEATED = 0.95
+"""The correlation of monthly changes above which two components are one series."""
 
 
 def summarise(settings: Settings, found: Coincident) -> Estimate:
@@ -30,7 +33,7 @@ def summarise(settings: Settings, found: Coincident) -> Estimate:
         report | _estimates(settings, fit) | {"starts": starts},
         fit.optimum.converged,
         problems=tuple(_problems(fit) or refusing),
-        warnings=(*warning, *_warnings(settings.names, found.best)),
+        warnings=(*warning, *_warnings(settings.names, found.best), *_repeats(settings, found)),
     )
 
 
@@ -100,7 +103,8 @@ def _no_common_cycle(settings: Settings, found: Coincident) -> list[str]:
     if found.best.shares[lone] <= ONE_SERIES:
         return []
     changes = (levels[3:] - levels[:-3]).T
-    if any(_move_together(changes[lone], other) for other in np.delete(changes, lone, axis=0)):
+    others = np.delete(changes, lone, axis=0)
+    if any(_move_together(changes[lone], other, _UNRELATED) for other in others):
         return []
     return [
         f"The index is {settings.names[lone]} alone, and no other component moves with it: set "
@@ -108,9 +112,19 @@ def _no_common_cycle(settings: Settings, found: Coincident) -> list[str]:
     ]
 
 
-def _move_together(first: Floats, second: Floats) -> bool:
+def _repeats(settings: Settings, found: Coincident) -> list[str]:
+    """Components that repeat each other split the index between them, so none seems alone."""
+    shares, changes = found.best.shares, np.diff(found.sample.levels, axis=0).T
+    alike = [_move_together(changes[shares.argmax()], other, _REPEATED) for other in changes]
+    if not shares.max() <= ONE_SERIES < shares[alike].sum():
+        return []
+    names = " and ".join(compress(settings.names, alike))
+    return [f"The index is almost {names} alone, which repeat each other: keep only one of them."]
+
+
+def _move_together(first: Floats, second: Floats, least: float) -> bool:
     pair = np.array([first, second])[:, ~np.isnan(first + second)]
-    return bool(pair.size and pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] >= _UNRELATED)
+    return bool(pair.size and pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] >= least)
 
 
 def _warnings(names: Sequence[str], climb: Climb) -> list[str]:
