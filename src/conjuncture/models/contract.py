@@ -241,6 +241,10 @@ class Model(ABC, Generic[S]):
         """
         return parameters
 
+    def in_later_run(self, parameters: Json, later: Json) -> Json:
+        """`parameters` in the place of a `later` run's, which keeps its record of frozen months."""
+        return parameters
+
     def awaited(self, settings: S, parameters: Json) -> tuple[SeriesKey, ...]:
         """The needs that a month waits for before it freezes. Each brings its deflator."""
         return tuple(need.key for need in settings.needs() if need.key.frequency == "monthly")

@@ -118,3 +118,10 @@ def test_dating_and_settings_import_no_numerical_library_but_numpy():
         "assert not {'scipy.optimize', 'pandas', 'statsmodels'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_one_certain_month_is_a_recession_only_on_a_path_that_sees_crashes():
+    crash, outlier = ([0.0, 0.1, top, 0.1, 0.0, 0.0] for top in (0.9995, 0.99))
+    assert chronology.recessions("real-time", Path(0, crash, True)) == [chronology.Recession(1, 2)]
+    assert not chronology.recessions("real-time", Path(0, crash))
+    assert not chronology.recessions("real-time", Path(0, outlier, True))

@@ -52,11 +52,10 @@ def changes(
     if not max(before[0], after[0]) <= month <= _last_month(*after):
         raise InputError(f"{periods.label(month)} is not a month of vintage {later.number}")
     names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
+    parameters = index.model.in_later_run(earlier.parameters, later.parameters)
 
     def measure(data: Dataset) -> Floats:
-        # Empty periods, as far as the later vintage has values, make the model say what it expects.
-        padded = {key: series.padded(new[key].stop) for key, series in data.items()}
-        reading = index.model.evaluate(index.settings, padded, earlier.parameters)
+        reading = index.model.evaluate(index.settings, data, parameters)
         return _at(reading.start, reading.columns, names, month)
 
     old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))

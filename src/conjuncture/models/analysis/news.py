@@ -32,10 +32,15 @@ def split(
     """
     revised = {key: _on_periods_of(new[key], old[key]) for key in old}
     fresh = [key for key in old if _count(new[key]) > _count(revised[key])]
-    start, middle, end = measure(old), measure(revised), measure(new)
+
+    def padded(data: Dataset) -> Floats:
+        # Empty periods, as far as the later run has values, make the model say what it expects.
+        return measure({key: series.padded(new[key].stop) for key, series in data.items()})
+
+    start, middle, end = padded(old), padded(revised), padded(new)
 
     def shares(order: Sequence[SeriesKey]) -> dict[SeriesKey, Floats]:
-        steps = [measure(revised | {k: new[k] for k in order[:n]}) for n in range(1, len(order))]
+        steps = [padded(revised | {k: new[k] for k in order[:n]}) for n in range(1, len(order))]
         return dict(zip(order, (b - a for a, b in pairwise([middle, *steps, end])), strict=False))
 
     forward, backward = shares(fresh), shares(fresh[::-1])

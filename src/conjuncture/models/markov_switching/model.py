@@ -27,6 +27,9 @@ class MarkovSwitching(Model[Settings]):
     def hand_over(self, estimated: Json, last: Json) -> Json:
         return estimated | {key: last[key] for key in {CATCH_UP} & last.keys() & estimated.keys()}
 
+    def in_later_run(self, parameters: Json, later: Json) -> Json:
+        return self.hand_over(parameters, later)
+
     def note_open_months(
         self, settings: Settings, data: Dataset, parameters: Json, first: int | None
     ) -> Json:

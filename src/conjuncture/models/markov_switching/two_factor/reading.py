@@ -39,7 +39,7 @@ def evaluate(growth: Growth, account: Account) -> Reading:
     columns["recession_depth"] = _depth(inference, growth.total)[:months]
     last = inference.smoothed.regimes[months - 1]
     ahead = outlook.chain_forward(last, inference.chain.transition, regimes.FALLING)
-    details = {
+    details: Json = {
         "outlook": outlook.rows(start + months, ahead),
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
         "regimes": dict(zip(regimes.NAMES, last.tolist(), strict=True)),
@@ -48,6 +48,7 @@ def evaluate(growth: Growth, account: Account) -> Reading:
         quarters = _quarters(inference, growth.benchmark)
         by_month = quarters[:, np.arange(start, start + months) // 3 - start // 3]
         columns |= dict(zip(_QUARTER, by_month, strict=True))
+        details["anchor"] = inference.settings.anchor
         details["quarters"] = _unreported(start // 3, quarters, growth.benchmark.known)
     return Reading(start, columns, details)
 

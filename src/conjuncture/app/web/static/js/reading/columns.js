@@ -7,6 +7,8 @@ export const CONTRIBUTION = "contribution.";
 const LABELS = new Map([
   ["growth", "Monthly growth"],
   ["level", "Index level"],
+  ["recession_depth", "Depth of recession"],
+  ["quarter_growth", "Implied quarterly growth"],
   ["leading", "Leading index"],
   ["long_leading", "Long leading index"],
 ]);

@@ -25,7 +25,26 @@ function provisionalMonths({ rows }) {
 
 /** How firm the headline is: a forecast's band, or which months may still change and why. */
 export function standing(report) {
-  return report.isQuarterly ? forecastBand(report) : provisionality(report);
+  if (report.isQuarterly) return forecastBand(report);
+  return [depth(report), impliedQuarter(report), provisionality(report)].filter(Boolean).join(" ");
+}
+
+function depth({ last: { recession_probability, recession_depth } }) {
+  if (!(recession_probability > 0.5 && recession_depth >= 0.05)) return null;
+  return `Activity is down about ${amount(recession_depth, "percent")} since the peak.`;
+}
+
+/** The anchor's growth in the quarter under way, until the anchor reports it. */
+function impliedQuarter({ index, vintage: { details } }) {
+  const quarter = details.quarters?.at(-1);
+  if (!quarter) return null;
+  const [growth, lower, upper] = [quarter.growth, quarter.lower, quarter.upper].map((value) =>
+    amount(value, "percent"),
+  );
+  return (
+    `It implies growth of ${growth} for ${seriesTitle(index, details.anchor)} ` +
+    `in ${long(quarter.period)}, with a 90% band from ${lower} to ${upper}.`
+  );
 }
 
 function forecastBand({ ahead: [{ lower, upper }], measures: [{ band, unit }] }) {

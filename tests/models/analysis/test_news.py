@@ -1,0 +1,101 @@
+"""Why a reading moved, against answers that are known beforehand, for every kind of index."""
+
+import numpy as np
+import pytest
+
+from conjuncture.core import periods
+from conjuncture.core.series import Series, SeriesKey
+from conjuncture.models.analysis import news
+from conjuncture.models.markov_switching.model import MODEL
+from tests.models.test_freeze import KINDS, START, fitted, known
+from tests.support.models import GDP, month_end, preset
+from tests.support.reference import us_history
+
+MONTH = periods.month("2019-11")
+PRODUCTION = SeriesKey("INDPRO")
+
+
+def explained(model, settings, parameters, old, new, column):
+    """The split of the newest month's figure, and the earlier reading."""
+    earlier, later = (model.evaluate(settings, data, parameters) for data in (old, new))
+
+    def measure(data):
+        reading = model.evaluate(settings, data, parameters)
+        return reading.columns[column][[min(later.stop, reading.stop) - 1 - reading.start]]
+
+    (split,) = news.split(measure, old, new, *(r.columns[column][-1:] for r in (earlier, later)))
+    return split, earlier
+
+
+def data_through(settings, month):
+    return {key: known(key, month) for key in settings.keys()}
+
+
+def test_in_a_linear_model_each_part_is_a_weight_times_a_surprise():
+    """The model expects each series to repeat its last value."""
+    weights = {SeriesKey("a"): 2.0, SeriesKey("b"): -3.0, SeriesKey("c"): 0.5}
+
+    def measure(data):
+        latest = {key: s.trimmed().values[-1] for key, s in data.items()}
+        return np.array([sum(w * latest[key] for key, w in weights.items()) + data[a].stop])
+
+    a, b, c = weights
+    old = {key: Series(key, 0, np.array([1.0, 2.0])) for key in weights}
+    given = {a: [1.0, 2.0, 2.0], b: [1.0, 2.0, 3.0], c: [1.0, 6.0]}
+    new = {key: Series(key, 0, np.array(values)) for key, values in given.items()}
+    (split,) = news.split(measure, old, new, measure(old), measure(new) + 7)
+    assert (split.expected, split.revisions, split.parameters) == (1, 2, 7)
+    assert split.new_data == {"a": 0, "b": -3}
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "foreseen"),
+    [
+        ("us", "recession_probability", ("outlook", "recession_probability")),
+        ("us-nieto-melo", "growth", ("outlook", "growth")),
+        ("us-reduced-rank", "growth", ("forecasts", "forecast")),
+    ],
+)
+def test_what_was_expected_is_what_the_earlier_run_forecast(name, column, foreseen):
+    model, settings, parameters = fitted(name)
+    old, new = (data_through(settings, month) for month in (MONTH - 1, MONTH))
+    split, earlier = explained(model, settings, parameters, old, new, column)
+    forecast = earlier.details[foreseen[0]][0][foreseen[1]]
+    assert abs(split.expected) > 1e-3
+    assert split.before + split.expected == pytest.approx(forecast, abs=0.1 * abs(split.expected))
+
+
+def test_when_gdp_comes_the_step_to_the_next_quarter_was_expected():
+    model, settings, parameters = fitted("us-gdp")
+    new = data_through(settings, START)
+    old = new | {GDP: new[GDP].ended_by(START - 3)}
+    split, earlier = explained(model, settings, parameters, old, new, "forecast_1")
+    assert split.before + split.expected == pytest.approx(earlier.columns["forecast_2"][-1])
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_surprise_in_one_series_is_put_down_to_it_with_its_sign(name):
+    model, settings, parameters = fitted(name)
+    column = {"us-gdp": "forecast_1", "us-leading": "leading"}.get(name, "growth")
+    old, new = (data_through(settings, month) for month in (START - 1, START))
+    old |= {key: series for key, series in new.items() if key.frequency == "quarterly"}
+
+    def parts(percent):
+        series = old[PRODUCTION]
+        values = np.append(series.values, series.values[-1] * (1 + percent / 100))
+        surprised = new | {PRODUCTION: Series(PRODUCTION, series.start, values)}
+        return explained(model, settings, parameters, old, surprised, column)[0].new_data
+
+    fall, rise = parts(-1.0), parts(1.2)
+    assert fall["INDPRO"] < 0 < rise["INDPRO"]
+    moved = {series: abs(rise[series] - fall[series]) for series in rise}
+    assert moved.pop("INDPRO") > 2 * max(moved.values())
+
+
+def test_the_end_of_the_crash_of_2020_was_foreseen_and_is_not_productions_doing():
+    settings = preset("us", method=1)
+    old, new = (us_history().at(settings.keys(), month_end(m)) for m in ("2020-05", "2020-06"))
+    parameters = MODEL.estimate(settings, old, None).parameters
+    split, _ = explained(MODEL, settings, parameters, old, new, "growth")
+    assert split.expected == pytest.approx(10.8, abs=0.5)
+    assert abs(split.new_data["INDPRO"]) < 0.3

@@ -1,0 +1,75 @@
+"""The default form on real economies, given only series names and transforms."""
+
+import numpy as np
+import pytest
+
+from conjuncture.core import periods
+from conjuncture.models.markov_switching.model import MODEL
+from tests.support import dating
+from tests.support.dating import column, economy, fitted
+from tests.support.economies import ECONOMIES, GDP
+from tests.support.markov_switching import reference_chronology
+from tests.support.models import demo_data, one_release, preset, study
+
+
+@pytest.mark.parametrize(("anchor", "most"), [("gdp", 0.058), (None, 0.075)])
+def test_seven_economies_are_dated_and_none_is_refused(anchor, most):
+    scores, missed = [], []
+    for name in ECONOMIES:
+        settings, data, chronology = economy(name, anchor)
+        estimate, reading = fitted(settings, data)
+        brier, peaks = dating.scored(reading, chronology)
+        scores.append(brier)
+        missed += peaks
+        assert not estimate.problems and not reading.details["notes"]
+        if anchor:
+            crash = periods.parse("2020-Q2")[0]
+            index = dating.by_quarter(reading.start, reading.columns["level"])
+            ours, gdp = (s.between(crash, crash + 1) for s in (index, dating.log_growth(data[GDP])))
+            assert ours == pytest.approx(gdp, rel=0.05)
+    assert np.mean(scores) <= most
+    assert len(missed) <= 2
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end"),
+    [
+        ("germany", "2020-02-01", "2020-07-31"),
+        ("united-kingdom", "2020-02-01", "2020-07-31"),
+        ("italy", "2011-03-01", "2012-03-31"),
+        ("euro-area", "2011-07-01", "2013-03-31"),
+    ],
+)
+def test_the_recession_is_called_in_pseudo_real_time(name, start, end):
+    settings, data, chronology = economy(name, "gdp")
+    options = {"start": start, "end": end, "chronology": chronology}
+    report = study(MODEL, "backtest", settings, one_release(data, "2040-01"), **options)
+    (call,) = (c for c in report["calls"] if c["in_real_time"] and c["kind"] == "peak")
+    assert call["withdrawn_at"] is None
+    assert not report["false_alarms"]
+
+
+@pytest.mark.parametrize("state", ["CA", "NC", "TX"])
+def test_a_pair_that_is_smoothed_at_its_source_gives_a_usable_index(state):
+    estimate, reading = fitted(dating.state_settings(state), dating.states())
+    assert not estimate.problems
+    assert (reading.columns["recession_probability"] > 0.5).mean() < 0.2
+    assert dating.scored(reading, reference_chronology("us"))[0] < 0.09
+
+
+def test_the_us_level_keeps_up_with_its_components():
+    settings = preset("us")
+    estimate, reading = fitted(settings, demo_data())
+    weights, span = estimate.parameters["unit_weights"], ("1999-12", "2025-06")
+    first, last = map(periods.month, span)
+    logs = sum(
+        w * np.log(demo_data()[k].between(first, last + 1))
+        for k, w in zip(settings.keys(), weights.values(), strict=True)
+    )
+    ours = np.log(column(reading, "level", *span))
+    assert np.abs(ours - ours[0] - logs + logs[0]).max() < 0.02
+    peak = periods.month("2020-02") - first
+    regained = [np.argmax(x[peak + 1 :] > x[peak]) for x in (ours, logs)]
+    assert abs(regained[0] - regained[1]) <= 3
+    trough, now = (column(reading, "cyclical_level", month) for month in ("2009-06", span[1]))
+    assert now > 1.04 * trough
