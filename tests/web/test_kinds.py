@@ -77,3 +77,18 @@ def test_weights_stored_as_a_list_are_shown_by_their_series(visit, api):
     weights = api.get("/v1/indexes/reduced-rank/latest").json()["details"]["weights"]
     newest = reader.chart_rows("Weights")[-1]
     assert {name: float(newest[f"weights.{name}"]) for name in weights} == weights
+
+
+def test_an_anchored_index_tells_its_depth_its_quarter_and_its_caution(visit, bank, capsys):
+    bank.ingest(release("2009-02"))
+    bank.define(anchor="GDPC1")
+    bank.run("publish", "ca")
+    latest = (api := bank.api()).get("/v1/indexes/ca/latest").json()
+    (quarter,), (caution,) = latest["details"]["quarters"], latest["details"]["notes"]
+    assert "under ten years" in caution and caution in capsys.readouterr().err
+    assert quarter["lower"] < quarter["growth"] == latest["quarter_growth"] < 0
+    reader = visit(api)
+    expect(reader.main).to_contain_text(f"down about {percent(latest['recession_depth'])} since")
+    expect(reader.main).to_contain_text("for GDPC1 in the first quarter of 2009, with a 90% band")
+    expect(reader.main).to_contain_text(caution)
+    expect(reader.chart("Implied quarterly growth").locator(".band")).to_be_visible()

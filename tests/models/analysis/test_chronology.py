@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, calls, recessions
+from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, Recession, calls, recessions
 
 MARKS = {".": 0.0, "-": 0.4, "o": 0.6, "X": 0.85, "#": 1.0, "?": None}
 
@@ -122,6 +122,6 @@ def test_dating_and_settings_import_no_numerical_library_but_numpy():
 
 def test_one_certain_month_is_a_recession_only_on_a_path_that_sees_crashes():
     crash, outlier = ([0.0, 0.1, top, 0.1, 0.0, 0.0] for top in (0.9995, 0.99))
-    assert chronology.recessions("real-time", Path(0, crash, True)) == [chronology.Recession(1, 2)]
-    assert not chronology.recessions("real-time", Path(0, crash))
-    assert not chronology.recessions("real-time", Path(0, outlier, True))
+    assert recessions("real-time", Path(0, crash, True)) == [Recession(1, 2)]
+    assert not recessions("real-time", Path(0, crash))
+    assert not recessions("real-time", Path(0, outlier, True))

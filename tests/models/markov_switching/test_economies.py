@@ -58,14 +58,11 @@ def test_a_pair_that_is_smoothed_at_its_source_gives_a_usable_index(state):
 
 
 def test_the_us_level_keeps_up_with_its_components():
-    settings = preset("us")
-    estimate, reading = fitted(settings, demo_data())
+    settings, data = preset("us"), demo_data()
+    estimate, reading = fitted(settings, data)
     weights, span = estimate.parameters["unit_weights"], ("1999-12", "2025-06")
     first, last = map(periods.month, span)
-    logs = sum(
-        w * np.log(demo_data()[k].between(first, last + 1))
-        for k, w in zip(settings.keys(), weights.values(), strict=True)
-    )
+    logs = sum(weights[k.name] * np.log(data[k].between(first, last + 1)) for k in settings.keys())
     ours = np.log(column(reading, "level", *span))
     assert np.abs(ours - ours[0] - logs + logs[0]).max() < 0.02
     peak = periods.month("2020-02") - first

@@ -193,7 +193,7 @@ _COLUMNS = (
         "revised",
     ),
 )
-_DEPTH = Column("recession_depth", "Expected fall of the level since the peak", "percent")
+_DEPTH = Column("recession_depth", "In a recession, the level's fall since the peak", "percent")
 _QUARTER = (
     Column("quarter_growth", "The anchor's implied growth in the month's quarter", "percent"),
     Column("quarter_growth_lower", "Lower end of the 90% band for the quarter", "percent"),

@@ -10,7 +10,7 @@ from conjuncture.models.markov_switching.two_factor import priors
 from conjuncture.models.markov_switching.two_factor.posterior import Posterior
 from conjuncture.models.markov_switching.two_factor.system import Parameters, System
 
-GAINS = (0.0, 0.002)
+GAINS = (0.0, 0.002, 0.004)
 """Slower than the linear index allows, because the loadings also say where growth is zero."""
 
 

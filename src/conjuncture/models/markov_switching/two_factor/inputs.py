@@ -111,7 +111,7 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
     drift = _slow_mean(bounded, monthly, _TREND_HALF_LIFE)
     steps = _squared_steps(bounded, monthly) / calibration.roughness
     noise = np.maximum(1 + _slow_mean(steps - 1, monthly, _NOISE_HALF_LIFE), _CALMEST)
-    bounds = _bound(standardised - drift, np.sqrt(np.maximum(noise, 1)), monthly)
+    bounds = _bound(standardised - drift, np.sqrt(noise), monthly)
     trend = calibration.location + calibration.scale * drift
     return Inputs(moves.start, moves.values, trend, *bounds, noise)
 
@@ -173,14 +173,15 @@ def _squared_steps(values: Floats, monthly: Flags) -> Floats:
 
 
 def _bound(
-    deviations: Floats, unit: Floats, monthly: Flags
+    deviations: Floats, noise: Floats, monthly: Flags
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The values, the excess, what is released, and the shock. Bounds are multiples of `unit`."""
+    """The values, the excess, what is released, and the shock. Bounds widen with the `noise`."""
+    unit = np.maximum(noise, 1)
     relative = deviations / unit
     # A quarter is borne out by any of its months, so the months judge only each other.
     falls, rises = outliers.shared(relative[:, monthly] if monthly.sum() > 1 else relative)
     limit = np.where(monthly, outliers.limits(relative, falls, rises), np.inf)
-    values = unit * scaling.bounded(outliers.evidence(relative, limit), _BOUND)
+    values = unit * scaling.bounded(outliers.evidence(relative, limit, noise / unit), _BOUND)
     beyond = np.nan_to_num(deviations - values)
     room = np.where(limit > outliers.CLIP, unit * limit - np.abs(np.nan_to_num(values)), 0.0)
     excess, released = np.zeros((2, *beyond.shape))

@@ -11,6 +11,10 @@ from conjuncture.models.kernel import kernel
 CLIP = 3.5
 _UNUSUAL, _LEVERAGE = 2.5, 10.0
 """Each standard deviation by which the others pass the first lets a series move by the second."""
+_IGNORED = 1.6
+"""The multiple of its limit at which a value no longer counts."""
+_ORDINARY = 1.5
+"""A move the same way in the month before makes a value less novel, by what it has over this."""
 _RELEASE = 0.1
 """How much of a move that was held back reaches the level in a month."""
 _MEMORY = 0.5 ** (1 / 24)
@@ -35,15 +39,18 @@ def limits(standardised: Floats, falls: Floats, rises: Floats) -> Floats:
     return CLIP + _LEVERAGE * np.where(standardised < 0, falls[:, None], rises[:, None])
 
 
-def evidence(standardised: Floats, limit: Floats) -> Floats:
-    """What the filter reads. A shared crash is clipped, and a lone outlier fades to nothing.
+def evidence(standardised: Floats, limit: Floats, calm: Floats) -> Floats:
+    """What the filter reads. A shared or lasting move is clipped, and a lone one fades away.
 
-    The first series to report a month has nobody to contradict it, and is only clipped.
+    It fades sooner in a series whose noise is only `calm` times the usual. The first series to
+    report a month has nobody to contradict it, and is only clipped.
     """
-    size = np.abs(standardised)
+    before = np.vstack([np.zeros_like(standardised[:1]), np.nan_to_num(standardised[:-1])])
+    continued = np.clip(np.sign(standardised) * before - _ORDINARY, 0, CLIP)
+    novelty = (np.abs(standardised) - continued) / calm
     alone = (~np.isnan(standardised)).sum(axis=1, keepdims=True) == 1
-    kept = np.minimum(size, CLIP * np.where(alone, 1.0, np.clip(2 - size / limit, 0, 1)))
-    return np.asarray(np.sign(standardised) * kept)
+    believed = np.where(alone, 1.0, np.clip((_IGNORED - novelty / limit) / (_IGNORED - 1), 0, 1))
+    return np.asarray(np.clip(standardised, -CLIP, CLIP) * believed)
 
 
 @kernel

@@ -54,12 +54,12 @@ def evaluate(growth: Growth, account: Account) -> Reading:
 
 
 def _depth(inference: Inference, growth: Floats) -> Floats:
-    """The fall since the peak if the month is in recession, times the probability that it is."""
+    """The fall since the peak, averaged over where the peak may be. Zero outside a recession."""
     falling, recession = regimes.FALLING, inference.recession
     continued = inference.smoothed.pairs @ falling @ falling / np.maximum(recession, 1e-12)
     if inference.settings.cycle == "growth":
         growth = growth - inference.trend
-    return np.asarray(recession * np.maximum(-percent(_accumulated(continued, growth)), 0))
+    return np.where(recession > 0.5, np.maximum(-percent(_accumulated(continued, growth)), 0), 0)
 
 
 def _quarters(inference: Inference, benchmark: Benchmark) -> Floats:

@@ -13,7 +13,7 @@ from conjuncture.models.markov_switching.two_factor.system import Dynamics
 
 NAMES = ("expansion", "slow_expansion", "mild_recession", "deep_recession")
 FALLING = np.array([0.0, 0.0, 1.0, 1.0])
-WITHIN = Dynamics(persistence=0.1, spread=0.45, passing_variance=0.3)
+WITHIN = Dynamics(persistence=0.1, spread=0.4, passing_variance=0.4)
 """Of the factors around their regime's mean."""
 LEAST_LOADING = 0.1
 
