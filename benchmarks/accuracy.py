@@ -84,6 +84,10 @@ def us_in_real_time():
     print(f"False alarms: {len(report['false_alarms'])}. Calls withdrawn: {withdrawn}.\n")
 
 
+def is_missed_peak(call):
+    return call["kind"] == "peak" and call["called_at"] is None
+
+
 def with_names_only(economy, components, since, start):
     settings = support.settings_of(components)
     keys = settings.keys()
@@ -101,6 +105,7 @@ def with_names_only(economy, components, since, start):
         report["first_date"][:7],
         *cells(report)[1:],
         len(report["false_alarms"]),
+        ", ".join(c["period"] for c in report["call_delays"] if is_missed_peak(c)),
     )
 
 
@@ -111,6 +116,6 @@ if __name__ == "__main__":
         ("Pseudo real time from", "Brier", "AUROC"),
     )
     print_table(
-        ("Economy", "Components", *revised, *pseudo, "False alarms"),
+        ("Economy", "Components", *revised, *pseudo, "False alarms", "Peaks not called"),
         [with_names_only(*case) for case in CASES],
     )

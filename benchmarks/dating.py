@@ -1,6 +1,6 @@
 """The Markov-switching defaults on other economies, given only series names and transforms.
 
-Run as `python -m benchmarks.dating [revised] [real-time] [states] [simulated]`.
+Run as `python -m benchmarks.dating [revised] [real-time] [states] [simulated] [breadth]`.
 """
 
 import sys
@@ -17,12 +17,18 @@ from tests.support import dating as support
 from tests.support.dating import Simulated, economy, fitted
 from tests.support.economies import ECONOMIES, GDP
 from tests.support.markov_switching import reference_chronology, settings_of
-from tests.support.models import month_end, one_release
+from tests.support.models import month_end, one_release, study
+from tests.support.reference import us_history
 
 HELD_OUT = ("colombia", "israel")
 FORMS = {"With GDP": {"anchor": "gdp"}, "Without": {}, "Robust form": {"form": "robust"}}
 FIRST_RUN = "2006-01"
 SEEDS = range(100, 120)
+TEN = "INDPRO PAYEMS W875RX1 CMRMTSPLx UNRATE CLAIMSx RETAILx CE16OV AMDMNOx HOUST"
+DETAIL = (
+    "RPI DPCERA3M086SBEA IPFINAL IPCONGD IPBUSEQ IPMAT IPMANSICS CUMFNS UEMP5TO14 UEMP15OV "
+    "USGOOD USCONS MANEMP SRVPRD USTRADE CES0600000007 AWHMAN PERMIT ANDENOx AMDMUOx"
+)
 
 
 def revised():
@@ -159,7 +165,25 @@ def simulated():
     print_table(("Probability: share in recession", "Anchor", "In band", "Brier", *bands), rows)
 
 
-PARTS = {"revised": revised, "real-time": real_time, "states": states, "simulated": simulated}
+def breadth():
+    """On the real US vintages, estimated every five years."""
+
+    def row(names):
+        components = [
+            {"series": name, "invert": name.startswith(("UNRATE", "CLAIMS", "UEMP"))}
+            | ({"transform": "difference"} if name in ("UNRATE", "CUMFNS") else {})
+            for name in names.split()
+        ]
+        history, nber = us_history("fred-md-wide-vintages"), reference_chronology("us")
+        report = study(MODEL, "backtest", settings_of(components), history, 60, chronology=nber)
+        scores = (f"{part['brier']:.4f}" for part in (report["first_print"], report))
+        return len(components), *scores, len(report["false_alarms"])
+
+    header = ("Components", "Brier at first print", "Frozen", "False alarms")
+    print_table(header, [row(TEN), row(f"{TEN} {DETAIL}")])
+
+
+PARTS = {f.__name__.replace("_", "-"): f for f in (revised, real_time, states, simulated, breadth)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -3,14 +3,21 @@
 Run as `python -m benchmarks.markov_switching`.
 """
 
+import itertools
 import warnings
+from dataclasses import replace
 
+import numpy as np
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.measure import Figure, best_time, report
 from conjuncture.models.markov_switching.model import MODEL
 from conjuncture.models.markov_switching.one_factor.likelihood import Likelihood
+from conjuncture.models.markov_switching.two_factor import inputs
+from conjuncture.models.markov_switching.two_factor.fit import Objective
+from conjuncture.models.markov_switching.two_factor.system import Shape, System
 from tests.support import markov_switching as support
+from tests.support.dating import Simulated
 
 PASSES = 200
 
@@ -56,5 +63,40 @@ def scaling():
     ]
 
 
+def default_form(count, months):
+    """Milliseconds for the posterior with its gradient, and for a whole estimation."""
+    data = support.as_levels(Simulated.draw(0, months, count=count).changes, trend=0)
+    settings = support.settings_of([key.name for key in data], starts=1)
+    calibration = inputs.calibrate(settings, data)
+    sample = inputs.prepare(settings, data, calibration)
+    objective = Objective(System(shape := Shape.of(settings), sample, calibration))
+    point = np.full(shape.used.sum(), 0.2)
+    parameters = MODEL.estimate(settings, data, None).parameters
+
+    bases = itertools.count(2)
+
+    def run():
+        # A new base each time, since the last run's results are kept.
+        base = next(bases)
+        fresh = {key: replace(series, values=series.values * base) for key, series in data.items()}
+        MODEL.evaluate(settings, fresh, MODEL.update(settings, fresh, parameters, None))
+
+    return {
+        "The posterior and its gradient": 1000 * best_time(lambda: objective(point), 50),
+        "A monthly run": 1000 * best_time(run, 10),
+        "An estimation": 1000 * best_time(lambda: MODEL.estimate(settings, data, None), 2),
+    }
+
+
+def default_scaling():
+    base = default_form(4, 500)
+    larger = {"5,000 months, against 500": (4, 5000), "40 components, against 4": (40, 500)}
+    return [
+        Figure(f"{work}: {title}", time, base[work], "ms", at_most=15)
+        for title, size in larger.items()
+        for work, time in default_form(*size).items()
+    ]
+
+
 if __name__ == "__main__":
-    raise SystemExit(report(against_statsmodels() + scaling()))
+    raise SystemExit(report(default_scaling() + against_statsmodels() + scaling()))

@@ -98,6 +98,22 @@ def test_a_quarterly_component_counts_and_never_holds_the_freeze():
     assert max(published(settings, stopped, START + 470, START + 471)[0]) == START + 471
 
 
+def test_one_monthly_and_one_quarterly_component_make_an_index():
+    world = Simulated.draw(3)
+    settings = settings_of(["x1", {"series": "gdp", "frequency": "quarterly"}], starts=1)
+    estimate, reading = fitted(settings, world.data())
+    truth = world.recession[reading.start - START :]
+    assert not estimate.problems
+    assert np.mean((reading.columns["recession_probability"] - truth) ** 2) < 0.05
+
+
+def test_an_index_that_gains_an_anchor_owes_its_frozen_months_nothing():
+    world, estimate, _ = anchored()
+    last = published(PLAIN, world.data(), START + 470, START + 471)[1].parameters
+    assert MODEL.hand_over(last | {"catch_up": None}, last)["catch_up"]["seen"]
+    assert MODEL.hand_over(estimate.parameters, last) == estimate.parameters
+
+
 def test_a_fall_that_is_exactly_undone_leaves_the_level_where_it_was():
     world, path = Simulated.draw(3, 300), np.zeros(300)
     path[250], path[251:281] = 100 * np.log(0.85), -100 * np.log(0.85) / 30

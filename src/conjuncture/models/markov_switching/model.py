@@ -25,7 +25,11 @@ class MarkovSwitching(Model[Settings]):
         return _form(settings).update(settings, data, estimated, carried)
 
     def hand_over(self, estimated: Json, last: Json) -> Json:
-        return estimated | {key: last[key] for key in {CATCH_UP} & last.keys() & estimated.keys()}
+        """Growth that is measured on other series says nothing of the frozen months."""
+        same = estimated["unit_weights"].keys() == last.get("unit_weights", {}).keys()
+        if same and CATCH_UP in estimated and CATCH_UP in last:
+            return estimated | {CATCH_UP: last[CATCH_UP]}
+        return estimated
 
     def in_later_run(self, parameters: Json, later: Json) -> Json:
         return self.hand_over(parameters, later)
