@@ -2,6 +2,7 @@
 
 import pytest
 
+from conjuncture.core.errors import InputError
 from tests.support import economy
 
 
@@ -55,3 +56,13 @@ def test_a_backtest_that_cannot_start_when_asked_says_why(late_income, model):
     assert "Backtest of ca, 1985" not in text
     assert "It could not start in 1985-09: the sample is too short" in text
     assert len(text.splitlines()) <= 12
+
+
+def test_a_late_anchor_is_left_out_and_too_few_series_are_named(late_income):
+    late_income.ingest(economy.native({("gdp", f"2009-Q{q}"): 100.0 + q for q in (1, 2, 3)}))
+    late_income.define(anchor="gdp", component=economy.DEFINITION["component"][1:])
+    with pytest.raises(InputError, match=r"without W875RX1, gdp, .* too few series are left"):
+        late_income.run("backtest", "ca", "--from", "2000-01-01", "--to", "2000-03-31")
+    late_income.define(anchor="gdp")
+    report = late_income.json("backtest", "ca", "--from", "2000-01-01", "--to", "2000-03-31")
+    assert report["joined"] == {"W875RX1": None, "gdp": None}

@@ -92,3 +92,17 @@ def test_an_anchored_index_tells_its_depth_its_quarter_and_its_caution(visit, ba
     expect(reader.main).to_contain_text("for GDPC1 in the first quarter of 2009, with a 90% band")
     expect(reader.main).to_contain_text(caution)
     expect(reader.chart("Implied quarterly growth").locator(".band")).to_be_visible()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_has_a_preview(bank, visit, kind):
+    bank.ingest(release("2016-01"))
+    bank.define(model=kind, **KINDS[kind])
+    api = bank.api("analyst")
+    job = api.post("/v1/indexes/ca/preview").json()["id"]
+    assert bank.work()[0].error is None
+    analyst = visit(api, f"?page=preview&job={job}")
+    analyst.sign_in(bank.key("analyst"))
+    expect(analyst.button("Publish")).to_be_visible()
+    expect(analyst.page.get_by_role("figure").first).to_be_visible()
+    assert not re.search("NaN|undefined|null", analyst.main.inner_text())
