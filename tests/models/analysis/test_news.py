@@ -51,7 +51,6 @@ def test_in_a_linear_model_each_part_is_a_weight_times_a_surprise():
 @pytest.mark.parametrize(
     ("name", "column", "foreseen"),
     [
-        ("us", "recession_probability", ("outlook", "recession_probability")),
         ("us-nieto-melo", "growth", ("outlook", "growth")),
         ("us-reduced-rank", "growth", ("forecasts", "forecast")),
     ],
@@ -63,6 +62,15 @@ def test_what_was_expected_is_what_the_earlier_run_forecast(name, column, forese
     forecast = earlier.details[foreseen[0]][0][foreseen[1]]
     assert abs(split.expected) > 1e-3
     assert split.before + split.expected == pytest.approx(forecast, abs=0.1 * abs(split.expected))
+
+
+def test_the_expected_probability_is_the_chain_one_month_on():
+    model, settings, parameters = fitted("us")
+    old, new = (data_through(settings, periods.month(month)) for month in ("2008-11", "2008-12"))
+    split, earlier = explained(model, settings, parameters, old, new, "recession_probability")
+    staying = {"mild_recession": 0.85, "deep_recession": 0.92}
+    foreseen = sum(earlier.details["regimes"][name] * p for name, p in staying.items())
+    assert split.before + split.expected == pytest.approx(foreseen, abs=1e-3)
 
 
 def test_when_gdp_comes_the_step_to_the_next_quarter_was_expected():
