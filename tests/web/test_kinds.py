@@ -91,7 +91,8 @@ def test_an_anchored_index_tells_its_depth_its_quarter_and_its_caution(visit, ba
     expect(reader.main).to_contain_text(f"down about {percent(latest['recession_depth'])} since")
     expect(reader.main).to_contain_text("for GDPC1 in the first quarter of 2009, with a 90% band")
     expect(reader.main).to_contain_text(caution)
-    expect(reader.chart("Implied quarterly growth").locator(".band")).to_be_visible()
+    newest = reader.chart_rows("Implied quarterly growth")[-1]
+    assert float(newest["quarter_growth"]) == quarter["growth"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
