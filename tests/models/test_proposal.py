@@ -116,6 +116,7 @@ def test_any_name_stays_a_name_in_the_definition():
         data[key] = Series(key, old.start, old.values)
     document = tomllib.loads(writing.definition("new", selection.select(data, "gdp")))
     assert "schedule" not in document
+    assert document["leading"][0]["series"] == "spread"
     assert "total" + odd in indexes.parse(document)[1].names
 
 

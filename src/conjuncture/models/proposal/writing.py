@@ -7,11 +7,9 @@ from typing import get_args
 import tomli_w
 
 from conjuncture.core.series import Json
-from conjuncture.models import registry
 from conjuncture.models.proposal.omissions import Cause
 from conjuncture.models.proposal.selection import Choice, Selection
 
-KIND = "markov-switching"
 _WIDTH = 100
 
 
@@ -25,7 +23,7 @@ def _lines(index_id: str, selection: Selection) -> Iterator[str]:
         "against what you know of the series. A correlation is of growth over one quarter and over "
         "three, with extremes cut."
     )
-    yield from _table({"id": index_id, "model": KIND})
+    yield from _table({"id": index_id, "model": "markov-switching"})
     if selection.anchor:
         yield from _table({"anchor": selection.anchor})
     if selection.seasonal:
@@ -33,13 +31,9 @@ def _lines(index_id: str, selection: Selection) -> Iterator[str]:
             f"The index will seasonally adjust {', '.join(selection.seasonal)}. For the country's "
             'working days and moving feasts, add its code here, as in holidays = "IL".'
         )
-    for choice in selection.components:
-        yield from ("", *_comment(choice.reason), "[[component]]", *_settings(choice))
-    takes_leading = "leading" in registry.settings_class(KIND).model_fields
-    for choice in selection.leading:
-        table = ["[[leading]]", *_settings(choice)]
-        yield from ("", *_comment(choice.reason))
-        yield from table if takes_leading else (f"# {line}" for line in table)
+    for name, choices in (("component", selection.components), ("leading", selection.leading)):
+        for choice in choices:
+            yield from ("", *_comment(choice.reason), f"[[{name}]]", *_settings(choice))
     if selection.left_out:
         yield from ("", "# Left out")
     for one in sorted(selection.left_out, key=lambda one: -get_args(Cause).index(one.cause)):
