@@ -34,7 +34,7 @@ export function measureChart(report, column, options = {}) {
       { key: column.name, label: column.label, colour: colourOf(column), mark },
       ...corrections,
     ],
-    band: isForecast(column) ? column.band : null,
+    band: isForecast(column) || column.name === "quarter_growth" ? column.band : null,
     shading: report.shading,
     ...options,
   });
