@@ -140,14 +140,14 @@ def test_a_series_that_stops_fades_and_is_pointed_out():
     ("change", "words"),
     [
         (lambda values: values[:0], "has no values"),
-        (lambda values: np.append(values[:-1], 0), "has no logarithm"),
+        (lambda values: np.append(values[:-1], 1e200), "is too large"),
     ],
 )
 def test_a_series_that_cannot_be_read_is_done_without(change, words):
-    reading = broad(altered(through("2007-06"), "PERMIT", change))
+    reading = broad(altered(through("2007-06"), "AWHMAN", change))
     (note,) = reading.details["notes"]
-    assert "does without PERMIT" in note and words in note
-    assert driver(reading, "PERMIT")["effect_12"] == 0 < driver(reading, "T10YFFM")["effect_12"]
+    assert "does without AWHMAN" in note and words in note
+    assert driver(reading, "AWHMAN")["effect_12"] == 0 < driver(reading, "T10YFFM")["effect_12"]
 
 
 @pytest.mark.parametrize("form", ["two-factor", "robust", "textbook"])

@@ -20,7 +20,7 @@ from conjuncture.store.ledger import Ledger
 
 _UNLED = (
     "This outlook has no leading series, so it cannot warn of a recession. It says how soon "
-    "today's state is likely to pass, and beyond about six months it is no better than a constant."
+    "today's state is likely to pass, and a year ahead it is no better than a constant."
 )
 
 
