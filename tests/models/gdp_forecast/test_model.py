@@ -101,6 +101,30 @@ def test_a_step_in_a_quarters_last_month_carries_over_into_the_next(carry_over, 
     assert low < effect[1] < high
 
 
+def test_publishing_an_extreme_quarter_does_not_narrow_the_next_ones_interval(estimate):
+    """It says nothing of the rebound. Only the next quarter's own months do."""
+    crash = JUNE + 1
+    crashed = {
+        key: replace(s, values=s.values * np.where(np.arange(s.start, s.stop) < crash, 1, 0.8))
+        if key.frequency == "monthly"
+        else s
+        for key, s in DATA.items()
+    }
+
+    def width(data, month, published):
+        made = read(known_at(data, month, published), estimate).details["forecasts"]
+        (fourth,) = (each for each in made if each["period"] == "2018-Q4")
+        return fourth["upper"] - fourth["lower"]
+
+    before, after, complete = (
+        width(crashed, JUNE + months, JUNE + published)
+        for months, published in ((3, 0), (3, 3), (6, 3))
+    )
+    assert before > 3 * width(DATA, JUNE + 3, JUNE)
+    assert after == pytest.approx(before, rel=0.25)
+    assert complete < before / 2
+
+
 def test_the_bridge_equation_recovers_a_known_relation_and_follows_a_new_trend():
     indicators = np.random.default_rng(0).normal(size=(401, 2))
     growth = (0.5 + indicators[:, 0] - 0.4 * indicators[:, 1])[:400]

@@ -29,17 +29,21 @@ class Forecaster:
         driven += self.factors.remainders(bounded, factors) @ self.equation.remainders
         mean = self._iterate(quarters.bounded_growth, driven)
         # What was cut from an extreme quarter counts in that quarter, and is not carried on.
-        excess = np.zeros(ahead)
-        for step in np.flatnonzero(np.nansum(np.abs(full - bounded)[known:], axis=1)):
-            row = known + step
+        excess = np.zeros(1 + ahead)  # From the last published quarter on.
+        for step in np.flatnonzero(np.nansum(np.abs(full - bounded)[known - 1 :], axis=1)):
+            row = known - 1 + step
             surprise = self._filtered(np.vstack([bounded[:row], full[row]]))[-1] - factors[row]
             excess[step] = surprise @ self.equation.factors[0]
         unseen = np.where(np.isnan(full[known:]).all(axis=1), 1.0, self._unseen(quarters))
         # Nothing in the sample says how well the equation holds that far out.
         doubt = (excess / 2) ** 2
-        if quarters.carry_over:  # Nor how much of it the next quarter undoes.
-            doubt += np.append(0.0, doubt[:-1])
-        return mean + excess, self._variances(unseen) + doubt
+        variances = self._variances(unseen) + doubt[1:]
+        if quarters.carry_over:
+            # Nor how much of it the next quarter undoes. Once the extreme quarter is published,
+            # that doubt goes as the next one's months come in.
+            doubt[0] *= min(unseen[0] / _UNSEEN[2], 1.0)
+            variances += doubt[:-1]
+        return mean + excess[1:], variances
 
     def write(self) -> Json:
         parts = vars(self.factors) | vars(self.equation)
