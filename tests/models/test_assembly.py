@@ -117,6 +117,8 @@ def test_a_rate_of_inflation_is_no_deflator():
     [
         ({"component": OTHERS[:1]}, "component: at least 2 must be listed, not 1$"),
         ({"component": [OTHERS[0], {"serie": "x"}]}, r"did you mean 'series'\?\)$"),
+        ({"deflator": "cpi"}, "deflator: no such setting outside a table$"),
+        ({"sales": REAL | {"holidays": "IL"}}, "holidays: .* move it above the first table"),
         ({"sales": REAL | {"splice": "old"}}, r'write a list, as in \["old"\]'),
         ({"sales": REAL | {"splice": ["CMRMTSPLx"]}}, "one series twice"),
         ({"sales": PIECES | {"transform": "rate"}}, "only a level can be deflated"),
@@ -154,3 +156,49 @@ def test_levels_given_as_rates_are_named_as_the_cause():
 def test_a_series_that_only_wanders_may_be_a_rate():
     settings = settings_of("gdp-forecast", {"series": "UNRATE", "transform": "rate"})
     assert inspection.faults(settings, real()) == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("pattern", [[0.0] * 11 + [0.3], [0.1, -0.1, 0.05, -0.08] * 3])
+def test_a_seasonal_swing_is_no_change_of_base_and_hides_none(pattern, seed):
+    noise = np.random.default_rng(seed).normal(0.002, 0.01, 120).cumsum()
+    sales = 100 * np.exp(noise + np.resize(pattern, 120))
+    old = (0, sales[:96])
+    joined = levels(named(new=(96, sales[96:]), old=old), splice=["old"])[1]
+    np.testing.assert_allclose(joined, 100 * np.log(sales))
+    for base in (0.85, 1.35):
+        with pytest.raises(InputError, match="at another level"):
+            levels(named(new=(96, base * sales[96:]), old=old), splice=["old"])
+
+
+def test_a_gap_or_a_price_of_zero_before_the_sample_does_not_matter():
+    data, cpi, old = in_pieces(), SeriesKey("cpi"), SeriesKey("old")
+    prices = data[cpi].values.copy()
+    prices[:12] = 0
+    spoilt = data | named(cpi=(FIRST, prices)) | {old: data[old].through(SEAM - 3)}
+    settings = settings_of("nieto-melo", PIECES, sample_start="2012-01")
+    assert inspection.faults(settings, spoilt) == []
+    found, expected = (panel.levels(settings.component, one) for one in (spoilt, data))
+    np.testing.assert_array_equal(found.values, expected.values)
+    # Without it, a backtest must not take the component for a short one and run without it.
+    with pytest.raises(InputError, match="after a gap"):
+        inspection.long_enough(settings_of("nieto-melo", PIECES), spoilt)
+
+
+def test_inspection_doubts_pieces_and_deflators_that_do_not_fit():
+    data, months = in_pieces(), np.arange(FIRST, LAST + 1)
+    new, cpi = data[SeriesKey("CMRMTSPLx")].values, data[SeriesKey("cpi")].values
+    inflation = 4 + 2 * np.sin(months / 9) + np.random.default_rng(0).normal(0, 0.2, len(months))
+
+    def said(sales=PIECES, **changes):
+        return " ".join(
+            inspection.faults(settings_of("nieto-melo", sales), data | named(**changes))
+        )
+
+    assert said() == ""
+    assert "takes nothing" in said(PIECES | {"series": "old", "splice": ["CMRMTSPLx"]})
+    unadjusted = new * np.resize([1, 0.9, 1.1, 1, 1.2, 0.8], len(new))
+    assert "correlate only" in said(CMRMTSPLx=(SEAM, unadjusted))
+    assert "like a rate of inflation" in said(cpi=(FIRST, inflation))
+    assert said(cpi=(FIRST, np.exp(inflation.cumsum() / 20) * cpi**4)) == ""
+    assert said(cpi=(LAST - 11, cpi[-12:])).startswith("CMRMTSPLx over cpi is too short")

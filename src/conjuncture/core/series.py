@@ -39,8 +39,8 @@ def missing(key: SeriesKey, stored: Collection[SeriesKey]) -> InputError:
 
 
 _OTHER_USES = {
-    "quarterly": '. As a component it needs frequency = "quarterly", which markov-switching and '
-    "gdp-forecast indexes allow",
+    "quarterly": '. To be a component itself it needs frequency = "quarterly", which '
+    "markov-switching and gdp-forecast indexes allow",
     "monthly": "",
 }
 

@@ -1,7 +1,7 @@
 """Strict settings, and their errors in words that name the field."""
 
 import difflib
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
@@ -32,14 +32,17 @@ Month = Annotated[str, AfterValidator(_month)]
 M = TypeVar("M", bound=BaseModel)
 
 
-def validated(kind: type[M], given: Any, subject: str) -> M:
-    """`given` as a `kind`, or an InputError that starts with `subject` and names each bad field."""
+def validated(kind: type[M], given: Any, subject: str, beside: Collection[str] = ()) -> M:
+    """`given` as a `kind`, or an InputError that starts with `subject` and names each bad field.
+
+    `beside` are the other settings at the top of the same document.
+    """
     try:
         return kind.model_validate(given)
     except ValidationError as error:
         # A list whose faulty items were dropped is reported as too short as well.
         real = [f for f in error.errors() if f["type"] != "too_short" or _is_short(f)]
-        faults = "; ".join(_explain(fault, kind) for fault in real[:10])
+        faults = "; ".join(_explain(fault, kind, beside) for fault in real[:10])
         raise InputError(f"{subject}: {faults}") from None
 
 
@@ -54,10 +57,10 @@ def _is_short(fault: Mapping[str, Any]) -> bool:
     return not isinstance(fault["input"], Sized) or len(fault["input"]) < fault["ctx"]["min_length"]
 
 
-def _explain(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
+def _explain(fault: Mapping[str, Any], kind: type[BaseModel], beside: Collection[str]) -> str:
     place = " ".join(str(step + 1 if isinstance(step, int) else step) for step in fault["loc"])
     if fault["type"] == "extra_forbidden":
-        return f"{place}: no such setting{suggestion(str(fault['loc'][-1]), _field_names(kind))}"
+        return f"{place}: no such setting{_hint(fault['loc'], kind, beside)}"
     if fault["type"] == "missing":
         return f"{place}: this setting is required"
     if fault["type"] in ("too_short", "too_long"):
@@ -70,6 +73,18 @@ def _explain(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
     if isinstance(fault["input"], str | int | float) and fault["type"] != "value_error":
         reason += f", not {fault['input']!r:.60}"
     return f"{place}: {reason}" if place else reason
+
+
+def _hint(place: Sequence[str | int], kind: type[BaseModel], beside: Collection[str]) -> str:
+    """A line that is added to the end of a TOML file falls into its last table."""
+    name, names = str(place[-1]), _field_names(kind)
+    if len(place) > 1 and (name in kind.model_fields or name in beside):
+        return " in this table: move it above the first table"
+    return (
+        " outside a table"
+        if name in names and len(place) == 1
+        else suggestion(name, names - {name})
+    )
 
 
 def _field_names(kind: type[BaseModel]) -> set[str]:

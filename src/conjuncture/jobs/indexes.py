@@ -89,7 +89,8 @@ def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
         ):
             raise InputError(f"the definition: {key}: no such setting{hint}")
     publishing = validated(PublicationSettings, own, "the definition")
-    return publishing, validated(registry.settings_class(publishing.model), rest, "the definition")
+    kind = registry.settings_class(publishing.model)
+    return publishing, validated(kind, rest, "the definition", PublicationSettings.model_fields)
 
 
 def define(

@@ -40,6 +40,8 @@ class Need:
     deflator: SeriesKey | None = None
     splice: tuple[SeriesKey, ...] = ()
     """Its predecessors, nearest first."""
+    since: int = 0
+    """The sample's first month. A seam or a price before it does not matter."""
 
     @property
     def sources(self) -> tuple[SeriesKey, ...]:

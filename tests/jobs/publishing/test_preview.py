@@ -104,3 +104,21 @@ def test_it_shows_what_a_held_release_would_do(bank):
     report = bank.json("preview", "ca")
     assert "is held by release 2" in report["problems"][0]
     assert report["observations"][-1]["period"] == "2008-02"
+
+
+def test_it_does_without_a_leading_series_that_has_not_come_or_is_suspect(bank):
+    def spread(through, scale):
+        values = economy.values(through, series=["T10YFFM"])
+        return economy.native({k: scale * v for k, v in values.items()}, economy.released(through))
+
+    months = ("2007-01", "2007-02", "2007-03")
+    bank.run("ingest", *(bank.file(economy.release(month)) for month in months))
+    bank.ingest(spread("2007-02", 1))
+    bank.ingest(spread("2007-03", 100))
+    bank.define(leading=[{"series": "T10YFFM", "transform": "rate"}])
+    for month in months:
+        as_of = ("--as-of", economy.released(month))
+        foreseen = previewed(bank, *as_of)
+        bank.run("publish", "ca", *as_of)
+        assert foreseen == bank.run("export", "ca")
+    assert bank.json("outlook", "ca")["drivers"][0]["through"] == "2007-02"

@@ -164,6 +164,7 @@ def test_a_replay_starts_when_the_releases_hold_enough(bank):
             "'PAYEM'.*did you mean 'PAYEMS'",
         ),
         ({"max_wiat": 2}, "max_wiat: no such setting.*'max_wait'"),
+        ({"leading": [{"series": "x", "schedule": "manual"}]}, "schedule: .* above the first"),
         ({"aproval": True}, "aproval: no such setting.*'approval'"),
         ({"model": "markov"}, "model: there is no 'markov'"),
         ({"titles": {"PAYEM": "Jobs"}}, "titles: .*'PAYEM'"),

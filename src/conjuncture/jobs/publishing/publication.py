@@ -123,7 +123,7 @@ def rehearse(db: sa.Connection, index: Index, as_of: datetime | None = None) -> 
         holds.require_none(db, ledger, index.definition, as_of, last_release)
     except holds.HeldError as error:
         problems.append(f"{error}.")
-    known = ledger.known(index.settings.keys(), as_of, last_release)
+    known = ledger.known_to(index.definition, as_of, last_release)
     work = _Work(db, ledger, index, before, known, as_of, False)
     fitted, refused = estimation.for_rehearsal(db, index, known, as_of, work.may_refit)
     refitted = fitted.status == "candidate"

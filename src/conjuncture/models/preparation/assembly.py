@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Series, SeriesKey
@@ -9,6 +10,8 @@ from conjuncture.models.contract import Need
 
 _ORDINARY = 4.0
 """Typical moves. Pieces with no shared period are in one unit if they meet this near."""
+_SEASONS = 5
+"""The years whose move at the same season says what to expect at the seam."""
 
 
 def assembled(need: Need, data: Dataset) -> Series:
@@ -17,10 +20,13 @@ def assembled(need: Need, data: Dataset) -> Series:
     if not pieces:
         return Series(need.key, 0, np.empty(0))
     whole = pieces[0]
+    first = need.since * periods.PER_YEAR[need.key.frequency] // 12
     for earlier in pieces[1:]:
-        whole = _carried_back(whole, earlier.trimmed(), need)
+        if whole.trimmed().start > first:
+            whole = _carried_back(whole, earlier.trimmed(), need)
     if need.deflator is not None:
-        whole = _deflated(whole, data[need.deflator])
+        prices = data[need.deflator]
+        whole = _deflated(whole, prices.within(need.since, None).padded(prices.stop))
     return Series(need.key, whole.start, whole.values)
 
 
@@ -46,22 +52,29 @@ def _carried_back(later: Series, earlier: Series, need: Need) -> Series:
         before, after = old[shared[0]], new[shared[0]]
         in_logs = need.logged and min(before, after) > 0
         back = back * (after / before) if in_logs else back + (after - before)
-    elif need.differenced and not _meets(back, new[0], need.logged):
+    elif need.differenced and not _meets(back, new[0], need):
+        fault = ", after a gap" if np.isnan(back[-1]) else " at another level"
         raise InputError(
             f"{earlier.key} ends in {earlier.label(earlier.stop - 1)} and {later.key} begins in "
-            f"{later.label(seam)} at another level, so they cannot be spliced: ingest a period "
-            "that both have"
+            f"{later.label(seam)}{fault}, so they cannot be spliced: ingest a period that both have"
         )
     return Series(later.key, earlier.start, np.concatenate([back, new]))
 
 
-def _meets(back: np.ndarray, first: float, logged: bool) -> bool:
+def _meets(back: np.ndarray, first: float, need: Need) -> bool:
+    """A seasonal series is judged by its moves at that time of the year."""
     values = np.append(back, first)
-    values = np.log(values) if logged and not (values <= 0).any() else values
+    values = np.log(values) if need.logged and not (values <= 0).any() else values
     if np.isnan(back[-1]) or len(back) < 3:
         return False
-    moves = np.diff(values)
-    return bool(abs(moves[-1] - np.nanmedian(moves)) <= _ORDINARY * typical_move(values))
+    moves, year = np.diff(values), periods.PER_YEAR[need.key.frequency]
+    usual, typical = np.nanmedian(moves), typical_move(values)
+    past, alike = moves[:-1], moves[-1 - year :: -year][:_SEASONS]
+    unseasoned = np.abs(past[year:] - past[:-year])
+    known = np.isfinite(unseasoned).sum() >= year and np.isfinite(alike).any()
+    if known and np.nanmean(unseasoned) < np.nanmean(np.abs(past - usual)):
+        usual, typical = np.nanmedian(alike), typical_move(values[year:] - values[:-year])
+    return bool(abs(moves[-1] - usual) <= _ORDINARY * typical)
 
 
 def _deflated(nominal: Series, deflator: Series) -> Series:

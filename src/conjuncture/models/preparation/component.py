@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
 from conjuncture.models.contract import Need, Scoped
 
@@ -51,13 +52,14 @@ class Component(Scoped):
         return self.transform != "rate"
 
     def need(self) -> Need:
-        key = self.key
+        key, start = self.key, self.scope.sample_start
         return Need(
             key,
             self.logged,
             differenced=self.differenced,
             deflator=key._replace(name=self.deflator) if self.deflator else None,
             splice=tuple(key._replace(name=name) for name in self.splice),
+            since=periods.month(start) if start else 0,
         )
 
 

@@ -1,20 +1,27 @@
 """What can be said against an index's components before any fit, each with its remedy."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from pydantic import ValidationError
 
 from conjuncture.core import periods
 from conjuncture.core.errors import ConjunctureError, InputError
-from conjuncture.core.series import Dataset, Series, SeriesKey
+from conjuncture.core.linking import typical_move
+from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models.contract import ModelSettings, S
 from conjuncture.models.preparation import transforms, x13
+from conjuncture.models.preparation.assembly import assembled
 from conjuncture.models.preparation.component import Component
 
 _LEAST_TO_ADJUST = 36
 _TRENDING = 0.8
 """The correlation with time above which a positive series is a level, and not a rate."""
+_LEAST_SHARED, _ALIKE = 11, 0.5
+"""The shared changes by which two pieces are compared, and their least correlation."""
+_RESTLESS = 0.03
+"""A typical move, in logs, that inflation makes and a price level does not."""
 
 
 def faults(settings: ModelSettings, data: Dataset) -> list[str]:
@@ -25,6 +32,7 @@ def faults(settings: ModelSettings, data: Dataset) -> list[str]:
             if component.seasonal == "x13":
                 x13.program()
             found += _too_short(settings, component, _values(component, data))
+            found += [*_odd_pieces(component, data), *_odd_deflator(component, data)]
         except ConjunctureError as error:
             found.append(f"{error}.")
     return list(dict.fromkeys(found + misread_levels(settings, data)))
@@ -77,10 +85,9 @@ def _values(component: Component, data: Dataset) -> Series:
 
 
 def _is_short(settings: ModelSettings, component: Component, data: Dataset) -> bool:
-    try:
-        return any(_too_short(settings, component, transforms.given(component, data).trimmed()))
-    except InputError:
-        return True
+    need = component.need()
+    series = assembled(need, data).within(need.since, None)
+    return not len(series.values) or any(_too_short(settings, component, series))
 
 
 def _too_short(settings: ModelSettings, component: Component, series: Series) -> Iterator[str]:
@@ -91,11 +98,51 @@ def _too_short(settings: ModelSettings, component: Component, series: Series) ->
     least = least * periods.PER_YEAR[frequency] // 12
     count = np.count_nonzero(~np.isnan(series.values)) - component.differenced
     if count < least:
+        name = f"{series.key} over {component.deflator}" if component.deflator else series.key
         yield (
-            f"{series.key} is too short: it has {count} usable "
+            f"{name} is too short: it has {count} usable "
             f"{'months' if frequency == 'monthly' else 'quarters'} ({series.label(series.start)} "
             f"to {series.label(series.stop - 1)}) and estimation needs {least}. Ingest a longer "
             "history, name an earlier series in `splice`, or remove it."
+        )
+
+
+def _odd_pieces(component: Component, data: Dataset) -> Iterator[str]:
+    keys = (component.key, *component.need().splice)
+    pieces = [piece for key in keys if len((piece := data[key].trimmed()).values)]
+    for later, earlier in pairwise(pieces):
+        if earlier.start >= later.start:
+            yield (
+                f"{earlier.key} begins no earlier than {later.key}, so `splice` takes nothing from "
+                "it: `series` is the newest piece, and `splice` lists the earlier ones."
+            )
+        elif (found := _likeness(later, earlier)) < _ALIKE:
+            yield (
+                f"The changes of {earlier.key} and {later.key} correlate only {found:z.2f} where "
+                "both ran: splice them only if they measure one thing, and both or neither are "
+                "seasonally adjusted."
+            )
+
+
+def _likeness(later: Series, earlier: Series) -> float:
+    """NaN if they share too little to tell."""
+    moves = np.diff([later.values, earlier.between(later.start, later.stop)])
+    moves = moves[:, np.isfinite(moves).all(axis=0)]
+    if moves.shape[1] < _LEAST_SHARED or not np.ptp(moves, axis=1).all():
+        return np.nan
+    return float(np.corrcoef(moves / np.abs(moves).max(axis=1, keepdims=True))[0, 1])
+
+
+def _odd_deflator(component: Component, data: Dataset) -> Iterator[str]:
+    need = component.need()
+    if need.deflator is None:
+        return
+    prices = data[need.deflator].within(need.since, None).values
+    logs = np.log(np.where(prices > 0, prices, np.nan))
+    if typical_move(logs) > _RESTLESS and not _follows_time(logs):
+        yield (
+            f"The deflator {need.deflator} moves like a rate of inflation: check that it is the "
+            "level of a price index."
         )
 
 
@@ -104,7 +151,12 @@ def _trends(component: Component, data: Dataset) -> bool:
         values = transforms.given(component, data).values
     except ConjunctureError:
         return False
+    return not (values <= 0).any() and _follows_time(values)
+
+
+def _follows_time(values: Floats) -> bool:
     (seen,) = np.nonzero(~np.isnan(values))
-    if len(seen) < 24 or values[seen].min() <= 0 or not np.ptp(values[seen]):
+    if len(seen) < 24 or not np.ptp(values[seen]):
         return False
-    return bool(abs(np.corrcoef(seen, values[seen] / values[seen].max())[0, 1]) > _TRENDING)
+    scaled = values[seen] / np.abs(values[seen]).max()
+    return bool(abs(np.corrcoef(seen, scaled)[0, 1]) > _TRENDING)
