@@ -122,3 +122,10 @@ def test_it_does_without_a_leading_series_that_has_not_come_or_is_suspect(bank):
         bank.run("publish", "ca", *as_of)
         assert foreseen == bank.run("export", "ca")
     assert bank.json("outlook", "ca")["drivers"][0]["through"] == "2007-02"
+
+
+def test_a_warning_of_both_the_fit_and_the_vintage_is_given_once(bank):
+    bank.ingest(economy.native(economy.values("2009-12")))
+    bank.define(model="reduced-rank", order=3, significance=0.5)
+    warnings = bank.json("preview", "ca")["warnings"]
+    assert sum("no index pair" in warning for warning in warnings) == 1

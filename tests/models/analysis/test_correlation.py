@@ -34,3 +34,13 @@ def test_one_crash_makes_unrelated_series_agree_and_the_second_figure_shows_it()
 def test_too_few_calm_quarters_give_no_second_figure():
     growth = [0.1, -0.2, 0.3, 0.2, -20, 0.1, 0.4, -0.1, 15]
     assert correlate(*pair(growth, growth)).without_extremes is None
+
+
+def test_a_seasonal_pattern_in_gdp_is_not_held_against_the_index():
+    growth = np.random.default_rng(1).normal(0.5, 1, 99)
+    plain, seasonal = (
+        correlate(*pair(growth, growth + size * np.resize([3, 2, -1, -4], 99))) for size in (0, 1)
+    )
+    assert (plain.seasonally_adjusted, seasonal.seasonally_adjusted) == (False, True)
+    assert plain.quarterly_averages == pytest.approx(1)
+    assert seasonal.quarterly_averages > 0.95

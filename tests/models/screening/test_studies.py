@@ -1,4 +1,5 @@
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -85,6 +86,20 @@ def test_a_component_never_leads_its_own_index(data):
     early = altered(data, "sales", lambda values: values[3:])
     row = screen(early, candidates=["sales"])["candidates"][0]
     assert (row["peak_lead"], row["timing"], row["component"]) == (3, "coincident", True)
+
+
+def test_nor_does_the_series_that_carries_a_component_back(data):
+    early = altered(data, "sales", lambda values: values[3:])
+    sales, settings = early[SeriesKey("sales")], definition("nieto-melo")
+    newer = replace(sales.within(sales.stop - 30, None), key=SeriesKey("newer"))
+    settings["component"] = [
+        table | {"series": "newer", "splice": ["sales"]} if table["series"] == "sales" else table
+        for table in settings["component"]
+    ]
+    report = carry_out(
+        "nieto-melo", "screen", settings, early | {newer.key: newer}, candidates=["sales"]
+    )
+    assert timings(report) == {"sales": "coincident"}
 
 
 def test_a_seasonal_root_is_differenced_away_in_the_tests_and_the_proposal():

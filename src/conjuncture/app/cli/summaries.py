@@ -42,7 +42,8 @@ def _tracking(tracking: "Tracking") -> Iterator[str]:
     if found.extreme_quarters and found.without_extremes:
         figure = found.without_extremes.quarterly_averages
         calm = f", and {figure:.2f} without {_some(found.extreme_quarters)}"
-    yield f"Correlation with {tracking.series}, by quarter: {found.quarterly_averages:.2f}{calm}."
+    name = tracking.series + (", seasonally adjusted" if found.seasonally_adjusted else "")
+    yield f"Correlation with {name}, by quarter: {found.quarterly_averages:.2f}{calm}."
     yield (
         f"Against {tracking.series}, its swings are {tracking.size:.2f} times as large, and its "
         f"trend differs by {tracking.trend:+z.2f} points a year."

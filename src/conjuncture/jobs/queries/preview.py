@@ -95,7 +95,7 @@ def preview(
             return views.table(db, index_id, selection=selected)
         return views.unpublished(db, rehearsal.vintage, selected)
 
-    whole, warnings = table(views.Selection(detail=True)), list(rehearsal.warnings)
+    whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(rehearsal.warnings))
     try:
         tracking = _tracking(db, index, whole, against)
     except InputError as error:

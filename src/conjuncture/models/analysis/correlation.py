@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
+from conjuncture.models.preparation.quarters import quarter_pattern
 
 _FEWEST_QUARTERS = 8
 _EXTREME = 4.0
@@ -34,6 +35,8 @@ class Correlation(Agreement):
     """Where either change is over four robust standard deviations from its median."""
     without_extremes: Agreement | None
     """Null if too few quarters are left."""
+    seasonally_adjusted: bool
+    """Whether the quarterly series had a seasonal pattern, which was removed."""
 
 
 def correlate(level: Series, quarterly: Series, excluded: Sequence[range] = ()) -> Correlation:
@@ -52,18 +55,28 @@ def correlate(level: Series, quarterly: Series, excluded: Sequence[range] = ()) 
         **vars(whole),
         extreme_quarters=[quarterly.label(first // 3) for first in firsts[extreme].tolist()],
         without_extremes=calm,
+        seasonally_adjusted=quarter_pattern(_changes(quarterly)) is not None,
     )
 
 
 def growth(level: Series, quarterly: Series) -> tuple[Floats, Floats]:
     """Of the index's quarterly mean and of the series, from the series' second quarter on.
 
-    Both are in log points, unless the series has values that are not positive.
+    Both are in log points, unless the series has values that are not positive. The series
+    loses any seasonal pattern, as the index's components have.
     """
     months = level.between(3 * quarterly.start, 3 * quarterly.stop).reshape(-1, 3)
+    theirs = _changes(quarterly)
+    seasons = np.array(quarter_pattern(theirs) or [0.0] * 4)[
+        np.arange(theirs.start, theirs.stop) % 4
+    ]
+    return np.diff(100 * np.log(months.mean(axis=1))), theirs.values - seasons
+
+
+def _changes(quarterly: Series) -> Series:
     logged = not (quarterly.values <= 0).any()
-    theirs = 100 * np.log(quarterly.values) if logged else quarterly.values
-    return np.diff(100 * np.log(months.mean(axis=1))), np.diff(theirs)
+    levels = 100 * np.log(quarterly.values) if logged else quarterly.values
+    return Series(quarterly.key, quarterly.start + 1, np.diff(levels))
 
 
 def _agreement(means: Floats, ends: Floats, theirs: Floats, quarterly: Series) -> Agreement:

@@ -110,7 +110,8 @@ def _unpacked(holder: Json) -> Series:
 
 def _with_components(brief: Brief[Any, ScreenOptions], rows: Sequence[Json]) -> list[Json]:
     """A part of the reference cannot lead it, though it helps to forecast the reference's noise."""
-    own = {table["series"] for table in proposal.components_of(brief.settings)}
+    tables = proposal.components_of(brief.settings)
+    own = {name for table in tables for name in (table["series"], *table.get("splice", ()))}
     own = {brief.options.reference} if brief.options.reference else own
     for row in rows:
         row["component"] = row["series"] in own

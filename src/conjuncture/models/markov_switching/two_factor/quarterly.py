@@ -6,11 +6,11 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.markov_switching.settings import SwitchingComponent
 from conjuncture.models.preparation import seasonal, transforms
+from conjuncture.models.preparation.quarters import quarter_pattern
 
 WEIGHTS = np.array([1.0, 2.0, 3.0, 2.0, 1.0]) / 3
 """A quarter's growth from that of the five months that end it (Mariano and Murasawa 2003)."""
 LEAST_QUARTERS = 12
-_SEASONAL_SHARE, _SEASONAL_F = 0.3, 6.0
 
 
 def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects) -> Series:
@@ -36,18 +36,9 @@ def by_month(quarters: Series, start: int, stop: int) -> Floats:
 
 def seasonal_effects(member: SwitchingComponent, data: Dataset) -> list[float] | None:
     """What each quarter of the year adds to the change, if the series is to be adjusted."""
-    moves = changes(member, data, {})
-    (seen,) = np.nonzero(~np.isnan(moves.values))
-    values, quarter = moves.values[seen], (seen + moves.start) % 4
-    if member.seasonal == "none" or np.bincount(quarter, minlength=4).min() < 3:
+    if member.seasonal == "none":
         return None
-    pattern = np.array([np.median(values[quarter == q]) for q in range(4)])
-    pattern -= pattern.mean()
-    rest = values - pattern[quarter]
-    noise = (1.4826 * np.median(np.abs(rest - np.median(rest)))) ** 2
-    # As for months, a pattern must be both large and significant.
-    least = max(_SEASONAL_SHARE, 6 * _SEASONAL_F / len(values)) * noise
-    return pattern.tolist() if member.seasonal == "dummies" or pattern.var() > least else None
+    return quarter_pattern(changes(member, data, {}), member.seasonal == "dummies")
 
 
 def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:

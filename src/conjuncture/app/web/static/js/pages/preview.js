@@ -116,6 +116,7 @@ function tracking(report, { series, is_anchor, correlation, size, trend, growth 
   const { extreme_quarters: extremes, without_extremes: calm } = correlation;
   return [
     is_anchor && note("The index follows its anchor by design, so this is a fit without it."),
+    correlation.seasonally_adjusted && note(`${series} has been seasonally adjusted for this.`),
     facts([
       ["Correlation", fixed(correlation.quarterly_averages, 2)],
       calm && ["Without extreme quarters", fixed(calm.quarterly_averages, 2)],
