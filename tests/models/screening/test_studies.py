@@ -90,12 +90,12 @@ def test_a_component_never_leads_its_own_index(data):
 
 def test_nor_does_the_series_that_carries_a_component_back(data):
     early = altered(data, "sales", lambda values: values[3:])
-    sales, settings = early[SeriesKey("sales")], definition("nieto-melo")
+    sales = early[SeriesKey("sales")]
     newer = replace(sales.within(sales.stop - 30, None), key=SeriesKey("newer"))
-    settings["component"] = [
-        table | {"series": "newer", "splice": ["sales"]} if table["series"] == "sales" else table
-        for table in settings["component"]
-    ]
+    others = [{"series": name} for name in LOADINGS if name != "sales"]
+    settings = definition(
+        "nieto-melo", component=[*others, {"series": "newer", "splice": ["sales"]}]
+    )
     report = carry_out(
         "nieto-melo", "screen", settings, early | {newer.key: newer}, candidates=["sales"]
     )
