@@ -125,7 +125,7 @@ def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
     moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
     if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
         return moves * np.nan
-    plain = moves - np.nanmedian(moves[:_WINDOW])
+    plain = moves - _quantile(moves[:_WINDOW], 0.5)
     by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
     # Medians by calendar month flatter any series a little, so they must help a lot.
     spreads = _spread(plain[:_WINDOW]), _spread(by_month[:_WINDOW])
@@ -136,10 +136,19 @@ def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
 
 
 def _seasonal(moves: Floats) -> Floats:
-    months = [month[~np.isnan(month)] for month in moves.reshape(-1, 12).T]
-    return np.array([np.median(month) if len(month) >= 4 else 0.0 for month in months])
+    """The median of each calendar month that has four values."""
+    ordered, months = np.sort(moves.reshape(-1, 12), axis=0), np.arange(12)
+    counts = np.count_nonzero(~np.isnan(ordered), axis=0)
+    middle = (ordered[(counts - 1) // 2, months] + ordered[counts // 2, months]) / 2
+    return np.where(counts >= 4, middle, 0.0)
 
 
 def _spread(errors: Floats) -> float:
     """A robust standard deviation that also serves a rounded series, which often does not move."""
-    return float(np.nanquantile(np.abs(errors), 0.8) / 1.2816)
+    return _quantile(np.abs(errors), 0.8) / 1.2816
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.nanquantile`, whose overhead alone took a tenth of a replay."""
+    ordered = np.sort(values[~np.isnan(values)])
+    return float(np.interp(share * (len(ordered) - 1), np.arange(len(ordered)), ordered))
