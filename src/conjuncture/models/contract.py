@@ -154,6 +154,10 @@ class ModelSettings(Strict, ABC):
     def required(self) -> tuple[Need, ...]:
         return tuple(need for need in self.needs() if not need.optional)
 
+    def quarterly_evidence(self) -> tuple[Need, ...]:
+        """The quarterly series that a month's own figures rest on, so that a slip would freeze."""
+        return ()
+
     def required_keys(self) -> tuple[SeriesKey, ...]:
         """The stored series without which the index cannot run."""
         return tuple(dict.fromkeys(key for need in self.required() for key in need.sources))

@@ -46,6 +46,34 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
     if stop <= first:
         return
     moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
+    for i, t, size in _lone(moves):
+        yield Surprise(_source(needs[i], run.data, first + t), first + t, size)
+
+
+def lone_quarters(run: Run[Any], first_month: int) -> Iterator[Surprise]:
+    """The same for a quarterly series' newest value, and those of quarters with an open month."""
+    monthly = [need for need in run.settings.required() if need.key.frequency == "monthly"]
+    for need in run.settings.quarterly_evidence():
+        series = assembled(need, run.data).trimmed()
+        first, stop = min(first_month // 3, series.stop - 1), series.stop
+        moves = [_sizes(series, need, first, stop)]
+        moves += [_sizes(_by_quarter(assembled(n, run.data)), n, first, stop) for n in monthly]
+        for i, t, size in _lone(np.array(moves)):
+            if i == 0:
+                yield Surprise(_source(need, run.data, first + t), first + t, size)
+
+
+def _by_quarter(series: Series) -> Series:
+    """The mean of the months that each quarter has."""
+    first = series.start // 3
+    months = series.between(3 * first, series.stop + -series.stop % 3).reshape(-1, 3)
+    counts = (~np.isnan(months)).sum(axis=1)
+    means = np.nansum(months, axis=1) / np.where(counts > 0, counts, np.nan)
+    return Series(series.key._replace(frequency="quarterly"), first, means)
+
+
+def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
+    """The series, the period and the size of each, from a row of `_sizes` for every series."""
     past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
     # A value that is back on its path is no surprise: the one before it was.
     returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
@@ -54,7 +82,7 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
         others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
         shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
         if not len(shocked) or shocked.mean() < _WIDESPREAD:
-            yield Surprise(_source(needs[i], run.data, first + t), first + t, float(sizes[i, t]))
+            yield i, t, float(sizes[i, t])
 
 
 def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
@@ -117,7 +145,7 @@ def _material(column: Column, result: Result, month: int) -> float:
 
 
 def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
-    """The changes of the ten years before `first`, and on to `stop`, in those years' units."""
+    """The changes of the 120 periods before `first`, and on to `stop`, in those periods' units."""
     values = series.between(first - _WINDOW - 1, stop)
     values = np.log(values) if need.logged and not (values <= 0).any() else values
     moves = np.diff(values)

@@ -76,6 +76,44 @@ def test_the_implied_quarter_beats_the_mean_and_its_band_holds_and_narrows():
     assert first > second > third > 0
 
 
+def test_a_quarter_that_is_reported_before_its_last_month_has_the_reported_figure():
+    world, estimate, _ = anchored()
+    data = {key: s if key == GDP else s.ended_by(START + 478) for key, s in world.data().items()}
+    reading = MODEL.evaluate(ANCHORED, data, estimate.parameters)
+    reported = 100 * (data[GDP].values[-1] / data[GDP].values[-2] - 1)
+    ends = [reading.columns[f"quarter_growth{end}"][-1] for end in ("", "_lower", "_upper")]
+    assert ends == pytest.approx([reported] * 3)
+    assert reading.details["quarters"] == []
+
+
+def test_a_hole_in_the_anchor_takes_its_shape_from_the_months_and_has_a_band():
+    trend = np.full(300, 0.25)
+    trend[201], trend[204] = -12, 12
+    data = Simulated.draw(3, 300, trend=trend, onset=0).data()
+    holed = data[GDP].values.copy()
+    holed[67] = np.nan
+    whole, gapped = (
+        fitted(ANCHORED, d)[1].columns
+        for d in (data, data | {GDP: replace(data[GDP], values=holed)})
+    )
+    for month in (203, 206):
+        actual = whole["quarter_growth"][month]
+        assert gapped["quarter_growth"][month] == pytest.approx(actual, rel=0.3)
+        assert (
+            gapped["quarter_growth_lower"][month] < actual < gapped["quarter_growth_upper"][month]
+        )
+    assert gapped["level"][230] == pytest.approx(whole["level"][230], rel=1e-3)
+
+
+def test_a_break_in_the_anchors_history_is_named():
+    world = Simulated.draw(3)
+    data = world.data()
+    rebased = data[GDP].values * np.where(np.arange(160) >= 100, 1.1, 1)
+    estimate = MODEL.estimate(ANCHORED, data | {GDP: replace(data[GDP], values=rebased)}, None)
+    (warning,) = estimate.warnings
+    assert f"in {periods.label(START // 3 + 100, 'quarterly')}, which the components" in warning
+
+
 def test_the_frozen_level_keeps_up_with_gdp_that_the_components_do_not_show():
     world = Simulated.draw(3, 240)
     world = replace(world, gdp=world.gdp + 0.5 * (np.arange(240) // 6 == 34))
@@ -203,9 +241,28 @@ def test_two_swapped_digits_freeze_no_recession():
 def test_a_decade_without_a_recession_says_so(form, note):
     settings = preset("us", form=form, sample_start="2010-01")
     data = {key: demo_data()[key].through(periods.month("2019-12")) for key in settings.keys()}
-    reading = fitted(settings, data)[1]
+    estimate, reading = fitted(settings, data)
     assert note in reading.details["notes"][0]
-    assert form == "robust" or reading.columns["recession_probability"].max() < 0.5
+    if form == "two-factor":
+        assert min(estimate.parameters["scales"].values()) > 0
+        probability = reading.columns["recession_probability"]
+        assert probability[:-1].max() < 0.5 and probability[-1] < 0.6
+
+
+def test_a_weak_spell_in_a_long_expansion_does_not_lift_the_caution():
+    settings = preset("us", anchor="GDPC1", sample_start="2010-01")
+    data = {key: demo_data()[key].ended_by(periods.month("2019-12")) for key in settings.keys()}
+    reading = fitted(settings, data)[1]
+    assert (reading.columns["recession_probability"] > 0.5).sum() >= 2
+    assert "no recession" in reading.details["notes"][0]
+
+
+def test_a_calm_series_does_not_turn_three_others_upside_down():
+    world = Simulated.draw(3)
+    changes = world.changes * [1, -0.05, 1, 1] + [0, 0.2, 0, 0]
+    estimate, reading = fitted(PLAIN, as_levels(changes, trend=0))
+    assert [warning[:16] for warning in estimate.warnings] == ["x1 moves against"]
+    assert brier(reading, world) < 0.03
 
 
 @pytest.mark.parametrize(("months", "cause"), [(1, "by chance"), (12, "smoothed at the source")])

@@ -112,10 +112,11 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
         for i in erratum.inputs
     }
     doubted = (
-        _revised(ledger, SeriesKey(doubt.series), froze, doubt.period)
+        _revised(ledger, key, froze, doubt.period)
         for one in noted
         for doubt in one.doubts
-        if doubt.size is not None and SeriesKey(doubt.series) not in covered
+        if doubt.size is not None
+        and (key := SeriesKey(doubt.series, periods.parse(doubt.period)[1])) not in covered
     )
     return corrected(corrections.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)
 

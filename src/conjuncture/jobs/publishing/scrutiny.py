@@ -14,7 +14,7 @@ from conjuncture.jobs.intake import holds
 from conjuncture.models import surprises
 from conjuncture.models.cycle import Result, Run
 from conjuncture.models.preparation.assembly import assembled
-from conjuncture.models.surprises import Effect, Surprise, lone_surprises
+from conjuncture.models.surprises import Effect, Surprise, lone_quarters, lone_surprises
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
 from conjuncture.store.remarks import Doubt, Remarks, StaleSeries
@@ -54,7 +54,8 @@ class Scrutiny:
         return list({(d.series, d.period, d.release): d for d in doubts}.values())
 
     def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
-        for surprise in (*self._late_surprises(run, first - 1), *lone_surprises(run, first)):
+        late = self._late_surprises(run, first - 1)
+        for surprise in (*late, *lone_surprises(run, first), *lone_quarters(run, first)):
             series, period = run.data[surprise.key], surprise.period
             effect = surprises.effect(run, result, surprises.without(series, period))
             carriers = self._carriers(series, period)
@@ -157,8 +158,9 @@ class Scrutiny:
         recent = remarks.by_vintage(
             self.db, self.index.id, self.latest - _RECENT_VINTAGES, self.latest
         )
+        period = periods.label(surprise.period, surprise.key.frequency)
         return any(
-            (doubt.series, doubt.period) == (surprise.key.name, periods.label(surprise.period))
+            (doubt.series, doubt.period) == (surprise.key.name, period)
             and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
             for earlier in recent.values()
             for doubt in earlier.doubts

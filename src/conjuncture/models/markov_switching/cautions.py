@@ -6,15 +6,19 @@ from conjuncture.models.markov_switching.settings import Settings
 
 _SHORT = 120
 _LEAST_OF_RECESSION = 2
+_CLEAR = 0.9
 
 
 def cautions(settings: Settings, reading: Reading) -> list[str]:
-    falling = reading.columns["recession_probability"] > 0.5
+    probability = reading.columns["recession_probability"]
+    falling = probability > 0.5
     sample = f"The sample, {periods.label(reading.start)} to {periods.label(reading.stop - 1)},"
     rough = "Take the probability as a rough guide, and ingest a longer history if there is one."
     found = []
-    if falling.sum() < _LEAST_OF_RECESSION:
-        found.append(f"{sample} holds no recession that the model can find. {rough}")
+    # Its regimes are fixed, so the two-factor form also finds weak recessions in noise.
+    clear = probability > _CLEAR if settings.form == "two-factor" else falling
+    if clear.sum() < _LEAST_OF_RECESSION:
+        found.append(f"{sample} holds no recession that the model is sure of. {rough}")
     elif settings.cycle == "classical" and reading.columns["growth"][falling].mean() > 0:
         found.append(
             f"{sample} has growth even in its months of recession, so the probability marks "

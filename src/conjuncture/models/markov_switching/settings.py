@@ -164,6 +164,9 @@ class Settings(ModelSettings):
     def needs(self) -> tuple[Need, ...]:
         return tuple(table.need() for table in (*self.members, *self.leading))
 
+    def quarterly_evidence(self) -> tuple[Need, ...]:
+        return tuple(need for need in self.needs() if need.key.frequency == "quarterly")
+
     def columns(self) -> tuple[Column, ...]:
         parts = {CONTRIBUTION + m.series: m.series for m in self.members} | self._own_parts()
         return (

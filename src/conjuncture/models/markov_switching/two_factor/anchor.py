@@ -19,18 +19,38 @@ class Benchmark:
     """
 
     def __init__(
-        self, start: int, reported: Floats, foreseen: Floats, variances: Floats, doubt: Floats
+        self,
+        start: int,
+        reported: Floats,
+        foreseen: Floats,
+        variances: Floats,
+        doubt: Floats,
+        gaps: Floats | None = None,
     ) -> None:
-        """All by month, to the end of a quarter. `variances` are of a quarter's own error, and
-        `doubt` is the further variance of a month in a crash."""
+        """By month, to the end of a quarter. `variances` are of a quarter's own error, and `doubt`
+        is the further variance of a month in a crash. `gaps` are by quarter: those that share a
+        number were reported only as a total."""
         self.ends = np.arange((2 - start) % 3, len(foreseen), 3)
         """The rows of the quarters' last months."""
         self._reported, self._foreseen = reported[self.ends], foreseen
         self._variances = variances / (WEIGHTS @ WEIGHTS) + doubt
-        self.known = ~np.isnan(self._reported) & (self.ends >= _SPAN - 1)
+        self._binding = ~np.isnan(self._reported) & (self.ends >= _SPAN - 1)
         self._windows = self._by_quarter(self._variances)
         self.own_variances: Floats = self._windows @ WEIGHTS**2
         """By quarter: of what the factors do not explain."""
+        self.known = self._binding if gaps is None else self._binding & np.isnan(gaps)
+        self.misses: Floats = self._reported - self._by_quarter(foreseen) @ WEIGHTS
+        """By quarter: what they leave of it."""
+        if gaps is not None:
+            for gap in np.unique(gaps[self._binding & ~self.known]):
+                self._share_out(self._binding & (gaps == gap))
+
+    def _share_out(self, quarters: np.ndarray) -> None:
+        """The months give a gap its shape, and the anchor only its total."""
+        shares = self.own_variances[quarters] / self.own_variances[quarters].sum()
+        misses = shares * self.misses[quarters].sum()
+        self._reported[quarters] += misses - self.misses[quarters]
+        self.misses[quarters] = misses
 
     @cached_property
     def adjustments(self) -> Floats:
@@ -38,9 +58,8 @@ class Benchmark:
         bands = np.zeros((3, len(self.ends)))
         bands[1] = self.own_variances
         overlap = self._windows[1:, :2] @ (WEIGHTS[:2] * WEIGHTS[3:])
-        bands[0, 1:] = bands[2, :-1] = overlap * self.known[1:] * self.known[:-1]
-        gaps = self._reported - self._by_quarter(self._foreseen) @ WEIGHTS
-        pulls = solve_banded((1, 1), bands, np.where(self.known, gaps, 0.0))
+        bands[0, 1:] = bands[2, :-1] = overlap * self._binding[1:] * self._binding[:-1]
+        pulls = solve_banded((1, 1), bands, np.where(self._binding, self.misses, 0.0))
         return np.asarray(self._variances * self._by_month(pulls, WEIGHTS))
 
     @cached_property

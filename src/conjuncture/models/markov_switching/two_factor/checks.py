@@ -2,12 +2,18 @@
 
 import numpy as np
 
+from conjuncture.core import periods
+from conjuncture.models.markov_switching.columns import percent
 from conjuncture.models.markov_switching.two_factor import comovement, inputs, regimes
+from conjuncture.models.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.markov_switching.two_factor.fit import Fit
+from conjuncture.models.markov_switching.two_factor.growth import Growth
 from conjuncture.models.markov_switching.two_factor.inference import Inference
 
 _CHANCE = 2.5
 _SMOOTH = 0.7
+_BREAK = 10.0
+"""In standard deviations of what the factors leave of a quarter."""
 
 
 def problems(inference: Inference, fit: Fit) -> tuple[str, ...]:
@@ -28,8 +34,10 @@ def problems(inference: Inference, fit: Fit) -> tuple[str, ...]:
             )
     elif settings.anchor and not _follows(values):
         found.append(
-            f"The anchor {settings.anchor} does not rise and fall with the components. Check that "
-            "it is a level of real activity, or remove it."
+            f"The anchor {settings.anchor} does not rise and fall with the components, in the "
+            f"{np.isfinite(inference.sample.values[:, -1]).sum()} quarters that they share. Check "
+            "that it is a level of real activity. If it is, ingest a history that holds a "
+            "recession, or remove it."
         )
     if not fit.best.converged:
         found.append(
@@ -52,9 +60,26 @@ def warnings(inference: Inference) -> tuple[str, ...]:
         for member, loading in zip(settings.members, inference.parameters.lasting, strict=True)
         if loading < regimes.LEAST_LOADING
     ]
+    if benchmark := Growth(inference).benchmark:
+        found += _breaks(inference, benchmark)
     if not settings.in_percent:
         found.append("No component is in logs, so growth is in the components' own units.")
     return tuple(found)
+
+
+def _breaks(inference: Inference, benchmark: Benchmark) -> list[str]:
+    """The index follows the anchor exactly, so a break in one is a break in the other."""
+    far = benchmark.known & (np.abs(benchmark.misses) > _BREAK * np.sqrt(benchmark.own_variances))
+    first = inference.sample.start // 3
+    moves = [
+        f"{percent(benchmark.quarters)[at]:+.1f}% in {periods.label(first + at, 'quarterly')}"
+        for at in np.flatnonzero(far).tolist()
+    ]
+    text = (
+        f"The anchor {inference.settings.anchor} moves {', '.join(moves[-4:])}, which the "
+        "components do not bear out. The index follows it: check for a slip or a change of base."
+    )
+    return [text] if moves else []
 
 
 def _follows(values: np.ndarray) -> bool:

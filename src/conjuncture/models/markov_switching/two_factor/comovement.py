@@ -22,13 +22,17 @@ def strength(values: Floats) -> float:
 
 
 def directions(values: Floats, weights: Floats) -> Floats:
-    """Minus one for each series that clearly moves against the rest, and otherwise one."""
+    """Minus one for each series that clearly moves against the upright ones, and otherwise one.
+
+    Upright is the side that most of the weighted series are on. The weights only break a tie.
+    """
     correlations, variances = _correlations(_sums(values))
     leading = np.linalg.eigh(correlations)[1][:, -1]
     signs = np.where(leading < 0, -1.0, 1.0)
-    signs *= 1.0 if (weights / weights.sum() + 1e-6) @ signs >= 0 else -1.0
-    against = correlations @ signs < _CONTRARY * np.sqrt(variances.sum(axis=1))
-    return np.where(against & (signs < 0), -1.0, 1.0)
+    votes = (weights > 0) + weights / weights.sum() + 1e-6
+    upright = signs * (1.0 if votes @ signs >= 0 else -1.0) > 0
+    against = correlations @ upright < _CONTRARY * np.sqrt(variances @ upright)
+    return np.where(against & ~upright, -1.0, 1.0)
 
 
 def persistence(values: Floats) -> Floats:

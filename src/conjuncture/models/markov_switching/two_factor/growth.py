@@ -9,6 +9,7 @@ from conjuncture.core.series import Floats
 from conjuncture.models.markov_switching.changes import present_weights
 from conjuncture.models.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.markov_switching.two_factor.inference import Inference
+from conjuncture.models.markov_switching.two_factor.quarterly import Reports
 from conjuncture.models.markov_switching.two_factor.system import LASTING, PASSING
 
 _SMOOTHNESS = 4.0
@@ -26,7 +27,7 @@ class Growth:
         self._crash = self._crash_share() * self._weights * sample.excess * calibration.scale
         self._common = inference.factors.means @ inference.design
         foreseen = inference.trend + self._common + self._crash.sum(axis=1)
-        self.benchmark = self._benchmark(foreseen) if inference.settings.anchor else None
+        self.benchmark = self._benchmark(foreseen, sample.anchor) if sample.anchor else None
         self._remainder = self._remainders()
         self.total: Floats = foreseen + self._remainder.sum(axis=1)
 
@@ -54,13 +55,13 @@ class Growth:
         logged = any(component.logged for component in inference.settings.monthly)
         return float(np.sqrt(ratio) if logged else ratio)
 
-    def _benchmark(self, foreseen: Floats) -> Benchmark:
+    def _benchmark(self, foreseen: Floats, reports: Reports) -> Benchmark:
         inference, sample = self.inference, self.inference.sample
         variance = inference.calibration.scale[-1] ** 2 * inference.parameters.error_variances[-1]
         doubt = (_CRASH_DOUBT * self._crash.sum(axis=1)) ** 2
-        return Benchmark(
-            sample.start, sample.changes[:, -1], foreseen, variance * sample.noise[:, -1], doubt
-        )
+        gaps = reports.gaps.between(sample.start // 3, sample.stop // 3)
+        variances = variance * sample.noise[:, -1]
+        return Benchmark(sample.start, sample.changes[:, -1], foreseen, variances, doubt, gaps)
 
     def _remainders(self) -> Floats:
         """By member: what the factors leave of the anchor, or else of the components' average."""

@@ -57,6 +57,7 @@ class Inputs:
     """By month alone: how far beyond the usual the series fell (negative) or rose together."""
     noise: Floats
     """The variance of each series' recent noise, over its usual one."""
+    anchor: quarterly.Reports | None
 
     @property
     def stop(self) -> int:
@@ -77,6 +78,7 @@ class Inputs:
             padded(self.released, 0.0),
             np.pad(self.shock, (0, months)),
             padded(self.noise, self.noise[-1]),
+            self.anchor,
         )
 
 
@@ -113,7 +115,11 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
     noise = np.maximum(1 + _slow_mean(steps - 1, monthly, _NOISE_HALF_LIFE), _CALMEST)
     bounds = _bound(standardised - drift, np.sqrt(noise), monthly)
     trend = calibration.location + calibration.scale * drift
-    return Inputs(moves.start, moves.values, trend, *bounds, noise)
+    last, anchor = settings.members[-1], None
+    if settings.anchor:
+        reported = quarterly.changes(last, data, calibration.effects)
+        anchor = quarterly.Reports(reported, quarterly.gaps(last, data))
+    return Inputs(moves.start, moves.values, trend, *bounds, noise, anchor)
 
 
 def is_monthly(settings: Settings) -> Flags:

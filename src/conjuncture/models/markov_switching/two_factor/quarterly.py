@@ -1,5 +1,7 @@
 """Quarterly series on the monthly calendar."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from conjuncture.core.errors import InputError
@@ -25,6 +27,27 @@ def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects
     return Series(
         moves.key, moves.start, moves.values - pattern[np.arange(moves.start, moves.stop) % 4]
     )
+
+
+def gaps(member: SwitchingComponent, data: Dataset) -> Series:
+    """By quarter: where a change is only a share of one across a gap, the gap's last quarter."""
+    levels = transforms.level(member, data).trimmed()
+    seen, numbers = ~np.isnan(levels.values), np.arange(levels.start, levels.stop, dtype=float)
+    ends = np.minimum.accumulate(np.where(seen, numbers, np.inf)[::-1])[::-1]
+    return Series(levels.key, levels.start, np.where(seen & np.roll(seen, 1), np.nan, ends))
+
+
+@dataclass(frozen=True)
+class Reports:
+    """Of the anchor, by quarter. They may run past the monthly series."""
+
+    changes: Series
+    gaps: Series
+
+    def exact(self, first: int, stop: int) -> Floats:
+        """NaN for a quarter whose own change is not known."""
+        whole = np.isnan(self.gaps.between(first, stop))
+        return np.where(whole, self.changes.between(first, stop), np.nan)
 
 
 def by_month(quarters: Series, start: int, stop: int) -> Floats:

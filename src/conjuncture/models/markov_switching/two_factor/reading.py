@@ -42,12 +42,13 @@ def evaluate(growth: Growth, account: Account) -> Reading:
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
         "regimes": dict(zip(regimes.NAMES, last.tolist(), strict=True)),
     }
-    if growth.benchmark:
-        quarters = _quarters(inference, growth.benchmark)
+    if growth.benchmark and inference.sample.anchor:
+        reported = inference.sample.anchor.exact(start // 3, inference.sample.stop // 3)
+        quarters = _quarters(inference, growth.benchmark, reported)
         by_month = quarters[:, np.arange(start, start + months) // 3 - start // 3]
         columns |= dict(zip(_QUARTER, by_month, strict=True))
         details["anchor"] = inference.settings.anchor
-        details["quarters"] = _unreported(start // 3, quarters, growth.benchmark.known)
+        details["quarters"] = _unreported(start // 3, quarters, ~np.isnan(reported))
     return Reading(start, columns, details)
 
 
@@ -60,12 +61,13 @@ def _depth(inference: Inference, growth: Floats) -> Floats:
     return np.where(recession > 0.5, np.maximum(-percent(_accumulated(continued, growth)), 0), 0)
 
 
-def _quarters(inference: Inference, benchmark: Benchmark) -> Floats:
+def _quarters(inference: Inference, benchmark: Benchmark, reported: Floats) -> Floats:
     """Growth and the two ends of its band, by quarter. A reported one has no band to speak of."""
     design = inference.system.shape.common(inference.parameters)[-1]
     common = inference.factors.variances(inference.calibration.scale[-1] * design)
-    reach = BAND * np.sqrt(common[benchmark.ends] + benchmark.own_variances) * ~benchmark.known
-    return percent(benchmark.quarters + np.outer([0, -1, 1], reach))
+    reach = BAND * np.sqrt(common[benchmark.ends] + benchmark.own_variances)
+    implied = benchmark.quarters + np.outer([0, -1, 1], reach)
+    return percent(np.where(np.isnan(reported), implied, reported))
 
 
 def _unreported(first: int, quarters: Floats, known: np.ndarray) -> list[Json]:
