@@ -251,7 +251,8 @@ def test_a_decade_without_a_recession_says_so(form, note):
 
 def test_a_weak_spell_in_a_long_expansion_does_not_lift_the_caution():
     settings = preset("us", anchor="GDPC1", sample_start="2010-01")
-    data = {key: demo_data()[key].ended_by(periods.month("2019-12")) for key in settings.keys()}
+    last = {"monthly": periods.month("2019-12"), "quarterly": periods.month("2019-09")}
+    data = {key: demo_data()[key].ended_by(last[key.frequency]) for key in settings.keys()}
     reading = fitted(settings, data)[1]
     assert (reading.columns["recession_probability"] > 0.5).sum() >= 2
     assert "no recession" in reading.details["notes"][0]
