@@ -40,6 +40,8 @@ class Need:
     deflator: SeriesKey | None = None
     splice: tuple[SeriesKey, ...] = ()
     """Its predecessors, nearest first."""
+    since: int = 0
+    """The sample's first month. A seam or a price before it does not matter."""
 
     @property
     def sources(self) -> tuple[SeriesKey, ...]:
@@ -153,6 +155,10 @@ class ModelSettings(Strict, ABC):
 
     def required(self) -> tuple[Need, ...]:
         return tuple(need for need in self.needs() if not need.optional)
+
+    def quarterly_evidence(self) -> tuple[Need, ...]:
+        """The quarterly series that a month's own figures rest on, so that a slip would freeze."""
+        return ()
 
     def required_keys(self) -> tuple[SeriesKey, ...]:
         """The stored series without which the index cannot run."""

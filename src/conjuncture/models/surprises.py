@@ -46,6 +46,34 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
     if stop <= first:
         return
     moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
+    for i, t, size in _lone(moves):
+        yield Surprise(_source(needs[i], run.data, first + t), first + t, size)
+
+
+def lone_quarters(run: Run[Any], first_month: int) -> Iterator[Surprise]:
+    """The same for a quarterly series' newest value, and those of quarters with an open month."""
+    monthly = [need for need in run.settings.required() if need.key.frequency == "monthly"]
+    for need in run.settings.quarterly_evidence():
+        series = assembled(need, run.data).trimmed()
+        first, stop = min(first_month // 3, series.stop - 1), series.stop
+        moves = [_sizes(series, need, first, stop)]
+        moves += [_sizes(_by_quarter(assembled(n, run.data)), n, first, stop) for n in monthly]
+        for i, t, size in _lone(np.array(moves)):
+            if i == 0:
+                yield Surprise(_source(need, run.data, first + t), first + t, size)
+
+
+def _by_quarter(series: Series) -> Series:
+    """The mean of the months that each quarter has."""
+    first = series.start // 3
+    months = series.between(3 * first, series.stop + -series.stop % 3).reshape(-1, 3)
+    counts = (~np.isnan(months)).sum(axis=1)
+    means = np.nansum(months, axis=1) / np.where(counts > 0, counts, np.nan)
+    return Series(series.key._replace(frequency="quarterly"), first, means)
+
+
+def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
+    """The series, the period and the size of each, from a row of `_sizes` for every series."""
     past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
     # A value that is back on its path is no surprise: the one before it was.
     returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
@@ -54,7 +82,7 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
         others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
         shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
         if not len(shocked) or shocked.mean() < _WIDESPREAD:
-            yield Surprise(_source(needs[i], run.data, first + t), first + t, float(sizes[i, t]))
+            yield i, t, float(sizes[i, t])
 
 
 def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
@@ -117,7 +145,7 @@ def _material(column: Column, result: Result, month: int) -> float:
 
 
 def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
-    """The changes of the ten years before `first`, and on to `stop`, in those years' units."""
+    """The changes of the 120 periods before `first`, and on to `stop`, in those periods' units."""
     values = series.between(first - _WINDOW - 1, stop)
     values = np.log(values) if need.logged and not (values <= 0).any() else values
     moves = np.diff(values)
@@ -125,7 +153,7 @@ def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
     moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
     if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
         return moves * np.nan
-    plain = moves - np.nanmedian(moves[:_WINDOW])
+    plain = moves - _quantile(moves[:_WINDOW], 0.5)
     by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
     # Medians by calendar month flatter any series a little, so they must help a lot.
     spreads = _spread(plain[:_WINDOW]), _spread(by_month[:_WINDOW])
@@ -136,10 +164,19 @@ def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
 
 
 def _seasonal(moves: Floats) -> Floats:
-    months = [month[~np.isnan(month)] for month in moves.reshape(-1, 12).T]
-    return np.array([np.median(month) if len(month) >= 4 else 0.0 for month in months])
+    """The median of each calendar month that has four values."""
+    ordered, months = np.sort(moves.reshape(-1, 12), axis=0), np.arange(12)
+    counts = np.count_nonzero(~np.isnan(ordered), axis=0)
+    middle = (ordered[(counts - 1) // 2, months] + ordered[counts // 2, months]) / 2
+    return np.where(counts >= 4, middle, 0.0)
 
 
 def _spread(errors: Floats) -> float:
     """A robust standard deviation that also serves a rounded series, which often does not move."""
-    return float(np.nanquantile(np.abs(errors), 0.8) / 1.2816)
+    return _quantile(np.abs(errors), 0.8) / 1.2816
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.nanquantile`, whose overhead alone took a tenth of a replay."""
+    ordered = np.sort(values[~np.isnan(values)])
+    return float(np.interp(share * (len(ordered) - 1), np.arange(len(ordered)), ordered))

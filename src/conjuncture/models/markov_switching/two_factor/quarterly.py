@@ -1,16 +1,18 @@
 """Quarterly series on the monthly calendar."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.markov_switching.settings import SwitchingComponent
 from conjuncture.models.preparation import seasonal, transforms
+from conjuncture.models.preparation.quarters import quarter_pattern
 
 WEIGHTS = np.array([1.0, 2.0, 3.0, 2.0, 1.0]) / 3
 """A quarter's growth from that of the five months that end it (Mariano and Murasawa 2003)."""
 LEAST_QUARTERS = 12
-_SEASONAL_SHARE, _SEASONAL_F = 0.3, 6.0
 
 
 def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects) -> Series:
@@ -27,6 +29,27 @@ def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects
     )
 
 
+def gaps(member: SwitchingComponent, data: Dataset) -> Series:
+    """By quarter: where a change is only a share of one across a gap, the gap's last quarter."""
+    levels = transforms.level(member, data).trimmed()
+    seen, numbers = ~np.isnan(levels.values), np.arange(levels.start, levels.stop, dtype=float)
+    ends = np.minimum.accumulate(np.where(seen, numbers, np.inf)[::-1])[::-1]
+    return Series(levels.key, levels.start, np.where(seen & np.roll(seen, 1), np.nan, ends))
+
+
+@dataclass(frozen=True)
+class Reports:
+    """Of the anchor, by quarter. They may run past the monthly series."""
+
+    changes: Series
+    gaps: Series
+
+    def exact(self, first: int, stop: int) -> Floats:
+        """NaN for a quarter whose own change is not known."""
+        whole = np.isnan(self.gaps.between(first, stop))
+        return np.where(whole, self.changes.between(first, stop), np.nan)
+
+
 def by_month(quarters: Series, start: int, stop: int) -> Floats:
     """Each quarter's value in its last month, and NaN in the other two."""
     months = np.arange(start, stop)
@@ -36,18 +59,9 @@ def by_month(quarters: Series, start: int, stop: int) -> Floats:
 
 def seasonal_effects(member: SwitchingComponent, data: Dataset) -> list[float] | None:
     """What each quarter of the year adds to the change, if the series is to be adjusted."""
-    moves = changes(member, data, {})
-    (seen,) = np.nonzero(~np.isnan(moves.values))
-    values, quarter = moves.values[seen], (seen + moves.start) % 4
-    if member.seasonal == "none" or np.bincount(quarter, minlength=4).min() < 3:
+    if member.seasonal == "none":
         return None
-    pattern = np.array([np.median(values[quarter == q]) for q in range(4)])
-    pattern -= pattern.mean()
-    rest = values - pattern[quarter]
-    noise = (1.4826 * np.median(np.abs(rest - np.median(rest)))) ** 2
-    # As for months, a pattern must be both large and significant.
-    least = max(_SEASONAL_SHARE, 6 * _SEASONAL_F / len(values)) * noise
-    return pattern.tolist() if member.seasonal == "dummies" or pattern.var() > least else None
+    return quarter_pattern(changes(member, data, {}), member.seasonal == "dummies")
 
 
 def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:
