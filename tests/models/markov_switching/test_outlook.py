@@ -199,3 +199,15 @@ def test_the_backtest_scores_each_horizon_against_a_constant():
 def test_a_faulty_leading_table_is_refused(changes, words):
     with pytest.raises(ValidationError, match=words):
         settings_of(NAMES, **changes)
+
+
+@pytest.mark.parametrize(("transform", "factor"), [("log-level", 0.9), ("difference", 60)])
+def test_a_new_base_or_unit_of_a_leading_series_leaves_the_outlook_as_it_was(transform, factor):
+    settings = preset("us", starts=1, leading=[{"series": "AWHMAN", "transform": transform}])
+    span = periods.month("1985-01"), periods.month("2007-06")
+    data = {key: demo_data()[key].within(*span) for key in settings.keys()}
+    earlier = {key: series.through(span[1] - 6) for key, series in data.items()}
+    parameters = stored(MODEL.estimate(settings, earlier, None).parameters)
+    rebased = altered(data, "AWHMAN", lambda values: factor * values)
+    old, new = (MODEL.evaluate(settings, one, parameters) for one in (data, rebased))
+    assert new.columns["recession_within_12"] == pytest.approx(old.columns["recession_within_12"])

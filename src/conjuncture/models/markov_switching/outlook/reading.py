@@ -63,6 +63,7 @@ def _input(table: LeadingSeries, data: Dataset, index: Reading, outlook: Outlook
         if signal is None:
             signals.Signal.fit(table, data, index.start, index.stop)
             return _Input(name, usual, note=f"{name} joins the outlook at the next update.")
+        signal = signal.rebased(table, data)
         values = signal.values(table, data)
     except InputError as error:
         return _Input(name, usual, note=f"The outlook does without {name}: {error}.")

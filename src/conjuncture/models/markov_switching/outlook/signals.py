@@ -20,6 +20,9 @@ _VALUE_BOUND, _MEAN_BOUND = 3.0, 2.0
 """In standard deviations. They limit what one wrong value can do."""
 _LEAST_WEIGHT = 0.3
 """A mean holds through missing months while this much of its weight is left, and then fades."""
+_NEW_SCALE = 0.25
+"""A move of the past values' mean, in standard deviations, or of the log of their spread. One so
+large is a new base or unit, and not a revision."""
 _CRASH, _FULL_CRASH, _CRASH_MEMORY = 4.0, 7.0, 0.8
 """A fall counts as a crash from so many standard deviations, and this share lasts each month."""
 
@@ -61,6 +64,8 @@ class Signal:
     transform: Transform
     effects: seasonal.Effects
     means: Means
+    span: tuple[int, int]
+    """The start and the stop of the months on which it was fitted."""
 
     @classmethod
     def fit(cls, leading: LeadingSeries, data: Dataset, start: int, stop: int) -> Self:
@@ -74,14 +79,29 @@ class Signal:
         if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
             raise InputError("it is constant, or changes at a constant rate")
         means = Means.fit(values, _CHANGES if forms.applied(leading).differences else _LEVELS)
-        return cls(forms.transforms[leading.series], forms.effects, means)
+        first, last = (start + np.flatnonzero(~np.isnan(values))[[0, -1]]).tolist()
+        return cls(forms.transforms[leading.series], forms.effects, means, (first, last + 1))
 
     @classmethod
     def read(cls, stored: Json) -> Self:
-        return cls(stored["transform"], stored["effects"], Means.read(stored))
+        return cls(
+            stored["transform"], stored["effects"], Means.read(stored), tuple(stored["span"])
+        )
 
     def write(self) -> Json:
-        return {"transform": self.transform, "effects": self.effects, **self.means.write()}
+        settled = {"transform": self.transform, "effects": self.effects, "span": list(self.span)}
+        return settled | self.means.write()
+
+    def rebased(self, leading: LeadingSeries, data: Dataset) -> Self:
+        """Fitted again on the same months, if the series has since come on a new base or unit."""
+        past = self.values(leading, data).between(*self.span)
+        if np.count_nonzero(~np.isnan(past)) < LEAST_MONTHS:
+            return self
+        (location, scale), (was, spread) = _standard(past), self.means.standards[0]
+        if max(abs(location - was) / spread, abs(np.log(scale / spread))) <= _NEW_SCALE:
+            return self
+        settled = leading.model_copy(update={"transform": self.transform})
+        return self.fit(settled, data, *self.span)
 
     def values(self, leading: LeadingSeries, data: Dataset) -> Series:
         return _stationary(leading, Forms({leading.series: self.transform}, self.effects), data)
