@@ -19,7 +19,7 @@ from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.releases import Verdict
 from conjuncture.store.remarks import Remarks, SetAside
 from conjuncture.store.timeline import Delivery, Timeline
-from conjuncture.store.vintages import Vintage
+from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 
 @dataclass(frozen=True)
@@ -160,6 +160,20 @@ class Ledger:
         """Exactly the data from which it was computed."""
         withdrawn, set_aside = set(vintage.withdrawn), Remarks.of(vintage.remarks).set_aside
         return self.known_to(definition, vintage.as_of, vintage.last_release, withdrawn, set_aside)
+
+    def releases_behind(
+        self, definition: StoredDefinition, result: UnpublishedVintage | Vintage
+    ) -> set[int]:
+        """Those that had come when it was computed, withdrawn or not, unless it set them aside."""
+        set_aside = {(one.series, one.release) for one in Remarks.of(result.remarks).set_aside}
+        optional = definition.optional_keys()
+        return {
+            d.release_id
+            for key in definition.keys()
+            for d in self.timeline(key).until(result.as_of)
+            if d.release_id <= result.last_release
+            if not (key in optional and (key.name, d.release_id) in set_aside)
+        }
 
     def rewritten(self, deliveries: Mapping[SeriesKey, Sequence[Delivery]]) -> "Ledger":
         """A view in which these series had these deliveries. It must not be refreshed."""

@@ -102,3 +102,46 @@ def test_the_outlook_freezes_reaches_every_reader_and_is_verified(bank):
         )
     with bank.service().transaction() as db:
         assert "outlook 6 recession_probability is stored as 0.5" in "\n".join(verify(db).faults)
+
+
+def slipped(through):
+    return spread(through, change=lambda month, x: 1000 * x if month == through else x)
+
+
+def test_withdrawing_a_release_that_was_set_aside_leaves_the_draft_standing(bank):
+    found(bank, "2007-01")
+    bank.define(leading=LEADING, approval=True)
+    suspect = bank.ingest(slipped("2007-02"))["releases"][0]["id"]
+    bank.ingest(economy.release("2007-02"))
+    bank.run("publish", "ca")
+    bank.run("releases", "withdraw", suspect)
+    assert bank.api("analyst").post("/v1/indexes/ca/drafts/1/approve").json().get("vintage") == 2
+    assert "Verified" in bank.run("verify")
+
+
+def test_four_eyes_counts_a_release_when_it_is_used_and_not_while_it_is_set_aside(bank):
+    def approval(draft):
+        return sender.post(f"/v1/indexes/ca/drafts/{draft}/approve").status_code
+
+    found(bank, "2007-01")
+    bank.define(leading=LEADING, approval=True, four_eyes=True)
+    sender = bank.api("analyst", "Sender")
+    suspect = sender.post("/v1/releases", content=slipped("2007-02")).json()["releases"][0]["id"]
+    bank.ingest(economy.release("2007-02"))
+    bank.run("publish", "ca")
+    assert approval(1) == 200
+    bank.run("releases", "accept", suspect)
+    bank.run("publish", "ca")
+    assert approval(2) == 403
+
+
+def test_a_follower_waits_for_a_leader_that_had_no_release_of_a_shared_leading_series(bank):
+    bank.ingest(spread("2007-02"))
+    bank.ingest(economy.release("2007-01"))
+    bank.define(leading=LEADING)
+    bank.run("publish", "ca", "--as-of", "2007-03-01")
+    component = [*economy.DEFINITION["component"], {"series": SPREAD, "transform": "difference"}]
+    bank.define(id="twin", component=component, release_with="ca")
+    assert "draft 1" in bank.run("publish", "twin").lower()
+    bank.run("publish", "ca")
+    assert statuses(bank, "twin")["2007-01"] == "frozen"

@@ -74,6 +74,4 @@ def _deeds(
 
 
 def _releases(db: sa.Connection, index: Index, result: UnpublishedVintage | Vintage) -> set[int]:
-    ledger, keys = Ledger(db), definitions.get(db, index.id, result.definition).keys()
-    seen = (d.release_id for key in keys for d in ledger.timeline(key).until(result.as_of))
-    return {number for number in seen if number <= result.last_release}
+    return Ledger(db).releases_behind(definitions.get(db, index.id, result.definition), result)

@@ -145,9 +145,16 @@ def _has_gone_first(
     shared = [key for key in index.settings.required_keys() if key in theirs]
 
     def seen(one: UnpublishedVintage | Vintage) -> str:
-        return digest(
-            ledger.known(shared, one.as_of, one.last_release, set(one.withdrawn)).data.values()
-        )
+        # The leader may have run before the first release of a leading series.
+        left_out = set(one.withdrawn)
+        lines = [ledger.timeline(key) for key in shared]
+        left_out |= {
+            d.release_id
+            for line in lines
+            for d in line.deliveries
+            if d.release_id > one.last_release
+        }
+        return digest(series for line in lines if (series := line.known(one.as_of, left_out)))
 
     return not shared or seen(latest) == seen(result)
 
@@ -239,11 +246,8 @@ def _outdated(
         return f"its date, {times.label(date)}, has been given up for a later one"
     if estimations.get(db, index.id, unpublished.estimation).status != "adopted":
         return "its estimation has been rejected"
-    lines = [ledger.timeline(key) for key in index.definition.keys()]
-    seen = {d.release_id for line in lines for d in line.until(unpublished.as_of)}
-    if {n for n in seen & ledger.withdrawn if n <= unpublished.last_release} != set(
-        unpublished.withdrawn
-    ):
+    behind = ledger.releases_behind(index.definition, unpublished)
+    if behind & ledger.withdrawn != set(unpublished.withdrawn):
         return "one of its releases has been withdrawn or brought back"
     return None
 
