@@ -34,3 +34,15 @@ def test_a_release_that_is_withdrawn_or_yet_to_come_has_not_come(bank):
     bank.ingest(economy.native(economy.values("2008-03") | {("x", "2008-03"): 1.0}, "2999-01-01"))
     assert [one["next_period"] for one in bank.json("inputs")] == ["2008-02"] * 3
     assert len(bank.json("inputs", "INDPRO")["revisions"]) == 1
+
+
+def test_nothing_more_is_expected_of_a_series_that_another_has_replaced(bank):
+    for month in ("2008-01", "2008-02"):
+        old = {
+            ("old", period): v
+            for (_, period), v in economy.values(month, series=["INDPRO"]).items()
+        }
+        bank.ingest(economy.native(economy.values(month) | old, economy.released(month)))
+    bank.define(component=[{"series": "INDPRO", "splice": ["old"]}, {"series": "PAYEMS"}])
+    overdue = {one["id"]: one["days_overdue"] > 0 for one in bank.json("inputs")}
+    assert (overdue["INDPRO"], overdue["old"]) == (True, False)

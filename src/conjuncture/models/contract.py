@@ -8,12 +8,13 @@ finite numbers and None, and a later release must still read it. Key order is no
 Every method is deterministic, and raises InputError for data that it cannot use.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
@@ -105,8 +106,15 @@ class ModelSettings(Strict, ABC):
     """If set, a month freezes once any component has reported a month this much later."""
     sample_start: Month | None = None
     """No value before this month is used."""
-    holidays: str | None = Field(default=None, pattern=r"^[A-Z]{2,3}(-[A-Za-z0-9 ]{1,40})?$")
+    holidays: str | None = None
     """A country's code. Seasonal adjustment then allows for its working days and moving feasts."""
+
+    @field_validator("holidays")
+    @classmethod
+    def _country_code(cls, given: str | None) -> str | None:
+        if given is not None and not re.fullmatch(r"[A-Z]{2,3}(-[A-Za-z0-9 ]{1,40})?", given):
+            raise ValueError(f"{given!r:.60} is not a country's code in capitals, such as 'IL'")
+        return given
 
     @model_validator(mode="before")
     @classmethod

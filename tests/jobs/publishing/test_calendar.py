@@ -9,7 +9,7 @@ import pytest
 
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.jobs.publishing import publication
+from conjuncture.jobs.publishing.steps import Work
 from tests.support import economy
 from tests.support.clock import shifted
 
@@ -159,13 +159,13 @@ def test_a_run_that_crosses_a_cron_embargo_keeps_the_one_it_started_under(clock,
     bank.define(**QUICK, embargo="0 9 20 * *")
     clock.set("2031-02-20T08:59:00")
     bank.ingest(month("2007-02"))
-    compose = publication._Work.compose
+    compose = Work.compose
 
     def slow(*arguments):
         clock.set("2031-02-20T09:00:30")
         return compose(*arguments)
 
-    monkeypatch.setattr(publication._Work, "compose", slow)
+    monkeypatch.setattr(Work, "compose", slow)
     assert bank.work()[0].result["result"] == "published"
 
 

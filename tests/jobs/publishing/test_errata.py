@@ -223,6 +223,31 @@ def test_after_an_erratum_the_corrected_view_and_later_months_are_those_of_a_cle
     assert bank.json("errata", "due", "ca") == []
 
 
+def test_an_erratum_of_the_default_form_also_takes_back_what_later_months_caught_up(bank):
+    default = US | {"form": "two-factor", "starts": 1}
+    months, slip = [*BEFORE, "2019-05", *AFTER], ("PAYEMS", "2019-05")
+    for month in months:
+        right = values(month)
+        wrong = right | ({slip: right[slip] * 0.997} if month == "2019-05" else {})
+        twins = {(f"clean-{name}", period): value for (name, period), value in right.items()}
+        bank.ingest(economy.native(wrong | twins, economy.released(month)))
+    clean = [{"series": f"clean-{name}"} for name in economy.WITH_SALES]
+    bank.define(**default | {"component": [{"series": name} for name in economy.WITH_SALES]})
+    bank.define(**default | {"id": "clean", "component": clean, "titles": {}})
+    for index in ("ca", "clean"):
+        bank.run("replay", index, "--to", economy.released("2019-06"))
+    shown = ["growth", "level", "recession_probability", "contribution.catch_up"]
+    gap = numbers(bank)[shown] - numbers(bank, index="clean")[shown]
+    assert gap["contribution.catch_up"].abs().max() > 1e-4
+
+    bank.run("errata", "add", "ca", "2019-04", "--reason", "A slip", "--input", "@".join(slip))
+    for index in ("ca", "clean"):
+        bank.run("replay", index)
+    right = numbers(bank, index="clean")[shown]
+    pd.testing.assert_frame_equal(numbers(bank, "--view", "corrected")[shown], right, rtol=1e-8)
+    assert "Verified" in bank.run("verify")
+
+
 @pytest.fixture
 def slipped(bank):
     """April has frozen on the slip, and the correction has come."""

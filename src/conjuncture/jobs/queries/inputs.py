@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.jobs.indexes import Index
 from conjuncture.models.timetable import Timetable
 from conjuncture.store import catalogue, database, definitions
 from conjuncture.store.ledger import Ledger
@@ -24,7 +25,7 @@ class Input(catalogue.SeriesInfo):
     """The day on which its newest period came."""
     next_period: str
     next_expected: date | None
-    """From `lag_days` or else its own past releases. Null while it has come only once."""
+    """From `lag_days` or else its own past releases. Null if it came once, or is replaced."""
     days_overdue: int
     indexes: list[str]
     """Those that read it."""
@@ -69,12 +70,14 @@ def listing(db: sa.Connection) -> list[Input]:
     running = [one for one in definitions.current(db) if not one.retired]
     stated = {n: days for one in running for n, days in one.settings.get("lag_days", {}).items()}
     readers = [(one.index_id, set(one.keys())) for one in running]
+    replaced = _predecessors(running)
     timetable, found = Timetable.learn(arrivals, stated, 0), []
     for info in catalogue.listing(db):
         if not (seen := arrivals.get(key := SeriesKey(info.id, info.frequency))):
             continue
         day, period = seen[-1]
-        due = timetable.due(key, period + 1) if len(seen) > 1 or key.name in stated else None
+        foreseen = (len(seen) > 1 or key.name in stated) and key.name not in replaced
+        due = timetable.due(key, period + 1) if foreseen else None
         found.append(
             Input(
                 **vars(info),
@@ -86,6 +89,13 @@ def listing(db: sa.Connection) -> list[Input]:
             )
         )
     return found
+
+
+def _predecessors(running: list[definitions.StoredDefinition]) -> set[str]:
+    """The series that indexes use only to carry another back. Nothing more is expected of them."""
+    needs = [need for one in running for need in Index(one).settings.needs()]
+    current = {key for need in needs for key in (need.key, need.deflator)}
+    return {key.name for need in needs for key in need.splice if key not in current}
 
 
 def detail(db: sa.Connection, name: str, frequency: Frequency | None) -> InputDetail:

@@ -10,7 +10,8 @@ from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import computation, publication
+from conjuncture.jobs.publishing import computation
+from conjuncture.jobs.publishing.rehearsal import rehearse
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.analysis import chronology, correlation
 from conjuncture.models.contract import CONTRIBUTION
@@ -88,7 +89,7 @@ def preview(
     index = Index.load(db, index_id)
     if against is not None:
         catalogue.read(db, against, "quarterly", as_of or database.clock(db))
-    rehearsal = publication.rehearse(db, index, as_of)
+    rehearsal = rehearse(db, index, as_of)
 
     def table(selected: views.Selection) -> views.Table:
         if rehearsal.vintage is None:
