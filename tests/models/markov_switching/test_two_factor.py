@@ -314,3 +314,12 @@ def test_gaps_late_starts_and_every_transform_give_a_value_for_each_month():
 def test_a_setting_of_another_form_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         validated(Settings, {"component": [{"series": "a"}, {"series": "b"}]} | changes, "ca")
+
+
+@pytest.mark.parametrize(("falling", "told"), [(1, True), (2, False)])
+def test_two_components_say_so_when_they_leave_out_a_fall_that_only_one_shows(falling, told):
+    changes = Simulated.draw(3).changes[:, :2].copy()
+    changes[-2, :falling] -= 20 * changes.std(axis=0)[:falling]
+    reading = fitted(settings_of(NAMES[:2], starts=1), as_levels(changes, trend=0))[1]
+    assert any(note.startswith("x0 fell by") for note in reading.details["notes"]) == told
+    assert (reading.columns["recession_probability"][-2] < 0.5) == told

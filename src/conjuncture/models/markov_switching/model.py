@@ -62,7 +62,8 @@ class MarkovSwitching(Model[Settings]):
         reading = _form(settings).evaluate(settings, data, parameters)
         if settings.method == 1:
             return reading
-        index = replace(reading, details=reading.details | {"notes": cautions(settings, reading)})
+        notes = cautions(settings, reading) + reading.details.get("notes", [])
+        index = replace(reading, details=reading.details | {"notes": notes})
         stored = parameters.get(OUTLOOK)
         outlook = Outlook.read(settings, stored) if stored else Outlook.fit(settings, data, index)
         return extended(settings, data, index, outlook)

@@ -19,6 +19,8 @@ from conjuncture.models.markov_switching.two_factor.posterior import FACTORS, Po
 WEIGHT_LAGS = 12
 _CYCLE_DECAY = 0.5 ** (1 / 48)
 """A gap from the trend's path that lasts becomes part of that path, with this persistence."""
+_FEW, _VAST, _RECENT = 3, 8.0, 4
+"""With so few components, a lone move of so many standard deviations is told for so many months."""
 _QUARTER = ("quarter_growth", "quarter_growth_lower", "quarter_growth_upper")
 
 
@@ -40,6 +42,7 @@ def evaluate(growth: Growth, account: Account) -> Reading:
     last = inference.smoothed.regimes[months - 1]
     details: Json = {
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
+        "notes": _left_out(inference),
         "regimes": dict(zip(regimes.NAMES, last.tolist(), strict=True)),
     }
     if growth.benchmark and inference.sample.anchor:
@@ -50,6 +53,23 @@ def evaluate(growth: Growth, account: Account) -> Reading:
         details["anchor"] = inference.settings.anchor
         details["quarters"] = _unreported(start // 3, quarters, ~np.isnan(reported))
     return Reading(start, columns, details)
+
+
+def _left_out(inference: Inference) -> list[str]:
+    """A few components cannot tell one series' outlier from a crash that only it shows."""
+    sample, members = inference.sample, inference.settings.members
+    if len(inference.settings.monthly) > _FEW:
+        return []
+    recent = slice(max(inference.months - _RECENT, 0), inference.months)
+    moves = ((sample.changes - sample.trend) / inference.calibration.scale)[recent]
+    ignored = (moves < -_VAST) & ((sample.values + sample.excess)[recent] > -1)
+    return [
+        f"{members[i].series} fell by {-moves[t, i]:.0f} standard deviations in "
+        f"{periods.label(sample.start + recent.start + t)}. No other component did, so the index "
+        "leaves that out as a strike or a slip. If it was a crash, the index has missed it: add "
+        "more components."
+        for t, i in np.argwhere(ignored).tolist()
+    ]
 
 
 def _depth(inference: Inference, growth: Floats) -> Floats:
