@@ -45,7 +45,7 @@ class Witness:
     def deliver(self):
         """A new month, and then its revision. Each is sent until it is acknowledged."""
         turn, month = next(self._months)
-        if turn % DATE_EVERY == 0:
+        if turn % DATE_EVERY == 1:
             self._announce_a_date()
         values = economy.values(month, start=MONTHS[0])
         revised = values | {("PAYEMS", month): values["PAYEMS", month] + 7}

@@ -181,10 +181,10 @@ def test_an_embargo_lifts_on_time_while_every_other_kind_of_work_is_stuck(bank, 
 def study(bank, office):
     """A backtest whose parts have been handed out."""
     bank.run("ingest", files("conjuncture") / "demo" / "us-monthly.csv")
-    bank.run("define", "--preset", "us-reduced-rank")
+    bank.run("define", "--preset", "us-nieto-melo")
     options = {"start": "2015-01-01", "end": "2017-06-30"}
-    arguments = office(Assignment.new, "us-reduced-rank", "backtest", options).arguments
-    job = office.order("study", "us-reduced-rank", arguments)
+    arguments = office(Assignment.new, "us-nieto-melo", "backtest", options).arguments
+    job = office.order("study", "us-nieto-melo", arguments)
     Runner(office.service).run(job.id)
     return job
 
@@ -195,9 +195,9 @@ def test_a_study_spread_over_two_workers_reports_what_the_command_does(bank, off
         workers = [fork(bank, "worker") for _ in range(2)]
         eventually(lambda: office(queue.count, ["study-part"], "running") == 2)
     report = office.await_job(study, "succeeded").result
-    assert all("(study-part us-reduced-rank) succeeded" in worker.output() for worker in workers)
+    assert all("(study-part us-nieto-melo) succeeded" in worker.output() for worker in workers)
     assert report == bank.json(
-        "backtest", "us-reduced-rank", "--from", "2015-01-01", "--to", "2017-06-30"
+        "backtest", "us-nieto-melo", "--from", "2015-01-01", "--to", "2017-06-30"
     )
 
 

@@ -72,10 +72,11 @@ class Assignment:
 
 def lead(db: sa.Connection, job: Job) -> Json | None:
     """First hand out the parts, and give nothing; when woken by the last part, give the report."""
+    parts = queue.parts(db, job)
+    if not all(part.finished for part in parts):
+        return None
     assignment = Assignment.of(db, job.subject, job.arguments)
-    if parts := queue.parts(db, job):
-        if not all(part.finished for part in parts):
-            return None
+    if parts:
         return assignment.study.combine(assignment.brief, [part.result or {} for part in parts])
     split = assignment.study.split(assignment.brief)
     if len(split) < 2:
