@@ -149,6 +149,19 @@ def test_a_newer_servers_limit_on_transactions_is_lifted(bank):
         assert db.scalar(sa.text("SHOW transaction_timeout")) == "0"
 
 
+def test_a_connection_lost_as_a_transaction_begins_is_a_plain_outage(bank, caplog):
+    service = bank.service()
+    with service.database.engine.connect() as doomed:
+        with service.transaction() as db:
+            pid = database.driver(doomed).info.backend_pid
+            db.exec_driver_sql(f"SELECT pg_terminate_backend({pid}, 5000)")
+        with pytest.raises(database.OUTAGES):
+            doomed.begin()
+    assert not [record for record in caplog.records if record.exc_info]
+    with service.transaction() as db:
+        assert db.exec_driver_sql("SELECT 1").scalar() == 1
+
+
 def test_first_fits_delay_no_publication(bank, founded, monkeypatch):
     bank.run("restore", founded)
     stop, for_run = threading.Event(), estimation.for_run

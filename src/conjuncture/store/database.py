@@ -156,7 +156,12 @@ def as_stored(document: Json) -> Json:
 def _repeat_settings(db: sa.Connection) -> None:
     connection = driver(db)
     newer = connection.info.server_version >= _HAS_TRANSACTION_TIMEOUT
-    connection.execute("SET LOCAL transaction_timeout = 0;" * newer + _TRANSACTION_SETTINGS)
+    try:
+        connection.execute("SET LOCAL transaction_timeout = 0;" * newer + _TRANSACTION_SETTINGS)
+    except psycopg.OperationalError:
+        # SQLAlchemy has not seen it fail, and would try to roll it back.
+        db.invalidate()
+        raise
 
 
 def _connect(address: str, prepared: bool = True) -> psycopg.Connection[Any]:
