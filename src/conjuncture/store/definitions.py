@@ -11,7 +11,6 @@ from sqlalchemy.dialects.postgresql import distinct_on
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import suggestion
-from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import definitions
 
 
@@ -102,8 +101,8 @@ def followers(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
     return [d for d in current(db) if d.document.get("release_with") == index_id and not d.retired]
 
 
-def current(db: sa.Connection, page: Page = EVERYTHING) -> list[StoredDefinition]:
+def current(db: sa.Connection) -> list[StoredDefinition]:
     """The newest version of every index."""
     query = sa.select(definitions).ext(distinct_on(definitions.c.index_id))
     query = query.order_by(definitions.c.index_id, definitions.c.version.desc())
-    return [StoredDefinition(**row) for row in db.execute(paged(query, page)).mappings()]
+    return [StoredDefinition(**row) for row in db.execute(query).mappings()]

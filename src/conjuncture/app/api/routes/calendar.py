@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Depends, Header, Query, Response
 
 from conjuncture.app.api.access import PUBLIC, Asking, Home
 from conjuncture.jobs.queries import dates
@@ -20,19 +20,22 @@ class Dates:
     dates: list[AnnouncedDate]
 
 
+def _announced(service: Home, audience: Asking, only: _Only = None) -> list[AnnouncedDate]:
+    with service.transaction() as db:
+        return dates.listing(db, [audience.index(db, only)] if only else audience.indexes(db))
+
+
+_Announced = Annotated[list[AnnouncedDate], Depends(_announced)]
+
+
 @router.get("/calendar", response_model=Dates, responses={200: {"content": {_ICALENDAR: {}}}})
 def get_calendar(
-    service: Home,
-    audience: Asking,
+    found: _Announced,
     response: Response,
-    only: _Only = None,
     form: Annotated[Literal["json", "ics", "ical"] | None, Query(alias="format")] = None,
     accept: Annotated[str, Header(include_in_schema=False)] = "",
 ) -> Dates | Response:
     """Past and coming dates, earliest first, each with its official vintage once that is out."""
-    with service.transaction() as db:
-        indexes = [audience.index(db, only)] if only else audience.indexes(db)
-        found = dates.listing(db, indexes)
     if form == "json" or (form is None and _ICALENDAR not in accept):
         response.headers["Vary"] = "Accept"
         return Dates(found)
@@ -42,11 +45,9 @@ def get_calendar(
 @router.get(
     "/calendar.ics", response_class=Response, responses={200: {"content": {_ICALENDAR: {}}}}
 )
-def get_icalendar(service: Home, audience: Asking, only: _Only = None) -> Response:
+def get_icalendar(found: _Announced) -> Response:
     """The same as iCalendar, at an address to which calendar programs can subscribe."""
-    with service.transaction() as db:
-        indexes = [audience.index(db, only)] if only else audience.indexes(db)
-        return Response(_icalendar(dates.listing(db, indexes)), media_type=_ICALENDAR)
+    return Response(_icalendar(found), media_type=_ICALENDAR)
 
 
 def _icalendar(found: list[AnnouncedDate]) -> bytes:
