@@ -129,6 +129,12 @@ class PublicationSettings(Strict):
             return min(timedelta(hours=2), self.lead_time / 2)
         return timedelta(hours=self.reminder_hours)
 
+    def first_run_from(self, moment: datetime) -> datetime | None:
+        """The earliest time, `moment` or later, at which the schedule can call for a run."""
+        if self.on_cron:
+            return cron.next_firing(self.schedule, self.timezone, moment - timedelta(seconds=1))
+        return moment if self.on_arrival else None
+
     def embargo_end(self, now: datetime) -> datetime | None:
         """When a result made now may be published; None for at once."""
         if self.embargo is None:

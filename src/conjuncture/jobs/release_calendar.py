@@ -1,14 +1,14 @@
 """When a result may go out, and for which announced date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import Literal, Self
 
 import sqlalchemy as sa
 
-from conjuncture.jobs import cron
+from conjuncture.jobs import cron, leaders
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import definitions, drafts, vintages
+from conjuncture.store import definitions, drafts, releases, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.drafts import Draft
 from conjuncture.store.vintages import VintageSummary
@@ -29,19 +29,21 @@ class Slot:
     """The date for which its vintage will be official."""
     cutoff: datetime | None = None
     """Set once that has passed: the run leaves out what came later."""
+    last_release: int | None = None
+    """With a cut-off. By default, the last that had been received by then."""
     closing: bool = False
-    """The date is near: it gets a vintage even without news, and an approved draft stands."""
-
-    def keeps(self, draft: Draft) -> bool:
-        approved = draft.status == "pending" and draft.approved_by is not None
-        return self.closing and approved and draft.embargoed_until == self.date
+    """The date is near: it gets a vintage even without news."""
+    kept: bool = False
+    """An approved draft stands for the date, whatever has come since."""
 
 
 @dataclass(frozen=True)
 class Calendar:
+    definition: StoredDefinition
     terms: PublicationSettings
     """The index's own, or those of the index that it is released with."""
-    follows: bool
+    since: datetime
+    """When this index or that one was last defined."""
     dates: list[datetime]
     """Those that stood when they came, or stand now."""
     official: dict[datetime, VintageSummary]
@@ -54,7 +56,8 @@ class Calendar:
         dates = _standing(db, terms, own.id) if terms.calendar else []
         published = vintages.listing(db, own.id, official=True)
         official = {v.official_for: v for v in published if v.official_for}
-        return cls(terms, bool(own.release_with), dates, official)
+        since = max(definition.created_at, leader.created_at)
+        return cls(definition, terms, since, dates, official)
 
     @property
     def binding(self) -> bool:
@@ -94,11 +97,11 @@ class Calendar:
 
         return [date for date in self.dates if served(date) > date + _PUNCTUAL]
 
-    def slot(self, db: sa.Connection, began: datetime, now: datetime) -> Slot:
-        """For a run that was due at `began`. It keeps the embargo of that time."""
+    def slot(self, db: sa.Connection, due: datetime, now: datetime, draft: Draft | None) -> Slot:
+        """For a run that was due at `due`, and finds `draft` the newest."""
         terms = self.terms
         if not terms.calendar:
-            until = terms.embargo_end(began)
+            until = self._embargo(due, draft)
             crossed = until and until <= now and cron.is_cron(terms.embargo or "")
             return Slot(until, cutoff=until if crossed else None)
         if (date := self.owed(now)) is None:
@@ -106,10 +109,43 @@ class Calendar:
         opened = date - terms.lead_time
         if now < opened:
             return Slot() if terms.interim else Slot(date, date)
-        cutoff = opened if terms.cutoff_hours else None
-        if self.follows and (settled := _settled(db, terms.id, date)):
-            cutoff = max(opened, settled)
-        return Slot(date, date, cutoff, closing=True)
+        kept = draft is not None and _stands_for(draft, date) and not self.outruns(db, draft)
+        slot = Slot(date, date, opened if terms.cutoff_hours else None, closing=True, kept=kept)
+        if (lead := self._lead(db, date)) is None:
+            return slot
+        if lead.as_of < opened:
+            # The follower's own series count until the cut-off, if the shared ones have not moved.
+            later = replace(lead, as_of=opened, last_release=releases.last_received(db, opened))
+            lead = lead if leaders.is_ahead(db, self.definition, later, lead) else later
+        return replace(slot, cutoff=lead.as_of, last_release=lead.last_release)
+
+    def outruns(self, db: sa.Connection, draft: Draft) -> bool:
+        """Whether a follower's draft knows more than its leader will publish on that date."""
+        if draft.embargoed_until is None or not (lead := self._lead(db, draft.embargoed_until)):
+            return False
+        return leaders.is_ahead(db, self.definition, drafts.content(db, draft), lead)
+
+    def _lead(self, db: sa.Connection, date: datetime) -> leaders.Result | None:
+        """For a follower: its leader's result for `date`, once that can no longer change."""
+        if (leader := self.terms.id) == self.definition.index_id or not self.terms.calendar:
+            return None
+        if (vintage := vintages.find(db, leader, official=True)) and vintage.official_for == date:
+            return vintage
+        draft = drafts.pending(db, leader)
+        return drafts.content(db, draft) if draft and _stands_for(draft, date) else None
+
+    def _embargo(self, due: datetime, draft: Draft | None) -> datetime | None:
+        """That of the time when the run was due, but none from before newer terms or a draft."""
+        due = max(due, self.since)
+        until = self.terms.embargo_end(due)
+        if until and draft and draft.embargoed_until and draft.created_at > due:
+            return max(until, draft.embargoed_until)
+        return until
+
+
+def _stands_for(draft: Draft, date: datetime) -> bool:
+    approved = draft.status == "pending" and draft.approved_by is not None
+    return approved and draft.embargoed_until == date
 
 
 def _standing(db: sa.Connection, terms: PublicationSettings, index_id: str) -> list[datetime]:
@@ -133,13 +169,3 @@ class _InForce:
 
     def at(self, moment: datetime) -> PublicationSettings | None:
         return next((terms for since, terms in reversed(self._versions) if since < moment), None)
-
-
-def _settled(db: sa.Connection, index_id: str, date: datetime) -> datetime | None:
-    """The data date of an index's result for `date`, once that can no longer change."""
-    if (vintage := vintages.find(db, index_id, official=True)) and vintage.official_for == date:
-        return vintage.as_of
-    draft = drafts.pending(db, index_id)
-    if draft and Slot(date, date, closing=True).keeps(draft):
-        return drafts.content(db, draft).as_of
-    return None

@@ -90,17 +90,19 @@ def enqueue(
     return job
 
 
-def enqueue_once(db: sa.Connection, kind: Kind, subject: str, actor: str) -> Job:
-    """Enqueue, unless the same plain job is waiting.
+def enqueue_once(
+    db: sa.Connection, kind: Kind, subject: str, actor: str, due: datetime | None = None
+) -> Job:
+    """Enqueue a job that is `due`, by default now, unless the same plain one has waited as long.
 
     The waiting one is locked until this transaction ends, so it cannot start too early to see it.
     """
-    waiting = sa.select(jobs).filter_by(
-        kind=kind, subject=subject, status="queued", not_before=None
+    waiting = sa.select(jobs).filter_by(kind=kind, subject=subject, status="queued")
+    plain = waiting.where(
+        sa.cast(jobs.c.arguments, sa.Text) == "{}", (due or sa.func.clock_timestamp()) >= _DUE_AT
     )
-    plain = waiting.where(sa.cast(jobs.c.arguments, sa.Text) == "{}")
     row = db.execute(plain.limit(1).with_for_update(read=True)).mappings().first()
-    return Job(**row) if row else enqueue(db, kind, subject, actor)
+    return Job(**row) if row else enqueue(db, kind, subject, actor, not_before=due)
 
 
 def wake(db: sa.Connection, job: Job) -> None:
@@ -179,7 +181,7 @@ def count(db: sa.Connection, kinds: Collection[Kind], *statuses: JobStatus) -> i
 def tally(db: sa.Connection, kinds: Collection[Kind]) -> list[tuple[Kind, str, JobStatus, int]]:
     """How many jobs that are due have not succeeded, by kind, subject and status."""
     groups = jobs.c["kind", "subject", "status"]
-    due = sa.func.coalesce(jobs.c.not_before, jobs.c.created_at) <= sa.func.clock_timestamp()
+    due = sa.func.clock_timestamp() >= _DUE_AT
     query = sa.select(*groups, sa.func.count()).group_by(*groups)
     rows = db.execute(query.where(jobs.c.kind.in_(kinds), jobs.c.status != "succeeded", due))
     return [(row[0], row[1], row[2], row[3]) for row in rows]
@@ -191,6 +193,7 @@ def live_workers(db: sa.Connection, within_seconds: float) -> int:
     return -(-lanes // len(ALL_LANES))
 
 
+_DUE_AT = sa.func.coalesce(jobs.c.not_before, jobs.c.created_at)
 _DEFER = sa.text(
     "SELECT procrastinate_defer_jobs_v1(ARRAY[ROW("
     "CAST(:lane AS varchar), CAST(:task AS varchar), CAST(:priority AS integer), NULL, NULL,"

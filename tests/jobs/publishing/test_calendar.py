@@ -1,6 +1,5 @@
 """Announced dates: one official vintage for each, on time, or an alarm."""
 
-import json
 import re
 from datetime import timedelta
 
@@ -11,26 +10,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs.publishing.steps import Work
 from tests.support import economy
-from tests.support.clock import shifted
-
-# Berlin moves to summer time on 30 March 2031.
-LOCAL = ["2031-02-20T10:00:00", "2031-03-20T10:00:00", "2031-04-17T10:00:00"]
-UTC = ["2031-02-20T09:00:00Z", "2031-03-20T09:00:00Z", "2031-04-17T08:00:00Z"]
-QUICK = {"starts": 1, "reestimate": "never"}
-TERMS = QUICK | {"calendar": LOCAL, "timezone": "Europe/Berlin"}
-
-
-@pytest.fixture
-def clock(cluster, tmp_path):
-    with shifted(cluster, tmp_path / "home") as made:
-        made.set("2031-02-01T00:00:00")
-        made.bank.configure(webhook={"desk": {"url": "http://127.0.0.1:9", "secret_env": "UNSET"}})
-        made.bank.found("2007-01", **QUICK)
-        yield made
-
-
-def month(through):
-    return economy.native(economy.values(through))
+from tests.support.dates import LOCAL, QUICK, TERMS, UTC, alarms, month, official
 
 
 def revision(value):
@@ -39,19 +19,10 @@ def revision(value):
     )
 
 
-def alarms(bank):
-    bodies = [json.loads(body) if isinstance(body, str) else body for body in bank.notices()]
-    return [(b["type"], b["data"]["date"]) for b in bodies if b["type"].startswith("calendar.")]
-
-
 def gauge(client, name):
     return float(
         re.search(rf'conjuncture_{name}{{index="ca"}} (.*)', client.get("/metrics").text)[1]
     )
-
-
-def official(client, index="ca"):
-    return client.get(f"/v1/indexes/{index}/vintages?official=true").json()["vintages"]
 
 
 def approve(client):

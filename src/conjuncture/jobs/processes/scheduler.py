@@ -61,7 +61,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
         publishing = PublicationSettings.of(definition.document)
         if (due := next_run(publishing, fired)) is not None and due <= now:
             timers.fire(db, f"publish {publishing.id}", now)
-            queue.enqueue_once(db, "publish", publishing.id, "schedule")
+            queue.enqueue_once(db, "publish", publishing.id, "schedule", due)
         if publishing.calendar or publishing.release_with:
             watch.keep(db, config, Index(definition), fired, now)
     for source in polling.states(db, config, now):

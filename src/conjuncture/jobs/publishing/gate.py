@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import leaders, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake.holds import Hold
@@ -17,9 +17,9 @@ from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.store import audit, database, definitions, drafts, estimations, queue, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
-from conjuncture.store.ledger import Ledger, digest
+from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
-from conjuncture.store.vintages import UnpublishedVintage, Vintage
+from conjuncture.store.vintages import UnpublishedVintage
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,9 @@ def is_ready(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> b
     """Whether a pending draft is up to date and has what approval it needs."""
     unpublished = drafts.content(db, draft)
     stale = _outdated(db, index, draft, unpublished, ledger)
-    return not stale and _approved(index, draft, unpublished, ledger)
+    if stale or Calendar.of(db, index.definition).outruns(db, draft):
+        return False
+    return _approved(index, draft, unpublished, ledger)
 
 
 def _waits_for(
@@ -139,24 +141,7 @@ def _has_gone_first(
     ahead, latest = drafts.pending(db, leader), vintages.find(db, leader)
     if latest is None or (ahead and ahead.embargoed_until == until):
         return False
-    if latest.as_of > result.as_of:
-        return True
-    theirs, ledger = definitions.get(db, leader, latest.definition).keys(), Ledger(db)
-    shared = [key for key in index.settings.required_keys() if key in theirs]
-
-    def seen(one: UnpublishedVintage | Vintage) -> str:
-        # The leader may have run before the first release of a leading series.
-        left_out = set(one.withdrawn)
-        lines = [ledger.timeline(key) for key in shared]
-        left_out |= {
-            d.release_id
-            for line in lines
-            for d in line.deliveries
-            if d.release_id > one.last_release
-        }
-        return digest(series for line in lines if (series := line.known(one.as_of, left_out)))
-
-    return not shared or seen(latest) == seen(result)
+    return not leaders.is_ahead(db, index.definition, result, latest)
 
 
 def _approved(index: Index, draft: Draft, unpublished: UnpublishedVintage, ledger: Ledger) -> bool:
@@ -187,7 +172,15 @@ def lift_embargo(
 def approve(db: sa.Connection, config: Config, index_id: str, draft_id: int, actor: str) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
     draft = _approve(db, index, _current(db, index, draft_id, ledger), actor)
+    for follower in definitions.followers(db, index_id):
+        _redraft_if_ahead(db, Index(follower))
     return settle(db, config, index, draft, ledger)
+
+
+def _redraft_if_ahead(db: sa.Connection, follower: Index) -> None:
+    draft, automatic = drafts.pending(db, follower.id), follower.publishing.automatic
+    if draft and automatic and Calendar.of(db, follower.definition).outruns(db, draft):
+        queue.enqueue_once(db, "publish", follower.id, "schedule")
 
 
 def release(

@@ -20,7 +20,7 @@ from conjuncture.jobs.publishing.steps import (
     joined_claim,
     remarked,
 )
-from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.jobs.release_calendar import Calendar, Slot
 from conjuncture.store import database, definitions, drafts, queue, vintages
 from conjuncture.store.errata import Claim
 from conjuncture.store.ledger import Ledger
@@ -61,8 +61,8 @@ def publish(
     ledger = ledger or Ledger(db)
     ledger.refresh(db)
     before = Before.settled(db, config, index, ledger)
-    slot = Calendar.of(db, index.definition).slot(db, due_at, now)
-    if before.draft and slot.keeps(before.draft) and claim is None:
+    slot = Calendar.of(db, index.definition).slot(db, due_at, now, before.draft)
+    if before.draft and slot.kept and claim is None:
         return Outcome("unchanged", before.latest, before.draft.id)
 
     as_of = checked_time(as_of, now, before.vintage)
@@ -74,9 +74,7 @@ def publish(
     fitted = estimation.for_run(
         db, config, index, known, as_of, _never if claim else work.may_refit
     )
-    if slot.cutoff and not slot.date and index.publishing.on_arrival:
-        # What came after the embargo's end belongs to the next.
-        queue.enqueue_once(db, "publish", index_id, "schedule")
+    _hand_on(db, index, slot, now)
 
     if before.draft and before.waiting and claim is None:
         same = work.repeats(before.waiting, fitted) and before.waiting.official_for == slot.date
@@ -95,6 +93,14 @@ def publish(
     if held_back := gate.submit(db, config, index, composed, actor, slot.until, doubted):
         return Outcome("drafted", before.latest, held_back.id)
     return Outcome("published", composed.number)
+
+
+def _hand_on(db: sa.Connection, index: Index, slot: Slot, now: datetime) -> None:
+    """What came after the embargo's end belongs to the next, and so to a run of its own."""
+    if slot.cutoff is None or slot.date is not None:
+        return
+    if (due := index.publishing.first_run_from(slot.cutoff)) and due <= now:
+        queue.enqueue_once(db, "publish", index.id, "schedule", due)
 
 
 def _never(_: Json) -> bool:

@@ -36,8 +36,8 @@ def rehearse(db: sa.Connection, index: Index, as_of: datetime | None = None) -> 
     """What `publish` would compute. It stores nothing, and goes past a hold or an unsound fit."""
     index.require_running()
     now, ledger, before = database.clock(db), Ledger(db), Before.standing(db, index)
-    slot = Calendar.of(db, index.definition).slot(db, now, now)
-    if before.draft and before.unpublished and slot.keeps(before.draft):
+    slot = Calendar.of(db, index.definition).slot(db, now, now, before.draft)
+    if before.draft and before.unpublished and slot.kept:
         kept = f"This is draft {before.draft.id}, which is approved. Later data cannot change it."
         return Rehearsal(before.unpublished, False, [], [kept, *remarked(before.unpublished)])
 

@@ -147,8 +147,8 @@ def cut_off(
     passed = (before.vintage, before.unpublished if before.erratum else None)
     earlier = [one for one in passed if one]
     cutoff = max([slot.cutoff, *(one.as_of for one in earlier)])
-    last = max([releases.last_received(db, cutoff), *(one.last_release for one in earlier)])
-    return min(as_of, cutoff), last
+    received = slot.last_release or releases.last_received(db, cutoff)
+    return min(as_of, cutoff), max([received, *(one.last_release for one in earlier)])
 
 
 def remarked(result: UnpublishedVintage | Vintage) -> list[str]:
