@@ -5,10 +5,11 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.sources.context import ReadContext
-from conjuncture.sources.files import fred_md
+from conjuncture.sources.files import fred_md, split_numbers
 from conjuncture.sources.tables import date_cells, numbers
 from conjuncture.sources.tables.table import Table, columns_of, trimmed
 
@@ -32,16 +33,20 @@ def table(text: str, context: ReadContext) -> Table:
         raise LimitError(f"the table has more than {context.limits.cells:,} cells: split it")
     if delimiter == " ":
         return Table(columns_of(_aligned(text), context.limits), _place, point_decimal=True)
+    rows = partial(_rows, text, delimiter, strict=True)
     try:
-        columns = columns_of(_rows(text, delimiter, strict=True), context.limits)
+        columns = columns_of(rows(), context.limits)
     except csv.Error:
-        columns = columns_of(_rows(text, delimiter, strict=False), context.limits)
+        rows = partial(_rows, text, delimiter, strict=False)
+        columns = columns_of(rows(), context.limits)
     if not text.isascii() or any(mark in text for mark in ' "\t'.replace(delimiter, "")):
         for position, cells in enumerate(columns):
             columns[position] = list(map(str.strip, cells))
     _check_last_line(text, delimiter, columns)
     if columns and len(columns[0]) <= _OUTLINED:
         _restore_indents(text, delimiter, columns)
+    if delimiter == ",":
+        split_numbers.mark(columns, rows())
     found = Table(columns, _place, point_decimal=delimiter == ",")
     if columns and any(map(fred_md.is_header, columns[0][:20])):
         fred_md.check(found, text.splitlines(), delimiter)

@@ -32,6 +32,17 @@ class Numeric(str):
     __slots__ = ()
 
 
+class Displaced(str):
+    """A cell that is half of `number`, whose comma was taken for a delimiter, or comes after it."""
+
+    number: str
+
+    def __new__(cls, text: str, number: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.number = number
+        return cell
+
+
 def cell_of(value: object) -> str:
     """A value of a workbook or of JSON as a cell."""
     if isinstance(value, int | float) and not isinstance(value, bool):

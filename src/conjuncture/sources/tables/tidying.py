@@ -36,24 +36,30 @@ def _unmarked(cell: str, marks: set[str]) -> str:
     return fitting[0] if fitting[0][-1].isdigit() and numbers.is_number(fitting[0]) else cell
 
 
-def _with_one_header(table: Table) -> Table:
-    """Joins a header that has a line break before each delimiter, and so one heading a line."""
+def header_in_lines(table: Table) -> range | None:
+    """The rows of a header that has a line break before each delimiter: one heading a line."""
     width = len(table.columns)
     if width < 3 or not _holds_values(table.columns[-1]):
-        return table
+        return None
     for top in range(min(table.height - width, _NEAR)):
         lines = range(top, top + width)
         if all(_only(table, row, 0 if row == top else 1) for row in lines):
             # One column of values reads as it is. The second column has the headings over it.
-            if not _holds_values(table.columns[-2][lines.stop if width == 3 else 0 :]):
-                break
-            headings = [table.columns[0][top], *table.columns[1][top + 1 : lines.stop]]
-            columns = [
-                [*cells[:top], *[""] * (width - 1), heading, *cells[lines.stop :]]
-                for cells, heading in zip(table.columns, headings, strict=True)
-            ]
-            return replace(table, columns=columns)
-    return table
+            several = _holds_values(table.columns[-2][lines.stop if width == 3 else 0 :])
+            return lines if several else None
+    return None
+
+
+def _with_one_header(table: Table) -> Table:
+    if (lines := header_in_lines(table)) is None:
+        return table
+    top = lines.start
+    headings = [table.columns[0][top], *table.columns[1][top + 1 : lines.stop]]
+    columns = [
+        [*cells[:top], *[""] * (len(lines) - 1), heading, *cells[lines.stop :]]
+        for cells, heading in zip(table.columns, headings, strict=True)
+    ]
+    return replace(table, columns=columns)
 
 
 def _only(table: Table, row: int, column: int) -> bool:

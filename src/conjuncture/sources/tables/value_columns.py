@@ -15,7 +15,7 @@ from conjuncture.sources.tables import labels, naming, numbers, repeats, vintage
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles
 from conjuncture.sources.tables.sections import Section
-from conjuncture.sources.tables.table import Column, Table
+from conjuncture.sources.tables.table import Column, Displaced, Table
 
 
 class CrosswiseError(InputError):
@@ -184,6 +184,13 @@ def _values(
     if sum(map(len, wanted)) < len(rows):
         kept = set(np.concatenate(wanted).tolist())
         texts = [text if position in kept else "" for position, text in enumerate(texts)]
+    if Displaced in set(map(type, texts)):
+        at, cell = next((n, cell) for n, cell in enumerate(texts) if isinstance(cell, Displaced))
+        raise InputError(
+            f"{table.quote(int(rows[at]), column)} is in a line with more cells than headings, "
+            f"where a comma seems to split {cell.number[:60]}. Put quotes around that number. If "
+            "these are two numbers, give every column a heading"
+        )
     return reader.read(texts, lambda position: table.quote(int(rows[position]), column))
 
 
