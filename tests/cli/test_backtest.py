@@ -49,6 +49,15 @@ def test_the_summary_fits_a_dozen_lines_and_has_the_figures_of_the_json(late_inc
     assert "W875RX1 (until 2008-" in lines[1]
 
 
+def test_a_turning_point_just_before_the_end_is_no_miss(late_income):
+    late_income.define()
+    dates = late_income.file(b"peak,trough\n2005-09,2005-12\n2006-09,\n")
+    span = ("--from", "2005-06-01", "--to", "2006-12-31")
+    lines = late_income.run("backtest", "ca", *span, "--chronology", dates).splitlines()
+    missed = "Missed: the peak of 2005-09, the trough of 2005-12."
+    assert f"{missed} Too recent to judge: the peak of 2006-09." in lines
+
+
 @pytest.mark.parametrize("model", ["markov-switching", "nieto-melo"])
 def test_a_backtest_that_cannot_start_when_asked_says_why(late_income, model):
     late_income.define(model=model, component=economy.DEFINITION["component"][:2])

@@ -116,8 +116,12 @@ def _delays(report: Report) -> Iterator[str]:
             if point["kind"] == kind and point["called_at"]
         ]
         yield f"{kind.capitalize()}s called: {_some(called)}."
-    missed = [f"the {p['kind']} of {p['period']}" for p in points if not p["called_at"]]
-    yield f"Missed: {_some(missed)}."
+    missed, recent = (
+        [f"the {p['kind']} of {p['period']}" for p in points if p["status"] == status]
+        for status in ("missed", "too recent")
+    )
+    unjudged = f" Too recent to judge: {_some(recent)}." if recent else ""
+    yield f"Missed: {_some(missed)}.{unjudged}"
     yield f"False alarms: {_some([_call(call) for call in report['false_alarms']])}."
 
 

@@ -15,6 +15,8 @@ from conjuncture.models.analysis.chronology import Call, Kind, Recession
 
 _TOLERANCE = 12
 """Months by which a called peak may precede a recession, or a called trough follow it."""
+_TIME_TO_CALL = 6
+"""Months of values after a turning point, before the lack of a call counts as a miss."""
 
 
 class ReferenceRecession(Strict):
@@ -83,16 +85,18 @@ def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: ran
         for kind, period in points.items():
             if period is not None and period in span:
                 fitting = [call for call in calls if call.kind == kind and _fits(call, recession)]
-                delays.append(_delay(kind, period, fitting))
+                delays.append(_delay(kind, period, fitting, span[-1]))
     return {"call_delays": delays, "false_alarms": alarms}
 
 
-def _delay(kind: Kind, period: int, fitting: Sequence[Call]) -> Json:
-    """By the first call that was not withdrawn. With none, the turning point was missed."""
+def _delay(kind: Kind, period: int, fitting: Sequence[Call], last: int) -> Json:
+    """By the first call that was not withdrawn. `last` is the last month with a value."""
     call = next((call for call in fitting if call.withdrawn_at is None), None)
+    uncalled = "too recent" if last - period < _TIME_TO_CALL else "missed"
     return {
         "kind": kind,
         "period": periods.label(period),
+        "status": "called" if call else uncalled,
         "dated": call and periods.label(call.period),
         "called_at": call and times.label(call.called_at),
         "delay_months": call and periods.containing(call.called_at) - period,
