@@ -6,9 +6,10 @@ from typing import Literal, Self
 
 import sqlalchemy as sa
 
-from conjuncture.jobs import cron, leaders
+from conjuncture.jobs import cron
+from conjuncture.jobs.leaders import Lead
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import definitions, drafts, releases, vintages
+from conjuncture.store import definitions, drafts, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.drafts import Draft
 from conjuncture.store.vintages import VintageSummary
@@ -28,13 +29,20 @@ class Slot:
     date: datetime | None = None
     """The date for which its vintage will be official."""
     cutoff: datetime | None = None
-    """Set once that has passed: the run leaves out what came later."""
+    """The run leaves out what came later. Set once that has passed, or by a leader's data."""
     last_release: int | None = None
     """With a cut-off. By default, the last that had been received by then."""
     closing: bool = False
     """The date is near: it gets a vintage even without news."""
+    late: bool = False
+    """The end of its cron embargo has passed."""
     kept: bool = False
     """An approved draft stands for the date, whatever has come since."""
+
+    def precedes(self, draft: Draft) -> bool:
+        """Whether this is a late run, and the draft waits for a later embargo."""
+        later = self.until and draft.embargoed_until and self.until < draft.embargoed_until
+        return self.late and draft.status == "pending" and bool(later)
 
 
 @dataclass(frozen=True)
@@ -99,53 +107,70 @@ class Calendar:
 
     def slot(self, db: sa.Connection, due: datetime, now: datetime, draft: Draft | None) -> Slot:
         """For a run that was due at `due`, and finds `draft` the newest."""
-        terms = self.terms
-        if not terms.calendar:
-            until = self._embargo(due, draft)
-            crossed = until and until <= now and cron.is_cron(terms.embargo or "")
-            return Slot(until, cutoff=until if crossed else None)
-        if (date := self.owed(now)) is None:
-            return Slot()
-        opened = date - terms.lead_time
-        if now < opened:
-            return Slot() if terms.interim else Slot(date, date)
-        kept = draft is not None and _stands_for(draft, date) and not self.outruns(db, draft)
-        slot = Slot(date, date, opened if terms.cutoff_hours else None, closing=True, kept=kept)
-        if (lead := self._lead(db, date)) is None:
-            return slot
-        if lead.as_of < opened:
-            # The follower's own series count until the cut-off, if the shared ones have not moved.
-            later = replace(lead, as_of=opened, last_release=releases.last_received(db, opened))
-            lead = lead if leaders.is_ahead(db, self.definition, later, lead) else later
-        return replace(slot, cutoff=lead.as_of, last_release=lead.last_release)
+        dated = bool(self.terms.calendar)
+        slot = self._dated(db, now, draft) if dated else self.embargoed(db, due, now, draft)
+        lead = self._lead(db, slot.until)
+        if lead and (limit := lead.limit(db, slot.cutoff or now)):
+            return replace(slot, cutoff=limit[0], last_release=limit[1])
+        return slot
 
     def outruns(self, db: sa.Connection, draft: Draft) -> bool:
-        """Whether a follower's draft knows more than its leader will publish on that date."""
-        if draft.embargoed_until is None or not (lead := self._lead(db, draft.embargoed_until)):
-            return False
-        return leaders.is_ahead(db, self.definition, drafts.content(db, draft), lead)
+        """Whether a follower's draft knows more than what its leader has for the same time."""
+        lead = self._lead(db, draft.embargoed_until)
+        return lead is not None and lead.trails(drafts.content(db, draft))
 
-    def _lead(self, db: sa.Connection, date: datetime) -> leaders.Result | None:
-        """For a follower: its leader's result for `date`, once that can no longer change."""
-        if (leader := self.terms.id) == self.definition.index_id or not self.terms.calendar:
+    def _dated(self, db: sa.Connection, now: datetime, draft: Draft | None) -> Slot:
+        if (date := self.owed(now)) is None:
+            return Slot()
+        opened = date - self.terms.lead_time
+        if now < opened:
+            return Slot() if self.terms.interim else Slot(date, date)
+        kept = draft is not None and _stands_for(draft, date) and not self.outruns(db, draft)
+        cutoff = opened if self.terms.cutoff_hours else None
+        return Slot(date, date, cutoff, closing=True, kept=kept)
+
+    def embargoed(
+        self, db: sa.Connection, due: datetime, now: datetime, draft: Draft | None
+    ) -> Slot:
+        """A run keeps the embargo under which it was due, unless the terms are newer than that."""
+        terms, due = self.terms, max(due, self.since)
+        until = terms.embargo_end(due)
+        if until is None or until > now or not cron.is_cron(terms.embargo or ""):
+            return Slot(until)
+        # After a long outage, one run serves all the embargoes that have ended.
+        own = PublicationSettings.of(self.definition.document)
+        while (again := own.first_run_from(until)) and (end := terms.embargo_end(again)):
+            if end > now:
+                break
+            until = end
+        if draft and draft.embargoed_until and draft.created_at > due and not _is_plain(db, draft):
+            until = max(until, draft.embargoed_until)
+        return Slot(until, cutoff=until, late=True) if until <= now else Slot(until)
+
+    def _lead(self, db: sa.Connection, until: datetime | None) -> Lead | None:
+        """For a follower: what its leader has drafted or published for the time `until`."""
+        if (leader := self.terms.id) == self.definition.index_id:
             return None
-        if (vintage := vintages.find(db, leader, official=True)) and vintage.official_for == date:
-            return vintage
-        draft = drafts.pending(db, leader)
-        return drafts.content(db, draft) if draft and _stands_for(draft, date) else None
-
-    def _embargo(self, due: datetime, draft: Draft | None) -> datetime | None:
-        """That of the time when the run was due, but none from before newer terms or a draft."""
-        due = max(due, self.since)
-        until = self.terms.embargo_end(due)
-        if until and draft and draft.embargoed_until and draft.created_at > due:
-            return max(until, draft.embargoed_until)
-        return until
+        vintage, draft = vintages.find(db, leader, official=True), drafts.newest(db, leader)
+        if until and vintage and vintage.official_for == until:
+            return Lead.of(db, vintage, self.definition)
+        if draft is None or draft.embargoed_until != until:
+            return None
+        # One that was released ahead of a date leaves that date still to be served.
+        gone = draft.status == "published" and until and not self.terms.calendar
+        stands = gone or draft.status == "pending"
+        return Lead.of(db, drafts.content(db, draft), self.definition) if stands else None
 
 
 def _stands_for(draft: Draft, date: datetime) -> bool:
     approved = draft.status == "pending" and draft.approved_by is not None
     return approved and draft.embargoed_until == date
+
+
+def _is_plain(db: sa.Connection, draft: Draft) -> bool:
+    """Whether it holds no decision and no erratum, so that another run can make it again."""
+    undecided = draft.status in ("pending", "superseded") and draft.approved_by is None
+    return undecided and drafts.content(db, draft).erratum is None
 
 
 def _standing(db: sa.Connection, terms: PublicationSettings, index_id: str) -> list[datetime]:

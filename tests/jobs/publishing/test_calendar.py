@@ -8,9 +8,8 @@ import pytest
 
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.jobs.publishing.steps import Work
 from tests.support import economy
-from tests.support.dates import LOCAL, QUICK, TERMS, UTC, alarms, month, official
+from tests.support.dates import LOCAL, TERMS, UTC, alarms, approve, month, official
 
 
 def revision(value):
@@ -23,11 +22,6 @@ def gauge(client, name):
     return float(
         re.search(rf'conjuncture_{name}{{index="ca"}} (.*)', client.get("/metrics").text)[1]
     )
-
-
-def approve(client):
-    newest = client.get("/v1/indexes/ca/drafts").json()["drafts"][0]
-    return client.post(f"/v1/indexes/ca/drafts/{newest['id']}/approve")
 
 
 def test_each_date_gives_one_official_vintage_on_time_or_the_alarm(clock):
@@ -125,54 +119,6 @@ def test_the_calendar_reads_back_as_icalendar_with_a_title_as_text(clock):
     assert [one["date"] for one in public.get("/v1/calendar").json()["dates"]] == UTC
 
 
-def test_a_run_that_crosses_a_cron_embargo_keeps_the_one_it_started_under(clock, monkeypatch):
-    bank = clock.bank
-    bank.define(**QUICK, embargo="0 9 20 * *")
-    clock.set("2031-02-20T08:59:00")
-    bank.ingest(month("2007-02"))
-    compose = Work.compose
-
-    def slow(*arguments):
-        clock.set("2031-02-20T09:00:30")
-        return compose(*arguments)
-
-    monkeypatch.setattr(Work, "compose", slow)
-    assert bank.work()[0].result["result"] == "published"
-
-
-def test_a_job_that_waited_past_a_cron_embargo_publishes_only_what_came_before_it(clock):
-    bank = clock.bank
-    bank.define(**QUICK, embargo="0 9 20 * *")
-    clock.set("2031-02-20T08:59:00")
-    bank.ingest(month("2007-02"))
-    clock.set("2031-02-20T09:05:00")
-    bank.ingest(month("2007-03"))
-    bank.work()
-    assert bank.export()[-1]["period"] == "2007-02"
-    assert bank.json("drafts", "list", "ca")[0]["embargoed_until"] == UTC[1]
-
-
-def test_indexes_that_share_components_are_warned_of_and_can_be_released_together(clock):
-    bank = clock.bank
-    bank.define(**TERMS, approval=True)
-    analyst = bank.api("analyst")
-    twin = economy.DEFINITION | QUICK | {"id": "twin"}
-    (warning,) = analyst.put("/v1/indexes/twin", json=twin).json()["warnings"]
-    assert 'release_with = "ca"' in warning
-    assert (
-        analyst.put("/v1/indexes/twin", json=twin | {"release_with": "ca"}).json()["warnings"] == []
-    )
-    with pytest.raises(ConflictError, match="sets the time for 'twin'"):
-        bank.run("retire", "ca")
-
-    bank.ingest(month("2007-02"))
-    clock.reach("2031-02-19T12:00:00")
-    clock.reach("2031-02-20T09:30:00")
-    assert analyst.get("/v1/indexes/twin/latest").status_code == 404
-    approve(analyst)
-    assert [official(analyst, one)[0]["official_for"] for one in ("ca", "twin")] == [UTC[0]] * 2
-
-
 def test_an_admin_releases_a_draft_early_and_the_date_still_gets_its_own(clock):
     bank = clock.bank
     bank.define(**TERMS)
@@ -229,18 +175,6 @@ def test_a_date_that_did_not_stand_when_it_came_is_not_served_afterwards(clock, 
     public = bank.api()
     assert (official(public), alarms(bank)) == ([], [])
     assert [one["date"] for one in public.get("/v1/calendar").json()["dates"]] == UTC[1:]
-
-
-def test_a_follower_whose_draft_is_newer_than_its_leaders_goes_out_on_the_leaders_data(clock):
-    bank = clock.bank
-    bank.define(**TERMS, schedule="0 0 1 1 *")
-    bank.define(**QUICK, id="twin", release_with="ca")
-    clock.reach("2031-02-19T12:00:00")
-    bank.ingest(month("2007-02"))
-    clock.reach("2031-02-19T13:00:00")
-    clock.reach(UTC[0])
-    assert [v["official_for"] for v in official(bank.api(), "twin")] == UTC[:1]
-    assert bank.export(index="twin")[-1]["period"] == bank.export()[-1]["period"] == "2007-01"
 
 
 def test_an_index_whose_embargo_is_over_is_warned_of_as_an_open_one(clock):

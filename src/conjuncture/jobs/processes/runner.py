@@ -161,6 +161,8 @@ class Runner:
             queue.wake(db, queue.change(db, job, status="queued", error=reason, not_before=later))
             return
         queue.change(db, job, status="failed", error=reason, finished_at=now)
+        if job.kind == "publish":
+            publication.hand_on(db, job.subject, job.due_at)
         if job.parent is not None:
             self._fail(db, queue.get(db, job.parent), ConjunctureError(reason))
         elif _worth_telling(db, job, error):

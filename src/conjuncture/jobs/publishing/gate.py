@@ -8,10 +8,11 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
-from conjuncture.jobs import leaders, webhooks
+from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake.holds import Hold
+from conjuncture.jobs.leaders import Lead
 from conjuncture.jobs.publishing import four_eyes, publicity
 from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.store import audit, database, definitions, drafts, estimations, queue, vintages
@@ -76,6 +77,8 @@ def submit(
     needs_approval = index.publishing.approval or doubted
     if not (embargoed or needs_approval or _obstacle(db, index, unpublished, until)):
         _publish(db, config, index, unpublished, actor)
+        if not unpublished.replayed:
+            _wake_followers(db, unpublished)
         return None
     draft = drafts.add(
         db, unpublished, needs_approval=needs_approval, embargoed_until=until, actor=actor
@@ -87,7 +90,17 @@ def submit(
         webhooks.announce(db, config, "release.held", vars(hold))
     if embargoed:
         queue.enqueue(db, "lift-embargo", index.id, "schedule", {"draft": draft.id}, until)
+    _wake_followers(db, unpublished)
     return draft
+
+
+def _wake_followers(db: sa.Connection, result: UnpublishedVintage) -> None:
+    """They run on their leader's data, so a new result of its is news to them."""
+    for follower in map(Index, definitions.followers(db, result.index_id)):
+        draft, terms = drafts.pending(db, follower.id), follower.publishing
+        ahead = draft and Lead.of(db, result, follower.definition).trails(drafts.content(db, draft))
+        if terms.on_arrival or (ahead and terms.automatic):
+            queue.enqueue_once(db, "publish", follower.id, "schedule")
 
 
 def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger: Ledger) -> Draft:
@@ -141,7 +154,7 @@ def _has_gone_first(
     ahead, latest = drafts.pending(db, leader), vintages.find(db, leader)
     if latest is None or (ahead and ahead.embargoed_until == until):
         return False
-    return not leaders.is_ahead(db, index.definition, result, latest)
+    return not Lead.of(db, latest, index.definition).trails(result)
 
 
 def _approved(index: Index, draft: Draft, unpublished: UnpublishedVintage, ledger: Ledger) -> bool:
@@ -172,15 +185,7 @@ def lift_embargo(
 def approve(db: sa.Connection, config: Config, index_id: str, draft_id: int, actor: str) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
     draft = _approve(db, index, _current(db, index, draft_id, ledger), actor)
-    for follower in definitions.followers(db, index_id):
-        _redraft_if_ahead(db, Index(follower))
     return settle(db, config, index, draft, ledger)
-
-
-def _redraft_if_ahead(db: sa.Connection, follower: Index) -> None:
-    draft, automatic = drafts.pending(db, follower.id), follower.publishing.automatic
-    if draft and automatic and Calendar.of(db, follower.definition).outruns(db, draft):
-        queue.enqueue_once(db, "publish", follower.id, "schedule")
 
 
 def release(

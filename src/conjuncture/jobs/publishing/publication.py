@@ -67,40 +67,48 @@ def publish(
 
     as_of = checked_time(as_of, now, before.vintage)
     backdated = replayed or as_of.date() < now.date()
-    as_of, last_release = (as_of, None) if claim else cut_off(db, slot, as_of, before)
+    joined = joined_claim(before.erratum, claim)
+    as_of, last_release = cut_off(db, ledger, slot, as_of, before, joined)
     holds.require_none(db, ledger, index.definition, as_of, last_release)
     known = ledger.known_to(index.definition, as_of, last_release)
     work = Work(db, ledger, index, before, known, as_of, replayed)
     fitted = estimation.for_run(
         db, config, index, known, as_of, _never if claim else work.may_refit
     )
-    _hand_on(db, index, slot, now)
+    displaces = before.draft is not None and slot.precedes(before.draft)
+    _hand_on(db, index, slot, now, displaces)
 
-    if before.draft and before.waiting and claim is None:
+    if before.draft and before.waiting and claim is None and not displaces:
         same = work.repeats(before.waiting, fitted) and before.waiting.official_for == slot.date
         if same and (before.draft.status == "pending" or not redraft):
             return Outcome("unchanged", before.latest, before.draft.id)
     if before.draft:
         gate.supersede(db, before.draft)
-    claim = joined_claim(before.erratum, claim)
     # A date of the calendar gets a vintage even without news, and so does one of a replay.
     owed = slot.closing or (replayed and before.vintage and as_of > before.vintage.as_of)
-    if before.vintage and not (claim or owed) and work.repeats(before.vintage, fitted):
+    if before.vintage and not (joined or owed) and work.repeats(before.vintage, fitted):
         return Outcome("unchanged", before.latest)
 
-    composed = replace(work.compose(fitted, claim, actor, backdated), official_for=slot.date)
+    composed = replace(work.compose(fitted, joined, actor, backdated), official_for=slot.date)
     doubted = bool(Remarks.of(composed.remarks).doubts) and not replayed
     if held_back := gate.submit(db, config, index, composed, actor, slot.until, doubted):
         return Outcome("drafted", before.latest, held_back.id)
     return Outcome("published", composed.number)
 
 
-def _hand_on(db: sa.Connection, index: Index, slot: Slot, now: datetime) -> None:
-    """What came after the embargo's end belongs to the next, and so to a run of its own."""
-    if slot.cutoff is None or slot.date is not None:
-        return
-    if (due := index.publishing.first_run_from(slot.cutoff)) and due <= now:
-        queue.enqueue_once(db, "publish", index.id, "schedule", due)
+def hand_on(db: sa.Connection, index_id: str, due_at: datetime) -> None:
+    """For a run that has failed. It may have stood for later ones too."""
+    if definition := definitions.find(db, index_id):
+        now = database.clock(db)
+        slot = Calendar.of(db, definition).embargoed(db, due_at, now, None)
+        _hand_on(db, Index(definition), slot, now, displaces=False)
+
+
+def _hand_on(db: sa.Connection, index: Index, slot: Slot, now: datetime, displaces: bool) -> None:
+    """What came after a late run's embargo belongs to the next, and so to a run of its own."""
+    due = index.publishing.first_run_from(slot.until) if slot.late and slot.until else None
+    if displaces or (due and due <= now):
+        queue.enqueue_once(db, "publish", index.id, "schedule")
 
 
 def _never(_: Json) -> bool:

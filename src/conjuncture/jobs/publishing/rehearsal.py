@@ -43,7 +43,8 @@ def rehearse(db: sa.Connection, index: Index, as_of: datetime | None = None) -> 
 
     as_of = checked_time(as_of, now, before.vintage)
     backdated, problems = as_of.date() < now.date(), []
-    as_of, last_release = cut_off(db, slot, as_of, before)
+    claim = joined_claim(before.erratum, None)
+    as_of, last_release = cut_off(db, ledger, slot, as_of, before, claim)
     try:
         holds.require_none(db, ledger, index.definition, as_of, last_release)
     except holds.HeldError as error:
@@ -55,7 +56,6 @@ def rehearse(db: sa.Connection, index: Index, as_of: datetime | None = None) -> 
     warnings = [*fitted.warnings, *(f"A re-estimation would be refused. {why}" for why in refused)]
     # One that is in force in spite of its problems stops nothing.
     (problems if refitted else warnings).extend(fitted.problems)
-    claim = joined_claim(before.erratum, None)
     if before.vintage and not (claim or slot.closing) and work.repeats(before.vintage, fitted):
         return Rehearsal(None, False, problems, warnings + remarked(before.vintage))
     with db.begin_nested() as scratch:

@@ -174,6 +174,13 @@ class _Rerun:
         return last if last and last.definition >= index.definition.settings_since else None
 
 
+def mends(ledger: Ledger, inputs: Sequence[WrongInput]) -> Iterator[Delivery]:
+    """The deliveries that bring the right values."""
+    for wrong in inputs:
+        deliveries = ledger.timeline(wrong.key).deliveries
+        yield from (one for one in deliveries if one.release_id == wrong.corrected_by)
+
+
 def _mended(ledger: Ledger, inputs: Sequence[WrongInput]) -> Ledger:
     lines: dict[SeriesKey, list[Delivery]] = {}
     for wrong in _in_force(inputs):

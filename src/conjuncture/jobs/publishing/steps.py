@@ -13,7 +13,7 @@ from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, estimation, gate
-from conjuncture.jobs.publishing.restatement import Occasion, Restated, restate
+from conjuncture.jobs.publishing.restatement import Occasion, Restated, mends, restate
 from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.release_calendar import Slot
 from conjuncture.models.cycle import Run
@@ -139,16 +139,25 @@ class Work:
 
 
 def cut_off(
-    db: sa.Connection, slot: Slot, as_of: datetime, before: Before
+    db: sa.Connection,
+    ledger: Ledger,
+    slot: Slot,
+    as_of: datetime,
+    before: Before,
+    claim: Claim | None,
 ) -> tuple[datetime, int | None]:
-    """The run's time and last release. What was back-dated after the cut-off is left out too."""
+    """The run's time and last release. What was back-dated after the cut-off is left out too.
+
+    The cut-off gives way to the vintage before, and to the corrections of an erratum.
+    """
     if slot.cutoff is None:
         return as_of, None
-    passed = (before.vintage, before.unpublished if before.erratum else None)
-    earlier = [one for one in passed if one]
-    cutoff = max([slot.cutoff, *(one.as_of for one in earlier)])
-    received = slot.last_release or releases.last_received(db, cutoff)
-    return min(as_of, cutoff), max([received, *(one.last_release for one in earlier)])
+    reached = [(slot.cutoff, slot.last_release or releases.last_received(db, slot.cutoff))]
+    if before.vintage:
+        reached.append((before.vintage.as_of, before.vintage.last_release))
+    if claim:
+        reached += ((d.released_at, d.release_id) for d in mends(ledger, claim.inputs))
+    return min(as_of, max(time for time, _ in reached)), max(number for _, number in reached)
 
 
 def remarked(result: UnpublishedVintage | Vintage) -> list[str]:
