@@ -45,7 +45,7 @@ def table(text: str, context: ReadContext) -> Table:
     _check_last_line(text, delimiter, columns)
     if columns and len(columns[0]) <= _OUTLINED:
         _restore_indents(text, delimiter, columns)
-    if delimiter == ",":
+    if delimiter == "," and re.search("[0-9], ?[0-9]", text):
         split_numbers.mark(columns, rows())
     found = Table(columns, _place, point_decimal=delimiter == ",")
     if columns and any(map(fred_md.is_header, columns[0][:20])):
