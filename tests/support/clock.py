@@ -14,6 +14,8 @@ _SHIFTED = """
     CREATE SCHEMA test; CREATE TABLE test.shift AS SELECT interval '0' AS amount;
     CREATE FUNCTION test.clock_timestamp() RETURNS timestamptz LANGUAGE sql
         AS 'SELECT pg_catalog.clock_timestamp() + amount FROM test.shift';
+    CREATE FUNCTION test.now() RETURNS timestamptz LANGUAGE sql
+        AS 'SELECT pg_catalog.now() + amount FROM test.shift';
     ALTER DATABASE {} SET search_path = public, test, pg_catalog
 """
 

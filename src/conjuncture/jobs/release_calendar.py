@@ -7,7 +7,7 @@ from typing import Literal, Self
 import sqlalchemy as sa
 
 from conjuncture.jobs import cron
-from conjuncture.jobs.leaders import Lead
+from conjuncture.jobs.leaders import Lead, Result
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import definitions, drafts, vintages
 from conjuncture.store.definitions import StoredDefinition
@@ -40,9 +40,9 @@ class Slot:
     """An approved draft stands for the date, whatever has come since."""
 
     def precedes(self, draft: Draft) -> bool:
-        """Whether this is a late run, and the draft waits for a later embargo."""
+        """Whether the draft waits for a later embargo than this run's."""
         later = self.until and draft.embargoed_until and self.until < draft.embargoed_until
-        return self.late and draft.status == "pending" and bool(later)
+        return not self.date and draft.status == "pending" and bool(later)
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,10 @@ class Calendar:
     def binding(self) -> bool:
         """Whether only official vintages go out."""
         return bool(self.terms.calendar) and not self.terms.interim
+
+    @property
+    def _follows(self) -> bool:
+        return self.terms.id != self.definition.index_id
 
     def upcoming(self, now: datetime) -> datetime | None:
         return next((date for date in self.dates if date > now), None)
@@ -134,8 +138,12 @@ class Calendar:
     ) -> Slot:
         """A run keeps the embargo under which it was due, unless the terms are newer than that."""
         terms, due = self.terms, max(due, self.since)
-        until = terms.embargo_end(due)
-        if until is None or until > now or not cron.is_cron(terms.embargo or ""):
+        until, recurs = terms.embargo_end(due), cron.is_cron(terms.embargo or "")
+        # A follower stays with a leader that is overdue.
+        leading = drafts.pending(db, terms.id) if self._follows else None
+        if leading and (ended := leading.embargoed_until) and ended <= now:
+            return Slot(ended, cutoff=ended if recurs else None)
+        if until is None or until > now or not recurs:
             return Slot(until)
         # After a long outage, one run serves all the embargoes that have ended.
         own = PublicationSettings.of(self.definition.document)
@@ -149,17 +157,21 @@ class Calendar:
 
     def _lead(self, db: sa.Connection, until: datetime | None) -> Lead | None:
         """For a follower: what its leader has drafted or published for the time `until`."""
-        if (leader := self.terms.id) == self.definition.index_id:
+        result = self._leaders_result(db, until) if self._follows else None
+        return Lead.of(db, result, self.definition) if result else None
+
+    def _leaders_result(self, db: sa.Connection, until: datetime | None) -> Result | None:
+        leader, dated = self.terms.id, bool(self.terms.calendar)
+        draft, vintage = drafts.newest(db, leader), vintages.find(db, leader, official=dated)
+        if draft and draft.embargoed_until == until and draft.status == "pending":
+            return drafts.content(db, draft)
+        if until is None or vintage is None:
             return None
-        vintage, draft = vintages.find(db, leader, official=True), drafts.newest(db, leader)
-        if until and vintage and vintage.official_for == until:
-            return Lead.of(db, vintage, self.definition)
-        if draft is None or draft.embargoed_until != until:
-            return None
-        # One that was released ahead of a date leaves that date still to be served.
-        gone = draft.status == "published" and until and not self.terms.calendar
-        stands = gone or draft.status == "pending"
-        return Lead.of(db, drafts.content(db, draft), self.definition) if stands else None
+        if dated:
+            return vintage if vintage.official_for == until else None
+        # An admin may have let it out early.
+        early = draft and (draft.embargoed_until, draft.vintage) == (until, vintage.number)
+        return vintage if early or vintage.published_at >= until else None
 
 
 def _stands_for(draft: Draft, date: datetime) -> bool:
@@ -168,9 +180,9 @@ def _stands_for(draft: Draft, date: datetime) -> bool:
 
 
 def _is_plain(db: sa.Connection, draft: Draft) -> bool:
-    """Whether it holds no decision and no erratum, so that another run can make it again."""
-    undecided = draft.status in ("pending", "superseded") and draft.approved_by is None
-    return undecided and drafts.content(db, draft).erratum is None
+    """Whether nobody has a say in it and it has no erratum, so that a run can make it again."""
+    unattended = draft.status in ("pending", "superseded") and not draft.needs_approval
+    return unattended and drafts.content(db, draft).erratum is None
 
 
 def _standing(db: sa.Connection, terms: PublicationSettings, index_id: str) -> list[datetime]:

@@ -4,6 +4,7 @@ import pytest
 
 from conjuncture.core.errors import ConflictError
 from tests.support import economy
+from tests.support.bank import eventually
 from tests.support.dates import (
     MONTHLY,
     QUICK,
@@ -15,6 +16,7 @@ from tests.support.dates import (
     last_month,
     month,
     official,
+    pending,
     sales,
     slip,
 )
@@ -173,3 +175,107 @@ def test_an_erratum_after_the_cut_off_brings_no_newer_month_in(clock, index):
     assert last_month(bank, "twin") == last_month(bank) == "2007-02"
     assert len(analyst.get(f"/v1/indexes/{index}/errata").json()["errata"]) == 1
     assert bank.run("verify").startswith("Verified")
+
+
+@pytest.mark.parametrize("embargo", ["0 9 20 * *", "2031-02-20T09:00:00"])
+def test_it_stays_with_a_leader_that_is_approved_after_its_embargo(clock, embargo):
+    bank = clock.bank
+    bank.define(**QUICK, embargo=embargo, schedule="0 6 15 * *", approval=True)
+    bank.define(**TWIN)
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-15T06:00:01")
+    clock.reach("2031-02-20T09:00:01")
+    bank.ingest(month("2007-03"))
+    bank.work()
+    approve(bank.api("analyst"))
+    assert last_month(bank, "twin") == last_month(bank) == "2007-02"
+
+
+def test_it_catches_up_with_a_leader_that_an_outage_has_made_late(clock):
+    bank = clock.bank
+    bank.define(**MONTHLY, schedule="0 6 20 * *")
+    bank.define(**TWIN)
+    bank.ingest(month("2007-02"))
+    clock.set("2031-02-20T09:05:00")
+    bank.ingest(month("2007-03"))
+    clock.reach("2031-02-20T11:00:00")
+    assert last_month(bank, "twin") == last_month(bank) == "2007-02"
+
+
+def test_it_does_not_serve_a_date_for_which_its_leaders_draft_was_rejected(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True)
+    bank.define(**TWIN)
+    clock.reach("2031-02-19T12:00:00")
+    analyst = bank.api("analyst")
+    bank.run("drafts", "reject", "ca", pending(analyst)[0]["id"], "--reason", "Not yet")
+    clock.reach(UTC[0])
+    assert official(analyst, "twin") == []
+
+
+def test_it_does_not_show_a_withdrawal_before_its_leader(clock):
+    bank = clock.bank
+    bank.define(**QUICK, id="twin")
+    bank.ingest(month("2007-02"))
+    slip(bank)
+    bank.define(**QUICK, approval=True, schedule="manual")
+    bank.define(**TWIN)
+    analyst = bank.api("analyst")
+    bank.run("releases", "withdraw", last_release(analyst, "twin"), "--reason", "A slip")
+    notice = {"period": "2007-02", "reason": "A slip"}
+    assert analyst.post("/v1/indexes/twin/errata", json=notice).json()["draft"]
+    bank.work()
+    assert analyst.get("/v1/indexes/twin/errata").json()["errata"] == []
+
+
+def test_it_does_not_show_a_release_that_its_leader_has_set_aside(clock):
+    bank = clock.bank
+    bank.ingest(sales("2007-01"))
+    bank.define(**TERMS, leading=[{"series": "CMRMTSPLx"}], schedule="manual")
+    bank.define(**TWIN, **WITH_SALES)
+    values = economy.values("2007-02", series=["CMRMTSPLx"])
+    values["CMRMTSPLx", "2007-02"] *= 10
+    suspect = bank.ingest(economy.native(values))["releases"][0]["id"]
+    bank.ingest(month("2007-02"))
+    bank.run("publish", "ca")
+    bank.run("releases", "accept", suspect, "--reason", "It is right")
+    clock.reach("2031-02-19T12:00:00")
+    clock.reach("2031-02-20T08:00:00")
+    clock.reach(UTC[0])
+    assert (official(bank.api(), "twin"), alarms(bank)) == ([], [("calendar.unready", UTC[0])])
+
+
+def test_an_erratum_that_would_cost_it_the_date_is_refused(clock):
+    bank = clock.bank
+    bank.define(**QUICK, id="twin")
+    notice = slip(bank)
+    bank.define(**TERMS, cutoff_hours=48)
+    bank.define(**TWIN)
+    clock.reach("2031-02-18T10:00:00")
+    bank.ingest(month("2007-02"))
+    analyst = bank.api("analyst")
+    refusal = analyst.post("/v1/indexes/twin/errata", json=notice)
+    assert "would know more than the draft of 'ca'" in refusal.json()["detail"]
+    clock.reach(UTC[0])
+    assert [v["official_for"] for v in official(analyst, "twin")] == UTC[:1]
+    assert analyst.post("/v1/indexes/twin/errata", json=notice).is_success
+
+
+def test_two_workers_bring_every_follower_through_an_outage(clock):
+    bank, names = clock.bank, ("ca", "one", "two")
+    bank.define(**MONTHLY | {"reestimate": "monthly"})
+    for name in names[1:]:
+        bank.define(**TWIN | {"id": name})
+    bank.ingest(month("2007-02"))
+    clock.set("2031-02-20T09:05:00")
+    bank.ingest(month("2007-03"))
+    analyst = bank.api("analyst")
+    for _ in range(2):
+        bank.start("worker")
+
+    def is_through(name):
+        out = analyst.get(f"/v1/indexes/{name}/latest").is_success
+        return out and [one["embargoed_until"] for one in pending(analyst, name)] == [UTC[1]]
+
+    eventually(lambda: all(map(is_through, names)))
+    assert [last_month(bank, name) for name in names] == ["2007-02"] * 3

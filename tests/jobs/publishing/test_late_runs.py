@@ -8,7 +8,6 @@ from tests.support.dates import (
     QUICK,
     UTC,
     WITH_SALES,
-    approve,
     last_month,
     month,
     pending,
@@ -107,16 +106,16 @@ def test_a_run_for_the_next_embargo_that_goes_first_does_not_cancel_the_late_one
     assert [one["embargoed_until"] for one in pending(bank.api("analyst"))] == [UTC[1]]
 
 
-def test_a_late_run_leaves_a_draft_that_is_approved_for_the_next_embargo(clock):
+def test_a_late_run_leaves_a_draft_that_awaits_approval_for_the_next_embargo(clock):
     bank = clock.bank
     bank.define(**MONTHLY, schedule="0 6 20 * *", approval=True)
     bank.ingest(month("2007-02"))
     clock.set("2031-02-20T09:30:00")
     bank.run("publish", "ca")
     analyst = bank.api("analyst")
-    approved = approve(analyst).json()
+    before = pending(analyst)
     clock.reach("2031-02-20T11:00:00")
-    assert pending(analyst) == [approved]
+    assert [before, before[0]["embargoed_until"]] == [pending(analyst), UTC[1]]
 
 
 def test_a_late_run_that_fails_does_not_take_the_later_firing_with_it(clock):

@@ -17,6 +17,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import corrections
 from conjuncture.jobs.publishing import publication
 from conjuncture.jobs.publishing.restatement import mends
+from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.store import audit, database, drafts, errata, remarks, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
@@ -90,8 +91,14 @@ def _issue(
     if outcome.draft is None:
         erratum: Erratum = errata.listing(db, index.id)[-1]
     else:
-        waiting = drafts.content(db, drafts.get(db, index.id, outcome.draft))
-        erratum = Erratum.model_validate(waiting.erratum)
+        draft = drafts.get(db, index.id, outcome.draft)
+        if Calendar.of(db, index.definition).outruns(db, draft):
+            raise ConflictError(
+                f"with this erratum {index.id!r} would know more than the draft of "
+                f"{index.publishing.release_with!r}, and could not go out with it: issue it once "
+                "that index has been drafted again or published"
+            )
+        erratum = Erratum.model_validate(drafts.content(db, draft).erratum)
     if not erratum.corrected:
         raise ConflictError(f"the right input would have frozen the same values for {period}")
     audit.record(db, actor, "erratum.issued", index.id, period=period, reason=request.reason)

@@ -1,7 +1,7 @@
 """Between a result and its readers: approval, embargo, calendar. Only this writes a vintage."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
@@ -78,7 +78,7 @@ def submit(
     if not (embargoed or needs_approval or _obstacle(db, index, unpublished, until)):
         _publish(db, config, index, unpublished, actor)
         if not unpublished.replayed:
-            _wake_followers(db, unpublished)
+            _wake_followers(db, unpublished, until and until - timedelta(seconds=1))
         return None
     draft = drafts.add(
         db, unpublished, needs_approval=needs_approval, embargoed_until=until, actor=actor
@@ -90,17 +90,17 @@ def submit(
         webhooks.announce(db, config, "release.held", vars(hold))
     if embargoed:
         queue.enqueue(db, "lift-embargo", index.id, "schedule", {"draft": draft.id}, until)
-    _wake_followers(db, unpublished)
+    _wake_followers(db, unpublished, None)
     return draft
 
 
-def _wake_followers(db: sa.Connection, result: UnpublishedVintage) -> None:
-    """They run on their leader's data, so a new result of its is news to them."""
+def _wake_followers(db: sa.Connection, result: UnpublishedVintage, due: datetime | None) -> None:
+    """They run on their leader's data. With `due`, under the embargo that it has served late."""
     for follower in map(Index, definitions.followers(db, result.index_id)):
         draft, terms = drafts.pending(db, follower.id), follower.publishing
         ahead = draft and Lead.of(db, result, follower.definition).trails(drafts.content(db, draft))
         if terms.on_arrival or (ahead and terms.automatic):
-            queue.enqueue_once(db, "publish", follower.id, "schedule")
+            queue.enqueue_once(db, "publish", follower.id, "schedule", due)
 
 
 def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger: Ledger) -> Draft:
@@ -154,6 +154,10 @@ def _has_gone_first(
     ahead, latest = drafts.pending(db, leader), vintages.find(db, leader)
     if latest is None or (ahead and ahead.embargoed_until == until):
         return False
+    if date := result.official_for:
+        served = vintages.find(db, leader, official=True)
+        if not (served and served.official_for and served.official_for >= date):
+            return False
     return not Lead.of(db, latest, index.definition).trails(result)
 
 
