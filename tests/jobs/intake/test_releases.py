@@ -9,7 +9,7 @@ import pytest
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs.intake.holds import HeldError
 from conjuncture.jobs.processes import scheduler
-from conjuncture.store import database
+from conjuncture.store import database, timers
 from tests.support import economy
 from tests.support.bank import frozen
 
@@ -213,7 +213,8 @@ def test_a_scheduled_run_that_met_a_hold_is_made_up_when_the_hold_ends(bank):
     bank.ingest(economy.native(scaled(0.85, "2008-02")))
     service = bank.service()
     with service.transaction() as db:
-        scheduler.tick(db, service.config, datetime.now(UTC) + timedelta(days=366))
+        timers.fire(db, "publish ca", datetime.now(UTC) - timedelta(days=366))
+        scheduler.tick(db, service.config, datetime.now(UTC))
     assert [job.status for job in bank.work()] == ["failed"]
     bank.run("releases", "accept", 2)
     assert [job.result["result"] for job in bank.work()] == ["published"]
