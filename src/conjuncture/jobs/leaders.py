@@ -10,8 +10,7 @@ from conjuncture.core.series import SeriesKey
 from conjuncture.store import definitions, releases
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger, digest
-from conjuncture.store.remarks import Remarks
-from conjuncture.store.timeline import Delivery, Timeline
+from conjuncture.store.timeline import Delivery
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 Result = UnpublishedVintage | Vintage
@@ -22,17 +21,16 @@ class Lead:
     """A leader's result, and the series that it shares with one follower."""
 
     result: Result
-    shared: dict[SeriesKey, Timeline]
-    withdrawn: list[int]
-    """The releases that are withdrawn now."""
+    shared: list[SeriesKey]
+    ledger: Ledger
 
     @classmethod
     def of(cls, db: sa.Connection, result: Result, follower: StoredDefinition) -> Self:
         """A series that both can do without does not count."""
-        leader, ledger = definitions.get(db, result.index_id, result.definition), Ledger(db)
+        leader = definitions.get(db, result.index_id, result.definition)
         optional, theirs = leader.optional_keys() & follower.optional_keys(), leader.keys()
-        keys = (key for key in follower.keys() if key in theirs and key not in optional)
-        return cls(result, {key: ledger.timeline(key) for key in keys}, sorted(ledger.withdrawn))
+        shared = [key for key in follower.keys() if key in theirs and key not in optional]
+        return cls(result, shared, Ledger(db))
 
     def trails(self, other: Result) -> bool:
         """Whether `other` knows of a shared release, or of a withdrawal, and the leader not."""
@@ -42,8 +40,8 @@ class Lead:
 
     def limit(self, db: sa.Connection, as_of: datetime) -> tuple[datetime, int] | None:
         """The time and release at which a run as of `as_of` must stop, if that is sooner."""
-        last = releases.last_received(db, as_of)
-        run = replace(self.result, as_of=as_of, last_release=last, withdrawn=self.withdrawn)
+        last, withdrawn = releases.last_received(db, as_of), sorted(self.ledger.withdrawn)
+        run = replace(self.result, as_of=as_of, last_release=last, withdrawn=withdrawn)
         if not ((unseen := self._unseen(run)) and self.trails(run)):
             return None
         first = min(delivery.released_at for delivery in unseen)
@@ -56,18 +54,13 @@ class Lead:
         return [delivery for name, delivery in self._seen(other).items() if name not in own]
 
     def _seen(self, result: Result) -> dict[tuple[SeriesKey, int], Delivery]:
-        set_aside = {(one.series, one.release) for one in Remarks.of(result.remarks).set_aside}
-        return {
-            (key, d.release_id): d
-            for key, line in self.shared.items()
-            for d in line.until(result.as_of)
-            if d.release_id <= result.last_release and d.release_id not in result.withdrawn
-            if (key.name, d.release_id) not in set_aside
-        }
+        behind = self.ledger.deliveries_behind(self.shared, self.shared, result)
+        return {name: d for name, d in behind.items() if d.release_id not in result.withdrawn}
 
     def _digest(self, result: Result) -> str:
         seen, known = self._seen(result), []
-        for key, line in self.shared.items():
+        for key in self.shared:
+            line = self.ledger.timeline(key)
             left_out = {d.release_id for d in line.deliveries if (key, d.release_id) not in seen}
             known.append(line.known(result.as_of, left_out))
         # The leader may have run before the first release of a leading series.

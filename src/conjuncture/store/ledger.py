@@ -164,12 +164,20 @@ class Ledger:
     def releases_behind(
         self, definition: StoredDefinition, result: UnpublishedVintage | Vintage
     ) -> set[int]:
+        behind = self.deliveries_behind(definition.keys(), definition.optional_keys(), result)
+        return {number for _, number in behind}
+
+    def deliveries_behind(
+        self,
+        keys: Collection[SeriesKey],
+        optional: Collection[SeriesKey],
+        result: UnpublishedVintage | Vintage,
+    ) -> dict[tuple[SeriesKey, int], Delivery]:
         """Those that had come when it was computed, withdrawn or not, unless it set them aside."""
         set_aside = {(one.series, one.release) for one in Remarks.of(result.remarks).set_aside}
-        optional = definition.optional_keys()
         return {
-            d.release_id
-            for key in definition.keys()
+            (key, d.release_id): d
+            for key in keys
             for d in self.timeline(key).until(result.as_of)
             if d.release_id <= result.last_release
             if not (key in optional and (key.name, d.release_id) in set_aside)

@@ -97,10 +97,15 @@ def submit(
 def _wake_followers(db: sa.Connection, result: UnpublishedVintage, due: datetime | None) -> None:
     """They run on their leader's data. With `due`, under the embargo that it has served late."""
     for follower in map(Index, definitions.followers(db, result.index_id)):
-        draft, terms = drafts.pending(db, follower.id), follower.publishing
-        ahead = draft and Lead.of(db, result, follower.definition).trails(drafts.content(db, draft))
-        if terms.on_arrival or (ahead and terms.automatic):
+        terms = follower.publishing
+        if terms.on_arrival or (terms.on_cron and _is_ahead(db, follower, result)):
             queue.enqueue_once(db, "publish", follower.id, "schedule", due)
+
+
+def _is_ahead(db: sa.Connection, follower: Index, result: UnpublishedVintage) -> bool:
+    if (draft := drafts.pending(db, follower.id)) is None:
+        return False
+    return Lead.of(db, result, follower.definition).trails(drafts.content(db, draft))
 
 
 def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger: Ledger) -> Draft:
@@ -119,9 +124,7 @@ def is_ready(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> b
     """Whether a pending draft is up to date and has what approval it needs."""
     unpublished = drafts.content(db, draft)
     stale = _outdated(db, index, draft, unpublished, ledger)
-    if stale or Calendar.of(db, index.definition).outruns(db, draft):
-        return False
-    return _approved(index, draft, unpublished, ledger)
+    return not stale and _approved(index, draft, unpublished, ledger)
 
 
 def _waits_for(

@@ -33,7 +33,8 @@ class Alarms:
         unready = None
         if date and date - calendar.terms.reminder <= now:
             if draft and draft.embargoed_until == date:
-                unready = None if gate.is_ready(db, index, draft, Ledger(db)) else date
+                ready = gate.is_ready(db, index, draft, Ledger(db))
+                unready = None if ready and not calendar.outruns(db, draft) else date
             elif now - index.definition.created_at > _TIME_TO_RUN:
                 unready = date
         ended = calendar.terms.dates[-1] if calendar.binding and not date else None
