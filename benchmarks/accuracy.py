@@ -7,8 +7,8 @@ import csv
 
 from benchmarks.measure import print_table
 from conjuncture.core import periods
-from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.tools.analysis import scoring
 from tests.support import markov_switching as support
 from tests.support.models import demo_data, one_release, preset, reference_history, study
 from tests.support.reference import reference, us_history

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from benchmarks.measure import Figure, best_time, report
-from conjuncture.models.gdp_forecast import quarters, rivals
-from conjuncture.models.gdp_forecast.contest import Round
+from conjuncture.models.kinds.gdp_forecast import quarters, rivals
+from conjuncture.models.kinds.gdp_forecast.contest import Round
 from tests.support.gdp_forecast import statsmodels_forecasts, statsmodels_var
 from tests.support.models import demo_data, preset
 

@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.measure import print_table
 from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
-from conjuncture.models import cycle
-from conjuncture.models.analysis import chronology, scoring
-from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.analysis import chronology, scoring
 from tests.support import dating as support
 from tests.support.dating import Simulated, economy, fitted
 from tests.support.economies import ECONOMIES, GDP

@@ -3,8 +3,8 @@
 import time
 
 from benchmarks.measure import print_speed, print_table
-from conjuncture.models.gdp_forecast.model import MODEL
-from conjuncture.models.gdp_forecast.settings import Settings
+from conjuncture.models.kinds.gdp_forecast.model import MODEL
+from conjuncture.models.kinds.gdp_forecast.settings import Settings
 from tests.support.models import (
     preset,
     reference_history,

@@ -14,11 +14,11 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 from benchmarks.measure import Figure, best_time, print_table, report
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.models.leading import estimation
-from conjuncture.models.leading.model import MODEL
-from conjuncture.models.leading.settings import Settings
-from conjuncture.models.nieto_melo import likelihood
-from conjuncture.models.nieto_melo.search import fit_coincident
+from conjuncture.models.kinds.leading import estimation
+from conjuncture.models.kinds.leading.model import MODEL
+from conjuncture.models.kinds.leading.settings import Settings
+from conjuncture.models.kinds.nieto_melo import likelihood
+from conjuncture.models.kinds.nieto_melo.search import fit_coincident
 from tests.support.nieto_melo import whole_fred_md
 from tests.support.statespace import load_matrices
 

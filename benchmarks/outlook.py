@@ -11,10 +11,10 @@ import pandas as pd
 
 from benchmarks.measure import print_table
 from conjuncture.core import periods
-from conjuncture.models import cycle
-from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.analysis import scoring
 from tests.support.dating import economy
 from tests.support.economies import ECONOMIES, components_of, others_of
 from tests.support.markov_switching import reference_recessions

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.measure import print_speed, print_table
-from conjuncture.models import cycle
-from conjuncture.models.reduced_rank.model import MODEL
+from conjuncture.models.kinds.reduced_rank.model import MODEL
+from conjuncture.models.lifecycle import cycle
 from tests.support.models import month_end, preset, study
 from tests.support.reduced_rank import cubadda_settings
 from tests.support.reference import us_history

@@ -12,7 +12,8 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Series
 from conjuncture.jobs.intake import suspicion
-from conjuncture.models import cycle, registry, surprises
+from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle, surprises
 from tests.support.models import preset
 from tests.support.reference import us_history
 

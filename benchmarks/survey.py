@@ -9,11 +9,11 @@ import pandas as pd
 
 from benchmarks.measure import print_table
 from conjuncture.core import periods
-from conjuncture.models import cycle
-from conjuncture.models.forecasting.accuracy import diebold_mariano, rmsfe
-from conjuncture.models.gdp_forecast.backtest import benchmark, parts
-from conjuncture.models.gdp_forecast.model import MODEL
-from conjuncture.models.gdp_forecast.parameters import Parameters
+from conjuncture.models.kinds.gdp_forecast.backtest import benchmark, parts
+from conjuncture.models.kinds.gdp_forecast.model import MODEL
+from conjuncture.models.kinds.gdp_forecast.parameters import Parameters
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.forecasting.accuracy import diebold_mariano, rmsfe
 from tests.support.models import month_end, preset, us_with_gdp_vintages
 from tests.support.reference import reference
 

@@ -20,9 +20,10 @@ from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.models import cycle, registry
+from conjuncture.models import registry
 from conjuncture.models.contract import ModelSettings
-from conjuncture.models.forecasting.indicator import Indicator
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.forecasting.indicator import Indicator
 
 __all__ = ["ConjunctureError", "Fit", "example_data", "fit"]
 

@@ -7,9 +7,10 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle, registry
-from conjuncture.models.preparation import inspection, panel
-from conjuncture.models.preparation.component import Component
+from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.preparation import inspection, panel
+from conjuncture.models.tools.preparation.component import Component
 from tests.support.models import demo_data
 
 FIRST, SEAM, LAST = map(periods.month, ("1995-01", "2012-01", "2019-12"))

@@ -5,8 +5,8 @@ from statsmodels.tsa.stattools import ccf
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.analysis.chronology import Recession
-from conjuncture.models.analysis.comparison import compare
+from conjuncture.models.tools.analysis.chronology import Recession
+from conjuncture.models.tools.analysis.comparison import compare
 
 START = 1960 * 12
 NOISE = np.random.default_rng(0).normal(size=(2, 720))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from conjuncture.core import periods
-from conjuncture.models import diagnostics
+from conjuncture.models.tools import diagnostics
 
 START = periods.month("2000-01")
 

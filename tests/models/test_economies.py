@@ -5,7 +5,7 @@ import pytest
 
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
-from conjuncture.models.gdp_forecast.quarters import published_growth
+from conjuncture.models.kinds.gdp_forecast.quarters import published_growth
 from tests.support.economies import ECONOMIES, GDP, against_gdp, change, data_of, settings_for
 from tests.support.models import reference_data
 from tests.support.nieto_melo import carry_out

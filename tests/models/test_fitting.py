@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conjuncture.models.fitting import constraints, optimiser
+from conjuncture.models.tools.fitting import constraints, optimiser
 from tests.support.statespace import central_differences
 
 

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs import presets
-from conjuncture.models import cycle, freeze, registry
-from conjuncture.models.preparation import gaps
-from conjuncture.models.timetable import Timetable
+from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle, freeze
+from conjuncture.models.lifecycle.timetable import Timetable
+from conjuncture.models.tools.preparation import gaps
 from tests.support.models import demo_data, first_run, preset, stored
 
 KINDS = ["us", "us-nieto-melo", "us-leading", "us-reduced-rank", "us-gdp"]

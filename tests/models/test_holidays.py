@@ -9,8 +9,8 @@ import pytest
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.nieto_melo.settings import Settings
-from conjuncture.models.preparation import calendars, panel, seasonal
+from conjuncture.models.kinds.nieto_melo.settings import Settings
+from conjuncture.models.tools.preparation import calendars, panel, seasonal
 from tests.support.models import demo_data, stored
 
 START, MONTHS = periods.month("2000-01"), 300

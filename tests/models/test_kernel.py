@@ -1,6 +1,6 @@
 import numpy as np
 
-from conjuncture.models.kernel import kernel
+from conjuncture.models.tools.kernel import kernel
 
 
 def test_a_kernel_still_compiles_where_nothing_can_be_cached():

@@ -8,8 +8,8 @@ from dateutil.easter import easter
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.preparation import panel, scaling, seasonal
-from conjuncture.models.preparation.component import Component
+from conjuncture.models.tools.preparation import panel, scaling, seasonal
+from conjuncture.models.tools.preparation.component import Component
 from tests.support.models import demo_data
 
 START = periods.month("2000-01")

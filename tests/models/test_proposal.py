@@ -8,7 +8,7 @@ import pytest
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs import indexes
-from conjuncture.models.proposal import selection, writing
+from conjuncture.models.selection.proposal import selection, writing
 from tests.support.models import demo_data
 
 START, MONTHS = 12 * 1990, 360

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from conjuncture.models import statespace as ss
+from conjuncture.models.tools import statespace as ss
 from tests.support.statespace import general_filter
 
 EXACT = {"rtol": 0, "atol": 1e-8}

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from conjuncture.models import updating
-from conjuncture.models.updating import IndexPath
+from conjuncture.models.tools import updating
+from conjuncture.models.tools.updating import IndexPath
 
 MONTHS = 80
 

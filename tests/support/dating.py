@@ -8,9 +8,9 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.tools.analysis import scoring
 from tests.support.economies import ECONOMIES, GDP
 from tests.support.markov_switching import START, as_levels, settings_of
 from tests.support.models import read_table, reference_data, stored

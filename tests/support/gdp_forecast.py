@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.gdp_forecast.rivals import longest_lag
+from conjuncture.models.kinds.gdp_forecast.rivals import longest_lag
 
 START = 1990 * 12
 TARGET = SeriesKey("gdp", "quarterly")

@@ -9,9 +9,9 @@ from scipy.signal import lfilter
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.analysis import scoring
-from conjuncture.models.markov_switching.one_factor.parameters import Parameters, Shape
-from conjuncture.models.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
+from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.tools.analysis import scoring
 from tests.support.reference import reference
 
 START = periods.month("1950-01")

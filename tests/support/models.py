@@ -11,9 +11,10 @@ from conjuncture.core import periods, times
 from conjuncture.core.linking import overlay
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle, registry
+from conjuncture.models import registry
 from conjuncture.models.contract import Brief
 from conjuncture.models.history import History
+from conjuncture.models.lifecycle import cycle
 from conjuncture.store.database import as_stored
 from tests.support.reference import reference, us_history
 

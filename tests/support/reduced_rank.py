@@ -3,8 +3,8 @@
 import numpy as np
 
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.reduced_rank.settings import Settings
-from conjuncture.models.reduced_rank.vecm import Regression, johansen
+from conjuncture.models.kinds.reduced_rank.settings import Settings
+from conjuncture.models.kinds.reduced_rank.vecm import Regression, johansen
 
 NAMES = ("output", "jobs", "sales", "orders")
 """The first three are coincident."""

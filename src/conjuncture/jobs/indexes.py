@@ -14,7 +14,7 @@ from conjuncture.jobs import gate_rules
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
-from conjuncture.models.preparation import calendars, inspection
+from conjuncture.models.tools.preparation import calendars, inspection
 from conjuncture.store import (
     audit,
     database,

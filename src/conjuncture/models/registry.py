@@ -35,4 +35,4 @@ def _module(kind: str, name: str) -> Any:
         raise InputError(
             f"model: there is no {kind!r}{suggestion(kind, KINDS)}; choose {', '.join(KINDS)}"
         )
-    return import_module(f"conjuncture.models.{KINDS[kind]}.{name}")
+    return import_module(f"conjuncture.models.kinds.{KINDS[kind]}.{name}")

@@ -4,8 +4,8 @@ from typing import Any
 
 from conjuncture.models import registry
 from conjuncture.models.contract import Study
-from conjuncture.models.screening.sets import COMPARE_SETS
-from conjuncture.models.screening.study import SCREEN
+from conjuncture.models.selection.screening.sets import COMPARE_SETS
+from conjuncture.models.selection.screening.study import SCREEN
 
 
 def offered(kind: str) -> dict[str, Study[Any, Any]]:

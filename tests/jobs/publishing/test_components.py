@@ -7,7 +7,7 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.models.preparation import calendars
+from conjuncture.models.tools.preparation import calendars
 from tests.support import economy
 from tests.support.bank import frozen
 

@@ -7,7 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conjuncture.models.analysis.chronology import COLUMNS, Call, Path, Recession, calls, recessions
+from conjuncture.models.tools.analysis.chronology import (
+    COLUMNS,
+    Call,
+    Path,
+    Recession,
+    calls,
+    recessions,
+)
 
 MARKS = {".": 0.0, "-": 0.4, "o": 0.6, "X": 0.85, "#": 1.0, "?": None}
 
@@ -111,10 +118,10 @@ def test_the_back_history_is_not_called_in_real_time_nor_confused_with_a_double_
 
 def test_dating_and_settings_import_no_numerical_library_but_numpy():
     script = (
-        "import sys, conjuncture.models.analysis.chronology\n"
-        "import conjuncture.models.markov_switching.settings\n"
+        "import sys, conjuncture.models.tools.analysis.chronology\n"
+        "import conjuncture.models.kinds.markov_switching.settings\n"
         "assert not {'numba', 'scipy', 'pandas', 'statsmodels'} & sys.modules.keys()\n"
-        "import conjuncture.models.markov_switching.model\n"
+        "import conjuncture.models.kinds.markov_switching.model\n"
         "assert not {'scipy.optimize', 'pandas', 'statsmodels'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -3,7 +3,7 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.analysis.correlation import correlate
+from conjuncture.models.tools.analysis.correlation import correlate
 
 
 def pair(ours, theirs):

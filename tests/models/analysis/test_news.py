@@ -5,8 +5,8 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.analysis import news
-from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.tools.analysis import news
 from tests.models.test_freeze import KINDS, START, fitted, known
 from tests.support.models import GDP, month_end, preset
 from tests.support.reference import us_history

@@ -5,8 +5,8 @@ from scipy import stats
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import validated
-from conjuncture.models.analysis import scoring
-from conjuncture.models.analysis.chronology import Call, Recession
+from conjuncture.models.tools.analysis import scoring
+from conjuncture.models.tools.analysis.chronology import Call, Recession
 
 month = periods.month
 

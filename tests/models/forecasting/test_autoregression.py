@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import ar_select_order
 
 from conjuncture.core.errors import InputError
-from conjuncture.models.forecasting.autoregression import fit_autoregression
+from conjuncture.models.tools.forecasting.autoregression import fit_autoregression
 
 
 def simulated(count=300):

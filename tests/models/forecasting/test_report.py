@@ -7,8 +7,8 @@ from scipy import stats
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import validated
-from conjuncture.models.forecasting.accuracy import diebold_mariano
-from conjuncture.models.forecasting.report import (
+from conjuncture.models.tools.forecasting.accuracy import diebold_mariano
+from conjuncture.models.tools.forecasting.report import (
     BacktestOptions,
     Trial,
     accuracy_report,

@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import lfilter
 
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.forecasting.indicator import Indicator
-from conjuncture.models.forecasting.stationarity import settle
+from conjuncture.models.tools.forecasting.indicator import Indicator
+from conjuncture.models.tools.forecasting.stationarity import settle
 
 KEY = SeriesKey("x")
 NOISE = np.random.default_rng(0).normal(size=480)

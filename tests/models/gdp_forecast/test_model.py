@@ -7,12 +7,12 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle
-from conjuncture.models.gdp_forecast import quarters
-from conjuncture.models.gdp_forecast.bridge import Bridge
-from conjuncture.models.gdp_forecast.model import MODEL
-from conjuncture.models.gdp_forecast.settings import Settings
 from conjuncture.models.history import History
+from conjuncture.models.kinds.gdp_forecast import quarters
+from conjuncture.models.kinds.gdp_forecast.bridge import Bridge
+from conjuncture.models.kinds.gdp_forecast.model import MODEL
+from conjuncture.models.kinds.gdp_forecast.settings import Settings
+from conjuncture.models.lifecycle import cycle
 from tests.support.gdp_forecast import TARGET, definition, economy, known_at
 from tests.support.models import (
     altered,

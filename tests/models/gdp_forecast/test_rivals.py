@@ -6,7 +6,7 @@ from statsmodels.api import OLS
 from statsmodels.stats.diagnostic import breaks_cusumolsresid
 from statsmodels.tsa.api import VAR
 
-from conjuncture.models.gdp_forecast import rivals
+from conjuncture.models.kinds.gdp_forecast import rivals
 from tests.support.gdp_forecast import statsmodels_forecasts, statsmodels_var
 
 DATA = lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=(120, 6)), axis=0) + 1

@@ -6,11 +6,11 @@ from statsmodels.api import OLS, add_constant
 from statsmodels.stats.diagnostic import breaks_cusumolsresid
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
-from conjuncture.models.gdp_forecast import equation, factors
-from conjuncture.models.gdp_forecast.equation import Equation
-from conjuncture.models.gdp_forecast.factors import FactorModel, Likelihood
-from conjuncture.models.gdp_forecast.forecaster import Forecaster
-from conjuncture.models.gdp_forecast.quarters import Quarters
+from conjuncture.models.kinds.gdp_forecast import equation, factors
+from conjuncture.models.kinds.gdp_forecast.equation import Equation
+from conjuncture.models.kinds.gdp_forecast.factors import FactorModel, Likelihood
+from conjuncture.models.kinds.gdp_forecast.forecaster import Forecaster
+from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
 
 TRUTH = FactorModel(
     loadings=np.array([[0.5, 0], [0.1, 0.7], [0.4, 0.4], [0.3, -0.5], [0, 0.6], [-0.4, 0.2]]),

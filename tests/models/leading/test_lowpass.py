@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.filters.bk_filter import bkfilter
 
-from conjuncture.models.leading import lowpass
+from conjuncture.models.kinds.leading import lowpass
 
 VALUES = lfilter([1], [1, -0.5, -0.2], np.random.default_rng(0).normal(size=200))
 

@@ -7,17 +7,18 @@ from numpy.testing import assert_allclose
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
-from conjuncture.models import cycle, statespace
 from conjuncture.models.history import History
-from conjuncture.models.leading.forecast import coming_growth
-from conjuncture.models.leading.model import MODEL
-from conjuncture.models.leading.parameters import dump, load
-from conjuncture.models.leading.swings import Slowdown, Swings
-from conjuncture.models.nieto_melo import index
-from conjuncture.models.nieto_melo import parameters as coincident
-from conjuncture.models.nieto_melo.model import MODEL as COINCIDENT
-from conjuncture.models.nieto_melo.sample import prepare
-from conjuncture.models.nieto_melo.system import GROWTH, state_space
+from conjuncture.models.kinds.leading.forecast import coming_growth
+from conjuncture.models.kinds.leading.model import MODEL
+from conjuncture.models.kinds.leading.parameters import dump, load
+from conjuncture.models.kinds.leading.swings import Slowdown, Swings
+from conjuncture.models.kinds.nieto_melo import index
+from conjuncture.models.kinds.nieto_melo import parameters as coincident
+from conjuncture.models.kinds.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.kinds.nieto_melo.sample import prepare
+from conjuncture.models.kinds.nieto_melo.system import GROWTH, state_space
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools import statespace
 from tests.support import nieto_melo as truth
 from tests.support.models import altered, demo_data, first_run, month_end, preset, stored, study
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
-from conjuncture.models.leading.orders import choose
+from conjuncture.models.kinds.leading.orders import choose
 from tests.support.nieto_melo import definition
 
 

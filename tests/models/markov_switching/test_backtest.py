@@ -6,7 +6,7 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.model import MODEL
 from tests.support import markov_switching as support
 from tests.support.models import demo_data, one_release, preset, reference_history, study
 from tests.support.reference import us_history

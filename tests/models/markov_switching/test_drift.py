@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.one_factor import drift
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.one_factor import drift
 from tests.support.markov_switching import as_levels, one_factor, plain_economy, simulate
 from tests.support.models import stored
 

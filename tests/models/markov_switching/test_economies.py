@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from conjuncture.core import periods
-from conjuncture.models.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.model import MODEL
 from tests.support import dating
 from tests.support.dating import column, economy, fitted
 from tests.support.economies import ECONOMIES, GDP

@@ -9,9 +9,14 @@ from scipy import linalg, special, stats
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from conjuncture.core.errors import LimitError
-from conjuncture.models.markov_switching.one_factor import moments, priors, schedule, smoothing
-from conjuncture.models.markov_switching.one_factor.likelihood import Likelihood
-from conjuncture.models.markov_switching.one_factor.parameters import Shape
+from conjuncture.models.kinds.markov_switching.one_factor import (
+    moments,
+    priors,
+    schedule,
+    smoothing,
+)
+from conjuncture.models.kinds.markov_switching.one_factor.likelihood import Likelihood
+from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
 from tests.support import markov_switching as support
 from tests.support.reference import reference
 from tests.support.statespace import central_differences

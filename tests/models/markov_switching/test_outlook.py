@@ -13,8 +13,8 @@ from scipy.special import expit
 from conjuncture import notebook
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.outlook.transitions import Forecast, ridge_logit
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.outlook.transitions import Forecast, ridge_logit
 from tests.support.dating import Simulated
 from tests.support.markov_switching import START, settings_of
 from tests.support.models import altered, demo_data, one_release, preset, stored, study

@@ -10,9 +10,9 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle
-from conjuncture.models.markov_switching.model import MODEL
-from conjuncture.models.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.lifecycle import cycle
 from tests.support.dating import NAMES, Simulated, by_quarter, column, fitted, log_growth
 from tests.support.economies import GDP
 from tests.support.markov_switching import START, as_levels, settings_of

@@ -9,12 +9,12 @@ from scipy.linalg import toeplitz
 from scipy.stats import multivariate_normal
 from statsmodels.tsa.arima_process import arma_acovf
 
-from conjuncture.models import statespace
-from conjuncture.models.leading.estimation import plan
-from conjuncture.models.nieto_melo import likelihood
-from conjuncture.models.nieto_melo.identification import regress_with_ar_errors
-from conjuncture.models.nieto_melo.search import fit_coincident
-from conjuncture.models.nieto_melo.system import Coefficients, state_space
+from conjuncture.models.kinds.leading.estimation import plan
+from conjuncture.models.kinds.nieto_melo import likelihood
+from conjuncture.models.kinds.nieto_melo.identification import regress_with_ar_errors
+from conjuncture.models.kinds.nieto_melo.search import fit_coincident
+from conjuncture.models.kinds.nieto_melo.system import Coefficients, state_space
+from conjuncture.models.tools import statespace
 from tests.support.models import altered
 from tests.support.nieto_melo import LEAD, definition, economy, with_value
 from tests.support.statespace import central_differences, general_filter

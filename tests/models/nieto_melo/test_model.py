@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
-from conjuncture.models import cycle
-from conjuncture.models.nieto_melo.model import MODEL
+from conjuncture.models.kinds.nieto_melo.model import MODEL
+from conjuncture.models.lifecycle import cycle
 from tests.support import nieto_melo as truth
 from tests.support.models import altered, demo_data, first_run, month_end, preset, stored
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value

@@ -4,12 +4,12 @@ from scipy.signal import lfilter
 from statsmodels.multivariate.cancorr import CanCorr
 from statsmodels.regression.linear_model import OLS
 
-from conjuncture.models.reduced_rank import checks
-from conjuncture.models.reduced_rank import pair as pairs
-from conjuncture.models.reduced_rank.canonical import canonical, residuals
-from conjuncture.models.reduced_rank.features import Program
-from conjuncture.models.reduced_rank.pair import Pair
-from conjuncture.models.reduced_rank.vecm import Regression
+from conjuncture.models.kinds.reduced_rank import checks
+from conjuncture.models.kinds.reduced_rank import pair as pairs
+from conjuncture.models.kinds.reduced_rank.canonical import canonical, residuals
+from conjuncture.models.kinds.reduced_rank.features import Program
+from conjuncture.models.kinds.reduced_rank.pair import Pair
+from conjuncture.models.kinds.reduced_rank.vecm import Regression
 from tests.support.reduced_rank import COINCIDENT, LEADING, changes, regression
 
 SAMPLES = 400

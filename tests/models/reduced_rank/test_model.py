@@ -5,11 +5,11 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import cycle, freeze
-from conjuncture.models.reduced_rank.model import MODEL
-from conjuncture.models.reduced_rank.parameters import Parameters
-from conjuncture.models.reduced_rank.sample import Scaling
-from conjuncture.models.reduced_rank.settings import Settings
+from conjuncture.models.kinds.reduced_rank.model import MODEL
+from conjuncture.models.kinds.reduced_rank.parameters import Parameters
+from conjuncture.models.kinds.reduced_rank.sample import Scaling
+from conjuncture.models.kinds.reduced_rank.settings import Settings
+from conjuncture.models.lifecycle import cycle, freeze
 from tests.support.models import altered, first_run, month_end, one_release, preset, stored, study
 from tests.support.reduced_rank import START, cubadda_settings, dataset, definition
 from tests.support.reference import us_history

@@ -3,8 +3,8 @@ import pytest
 from statsmodels.sandbox.regression.gmm import IV2SLS
 from statsmodels.tsa.vector_ar.vecm import VECM
 
-from conjuncture.models.reduced_rank import pair as pairs
-from conjuncture.models.reduced_rank.vecm import Vecm, johansen
+from conjuncture.models.kinds.reduced_rank import pair as pairs
+from conjuncture.models.kinds.reduced_rank.vecm import Vecm, johansen
 from tests.support.reduced_rank import ORDER, changes, regression
 
 SAMPLE = changes(2000)[0]

@@ -3,9 +3,9 @@ import pytest
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 
-from conjuncture.models.screening.comovement import correlogram
-from conjuncture.models.screening.prediction import marginal_content, predictive_content
-from conjuncture.models.screening.unit_roots import (
+from conjuncture.models.selection.screening.comovement import correlogram
+from conjuncture.models.selection.screening.prediction import marginal_content, predictive_content
+from conjuncture.models.selection.screening.unit_roots import (
     JOINT_CRITICAL_VALUE,
     seasonal_roots,
     unit_roots,

@@ -7,8 +7,8 @@ from conjuncture import __version__
 from conjuncture.core import periods
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
-from conjuncture.models import cycle
-from conjuncture.models.freeze import Row
+from conjuncture.models.lifecycle import cycle
+from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import packing
 from conjuncture.store.database import as_stored
 from conjuncture.store.estimations import Estimation

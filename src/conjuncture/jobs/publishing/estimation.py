@@ -16,8 +16,8 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
 from conjuncture.jobs.publishing.four_eyes import same_person
-from conjuncture.models import cycle
 from conjuncture.models.contract import Estimate
+from conjuncture.models.lifecycle import cycle
 from conjuncture.store import audit, database, estimations, queue, vintages
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger

@@ -19,8 +19,8 @@ from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
-from conjuncture.models.cycle import Result, Run
-from conjuncture.models.freeze import Row
+from conjuncture.models.lifecycle.cycle import Result, Run
+from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import errata, estimations, vintages
 from conjuncture.store.database import as_stored
 from conjuncture.store.errata import Claim, Erratum, Link, WrongInput

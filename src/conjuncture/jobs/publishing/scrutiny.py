@@ -11,10 +11,10 @@ from conjuncture.core import periods
 from conjuncture.core.series import Series
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import holds
-from conjuncture.models import surprises
-from conjuncture.models.cycle import Result, Run
-from conjuncture.models.preparation.assembly import assembled
-from conjuncture.models.surprises import Effect, Surprise, lone_quarters, lone_surprises
+from conjuncture.models.lifecycle import surprises
+from conjuncture.models.lifecycle.cycle import Result, Run
+from conjuncture.models.lifecycle.surprises import Effect, Surprise, lone_quarters, lone_surprises
+from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
 from conjuncture.store.remarks import Doubt, Remarks, StaleSeries

@@ -16,7 +16,7 @@ from conjuncture.jobs.publishing import computation, estimation, gate
 from conjuncture.jobs.publishing.restatement import Occasion, Restated, mends, restate
 from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.release_calendar import Slot
-from conjuncture.models.cycle import Run
+from conjuncture.models.lifecycle.cycle import Run
 from conjuncture.store import drafts, errata, releases, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Claim

@@ -12,9 +12,9 @@ from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.jobs.queries import views
-from conjuncture.models.analysis import comparison, correlation, revisions
-from conjuncture.models.analysis.scoring import ReferenceRecession
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.tools.analysis import comparison, correlation, revisions
+from conjuncture.models.tools.analysis.scoring import ReferenceRecession
 from conjuncture.store import catalogue, database, definitions, packing, vintages
 from conjuncture.store.ledger import Ledger
 

@@ -15,7 +15,7 @@ from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.queries.analysis import Outlook
-from conjuncture.models.analysis import news
+from conjuncture.models.tools.analysis import news
 from conjuncture.store import database, errata, estimations, packing, vintages
 from conjuncture.store.ledger import Ledger
 

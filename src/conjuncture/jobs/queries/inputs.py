@@ -11,7 +11,7 @@ from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index
-from conjuncture.models.timetable import Timetable
+from conjuncture.models.lifecycle.timetable import Timetable
 from conjuncture.store import catalogue, database, definitions
 from conjuncture.store.ledger import Ledger
 

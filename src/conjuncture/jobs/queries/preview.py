@@ -13,8 +13,8 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.rehearsal import rehearse
 from conjuncture.jobs.queries import turning_points, views
-from conjuncture.models.analysis import chronology, correlation
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.tools.analysis import chronology, correlation
 from conjuncture.store import catalogue, database
 from conjuncture.store.ledger import Ledger
 

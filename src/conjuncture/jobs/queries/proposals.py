@@ -35,7 +35,7 @@ class Proposal:
 
 def propose(db: sa.Connection, request: Request) -> Proposal:
     # Imported here, because they load the numerical libraries.
-    from conjuncture.models.proposal import selection, writing
+    from conjuncture.models.selection.proposal import selection, writing
 
     request.check(db)
     ledger = Ledger(db)

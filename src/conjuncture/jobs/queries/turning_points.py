@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from conjuncture.core import periods
 from conjuncture.core.choices import Rule, View
 from conjuncture.jobs.queries import views
-from conjuncture.models.analysis import chronology
-from conjuncture.models.analysis.chronology import Kind
+from conjuncture.models.tools.analysis import chronology
+from conjuncture.models.tools.analysis.chronology import Kind
 
 
 @dataclass(frozen=True)

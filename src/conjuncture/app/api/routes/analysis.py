@@ -11,8 +11,8 @@ from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, Vintage
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries import analysis, explanation, turning_points, views
-from conjuncture.models.analysis.comparison import Comparison
-from conjuncture.models.analysis.correlation import Correlation
+from conjuncture.models.tools.analysis.comparison import Comparison
+from conjuncture.models.tools.analysis.correlation import Correlation
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Analysis"])
 

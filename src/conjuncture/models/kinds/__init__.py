@@ -1,0 +1,1 @@
+"""The five kinds of index. Each is a package that fulfils `models.contract`."""

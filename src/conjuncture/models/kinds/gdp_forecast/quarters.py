@@ -1,0 +1,232 @@
+"""The target and the indicators as stationary quarterly series, ragged edge included."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from conjuncture.core import periods
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats, Json, Series
+from conjuncture.models.kinds.gdp_forecast.seasons import quarter_effects
+from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Predictor, Settings
+from conjuncture.models.tools.forecasting.autoregression import (
+    BOUND,
+    Autoregression,
+    fit_autoregression,
+)
+from conjuncture.models.tools.forecasting.stationarity import Forms, settle
+from conjuncture.models.tools.preparation import scaling, transforms
+from conjuncture.models.tools.preparation.assembly import assembled
+
+LEAST_QUARTERS = 28
+LEAST_FOR_INDICATOR = 12
+_MONTHLY_LAGS = 6
+_LONGEST_FILL = 6
+"""A series that has been silent for more months than this is left to the factors."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What an estimation settled about the data."""
+
+    forms: Forms
+    seasons: Mapping[str, Sequence[float]]
+    """Effects by quarter of the year, for quarterly series that have them."""
+    bridges: Mapping[str, Sequence[float]]
+    """For each monthly series, the autoregression that completes a quarter."""
+    sample: range
+    """The quarters of estimation, over which means and scales are taken."""
+
+    def season(self, name: str, start: int, stop: int) -> Floats:
+        return np.array(self.seasons.get(name, [0.0] * 4))[np.arange(start, stop) % 4]
+
+    def write(self) -> Json:
+        return {
+            "transforms": dict(self.forms.transforms),
+            "seasonal": dict(self.forms.effects),
+            "quarter_effects": dict(self.seasons),
+            "bridges": dict(self.bridges),
+            "sample": [periods.label(self.sample[end], "quarterly") for end in (0, -1)],
+        }
+
+    @classmethod
+    def read(cls, stored: Json) -> "Recipe":
+        first, last = (periods.parse(label)[0] for label in stored["sample"])
+        forms = Forms(stored["transforms"], stored["seasonal"])
+        return cls(forms, stored["quarter_effects"], stored["bridges"], range(first, last + 1))
+
+
+@dataclass(frozen=True)
+class Quarters:
+    """Rows run from quarter `start`; growth stops at the last published quarter."""
+
+    start: int
+    growth: Floats
+    bounded_growth: Floats
+    indicators: Floats
+    """Standardised, to the last quarter of which anything is known. NaN is a gap."""
+    bounded_indicators: Floats
+    edge: int
+    """The last month that has data."""
+    reported: np.ndarray
+    """The last month of each indicator."""
+    carry_over: bool
+
+    @property
+    def first_target(self) -> int:
+        return self.start + len(self.growth)
+
+    def through_horizons(self) -> tuple[Floats, Floats]:
+        """The indicators, bounded and in full, with rows up to the last quarter forecast."""
+        count = len(self.growth) + len(HORIZONS)
+        empty = np.full((count, self.indicators.shape[1]), np.nan)
+        both = (self.bounded_indicators, self.indicators)
+        bounded, full = (np.vstack([values, empty])[:count] for values in both)
+        return bounded, full
+
+
+def data_edge(settings: Settings, data: Dataset) -> int:
+    """A quarterly indicator sets it only if none is monthly: surveys come early in the quarter."""
+    monthly = [p for p in settings.component if p.frequency == "monthly"]
+    series = [assembled(p.need(), data) for p in (settings.gdp, *(monthly or settings.component))]
+    return max(periods.last_month(s.stop - 1, s.key.frequency) for s in series)
+
+
+def learn(settings: Settings, data: Dataset) -> Recipe:
+    _require_levels(settings, data)
+    everything = (settings.gdp, *settings.component)
+    forms = settle(everything, data, most_differences=2)
+    levels = {p.series: forms.levels(p, data) for p in everything}
+    quarterly = [forms.stationary(p, _averaged(levels[p.series])) for p in everything]
+    sample = _sample(settings, quarterly)
+    seasons, bridges = {}, {}
+    for predictor, series in zip(everything, quarterly, strict=True):
+        _require(series, sample, LEAST_FOR_INDICATOR)
+        if predictor.frequency == "monthly":
+            monthly = forms.stationary(predictor, levels[predictor.series]).values
+            bridges[predictor.series] = fit_autoregression(
+                monthly, _MONTHLY_LAGS
+            ).coefficients.tolist()
+        elif effects := quarter_effects(series, predictor.seasonal):
+            seasons[predictor.series] = effects
+    return Recipe(forms, seasons, bridges, sample)
+
+
+def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
+    """Monthly series are forecast through the first target, and each quarter that they bear on.
+
+    A change in a quarter's second or third month carries over into the next one's growth.
+    """
+    target = adjusted_growth(settings, data, recipe)
+    levels = [recipe.forms.levels(predictor, data).trimmed() for predictor in settings.component]
+    edge, start = data_edge(settings, data), recipe.sample.start
+    stop = max((edge + 2 * settings.carry_over) // 3, target.stop) + 1
+    pool = [
+        _stationary(predictor, _completed(predictor, series, recipe, 3 * stop), recipe)
+        for predictor, series in zip(settings.component, levels, strict=True)
+    ]
+    for series in (target, *pool):
+        _require(series, recipe.sample, LEAST_FOR_INDICATOR // 2)
+    stop = max(stop, *(series.stop for series in pool))
+    values = np.column_stack([series.between(start, stop) for series in (target, *pool)])
+    # Taken afresh over the quarters of estimation, so that a new base or unit changes nothing.
+    location, scale = scaling.location_and_scale(values[: len(recipe.sample)])
+    standardised = (values - location) / scale
+    growth, indicators = values[: target.stop - start, 0], standardised[:, 1:]
+    reported = np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
+    if settings.method == 1:  # The first series of a month stood for them all.
+        reported[:] = edge
+    ragged = edge, reported, settings.carry_over
+    if settings.extremes == "kept":
+        return Quarters(start, growth, growth, indicators, indicators, *ragged)
+    bounded = _bounded(standardised)
+    bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
+    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], *ragged)
+
+
+def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:
+    """100 times the target's log difference, without any seasonal pattern."""
+    return _stationary(settings.gdp, recipe.forms.levels(settings.gdp, data), recipe)
+
+
+def as_published(settings: Settings, recipe: Recipe, first: int, logs: Floats) -> Floats:
+    """From adjusted log growth to percent. The last axis runs over quarters from `first`."""
+    season = recipe.season(settings.target, first, first + logs.shape[-1])
+    return 100 * np.expm1((logs + season) / 100)
+
+
+def published_growth(settings: Settings, data: Dataset) -> Series:
+    """The target's percent change on the quarter before, as it was published."""
+    _require_levels(settings, data)
+    logs = transforms.change(settings.gdp, transforms.level(settings.gdp, data))
+    return Series(logs.key, logs.start, 100 * np.expm1(logs.values / 100))
+
+
+def _bounded(standardised: Floats) -> Floats:
+    """An extreme quarter shrinks as a whole, so that growth keeps its relation to the pool."""
+    return np.clip(scaling.bounded(standardised), -BOUND, BOUND)
+
+
+def _stationary(predictor: Predictor, levels: Series, recipe: Recipe) -> Series:
+    series = recipe.forms.stationary(predictor, _averaged(levels))
+    season = recipe.season(predictor.series, series.start, series.stop)
+    return Series(series.key, series.start, series.values - season)
+
+
+def _averaged(levels: Series) -> Series:
+    """Over each quarter that has all three months."""
+    if levels.key.frequency == "quarterly":
+        return levels
+    first, stop = -(-levels.start // 3), levels.stop // 3
+    means = levels.between(3 * first, 3 * stop).reshape(-1, 3).mean(axis=1)
+    return Series(levels.key, first, means)
+
+
+def _completed(predictor: Predictor, levels: Series, recipe: Recipe, stop: int) -> Series:
+    """A monthly series with its own forecasts up to the month before `stop`."""
+    steps = min(stop - levels.stop, _LONGEST_FILL)
+    changes = recipe.forms.stationary(predictor, levels).values
+    if predictor.frequency == "quarterly" or steps <= 0 or np.isnan(changes).all():
+        return levels
+    path = Autoregression.about(changes, recipe.bridges[predictor.series]).forecast(changes, steps)
+    for count in reversed(range(recipe.forms.applied(predictor).differences)):
+        path = np.diff(levels.values, count)[-1] + np.cumsum(path)
+    return Series(levels.key, levels.start, np.concatenate([levels.values, path]))
+
+
+def _sample(settings: Settings, quarterly: Sequence[Series]) -> range:
+    """From the quarter by which the target and half of the pool have begun."""
+    target, *pool = quarterly
+    starts = sorted(series.start for series in pool)
+    first = max(target.start, starts[(len(pool) - 1) // 2])
+    if settings.sample_start:
+        first = max(first, periods.month(settings.sample_start) // 3)
+    _require(target, range(first, target.stop), LEAST_QUARTERS)
+    return range(first, target.stop)
+
+
+def _require_levels(settings: Settings, data: Dataset) -> None:
+    target = data.get(settings.gdp.key)
+    if target is not None and (target.values <= 0).any():
+        at = int(np.argmax(target.values <= 0))
+        raise InputError(
+            f"{target.key} is {target.values[at]:g} in {target.label(target.start + at)}: correct "
+            "it, or name a target that is in levels and not a rate of growth"
+        )
+
+
+def _require(series: Series, quarters: range, least: int) -> None:
+    values = series.between(quarters.start, quarters.stop)
+    seen = values[~np.isnan(values)]
+    first, last = (periods.label(q, "quarterly") for q in (quarters.start, quarters.stop - 1))
+    if len(seen) < least:
+        raise InputError(
+            f"the sample is too short: {series.key} has {len(seen)} usable quarters from {first} "
+            f"to {last}, and needs {least}. Ingest a longer history or remove the shortest series"
+        )
+    if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+        raise InputError(
+            f"{series.key} is constant, or changes at a constant rate, from {first} to {last}: "
+            "correct it or remove it"
+        )

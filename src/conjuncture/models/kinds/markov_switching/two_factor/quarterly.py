@@ -1,0 +1,80 @@
+"""Quarterly series on the monthly calendar."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Floats, Series
+from conjuncture.models.kinds.markov_switching.settings import SwitchingComponent
+from conjuncture.models.tools.preparation import seasonal, transforms
+from conjuncture.models.tools.preparation.quarters import quarter_pattern
+
+WEIGHTS = np.array([1.0, 2.0, 3.0, 2.0, 1.0]) / 3
+"""A quarter's growth from that of the five months that end it (Mariano and Murasawa 2003)."""
+LEAST_QUARTERS = 12
+
+
+def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects) -> Series:
+    """By quarter, adjusted. The change across a gap is shared among the quarters it spans."""
+    levels = transforms.level(member, data).trimmed()
+    values = levels.values
+    if member.differenced:
+        (seen,) = np.nonzero(~np.isnan(values))
+        values = np.interp(np.arange(len(values)), seen, values[seen])
+    moves = transforms.change(member, Series(levels.key, levels.start, values))
+    pattern = np.asarray(effects.get(member.series, [0.0] * 4))
+    return Series(
+        moves.key, moves.start, moves.values - pattern[np.arange(moves.start, moves.stop) % 4]
+    )
+
+
+def gaps(member: SwitchingComponent, data: Dataset) -> Series:
+    """By quarter: where a change is only a share of one across a gap, the gap's last quarter."""
+    levels = transforms.level(member, data).trimmed()
+    seen, numbers = ~np.isnan(levels.values), np.arange(levels.start, levels.stop, dtype=float)
+    ends = np.minimum.accumulate(np.where(seen, numbers, np.inf)[::-1])[::-1]
+    return Series(levels.key, levels.start, np.where(seen & np.roll(seen, 1), np.nan, ends))
+
+
+@dataclass(frozen=True)
+class Reports:
+    """Of the anchor, by quarter. They may run past the monthly series."""
+
+    changes: Series
+    gaps: Series
+
+    def exact(self, first: int, stop: int) -> Floats:
+        """NaN for a quarter whose own change is not known."""
+        whole = np.isnan(self.gaps.between(first, stop))
+        return np.where(whole, self.changes.between(first, stop), np.nan)
+
+
+def by_month(quarters: Series, start: int, stop: int) -> Floats:
+    """Each quarter's value in its last month, and NaN in the other two."""
+    months = np.arange(start, stop)
+    values = quarters.between(start // 3, stop // 3 + 1)[months // 3 - start // 3]
+    return np.where(months % 3 == 2, values, np.nan)
+
+
+def seasonal_effects(member: SwitchingComponent, data: Dataset) -> list[float] | None:
+    """What each quarter of the year adds to the change, if the series is to be adjusted."""
+    if member.seasonal == "none":
+        return None
+    return quarter_pattern(changes(member, data, {}), member.seasonal == "dummies")
+
+
+def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:
+    """`monthly_values` are those of `by_month`, over the months of the index."""
+    seen = monthly_values[~np.isnan(monthly_values)]
+    if len(seen) < LEAST_QUARTERS:
+        raise InputError(
+            f"the sample is too short: {member.series} has {len(seen)} usable quarters within the "
+            f"months of the index, and estimation needs {LEAST_QUARTERS}. Ingest a longer history "
+            "or remove the series"
+        )
+    if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+        raise InputError(
+            f"{member.series} is constant, or changes at a constant rate, so it says nothing of "
+            "the cycle: remove the series"
+        )

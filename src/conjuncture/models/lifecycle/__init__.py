@@ -1,0 +1,1 @@
+"""What happens to every kind of index: the monthly run and the freeze."""

@@ -1,0 +1,207 @@
+"""The monthly run that every kind of index shares, and the same run over past dates in memory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Generic
+
+from conjuncture.core import periods, times
+from conjuncture.core.errors import InputError
+from conjuncture.core.series import Dataset, Json, Series, SeriesKey
+from conjuncture.models.contract import Estimate, Model, Need, Reading, S
+from conjuncture.models.history import History
+from conjuncture.models.lifecycle import freeze, method1
+from conjuncture.models.lifecycle.freeze import Row
+from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
+from conjuncture.models.tools.preparation import assembly, inspection
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one run gives."""
+
+    parameters: Json
+    reading: Reading
+    frozen: list[Row]
+    """Only the rows that freeze in this run."""
+    provisional: list[Row]
+
+
+@dataclass(frozen=True)
+class Run(Generic[S]):
+    """One run of an index: the data known then, and where the run before it left off."""
+
+    model: Model[S]
+    settings: S
+    data: Dataset
+    arrivals: Arrivals
+    last_frozen: Row | None
+
+    @property
+    def timetable(self) -> Timetable:
+        """An optional series' releases do not move its clock, or they would hasten the freeze."""
+        return self.timetable_of(self.settings.required())
+
+    def timetable_of(self, needs: Iterable[Need]) -> Timetable:
+        running = self.running(needs)
+        arrivals = {key: seen for key, seen in self.arrivals.items() if seen and key in running}
+        return Timetable.learn(arrivals, self.settings.lag_days, self.settings.grace_days)
+
+    def running(self, needs: Iterable[Need]) -> list[SeriesKey]:
+        """The stored series that bring these needs' new periods. A predecessor has stopped."""
+        keys = (key for n in needs for key in (assembly.current(n, self.data), n.deflator) if key)
+        return list(dict.fromkeys(keys))
+
+    def awaited(self, parameters: Json) -> list[Need]:
+        keys = self.model.awaited(self.settings, parameters)
+        return [need for need in self.settings.required() if need.key in keys]
+
+    def moves_on(self, parameters: Json) -> bool:
+        """Whether the parameters may be updated or estimated again.
+
+        That waits for a month to freeze. On part of a round of releases, the result would depend
+        on which series came first.
+        """
+        if self.settings.method == 1 or self.last_frozen is None:
+            return True
+        return self._edge(parameters) > self.last_frozen.period
+
+    def parameters(self, estimated: Json, last: Json | None, renewed: bool) -> Json:
+        """After a run with the parameters `last`; `renewed` if that was on another estimation."""
+        model, settings = self.model, self.settings
+        if last is not None and renewed:
+            estimated, last = model.hand_over(estimated, last), None
+        if last is None or self.moves_on(last):
+            last = model.update(settings, self.data, estimated, last)
+        first_open = self.last_frozen.period + 1 if self.last_frozen else None
+        return model.note_open_months(settings, self.data, last, first_open)
+
+    def result(self, parameters: Json) -> Result:
+        reading = self.model.evaluate(self.settings, self.data, parameters)
+        rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
+        if self.settings.method == 1:
+            edge = method1.freeze_edge(self.settings, self.data, reading)
+        else:
+            edge = self._edge(parameters)
+        count = sum(row.period <= edge for row in rows)
+        return Result(parameters, reading, rows[:count], rows[count:])
+
+    def _edge(self, parameters: Json) -> int:
+        """A deflator is waited for as a leading series is: prices are no evidence of activity."""
+        needs = self.awaited(parameters)
+        components = [self._reported(need) for need in needs if not need.leads]
+        others = set(self.running(needs)) - {series.key for series in components}
+        leading = [self.data[key].trimmed() for key in others]
+        return freeze.edge(components, leading, self.timetable, self.settings.max_wait)
+
+    def _reported(self, need: Need) -> Series:
+        """The component's values, under the key of the series whose timetable it keeps."""
+        whole = assembly.assembled(need, self.data).trimmed()
+        return replace(whole, key=assembly.current(need, self.data))
+
+
+def fit(model: Model[S], settings: S, data: Dataset, previous: Json | None) -> Estimate:
+    """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
+    estimate = model.estimate(settings, data, previous)
+    causes = tuple(inspection.misread_levels(settings, data))
+    if causes and (estimate.problems or settings.method > 1):
+        return replace(estimate, problems=causes)
+    return replace(estimate, warnings=causes + estimate.warnings)
+
+
+def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
+    elapsed = periods.containing(as_of) - periods.containing(last_tried)
+    return refit_months is not None and elapsed >= refit_months
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a date gave no estimate that could be used."""
+
+    as_of: datetime
+    reason: str
+
+    def record(self) -> Json:
+        return {"date": times.label(self.as_of), "reason": self.reason}
+
+
+class NeverEstimatedError(InputError):
+    def __init__(self, refusals: Sequence[Refusal]) -> None:
+        reason = refusals[-1].reason if refusals else "there are no dates"
+        super().__init__(f"no date gave a usable estimate: {reason}")
+        self.refusals = refusals
+
+
+@dataclass(frozen=True)
+class Print(Result):
+    """What an index would have published on one date."""
+
+    as_of: datetime
+    data: Dataset
+    refit: Estimate | None
+    """The estimate made on this date, if any. One with problems was not adopted."""
+    late_start: Refusal | None
+    """Why the first date gave no print, if it gave none."""
+    left_out: tuple[str, ...]
+    """The series that had not joined the index yet."""
+
+
+def rerun(
+    model: Model[S],
+    settings: S,
+    history: History,
+    dates: Iterable[datetime],
+    refit_months: int | None,
+    growing: bool = False,
+) -> Iterator[Print]:
+    """The monthly run on each date, in memory. It starts at the first estimate that is sound.
+
+    A `growing` index starts without the series that are too short. Each joins when it is long
+    enough, as it would by a new definition.
+    """
+    estimated = carried = last_frozen = last_tried = None
+    in_force, tried = settings, settings
+    refusals: list[Refusal] = []
+    arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
+    for as_of in dates:
+        data = history.at(settings.keys(), as_of)
+        for key, seen in arrivals.items():
+            if len(data[key].values) and (not seen or data[key].stop - 1 > seen[-1][1]):
+                seen.append((as_of.date(), data[key].stop - 1))
+        whole = not growing or (estimated is not None and in_force is settings)
+        try:
+            wanted = settings if whole else inspection.long_enough(settings, data)
+        except InputError as error:
+            if estimated is None:
+                refusals.append(Refusal(as_of, str(error)))
+                continue
+            wanted = in_force
+        run, refit, renewed = Run(model, in_force, data, arrivals, last_frozen), None, False
+        due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
+        if (due or wanted != tried) and (estimated is None or run.moves_on(estimated)):
+            last_tried, tried = as_of, wanted
+            try:
+                refit = fit(model, wanted, data, estimated if wanted == in_force else None)
+                problems = refit.problems
+            except InputError as error:
+                problems = (str(error),)
+            if refit and not problems:
+                estimated, renewed, in_force = refit.parameters, True, wanted
+                run = replace(run, settings=wanted)
+            elif estimated is None:
+                refusals.append(Refusal(as_of, " ".join(problems)))
+        if estimated is None:
+            continue
+        result = run.result(carried := run.parameters(estimated, carried, renewed))
+        last_frozen = result.frozen[-1] if result.frozen else last_frozen
+        used = {need.key for need in in_force.needs()}
+        yield Print(
+            **vars(result),
+            as_of=as_of,
+            data=data,
+            refit=refit,
+            late_start=next(iter(refusals), None),
+            left_out=tuple(need.key.name for need in settings.needs() if need.key not in used),
+        )
+    if estimated is None:
+        raise NeverEstimatedError(refusals)

@@ -1,0 +1,182 @@
+"""Values that are improbable for their series, and whether a result rests on one of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.models.contract import Column, Need
+from conjuncture.models.lifecycle.cycle import Result, Run
+from conjuncture.models.tools.preparation.assembly import assembled
+
+_IMPROBABLE = 3.0
+"""Typical moves. Economic series have heavy tails, so this alone is not rare."""
+_SHOCK, _WIDESPREAD = 2.5, 1 / 3
+"""A move is borne out if this share of the other series had a shock to match."""
+_PROBABILITY, _SPREADS = 0.2, 2.0
+"""A material change: of a probability, or in usual spreads of any other figure."""
+_WINDOW, _LEAST = 120, 24
+
+
+@dataclass(frozen=True)
+class Surprise:
+    key: SeriesKey
+    period: int
+    size: float
+    """In typical moves."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    column: str
+    period: int
+    value: float
+    otherwise: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.3g} with it, and {self.otherwise:.3g} without"
+
+
+def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
+    """The improbable monthly values from `first` on that the other series do not bear out."""
+    needs = [need for need in run.settings.required() if need.key.frequency == "monthly"]
+    stop = max((run.data[need.key].stop for need in needs), default=first)
+    if stop <= first:
+        return
+    moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
+    for i, t, size in _lone(moves):
+        yield Surprise(_source(needs[i], run.data, first + t), first + t, size)
+
+
+def lone_quarters(run: Run[Any], first_month: int) -> Iterator[Surprise]:
+    """The same for a quarterly series' newest value, and those of quarters with an open month."""
+    monthly = [need for need in run.settings.required() if need.key.frequency == "monthly"]
+    for need in run.settings.quarterly_evidence():
+        series = assembled(need, run.data).trimmed()
+        first, stop = min(first_month // 3, series.stop - 1), series.stop
+        moves = [_sizes(series, need, first, stop)]
+        moves += [_sizes(_by_quarter(assembled(n, run.data)), n, first, stop) for n in monthly]
+        for i, t, size in _lone(np.array(moves)):
+            if i == 0:
+                yield Surprise(_source(need, run.data, first + t), first + t, size)
+
+
+def _by_quarter(series: Series) -> Series:
+    """The mean of the months that each quarter has."""
+    first = series.start // 3
+    months = series.between(3 * first, series.stop + -series.stop % 3).reshape(-1, 3)
+    counts = (~np.isnan(months)).sum(axis=1)
+    means = np.nansum(months, axis=1) / np.where(counts > 0, counts, np.nan)
+    return Series(series.key._replace(frequency="quarterly"), first, means)
+
+
+def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
+    """The series, the period and the size of each, from a row of `_sizes` for every series."""
+    past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
+    # A value that is back on its path is no surprise: the one before it was.
+    returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
+    for i, t in np.argwhere((np.abs(sizes) > _IMPROBABLE) & ~returned).tolist():
+        # Each of the others, signed so that positive is how it usually goes with such a move.
+        others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
+        shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
+        if not len(shocked) or shocked.mean() < _WIDESPREAD:
+            yield i, t, float(sizes[i, t])
+
+
+def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
+    """Of the stored series behind a component's move, the one that moved furthest."""
+    piece = next(key for key in need.sources if data[key].has(month))
+    if need.deflator is None:
+        return piece
+    pairs = (data[key].between(month - 1, month + 1) for key in (piece, need.deflator))
+    (before, after), (old_price, price) = np.abs(list(pairs))
+    # Cross-multiplied ratios, since a nominal value may be zero.
+    priced = max(old_price, price) * min(before, after) > max(before, after) * min(old_price, price)
+    return need.deflator if priced else piece
+
+
+def is_new(surprise: Surprise, before: Series, after: Series) -> bool:
+    """Whether most of the move was not yet there in `before`, and came with its own value."""
+    old, new = (s.between(surprise.period - 1, surprise.period + 1) for s in (before, after))
+    if (old > 0).all() and (new > 0).all():
+        old, new = np.log(old), np.log(new)
+    was, move = old[1] - old[0], new[1] - new[0]
+    return not np.minimum(abs(move - was), abs(new[1] - old[1])) <= abs(move) / 2
+
+
+def without(series: Series, period: int) -> Series:
+    values = series.values.copy()
+    values[period - series.start] = np.nan
+    return Series(series.key, series.start, values)
+
+
+def effect(run: Run[Any], result: Result, other: Series) -> Effect | None:
+    """The first figure that freezes, and would differ materially with `other` for its series."""
+    reading = run.model.evaluate(run.settings, {**run.data, other.key: other}, result.parameters)
+    for column in _figures(run.settings.columns()):
+        for month, values in result.frozen:
+            if (value := values[column.name]) is None or not reading.start <= month < reading.stop:
+                continue
+            otherwise = float(reading.columns[column.name][month - reading.start])
+            if abs(value - otherwise) > _material(column, result, month):
+                return Effect(column.name, month, value, otherwise)
+    return None
+
+
+def _figures(columns: Sequence[Column]) -> list[Column]:
+    """Probabilities first. A band or a depth only follows from them."""
+    figures = [c for c in columns if c.kind == "published" and not c.chained_from]
+    figures = [c for c in figures if not c.name.endswith(("_lower", "_upper", "_depth"))]
+    return sorted(figures, key=lambda column: column.unit != "probability")
+
+
+def _material(column: Column, result: Result, month: int) -> float:
+    if column.unit == "probability":
+        return _PROBABILITY
+    columns, at = result.reading.columns, month - result.reading.start
+    past = columns[column.name][:at][-_WINDOW:]
+    if np.count_nonzero(~np.isnan(past)) >= _LEAST:
+        return _SPREADS * _spread(past - np.nanmedian(past))
+    # A forecast with no past of its own is judged by its band.
+    upper = columns.get(f"{column.name}_upper")
+    return np.inf if upper is None else float(upper[at] - columns[column.name][at])
+
+
+def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
+    """The changes of the 120 periods before `first`, and on to `stop`, in those periods' units."""
+    values = series.between(first - _WINDOW - 1, stop)
+    values = np.log(values) if need.logged and not (values <= 0).any() else values
+    moves = np.diff(values)
+    (seen,) = np.nonzero(~np.isnan(values))
+    moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
+    if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
+        return moves * np.nan
+    plain = moves - _quantile(moves[:_WINDOW], 0.5)
+    by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
+    # Medians by calendar month flatter any series a little, so they must help a lot.
+    spreads = _spread(plain[:_WINDOW]), _spread(by_month[:_WINDOW])
+    errors, spread = (
+        (by_month, 1.2 * spreads[1]) if spreads[1] < spreads[0] / 2 else (plain, spreads[0])
+    )
+    return errors / spread if spread > 0 else moves * np.nan
+
+
+def _seasonal(moves: Floats) -> Floats:
+    """The median of each calendar month that has four values."""
+    ordered, months = np.sort(moves.reshape(-1, 12), axis=0), np.arange(12)
+    counts = np.count_nonzero(~np.isnan(ordered), axis=0)
+    middle = (ordered[(counts - 1) // 2, months] + ordered[counts // 2, months]) / 2
+    return np.where(counts >= 4, middle, 0.0)
+
+
+def _spread(errors: Floats) -> float:
+    """A robust standard deviation that also serves a rounded series, which often does not move."""
+    return _quantile(np.abs(errors), 0.8) / 1.2816
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.nanquantile`, whose overhead alone took a tenth of a replay."""
+    ordered = np.sort(values[~np.isnan(values)])
+    return float(np.interp(share * (len(ordered) - 1), np.arange(len(ordered)), ordered))

@@ -1,0 +1,1 @@
+"""The statistical tools that the kinds of index share."""
