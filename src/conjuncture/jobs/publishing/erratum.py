@@ -16,7 +16,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import corrections
 from conjuncture.jobs.publishing import publication
-from conjuncture.jobs.publishing.restatement import mends
+from conjuncture.jobs.publishing.corrected_history import correcting_deliveries
 from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.store import audit, database, drafts, errata, remarks, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
@@ -177,7 +177,7 @@ def _as_of(
     db: sa.Connection, ledger: Ledger, latest: Vintage, inputs: Sequence[WrongInput]
 ) -> datetime | None:
     """Now; but a record that is being replayed moves on no further than the corrections."""
-    corrected = {one.released_at: one.release_id for one in mends(ledger, inputs)}
+    corrected = {one.released_at: one.release_id for one in correcting_deliveries(ledger, inputs)}
     newest = max([latest.as_of, *corrected])
     if newest in corrected and newest > database.clock(db):
         raise ConflictError(

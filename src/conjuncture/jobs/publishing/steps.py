@@ -13,7 +13,12 @@ from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, estimation, gate
-from conjuncture.jobs.publishing.restatement import Occasion, Restated, mends, restate
+from conjuncture.jobs.publishing.corrected_history import (
+    CorrectedRun,
+    RunInputs,
+    correcting_deliveries,
+    run_corrected,
+)
 from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.release_calendar import Slot
 from conjuncture.models.lifecycle.cycle import Run
@@ -112,18 +117,18 @@ class Work:
             run = self._run
             result = run.result(computation.updated_parameters(run, fitted, previous))
         else:
-            restated = self._restate(fitted, claim, actor)
-            run, result, number = restated.run, restated.result, restated.estimation
-            erratum = restated.erratum.model_dump(mode="json")
+            corrected = self._corrected_run(fitted, claim, actor)
+            run, result, number = corrected.run, corrected.result, corrected.estimation
+            erratum = corrected.erratum.model_dump(mode="json")
         composed = computation.compose(
             self.index, self.known, number, result, previous, self.as_of, backdated
         )
         remarks = self._scrutiny.remarks(run, result).model_dump(mode="json")
         return replace(composed, remarks=remarks, erratum=erratum)
 
-    def _restate(self, fitted: Estimation, claim: Claim, actor: str) -> Restated:
+    def _corrected_run(self, fitted: Estimation, claim: Claim, actor: str) -> CorrectedRun:
         db, index, known = self.db, self.index, self.known
-        occasion = Occasion(
+        inputs = RunInputs(
             index.definition.version,
             fitted.number,
             self.as_of,
@@ -132,10 +137,12 @@ class Work:
             known.set_aside,
         )
         remake = partial(estimation.remake, db, actor)
-        restated = restate(db, self.ledger, vintages.every(db, index.id), occasion, claim, remake)
-        if restated.estimation != fitted.number:
-            estimation.succeed(db, index.id, restated.estimation, actor)
-        return restated
+        corrected = run_corrected(
+            db, self.ledger, vintages.every(db, index.id), inputs, claim, remake
+        )
+        if corrected.estimation != fitted.number:
+            estimation.succeed(db, index.id, corrected.estimation, actor)
+        return corrected
 
 
 def cut_off(
@@ -156,7 +163,9 @@ def cut_off(
     if before.vintage:
         reached.append((before.vintage.as_of, before.vintage.last_release))
     if claim:
-        reached += ((d.released_at, d.release_id) for d in mends(ledger, claim.inputs))
+        reached += (
+            (d.released_at, d.release_id) for d in correcting_deliveries(ledger, claim.inputs)
+        )
     return min(as_of, max(time for time, _ in reached)), max(number for _, number in reached)
 
 

@@ -13,7 +13,7 @@ from conjuncture.core.series import Series
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation
-from conjuncture.jobs.publishing.restatement import Occasion, Restated, restate
+from conjuncture.jobs.publishing.corrected_history import CorrectedRun, RunInputs, run_corrected
 from conjuncture.store import audit, definitions, estimations, files, packing, releases, vintages
 from conjuncture.store.errata import Erratum
 from conjuncture.store.estimations import Estimation
@@ -137,7 +137,7 @@ def _recomputed(
 
 def _restated(
     db: sa.Connection, ledger: Ledger, vintage: Vintage, earlier: list[Vintage]
-) -> Restated:
+) -> CorrectedRun:
     """With the estimations that were made again for the erratum, as they are stored."""
     erratum = Erratum.model_validate(vintage.erratum)
 
@@ -146,8 +146,8 @@ def _restated(
 
     originals = {new: old for old, new in erratum.refits.items()}
     original = originals.get(vintage.estimation, vintage.estimation)
-    now = Occasion.of(vintage)._replace(estimation=original)
-    return restate(db, ledger, earlier, now, erratum, stored)
+    now = RunInputs.of(vintage)._replace(estimation=original)
+    return run_corrected(db, ledger, earlier, now, erratum, stored)
 
 
 def _differences(place: str, stored: Any, again: Any) -> Iterator[str]:

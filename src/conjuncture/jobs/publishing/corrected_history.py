@@ -36,7 +36,7 @@ Refit = Callable[[Index, Known, Estimation, Estimation | None], Estimation]
 """From the right data, an estimation that used the wrong, and the one before it: its stand-in."""
 
 
-class Occasion(NamedTuple):
+class RunInputs(NamedTuple):
     """What a run is made from."""
 
     definition: int
@@ -47,13 +47,13 @@ class Occasion(NamedTuple):
     set_aside: Sequence[SetAside]
 
     @classmethod
-    def of(cls, v: Vintage) -> "Occasion":
+    def of(cls, v: Vintage) -> "RunInputs":
         set_aside = Remarks.of(v.remarks).set_aside
         return cls(v.definition, v.estimation, v.as_of, v.last_release, v.withdrawn, set_aside)
 
 
 @dataclass(frozen=True)
-class Restated:
+class CorrectedRun:
     erratum: Erratum
     estimation: int
     run: Run[Any]
@@ -61,14 +61,14 @@ class Restated:
     """Its frozen rows are only those that no earlier vintage froze."""
 
 
-def restate(
+def run_corrected(
     db: sa.Connection,
     ledger: Ledger,
     published: Sequence[Vintage],
-    now: Occasion,
+    now: RunInputs,
     claim: Claim,
     refit: Refit,
-) -> Restated:
+) -> CorrectedRun:
     """For a vintage that follows those `published`. Earlier errata stay in force."""
     index_id, latest = published[-1].index_id, published[-1].number
     earlier = errata.listing(db, index_id, latest)
@@ -77,7 +77,7 @@ def restate(
     rerun = _Rerun(
         db, ledger, index_id, inputs, earlier, refit, published[start - 1] if start else None
     )
-    for occasion in (*map(Occasion.of, published[start:]), now):
+    for occasion in (*map(RunInputs.of, published[start:]), now):
         run, result = rerun.step(occasion)
 
     standing = errata.corrected(vintages.frozen(db, index_id, latest), earlier)
@@ -103,7 +103,7 @@ def restate(
     )
     fresh = [Row(periods.month(p), row) for p, row in rerun.frozen.items() if p > last]
     run = replace(run, last_frozen=Row(periods.month(last), rerun.frozen[last]))
-    return Restated(erratum, rerun.estimation, run, replace(result, frozen=fresh))
+    return CorrectedRun(erratum, rerun.estimation, run, replace(result, frozen=fresh))
 
 
 class _Rerun:
@@ -131,7 +131,7 @@ class _Rerun:
     def refits(self) -> dict[int, int]:
         return {old: new.number for old, new in self._fits.items() if new.number != old}
 
-    def step(self, occasion: Occasion) -> tuple[Run[Any], Result]:
+    def step(self, occasion: RunInputs) -> tuple[Run[Any], Result]:
         index = Index.load(self._db, self._index_id, occasion.definition)
         known, fitted = self._known(index, occasion), self._fitted(index, occasion)
         run, state = (
@@ -149,13 +149,13 @@ class _Rerun:
         self._last, self.estimation = state, fitted.number
         return run, result
 
-    def _known(self, index: Index, occasion: Occasion) -> Known:
+    def _known(self, index: Index, occasion: RunInputs) -> Known:
         withdrawn = set(occasion.withdrawn) - self._replaced
         return self._right.known_to(
             index.definition, occasion.as_of, occasion.last_release, withdrawn, occasion.set_aside
         )
 
-    def _fitted(self, index: Index, occasion: Occasion) -> Estimation:
+    def _fitted(self, index: Index, occasion: RunInputs) -> Estimation:
         number = self._originals.get(occasion.estimation, occasion.estimation)
         if number not in self._fits:
             fitted = estimations.get(self._db, index.id, number)
@@ -174,7 +174,7 @@ class _Rerun:
         return last if last and last.definition >= index.definition.settings_since else None
 
 
-def mends(ledger: Ledger, inputs: Sequence[WrongInput]) -> Iterator[Delivery]:
+def correcting_deliveries(ledger: Ledger, inputs: Sequence[WrongInput]) -> Iterator[Delivery]:
     """The deliveries that bring the right values."""
     for wrong in inputs:
         deliveries = ledger.timeline(wrong.key).deliveries
