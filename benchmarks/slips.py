@@ -11,7 +11,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.jobs.intake import suspicion
+from conjuncture.jobs.findings import release_checks
 from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle, surprises
 from tests.support.models import preset
@@ -53,8 +53,10 @@ def trial(runs, at, key, factor):
         run = replace(run, data=run.data | {key: Series(key, run.data[key].start, values)})
         if position == at:
             before = runs[at - 1][0]
-            changes = {k: suspicion.Change(before.data[k], s, list) for k, s in run.data.items()}
-            if suspicion.assess(changes[key], changes, clean.as_of):
+            changes = {
+                k: release_checks.Change(before.data[k], s, list) for k, s in run.data.items()
+            }
+            if release_checks.assess(changes[key], changes, clean.as_of):
                 return True, error
         result = run.result(clean.parameters)
         if waits(run, result):

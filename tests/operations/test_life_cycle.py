@@ -16,7 +16,8 @@ from hypothesis.stateful import (
 
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs import indexes
-from conjuncture.jobs.intake import holds, ingest
+from conjuncture.jobs.findings import holds
+from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.jobs.publishing import erratum, estimation, gate, publication
 from conjuncture.jobs.queries import views

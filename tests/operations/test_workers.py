@@ -11,7 +11,7 @@ import httpx
 import pytest
 import sqlalchemy as sa
 
-from conjuncture.jobs.intake import holds
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.processes.runner import MOST_ATTEMPTS, Runner
 from conjuncture.jobs.queries.studies import Assignment

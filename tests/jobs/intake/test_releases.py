@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from conjuncture.core.errors import ConflictError, InputError
-from conjuncture.jobs.intake.holds import HeldError
+from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.processes import scheduler
 from conjuncture.store import database, timers
 from tests.support import economy

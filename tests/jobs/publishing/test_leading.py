@@ -2,7 +2,7 @@
 
 import pytest
 
-from conjuncture.jobs.intake import holds
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.publishing.verification import verify
 from tests.support import economy
 from tests.support.bank import frozen

@@ -74,7 +74,7 @@ def list_errata(index: IndexArgument, as_json: JsonOption = False) -> None:
 @errata_commands.command()
 def due(index: IndexArgument, as_json: JsonOption = False) -> None:
     """The frozen months with an input that has since been withdrawn or quickly corrected."""
-    from conjuncture.jobs.intake import errata_due
+    from conjuncture.jobs.findings import errata_due
 
     with console.transaction() as db:
         console.report(errata_due.outstanding(db, index), as_json)
@@ -87,7 +87,7 @@ def dismiss(
     reason: Annotated[str, typer.Option(help="Kept in the audit log.")] = "",
 ) -> None:
     """Record that the month gets no erratum, so that it is no longer listed."""
-    from conjuncture.jobs.intake import errata_due
+    from conjuncture.jobs.findings import errata_due
 
     with console.transaction() as db:
         errata_due.dismiss(db, index, period, reason, console.actor())

@@ -37,7 +37,7 @@ def list_releases(status: ReleaseStatus | None = None, as_json: JsonOption = Fal
 @release_commands.command("holds")
 def list_holds(as_json: JsonOption = False) -> None:
     """Which indexes wait for a ruling on which release, and why."""
-    from conjuncture.jobs.intake import holds
+    from conjuncture.jobs.findings import holds
 
     with console.transaction() as db:
         console.report(holds.everywhere(db), as_json)
@@ -56,7 +56,7 @@ def withdraw(number: Number, reason: ReasonOption = "") -> None:
 
 
 def _rule(number: int, verdict: "releases.Verdict", reason: str) -> None:
-    from conjuncture.jobs.intake import holds
+    from conjuncture.jobs.findings import holds
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:

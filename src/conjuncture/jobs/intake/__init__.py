@@ -1,1 +1,1 @@
-"""Taking in releases: reading, judging and storing them."""
+"""Taking in releases: reading and storing them."""

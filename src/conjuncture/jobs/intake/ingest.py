@@ -14,8 +14,8 @@ from conjuncture.core.series import Release, SeriesKey
 from conjuncture.core.validation import suggestion
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import errata_due, holds, judging, suspicion
-from conjuncture.jobs.intake.errata_due import ErratumDue
+from conjuncture.jobs.findings import baselines, errata_due, holds, release_checks
+from conjuncture.jobs.findings.errata_due import ErratumDue
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.store import audit, database, files, queue, releases
@@ -129,7 +129,7 @@ class _Intake:
         content = digest(release.series)
         if repeat := self._repeat(release, name, content):
             return repeat
-        judged = judging.new_release(self.ledger, release.series, moment)
+        judged = baselines.new_release(self.ledger, release.series, moment)
         changes, doubts = judged.changes, judged.suspicions
         notes = self._near_names(changes)
         number = self._record(file, release, name, content)
@@ -202,7 +202,7 @@ class _Intake:
         return number
 
 
-def _tally(change: suspicion.Change, itemised: bool) -> SeriesChange:
+def _tally(change: release_checks.Change, itemised: bool) -> SeriesChange:
     after, old = change.after, change.old
     delivered = ~np.isnan(change.delivered.between(after.start, after.stop))
     differs = np.flatnonzero(delivered & (after.values != old))

@@ -11,9 +11,9 @@ from conjuncture.core import times
 from conjuncture.core.errors import BusyError, ConjunctureError, InputError, UnavailableError
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
+from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
-from conjuncture.jobs.intake.holds import HeldError
 from conjuncture.jobs.publishing import estimation, gate, publication
 from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service

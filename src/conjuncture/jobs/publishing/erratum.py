@@ -13,8 +13,8 @@ from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Floats, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake import corrections
 from conjuncture.jobs.publishing import publication
 from conjuncture.jobs.publishing.corrected_history import correcting_deliveries
 from conjuncture.jobs.release_calendar import Calendar
@@ -109,7 +109,7 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
     """Quick corrections and withdrawals; or else a doubted value since revised; or slow ones."""
 
     def corrected(within: timedelta) -> list[WrongInput]:
-        findings = corrections.find(db, ledger, index.definition, within)
+        findings = wrong_inputs.find(db, ledger, index.definition, within)
         return [finding.input for finding in findings if froze in finding.froze]
 
     noted = remarks.by_vintage(db, index.id, froze.number, froze.number).values()
@@ -126,7 +126,7 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
         if doubt.size is not None
         and (key := SeriesKey(doubt.series, periods.parse(doubt.period)[1])) not in covered
     )
-    return corrected(corrections.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)
+    return corrected(wrong_inputs.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)
 
 
 def _named(ledger: Ledger, index: Index, froze: Freezing, text: str) -> WrongInput:
@@ -163,7 +163,7 @@ def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> Wro
             f"on a new base: ingest the right value on the old base, dated before that release"
         )
     wrong = next(d for d in seen if values[d.release_id][-1] == used[-1])
-    return corrections.wrong_input(ledger, wrong, right, [label])
+    return wrong_inputs.wrong_input(ledger, wrong, right, [label])
 
 
 def _rebased(old: Floats, new: Floats) -> bool:

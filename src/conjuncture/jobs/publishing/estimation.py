@@ -13,8 +13,8 @@ from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake import holds
 from conjuncture.jobs.publishing.four_eyes import same_person
 from conjuncture.models.contract import Estimate
 from conjuncture.models.lifecycle import cycle

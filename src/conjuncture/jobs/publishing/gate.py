@@ -10,8 +10,8 @@ from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings.holds import Hold
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake.holds import Hold
 from conjuncture.jobs.leaders import Lead
 from conjuncture.jobs.publishing import four_eyes, publicity
 from conjuncture.jobs.release_calendar import Calendar

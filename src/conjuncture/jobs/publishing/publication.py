@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from conjuncture.core.series import Json
 from conjuncture.jobs import gate_rules
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake import holds
 from conjuncture.jobs.publishing import estimation, gate
 from conjuncture.jobs.publishing.steps import (
     Before,

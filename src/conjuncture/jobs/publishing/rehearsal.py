@@ -5,8 +5,8 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake import holds
 from conjuncture.jobs.publishing import estimation
 from conjuncture.jobs.publishing.steps import (
     Before,

@@ -11,6 +11,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings.run_checks import Scrutiny
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, estimation, gate
 from conjuncture.jobs.publishing.corrected_history import (
@@ -19,7 +20,6 @@ from conjuncture.jobs.publishing.corrected_history import (
     correcting_deliveries,
     run_corrected,
 )
-from conjuncture.jobs.publishing.scrutiny import Scrutiny
 from conjuncture.jobs.release_calendar import Slot
 from conjuncture.models.lifecycle.cycle import Run
 from conjuncture.store import drafts, errata, releases, vintages

@@ -6,7 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from conjuncture.core.choices import Role
-from conjuncture.jobs.intake.holds import Hold, everywhere
+from conjuncture.jobs.findings.holds import Hold, everywhere
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import database, definitions
 from conjuncture.store.definitions import StoredDefinition

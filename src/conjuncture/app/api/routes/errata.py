@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Response
 from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, Home
 from conjuncture.app.api.caching import REMEMBERED
 from conjuncture.app.api.parameters import IndexId, Pager, Reason, VintageNumber
-from conjuncture.jobs.intake import errata_due
+from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
 from conjuncture.store import definitions, errata, vintages
 

@@ -10,7 +10,8 @@ from conjuncture.app.api.access import ANALYST, READER, Analyst, Asking, Home
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.intake import holds, ingest
+from conjuncture.jobs.findings import holds
+from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.store import files, releases
 from conjuncture.store.releases import ReleaseRecord

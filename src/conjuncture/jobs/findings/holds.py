@@ -11,9 +11,9 @@ from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import errata_due, judging
-from conjuncture.jobs.intake.errata_due import ErratumDue
-from conjuncture.jobs.intake.suspicion import Suspicion
+from conjuncture.jobs.findings import baselines, errata_due
+from conjuncture.jobs.findings.errata_due import ErratumDue
+from conjuncture.jobs.findings.release_checks import Suspicion
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import audit, database, definitions, drafts, queue, releases, vintages
 from conjuncture.store.definitions import StoredDefinition
@@ -143,8 +143,8 @@ def _require_no_new_suspect(
 ) -> None:
     """Later releases were judged with this one in place, or without it. That is about to change."""
     line, withdrawn = ledger.timeline(key), ledger.withdrawn
-    was = {d.release_id: s for d, s in judging.again(line, withdrawn, release_id)}
-    for delivery, found in judging.again(line, withdrawn ^ {release_id}, release_id):
+    was = {d.release_id: s for d, s in baselines.again(line, withdrawn, release_id)}
+    for delivery, found in baselines.again(line, withdrawn ^ {release_id}, release_id):
         number = delivery.release_id
         unnoticed = number not in ledger.verdicts and number not in ledger.distrusted(key)
         if unnoticed and found and _holds(found) and not _holds(was[number]):
@@ -167,7 +167,7 @@ def _repeats(
         line = ledger.timeline(key)
         for number in sorted(waiting - {release_id}):
             left_out = ledger.withdrawn | (waiting - {release_id, number})
-            later = judging.again(line, left_out, release_id)
+            later = baselines.again(line, left_out, release_id)
             cleared[number] += any(d.release_id == number and not found for d, found in later)
     return [n for n, count in cleared.items() if count == len(releases.get(db, n).suspicions)]
 

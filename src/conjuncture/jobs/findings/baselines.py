@@ -7,7 +7,7 @@ from functools import partial
 
 from conjuncture.core.linking import overlay
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.jobs.intake.suspicion import Change, Suspicion, assess
+from conjuncture.jobs.findings.release_checks import Change, Suspicion, assess
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.timeline import Delivery, Timeline
 

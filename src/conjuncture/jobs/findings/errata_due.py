@@ -10,7 +10,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.intake import corrections
+from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.store import audit, definitions, errata, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
@@ -73,7 +73,7 @@ def _with_causes(
     db: sa.Connection, ledger: Ledger, definition: StoredDefinition
 ) -> Iterator[tuple[ErratumDue, int | None]]:
     """Each notice, with the release that was withdrawn or that brought the right value."""
-    index_id, findings = definition.index_id, corrections.find(db, ledger, definition)
+    index_id, findings = definition.index_id, wrong_inputs.find(db, ledger, definition)
     for finding in findings:
         wrong, month = finding.input, finding.froze[0].last_period
         fate = "has been withdrawn" if wrong.withdrawn else f"release {wrong.corrected_by} corrects"

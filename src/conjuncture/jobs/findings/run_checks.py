@@ -9,8 +9,8 @@ import sqlalchemy as sa
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.intake import holds
 from conjuncture.models.lifecycle import surprises
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.lifecycle.surprises import Effect, Surprise, lone_quarters, lone_surprises
