@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.processes.runner import MOST_ATTEMPTS, Runner
-from conjuncture.jobs.queries.studies import Assignment
+from conjuncture.jobs.queries.studies import StudyRun
 from conjuncture.store import database, drafts, queue, releases, timers, vintages
 from conjuncture.store.paging import EVERYTHING
 from tests.operations import postgres
@@ -183,7 +183,7 @@ def study(bank, office):
     bank.run("ingest", files("conjuncture") / "demo" / "us-monthly.csv")
     bank.run("define", "--preset", "us-nieto-melo")
     options = {"start": "2015-01-01", "end": "2017-06-30"}
-    arguments = office(Assignment.new, "us-nieto-melo", "backtest", options).arguments
+    arguments = office(StudyRun.new, "us-nieto-melo", "backtest", options).arguments
     job = office.order("study", "us-nieto-melo", arguments)
     Runner(office.service).run(job.id)
     return job

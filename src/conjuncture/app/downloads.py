@@ -22,7 +22,7 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
 
     def csv(self) -> str:
-        return "".join(",".join(map(_spelt, row)) + "\n" for row in (self.header, *self.rows))
+        return "".join(",".join(map(_csv_cell, row)) + "\n" for row in (self.header, *self.rows))
 
 
 def long(table: Table) -> Grid:
@@ -112,5 +112,5 @@ def notice(erratum: PublishedErratum) -> str:
     return f"Erratum {erratum.number}, for {months}: {erratum.reason.rstrip('.')}.{link}"
 
 
-def _spelt(cell: Cell) -> str:
+def _csv_cell(cell: Cell) -> str:
     return "" if cell is None else cells.text_cell(cell) if isinstance(cell, str) else repr(cell)

@@ -16,7 +16,7 @@ _SECRETS = re.compile(
     r"|(?<=://)[^/\s]+(?=@)",
     re.IGNORECASE,
 )
-_CHATTY = ("alembic", "apscheduler", "httpx", "httpcore", "psycopg", "uvicorn")
+_VERBOSE_LIBRARIES = ("alembic", "apscheduler", "httpx", "httpcore", "psycopg", "uvicorn")
 
 
 class _Formatter(logging.Formatter):
@@ -53,7 +53,7 @@ def configure(*, long_running: bool) -> None:
     level = logging.INFO if long_running else logging.WARNING
     logging.basicConfig(level=level, handlers=[handler], force=True)
     logging.captureWarnings(True)
-    for name in _CHATTY:
+    for name in _VERBOSE_LIBRARIES:
         logging.getLogger(name).setLevel(logging.ERROR)
     # It has a dozen tracebacks for each outage. The worker says what matters in a line.
     logging.getLogger("procrastinate").setLevel(logging.CRITICAL)

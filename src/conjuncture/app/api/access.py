@@ -7,7 +7,7 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from conjuncture.core.choices import Role
-from conjuncture.jobs.queries.audience import Audience
+from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.jobs.service import Service
 from conjuncture.store import keys
 from conjuncture.store.keys import Key
@@ -21,7 +21,7 @@ async def _service(request: Request) -> Service:
     return service
 
 
-Home = Annotated[Service, Depends(_service)]
+CurrentService = Annotated[Service, Depends(_service)]
 
 
 def identify(service: Service, secret: str | None) -> Key | None:
@@ -42,30 +42,30 @@ def require(key: Key | None, role: Role) -> Key:
     return key
 
 
-def _caller(
-    service: Home, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+def _key(
+    service: CurrentService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> Key | None:
     return identify(service, given.credentials if given else None)
 
 
-Caller = Annotated[Key | None, Depends(_caller)]
+CurrentKey = Annotated[Key | None, Depends(_key)]
 
 
-async def _audience(key: Caller) -> Audience:
-    return Audience(key.role if key else None)
+async def _viewer(key: CurrentKey) -> Viewer:
+    return Viewer(key.role if key else None)
 
 
-Asking = Annotated[Audience, Depends(_audience)]
+CurrentViewer = Annotated[Viewer, Depends(_viewer)]
 
 
 def _role(role: Role) -> Callable[[Key | None], Key]:
-    def check(key: Caller) -> Key:
+    def check(key: CurrentKey) -> Key:
         return require(key, role)
 
     return check
 
 
-def _public(service: Home, key: Caller) -> None:
+def _public(service: CurrentService, key: CurrentKey) -> None:
     if service.config.private:
         require(key, "reader")
 

@@ -11,8 +11,8 @@ from starlette.middleware.cors import CORSMiddleware
 
 from conjuncture import __version__
 from conjuncture.app.api import problems
-from conjuncture.app.api.caching import Caching, Memory
-from conjuncture.app.api.guard import Guard
+from conjuncture.app.api.caching import Caching, ResponseCache
+from conjuncture.app.api.limits import RequestLimits
 from conjuncture.app.api.routes import (
     administration,
     analysis,
@@ -55,14 +55,12 @@ _RESOURCES = (
 
 
 def create(service: Service) -> FastAPI:
-    memory = Memory()
+    cache = ResponseCache()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         stop = threading.Event()
-        follower = threading.Thread(
-            target=memory.follow, args=(service.database, stop), daemon=True
-        )
+        follower = threading.Thread(target=cache.follow, args=(service.database, stop), daemon=True)
         follower.start()
         yield
         stop.set()
@@ -83,8 +81,8 @@ def create(service: Service) -> FastAPI:
     for resource in _RESOURCES:
         app.include_router(resource.router)
     app.include_router(pages.router)
-    app.add_middleware(Caching, memory=memory)
-    app.add_middleware(Guard, limits=service.config.limits, answered=app.state.answered)
+    app.add_middleware(Caching, cache=cache)
+    app.add_middleware(RequestLimits, limits=service.config.limits, answered=app.state.answered)
     if service.config.cors_origins:
         app.add_middleware(
             CORSMiddleware,

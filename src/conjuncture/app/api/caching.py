@@ -1,7 +1,7 @@
-"""ETags, gzip, and a memory of answers that change only when something is published.
+"""ETags, gzip, and a cache of answers that change only when something is published.
 
-The database announces every such change, and the memory is emptied on each. Behind some poolers
-announcements never arrive. So we keep sending one ourselves, and nothing is answered from memory
+The database announces every such change, and the cache is emptied on each. Behind some poolers
+announcements never arrive. So we keep sending one ourselves, and nothing is answered from the cache
 unless the last came back.
 """
 
@@ -25,15 +25,15 @@ from conjuncture.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
 
-_MEMORY_BYTES = 96 << 20
+_CACHE_BYTES = 96 << 20
 _ECHO_SECONDS = 1.0
 _TRUST_SECONDS = 3.0
 _GZIP_FROM_BYTES = 1000
 _Headers = list[tuple[bytes, bytes]]
 
 
-async def _remember(request: Request) -> None:
-    request.scope["state"]["remember"] = True
+async def _mark_cached(request: Request) -> None:
+    request.scope["state"]["cacheable"] = True
     # A route that takes no vintage ignores the word, and its answer goes on changing.
     numbered = "vintage" in request.query_params and _takes_vintage(
         request.scope["route"].dependant
@@ -46,7 +46,7 @@ def _takes_vintage(dependant: Dependant) -> bool:
     return named or any(map(_takes_vintage, dependant.dependencies))
 
 
-REMEMBERED = Depends(_remember)
+CACHED = Depends(_mark_cached)
 """For a route whose answer depends only on vintages and definitions. If the request names a
 vintage by number, the answer must never change."""
 
@@ -59,9 +59,9 @@ class _Answer:
     etag: bytes = b""
 
 
-class Memory:
+class ResponseCache:
     def __init__(self) -> None:
-        self.era = 0
+        self.generation = 0
         self._trusted_until = 0.0
         self._answers: OrderedDict[tuple[object, ...], _Answer] = OrderedDict()
         self._size = 0
@@ -74,18 +74,18 @@ class Memory:
     def get(self, key: tuple[object, ...]) -> _Answer | None:
         return self._answers.get(key) if self._listening else None
 
-    def put(self, key: tuple[object, ...], answer: _Answer, era: int) -> None:
-        """Keep an answer, unless something has changed since the `era` in which it was begun."""
+    def put(self, key: tuple[object, ...], answer: _Answer, generation: int) -> None:
+        """Keep an answer, unless the cache was cleared since it was begun in `generation`."""
         with self._lock:
-            if self._listening and era == self.era and key not in self._answers:
+            if self._listening and generation == self.generation and key not in self._answers:
                 self._answers[key] = answer
-                self._size += _weight(key, answer)
-                while self._size > _MEMORY_BYTES:
-                    self._size -= _weight(*self._answers.popitem(last=False))
+                self._size += _size(key, answer)
+                while self._size > _CACHE_BYTES:
+                    self._size -= _size(*self._answers.popitem(last=False))
 
     def clear(self) -> None:
         with self._lock:
-            self.era, self._answers, self._size = self.era + 1, OrderedDict(), 0
+            self.generation, self._answers, self._size = self.generation + 1, OrderedDict(), 0
 
     def follow(self, database: Database, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -122,8 +122,8 @@ class Memory:
 
 
 class Caching:
-    def __init__(self, app: ASGIApp, memory: Memory) -> None:
-        self._app, self._memory = app, memory
+    def __init__(self, app: ASGIApp, cache: ResponseCache) -> None:
+        self._app, self._cache = app, cache
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -135,12 +135,12 @@ class Caching:
 
     async def _write(self, scope: Scope, receive: Receive, send: Send) -> None:
         # The database's word may come a moment late, and a caller must see its own change.
-        async def forgetting(message: Message) -> None:
+        async def clearing(message: Message) -> None:
             if message["type"] == "http.response.start" and message["status"] < 300:
-                self._memory.clear()
+                self._cache.clear()
             await send(message)
 
-        await self._app(scope, receive, forgetting)
+        await self._app(scope, receive, clearing)
 
     async def _read(self, scope: Scope, receive: Receive, send: Send) -> None:
         asked, state = dict(scope["headers"]), scope.setdefault("state", {})
@@ -149,18 +149,18 @@ class Caching:
             asked.get(b"authorization"),
         )
         key = (scope["path"], scope["query_string"], zipped, secret)
-        answer = self._memory.get(key)
-        state["from_memory"] = answer is not None
+        answer = self._cache.get(key)
+        state["from_cache"] = answer is not None
         if answer is None:
-            era = self._memory.era
+            generation = self._cache.generation
             answer = await self._collect({**scope, "method": "GET"}, receive)
             if answer.status == 200:
                 policy = _policy(
                     state, shared=secret is None and b"api_key" not in scope["query_string"]
                 )
-                answer = await to_thread.run_sync(_dress, answer, policy, zipped)
-                if state.get("remember"):
-                    self._memory.put(key, answer, era)
+                answer = await to_thread.run_sync(_with_cache_headers, answer, policy, zipped)
+                if state.get("cacheable"):
+                    self._cache.put(key, answer, generation)
         held = asked.get(b"if-none-match", b"")
         if answer.etag and (answer.etag[2:] in held or held == b"*"):
             kept = [pair for pair in answer.headers if not pair[0].startswith(b"content-")]
@@ -187,7 +187,7 @@ def _policy(state: dict[str, bool], shared: bool) -> bytes:
     return (b"public, " if shared else b"private, ") + freshness
 
 
-def _dress(answer: _Answer, policy: bytes, zipped: bool) -> _Answer:
+def _with_cache_headers(answer: _Answer, policy: bytes, zipped: bool) -> _Answer:
     # Weak, because the zipped and the plain body share it.
     etag = b'W/"%s"' % hashlib.sha256(answer.body).hexdigest()[:32].encode()
     headers = [pair for pair in answer.headers if pair[0] not in (b"content-length", b"etag")]
@@ -204,5 +204,5 @@ def _accepts_gzip(header: bytes) -> bool:
     return bool(named) and rest.partition(b",")[0].rstrip(b".0") != b";q="
 
 
-def _weight(key: tuple[object, ...], answer: _Answer) -> int:
+def _size(key: tuple[object, ...], answer: _Answer) -> int:
     return len(answer.body) + len(repr(key)) + 1000

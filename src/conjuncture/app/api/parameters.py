@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Path, Query, Request, Response
 from pydantic import Field
 
-from conjuncture.app.api.access import Asking, Home
+from conjuncture.app.api.access import CurrentService, CurrentViewer
 from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
@@ -28,11 +28,13 @@ End = Annotated[str | None, Query(description="The last year, quarter or month")
 
 
 def _index_id(
-    service: Home, audience: Asking, index_id: Annotated[str, Path(alias="id", examples=["us"])]
+    service: CurrentService,
+    viewer: CurrentViewer,
+    index_id: Annotated[str, Path(alias="id", examples=["us"])],
 ) -> str:
-    if not audience.insider:
+    if not viewer.is_analyst:
         with service.transaction() as db:
-            audience.index(db, index_id)
+            viewer.index(db, index_id)
     return index_id
 
 
@@ -55,18 +57,18 @@ AsOf = Annotated[datetime | None, Depends(_as_of)]
 
 
 @dataclass(frozen=True)
-class _Which:
+class _VintageChoice:
     number: int | None
     as_of: datetime | None
 
 
-async def _which(as_of: AsOf, vintage: VintageNumber = None) -> _Which:
+async def _vintage_choice(as_of: AsOf, vintage: VintageNumber = None) -> _VintageChoice:
     if vintage is not None and as_of is not None:
         raise InputError("give vintage or as_of, not both")
-    return _Which(vintage, as_of)
+    return _VintageChoice(vintage, as_of)
 
 
-WhichVintage = Annotated[_Which, Depends(_which)]
+VintageChoice = Annotated[_VintageChoice, Depends(_vintage_choice)]
 
 
 async def _selection(

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_SUPPOSITION = re.compile(
+_HYPOTHETICAL = re.compile(
     r"(?P<series>.+?)(?:@(?P<period>[0-9]{4}-\w\w))?=(?P<size>[^=%]+)(?P<percent>%?)"
 )
 
@@ -39,7 +39,7 @@ def chronology(
     from conjuncture.jobs.queries import turning_points
 
     with console.transaction() as db:
-        console.report(turning_points.chronicle(db, index, vintage, rule, view), as_json)
+        console.report(turning_points.of_index(db, index, vintage, rule, view), as_json)
 
 
 @commands.command()
@@ -177,18 +177,18 @@ def what_if(
     """The reading that hypothetical next values would give. Stores nothing."""
     from conjuncture.jobs.queries import explanation
 
-    suppositions = [_supposition(text) for text in values]
+    hypotheticals = [_hypothetical(text) for text in values]
     with console.transaction() as db:
-        console.report(explanation.what_if(db, index, suppositions), as_json)
+        console.report(explanation.what_if(db, index, hypotheticals), as_json)
 
 
-def _supposition(text: str) -> "explanation.Supposition":
+def _hypothetical(text: str) -> "explanation.HypotheticalValue":
     from conjuncture.core.validation import validated
     from conjuncture.jobs.queries import explanation
 
-    if (match := _SUPPOSITION.fullmatch(text)) is None:
+    if (match := _HYPOTHETICAL.fullmatch(text)) is None:
         raise InputError(f"{text!r} is not a hypothetical value: write SERIES=101.5 or SERIES=-1%")
     size = {"percent" if match["percent"] else "value": match["size"]}
     return validated(
-        explanation.Supposition, size | {n: match[n] for n in ("series", "period")}, text
+        explanation.HypotheticalValue, size | {n: match[n] for n in ("series", "period")}, text
     )

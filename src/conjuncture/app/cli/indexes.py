@@ -73,11 +73,11 @@ def retire(
 @commands.command("calendar")
 def list_dates(as_json: JsonOption = False) -> None:
     """List the announced dates of publication, and how each stands."""
-    from conjuncture.jobs.queries import dates
+    from conjuncture.jobs.queries import calendar
     from conjuncture.store import definitions
 
     with console.transaction() as db:
-        console.report(dates.listing(db, definitions.current(db)), as_json)
+        console.report(calendar.listing(db, definitions.current(db)), as_json)
 
 
 @commands.command("indexes")

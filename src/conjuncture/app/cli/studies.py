@@ -48,7 +48,7 @@ def backtest(
         "chronology": read_chronology(chronology),
     }
     given = {name: value for name, value in options.items() if value}
-    report = _carry_out(index, "backtest", given | _assignments(settings))
+    report = _run(index, "backtest", given | _assignments(settings))
     if as_json:
         console.report(report, as_json)
     else:
@@ -67,7 +67,7 @@ def screen(
     import tomli_w
 
     options = ({"candidates": candidates} if candidates else {}) | _assignments(settings)
-    report = _carry_out(index, "screen", options)
+    report = _run(index, "screen", options)
     _show(report, as_json)
     if write is not None:
         if not report.get("definition"):
@@ -83,7 +83,7 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Run any study that the index's model offers."""
-    _show(_carry_out(index, name, _assignments(settings)), as_json)
+    _show(_run(index, name, _assignments(settings)), as_json)
 
 
 def read_chronology(path: Path | None) -> "list[Json]":
@@ -118,13 +118,13 @@ def _show(report: "Json", as_json: bool) -> None:
     console.report(report if as_json else narrowed(report), as_json)
 
 
-def _carry_out(index: str, name: str, options: "Json") -> "Json":
-    from conjuncture.jobs.queries.studies import Assignment
+def _run(index: str, name: str, options: "Json") -> "Json":
+    from conjuncture.jobs.queries.studies import StudyRun
 
     with console.transaction() as db:
-        assignment = Assignment.new(db, index, name, options)
+        run = StudyRun.new(db, index, name, options)
         console.say(f"Running the {name} of {index}")
-        return assignment.carry_out(console.progress)
+        return run.report(console.progress)
 
 
 def _assignments(texts: list[str] | None) -> "Json":

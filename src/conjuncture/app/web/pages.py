@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fastapi import APIRouter, Response
 
-from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.caching import CACHED
 from conjuncture.core.errors import NotFoundError
 
 router = APIRouter(include_in_schema=False)
@@ -45,7 +45,7 @@ def get_reference() -> Response:
     return _serve(_FOLDER / "reference.html")
 
 
-@router.get("/static/{name:path}", dependencies=[REMEMBERED])
+@router.get("/static/{name:path}", dependencies=[CACHED])
 def get_file(name: str) -> Response:
     if name not in _files():
         raise NotFoundError("the dashboard has no such file")

@@ -18,7 +18,7 @@ from conjuncture.models.tools.analysis.scoring import ReferenceRecession
 from conjuncture.store import catalogue, database, definitions, packing, vintages
 from conjuncture.store.ledger import Ledger
 
-_UNLED = (
+_NO_LEADING_SERIES = (
     "This outlook has no leading series, so it cannot warn of a recession. It says how soon "
     "today's state is likely to pass, and a year ahead it is no better than a constant."
 )
@@ -95,8 +95,8 @@ class Outlook:
         if (ahead := details.get("outlook", details.get("forecasts"))) is None:
             return None
         drivers = [Driver(**one) for one in details.get("drivers", ())]
-        unled = ahead and "recession_probability" in ahead[0] and not drivers
-        notes = [*([_UNLED] if unled else ()), *details.get("notes", ())]
+        lacks_leading = ahead and "recession_probability" in ahead[0] and not drivers
+        notes = [*([_NO_LEADING_SERIES] if lacks_leading else ()), *details.get("notes", ())]
         within = sorted(details.get("recession_within", {}).items(), key=lambda one: int(one[0]))
         return cls(index_id, number, ahead, dict(within), drivers, notes)
 

@@ -72,7 +72,7 @@ def changes(
     )
 
 
-class Supposition(Strict):
+class HypotheticalValue(Strict):
     """A hypothetical value, given as a level or as a percent change on the period before."""
 
     series: str = Field(max_length=500)
@@ -100,7 +100,7 @@ class WhatIf:
     """As the `outlook` route would give it, numbered as the next vintage."""
 
 
-def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition]) -> WhatIf:
+def what_if(db: sa.Connection, index_id: str, hypotheticals: Sequence[HypotheticalValue]) -> WhatIf:
     index, now = Index.load(db, index_id), database.clock(db)
     latest = vintages.get(db, index_id)
     if (fitted := estimations.in_force(db, index.definition, now)) is None:
@@ -119,12 +119,12 @@ def what_if(db: sa.Connection, index_id: str, suppositions: Sequence[Supposition
 
     stored = Ledger(db).known_to(index.definition, now)
     known = stored.data
-    supposed = dict(known)
-    for supposition in suppositions:
-        key = _component(supposition.series, list(known))
-        supposed[key] = _supposing(supposed[key], supposition, known[key].stop)
-    (baseline, ahead), (hypothetical, supposed_ahead) = run(known), run(supposed)
-    return WhatIf(index_id, baseline, hypothetical, ahead, supposed_ahead)
+    changed = dict(known)
+    for given in hypotheticals:
+        key = _component(given.series, list(known))
+        changed[key] = _with_value(changed[key], given, known[key].stop)
+    (baseline, ahead), (hypothetical, changed_ahead) = run(known), run(changed)
+    return WhatIf(index_id, baseline, hypothetical, ahead, changed_ahead)
 
 
 def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
@@ -136,22 +136,22 @@ def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
     )
 
 
-def _supposing(series: Series, supposition: Supposition, edge: int) -> Series:
+def _with_value(series: Series, given: HypotheticalValue, edge: int) -> Series:
     if not len(series.values):
         raise InputError(f"{series.key} has no values yet to go on from")
     period, frequency = series.stop, series.key.frequency
-    if supposition.period is not None:
-        period, frequency = periods.parse(supposition.period)
+    if given.period is not None:
+        period, frequency = periods.parse(given.period)
     if frequency != series.key.frequency or not series.start < period < edge + _FURTHEST_MONTHS:
         raise InputError(f"{series.key}: choose a period near {series.label(edge)}")
     values = series.between(series.start, max(series.stop, period + 1))
     at = period - series.start
-    if supposition.percent is None:
-        values[at] = supposition.value
+    if given.percent is None:
+        values[at] = given.value
     elif np.isnan(values[at - 1]):
         raise InputError(f"{series.key} has no value for {series.label(period - 1)} to change from")
     else:
-        values[at] = values[at - 1] * (1 + supposition.percent / 100)
+        values[at] = values[at - 1] * (1 + given.percent / 100)
     return Series(series.key, series.start, values)
 
 

@@ -25,11 +25,11 @@ class _Lags(Strict):
 
 
 @dataclass(frozen=True)
-class Assignment:
+class StudyRun:
     study: Study[Any, Any]
     brief: Brief[Any, Any]
     arguments: Json
-    """Enough to make the same assignment in another process, on the same data and definition."""
+    """Enough to make the same run in another process, on the same data and definition."""
 
     @classmethod
     def new(cls, db: sa.Connection, index_id: str, name: str, options: Json) -> Self:
@@ -64,7 +64,7 @@ class Assignment:
         brief = Brief(index.settings, checked, history, index.publishing.refit_months)
         return cls(offered[name], brief, arguments)
 
-    def carry_out(self, progress: Progress = unwatched) -> Json:
+    def report(self, progress: Progress = unwatched) -> Json:
         parts = progress(self.study.split(self.brief), self.arguments["study"].capitalize())
         results = [as_stored(self.study.run(self.brief, as_stored(part))) for part in parts]
         return as_stored(self.study.combine(self.brief, results))
@@ -75,12 +75,12 @@ def lead(db: sa.Connection, job: Job) -> Json | None:
     parts = queue.parts(db, job)
     if not all(part.finished for part in parts):
         return None
-    assignment = Assignment.of(db, job.subject, job.arguments)
+    run = StudyRun.of(db, job.subject, job.arguments)
     if parts:
-        return assignment.study.combine(assignment.brief, [part.result or {} for part in parts])
-    split = assignment.study.split(assignment.brief)
+        return run.study.combine(run.brief, [part.result or {} for part in parts])
+    split = run.study.split(run.brief)
     if len(split) < 2:
-        return assignment.carry_out()
+        return run.report()
     for part in split:
         arguments = job.arguments | {"part": part}
         queue.enqueue(db, "study-part", job.subject, job.actor, arguments, parent=job.id)
@@ -88,5 +88,5 @@ def lead(db: sa.Connection, job: Job) -> Json | None:
 
 
 def do_part(db: sa.Connection, job: Job) -> Json:
-    assignment = Assignment.of(db, job.subject, job.arguments)
-    return assignment.study.run(assignment.brief, job.arguments["part"])
+    run = StudyRun.of(db, job.subject, job.arguments)
+    return run.study.run(run.brief, job.arguments["part"])

@@ -42,7 +42,7 @@ class Chronology:
     calls: list[TurningPointCall]
 
 
-def chronicle(
+def of_index(
     db: sa.Connection, index_id: str, number: int | None, rule: Rule | None, view: View
 ) -> Chronology:
     """By default under the real-time rule, or the growth rule for an index with no probability."""

@@ -79,7 +79,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class _Marks:
+class _Flags:
     """Columns that say something about a frozen month, and are not among its values."""
 
     errata: Sequence[PublishedErratum]
@@ -124,7 +124,7 @@ def table(
     definition = definitions.get(db, index_id, vintage.definition)
     frozen = vintages.frozen(db, index_id, vintage.number)
     return _select(
-        db, definition, vintage, frozen, selection, _Marks.of(db, definition, vintage, selection)
+        db, definition, vintage, frozen, selection, _Flags.of(db, definition, vintage, selection)
     )
 
 
@@ -133,8 +133,8 @@ def unpublished(db: sa.Connection, coming: UnpublishedVintage, selection: Select
     definition = definitions.get(db, coming.index_id, coming.definition)
     vintage = vintages.sealed(coming, coming.as_of)
     frozen = vintages.frozen(db, coming.index_id, coming.number - 1) | coming.frozen
-    marks = _Marks.of(db, definition, vintage, selection)
-    return _select(db, definition, vintage, frozen, selection, marks, revised=coming.revised)
+    flags = _Flags.of(db, definition, vintage, selection)
+    return _select(db, definition, vintage, frozen, selection, flags, revised=coming.revised)
 
 
 def tables(
@@ -144,14 +144,14 @@ def tables(
     definitions.get(db, index_id)
     last = vintages.get(db, index_id, through, official=selection.official)
     definition = definitions.get(db, index_id, last.definition)
-    marks = _Marks.of(db, definition, last, selection)
+    flags = _Flags.of(db, definition, last, selection)
     scale = None
     if selection.base_year is not None:
         whole = table(db, index_id, last.number, selection=Selection(selection.view))
         scale = _scale(whole.rows, definition, selection.base_year)
     for vintage, frozen in islice(vintages.histories(db, index_id), last.number):
         if vintage.official or not selection.official:
-            yield _select(db, definition, vintage, frozen, selection, marks, scale)
+            yield _select(db, definition, vintage, frozen, selection, flags, scale)
 
 
 def csv_lines(selected: Iterator[Table]) -> Iterator[str]:
@@ -194,19 +194,19 @@ def _select(
     vintage: Vintage,
     frozen: Rows,
     selection: Selection,
-    marks: _Marks,
+    flags: _Flags,
     later_scale: dict[str, float] | None = None,
     revised: bytes | None = None,
 ) -> Table:
     if selection.view == "revised":
         rows = revised_rows(revised or vintages.revised(db, vintage.index_id, vintage.number))
     elif selection.view == "corrected":
-        out = (erratum for erratum in marks.errata if erratum.vintage <= vintage.number)
+        out = (erratum for erratum in flags.errata if erratum.vintage <= vintage.number)
         rows = errata.corrected(frozen, out) | vintage.provisional
     else:
         rows = frozen | vintage.provisional
     rows = rows | {
-        p: rows[p] | marks.rows[p] for p in marks.rows.keys() & frozen.keys() & rows.keys()
+        p: rows[p] | flags.rows[p] for p in flags.rows.keys() & frozen.keys() & rows.keys()
     }
     if selection.base_year is not None:
         rows = _scaled(rows, _scale(rows, definition, selection.base_year, later_scale))
@@ -214,8 +214,8 @@ def _select(
         first = periods.label(periods.bound(selection.start, "start")) if selection.start else ""
         last = periods.label(periods.bound(selection.end, "end")) if selection.end else "~"
         rows = {period: values for period, values in rows.items() if first <= period <= last}
-    columns = selection.columns(definition) + marks.columns
-    return Table(vintage, definition, columns, rows, next(reversed(frozen), ""), marks.errata)
+    columns = selection.columns(definition) + flags.columns
+    return Table(vintage, definition, columns, rows, next(reversed(frozen), ""), flags.errata)
 
 
 def _scale(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter
 
-from conjuncture.app.api.access import ADMIN, Admin, Home, Reader
+from conjuncture.app.api.access import ADMIN, Admin, CurrentService, Reader
 from conjuncture.app.api.parameters import Id, Pager
 from conjuncture.core.choices import Role
 from conjuncture.core.validation import Strict
@@ -42,26 +42,26 @@ def get_own_key(key: Reader) -> Key:
 
 
 @router.get("/keys", dependencies=[ADMIN])
-def list_keys(service: Home, pager: Pager) -> Keys:
+def list_keys(service: CurrentService, pager: Pager) -> Keys:
     with service.transaction() as db:
         return Keys(pager(lambda page: keys.listing(db, page)))
 
 
 @router.post("/keys", status_code=201)
-def create_key(service: Home, admin: Admin, wanted: KeyRequest) -> NewKey:
+def create_key(service: CurrentService, admin: Admin, wanted: KeyRequest) -> NewKey:
     with service.transaction() as db:
         key, secret = keys.create(db, wanted.role, wanted.name, admin.actor)
     return NewKey(**vars(key), secret=secret)
 
 
 @router.post("/keys/{id}/revoke")
-def revoke_key(service: Home, admin: Admin, key_id: Id) -> Key:
+def revoke_key(service: CurrentService, admin: Admin, key_id: Id) -> Key:
     with service.transaction() as db:
         return keys.revoke(db, key_id, admin.actor)
 
 
 @router.get("/audit", dependencies=[ADMIN])
-def read_audit_log(service: Home, pager: Pager, subject: str | None = None) -> AuditLog:
+def read_audit_log(service: CurrentService, pager: Pager, subject: str | None = None) -> AuditLog:
     """Newest first. A subject is an index's id, `release 12` or `key 3`."""
     with service.transaction() as db:
         return AuditLog(pager(lambda page: audit.entries(db, page, subject)))

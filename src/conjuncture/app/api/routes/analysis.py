@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from conjuncture.app.api.access import ANALYST, PUBLIC, READER, Asking, Home
-from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentService, CurrentViewer
+from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, VintageNumber
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
@@ -16,16 +16,16 @@ from conjuncture.models.tools.analysis.correlation import Correlation
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Analysis"])
 
-_PUBLISHED = [PUBLIC, REMEMBERED]
+_PUBLISHED = [PUBLIC, CACHED]
 
 
 class Scenario(Strict):
-    observations: list[explanation.Supposition] = Field(min_length=1, max_length=2000)
+    observations: list[explanation.HypotheticalValue] = Field(min_length=1, max_length=2000)
 
 
 @router.get("/chronology", dependencies=_PUBLISHED)
 def get_chronology(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     vintage: VintageNumber = None,
     rule: Rule | None = None,
@@ -33,12 +33,12 @@ def get_chronology(
 ) -> turning_points.Chronology:
     """The index's recessions, and the date on which each peak and trough was first called."""
     with service.transaction() as db:
-        return turning_points.chronicle(db, index_id, vintage, rule, view)
+        return turning_points.of_index(db, index_id, vintage, rule, view)
 
 
 @router.get("/contributions", dependencies=_PUBLISHED)
 def get_contributions(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     vintage: VintageNumber = None,
     start: Start = None,
@@ -51,7 +51,7 @@ def get_contributions(
 
 @router.get("/changes", dependencies=_PUBLISHED)
 def get_changes(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     first: Annotated[
         int | None, Query(alias="from", ge=0, le=LARGEST, description="A vintage")
@@ -68,7 +68,7 @@ def get_changes(
 
 @router.get("/outlook", dependencies=_PUBLISHED)
 def get_outlook(
-    service: Home, index_id: IndexId, vintage: VintageNumber = None
+    service: CurrentService, index_id: IndexId, vintage: VintageNumber = None
 ) -> analysis.Outlook:
     """The recession probability of each of the next twelve months, or the forecasts."""
     with service.transaction() as db:
@@ -77,7 +77,7 @@ def get_outlook(
 
 @router.get("/outcomes", dependencies=_PUBLISHED)
 def get_outcomes(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     vintage: VintageNumber = None,
     start: Start = None,
@@ -90,7 +90,7 @@ def get_outcomes(
 
 @router.get("/revisions", dependencies=[READER])
 def get_revisions(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     window: Annotated[int, Query(ge=2, le=1000, description="Estimates counted for a month")] = 12,
 ) -> analysis.RevisionReport:
@@ -101,7 +101,7 @@ def get_revisions(
 
 @router.get("/correlation", dependencies=[READER])
 def get_correlation(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     series: Annotated[str, Query(description="A quarterly series", examples=["GDPC1"])],
     vintage: VintageNumber = None,
@@ -120,8 +120,8 @@ def get_correlation(
 
 @router.get("/comparison", dependencies=[PUBLIC])
 def get_comparison(
-    service: Home,
-    audience: Asking,
+    service: CurrentService,
+    viewer: CurrentViewer,
     index_id: IndexId,
     other: Annotated[str, Query(alias="with", description="An index, or `index.column`")],
     column: str = "growth",
@@ -137,14 +137,14 @@ def get_comparison(
         dict(zip(("peak", "trough"), one.split("/", 1), strict=False)) for one in recession or ()
     ]
     with service.transaction() as db:
-        audience.index(db, other.partition(".")[0])
+        viewer.index(db, other.partition(".")[0])
         return analysis.compare(
             db, f"{index_id}.{column}", other, dates, views.Selection(view, start, end)
         )
 
 
 @router.post("/what-if", dependencies=[ANALYST])
-def what_if(service: Home, index_id: IndexId, scenario: Scenario) -> explanation.WhatIf:
+def what_if(service: CurrentService, index_id: IndexId, scenario: Scenario) -> explanation.WhatIf:
     """The reading that hypothetical next values would give. Nothing is stored."""
     with service.transaction() as db:
         return explanation.what_if(db, index_id, scenario.observations)

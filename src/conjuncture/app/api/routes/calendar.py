@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Header, Query, Response
 
-from conjuncture.app.api.access import PUBLIC, Asking, Home
-from conjuncture.jobs.queries import dates
-from conjuncture.jobs.queries.dates import AnnouncedDate
+from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
+from conjuncture.jobs.queries import calendar
+from conjuncture.jobs.queries.calendar import AnnouncedDate
 
 router = APIRouter(prefix="/v1", tags=["Calendar"], dependencies=[PUBLIC])
 
@@ -20,9 +20,11 @@ class Dates:
     dates: list[AnnouncedDate]
 
 
-def _announced(service: Home, audience: Asking, only: _Only = None) -> list[AnnouncedDate]:
+def _announced(
+    service: CurrentService, viewer: CurrentViewer, only: _Only = None
+) -> list[AnnouncedDate]:
     with service.transaction() as db:
-        return dates.listing(db, [audience.index(db, only)] if only else audience.indexes(db))
+        return calendar.listing(db, [viewer.index(db, only)] if only else viewer.indexes(db))
 
 
 _Announced = Annotated[list[AnnouncedDate], Depends(_announced)]
@@ -53,12 +55,12 @@ def get_icalendar(found: _Announced) -> Response:
 def _icalendar(found: list[AnnouncedDate]) -> bytes:
     from icalendar import Calendar, Event
 
-    calendar = Calendar(version="2.0", prodid="-//Conjuncture//Publication dates//EN")
+    feed = Calendar(version="2.0", prodid="-//Conjuncture//Publication dates//EN")
     for one in found:
         event = Event(uid=f"{one.index}-{one.date:%Y%m%dT%H%M%SZ}@conjuncture")
         event.add("summary", " ".join(one.title.split()))
         event.add("dtstart", one.date)
         event.add("dtstamp", one.announced_at)
-        calendar.add_component(event)
-    text: bytes = calendar.to_ical()
+        feed.add_component(event)
+    text: bytes = feed.to_ical()
     return text

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter
 
-from conjuncture.app.api.access import ANALYST, Admin, Analyst, Home
+from conjuncture.app.api.access import ANALYST, Admin, Analyst, CurrentService
 from conjuncture.app.api.parameters import IndexId, Number, Pager, Reason
 from conjuncture.jobs.publishing import gate
 from conjuncture.store import definitions, drafts
@@ -20,7 +20,7 @@ class Drafts:
 
 
 @router.get("")
-def list_drafts(service: Home, index_id: IndexId, pager: Pager) -> Drafts:
+def list_drafts(service: CurrentService, index_id: IndexId, pager: Pager) -> Drafts:
     """Newest first."""
     with service.transaction() as db:
         definitions.get(db, index_id)
@@ -28,14 +28,16 @@ def list_drafts(service: Home, index_id: IndexId, pager: Pager) -> Drafts:
 
 
 @router.get("/{n}")
-def get_draft(service: Home, index_id: IndexId, number: Number) -> gate.Preview:
+def get_draft(service: CurrentService, index_id: IndexId, number: Number) -> gate.Preview:
     """With the months that it would freeze, and its provisional ones."""
     with service.transaction() as db:
         return gate.preview(db, index_id, number)
 
 
 @router.post("/{n}/approve")
-def approve_draft(service: Home, key: Analyst, index_id: IndexId, number: Number) -> Draft:
+def approve_draft(
+    service: CurrentService, key: Analyst, index_id: IndexId, number: Number
+) -> Draft:
     """It is published at once, or when its embargo ends."""
     with service.transaction() as db:
         return gate.approve(db, service.config, index_id, number, key.actor)
@@ -43,7 +45,11 @@ def approve_draft(service: Home, key: Analyst, index_id: IndexId, number: Number
 
 @router.post("/{n}/release")
 def release_draft(
-    service: Home, key: Admin, index_id: IndexId, number: Number, why: Reason | None = None
+    service: CurrentService,
+    key: Admin,
+    index_id: IndexId,
+    number: Number,
+    why: Reason | None = None,
 ) -> Draft:
     """Publish it now, ahead of its embargo or its date. Under four eyes this is an approval too."""
     with service.transaction() as db:
@@ -53,7 +59,11 @@ def release_draft(
 
 @router.post("/{n}/reject")
 def reject_draft(
-    service: Home, key: Analyst, index_id: IndexId, number: Number, why: Reason | None = None
+    service: CurrentService,
+    key: Analyst,
+    index_id: IndexId,
+    number: Number,
+    why: Reason | None = None,
 ) -> Draft:
     with service.transaction() as db:
         return gate.reject(db, index_id, number, why.reason if why else "", key.actor)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, Home
-from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, CurrentService
+from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import IndexId, Pager, Reason, VintageNumber
 from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
@@ -27,9 +27,9 @@ class ErrataDue:
     due: list[errata_due.ErratumDue]
 
 
-@router.get("", dependencies=[PUBLIC, REMEMBERED])
+@router.get("", dependencies=[PUBLIC, CACHED])
 def list_errata(
-    service: Home, index_id: IndexId, pager: Pager, vintage: VintageNumber = None
+    service: CurrentService, index_id: IndexId, pager: Pager, vintage: VintageNumber = None
 ) -> Errata:
     """Oldest first, each with its reason, the corrected values and the link."""
     with service.transaction() as db:
@@ -39,7 +39,7 @@ def list_errata(
 
 
 @router.get("/due", dependencies=[ANALYST])
-def list_errata_due(service: Home, index_id: IndexId) -> ErrataDue:
+def list_errata_due(service: CurrentService, index_id: IndexId) -> ErrataDue:
     """Frozen months with an input that has since been withdrawn or quickly corrected."""
     with service.transaction() as db:
         return ErrataDue(index_id, errata_due.outstanding(db, index_id))
@@ -47,7 +47,7 @@ def list_errata_due(service: Home, index_id: IndexId) -> ErrataDue:
 
 @router.post("/due/{period}/dismiss")
 def dismiss_erratum(
-    service: Home, key: Analyst, index_id: IndexId, period: str, why: Reason | None = None
+    service: CurrentService, key: Analyst, index_id: IndexId, period: str, why: Reason | None = None
 ) -> ErrataDue:
     """Record that the month gets no erratum. Gives the notices that this ends."""
     with service.transaction() as db:
@@ -57,7 +57,7 @@ def dismiss_erratum(
 
 @router.post("", responses={201: {"model": erratum.Issued, "description": "It is issued"}})
 def issue_erratum(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     index_id: IndexId,
     request: erratum.ErratumRequest,

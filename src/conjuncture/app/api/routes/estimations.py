@@ -6,7 +6,7 @@ from typing import Annotated
 import sqlalchemy as sa
 from fastapi import APIRouter, Query, Response
 
-from conjuncture.app.api.access import Analyst, Home, Reader
+from conjuncture.app.api.access import Analyst, CurrentService, Reader
 from conjuncture.app.api.parameters import IndexId, Number, Pager
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.jobs.indexes import Index
@@ -26,14 +26,18 @@ class Estimations:
 
 
 @router.get("")
-def list_estimations(service: Home, key: Reader, index_id: IndexId, pager: Pager) -> Estimations:
+def list_estimations(
+    service: CurrentService, key: Reader, index_id: IndexId, pager: Pager
+) -> Estimations:
     with service.transaction() as db:
         last = _last_visible(db, index_id, key)
         return Estimations(index_id, pager(lambda p: estimations.listing(db, index_id, p, last)))
 
 
 @router.get("/{n}")
-def get_estimation(service: Home, key: Reader, index_id: IndexId, number: Number) -> Estimation:
+def get_estimation(
+    service: CurrentService, key: Reader, index_id: IndexId, number: Number
+) -> Estimation:
     """With its diagnostics, and how its history would differ from the published one."""
     with service.transaction() as db:
         if (last := _last_visible(db, index_id, key)) is not None and number > last:
@@ -42,7 +46,9 @@ def get_estimation(service: Home, key: Reader, index_id: IndexId, number: Number
 
 
 @router.post("", **ACCEPTED)
-def start_estimation(service: Home, key: Analyst, index_id: IndexId, response: Response) -> JobInfo:
+def start_estimation(
+    service: CurrentService, key: Analyst, index_id: IndexId, response: Response
+) -> JobInfo:
     """Re-estimate on all that is known now. The job's result names the candidate."""
     with service.transaction() as db:
         definitions.get(db, index_id)
@@ -51,7 +57,7 @@ def start_estimation(service: Home, key: Analyst, index_id: IndexId, response: R
 
 @router.post("/{n}/adopt")
 def adopt_estimation(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     index_id: IndexId,
     number: Number,
@@ -63,7 +69,9 @@ def adopt_estimation(
 
 
 @router.post("/{n}/reject")
-def reject_estimation(service: Home, key: Analyst, index_id: IndexId, number: Number) -> Estimation:
+def reject_estimation(
+    service: CurrentService, key: Analyst, index_id: IndexId, number: Number
+) -> Estimation:
     """Rejecting the one in force brings back the one adopted before it."""
     with service.transaction() as db:
         return estimation.reject(db, index_id, number, key.actor)

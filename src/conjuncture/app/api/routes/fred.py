@@ -14,12 +14,12 @@ from fastapi.routing import APIRoute
 
 from conjuncture.app import downloads
 from conjuncture.app.api import access, problems
-from conjuncture.app.api.access import Caller, Home
+from conjuncture.app.api.access import CurrentKey, CurrentService
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs.queries import value_history
-from conjuncture.jobs.queries.audience import Audience
+from conjuncture.jobs.queries import realtime
+from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.store import database, definitions, errata, keys, vintages
 from conjuncture.store.definitions import StoredDefinition
 
@@ -51,17 +51,17 @@ class _FredRoute(APIRoute):
         return handler
 
 
-def _admitted(
-    service: Home,
-    key: Caller,
+def _viewer(
+    service: CurrentService,
+    key: CurrentKey,
     api_key: Annotated[str | None, Query(description="Any text will do for what is public")] = None,
-) -> Audience:
+) -> Viewer:
     if service.config.private:
         key = access.require(key or access.identify(service, api_key), "reader")
     elif key is None and api_key:
         with service.transaction() as db:
             key = keys.authenticate(db, api_key)
-    return Audience(key.role if key else None)
+    return Viewer(key.role if key else None)
 
 
 router = APIRouter(
@@ -79,8 +79,8 @@ router = APIRouter(
 
 
 @dataclass(frozen=True)
-class _Ask:
-    audience: Annotated[Audience, Depends(_admitted)]
+class _SeriesQuery:
+    viewer: Annotated[Viewer, Depends(_viewer)]
     series_id: Annotated[str, Query(examples=["us.growth"])]
     file_type: Literal["xml", "json"] = "xml"
     realtime_start: date | None = None
@@ -92,7 +92,7 @@ class _Ask:
     def find(self, db: sa.Connection) -> tuple[StoredDefinition, Json]:
         index_id, _, name = self.series_id.partition(".")
         definition = definitions.find(db, index_id)
-        if definition and self.audience.sees(definition) and vintages.find(db, index_id):
+        if definition and self.viewer.sees(definition) and vintages.find(db, index_id):
             for column in definition.layout:
                 if column["name"] == name and column["kind"] != "revised":
                     return definition, column
@@ -120,18 +120,18 @@ class _Ask:
         return _xml(root)
 
 
-Ask = Annotated[_Ask, Depends(_Ask)]
+SeriesQuery = Annotated[_SeriesQuery, Depends(_SeriesQuery)]
 
 
 @router.get("")
-def fred_series(service: Home, ask: Ask) -> Response:
+def fred_series(service: CurrentService, query: SeriesQuery) -> Response:
     with service.transaction() as db:
-        (definition, column), today = ask.find(db), database.clock(db).date()
-        values = value_history.history(db, definition.index_id, column["name"])
+        (definition, column), today = query.find(db), database.clock(db).date()
+        values = realtime.values(db, definition.index_id, column["name"])
         latest = vintages.get(db, definition.index_id)
         notices = map(downloads.notice, errata.listing(db, definition.index_id))
-    stood = _stood(*ask.window(today, today))
-    series = {"id": ask.series_id, **stood} | {
+    period = _realtime(*query.window(today, today))
+    series = {"id": query.series_id, **period} | {
         "title": f"{definition.title}: {column['description']}",
         "observation_start": f"{values[0].period}-01",
         "observation_end": f"{values[-1].period}-01",
@@ -145,13 +145,13 @@ def fred_series(service: Home, ask: Ask) -> Response:
         "popularity": 0,
         "notes": " ".join([definition.document.get("description", ""), *notices]).strip(),
     }
-    return ask.answer("seriess", "series", stood, [series])
+    return query.answer("seriess", "series", period, [series])
 
 
 @router.get("/observations")
 def fred_observations(
-    service: Home,
-    ask: Ask,
+    service: CurrentService,
+    query: SeriesQuery,
     observation_start: date = _FIRST_DAY,
     observation_end: date = date.max,
     vintage_dates: Annotated[date | None, Query(description="One date")] = None,
@@ -160,40 +160,40 @@ def fred_observations(
     frequency: Literal["m"] = "m",
 ) -> Response:
     if vintage_dates is not None:
-        ask = replace(ask, realtime_start=vintage_dates, realtime_end=vintage_dates)
+        query = replace(query, realtime_start=vintage_dates, realtime_end=vintage_dates)
     with service.transaction() as db:
-        (definition, column), today = ask.find(db), database.clock(db).date()
-        values = value_history.history(db, definition.index_id, column["name"])
+        (definition, column), today = query.find(db), database.clock(db).date()
+        values = realtime.values(db, definition.index_id, column["name"])
     # A first release that has been revised does not stand today, so those span all time.
-    start, end = ask.window(*((_FIRST_DAY, date.max) if output_type == "4" else (today, today)))
+    start, end = query.window(*((_FIRST_DAY, date.max) if output_type == "4" else (today, today)))
     if output_type == "4":
         values = list({one.period: one for one in values[::-1]}.values())[::-1]
     rows = [
-        _stood(max(one.first_day, start), min(one.last_day, end))
+        _realtime(max(one.first_day, start), min(one.last_day, end))
         | {"date": f"{one.period}-01", "value": "." if one.value is None else repr(one.value)}
         for one in values
         if one.first_day <= end and one.last_day >= start
         if observation_start <= date.fromisoformat(f"{one.period}-01") <= observation_end
     ]
-    paging, rows = ask.page(rows, "observation_date")
+    paging, rows = query.page(rows, "observation_date")
     span = {"observation_start": observation_start, "observation_end": observation_end}
-    form = {"units": units, "output_type": int(output_type), "file_type": ask.file_type}
-    return ask.answer(
-        "observations", "observation", _stood(start, end) | span | form | paging, rows
+    form = {"units": units, "output_type": int(output_type), "file_type": query.file_type}
+    return query.answer(
+        "observations", "observation", _realtime(start, end) | span | form | paging, rows
     )
 
 
 @router.get("/vintagedates")
-def fred_vintage_dates(service: Home, ask: Ask) -> Response:
+def fred_vintage_dates(service: CurrentService, query: SeriesQuery) -> Response:
     with service.transaction() as db:
-        published = vintages.listing(db, ask.find(db)[0].index_id)
-    start, end = ask.window(_FIRST_DAY, date.max)
+        published = vintages.listing(db, query.find(db)[0].index_id)
+    start, end = query.window(_FIRST_DAY, date.max)
     days = sorted({day for vintage in published if start <= (day := vintage.day) <= end})
-    paging, days = ask.page(days, "vintage_date")
-    return ask.answer("vintage_dates", "vintage_date", _stood(start, end) | paging, days)
+    paging, days = query.page(days, "vintage_date")
+    return query.answer("vintage_dates", "vintage_date", _realtime(start, end) | paging, days)
 
 
-def _stood(start: date, end: date) -> Json:
+def _realtime(start: date, end: date) -> Json:
     return {"realtime_start": start, "realtime_end": end}
 
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter
 
 from conjuncture import __version__
-from conjuncture.app.api.access import Home
+from conjuncture.app.api.access import CurrentService
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, queue, timers
@@ -35,7 +35,7 @@ class Health:
 
 
 @router.get("/health")
-def get_health(service: Home) -> Health:
+def get_health(service: CurrentService) -> Health:
     """200 when requests can be answered; 503 while the database is out of reach."""
     with service.transaction() as db:
         return examine(db, service)

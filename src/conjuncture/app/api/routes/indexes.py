@@ -8,7 +8,7 @@ import orjson
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Request, Response
 
-from conjuncture.app.api.access import PUBLIC, Analyst, Asking, Home
+from conjuncture.app.api.access import PUBLIC, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import IndexId, Pager
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
@@ -84,13 +84,13 @@ class Indexes:
 
 
 @router.get("", dependencies=[PUBLIC])
-def list_indexes(service: Home, audience: Asking, pager: Pager) -> Indexes:
+def list_indexes(service: CurrentService, viewer: CurrentViewer, pager: Pager) -> Indexes:
     with service.transaction() as db:
-        return Indexes([_describe(db, one) for one in pager.of(audience.indexes(db))])
+        return Indexes([_describe(db, one) for one in pager.of(viewer.indexes(db))])
 
 
 @router.get("/{id}", dependencies=[PUBLIC])
-def get_index(service: Home, index_id: IndexId) -> IndexInfo:
+def get_index(service: CurrentService, index_id: IndexId) -> IndexInfo:
     with service.transaction() as db:
         return _describe(db, definitions.get(db, index_id))
 
@@ -121,7 +121,7 @@ async def _document(request: Request, _: Analyst) -> Json:
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 def define_index(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     index_id: IndexId,
     document: Annotated[Json, Depends(_document)],
@@ -143,7 +143,7 @@ def define_index(
 
 @router.post("/{id}/retire")
 def retire_index(
-    service: Home, key: Analyst, index_id: IndexId, retirement: Retirement | None = None
+    service: CurrentService, key: Analyst, index_id: IndexId, retirement: Retirement | None = None
 ) -> IndexInfo:
     """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
     successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")

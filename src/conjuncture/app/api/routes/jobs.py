@@ -6,13 +6,13 @@ from typing import Annotated, Any, Self, get_args
 
 from fastapi import APIRouter, Body, Path, Response
 
-from conjuncture.app.api.access import ANALYST, Analyst, Asking, Home, Reader
+from conjuncture.app.api.access import ANALYST, Analyst, CurrentService, CurrentViewer, Reader
 from conjuncture.app.api.parameters import AsOf, Id, IndexId, Pager
 from conjuncture.core import times
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
-from conjuncture.jobs.queries.studies import Assignment
+from conjuncture.jobs.queries.studies import StudyRun
 from conjuncture.store import queue
 from conjuncture.store.queue import Job, JobStatus, Kind
 
@@ -58,7 +58,7 @@ def accepted(job: Job, response: Response) -> JobInfo:
 
 
 @router.get("/jobs", dependencies=[ANALYST])
-def list_jobs(service: Home, pager: Pager, status: JobStatus | None = None) -> Jobs:
+def list_jobs(service: CurrentService, pager: Pager, status: JobStatus | None = None) -> Jobs:
     """Newest first, without their results."""
     kinds = set(get_args(Kind)) - {"study-part"}
     with service.transaction() as db:
@@ -66,11 +66,11 @@ def list_jobs(service: Home, pager: Pager, status: JobStatus | None = None) -> J
 
 
 @router.get("/jobs/{id}")
-def get_job(service: Home, _: Reader, audience: Asking, job_id: Id) -> JobInfo:
+def get_job(service: CurrentService, _: Reader, viewer: CurrentViewer, job_id: Id) -> JobInfo:
     """A reader sees only the jobs that are due, of indexes whose results wait for nothing."""
     with service.transaction() as db:
         job = queue.get(db, job_id)
-        if not audience.sees_job(db, job):
+        if not viewer.sees_job(db, job):
             raise queue.missing(job_id)
         parts = queue.parts(db, job)
     return JobInfo.of(job, parts=len(parts), parts_done=sum(part.finished for part in parts))
@@ -78,7 +78,7 @@ def get_job(service: Home, _: Reader, audience: Asking, job_id: Id) -> JobInfo:
 
 @router.post("/indexes/{id}/vintages", **ACCEPTED)
 def start_publication(
-    service: Home, key: Analyst, index_id: IndexId, as_of: AsOf, response: Response
+    service: CurrentService, key: Analyst, index_id: IndexId, as_of: AsOf, response: Response
 ) -> JobInfo:
     """Run the index now. With no new data and no new estimation, there is no new vintage."""
     arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
@@ -91,7 +91,7 @@ def start_publication(
 
 @router.post("/indexes/{id}/studies/{name}", **ACCEPTED)
 def start_study(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     index_id: IndexId,
     name: Annotated[str, Path(examples=["backtest", "screen"])],
@@ -100,7 +100,7 @@ def start_study(
 ) -> JobInfo:
     """Start a backtest or another study. It publishes nothing; the job's result is the report."""
     with service.transaction() as db:
-        arguments = Assignment.new(db, index_id, name, options or {}).arguments
+        arguments = StudyRun.new(db, index_id, name, options or {}).arguments
         return accepted(
             runner.request(db, service, "study", index_id, key.actor, arguments), response
         )

@@ -10,13 +10,13 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Metric, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from conjuncture.app.api.access import PUBLIC, Asking, Home
+from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
 from conjuncture.app.api.routes import health
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.processes import runner
 from conjuncture.jobs.publishing.watch import Alarms
-from conjuncture.jobs.queries.audience import Audience
+from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, vintages
@@ -32,16 +32,16 @@ router = APIRouter(tags=["Monitoring"])
     response_class=Response,
     responses={200: {"content": {"text/plain": {}}}},
 )
-def get_metrics(service: Home, audience: Asking, request: Request) -> Response:
+def get_metrics(service: CurrentService, viewer: CurrentViewer, request: Request) -> Response:
     """In the Prometheus text format, for the indexes that the caller may see."""
     answers = CounterMetricFamily("conjuncture_http_responses", "By status", labels=["status"])
     for status, count in sorted(request.app.state.answered.items()):
         answers.add_metric([str(status)], count)
     with service.transaction() as db:
-        seen = audience.indexes(db)
+        seen = viewer.indexes(db)
         gauges = [
             *_of_processes(db, service, seen),
-            *_of_indexes(db, audience, seen),
+            *_of_indexes(db, viewer, seen),
             *_of_calendars(db, seen),
             *_of_sources(db, service),
         ]
@@ -72,7 +72,7 @@ def _of_processes(
 
 
 def _of_indexes(
-    db: sa.Connection, audience: Audience, seen: list[StoredDefinition]
+    db: sa.Connection, viewer: Viewer, seen: list[StoredDefinition]
 ) -> Iterator[Metric]:
     running = [one.index_id for one in seen if not one.retired]
     latest = {i: vintage for i in running if (vintage := vintages.find(db, i))}
@@ -89,7 +89,7 @@ def _of_indexes(
         for key in definitions.get(db, index_id, vintage.definition).keys():
             stale.add_metric([index_id, key.name], key.name in late)
     yield stale
-    held = {hold.index for hold in audience.holds(db)}
+    held = {hold.index for hold in viewer.holds(db)}
     yield _gauge(
         "index_held", "1 if a suspect release holds it", "index", {i: i in held for i in running}
     )

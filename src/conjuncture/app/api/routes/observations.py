@@ -9,18 +9,16 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict
 
 from conjuncture.app import downloads
-from conjuncture.app.api.access import PUBLIC, Home
-from conjuncture.app.api.caching import REMEMBERED
-from conjuncture.app.api.parameters import IndexId, Official, Selected, VintageNumber, WhichVintage
+from conjuncture.app.api.access import PUBLIC, CurrentService
+from conjuncture.app.api.caching import CACHED
+from conjuncture.app.api.parameters import IndexId, Official, Selected, VintageChoice, VintageNumber
 from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.series import Json
 from conjuncture.jobs.queries import views
 from conjuncture.store.remarks import Remarks, StaleSeries
 
-router = APIRouter(
-    prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, REMEMBERED]
-)
+router = APIRouter(prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, CACHED])
 
 _FILES: Json = {"text/csv": {}, downloads.XLSX: {}}
 
@@ -58,7 +56,7 @@ class Observations:
 
 
 @router.get("/latest")
-def get_latest(service: Home, index_id: IndexId, official: Official = False) -> Latest:
+def get_latest(service: CurrentService, index_id: IndexId, official: Official = False) -> Latest:
     with service.transaction() as db:
         table = views.table(db, index_id, selection=views.Selection(official=official))
     records, vintage = table.records(), table.vintage
@@ -82,9 +80,9 @@ def get_latest(service: Home, index_id: IndexId, official: Official = False) -> 
     responses={200: {"content": _FILES | {downloads.SDMX_CSV: {}}}},
 )
 def get_observations(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
-    which: WhichVintage,
+    which: VintageChoice,
     selection: Selected,
     form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
 ) -> Response:
@@ -108,7 +106,7 @@ def get_observations(
 
 @router.get("/matrix", response_class=Response, responses={200: {"content": _FILES}})
 def get_matrix(
-    service: Home,
+    service: CurrentService,
     index_id: IndexId,
     selection: Selected,
     column: Annotated[str | None, Query(description="By default the index's first")] = None,

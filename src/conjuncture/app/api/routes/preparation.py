@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 
-from conjuncture.app.api.access import ANALYST, Analyst, Home
+from conjuncture.app.api.access import ANALYST, Analyst, CurrentService
 from conjuncture.app.api.parameters import AsOf, IndexId, Pager
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.core import times
@@ -25,7 +25,7 @@ class Inputs:
 
 
 @router.get("/inputs")
-def list_inputs(service: Home, pager: Pager) -> Inputs:
+def list_inputs(service: CurrentService, pager: Pager) -> Inputs:
     """Each stored series, with when it last came and when it is next expected."""
     with service.transaction() as db:
         return Inputs(pager.of(inputs.listing(db)))
@@ -33,7 +33,7 @@ def list_inputs(service: Home, pager: Pager) -> Inputs:
 
 @router.get("/inputs/{id:path}")
 def get_input(
-    service: Home,
+    service: CurrentService,
     name: Annotated[str, Path(alias="id", examples=["INDPRO"])],
     frequency: Annotated[Frequency | None, Query(description="If the name has both")] = None,
 ) -> inputs.InputDetail:
@@ -44,7 +44,7 @@ def get_input(
 
 @router.post("/proposals", **ACCEPTED)
 def start_proposal(
-    service: Home, key: Analyst, wanted: proposals.Request, response: Response
+    service: CurrentService, key: Analyst, wanted: proposals.Request, response: Response
 ) -> JobInfo:
     """Propose an index from the stored series. The job's result has its `definition`, in TOML."""
     with service.transaction() as db:
@@ -55,7 +55,7 @@ def start_proposal(
 
 @router.post("/indexes/{id}/preview", **ACCEPTED)
 def start_preview(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     index_id: IndexId,
     as_of: AsOf,

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
-from conjuncture.app.api.access import ANALYST, READER, Analyst, Asking, Home
+from conjuncture.app.api.access import ANALYST, READER, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
@@ -87,7 +87,7 @@ async def _upload(
     openapi_extra={"requestBody": {"required": True, "content": _BODY}},
 )
 def add_release(
-    service: Home,
+    service: CurrentService,
     key: Analyst,
     upload: Annotated[_Upload, Depends(_upload)],
     response: Response,
@@ -111,18 +111,21 @@ def add_release(
 
 @router.get("/releases", dependencies=[READER])
 def list_releases(
-    service: Home, audience: Asking, pager: Pager, status: ReleaseStatus | None = None
+    service: CurrentService,
+    viewer: CurrentViewer,
+    pager: Pager,
+    status: ReleaseStatus | None = None,
 ) -> Releases:
     """Newest first. A reader sees none that is dated in the future."""
     with service.transaction() as db:
-        until = audience.horizon(db)
+        until = viewer.sees_until(db)
         return Releases(pager(lambda page: releases.listing(db, page, status, until)))
 
 
 @router.get("/releases/{id}", dependencies=[READER])
-def get_release(service: Home, audience: Asking, release_id: Id) -> ReleaseRecord:
+def get_release(service: CurrentService, viewer: CurrentViewer, release_id: Id) -> ReleaseRecord:
     with service.transaction() as db:
-        return releases.get(db, release_id, audience.horizon(db))
+        return releases.get(db, release_id, viewer.sees_until(db))
 
 
 @router.get(
@@ -131,7 +134,7 @@ def get_release(service: Home, audience: Asking, release_id: Id) -> ReleaseRecor
     response_class=Response,
     responses={200: {"content": {"application/octet-stream": {}}}},
 )
-def get_release_file(service: Home, release_id: Id) -> Response:
+def get_release_file(service: CurrentService, release_id: Id) -> Response:
     """The bytes as they were received. For a member of a zip, the whole zip."""
     with service.transaction() as db:
         content = files.content(db, releases.get(db, release_id).sha256)
@@ -140,7 +143,7 @@ def get_release_file(service: Home, release_id: Id) -> Response:
 
 @router.post("/releases/{id}/accept")
 def accept_release(
-    service: Home, key: Analyst, release_id: Id, why: Reason | None = None
+    service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
 ) -> holds.Ruling:
     """End the hold of a suspect release, or bring back a withdrawn one."""
     with service.transaction() as db:
@@ -151,7 +154,7 @@ def accept_release(
 
 @router.post("/releases/{id}/withdraw")
 def withdraw_release(
-    service: Home, key: Analyst, release_id: Id, why: Reason | None = None
+    service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
 ) -> holds.Ruling:
     """Leave a release out of every later run. It stays on record, and frozen values stay."""
     with service.transaction() as db:
@@ -161,7 +164,7 @@ def withdraw_release(
 
 
 @router.get("/holds", dependencies=[READER])
-def list_holds(service: Home, audience: Asking, pager: Pager) -> Holds:
+def list_holds(service: CurrentService, viewer: CurrentViewer, pager: Pager) -> Holds:
     """Which indexes wait for a ruling on which release, and why."""
     with service.transaction() as db:
-        return Holds(pager.of(audience.holds(db)))
+        return Holds(pager.of(viewer.holds(db)))

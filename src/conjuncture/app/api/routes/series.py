@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 
-from conjuncture.app.api.access import READER, Analyst, Asking, Home
+from conjuncture.app.api.access import READER, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import AsOf, End, Pager, Start
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.core import periods
@@ -45,7 +45,7 @@ class Sources:
 
 
 @router.get("/series")
-def list_series(service: Home, pager: Pager) -> SeriesList:
+def list_series(service: CurrentService, pager: Pager) -> SeriesList:
     with service.transaction() as db:
         return SeriesList(pager(lambda page: catalogue.listing(db, page)))
 
@@ -56,8 +56,8 @@ def list_series(service: Home, pager: Pager) -> SeriesList:
     responses={200: {"content": {"text/csv": {}}}},
 )
 def get_series(
-    service: Home,
-    audience: Asking,
+    service: CurrentService,
+    viewer: CurrentViewer,
     name: Annotated[str, Path(alias="id", examples=["INDPRO"])],
     as_of: AsOf,
     frequency: Annotated[Frequency | None, Query(description="If the name has both")] = None,
@@ -71,7 +71,7 @@ def get_series(
     """
     with service.transaction() as db:
         as_of = as_of or database.clock(db)
-        as_of = min(as_of, audience.horizon(db) or as_of)
+        as_of = min(as_of, viewer.sees_until(db) or as_of)
         series, known_at = catalogue.read(db, name, frequency, as_of)
     series = series.within(
         periods.bound(start, "start") if start else None, periods.bound(end, "end") if end else None
@@ -84,14 +84,14 @@ def get_series(
 
 
 @router.get("/sources")
-def list_sources(service: Home, pager: Pager) -> Sources:
+def list_sources(service: CurrentService, pager: Pager) -> Sources:
     """How each of the operator's sources stands: overdue, failing, and when it is next polled."""
     with service.transaction() as db:
         return Sources(pager.of(polling.states(db, service.config, database.clock(db))))
 
 
 @router.post("/sources/{name}/poll", **ACCEPTED)
-def start_poll(service: Home, key: Analyst, name: str, response: Response) -> JobInfo:
+def start_poll(service: CurrentService, key: Analyst, name: str, response: Response) -> JobInfo:
     service.config.named_source(name)
     with service.transaction() as db:
         return accepted(runner.request(db, service, "poll", name, key.actor, {}), response)

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from fastapi import APIRouter
 
-from conjuncture.app.api.access import PUBLIC, Home
-from conjuncture.app.api.caching import REMEMBERED
+from conjuncture.app.api.access import PUBLIC, CurrentService
+from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import IndexId, Number, Official, Pager
 from conjuncture.core.series import Json
 from conjuncture.store import definitions, vintages
@@ -14,7 +14,7 @@ from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import Vintage, VintageSummary
 
-router = APIRouter(prefix="/v1/indexes/{id}", tags=["Vintages"], dependencies=[PUBLIC, REMEMBERED])
+router = APIRouter(prefix="/v1/indexes/{id}", tags=["Vintages"], dependencies=[PUBLIC, CACHED])
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class ParameterHistory:
 
 @router.get("/vintages")
 def list_vintages(
-    service: Home, index_id: IndexId, pager: Pager, official: Official = False
+    service: CurrentService, index_id: IndexId, pager: Pager, official: Official = False
 ) -> Vintages:
     with service.transaction() as db:
         definitions.get(db, index_id)
@@ -60,7 +60,7 @@ def list_vintages(
 
 
 @router.get("/vintages/{n}")
-def get_vintage(service: Home, index_id: IndexId, number: Number) -> VintageInfo:
+def get_vintage(service: CurrentService, index_id: IndexId, number: Number) -> VintageInfo:
     """A vintage's record: its releases, estimation, updated parameters and hash."""
     with service.transaction() as db:
         definitions.get(db, index_id)
@@ -79,7 +79,7 @@ def get_vintage(service: Home, index_id: IndexId, number: Number) -> VintageInfo
 
 
 @router.get("/parameters")
-def list_parameters(service: Home, index_id: IndexId, pager: Pager) -> ParameterHistory:
+def list_parameters(service: CurrentService, index_id: IndexId, pager: Pager) -> ParameterHistory:
     """The updated parameters of each vintage."""
     with service.transaction() as db:
         definitions.get(db, index_id)

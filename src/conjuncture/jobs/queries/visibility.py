@@ -14,21 +14,21 @@ from conjuncture.store.queue import Job
 
 
 @dataclass(frozen=True)
-class Audience:
+class Viewer:
     role: Role | None
     """None without a key."""
 
     @property
-    def insider(self) -> bool:
+    def is_analyst(self) -> bool:
         return self.role in ("analyst", "admin")
 
-    def horizon(self, db: sa.Connection) -> datetime | None:
+    def sees_until(self, db: sa.Connection) -> datetime | None:
         """The latest date of a release that it may know of. None is no bound."""
-        return None if self.insider else database.clock(db)
+        return None if self.is_analyst else database.clock(db)
 
     def sees(self, definition: StoredDefinition) -> bool:
         visibility = definition.document.get("visibility", "public")
-        return self.insider or visibility == "public" or (visibility, self.role) == _KEYED
+        return self.is_analyst or visibility == "public" or (visibility, self.role) == _KEYED
 
     def indexes(self, db: sa.Connection) -> list[StoredDefinition]:
         return list(filter(self.sees, definitions.current(db)))
@@ -41,11 +41,11 @@ class Audience:
 
     def holds(self, db: sa.Connection) -> list[Hold]:
         seen = {definition.index_id for definition in self.indexes(db)}
-        return [hold for hold in everywhere(db, as_of=self.horizon(db)) if hold.index in seen]
+        return [hold for hold in everywhere(db, as_of=self.sees_until(db)) if hold.index in seen]
 
     def sees_job(self, db: sa.Connection, job: Job) -> bool:
         """A reader sees the jobs of the indexes that have no gate, once they are due."""
-        if self.insider:
+        if self.is_analyst:
             return True
         if job.kind not in ("publish", "estimate", "study") or (job.result or {}).get("draft"):
             return False

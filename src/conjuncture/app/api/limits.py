@@ -14,12 +14,12 @@ from conjuncture.jobs.config import Limits
 logger = logging.getLogger("conjuncture.requests")
 
 SMALL_BODY_BYTES = 1 << 20
-_FROM_MEMORY_COST = 0.01
+_CACHED_COST = 0.01
 _MOST_CLIENTS = 50_000
-_SAFETY = [(b"x-content-type-options", b"nosniff")]
+_SECURITY_HEADERS = [(b"x-content-type-options", b"nosniff")]
 
 
-class Guard:
+class RequestLimits:
     def __init__(self, app: ASGIApp, limits: Limits, answered: Counter[int]) -> None:
         self._app, self._limits, self._answered = app, limits, answered
         self._allowance: dict[str, tuple[float, float]] = {}
@@ -31,20 +31,20 @@ class Guard:
         client = scope["client"][0] if scope.get("client") else ""
         status, state = 500, scope.setdefault("state", {})
 
-        async def noting(message: Message) -> None:
+        async def recording(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                message["headers"] = [*message["headers"], *_SAFETY]
+                message["headers"] = [*message["headers"], *_SECURITY_HEADERS]
             await send(message)
 
         try:
             handler = self._refusal(scope, client) or self._app
-            await handler(scope, _limited(receive, self._most_bytes(scope)), noting)
+            await handler(scope, _limited(receive, self._most_bytes(scope)), recording)
         finally:
             self._answered[status] += 1
-            if state.get("from_memory"):
-                self._spend(client, _FROM_MEMORY_COST - 1)
+            if state.get("from_cache"):
+                self._spend(client, _CACHED_COST - 1)
             elif status >= 500 or scope["method"] not in ("GET", "HEAD", "OPTIONS"):
                 # The query is left out, because FRED clients put their key there.
                 facts = {
