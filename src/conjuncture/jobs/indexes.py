@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
-from conjuncture.jobs import gate_rules
+from conjuncture.jobs import settings_checks
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
@@ -157,8 +157,8 @@ def _add_version(
     terms = validated(PublicationSettings, _own(document), "the definition")
     earlier = Index(before).publishing if before else None
     if earlier and not admin:
-        gate_rules.require_no_looser(db, earlier, terms)
-    gate_rules.require_coherent(db, terms)
+        settings_checks.require_no_looser(db, earlier, terms)
+    settings_checks.require_coherent(db, terms)
     version = before.version + 1 if before else 1
     stored = definitions.add(
         db, index_id=terms.id, version=version, document=document, actor=actor, **model

@@ -2,7 +2,7 @@
 
 import pytest
 
-from conjuncture.jobs.publishing.steps import Work
+from conjuncture.jobs.publishing.monthly_run import Work
 from tests.support.dates import (
     MONTHLY,
     QUICK,

@@ -34,7 +34,7 @@ def define(
     preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
-    from conjuncture.jobs import gate_rules, indexes
+    from conjuncture.jobs import indexes, settings_checks
     from conjuncture.jobs.config import parse_toml
     from conjuncture.models.contract import NEWEST_METHOD
 
@@ -46,7 +46,7 @@ def define(
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
         stored, changed = indexes.define(db, document, console.actor())
-        faults = indexes.faults(db, stored) + gate_rules.warnings(db, stored)
+        faults = indexes.faults(db, stored) + settings_checks.warnings(db, stored)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
     for fault in faults:
         console.say(f"Warning: {fault}")

@@ -19,7 +19,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.jobs.publishing import watch
+from conjuncture.jobs.publishing import alarms
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, timers
 
@@ -63,7 +63,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
             timers.fire(db, f"publish {publishing.id}", now)
             queue.enqueue_once(db, "publish", publishing.id, "schedule", due)
         if publishing.calendar or publishing.release_with:
-            watch.keep(db, config, Index(definition), fired, now)
+            alarms.keep(db, config, Index(definition), fired, now)
     for source in polling.states(db, config, now):
         if f"watch {source.name}" not in fired:
             timers.fire(db, f"watch {source.name}", now)

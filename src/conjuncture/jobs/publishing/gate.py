@@ -13,7 +13,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings.holds import Hold
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.leaders import Lead
-from conjuncture.jobs.publishing import four_eyes, publicity
+from conjuncture.jobs.publishing import announcements, four_eyes
 from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.store import audit, database, definitions, drafts, estimations, queue, vintages
 from conjuncture.store.drafts import Draft
@@ -275,7 +275,7 @@ def _publish(
     db: sa.Connection, config: Config, index: Index, unpublished: UnpublishedVintage, actor: str
 ) -> None:
     vintage = vintages.add(db, unpublished, database.clock(db))
-    publicity.announce(db, config, vintage, actor)
+    announcements.announce(db, config, vintage, actor)
     if vintage.official and index.publishing.on_arrival:
         # For what came after the cut-off.
         queue.enqueue_once(db, "publish", index.id, "schedule")

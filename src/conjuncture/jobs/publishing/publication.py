@@ -7,12 +7,12 @@ from typing import Literal
 import sqlalchemy as sa
 
 from conjuncture.core.series import Json
-from conjuncture.jobs import gate_rules
+from conjuncture.jobs import settings_checks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import estimation, gate
-from conjuncture.jobs.publishing.steps import (
+from conjuncture.jobs.publishing.monthly_run import (
     Before,
     Work,
     checked_time,
@@ -122,4 +122,4 @@ def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         result = vintages.get(db, index_id, outcome.vintage)
     else:
         result = drafts.content(db, drafts.get(db, index_id, outcome.draft))
-    return [*remarked(result), *gate_rules.warnings(db, definitions.get(db, index_id))]
+    return [*remarked(result), *settings_checks.warnings(db, definitions.get(db, index_id))]

@@ -11,7 +11,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
-from conjuncture.jobs.publishing.rehearsal import rehearse
+from conjuncture.jobs.publishing.dry_run import rehearse
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.tools.analysis import chronology, correlation

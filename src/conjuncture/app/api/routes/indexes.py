@@ -13,7 +13,7 @@ from conjuncture.app.api.parameters import IndexId, Pager
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
-from conjuncture.jobs import gate_rules, indexes
+from conjuncture.jobs import indexes, settings_checks
 from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
@@ -137,7 +137,7 @@ def define_index(
         document, admin = {"id": index_id} | document, key.may_act_as("admin")
         definition, changed = indexes.define(db, document, key.actor, admin)
         response.status_code = 201 if changed and definition.version == 1 else 200
-        warnings = indexes.faults(db, definition) + gate_rules.warnings(db, definition)
+        warnings = indexes.faults(db, definition) + settings_checks.warnings(db, definition)
         return DefinedIndex(**vars(_describe(db, definition)), warnings=warnings)
 
 

@@ -15,7 +15,7 @@ from conjuncture.app.api.routes import health
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.processes import runner
-from conjuncture.jobs.publishing.watch import Alarms
+from conjuncture.jobs.publishing.alarms import Alarms
 from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.jobs.release_calendar import Calendar
 from conjuncture.jobs.service import Service

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import estimation
-from conjuncture.jobs.publishing.steps import (
+from conjuncture.jobs.publishing.monthly_run import (
     Before,
     Work,
     checked_time,
