@@ -10,8 +10,9 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
-from conjuncture.jobs import settings_checks
+from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.publication_settings import PublicationSettings
+from conjuncture.jobs.triggers import Cause
 from conjuncture.models import registry
 from conjuncture.models.contract import Model, ModelSettings
 from conjuncture.models.tools.preparation import calendars, inspection
@@ -20,7 +21,6 @@ from conjuncture.store import (
     database,
     definitions,
     drafts,
-    queue,
     releases,
     timers,
     vintages,
@@ -178,15 +178,14 @@ def _add_version(
 def _redraft(db: sa.Connection, index: Index, actor: str) -> None:
     if draft := drafts.pending(db, index.id):
         drafts.change(db, draft, status="superseded")
-        terms = index.publishing
-        if (terms.gated or terms.on_arrival) and not terms.retired:
-            queue.enqueue_once(db, "publish", index.id, actor)
+        cause = Cause.DRAFT_LAPSED if index.publishing.gated else Cause.DEFINITION
+        triggers.enqueue_run(db, index.definition, cause, actor)
 
 
 def _await_releases(db: sa.Connection, definition: StoredDefinition, actor: str) -> None:
     """Releases that are already stored with a date in the future must wake this index too."""
     for moment in releases.dates_to_come(db, definition.keys()):
-        queue.enqueue(db, "publish", definition.index_id, actor, not_before=moment)
+        triggers.enqueue_run(db, definition, Cause.RELEASE, actor, moment)
 
 
 def _still_retired(before: StoredDefinition | None, document: Json) -> Json:

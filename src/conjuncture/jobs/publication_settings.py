@@ -102,10 +102,6 @@ class PublicationSettings(Strict):
         return self.schedule not in ("on-arrival", "manual") and not self.retired
 
     @property
-    def automatic(self) -> bool:
-        return self.on_arrival or self.on_cron
-
-    @property
     def gated(self) -> bool:
         """Whether results may wait as drafts."""
         return any((self.approval, self.embargo, self.calendar, self.release_with))

@@ -91,18 +91,24 @@ def enqueue(
 
 
 def enqueue_once(
-    db: sa.Connection, kind: Kind, subject: str, actor: str, due: datetime | None = None
+    db: sa.Connection,
+    kind: Kind,
+    subject: str,
+    actor: str,
+    due: datetime | None = None,
+    cause: str | None = None,
 ) -> Job:
-    """Enqueue a job that is `due`, by default now, unless the same plain one has waited as long.
+    """Enqueue a job that is `due`, by default now, unless one that is waiting can stand for it.
 
-    The waiting one is locked until this transaction ends, so it cannot start too early to see it.
+    That one is locked until this transaction ends, so it cannot start too early to see it.
     """
+    now = database.clock(db)
     waiting = sa.select(jobs).filter_by(kind=kind, subject=subject, status="queued")
-    plain = waiting.where(
-        sa.cast(jobs.c.arguments, sa.Text) == "{}", (due or sa.func.clock_timestamp()) >= _DUE_AT
-    )
-    row = db.execute(plain.limit(1).with_for_update(read=True)).mappings().first()
-    return Job(**row) if row else enqueue(db, kind, subject, actor, not_before=due)
+    earlier = waiting.where(_WITHOUT_OPTIONS, (due or now) >= _DUE_AT)
+    earlier = earlier.limit(1).with_for_update(read=True)
+    if (due or now) <= now and (row := db.execute(earlier).mappings().first()):
+        return Job(**row)
+    return enqueue(db, kind, subject, actor, {"cause": cause} if cause else {}, due)
 
 
 def wake(db: sa.Connection, job: Job) -> None:
@@ -194,6 +200,7 @@ def live_workers(db: sa.Connection, within_seconds: float) -> int:
 
 
 _DUE_AT = sa.func.coalesce(jobs.c.not_before, jobs.c.created_at)
+_WITHOUT_OPTIONS = sa.text("CAST(arguments AS jsonb) - 'cause' = '{}'")
 _DEFER = sa.text(
     "SELECT procrastinate_defer_jobs_v1(ARRAY[ROW("
     "CAST(:lane AS varchar), CAST(:task AS varchar), CAST(:priority AS integer), NULL, NULL,"

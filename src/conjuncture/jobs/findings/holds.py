@@ -1,7 +1,7 @@
 """Suspect releases hold the indexes that use them, until an analyst accepts or withdraws them."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,11 +10,13 @@ import sqlalchemy as sa
 from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import SeriesKey
+from conjuncture.jobs import triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import baselines, errata_due
 from conjuncture.jobs.findings.errata_due import ErratumDue
 from conjuncture.jobs.findings.release_checks import Suspicion
 from conjuncture.jobs.publication_settings import PublicationSettings
+from conjuncture.jobs.triggers import Cause
 from conjuncture.store import audit, database, definitions, drafts, queue, releases, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
@@ -122,14 +124,11 @@ def decide(
             _record(db, repeat, verdict, f"it only repeats release {release_id}", actor)
         ledger.refresh(db)
         due = errata_due.announce(db, config, ledger, {release_id})
+        triggers.on_release(db, touched, actor)
         # A run that the hold stopped, or left waiting, is made up now.
-        stopped = [
-            index
-            for index in sorted(held)
-            if index in drafts.doubted(db) or queue.last_failed(db, "publish", index, "schedule")
-        ]
-        for index_id in dict.fromkeys([*waiting_on(db, touched), *stopped]):
-            queue.enqueue_once(db, "publish", index_id, actor)
+        for index in sorted(held):
+            if index in drafts.doubted(db) or queue.last_failed(db, "publish", index, "schedule"):
+                triggers.enqueue_run(db, definitions.get(db, index), Cause.HOLD_LIFTED, actor)
     return Ruling(**vars(releases.get(db, release_id)), errata_due=due)
 
 
@@ -174,13 +173,3 @@ def _repeats(
 
 def _holds(found: Suspicion | None) -> bool:
     return found is not None and not found.harmless_in_logs
-
-
-def waiting_on(db: sa.Connection, keys: Collection[SeriesKey]) -> list[str]:
-    """The indexes that publish when one of these series changes."""
-    return [
-        definition.index_id
-        for definition in definitions.current(db)
-        if not set(definition.keys()).isdisjoint(keys)
-        and PublicationSettings.of(definition.document).on_arrival
-    ]

@@ -12,13 +12,13 @@ from conjuncture.core import periods, times
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Release, SeriesKey
 from conjuncture.core.validation import suggestion
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import baselines, errata_due, holds, release_checks
 from conjuncture.jobs.findings.errata_due import ErratumDue
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
-from conjuncture.store import audit, database, files, queue, releases
+from conjuncture.store import audit, database, files, releases
 from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.timeline import Delivery
 
@@ -155,13 +155,11 @@ class _Intake:
 
     def wake_indexes(self) -> list[int]:
         """A release dated in the future wakes them when its time comes."""
-        return [
-            queue.enqueue_once(self._db, "publish", index_id, self._actor).id
-            if moment == self._now
-            else queue.enqueue(self._db, "publish", index_id, self._actor, not_before=moment).id
-            for moment, keys in self._touched.items()
-            for index_id in holds.waiting_on(self._db, keys)
-        ]
+        jobs = []
+        for moment, keys in self._touched.items():
+            due = moment if moment > self._now else None
+            jobs += triggers.on_release(self._db, keys, self._actor, due)
+        return jobs
 
     def _repeat(self, release: Release, name: str, content: str) -> Receipt | None:
         """The same values with the same date; or, if undated, with any date that has come."""

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from conjuncture.core import times
-from conjuncture.jobs import cron, webhooks
+from conjuncture.jobs import cron, triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
@@ -21,6 +21,7 @@ from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.publishing import alarms
 from conjuncture.jobs.service import Service
+from conjuncture.jobs.triggers import Cause
 from conjuncture.store import database, definitions, queue, timers
 
 logger = logging.getLogger(__name__)
@@ -61,7 +62,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
         publishing = PublicationSettings.of(definition.document)
         if (due := next_run(publishing, fired)) is not None and due <= now:
             timers.fire(db, f"publish {publishing.id}", now)
-            queue.enqueue_once(db, "publish", publishing.id, "schedule", due)
+            triggers.enqueue_run(db, definition, Cause.CRON, due=due)
         if publishing.calendar or publishing.release_with:
             alarms.keep(db, config, Index(definition), fired, now)
     for source in polling.states(db, config, now):

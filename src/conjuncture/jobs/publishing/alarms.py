@@ -7,12 +7,13 @@ from typing import Self
 import sqlalchemy as sa
 
 from conjuncture.core import times
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config, Event
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import gate
 from conjuncture.jobs.release_calendar import Calendar
-from conjuncture.store import audit, drafts, queue, timers, vintages
+from conjuncture.jobs.triggers import Cause
+from conjuncture.store import audit, drafts, timers, vintages
 from conjuncture.store.ledger import Ledger
 
 _TIME_TO_RUN = timedelta(minutes=2)
@@ -48,9 +49,9 @@ def keep(
     calendar = Calendar.of(db, index.definition)
     if not calendar.terms.calendar or index.definition.retired:
         return
-    if index.publishing.automatic and _run_is_due(db, index, calendar, fired, now):
+    if _run_is_due(db, index, calendar, fired, now):
         timers.fire(db, f"prepare {index.id}", now)
-        queue.enqueue_once(db, "publish", index.id, "schedule")
+        triggers.enqueue_run(db, index.definition, Cause.DATE)
     alarms = Alarms.of(db, index, calendar, now)
     told = fired.get(f"calendar.missed {index.id}")
     # After an outage there may be several, and a worker may have been quicker than this.

@@ -11,14 +11,15 @@ import sqlalchemy as sa
 from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing.four_eyes import same_person
+from conjuncture.jobs.triggers import Cause
 from conjuncture.models.contract import Estimate
 from conjuncture.models.lifecycle import cycle
-from conjuncture.store import audit, database, estimations, queue, vintages
+from conjuncture.store import audit, database, estimations, vintages
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger
 
@@ -61,7 +62,7 @@ def adopt(
     current = estimations.in_force(db, index.definition, database.clock(db))
     if current is None or current.number != number:
         _decide(db, candidate, "adopted", actor)
-        _wake(db, index, actor)
+        triggers.enqueue_run(db, index.definition, Cause.ESTIMATION, actor)
     return estimations.get(db, index_id, number)
 
 
@@ -72,7 +73,7 @@ def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimat
     if estimation.status != "rejected":
         _decide(db, estimation, "rejected", actor)
         if estimation.status == "adopted":
-            _wake(db, index, actor)
+            triggers.enqueue_run(db, index.definition, Cause.ESTIMATION, actor)
     return estimations.get(db, index_id, number)
 
 
@@ -222,11 +223,6 @@ def _decide(
     estimations.decide(db, estimation.index_id, estimation.number, verdict, actor)
     facts = {"estimation": estimation.number, "problems": estimation.problems}
     audit.record(db, actor, f"estimation.{verdict}", estimation.index_id, **facts)
-
-
-def _wake(db: sa.Connection, index: Index, actor: str) -> None:
-    if index.publishing.on_arrival:
-        queue.enqueue_once(db, "publish", index.id, actor)
 
 
 def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate) -> Json | None:

@@ -8,13 +8,14 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings.holds import Hold
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.leaders import Lead
 from conjuncture.jobs.publishing import announcements, four_eyes
 from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.jobs.triggers import Cause
 from conjuncture.store import audit, database, definitions, drafts, estimations, queue, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
@@ -97,9 +98,8 @@ def submit(
 def _wake_followers(db: sa.Connection, result: UnpublishedVintage, due: datetime | None) -> None:
     """They run on their leader's data. With `due`, under the embargo that it has served late."""
     for follower in map(Index, definitions.followers(db, result.index_id)):
-        terms = follower.publishing
-        if terms.on_arrival or (terms.on_cron and _is_ahead(db, follower, result)):
-            queue.enqueue_once(db, "publish", follower.id, "schedule", due)
+        cause = Cause.AHEAD_OF_LEADER if _is_ahead(db, follower, result) else Cause.LEADER
+        triggers.enqueue_run(db, follower.definition, cause, due=due)
 
 
 def _is_ahead(db: sa.Connection, follower: Index, result: UnpublishedVintage) -> bool:
@@ -185,7 +185,7 @@ def lift_embargo(
         return None
     draft = settle(db, config, index, waiting, Ledger(db))
     if waiting.status == "pending" and draft.status == "superseded":
-        queue.enqueue_once(db, "publish", index_id, "schedule")
+        triggers.enqueue_run(db, index.definition, Cause.DRAFT_LAPSED)
     return draft
 
 
@@ -276,9 +276,8 @@ def _publish(
 ) -> None:
     vintage = vintages.add(db, unpublished, database.clock(db))
     announcements.announce(db, config, vintage, actor)
-    if vintage.official and index.publishing.on_arrival:
-        # For what came after the cut-off.
-        queue.enqueue_once(db, "publish", index.id, "schedule")
+    if vintage.official:
+        triggers.enqueue_run(db, index.definition, Cause.AFTER_CUTOFF)
     for follower in definitions.followers(db, index.id):
         _bring_along(db, config, follower.index_id)
 

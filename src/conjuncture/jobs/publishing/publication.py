@@ -7,7 +7,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from conjuncture.core.series import Json
-from conjuncture.jobs import settings_checks
+from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
@@ -21,7 +21,8 @@ from conjuncture.jobs.publishing.monthly_run import (
     remarked,
 )
 from conjuncture.jobs.release_calendar import Calendar, Slot
-from conjuncture.store import database, definitions, drafts, queue, vintages
+from conjuncture.jobs.triggers import Cause
+from conjuncture.store import database, definitions, drafts, vintages
 from conjuncture.store.errata import Claim
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
@@ -108,7 +109,7 @@ def _hand_on(db: sa.Connection, index: Index, slot: Slot, now: datetime, displac
     """What came after a late run's embargo belongs to the next, and so to a run of its own."""
     due = index.publishing.first_run_from(slot.until) if slot.late and slot.until else None
     if displaces or (due and due <= now):
-        queue.enqueue_once(db, "publish", index.id, "schedule")
+        triggers.enqueue_run(db, index.definition, Cause.NEXT_EMBARGO)
 
 
 def _never(_: Json) -> bool:
