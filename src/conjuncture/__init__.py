@@ -1,3 +1,3 @@
 """Business-cycle indexes and recession probabilities whose published values stay frozen."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
