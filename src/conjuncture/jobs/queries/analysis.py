@@ -38,7 +38,7 @@ class Contributions:
     index: str
     vintage: int
     observations: list[GrowthParts]
-    weights: dict[str, list[float]]
+    weights: dict[str, float | list[float]]
     """Each component's implied weight in the newest month's growth, by lag from 0."""
 
 
