@@ -10,19 +10,22 @@ from conjuncture import notebook
 from conjuncture.app.cli.program import program
 from conjuncture.jobs import presets
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
-from tests.released.results import INDEXES
 
 _PRIVATE = ("parameters", "diagnostics")
-_ABOUT_AN_INDEX = "latest vintages/2 observations outlook outcomes changes estimations/1"
+_ABOUT_AN_INDEX = (
+    "latest vintages/2 observations outlook outcomes changes estimations/1 chronology "
+    "contributions revisions"
+)
 
 
-def names(run, api, publication_settings):
+def names(release, run, api):
     """`run` and `api` reach an installation that holds the backup."""
     found = {*_commands("conjuncture", typer.main.get_command(program)), *_notebook()}
-    found |= {*_routes(api.get("/openapi.json").json()), *_answers(run, api)}
+    found |= {*_routes(api.get("/openapi.json").json()), *_answers(release, run, api)}
     settings = {f"definition {kind}": registry.settings_class(kind) for kind in registry.KINDS}
-    settings |= {"definition": publication_settings, "conjuncture.toml": Config}
+    settings |= {"definition": PublicationSettings, "conjuncture.toml": Config}
     for place, kind in settings.items():
         found |= {*_fields(place, schema := kind.model_json_schema(), schema)}
     for name in presets.names():
@@ -89,9 +92,9 @@ def _fields(place, schema, document):
             yield from _fields(place, inner, document)
 
 
-def _answers(run, api):
+def _answers(release, run, api):
     """What no schema describes: each model's details and backtest, and the metrics."""
-    for index in INDEXES[:-1]:
+    for index in release.replayed:
         for route in _ABOUT_AN_INDEX.split():
             if (answer := api.get(f"/v1/indexes/{index}/{route}")).is_success:
                 yield from _keys(f"answer {index}/{route}", answer.json())
