@@ -14,6 +14,7 @@ from conjuncture.core.series import Series
 from conjuncture.jobs.findings import release_checks
 from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle, surprises
+from conjuncture.store.timeline import Delivery
 from tests.support.models import preset
 from tests.support.reference import us_history
 
@@ -54,9 +55,10 @@ def trial(runs, at, key, factor):
         if position == at:
             before = runs[at - 1][0]
             changes = {
-                k: release_checks.Change(before.data[k], s, list) for k, s in run.data.items()
+                k: release_checks.Change(before.data[k], Delivery(0, clean.as_of, s), list)
+                for k, s in run.data.items()
             }
-            if release_checks.assess(changes[key], changes, clean.as_of):
+            if release_checks.check(changes[key], changes):
                 return True, error
         result = run.result(clean.parameters)
         if waits(run, result):

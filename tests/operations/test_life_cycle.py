@@ -16,7 +16,7 @@ from hypothesis.stateful import (
 
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs import indexes
-from conjuncture.jobs.findings import holds
+from conjuncture.jobs.findings import release_rulings
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.jobs.publishing import erratum, estimation, gate, publication
@@ -66,7 +66,7 @@ class Analysts(RuleBasedStateMachine):
         def decide(db):
             # The first release is spared, since without it there may be nothing to run on.
             if later := releases.listing(db)[:-1]:
-                holds.decide(
+                release_rulings.decide(
                     db, self._service.config, later[pick % len(later)].id, verdict, "", "analyst"
                 )
 

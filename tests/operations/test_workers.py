@@ -11,7 +11,6 @@ import httpx
 import pytest
 import sqlalchemy as sa
 
-from conjuncture.jobs.findings import holds
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.processes.runner import MOST_ATTEMPTS, Runner
 from conjuncture.jobs.queries.studies import StudyRun
@@ -115,7 +114,7 @@ def test_a_stopping_server_answers_the_upload_in_hand_and_leaves_no_worker(bank,
             return True
 
     with ThreadPoolExecutor(1) as thread:
-        with office.holding(holds.RELEASES_LOCK) as stuck:
+        with office.holding(releases.LOCK) as stuck:
             upload = thread.submit(client.post, "/v1/releases", content=economy.release("2008-03"))
             stuck(1)
             serving.popen.send_signal(signal.SIGTERM)

@@ -12,7 +12,7 @@ from conjuncture.core.series import Series, SeriesKey
 from conjuncture.store import database
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.paging import EVERYTHING, Page, paged
-from conjuncture.store.releases import verdict
+from conjuncture.store.rulings import verdict
 from conjuncture.store.tables import deliveries, releases, series
 
 _NOW = sa.func.clock_timestamp()

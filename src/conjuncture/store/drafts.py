@@ -8,8 +8,9 @@ import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import NotFoundError
+from conjuncture.core.findings import Finding
 from conjuncture.store.paging import EVERYTHING, Page, paged
-from conjuncture.store.remarks import Doubt, Remarks
+from conjuncture.store.remarks import Remarks
 from conjuncture.store.tables import drafts
 from conjuncture.store.vintages import UnpublishedVintage
 
@@ -74,11 +75,11 @@ def pending(db: sa.Connection, index_id: str) -> Draft | None:
     return draft if draft and draft.status == "pending" else None
 
 
-def doubted(db: sa.Connection) -> dict[str, list[Doubt]]:
-    """By index: the doubts for which its pending draft waits."""
+def doubted(db: sa.Connection) -> dict[str, list[Finding]]:
+    """By index: the findings for which its pending draft waits."""
     query = sa.select(drafts.c.index_id, drafts.c.edition["remarks"])
     rows = db.execute(query.filter_by(status="pending", approved_by=None, needs_approval=True))
-    return {index_id: doubts for index_id, stored in rows if (doubts := Remarks.of(stored).doubts)}
+    return {index_id: found for index_id, stored in rows if (found := Remarks.of(stored).blocking)}
 
 
 def change(db: sa.Connection, draft: Draft, **changes: Any) -> Draft:

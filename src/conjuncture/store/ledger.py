@@ -12,12 +12,13 @@ import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import InputError
+from conjuncture.core.findings import Finding, Kind
 from conjuncture.core.series import Dataset, Series, SeriesKey, missing
-from conjuncture.store import tables
+from conjuncture.store import rulings, tables
 from conjuncture.store.database import driver
 from conjuncture.store.definitions import StoredDefinition
-from conjuncture.store.releases import Verdict
 from conjuncture.store.remarks import Remarks, SetAside
+from conjuncture.store.rulings import Verdict
 from conjuncture.store.timeline import Delivery, Timeline
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
@@ -62,7 +63,7 @@ class Ledger:
         return frozenset(n for n, verdict in self.verdicts.items() if verdict == "withdrawn")
 
     def refresh(self, db: sa.Connection) -> None:
-        """Releases and decisions commit in the order of their ids, so two ids tell what is new."""
+        """Releases and rulings commit in the order of their ids, so two ids tell what is new."""
         self._db = db
         marks = tuple(db.execute(_MARKS).one())
         if marks != self._marks:
@@ -71,16 +72,16 @@ class Ledger:
                 sa.select(tables.series).order_by(*tables.series.c["name", "frequency"])
             )
             self.catalogue = {SeriesKey(row.name, row.frequency): row.id for row in rows}
-            decisions = sa.select(tables.release_decisions).order_by(tables.release_decisions.c.id)
-            self.verdicts = {row.release_id: row.verdict for row in db.execute(decisions)}
+            self.verdicts = {one.release_id: one.verdict for one in rulings.listing(db)}
 
     def timeline(self, key: SeriesKey) -> Timeline:
         line = self._timelines.setdefault(key, Timeline(key))
         if key in self.catalogue and self._loaded.get(key) != self.last_release:
             bounds = {"id": self.catalogue[key], "after": line.last_stored, "to": self.last_release}
-            for number, released_at, start, length, offsets, changes, *marks in self._fetch(bounds):
+            for number, released_at, start, length, offsets, changes, *found in self._fetch(bounds):
                 series = line.rebuild(start, length, offsets, changes)
-                line.add(Delivery(number, released_at, series, *marks))
+                finding = _finding(series, number, *found) if found[0] else None
+                line.add(Delivery(number, released_at, series, finding))
         self._loaded[key] = self.last_release
         return line
 
@@ -146,13 +147,11 @@ class Ledger:
         """
         keys, optional = definition.keys(), definition.optional_keys()
         if set_aside is None:
-            last = self.last_release if last_release is None else last_release
             set_aside = [
-                SetAside(series=key.name, release=d.release_id)
+                SetAside(series=key.name, release=finding.release)
                 for key in sorted(optional)
-                for d in self.undecided(key)
-                if d.released_at <= as_of and d.release_id <= last
-                if not (d.harmless_in_logs and definition.only_in_logs(key))
+                for finding in self.open_findings(key, as_of, last_release)
+                if finding.stops(definition.only_in_logs(key)) == "run"
             ]
         return self.known(keys, as_of, last_release, withdrawn, optional, set_aside)
 
@@ -206,15 +205,21 @@ class Ledger:
             if series := line.known(moment, left_out):
                 yield moment, series
 
-    def undecided(self, key: SeriesKey) -> list[Delivery]:
-        """Deliveries that raised a suspicion on which no analyst has ruled."""
-        return [d for d in self.timeline(key).doubted if d.release_id not in self.verdicts]
+    def open_findings(
+        self, key: SeriesKey, as_of: datetime | None = None, last_release: int | None = None
+    ) -> list[Finding]:
+        """On the releases up to that time and number on which no analyst has ruled."""
+        return [
+            finding
+            for finding, released_at in self.timeline(key).findings.items()
+            if finding.release not in self.verdicts
+            if as_of is None or released_at <= as_of
+            if last_release is None or finding.release <= last_release
+        ]
 
     def distrusted(self, key: SeriesKey) -> frozenset[int]:
-        """What a new release is not judged against: the withdrawn, and the suspect undecided."""
-        return self.withdrawn | {
-            d.release_id for d in self.undecided(key) if not d.harmless_in_logs
-        }
+        """What a new release is not checked against: the withdrawn, and the open suspects."""
+        return self.withdrawn | {one.release for one in self.open_findings(key) if one.suspect}
 
     def append(self, delivery: Delivery) -> None:
         """Add a delivery to this view; `flush` stores it. Discard the ledger after a rollback."""
@@ -223,14 +228,15 @@ class Ledger:
             insert = tables.series.insert().returning(tables.series.c.id)
             self.catalogue[series.key] = self._db.execute(insert, series.key._asdict()).scalar_one()
         place = (self.catalogue[series.key], delivery.release_id, series.start, len(series.values))
-        marks = (delivery.suspicion, delivery.harmless_in_logs, delivery.revised_period)
+        found = delivery.finding
+        marks = (found.kind, found.position, found.reason) if found else (None, None, None)
         self._unwritten.append((*place, *line.difference(series), *marks))
         line.add(delivery)
 
     def flush(self) -> None:
         with driver(self._db).cursor().copy(_COPY) as rows:
             rows.set_types(
-                ["int8", "int8", "int4", "int4", "int4[]", "float8[]", "text", "bool", "int4"]
+                ["int8", "int8", "int4", "int4", "int4[]", "float8[]", "text", "int4", "text"]
             )
             for row in self._unwritten:
                 rows.write_row(row)
@@ -240,6 +246,11 @@ class Ledger:
         # Binary, because parsing arrays of floats from text is several times slower.
         with driver(self._db).cursor(binary=True) as cursor:
             yield from cursor.execute(_DELIVERIES, bounds)
+
+
+def _finding(series: Series, release: int, kind: Kind, period: int, reason: str) -> Finding:
+    name, label = series.key.name, series.label(period)
+    return Finding(kind=kind, series=name, period=label, release=release, reason=reason)
 
 
 def digest(series: Iterable[Series]) -> str:
@@ -254,11 +265,11 @@ def digest(series: Iterable[Series]) -> str:
 
 _MARKS = sa.text(
     "SELECT (SELECT coalesce(max(id), 0) FROM releases),"
-    " (SELECT coalesce(max(id), 0) FROM release_decisions)"
+    " (SELECT coalesce(max(id), 0) FROM rulings WHERE index_id IS NULL)"
 )
 _DELIVERIES = """
     SELECT release_id, released_at, start, length, offsets, changes,
-        suspicion, harmless_in_logs, revised_period
+        finding_kind, finding_period, finding_reason
     FROM deliveries JOIN releases ON releases.id = release_id
     WHERE series_id = %(id)s AND release_id > %(after)s AND release_id <= %(to)s
     ORDER BY release_id
@@ -266,6 +277,6 @@ _DELIVERIES = """
 _COPY = """
     COPY deliveries
         (series_id, release_id, start, length, offsets, changes,
-         suspicion, harmless_in_logs, revised_period)
+         finding_kind, finding_period, finding_reason)
     FROM STDIN (FORMAT BINARY)
 """

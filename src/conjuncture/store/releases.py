@@ -1,19 +1,22 @@
-"""The record of each release, and what analysts decided about it."""
+"""The record of each release."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 import sqlalchemy as sa
 
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import NotFoundError
+from conjuncture.core.findings import SUSPECT
+from conjuncture.core.series import SeriesKey
 from conjuncture.store.paging import EVERYTHING, Page, paged
-from conjuncture.store.tables import deliveries, release_decisions, releases, series
+from conjuncture.store.rulings import verdict
+from conjuncture.store.tables import deliveries, releases, series
 
-Verdict = Literal["accepted", "withdrawn"]
-
+LOCK = "releases"
+"""Held by whatever adds a release or rules on one, so that they commit in order of their ids."""
 
 _NEXT = sa.select(sa.func.coalesce(sa.func.max(releases.c.id), 0) + 1).scalar_subquery()
 _ADD = releases.insert().values(id=_NEXT).returning(releases.c.id)
@@ -32,16 +35,8 @@ class ReleaseRecord:
     suspicions: list[str]
 
 
-def verdict() -> sa.ScalarSelect[Any]:
-    """The standing decision on a row of `releases`: the last one made, or NULL."""
-    mine = sa.select(release_decisions.c.verdict).where(
-        release_decisions.c.release_id == releases.c.id
-    )
-    return mine.order_by(release_decisions.c.id.desc()).limit(1).scalar_subquery()
-
-
 def add(db: sa.Connection, **fields: Any) -> int:
-    """Numbered without gaps, so that none seems lost. The caller holds the releases' lock."""
+    """Numbered without gaps, so that none seems lost. The caller holds `LOCK`."""
     number: int = db.execute(_ADD, fields).scalar_one()
     return number
 
@@ -83,15 +78,10 @@ def listing(
     return [ReleaseRecord(**row) for row in db.execute(paged(query, page)).mappings()]
 
 
-def decide(db: sa.Connection, release_id: int, verdict: Verdict, reason: str, actor: str) -> None:
-    decision = {"release_id": release_id, "verdict": verdict, "reason": reason, "actor": actor}
-    db.execute(release_decisions.insert(), decision)
-
-
-def series_in(db: sa.Connection, release_id: int) -> list[tuple[str, Any]]:
+def series_in(db: sa.Connection, release_id: int) -> list[SeriesKey]:
     query = sa.select(series.c.name, series.c.frequency).join(deliveries)
     rows = db.execute(query.where(deliveries.c.release_id == release_id))
-    return [(name, frequency) for name, frequency in rows]
+    return [SeriesKey(*row) for row in rows]
 
 
 def dates_to_come(db: sa.Connection, keys: Collection[tuple[str, str]]) -> list[datetime]:
@@ -112,14 +102,6 @@ def senders(db: sa.Connection, numbers: Collection[int]) -> list[tuple[int, str]
     return [(number, actor) for number, actor in db.execute(query.order_by(releases.c.id))]
 
 
-def rulings(db: sa.Connection, since: datetime | None) -> list[tuple[int, str]]:
-    """Each release that has been ruled on, and by whom."""
-    query = sa.select(*release_decisions.c["release_id", "actor"])
-    if since is not None:
-        query = query.where(release_decisions.c.created_at > since)
-    return [(number, actor) for number, actor in db.execute(query)]
-
-
 def newest_by_source(db: sa.Connection, until: datetime) -> dict[str | None, datetime]:
     query = sa.select(releases.c.source, sa.func.max(releases.c.released_at))
     query = query.where(releases.c.released_at <= until)
@@ -127,22 +109,19 @@ def newest_by_source(db: sa.Connection, until: datetime) -> dict[str | None, dat
 
 
 def _records(until: datetime | None) -> sa.Select[*tuple[Any, ...]]:
-    doubts = sa.select(deliveries.c.suspicion).where(
-        deliveries.c.release_id == releases.c.id, deliveries.c.suspicion.is_not(None)
+    reasons = sa.select(deliveries.c.finding_reason).where(
+        deliveries.c.release_id == releases.c.id, deliveries.c.finding_kind.is_not(None)
     )
-    undecided = sa.case(
-        (doubts.where(~deliveries.c.harmless_in_logs).exists(), "suspect"), else_="stored"
-    )
+    suspect = reasons.where(deliveries.c.finding_kind.in_(SUSPECT)).exists()
+    in_order = reasons.order_by(deliveries.c.series_id).scalar_subquery()
     return sa.select(
         *releases.c["id", "name", "source", "released_at", "actor", "sha256"],
         releases.c.created_at.label("received_at"),
-        sa.func.coalesce(verdict(), undecided).label("status"),
-        sa.func.array(doubts.order_by(deliveries.c.series_id).scalar_subquery()).label(
-            "suspicions"
-        ),
+        sa.func.coalesce(verdict(), sa.case((suspect, "suspect"), else_="stored")).label("status"),
+        sa.func.array(in_order).label("suspicions"),
     ).where(sa.true() if until is None else releases.c.released_at <= until)
 
 
-def any_undecided(db: sa.Connection) -> bool:
-    doubted = sa.select(releases.c.id).join(deliveries).where(deliveries.c.suspicion.is_not(None))
-    return bool(db.scalar(sa.select(doubted.where(verdict().is_(None)).exists())))
+def any_open_finding(db: sa.Connection) -> bool:
+    found = sa.select(releases.c.id).join(deliveries).where(deliveries.c.finding_kind.is_not(None))
+    return bool(db.scalar(sa.select(found.where(verdict().is_(None)).exists())))

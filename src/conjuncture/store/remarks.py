@@ -1,4 +1,7 @@
-"""What a vintage records about the state of its inputs."""
+"""What a vintage records about its inputs: the findings of its run, and the values it lacked.
+
+The vintage's hash covers them, so every form that was ever stored must still be read.
+"""
 
 from datetime import date
 from typing import Self
@@ -6,6 +9,7 @@ from typing import Self
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
+from conjuncture.core.findings import Finding
 from conjuncture.core.series import Json
 from conjuncture.store.tables import vintages
 
@@ -22,17 +26,6 @@ class StaleSeries(BaseModel):
         return f"{self.series} ends in {self.last_period}, and its next value was due on {self.due}"
 
 
-class Doubt(BaseModel):
-    """One series' improbable value, on which a month that freezes rests."""
-
-    series: str
-    period: str
-    release: int
-    size: float | None
-    """In the series' typical moves. Null for a revision of the past."""
-    reason: str
-
-
 class SetAside(BaseModel, frozen=True):
     """A suspect release of an optional series, which a run did without."""
 
@@ -47,12 +40,28 @@ class Remarks(BaseModel):
     lacked: dict[str, list[str]] = Field(default_factory=dict)
     """By month that froze in the vintage: the components that had no value for it, if any."""
     stale: list[StaleSeries] = Field(default_factory=list)
-    doubts: list[Doubt] = Field(default_factory=list)
+    doubts: list[Finding] = Field(default_factory=list)
     set_aside: list[SetAside] = Field(default_factory=list)
 
     @classmethod
     def of(cls, stored: Json | None) -> Self:
-        return cls.model_validate(stored or {})
+        stored = stored or {}
+        # Before kinds were stored there were two, and only an improbable move had a size.
+        doubts = [
+            {"kind": "revision" if doubt["size"] is None else "improbable"} | doubt
+            for doubt in stored.get("doubts", ())
+        ]
+        return cls.model_validate(stored | {"doubts": doubts})
+
+    def stored(self) -> Json:
+        """With the findings' kinds, which answers leave out."""
+        doubts = [{"kind": doubt.kind} | doubt.model_dump() for doubt in self.doubts]
+        return self.model_dump(mode="json") | {"doubts": doubts}
+
+    @property
+    def blocking(self) -> list[Finding]:
+        """The findings that make a live run a draft."""
+        return [doubt for doubt in self.doubts if doubt.stops() == "publication"]
 
 
 def by_vintage(db: sa.Connection, index_id: str, first: int, last: int) -> dict[int, Remarks]:

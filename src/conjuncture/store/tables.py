@@ -80,20 +80,22 @@ deliveries = sa.Table(
     _required("length", sa.Integer),
     _required("offsets", ARRAY(sa.Integer)),  # Where it differs from those stored before
     _required("changes", ARRAY(sa.Double)),  # The values there; NaN for a blank
-    sa.Column("suspicion", sa.Text),
-    _required("harmless_in_logs", sa.Boolean),
-    sa.Column("revised_period", sa.Integer),  # If the suspicion is only of a revision up to there
+    sa.Column("finding_kind", sa.Text),  # What a check found in it, as core/findings.py describes
+    sa.Column("finding_period", sa.Integer),
+    sa.Column("finding_reason", sa.Text),
 )
 
-release_decisions = sa.Table(
-    "release_decisions",
+rulings = sa.Table(
+    "rulings",
     metadata,
     _id(),
     _required("release_id", sa.BigInteger, sa.ForeignKey("releases.id"), index=True),
     _required("verdict", sa.Text),
     _required("reason", sa.Text),
+    sa.Column("index_id", sa.Text),
+    sa.Column("finding", _JSON),
     *_signed(),
-    _one_of("verdict", "accepted", "withdrawn"),
+    _one_of("verdict", "accepted", "withdrawn", "dismissed"),
 )
 
 definitions = sa.Table(
@@ -263,7 +265,7 @@ APPEND_ONLY = (
     releases,
     series,
     deliveries,
-    release_decisions,
+    rulings,
     definitions,
     estimations,
     estimation_decisions,

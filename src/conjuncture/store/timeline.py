@@ -7,12 +7,14 @@ without disturbing any other.
 """
 
 from bisect import bisect_right, insort
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import reduce
 
 import numpy as np
 
+from conjuncture.core.findings import Finding
 from conjuncture.core.linking import overlay
 from conjuncture.core.series import Series, SeriesKey
 
@@ -22,9 +24,12 @@ class Delivery:
     release_id: int
     released_at: datetime
     series: Series
-    suspicion: str | None = None
-    harmless_in_logs: bool = False
-    revised_period: int | None = None
+    finding: Finding | None = None
+
+
+def laid_over(deliveries: Iterable[Delivery]) -> Series | None:
+    """The series that these make known, in this order."""
+    return reduce(overlay, (delivery.series for delivery in deliveries), None)
 
 
 class Timeline:
@@ -32,7 +37,8 @@ class Timeline:
         self.key = key
         self.deliveries: list[Delivery] = []
         """In order of release."""
-        self.doubted: list[Delivery] = []
+        self.findings: dict[Finding, datetime] = {}
+        """Each with the time of its release."""
         self.last_stored = 0
         self._stored = Series(key, 0, np.empty(0))
         self._laid = 0
@@ -62,8 +68,8 @@ class Timeline:
         if self._count(delivery.released_at) < self._laid:
             self._rewind(self._left_out)
         insort(self.deliveries, delivery, key=lambda each: each.released_at)
-        if delivery.suspicion:
-            self.doubted.append(delivery)
+        if delivery.finding:
+            self.findings[delivery.finding] = delivery.released_at
 
     def until(self, as_of: datetime) -> list[Delivery]:
         return self.deliveries[: self._count(as_of)]

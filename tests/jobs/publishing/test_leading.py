@@ -2,7 +2,7 @@
 
 import pytest
 
-from conjuncture.jobs.findings import holds
+from conjuncture.jobs.findings import release_rulings
 from conjuncture.jobs.publishing.verification import verify
 from tests.support import economy
 from tests.support.bank import frozen
@@ -64,7 +64,10 @@ def test_a_suspect_release_of_a_leading_series_is_set_aside_until_accepted(bank,
     assert (statuses(bank, "ca")["2007-02"], through()) == ("frozen", "2007-01")
     # No frozen value used it, so withdrawing it calls for no erratum.
     with (service := bank.service()).transaction() as db:
-        assert holds.decide(db, service.config, suspect, "withdrawn", "", "test").errata_due == []
+        assert (
+            release_rulings.decide(db, service.config, suspect, "withdrawn", "", "test").errata_due
+            == []
+        )
     bank.run("releases", "accept", suspect)
     bank.run("publish", "ca")
     assert through() == "2007-02"

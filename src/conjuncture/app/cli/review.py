@@ -10,7 +10,7 @@ from conjuncture.app.cli.indexes import ForceOption, show_estimation
 from conjuncture.core.choices import ReleaseStatus
 
 if TYPE_CHECKING:
-    from conjuncture.store import releases
+    from conjuncture.store import rulings
 
 commands = typer.Typer()
 release_commands = console.group(commands, "releases", "List, accept and withdraw releases.")
@@ -55,12 +55,14 @@ def withdraw(number: Number, reason: ReasonOption = "") -> None:
     _rule(number, "withdrawn", reason)
 
 
-def _rule(number: int, verdict: "releases.Verdict", reason: str) -> None:
-    from conjuncture.jobs.findings import holds
+def _rule(number: int, verdict: "rulings.Verdict", reason: str) -> None:
+    from conjuncture.jobs.findings import release_rulings
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        ruling = holds.decide(db, service.config, number, verdict, reason, console.actor())
+        ruling = release_rulings.decide(
+            db, service.config, number, verdict, reason, console.actor()
+        )
     print(f"Release {number} is {verdict}.")
     for due in ruling.errata_due:
         console.say(f"{due}.")

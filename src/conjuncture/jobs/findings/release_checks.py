@@ -1,35 +1,27 @@
-"""Signs that a release is a slip and not news. docs/publication.md lists the rules.
+"""The checks on a release: signs that it is a slip and not news. docs/slips.md lists them.
 
 Sizes are log changes. A "typical move" is their robust standard deviation in the series itself.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from conjuncture.core import periods
+from conjuncture.core.findings import Finding, Kind
 from conjuncture.core.linking import overlay, typical_move
 from conjuncture.core.series import Floats, Series, SeriesKey
+from conjuncture.models.tools import common_moves
+from conjuncture.store.timeline import Delivery
 
 _NEARLY_TENFOLD = float(np.log(7))
 _ENOUGH = 12
 _EARLY_DAYS = 20
 _LONGEST_LAG_DAYS = 120
 """A longer one is that of an old file, and says nothing of when the series comes."""
-_NEVER_REAL = 250
-"""Typical moves. The largest in the real US vintages is about 100."""
-
-
-@dataclass(frozen=True)
-class Suspicion:
-    reason: str
-    harmless_in_logs: bool = False
-    """A new base or unit does not change log changes, and a zero is refused there anyway."""
-    revised_period: int | None = None
-    """If it is only of a revision: the last period in question. Frozen months are not at risk."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +29,13 @@ class Change:
     """One series before and after a release."""
 
     before: Series | None
-    delivered: Series
+    delivery: Delivery
     arrivals: Callable[[], list[tuple[date, int]]]
     """When the series reached each new period before. It is seldom needed."""
+
+    @property
+    def delivered(self) -> Series:
+        return self.delivery.series
 
     @cached_property
     def after(self) -> Series:
@@ -73,53 +69,55 @@ class Change:
         move = float(self.moves[period - self.after.start])
         return move if abs(move) < _NEARLY_TENFOLD else None
 
-    def describe(self, position: int) -> str:
-        values = self.after.values
+    def finding(self, kind: Kind, period: int, what: str) -> Finding:
+        key, label = self.delivered.key, self.delivered.label(period)
+        release, reason = self.delivery.release_id, f"{key} {what}"
+        return Finding(kind=kind, series=key.name, period=label, release=release, reason=reason)
+
+    def jump(self, kind: Kind, position: int, why: str) -> Finding:
+        """A finding on the move to that position of `after`."""
+        values, period = self.after.values, self.after.start + int(position)
         earlier = values[:position][~np.isnan(values[:position])][-1]
-        period = self.after.label(self.after.start + position)
-        return f"{self.after.key} goes from {earlier:.7g} to {values[position]:.7g} in {period}"
+        what = f"goes from {earlier:.7g} to {values[position]:.7g} in {self.after.label(period)}"
+        return self.finding(kind, period, f"{what}, {why}")
+
+    def misdated(self, why: str) -> Finding:
+        last = self.delivered.stop - 1
+        return self.finding("slip", last, f"has a value for {self.delivered.label(last)}{why}")
 
 
-def assess(
-    change: Change, release: Mapping[SeriesKey, Change], released_at: datetime
-) -> Suspicion | None:
-    """Of one series. `release` has the series that may bear a large move out."""
-    suspicion = (
-        _future(change.delivered, released_at)
-        or _unfinished(change, released_at.date())
-        or _skipped(change, released_at.date())
-    )
-    if suspicion is None and len(change.after.values) > _ENOUGH:
+def check(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
+    """The first finding on one series. `release` has the series that may have moved too."""
+    day = change.delivery.released_at.date()
+    found = _future(change, day) or _unfinished(change, day) or _skipped(change, day)
+    if found is None and len(change.after.values) > _ENOUGH:
         if change.positive:
-            suspicion = _unit_slip(change, release) or _lone_jump(change, release) or _break(change)
+            found = _unit_slip(change, release) or _lone_jump(change, release) or _break(change)
         else:
-            suspicion = _out_of_range(change) or _placeholder(change)
-    return suspicion or _rescaled(change)
+            found = _out_of_range(change) or _placeholder(change)
+    return found or _rescaled(change)
 
 
-def _future(series: Series, released_at: datetime) -> Suspicion | None:
-    if series.stop - 1 <= periods.containing(released_at, series.key.frequency):
+def _future(change: Change, day: date) -> Finding | None:
+    series = change.delivered
+    if series.stop - 1 <= periods.containing(day, series.key.frequency):
         return None
-    return Suspicion(
-        f"{series.key} has a value for {series.label(series.stop - 1)}, which had not begun "
-        f"when it was released on {released_at:%Y-%m-%d}"
-    )
+    return change.misdated(f", which had not begun when it was released on {day}")
 
 
-def _unfinished(change: Change, day: date) -> Suspicion | None:
+def _unfinished(change: Change, day: date) -> Finding | None:
     """A value for a period that is still running, in a series that always waited for the end."""
     series = change.delivered
     if change.before is None or _lag(series, day, series.stop - 1) >= 0:
         return None
     if any(_lag(series, *arrival) < 0 for arrival in change.arrivals()):
         return None
-    return Suspicion(
-        f"{series.key} has a value for {series.label(series.stop - 1)}, which was not over when it "
-        f"was released on {day}: it may be under the wrong date"
+    return change.misdated(
+        f", which was not over when it was released on {day}: it may be under the wrong date"
     )
 
 
-def _skipped(change: Change, day: date) -> Suspicion | None:
+def _skipped(change: Change, day: date) -> Finding | None:
     """A new period that leaves the one before it empty.
 
     A file that shows values on both sides of the gap, at the usual time, says that there is none.
@@ -137,17 +135,15 @@ def _skipped(change: Change, day: date) -> Suspicion | None:
     early = _lag(series, day, series.stop - 1) < soonest - _EARLY_DAYS
     if series.start < gap and not (early and soonest <= _LONGEST_LAG_DAYS):
         return None
-    return Suspicion(
-        f"{series.key} has a value for {series.label(series.stop - 1)} and none for "
-        f"{series.label(gap)}: a release may be missing, or a value be under the wrong date"
-    )
+    causes = "a release may be missing, or a value be under the wrong date"
+    return change.misdated(f" and none for {series.label(gap)}: {causes}")
 
 
 def _lag(series: Series, day: date, period: int) -> int:
     return (day - periods.last_day(period, series.key.frequency)).days
 
 
-def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion | None:
+def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
     """A move that is new, far beyond the usual, and a power of ten or larger than any real one."""
     size = np.abs(change.moves)
     for position in np.flatnonzero(size > max(_NEARLY_TENFOLD, 12 * change.typical)).tolist():
@@ -155,12 +151,12 @@ def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion
             continue
         # Tenfold can be real: US jobless claims rose elevenfold in March 2020.
         tenfold = abs(size[position] - np.log(10)) < min(0.05 + 2 * change.typical, 0.15)
-        if size[position] > np.log(50) or (tenfold and not _borne_out(change, position, release)):
-            return Suspicion(f"{change.describe(position)}, which looks like a slip of the unit")
+        if size[position] > np.log(50) or (tenfold and not _moved_too(change, position, release)):
+            return change.jump("slip", position, "which looks like a slip of the unit")
     return None
 
 
-def _break(change: Change) -> Suspicion | None:
+def _break(change: Change) -> Finding | None:
     """A revision that puts a jump into the past: part of the series is on another base."""
     old_moves = _moves(change.old)
     revision = np.abs(change.moves - old_moves)
@@ -172,15 +168,12 @@ def _break(change: Change) -> Suspicion | None:
         around = around[~np.isnan(around)]
         clean = len(around) >= 9 and around.max() < revision[position] / 25
         if clean or revision[position] > 12 * change.typical:
-            return Suspicion(
-                f"{change.describe(position)}, where the change had been "
-                f"{np.expm1(old_moves[position]):+.1%}: part of it may be on another base",
-                revised_period=change.after.start + position,
-            )
+            was = f"where the change had been {np.expm1(old_moves[position]):+.1%}"
+            return change.jump("break", position, f"{was}: part of it may be on another base")
     return None
 
 
-def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion | None:
+def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
     """A huge move in a new period that the other series of the release do not share."""
     if change.before is None:
         return None
@@ -189,16 +182,14 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Suspicion
         past = np.abs(change.moves[~np.isnan(change.old + change.moves)])
         if len(past) < _ENOUGH or size[position] < 3 * np.quantile(past, 0.98):
             continue
-        shared, shock = _borne_out(change, position, release), size[position] / change.typical
+        shared, shock = _moved_too(change, position, release), size[position] / change.typical
         if shared is False or (shared is None and (size[position] > 0.2 or shock > 40)):
-            return Suspicion(
-                f"{change.describe(position)}, far beyond its past moves, and no other series "
-                "in the release bears it out: it may be on another base"
-            )
+            alone = "far beyond its past moves, and no other series in the release bears it out"
+            return change.jump("slip", position, f"{alone}: it may be on another base")
     return None
 
 
-def _borne_out(change: Change, position: int, release: Mapping[SeriesKey, Change]) -> bool | None:
+def _moved_too(change: Change, position: int, release: Mapping[SeriesKey, Change]) -> bool | None:
     """Whether the release's other series had a shock to match; None if there are none."""
     period, frequency = change.after.start + position, change.after.key.frequency
     others = (c for key, c in release.items() if c is not change and key.frequency == frequency)
@@ -206,25 +197,23 @@ def _borne_out(change: Change, position: int, release: Mapping[SeriesKey, Change
     if not peers:
         return None
     moves, typicals = np.array(peers).T
-    shocks, own = np.abs(moves) / typicals, change.moves[position]
-    widespread = np.mean(shocks > 4) >= 1 / 5
-    comparable = abs(own) / change.typical < min(15 * shocks.max(), _NEVER_REAL)
+    own = change.moves[position]
     # A real crash hits each series differently. One factor for all is a new base.
     one_factor = (np.abs(moves - own) < 2 * np.hypot(typicals, change.typical)).all()
-    return bool(widespread and comparable and not one_factor)
+    return not one_factor and common_moves.in_release(own / change.typical, moves / typicals)
 
 
-def _out_of_range(change: Change) -> Suspicion | None:
+def _out_of_range(change: Change) -> Finding | None:
     """For a series that crosses zero: a value far outside all that came before."""
     if np.count_nonzero(~np.isnan(change.old)) < _ENOUGH or _rescaled(change):
         return None
     beyond = np.flatnonzero(np.abs(change.after.values) > 30 * np.nanmax(np.abs(change.old)))
     if len(beyond) == 0 or beyond[0] == 0:
         return None
-    return Suspicion(f"{change.describe(beyond[0])}, which looks like a slip of the unit")
+    return change.jump("slip", beyond[0], "which looks like a slip of the unit")
 
 
-def _placeholder(change: Change) -> Suspicion | None:
+def _placeholder(change: Change) -> Finding | None:
     """A sudden zero or negative value in a series that never had one: often a mark for "none"."""
     past = change.old[~np.isnan(change.old)]
     if len(past) < _ENOUGH or past.min() <= 0:
@@ -234,11 +223,10 @@ def _placeholder(change: Change) -> Suspicion | None:
     earlier = earlier[~np.isnan(earlier)]
     if len(earlier) == 0 or earlier[-1] - change.after.values[position] < 12 * typical_move(past):
         return None
-    reason = f"{change.describe(position)}, which may stand for a missing value"
-    return Suspicion(reason, harmless_in_logs=True)
+    return change.jump("scale", position, "which may stand for a missing value")
 
 
-def _rescaled(change: Change) -> Suspicion | None:
+def _rescaled(change: Change) -> Finding | None:
     """Past values all on a new scale: as delivered, or because the release was linked to them."""
     delivered = ~np.isnan(change.delivered.between(change.after.start, change.after.stop))
     ratios = change.after.values / np.where(change.old == 0, np.nan, change.old)
@@ -251,8 +239,8 @@ def _rescaled(change: Change) -> Suspicion | None:
             return None
     else:
         return None
-    reason = f"{change.after.key} is about {factor:.3g} times what it was"
-    return Suspicion(reason, harmless_in_logs=True)
+    what = f"is about {factor:.3g} times what it was"
+    return change.finding("scale", change.delivered.stop - 1, what)
 
 
 def _moves(values: Floats) -> Floats:

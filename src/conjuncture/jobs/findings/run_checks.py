@@ -1,24 +1,25 @@
-"""What a run should say about its inputs: the missing, the stale and the improbable."""
+"""The checks on a run's inputs, whose results are its vintage's remarks."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
-from conjuncture.core.series import Series
-from conjuncture.jobs.findings import holds
-from conjuncture.jobs.indexes import Index
+from conjuncture.core.findings import Finding
+from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.lifecycle import surprises
 from conjuncture.models.lifecycle.cycle import Result, Run
-from conjuncture.models.lifecycle.surprises import Effect, Surprise, lone_quarters, lone_surprises
+from conjuncture.models.lifecycle.surprises import Surprise
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
-from conjuncture.store.remarks import Doubt, Remarks, StaleSeries
-from conjuncture.store.timeline import Delivery
+from conjuncture.store.remarks import Remarks, StaleSeries
+from conjuncture.store.timeline import Delivery, laid_over
+from conjuncture.store.vintages import Freezing
 
 _RECENT_VINTAGES = 40
 _SAME_SIZE = 0.25
@@ -27,113 +28,120 @@ _SAME_VALUE = 0.003
 
 
 @dataclass(frozen=True)
-class Scrutiny:
+class CheckedRun:
+    """All that a check may read. Of what came after the run, only rulings can change its answer."""
+
     db: sa.Connection
     ledger: Ledger
-    index: Index
-    known: Known
+    index_id: str
     latest: int
     """The number of the vintage before the run; 0 for none."""
+    known: Known
+    run: Run[Any]
+    result: Result
 
-    def remarks(self, run: Run[Any], result: Result) -> Remarks:
+    def remarks(self) -> Remarks:
+        """In a first vintage no value is newer than another, so nothing is doubted."""
+        edge, found = self.run.last_frozen, {}
+        if edge and self.result.frozen:
+            findings = (finding for check in CHECKS for finding in check(self, edge.period))
+            found = {(one.series, one.period, one.release): one for one in findings}
         return Remarks(
-            lacked=_lacked(run, result),
-            stale=_stale(run),
-            doubts=self.doubts(run, result),
+            lacked=_lacked(self.run, self.result),
+            stale=_stale(self.run),
+            doubts=list(found.values()),
             set_aside=self.known.set_aside,
         )
 
-    def doubts(self, run: Run[Any], result: Result) -> list[Doubt]:
-        """In a first vintage no value is newer than another, so nothing is doubted."""
-        if run.last_frozen is None or not result.frozen:
-            return []
-        first = run.last_frozen.period + 1
-        new_values = self._new_values(run, result, first) if run.settings.method > 1 else ()
-        doubts = (*new_values, *self._revisions(run, result, first - 1))
-        return list({(d.series, d.period, d.release): d for d in doubts}.values())
+    @cached_property
+    def freezings(self) -> list[Freezing]:
+        return [v for v in vintages.freezings(self.db, self.index_id) if v.number <= self.latest]
 
-    def _new_values(self, run: Run[Any], result: Result, first: int) -> Iterator[Doubt]:
-        late = self._late_surprises(run, first - 1)
-        for surprise in (*late, *lone_surprises(run, first), *lone_quarters(run, first)):
-            series, period = run.data[surprise.key], surprise.period
-            effect = surprises.effect(run, result, surprises.without(series, period))
-            carriers = self._carriers(series, period)
-            if effect is None or self._settled(surprise, carriers):
-                continue
-            what = f"{series.key} makes {abs(surprise.size):.0f} typical moves"
-            yield Doubt(
+    def deliveries(self, key: SeriesKey) -> list[Delivery]:
+        used = set(self.known.releases)
+        return [d for d in self.ledger.timeline(key).deliveries if d.release_id in used]
+
+
+def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
+    """A new value that moves in its series alone, and changes a figure that freezes."""
+    run = checked.run
+    if not run.settings.method > 1:
+        return
+    for surprise in (
+        *_late_surprises(checked, frozen),
+        *surprises.lone_surprises(run, frozen + 1),
+        *surprises.lone_quarters(run, frozen + 1),
+    ):
+        series, period = run.data[surprise.key], surprise.period
+        effect = surprises.effect(run, checked.result, surprises.without(series, period))
+        carriers = _carriers(checked.deliveries(series.key), series, period)
+        if effect and not _settled(checked, surprise, carriers):
+            yield Finding(
+                kind="improbable",
                 series=series.key.name,
                 period=series.label(period),
                 release=carriers[0].release_id,
                 size=surprise.size,
-                reason=f"{what} in {series.label(period)}, and the other series do not bear it "
-                f"out: {_consequence(effect)}",
+                reason=f"{series.key} makes {abs(surprise.size):.0f} typical moves in "
+                f"{series.label(period)}, and the other series do not bear it out: {effect}",
             )
 
-    def _late_surprises(self, run: Run[Any], frozen: int) -> Iterator[Surprise]:
-        """The last frozen month's value is the base of the next move, and may have come since."""
-        for surprise in lone_surprises(run, frozen):
-            if surprise.period == frozen:
-                v, key = vintages.freezings(self.db, self.index.id)[-1], surprise.key
-                then = self.ledger.timeline(key)
-                unseen = (d for d in then.deliveries if not v.saw(d.release_id, d.released_at))
-                before = then.known(v.as_of, {d.release_id for d in unseen})
-                if before and surprises.is_new(surprise, before, run.data[key]):
-                    yield surprise
 
-    def _revisions(self, run: Run[Any], result: Result, frozen: int) -> Iterator[Doubt]:
-        """A suspect revision of frozen months holds nothing, unless it reaches the open ones."""
-        for key in run.settings.required_keys():
-            series = run.data[key]
-            for delivery in self.ledger.undecided(key):
-                number, moment = delivery.release_id, delivery.released_at
-                if number not in self.known.releases or not holds.revises_only(delivery, frozen):
-                    continue
-                if any(v.saw(number, moment) for v in vintages.freezings(self.db, self.index.id)):
-                    continue
-                later = {
-                    d.release_id
-                    for d in self.ledger.timeline(key).deliveries
-                    if d.released_at >= moment
-                }
-                before = self.ledger.timeline(key).known(moment, later | self.ledger.withdrawn)
-                period = delivery.revised_period or 0
-                if before and (
-                    effect := surprises.effect(run, result, _unrevised(series, before, period))
-                ):
-                    yield Doubt(
-                        series=key.name,
-                        period=series.label(period),
-                        release=number,
-                        size=None,
-                        reason=f"{delivery.suspicion}: {_consequence(effect)}",
-                    )
+def _revised_past(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
+    """A break in frozen months holds nothing, but it may reach the months that freeze next."""
+    run, ledger = checked.run, checked.ledger
+    for key in run.settings.required_keys():
+        line = ledger.timeline(key)
+        for found in ledger.open_findings(key):
+            if found.kind != "break" or found.stops(frozen_through=frozen) == "run":
+                continue
+            number, moment = found.release, line.findings[found]
+            seen_before = any(vintage.saw(number, moment) for vintage in checked.freezings)
+            if seen_before or number not in checked.known.releases:
+                continue
+            if before := laid_over(d for d in checked.deliveries(key) if d.released_at < moment):
+                unrevised = _unrevised(run.data[key], before, found.position)
+                if effect := surprises.effect(run, checked.result, unrevised):
+                    reason = f"{found.reason}: {effect}"
+                    yield found.model_copy(update={"kind": "revision", "reason": reason})
 
-    def _carriers(self, series: Series, period: int) -> list[Delivery]:
-        """The deliveries that gave the period about its present value, or else any value."""
-        deliveries = self.ledger.timeline(series.key).deliveries
-        given = [
-            d for d in deliveries if d.series.has(period) and d.release_id in self.known.releases
-        ]
-        value = series.values[period - series.start]
-        values = [d.series.values[period - d.series.start] for d in given]
-        same = np.isclose(values, value, rtol=_SAME_VALUE)
-        return [d for d, alike in zip(given, same, strict=True) if alike] or given[-1:]
 
-    def _settled(self, surprise: Surprise, carriers: list[Delivery]) -> bool:
-        """By accepting a release that has the value, or by a vintage that went out with it."""
-        if any(self.ledger.verdicts.get(d.release_id) == "accepted" for d in carriers):
-            return True
-        recent = remarks.by_vintage(
-            self.db, self.index.id, self.latest - _RECENT_VINTAGES, self.latest
-        )
-        period = periods.label(surprise.period, surprise.key.frequency)
-        return any(
-            (doubt.series, doubt.period) == (surprise.key.name, period)
-            and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
-            for earlier in recent.values()
-            for doubt in earlier.doubts
-        )
+CHECKS = (_improbable_values, _revised_past)
+"""Each takes a run that freezes months, and the last month that was frozen before it."""
+
+
+def _late_surprises(checked: CheckedRun, frozen: int) -> Iterator[Surprise]:
+    """The last frozen month's value is the base of the next move, and may have come since."""
+    for surprise in surprises.lone_surprises(checked.run, frozen):
+        if surprise.period == frozen:
+            vintage, line = checked.freezings[-1], checked.ledger.timeline(surprise.key)
+            seen = (d for d in line.deliveries if vintage.saw(d.release_id, d.released_at))
+            before = laid_over(seen)
+            if before and surprises.is_new(surprise, before, checked.run.data[surprise.key]):
+                yield surprise
+
+
+def _carriers(deliveries: list[Delivery], series: Series, period: int) -> list[Delivery]:
+    """Those that gave the period about its present value, or else the last to give it any."""
+    given = [d for d in deliveries if d.series.has(period)]
+    value = series.values[period - series.start]
+    values = [d.series.values[period - d.series.start] for d in given]
+    same = np.isclose(values, value, rtol=_SAME_VALUE)
+    return [d for d, alike in zip(given, same, strict=True) if alike] or given[-1:]
+
+
+def _settled(checked: CheckedRun, surprise: Surprise, carriers: list[Delivery]) -> bool:
+    """By accepting a release that has the value, or by a vintage that went out with it."""
+    if any(checked.ledger.verdicts.get(d.release_id) == "accepted" for d in carriers):
+        return True
+    latest = checked.latest
+    recent = remarks.by_vintage(checked.db, checked.index_id, latest - _RECENT_VINTAGES, latest)
+    return any(
+        (doubt.key, doubt.position) == (surprise.key, surprise.period)
+        and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
+        for earlier in recent.values()
+        for doubt in earlier.doubts
+    )
 
 
 def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
@@ -169,7 +177,3 @@ def _unrevised(series: Series, before: Series, period: int) -> Series:
         new[-1] / old[-1], nan=1.0
     )
     return Series(series.key, series.start, values)
-
-
-def _consequence(effect: Effect) -> str:
-    return f"{effect.column} for {periods.label(effect.period)} is {effect}"

@@ -1,12 +1,12 @@
-"""Finding the inputs of frozen months that were withdrawn or corrected afterwards."""
+"""The checks on frozen months: which of their inputs were withdrawn or corrected afterwards."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
 import sqlalchemy as sa
 
+from conjuncture.core.findings import Finding
 from conjuncture.core.linking import overlay
 from conjuncture.core.periods import parse
 from conjuncture.core.series import Series, SeriesKey
@@ -22,65 +22,115 @@ QUICK = timedelta(days=14)
 """A release that only changes values, this soon after they came, corrects and does not revise."""
 
 
-@dataclass(frozen=True)
-class Finding:
-    input: WrongInput
-    froze: list[Freezing]
-    """The vintages that froze months on it."""
+def findings(
+    db: sa.Connection, ledger: Ledger, definition: StoredDefinition
+) -> Iterator[tuple[str, Finding]]:
+    """Each that no erratum has dealt with, and the month that froze on it."""
+    replaced = find(db, ledger, definition)
+    for wrong, froze in replaced.items():
+        yield froze[0].last_period, _finding(ledger, wrong)
+    issued = [i for notice in errata.listing(db, definition.index_id) for i in notice.inputs]
+    covered = {(wrong.series, wrong.release) for wrong in [*issued, *replaced]}
+    for vintage, doubt in improbable(db, definition.index_id):
+        if (doubt.series, doubt.release) not in covered:
+            yield from ((vintage.last_period, one) for one in _reversed(ledger, vintage, doubt))
 
 
 def find(
     db: sa.Connection, ledger: Ledger, definition: StoredDefinition, within: timedelta = QUICK
-) -> list[Finding]:
-    """Those that no erratum has dealt with."""
+) -> dict[WrongInput, list[Freezing]]:
+    """The replaced inputs that no erratum has dealt with, and the vintages that froze on each."""
     if not (freezings := vintages.freezings(db, definition.index_id)):
-        return []
+        return {}
     notices = errata.listing(db, definition.index_id)
-    found: list[Finding] = []
+    found: dict[WrongInput, list[Freezing]] = {}
     for key in definition.keys():
         settled = [wrong for notice in notices for wrong in notice.inputs if wrong.key == key]
-        found += _findings(ledger, key, within, settled, freezings)
-    return _used(db, definition, found) if found and definition.optional_keys() else found
+        found |= _frozen_on(ledger, key, within, settled, freezings)
+    if found and definition.optional_keys():
+        noted = remarks.by_vintage(db, definition.index_id, 1, freezings[-1].number)
+        for wrong, froze in found.items():
+            aside = SetAside(series=wrong.series, release=wrong.release)
+            spared = {number for number, one in noted.items() if aside in one.set_aside}
+            found[wrong] = [vintage for vintage in froze if vintage.number not in spared]
+    return {wrong: froze for wrong, froze in found.items() if froze}
 
 
-def _used(db: sa.Connection, definition: StoredDefinition, found: list[Finding]) -> list[Finding]:
-    """Without the vintages that had set the wrong input aside."""
-    last = max(vintage.number for finding in found for vintage in finding.froze)
-    noted = remarks.by_vintage(db, definition.index_id, 1, last)
-    used = []
-    for finding in found:
-        wrong = SetAside(series=finding.input.series, release=finding.input.release)
-        aside = {number for number, one in noted.items() if wrong in one.set_aside}
-        if froze := [vintage for vintage in finding.froze if vintage.number not in aside]:
-            used.append(Finding(finding.input, froze))
-    return used
+def improbable(db: sa.Connection, index_id: str) -> Iterator[tuple[Freezing, Finding]]:
+    """The improbable values on which months have frozen."""
+    freezings = {one.number: one for one in vintages.freezings(db, index_id)}
+    for number, noted in remarks.by_vintage(db, index_id, 1, max(freezings, default=0)).items():
+        if number in freezings:
+            yield from ((freezings[number], d) for d in noted.doubts if d.kind == "improbable")
 
 
-def _findings(
+def first_revision(
+    ledger: Ledger, deliveries: list[Delivery], vintage: Freezing, period: int
+) -> tuple[list[Delivery], Delivery | None]:
+    """Those of `deliveries` that the vintage saw, and the next to give the period another value."""
+    seen = [d for d in deliveries if vintage.saw(d.release_id, d.released_at)]
+    if (used := value(seen, period)) is None:
+        return seen, None
+    later = deliveries[deliveries.index(seen[-1]) + 1 :]
+    revising = (d for d in later if value([d], period) not in (None, used))
+    return seen, next((d for d in revising if d.release_id not in ledger.withdrawn), None)
+
+
+def value(deliveries: list[Delivery], period: int) -> float | None:
+    """As the last of them to hold that period gave it."""
+    series = next((d.series for d in reversed(deliveries) if d.series.has(period)), None)
+    return float(series.values[period - series.start]) if series else None
+
+
+def _finding(ledger: Ledger, wrong: WrongInput) -> Finding:
+    """What later comes in a withdrawn release's place does not make it another finding."""
+    deliveries = ledger.timeline(wrong.key).deliveries
+    series = next(d.series for d in deliveries if d.release_id == wrong.release)
+    fate = "has been withdrawn" if wrong.withdrawn else f"release {wrong.corrected_by} corrects"
+    return Finding(
+        kind="withdrawn" if wrong.withdrawn else "corrected",
+        series=wrong.series,
+        period=series.label(series.stop - 1),
+        release=wrong.release,
+        reason=f"{wrong.key} from release {wrong.release}, which {fate}",
+        corrected_by=None if wrong.withdrawn else wrong.corrected_by,
+    )
+
+
+def _reversed(ledger: Ledger, vintage: Freezing, doubt: Finding) -> Iterator[Finding]:
+    """If the first revision of an improbable value undoes over half of its move."""
+    period = doubt.position
+    seen, right = first_revision(ledger, ledger.timeline(doubt.key).deliveries, vintage, period)
+    before, used = value(seen, period - 1), value(seen, period)
+    if right is None or before is None or used is None:
+        return
+    new = right.series.values[period - right.series.start]
+    move, number = new - (value([right], period - 1) or before), right.release_id
+    if move * (used - before) < (used - before) ** 2 / 2:
+        reason = f"an improbable {doubt.series} for {doubt.period}, which release {number} revises"
+        changes = {"kind": "reversed", "corrected_by": number, "reason": reason}
+        yield doubt.model_copy(update=changes)
+
+
+def _frozen_on(
     ledger: Ledger,
     key: SeriesKey,
     within: timedelta,
     settled: list[WrongInput],
     freezings: list[Freezing],
-) -> Iterator[Finding]:
+) -> dict[WrongInput, list[Freezing]]:
     """A wrong correction also counts against the months that it was to put right."""
     deliveries = {d.release_id: d for d in ledger.timeline(key).deliveries}
-    mends: list[Finding] = []
+    so_far: list[tuple[WrongInput, list[Freezing]]] = []
 
     def saw(vintage: Freezing, release: int | None) -> bool:
         return release is not None and vintage.saw(release, deliveries[release].released_at)
 
-    def affected(wrong: WrongInput) -> list[Freezing]:
-        inherited = [v for m in mends if _undoes(wrong, m.input, deliveries) for v in m.froze]
+    for wrong in (*settled, *_replaced(ledger, key, within)):
+        inherited = [v for old, froze in so_far if _undoes(wrong, old, deliveries) for v in froze]
         used = (v for v in freezings if v in inherited or saw(v, wrong.release))
-        mends.append(Finding(wrong, [v for v in used if not saw(v, wrong.corrected_by)]))
-        return mends[-1].froze
-
-    for wrong in settled:
-        affected(wrong)
-    for wrong in _replaced(ledger, key, within):
-        if (froze := affected(wrong)) and not any(_covers(one, wrong) for one in settled):
-            yield Finding(wrong, froze)
+        so_far.append((wrong, [v for v in used if not saw(v, wrong.corrected_by)]))
+    return {new: froze for new, froze in so_far if not any(_covers(one, new) for one in settled)}
 
 
 def _undoes(wrong: WrongInput, earlier: WrongInput, deliveries: Mapping[int, Delivery]) -> bool:

@@ -1,7 +1,7 @@
 """Storing a file's releases, whole or not at all, and waking the indexes that use them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -80,7 +80,7 @@ def store(
     actor: str,
     progress: Progress = unwatched,
 ) -> Ingested:
-    database.lock(db, holds.RELEASES_LOCK)
+    database.lock(db, releases.LOCK)
     intake = _Intake(db, actor)
     arrivals = [(file, release) for file in inputs for release in file.releases]
     arrivals.sort(key=lambda arrival: intake.known_at(arrival[1]))
@@ -129,16 +129,15 @@ class _Intake:
         content = digest(release.series)
         if repeat := self._repeat(release, name, content):
             return repeat
-        judged = baselines.new_release(self.ledger, release.series, moment)
-        changes, doubts = judged.changes, judged.suspicions
-        notes = self._near_names(changes)
-        number = self._record(file, release, name, content)
-        for series in release.series:
-            marks = astuple(doubts[series.key]) if series.key in doubts else ()
-            self.ledger.append(Delivery(number, moment, series, *marks))
-        self._touched.setdefault(max(moment, self._now), set()).update(changes)
-        tallies = [_tally(change, itemised) for change in changes.values()]
-        reasons = [doubt.reason for doubt in doubts.values() if not doubt.harmless_in_logs]
+        keys = dict.fromkeys(series.key for series in release.series)
+        notes, number = self._near_names(keys), self._record(file, release, name, content)
+        deliveries = [Delivery(number, moment, series) for series in release.series]
+        checked = list(baselines.new_release(self.ledger, deliveries))
+        for change, finding in checked:
+            self.ledger.append(replace(change.delivery, finding=finding))
+        self._touched.setdefault(max(moment, self._now), set()).update(keys)
+        tallies = [_tally(change, itemised) for change, _ in checked]
+        reasons = [finding.reason for _, finding in checked if finding and finding.suspect]
         if moment > self._now:
             notes.append(f"it will not be used before {times.label(moment)}")
         return Receipt(

@@ -18,7 +18,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import publication
 from conjuncture.jobs.publishing.corrected_history import correcting_deliveries
 from conjuncture.jobs.release_calendar import Calendar
-from conjuncture.store import audit, database, drafts, errata, remarks, vintages
+from conjuncture.store import audit, database, drafts, errata, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import Freezing, Vintage
@@ -109,10 +109,9 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
     """Quick corrections and withdrawals; or else a doubted value since revised; or slow ones."""
 
     def corrected(within: timedelta) -> list[WrongInput]:
-        findings = wrong_inputs.find(db, ledger, index.definition, within)
-        return [finding.input for finding in findings if froze in finding.froze]
+        found = wrong_inputs.find(db, ledger, index.definition, within)
+        return [wrong for wrong, frozen_on in found.items() if froze in frozen_on]
 
-    noted = remarks.by_vintage(db, index.id, froze.number, froze.number).values()
     covered = {
         i.key
         for erratum in errata.listing(db, index.id)
@@ -120,11 +119,9 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
         for i in erratum.inputs
     }
     doubted = (
-        _revised(ledger, key, froze, doubt.period)
-        for one in noted
-        for doubt in one.doubts
-        if doubt.size is not None
-        and (key := SeriesKey(doubt.series, periods.parse(doubt.period)[1])) not in covered
+        _revised(ledger, doubt.key, froze, doubt.period)
+        for vintage, doubt in wrong_inputs.improbable(db, index.id)
+        if vintage == froze and doubt.key not in covered
     )
     return corrected(wrong_inputs.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)
 
@@ -150,19 +147,16 @@ def _revised(ledger: Ledger, key: SeriesKey, froze: Freezing, label: str) -> Wro
     """The value that the vintage saw, from its first release to the first that changed it."""
     period = periods.parse(label)[0]
     given = [d for d in ledger.timeline(key).deliveries if d.series.has(period)]
-    values = {d.release_id: d.series.between(period - 12, period + 1) for d in given}
-    if not (seen := [d for d in given if froze.saw(d.release_id, d.released_at)]):
+    seen, right = wrong_inputs.first_revision(ledger, given, froze, period)
+    if right is None:
         return None
-    used = values[seen[-1].release_id]
-    later = (d for d in given[given.index(seen[-1]) + 1 :] if d.release_id not in ledger.withdrawn)
-    if (right := next((d for d in later if values[d.release_id][-1] != used[-1]), None)) is None:
-        return None
-    if _rebased(used[:-1], values[right.release_id][:-1]):
+    if _rebased(*(d.series.between(period - 12, period) for d in (seen[-1], right))):
         raise InputError(
             f"release {right.release_id} also moves the periods before {label}, so {key} may be "
             f"on a new base: ingest the right value on the old base, dated before that release"
         )
-    wrong = next(d for d in seen if values[d.release_id][-1] == used[-1])
+    used = wrong_inputs.value(seen, period)
+    wrong = next(d for d in seen if wrong_inputs.value([d], period) == used)
     return wrong_inputs.wrong_input(ledger, wrong, right, [label])
 
 

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import ForbiddenError
 from conjuncture.jobs.indexes import Index
-from conjuncture.store import audit, definitions, estimations, releases, vintages
+from conjuncture.store import audit, definitions, estimations, releases, rulings, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
@@ -55,9 +55,10 @@ def _deeds(
     new = used - (_releases(db, index, previous) if previous else set())
     yield from ((who, f"sent release {n}") for n, who in releases.senders(db, new))
     # One that is dated in the future may have been ruled on long before it is used.
-    rulings = [one for one in releases.rulings(db, None) if one[0] in new]
-    rulings += (one for one in releases.rulings(db, since) if one[0] in used - new)
-    yield from ((who, f"ruled on release {n}") for n, who in rulings)
+    for ruling in rulings.listing(db):
+        recent = since is None or ruling.created_at > since
+        if ruling.release_id in (used if recent else new):
+            yield ruling.actor, f"ruled on release {ruling.release_id}"
     for version in definitions.history(db, index.id)[previous.definition if previous else 0 :]:
         yield version.actor, f"defined version {version.version}"
     refitted = previous is None or previous.estimation != result.estimation

@@ -86,7 +86,7 @@ def submit(
     )
     audit.record(db, actor, "draft.created", index.id, draft=draft.id)
     webhooks.announce(db, config, "draft.created", {"index": index.id, "draft": draft.id})
-    for doubt in Remarks.of(unpublished.remarks).doubts:
+    for doubt in Remarks.of(unpublished.remarks).blocking:
         hold = Hold(index.id, doubt.release, doubt.reason)
         webhooks.announce(db, config, "release.held", vars(hold))
     if embargoed:
@@ -168,7 +168,7 @@ def _approved(index: Index, draft: Draft, unpublished: UnpublishedVintage, ledge
     """A draft that waited only for doubts is approved by accepting their releases."""
     if draft.approved_by is not None or not draft.needs_approval:
         return True
-    doubts = Remarks.of(unpublished.remarks).doubts
+    doubts = Remarks.of(unpublished.remarks).blocking
     accepted = all(ledger.verdicts.get(doubt.release) == "accepted" for doubt in doubts)
     return accepted and not index.publishing.approval
 

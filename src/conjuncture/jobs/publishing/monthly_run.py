@@ -11,7 +11,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.findings.run_checks import Scrutiny
+from conjuncture.jobs.findings.run_checks import CheckedRun
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, estimation, gate
 from conjuncture.jobs.publishing.corrected_history import (
@@ -21,7 +21,7 @@ from conjuncture.jobs.publishing.corrected_history import (
     run_corrected,
 )
 from conjuncture.jobs.release_calendar import Slot
-from conjuncture.models.lifecycle.cycle import Run
+from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.store import drafts, errata, releases, vintages
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Claim
@@ -93,9 +93,10 @@ class Work:
         frozen = errata.last_frozen(self.db, self.index.id, self.before.latest or 0)
         return computation.start(self.index, self.known, frozen)
 
-    @property
-    def _scrutiny(self) -> Scrutiny:
-        return Scrutiny(self.db, self.ledger, self.index, self.known, self.before.latest or 0)
+    def _remarks(self, run: Run[Any], result: Result) -> Remarks:
+        latest = self.before.latest or 0
+        checked = CheckedRun(self.db, self.ledger, self.index.id, latest, self.known, run, result)
+        return checked.remarks()
 
     def repeats(self, other: UnpublishedVintage | Vintage, fitted: Estimation) -> bool:
         return (other.data_digest, other.estimation) == (self._digest, fitted.number)
@@ -107,7 +108,7 @@ class Work:
             return False
         # A value that must wait for an analyst stays out of the estimation too.
         trial = run.parameters(parameters, previous.parameters if previous else None, True)
-        return self.replayed or not self._scrutiny.doubts(run, run.result(trial))
+        return self.replayed or not self._remarks(run, run.result(trial)).blocking
 
     def compose(
         self, fitted: Estimation, claim: Claim | None, actor: str, backdated: bool
@@ -123,7 +124,7 @@ class Work:
         composed = computation.compose(
             self.index, self.known, number, result, previous, self.as_of, backdated
         )
-        remarks = self._scrutiny.remarks(run, result).model_dump(mode="json")
+        remarks = self._remarks(run, result).stored()
         return replace(composed, remarks=remarks, erratum=erratum)
 
     def _corrected_run(self, fitted: Estimation, claim: Claim, actor: str) -> CorrectedRun:

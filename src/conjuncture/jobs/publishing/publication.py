@@ -91,7 +91,7 @@ def publish(
         return Outcome("unchanged", before.latest)
 
     composed = replace(work.compose(fitted, joined, actor, backdated), official_for=slot.date)
-    doubted = bool(Remarks.of(composed.remarks).doubts) and not replayed
+    doubted = bool(Remarks.of(composed.remarks).blocking) and not replayed
     if held_back := gate.submit(db, config, index, composed, actor, slot.until, doubted):
         return Outcome("drafted", before.latest, held_back.id)
     return Outcome("published", composed.number)

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.lifecycle.cycle import Result, Run
+from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation.assembly import assembled
 
 _IMPROBABLE = 3.0
 """Typical moves. Economic series have heavy tails, so this alone is not rare."""
-_SHOCK, _WIDESPREAD = 2.5, 1 / 3
-"""A move is borne out if this share of the other series had a shock to match."""
 _PROBABILITY, _SPREADS = 0.2, 2.0
 """A material change: of a probability, or in usual spreads of any other figure."""
 _WINDOW, _LEAST = 120, 24
@@ -28,19 +28,8 @@ class Surprise:
     """In typical moves."""
 
 
-@dataclass(frozen=True)
-class Effect:
-    column: str
-    period: int
-    value: float
-    otherwise: float
-
-    def __str__(self) -> str:
-        return f"{self.value:.3g} with it, and {self.otherwise:.3g} without"
-
-
 def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
-    """The improbable monthly values from `first` on that the other series do not bear out."""
+    """The improbable monthly values from `first` on in which the other series did not move too."""
     needs = [need for need in run.settings.required() if need.key.frequency == "monthly"]
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
@@ -80,8 +69,7 @@ def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
     for i, t in np.argwhere((np.abs(sizes) > _IMPROBABLE) & ~returned).tolist():
         # Each of the others, signed so that positive is how it usually goes with such a move.
         others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
-        shocked = others[~np.isnan(others)] > max(_SHOCK, abs(sizes[i, t]) / 15)
-        if not len(shocked) or shocked.mean() < _WIDESPREAD:
+        if not common_moves.in_run(sizes[i, t], others):
             yield i, t, float(sizes[i, t])
 
 
@@ -112,8 +100,8 @@ def without(series: Series, period: int) -> Series:
     return Series(series.key, series.start, values)
 
 
-def effect(run: Run[Any], result: Result, other: Series) -> Effect | None:
-    """The first figure that freezes, and would differ materially with `other` for its series."""
+def effect(run: Run[Any], result: Result, other: Series) -> str | None:
+    """In words: the first figure that freezes, and would differ materially with `other`."""
     reading = run.model.evaluate(run.settings, {**run.data, other.key: other}, result.parameters)
     for column in _figures(run.settings.columns()):
         for month, values in result.frozen:
@@ -121,7 +109,8 @@ def effect(run: Run[Any], result: Result, other: Series) -> Effect | None:
                 continue
             otherwise = float(reading.columns[column.name][month - reading.start])
             if abs(value - otherwise) > _material(column, result, month):
-                return Effect(column.name, month, value, otherwise)
+                figure = f"{column.name} for {periods.label(month)}"
+                return f"{figure} is {value:.3g} with it, and {otherwise:.3g} without"
     return None
 
 

@@ -10,7 +10,7 @@ from conjuncture.app.api.access import ANALYST, READER, Analyst, CurrentService,
 from conjuncture.app.api.parameters import Id, Pager, Reason, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.findings import holds
+from conjuncture.jobs.findings import holds, release_rulings
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.store import files, releases
@@ -144,10 +144,10 @@ def get_release_file(service: CurrentService, release_id: Id) -> Response:
 @router.post("/releases/{id}/accept")
 def accept_release(
     service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
-) -> holds.Ruling:
+) -> release_rulings.RuledRelease:
     """End the hold of a suspect release, or bring back a withdrawn one."""
     with service.transaction() as db:
-        return holds.decide(
+        return release_rulings.decide(
             db, service.config, release_id, "accepted", why.reason if why else "", key.actor
         )
 
@@ -155,10 +155,10 @@ def accept_release(
 @router.post("/releases/{id}/withdraw")
 def withdraw_release(
     service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
-) -> holds.Ruling:
+) -> release_rulings.RuledRelease:
     """Leave a release out of every later run. It stays on record, and frozen values stay."""
     with service.transaction() as db:
-        return holds.decide(
+        return release_rulings.decide(
             db, service.config, release_id, "withdrawn", why.reason if why else "", key.actor
         )
 

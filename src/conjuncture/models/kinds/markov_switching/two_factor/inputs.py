@@ -9,6 +9,7 @@ from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.kinds.markov_switching import changes
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import comovement, outliers, quarterly
+from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation import panel, scaling, seasonal
 from conjuncture.models.tools.preparation.panel import Panel
 
@@ -185,7 +186,7 @@ def _bound(
     unit = np.maximum(noise, 1)
     relative = deviations / unit
     # A quarter is borne out by any of its months, so the months judge only each other.
-    falls, rises = outliers.shared(relative[:, monthly] if monthly.sum() > 1 else relative)
+    falls, rises = common_moves.in_model(relative[:, monthly] if monthly.sum() > 1 else relative)
     limit = np.where(monthly, outliers.limits(relative, falls, rises), np.inf)
     values = unit * scaling.bounded(outliers.evidence(relative, limit, noise / unit), _BOUND)
     beyond = np.nan_to_num(deviations - values)

@@ -9,8 +9,8 @@ from conjuncture.core.series import Floats
 from conjuncture.models.tools.kernel import kernel
 
 CLIP = 3.5
-_UNUSUAL, _LEVERAGE = 2.5, 10.0
-"""Each standard deviation by which the others pass the first lets a series move by the second."""
+_LEVERAGE = 10.0
+"""Each standard deviation by which the others pass a shock lets a series move so much more."""
 _IGNORED = 1.6
 """The multiple of its limit at which a value no longer counts."""
 _ORDINARY = 1.5
@@ -18,16 +18,6 @@ _ORDINARY = 1.5
 _RELEASE = 0.1
 """How much of a move that was held back reaches the level in a month."""
 _MEMORY = 0.5 ** (1 / 24)
-
-
-def shared(standardised: Floats) -> tuple[Floats, Floats]:
-    """By month: how far beyond the usual a third of the series, at least two, fell and rose."""
-    present = (~np.isnan(standardised)).sum(axis=1)
-    ordered = np.sort(np.nan_to_num(standardised), axis=1)
-    rank = np.minimum(np.maximum((present + 1) // 3, 1), ordered.shape[1] - 1)
-    months = np.arange(len(ordered))
-    falls, rises = -ordered[months, rank], ordered[months, -1 - rank]
-    return np.maximum(falls - _UNUSUAL, 0), np.maximum(rises - _UNUSUAL, 0)
 
 
 def limits(standardised: Floats, falls: Floats, rises: Floats) -> Floats:
