@@ -7,10 +7,9 @@ import csv
 
 from benchmarks.measure import print_table
 from conjuncture.core import periods
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.tools.analysis import scoring
 from tests.support import markov_switching as support
-from tests.support.models import demo_data, one_release, preset, reference_history, study
+from tests.support.models import MODEL, demo_data, one_release, preset, reference_history, study
 from tests.support.reference import reference, us_history
 
 US = preset("us")
@@ -40,7 +39,7 @@ CASES = (
 
 def backtest(settings, history, economy, **options):
     chronology = support.reference_chronology(economy)
-    return study(MODEL, "backtest", settings, history, chronology=chronology, **options)
+    return study("backtest", settings, history, chronology=chronology, **options)
 
 
 def cells(score):

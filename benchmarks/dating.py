@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks.measure import print_table
 from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.analysis import chronology, scoring
 from tests.support import dating as support
@@ -45,7 +44,7 @@ def revised():
 def prints(settings, data):
     last = min(data[c.key].stop for c in settings.component)
     dates = [month_end(periods.label(m)) for m in range(periods.month(FIRST_RUN), last + 1)]
-    return cycle.rerun(MODEL, settings, one_release(data, "2040-01"), dates, 12)
+    return cycle.rerun(settings, one_release(data, "2040-01"), dates, 12)
 
 
 def replayed(name, anchor):
@@ -175,7 +174,7 @@ def breadth():
             for name in names.split()
         ]
         history, nber = us_history("fred-md-wide-vintages"), reference_chronology("us")
-        report = study(MODEL, "backtest", settings_of(components), history, 60, chronology=nber)
+        report = study("backtest", settings_of(components), history, 60, chronology=nber)
         scores = (f"{part['brier']:.4f}" for part in (report["first_print"], report))
         return len(components), *scores, len(report["false_alarms"])
 

@@ -3,7 +3,6 @@
 import time
 
 from benchmarks.measure import print_speed, print_table
-from conjuncture.models.kinds.gdp_forecast.model import MODEL
 from conjuncture.models.kinds.gdp_forecast.settings import Settings
 from tests.support.models import (
     preset,
@@ -35,7 +34,7 @@ def backtests():
     }
     for title, case in cases.items():
         began = time.process_time()
-        report = study(MODEL, "backtest", *case, breaks=US_BREAKS if title == "US" else ())
+        report = study("backtest", *case, breaks=US_BREAKS if title == "US" else ())
         print(f"{title}: {report['first_origin']} to {report['last_origin']}", end=" ")
         print(f"in {time.process_time() - began:.0f} s;", report["contest"]["vars"], end=" ")
         print(report["estimations"], flush=True)
@@ -105,7 +104,7 @@ def main():
         (contest_row(title, contest) for title, _, contest in results),
     )
     settings = preset("us-gdp")
-    print_speed(MODEL, settings, us_with_gdp_vintages().latest(settings.keys()))
+    print_speed(settings, us_with_gdp_vintages().latest(settings.keys()))
 
 
 if __name__ == "__main__":

@@ -15,10 +15,10 @@ from benchmarks.measure import Figure, best_time, print_table, report
 from conjuncture.core import periods
 from conjuncture.core.series import Series
 from conjuncture.models.kinds.leading import estimation
-from conjuncture.models.kinds.leading.model import MODEL
 from conjuncture.models.kinds.leading.settings import Settings
 from conjuncture.models.kinds.nieto_melo import likelihood
 from conjuncture.models.kinds.nieto_melo.search import fit_coincident
+from tests.support.models import MODEL
 from tests.support.nieto_melo import whole_fred_md
 from tests.support.statespace import load_matrices
 

@@ -5,6 +5,9 @@ import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -57,13 +60,12 @@ def peak_memory(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def print_speed(model, settings, data) -> None:
+def print_speed(settings, data) -> None:
     """Print how long a kind of index takes to estimate, and to make one monthly run."""
-    estimated = model.estimate(settings, data, None).parameters
+    model = registry.model_of(settings)
+    estimate = model.estimate(settings, data, None)
     fit = best_time(lambda: model.estimate(settings, data, None), 3)
-    run = best_time(
-        lambda: model.evaluate(settings, data, model.update(settings, data, estimated, None))
-    )
+    run = best_time(lambda: cycle.revised_view(settings, data, estimate))
     print(f"An estimation takes {fit:.2g} s and a monthly run {1000 * run:.0f} ms.")
 
 

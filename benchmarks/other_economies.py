@@ -8,6 +8,7 @@ from benchmarks.measure import print_table
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
 from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle
 from tests.support.economies import ECONOMIES, GDP, against_gdp, data_of, history_of, settings_for
 from tests.support.models import study
 
@@ -22,7 +23,7 @@ def tracking(kind, economy, bare):
     if estimate.problems:
         print(f"{economy}, {kind}: {estimate.problems[0]}")
         return "refused"
-    reading = model.evaluate(settings, own, model.update(settings, own, estimate.parameters, None))
+    reading = cycle.revised_view(settings, own, estimate)
     return "{:.2f}, {:.1f}".format(*against_gdp(reading.start, reading.columns["level"], data[GDP]))
 
 
@@ -40,9 +41,9 @@ def tracking_row(economy):
 def forecasting(kind, economy):
     settings = settings_for(kind, economy)
     options = {"var_indicators": 0} if kind == "gdp-forecast" else {}
-    model, history = registry.model_of(settings), history_of(economy)
+    history = history_of(economy)
     try:
-        calm = study(model, "backtest", settings, history, REFIT_MONTHS, **options)["excluding"]
+        calm = study("backtest", settings, history, REFIT_MONTHS, **options)["excluding"]
     except InputError as error:
         return f"refused: {error}"
     held = calm.get("band_coverage") or calm.get("interval_coverage", {}).get("1")

@@ -11,7 +11,6 @@ import pandas as pd
 
 from benchmarks.measure import print_table
 from conjuncture.core import periods
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.analysis import scoring
@@ -32,7 +31,7 @@ def details_by_month(settings, history, dates, growing=False):
     return {
         periods.containing(now.as_of): now.reading.details
         | {"share": now.reading.columns["recession_probability"].mean()}
-        for now in cycle.rerun(MODEL, settings, history, dates, 12, growing)
+        for now in cycle.rerun(settings, history, dates, 12, growing)
     }
 
 

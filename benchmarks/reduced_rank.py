@@ -6,9 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.measure import print_speed, print_table
-from conjuncture.models.kinds.reduced_rank.model import MODEL
 from conjuncture.models.lifecycle import cycle
-from tests.support.models import month_end, preset, study
+from tests.support.models import MODEL, month_end, preset, study
 from tests.support.reduced_rank import cubadda_settings
 from tests.support.reference import us_history
 
@@ -80,7 +79,7 @@ def _correlations(columns, lag):
 
 def accuracy():
     began = time.process_time()
-    report = study(MODEL, "backtest", preset("us-reduced-rank"), us_history())
+    report = study("backtest", preset("us-reduced-rank"), us_history())
     print(f"Backtest from {report['first_origin']} to {report['last_origin']}", end=" ")
     print(f"in {time.process_time() - began:.0f} s:", report["estimations"], "\n")
     rivalled = report["against_unrestricted"]
@@ -104,7 +103,7 @@ def steadiness():
     """The largest move of a weight, and of the frozen cycle, at a new estimation."""
     for given in ({}, {"weights": "latest", "cycle": "latest"}):
         settings, history = preset("us-reduced-rank", **given), us_history()
-        prints = cycle.rerun(MODEL, settings, history, history.dates(settings.keys()), 12)
+        prints = cycle.rerun(settings, history, history.dates(settings.keys()), 12)
         prints = [one for one in prints if one.frozen]
         weights = np.diff([list(one.reading.details["weights"].values()) for one in prints], axis=0)
         jumps = [
@@ -120,4 +119,4 @@ if __name__ == "__main__":
     accuracy()
     steadiness()
     settings = preset("us-reduced-rank")
-    print_speed(MODEL, settings, us_history().latest(settings.keys()))
+    print_speed(settings, us_history().latest(settings.keys()))

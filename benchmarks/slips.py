@@ -12,7 +12,6 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Series
 from conjuncture.jobs.findings import release_checks
-from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle, surprises
 from conjuncture.store.timeline import Delivery
 from tests.support.models import preset
@@ -33,14 +32,14 @@ def waits(run, result):
 
 
 def real_runs():
-    model, settings, history = registry.load("markov-switching"), preset("us"), us_history()
+    settings, history = preset("us"), us_history()
     arrivals, last, runs = defaultdict(list), None, []
-    for printed in cycle.rerun(model, settings, history, history.dates(settings.keys()), 12):
+    for printed in cycle.rerun(settings, history, history.dates(settings.keys()), 12):
         for key, series in printed.data.items():
             if not arrivals[key] or series.stop - 1 > arrivals[key][-1][1]:
                 arrivals[key].append((printed.as_of.date(), series.stop - 1))
         seen = {key: [*days] for key, days in arrivals.items()}
-        runs.append((cycle.Run(model, settings, printed.data, seen, last), printed))
+        runs.append((cycle.Run(settings, printed.data, seen, last), printed))
         last = printed.frozen[-1] if printed.frozen else last
     return runs
 
@@ -60,7 +59,7 @@ def trial(runs, at, key, factor):
             }
             if release_checks.check(changes[key], changes):
                 return True, error
-        result = run.result(clean.parameters)
+        result = run.result(clean.checkpoint)
         if waits(run, result):
             return True, error
         for (_, wrong), (_, right) in zip(result.frozen, clean.frozen, strict=True):

@@ -10,8 +10,6 @@ import pandas as pd
 from benchmarks.measure import print_table
 from conjuncture.core import periods
 from conjuncture.models.kinds.gdp_forecast.backtest import benchmark, parts
-from conjuncture.models.kinds.gdp_forecast.model import MODEL
-from conjuncture.models.kinds.gdp_forecast.parameters import Parameters
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.forecasting.accuracy import diebold_mariano, rmsfe
 from tests.support.models import month_end, preset, us_with_gdp_vintages
@@ -32,10 +30,10 @@ def nowcasts(settings, history):
     dates = history.dates(settings.keys(), month_end("1999-08"), month_end("2026-02"))
     second_months = [date for date in dates if periods.containing(date) % 3 == 1]
     made = {}
-    for printed in cycle.rerun(MODEL, settings, history, second_months, 12):
+    for printed in cycle.rerun(settings, history, second_months, 12):
         first = printed.reading.details["forecasts"][0]
         if periods.parse(first["period"])[0] == periods.containing(printed.as_of) // 3:
-            parameters = Parameters.read(printed.parameters)
+            parameters = printed.checkpoint.parameters
             alone = parts(settings, printed.data, parameters)
             made[first["period"].replace("-", "")] = {
                 "model": first["forecast"],

@@ -21,7 +21,7 @@ from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.contract import Checkpoint, ModelSettings
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.forecasting.indicator import Indicator
 
@@ -39,13 +39,13 @@ class Fit:
     diagnostics: dict[str, Any]
     problems: tuple[str, ...]
     warnings: tuple[str, ...]
-    _kind: str
     _settings: ModelSettings
+    _checkpoint: Checkpoint
 
     def apply(self, monthly: pd.DataFrame, quarterly: pd.DataFrame | None = None) -> pd.DataFrame:
         """The table for other data, with these parameters held fixed."""
         data = _dataset(self._settings, monthly, quarterly)
-        return _evaluate(self._kind, self._settings, data, self.parameters)[0]
+        return _evaluate(self._settings, data, self._checkpoint)[0]
 
 
 def fit(
@@ -70,14 +70,14 @@ def fit(
         key: value for key, value in document.items() if key not in PublicationSettings.model_fields
     }
     settings = validated(registry.settings_class(kind), own, "the definition")
-    model, data = registry.load(kind), _dataset(settings, monthly, quarterly)
-    estimate = cycle.fit(model, settings, data, None)
+    data = _dataset(settings, monthly, quarterly)
+    estimate = cycle.fit(settings, data, None)
     if estimate.problems and not force:
         raise InputError(f"{' '.join(estimate.problems)} To see it all the same, pass force=True.")
-    parameters = model.update(settings, data, estimate.parameters, None)
-    table, details = _evaluate(kind, settings, data, parameters)
+    checkpoint = cycle.updated_once(settings, data, estimate)
+    table, details = _evaluate(settings, data, checkpoint)
     verdict = (estimate.diagnostics, estimate.problems, estimate.warnings)
-    return Fit(table, details, parameters, *verdict, kind, settings)
+    return Fit(table, details, checkpoint.document(), *verdict, settings, checkpoint)
 
 
 def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -99,9 +99,9 @@ def _coincident(monthly: pd.DataFrame, leading: Any) -> list[dict[str, str]]:
 
 
 def _evaluate(
-    kind: str, settings: ModelSettings, data: Dataset, parameters: dict[str, Any]
+    settings: ModelSettings, data: Dataset, checkpoint: Checkpoint
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    reading = registry.load(kind).evaluate(settings, data, parameters)
+    reading = registry.model_of(settings).evaluate(settings, data, *checkpoint)
     months = pd.period_range(
         periods.label(reading.start), periods=reading.stop - reading.start, freq="M"
     )

@@ -11,7 +11,7 @@ from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.preparation import inspection, panel
 from conjuncture.models.tools.preparation.component import Component
-from tests.support.models import demo_data
+from tests.support.models import MODEL, demo_data
 
 FIRST, SEAM, LAST = map(periods.month, ("1995-01", "2012-01", "2019-12"))
 OTHERS = [{"series": "INDPRO"}, {"series": "PAYEMS"}]
@@ -52,16 +52,14 @@ def in_pieces():
     )
 
 
-def read(kind, settings, data):
-    model = registry.load(kind)
-    parameters = model.update(settings, data, model.estimate(settings, data, None).parameters, None)
-    return model.evaluate(settings, data, parameters)
+def read(settings, data):
+    return cycle.revised_view(settings, data, cycle.fit(settings, data, None))
 
 
 @pytest.mark.parametrize("kind", registry.KINDS)
 def test_a_nominal_series_in_two_pieces_gives_the_index_of_the_real_one(kind):
-    expected = read(kind, settings_of(kind), real())
-    found = read(kind, settings_of(kind, PIECES), in_pieces())
+    expected = read(settings_of(kind), real())
+    found = read(settings_of(kind, PIECES), in_pieces())
     assert found.start == expected.start
     for name, values in expected.columns.items():
         np.testing.assert_allclose(found.columns[name], values, atol=2e-3, rtol=1e-4, err_msg=name)
@@ -74,8 +72,8 @@ def test_nothing_before_the_start_of_the_sample_counts(kind):
         key: Series(key, s.start, np.where(np.arange(s.start, s.stop) < start, -1.0, s.values))
         for key, s in real().items()
     }
-    found = read(kind, settings_of(kind, sample_start="2004-01"), spoilt)
-    expected = read(kind, settings_of(kind), {k: s.within(start, None) for k, s in real().items()})
+    found = read(settings_of(kind, sample_start="2004-01"), spoilt)
+    expected = read(settings_of(kind), {k: s.within(start, None) for k, s in real().items()})
     assert found.start == start + 1
     np.testing.assert_array_equal(found.columns["growth"], expected.columns["growth"])
 
@@ -142,13 +140,13 @@ def test_what_inspection_calls_too_short_cannot_be_estimated(kind):
     (fault,) = inspection.faults(settings, short)
     assert fault.startswith("CMRMTSPLx is too short")
     with pytest.raises(InputError, match="too short"):
-        registry.load(kind).estimate(settings, short, None)
+        MODEL.estimate(settings, short, None)
 
 
 def test_levels_given_as_rates_are_named_as_the_cause():
     rates = [{"series": name, "transform": "rate"} for name in ("PAYEMS", "W875RX1")]
     settings = settings_of("markov-switching", component=rates)
-    estimate = cycle.fit(registry.load("markov-switching"), settings, real(), None)
+    estimate = cycle.fit(settings, real(), None)
     said = " ".join(estimate.problems or estimate.warnings)
     assert said.startswith("PAYEMS trends like a level")
     assert "chance" not in said

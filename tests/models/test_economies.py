@@ -6,17 +6,16 @@ import pytest
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
 from conjuncture.models.kinds.gdp_forecast.quarters import published_growth
+from conjuncture.models.lifecycle import cycle
 from tests.support.economies import ECONOMIES, GDP, against_gdp, change, data_of, settings_for
 from tests.support.models import reference_data
 from tests.support.nieto_melo import carry_out
 
 
 def run(settings, data):
-    model = registry.model_of(settings)
     data = {key: data[key] for key in settings.keys()}
-    estimate = model.estimate(settings, data, None)
-    parameters = model.update(settings, data, estimate.parameters, None)
-    return estimate, model.evaluate(settings, data, parameters)
+    estimate = registry.model_of(settings).estimate(settings, data, None)
+    return estimate, cycle.revised_view(settings, data, estimate)
 
 
 @pytest.mark.parametrize("economy", ECONOMIES)

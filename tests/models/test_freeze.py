@@ -11,12 +11,11 @@ from hypothesis import strategies as st
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.jobs import presets
 from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle, freeze
 from conjuncture.models.lifecycle.timetable import Timetable
 from conjuncture.models.tools.preparation import gaps
-from tests.support.models import demo_data, first_run, preset, stored
+from tests.support.models import MODEL, demo_data, first_run, preset, stored
 
 KINDS = ["us", "us-nieto-melo", "us-leading", "us-reduced-rank", "us-gdp"]
 QUICK = {"us-leading": {"index_lags": 3, "own_lags": 1, "feedback_lags": 1, "shrinkage": 100}}
@@ -34,9 +33,9 @@ def known(key, month, holes=()):
 
 @cache
 def fitted(name):
-    model, chosen = registry.load(presets.load(name)["model"]), preset(name, **QUICK.get(name, {}))
+    chosen = preset(name, **QUICK.get(name, {}))
     data = {key: known(key, START) for key in chosen.keys()}
-    return model, chosen, stored(model.estimate(chosen, data, None).parameters)
+    return chosen, MODEL.estimate(chosen, data, None).parameters
 
 
 @dataclass
@@ -48,10 +47,12 @@ class Desk:
     parameters: dict | None = None
 
     def __post_init__(self):
-        self.model, self.settings, self.estimated = fitted(self.name)
+        self.settings, estimated = fitted(self.name)
+        self.model = registry.model_of(self.settings)
+        self.estimated = self.model.checkpoint(estimated)
         self.data = {key: known(key, START) for key in self.settings.keys()}
         self.monthly = [key for key in self.data if key.frequency == "monthly"]
-        self.awaited = self.model.awaited(self.settings, self.estimated)
+        self.awaited = self.model.awaited(self.settings, self.estimated.parameters)
         leads = {need.key for need in self.settings.needs() if need.leads}
         self.components = [key for key in self.awaited if key not in leads]
         self.arrivals = {
@@ -69,9 +70,12 @@ class Desk:
 
     def run(self):
         last = freeze.Row(max(self.frozen), self.frozen[max(self.frozen)]) if self.frozen else None
-        run = cycle.Run(self.model, self.settings, dict(self.data), self.arrivals, last)
-        self.parameters = stored(run.parameters(self.estimated, self.parameters, False))
-        result = run.result(self.parameters)
+        run = cycle.Run(self.settings, dict(self.data), self.arrivals, last)
+        if self.parameters is None:
+            result = run.result(run.start(self.estimated, None))
+        else:
+            result = run.result(run.resume(self.model.checkpoint(self.parameters)))
+        self.parameters = stored(result.checkpoint.document())
         self.frozen |= dict(result.frozen)
         self.provisional = dict(result.provisional)
         return [row.period for row in result.frozen]
@@ -168,7 +172,7 @@ def test_a_gdp_interval_narrows_as_the_series_of_a_month_come_in():
     month = START + 1
     rows = (desk.provisional | desk.frozen for _ in desk.receive(month, range(30)))
     widths = [row[month]["forecast_2_upper"] - row[month]["forecast_2_lower"] for row in rows]
-    whole = first_run(desk.model, desk.settings, desk.data, desk.parameters).frozen[-1].values
+    whole = first_run(desk.settings, desk.data, desk.parameters).frozen[-1].values
     assert widths[-1] == whole["forecast_2_upper"] - whole["forecast_2_lower"]
     assert widths[0] > widths[len(widths) // 2] > widths[-1]
 

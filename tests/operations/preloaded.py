@@ -5,6 +5,7 @@ from importlib import import_module
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models import registry
+from conjuncture.models.lifecycle import cycle
 from tests.support import economy
 
 for module in (
@@ -22,10 +23,8 @@ def _load_kernels():
         by_month = {periods.month(period): value for (_, period), value in values.items()}
         data[SeriesKey(name)] = Series.of(SeriesKey(name), by_month)
     kind = economy.DEFINITION["model"]
-    model = registry.load(kind)
     settings = registry.settings_class(kind)(component=economy.DEFINITION["component"], starts=1)
-    estimate = model.estimate(settings, data, None)
-    model.evaluate(settings, data, model.update(settings, data, estimate.parameters, None))
+    cycle.revised_view(settings, data, cycle.fit(settings, data, None))
 
 
 _load_kernels()

@@ -8,12 +8,11 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.analysis import scoring
 from tests.support.economies import ECONOMIES, GDP
 from tests.support.markov_switching import START, as_levels, settings_of
-from tests.support.models import read_table, reference_data, stored
+from tests.support.models import MODEL, read_table, reference_data, stored
 from tests.support.reference import reference
 
 NAMES = ("x0", "x1", "x2", "x3")

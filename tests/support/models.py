@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
@@ -11,7 +12,7 @@ from conjuncture.core import periods, times
 from conjuncture.core.linking import overlay
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import registry
+from conjuncture.models import registry, studies
 from conjuncture.models.contract import Brief
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import cycle
@@ -34,9 +35,30 @@ def stored(value):
     return as_stored(value)
 
 
-def study(model, name, settings, history, refit_months=12, **options):
+class StoredModel:
+    """Whichever model the settings name, with its parameters passed through the store's JSON."""
+
+    def estimate(self, settings, data, previous):
+        model = registry.model_of(settings)
+        found = model.estimate(settings, data, previous and model.checkpoint(previous).parameters)
+        return replace(found, parameters=stored(found.checkpoint.document()), state=None)
+
+    def update(self, settings, data, estimated, last):
+        model = registry.model_of(settings)
+        before = model.checkpoint(last or estimated)
+        return stored(before._replace(parameters=model.update(settings, data, *before)).document())
+
+    def evaluate(self, settings, data, parameters):
+        model = registry.model_of(settings)
+        return model.evaluate(settings, data, *model.checkpoint(parameters))
+
+
+MODEL = StoredModel()
+
+
+def study(name, settings, history, refit_months=12, **options):
     """A study's report, with its parts passed through JSON as between workers."""
-    chosen = model.studies[name]
+    chosen = studies.offered(settings.KIND)[name]
     brief = Brief(settings, validated(chosen.options, options, name), history, refit_months)
     results = [stored(chosen.run(brief, stored(part))) for part in chosen.split(brief)]
     return stored(chosen.combine(brief, results))
@@ -107,8 +129,10 @@ def altered(data, name, change):
     return data | {key: Series(key, data[key].start, change(data[key].values.copy()))}
 
 
-def first_run(model, settings, data, parameters):
+def first_run(settings, data, parameters):
     """The result of a first publication, at the end of the month after the data's last."""
     newest = max(periods.last_month(s.stop - 1, s.key.frequency) for s in data.values())
     arrivals = {k: [(periods.last_day(newest + 1), s.trimmed().stop - 1)] for k, s in data.items()}
-    return cycle.Run(model, settings, data, arrivals, None).result(parameters)
+    return cycle.Run(settings, data, arrivals, None).result(
+        registry.model_of(settings).checkpoint(parameters)
+    )

@@ -1,7 +1,6 @@
 """Economies with known truth for the coincident and leading models, and for screening."""
 
 from functools import cache
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from scipy.signal import lfilter
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import registry, studies
+from conjuncture.models import registry
 from tests.support.models import one_release, study
 from tests.support.reference import reference
 
@@ -67,7 +66,7 @@ def definition(kind, **given):
 def carry_out(kind, name, settings, data, **options):
     """A study's report, on data that came in one release in the month after they end."""
     history = one_release(data, periods.label(max(series.stop for series in data.values())))
-    return study(SimpleNamespace(studies=studies.offered(kind)), name, settings, history, **options)
+    return study(name, settings, history, **options)
 
 
 @cache

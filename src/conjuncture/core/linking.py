@@ -6,6 +6,7 @@ base, the kept part is rescaled, so that growth across the seam stays what it wa
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.series import Floats, Series
 
 _YEAR = 12
@@ -35,9 +36,7 @@ def overlay(known: Series | None, delivered: Series) -> Series:
 
 def typical_move(logs: Floats) -> float:
     """A robust standard deviation of the changes from one period to the next."""
-    moves = np.diff(logs)
-    moves = moves[~np.isnan(moves)]
-    return float(1.4826 * np.median(np.abs(moves - np.median(moves)))) if len(moves) else 0.0
+    return robust.spread(np.diff(logs))
 
 
 def _onto_new_base(merged: Floats, old: Floats, new: Floats, shared: np.ndarray) -> None:

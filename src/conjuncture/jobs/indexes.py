@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import sqlalchemy as sa
 
@@ -14,7 +14,7 @@ from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models import registry
-from conjuncture.models.contract import Model, ModelSettings
+from conjuncture.models.contract import AnyModel, ModelSettings
 from conjuncture.models.tools.preparation import calendars, inspection
 from conjuncture.store import (
     audit,
@@ -70,9 +70,9 @@ class Index:
         stored = self.definition.settings | {"method": self.definition.method}
         return validated(kind, stored, f"the stored definition of {self.id!r}")
 
-    @property
-    def model(self) -> Model[Any]:
-        return registry.load(self.definition.kind)
+    @cached_property
+    def model(self) -> AnyModel:
+        return registry.model_of(self.settings)
 
 
 def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:

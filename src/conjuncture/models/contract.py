@@ -1,27 +1,30 @@
 """What a kind of index must provide to get the life cycle, the storage and the routes.
 
-A kind is a package with two modules. `settings.py` has a `Settings` class and imports nothing
-heavy, because the API reads it. `model.py` has `MODEL`, and is imported only when a model runs.
+A kind is a package under `kinds/` with two modules. `settings.py` has a `Settings` class and
+imports nothing heavy, because the API reads it. `model.py` has `model_for(settings)`, and
+`STUDIES` by name, among them a "backtest". It is imported only when a model runs.
 
-Everything typed `Json` is stored and read back, so it holds only plain lists, dicts, strings,
-finite numbers and None, and a later release must still read it. Key order is not kept.
-Every method is deterministic, and raises InputError for data that it cannot use.
+A model's parameters and carried state are dataclasses. They are stored through `core.documents`,
+and every later release must still read them. Whatever is typed `Json` holds only plain lists,
+dicts, strings, finite numbers and None, and its key order is not kept.
+Every function is deterministic, and raises InputError for data that it cannot use.
 """
 
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
+from conjuncture.models import methods
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
-NEWEST_METHOD = 2
 CONTRIBUTION = "contribution."
 """Starts the name of each detail column that is a part of `growth`. The parts add up to it."""
 
@@ -89,14 +92,14 @@ class Column:
 class ModelSettings(Strict, ABC):
     """A definition's settings that belong to its model."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 1}
-    """The settings whose default differs under method 1."""
+    KIND: ClassVar[str]
+    """What a definition gives as its `model`."""
     LEAST_MONTHS: ClassVar[int] = 48
     """The fewest monthly changes of a component on which the model can be estimated."""
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = False
     """Whether the model applies `sample_start` itself, to series that it has read whole."""
 
-    method: int = Field(default=NEWEST_METHOD, ge=1, le=NEWEST_METHOD)
+    method: int = Field(default=methods.NEWEST, ge=1, le=methods.NEWEST)
     """The generation of the arithmetic and of the freeze rule. A new index takes the newest."""
     lag_days: dict[str, Annotated[int, Field(ge=-92, le=366)]] = Field(default_factory=dict)
     """By series: the days from the end of a period to its release. By default they are learned."""
@@ -119,15 +122,18 @@ class ModelSettings(Strict, ABC):
     @model_validator(mode="before")
     @classmethod
     def _defaults_of_its_method(cls, given: Any) -> Any:
-        first = isinstance(given, dict) and given.get("method") == 1
-        return cls.METHOD_1_DEFAULTS | given if first else given
+        numbers = list(methods.METHODS)
+        if not isinstance(given, dict) or given.get("method") not in numbers:
+            return given
+        return methods.METHODS[given["method"]].defaults.get(cls.KIND, {}) | given
 
     @model_validator(mode="after")
-    def _can_freeze(self) -> Self:
-        if self.method == 1 and self.max_wait is None:
-            raise ValueError("max_wait: method 1 needs a number of months")
-        if self.method == 1 and any(len(need.sources) > 1 for need in self.needs()):
-            raise ValueError("method 1 has no deflator and no splice: remove `method = 1`")
+    def _suits_its_method(self) -> Self:
+        require_supported(self)
+        return self
+
+    @model_validator(mode="after")
+    def _has_its_lagged_series(self) -> Self:
         names = [key.name for key in self.keys()]
         for name in self.lag_days.keys() - names:
             raise ValueError(f"lag_days: the index has no {name!r}{suggestion(name, names)}")
@@ -173,9 +179,32 @@ class ModelSettings(Strict, ABC):
         return tuple(dict.fromkeys(key for need in self.required() for key in need.sources))
 
 
+@methods.step
+def require_supported(settings: ModelSettings) -> None:
+    """Raises ValueError for a setting that is newer than the method. The newest has them all."""
+
+
+S = TypeVar("S", bound=ModelSettings)
+P = TypeVar("P")
+"""A model's parameters."""
+C = TypeVar("C")
+"""What else a model carries from one run to the next. Most carry None."""
+
+
+class Checkpoint(NamedTuple):
+    """Where an estimation or a run leaves a model."""
+
+    parameters: Any
+    state: Any = None
+
+    def document(self) -> Json:
+        """As it is stored, with the keys of both parts side by side."""
+        return to_json(self.parameters) | (to_json(self.state) if self.state else {})
+
+
 @dataclass(frozen=True)
-class Estimate:
-    parameters: Json
+class Estimate(Generic[P]):
+    parameters: P
     diagnostics: Json
     """For analysts: estimates with standard errors, tests, and the record of every start."""
     converged: bool
@@ -183,6 +212,12 @@ class Estimate:
     """Why it must not be adopted unless someone insists, each with what to try."""
     warnings: tuple[str, ...] = ()
     """What a reader should know, although the estimate can be used."""
+    state: Any = None
+    """What an index's first run starts from."""
+
+    @property
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.parameters, self.state)
 
 
 @dataclass(frozen=True)
@@ -198,13 +233,14 @@ class Reading:
     linked: tuple[str, ...] = ()
     """Columns that are published from their last frozen value on, so that new parameters or
     revisions make no jump. The gap to this reading's own values fades."""
+    state: Any = None
+    """What the next run is to carry, if the evaluation has changed it."""
 
     @property
     def stop(self) -> int:
         return self.start + len(next(iter(self.columns.values())))
 
 
-S = TypeVar("S", bound=ModelSettings)
 Opts = TypeVar("Opts", bound=Strict)
 
 
@@ -236,42 +272,45 @@ class Study(ABC, Generic[S, Opts]):
         return results[0]
 
 
-class Model(ABC, Generic[S]):
-    studies: Mapping[str, Study[S, Any]]
-    """By name. Every kind has a "backtest"."""
+class Model(ABC, Generic[S, P, C]):
+    parameters_type: type[P]
+    state_type: type[C] | None = None
+
+    def checkpoint(self, document: Json) -> Checkpoint:
+        """The reverse of `Checkpoint.document`."""
+        return Checkpoint(from_json(self.parameters_type, document), self.state(document))
+
+    def state(self, document: Json) -> C | None:
+        """Of a run that may have had other settings, and so parameters of another type."""
+        return None if self.state_type is None else from_json(self.state_type, document)
 
     @abstractmethod
-    def estimate(self, settings: S, data: Dataset, previous: Json | None) -> Estimate:
+    def estimate(self, settings: S, data: Dataset, previous: P | None) -> Estimate[P]:
         """Fit the model. `previous` holds the parameters last estimated with these settings."""
 
-    def update(self, settings: S, data: Dataset, estimated: Json, carried: Json | None) -> Json:
-        """The parameters for this month's run, complete in themselves; the vintage stores them.
-
-        `carried` is what the last run returned, if it ran on the same estimation.
-        """
-        return estimated
-
-    def hand_over(self, estimated: Json, last: Json) -> Json:
-        """A new estimation's parameters, with whatever of the `last` run's must outlive it."""
-        return estimated
-
-    def note_open_months(
-        self, settings: S, data: Dataset, parameters: Json, first: int | None
-    ) -> Json:
-        """A run's parameters, for a model that must know that months from `first` are not frozen.
-
-        `first` is None while no month is.
-        """
+    def update(self, settings: S, data: Dataset, parameters: P, state: C | None = None) -> P:
+        """The parameters for this month's run, from those of the last run or a new estimation."""
         return parameters
 
-    def in_later_run(self, parameters: Json, later: Json) -> Json:
-        """`parameters` in the place of a `later` run's, which keeps its record of frozen months."""
-        return parameters
+    def can_carry(self, settings: S, state: C) -> bool:
+        """Whether the state of a run on another estimation, and maybe other settings, holds."""
+        return True
 
-    def awaited(self, settings: S, parameters: Json) -> tuple[SeriesKey, ...]:
+    def carry(
+        self, settings: S, data: Dataset, parameters: P, state: C, first_open: int | None
+    ) -> C:
+        """The last run's state for this one. `first_open` is None while no month is frozen."""
+        return state
+
+    def awaited(self, settings: S, parameters: P) -> tuple[SeriesKey, ...]:
         """The needs that a month waits for before it freezes. Each brings its deflator."""
         return tuple(need.key for need in settings.required() if need.key.frequency == "monthly")
 
     @abstractmethod
-    def evaluate(self, settings: S, data: Dataset, parameters: Json) -> Reading:
-        """Run with fixed parameters from `update`, on any data: older, newer or hypothetical."""
+    def evaluate(
+        self, settings: S, data: Dataset, parameters: P, state: C | None = None
+    ) -> Reading:
+        """Run with fixed parameters, on any data: older, newer or hypothetical."""
+
+
+AnyModel = Model[Any, Any, Any]

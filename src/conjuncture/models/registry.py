@@ -1,11 +1,12 @@
 """The kinds of index. A new model is one package and one line here."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any, cast
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import suggestion
-from conjuncture.models.contract import Model, ModelSettings
+from conjuncture.models.contract import AnyModel, ModelSettings, Study
 
 KINDS = {
     "markov-switching": "markov_switching",
@@ -20,14 +21,13 @@ def settings_class(kind: str) -> type[ModelSettings]:
     return cast(type[ModelSettings], _module(kind, "settings").Settings)
 
 
-def load(kind: str) -> Model[Any]:
-    """The model itself. This imports the numerical libraries."""
-    return cast(Model[Any], _module(kind, "model").MODEL)
+def model_of(settings: ModelSettings) -> AnyModel:
+    """This imports the numerical libraries."""
+    return cast(AnyModel, _module(settings.KIND, "model").model_for(settings))
 
 
-def model_of(settings: ModelSettings) -> Model[Any]:
-    """The model to which `settings` belong."""
-    return load(next(kind for kind in KINDS if type(settings) is settings_class(kind)))
+def studies_of(kind: str) -> Mapping[str, Study[Any, Any]]:
+    return cast(Mapping[str, Study[Any, Any]], _module(kind, "model").STUDIES)
 
 
 def _module(kind: str, name: str) -> Any:

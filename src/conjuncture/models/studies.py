@@ -10,4 +10,4 @@ from conjuncture.models.selection.screening.study import SCREEN
 
 def offered(kind: str) -> dict[str, Study[Any, Any]]:
     """By name: the model's own studies, and those that serve every kind."""
-    return {**registry.load(kind).studies, "screen": SCREEN, "compare-sets": COMPARE_SETS}
+    return {**registry.studies_of(kind), "screen": SCREEN, "compare-sets": COMPARE_SETS}

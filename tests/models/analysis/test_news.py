@@ -5,22 +5,21 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.tools.analysis import news
 from tests.models.test_freeze import KINDS, START, fitted, known
-from tests.support.models import GDP, month_end, preset
+from tests.support.models import GDP, MODEL, month_end, preset
 from tests.support.reference import us_history
 
 MONTH = periods.month("2019-11")
 PRODUCTION = SeriesKey("INDPRO")
 
 
-def explained(model, settings, parameters, old, new, column):
+def explained(settings, parameters, old, new, column):
     """The split of the newest month's figure, and the earlier reading."""
-    earlier, later = (model.evaluate(settings, data, parameters) for data in (old, new))
+    earlier, later = (MODEL.evaluate(settings, data, parameters) for data in (old, new))
 
     def measure(data):
-        reading = model.evaluate(settings, data, parameters)
+        reading = MODEL.evaluate(settings, data, parameters)
         return reading.columns[column][[min(later.stop, reading.stop) - 1 - reading.start]]
 
     (split,) = news.split(measure, old, new, *(r.columns[column][-1:] for r in (earlier, later)))
@@ -56,34 +55,34 @@ def test_in_a_linear_model_each_part_is_a_weight_times_a_surprise():
     ],
 )
 def test_what_was_expected_is_what_the_earlier_run_forecast(name, column, foreseen):
-    model, settings, parameters = fitted(name)
+    settings, parameters = fitted(name)
     old, new = (data_through(settings, month) for month in (MONTH - 1, MONTH))
-    split, earlier = explained(model, settings, parameters, old, new, column)
+    split, earlier = explained(settings, parameters, old, new, column)
     forecast = earlier.details[foreseen[0]][0][foreseen[1]]
     assert abs(split.expected) > 1e-3
     assert split.before + split.expected == pytest.approx(forecast, abs=0.1 * abs(split.expected))
 
 
 def test_the_expected_probability_is_the_chain_one_month_on():
-    model, settings, parameters = fitted("us")
+    settings, parameters = fitted("us")
     old, new = (data_through(settings, periods.month(month)) for month in ("2008-11", "2008-12"))
-    split, earlier = explained(model, settings, parameters, old, new, "recession_probability")
+    split, earlier = explained(settings, parameters, old, new, "recession_probability")
     staying = {"mild_recession": 0.85, "deep_recession": 0.92}
     foreseen = sum(earlier.details["regimes"][name] * p for name, p in staying.items())
     assert split.before + split.expected == pytest.approx(foreseen, abs=1e-3)
 
 
 def test_when_gdp_comes_the_step_to_the_next_quarter_was_expected():
-    model, settings, parameters = fitted("us-gdp")
+    settings, parameters = fitted("us-gdp")
     new = data_through(settings, START)
     old = new | {GDP: new[GDP].ended_by(START - 3)}
-    split, earlier = explained(model, settings, parameters, old, new, "forecast_1")
+    split, earlier = explained(settings, parameters, old, new, "forecast_1")
     assert split.before + split.expected == pytest.approx(earlier.columns["forecast_2"][-1])
 
 
 @pytest.mark.parametrize("name", KINDS)
 def test_a_surprise_in_one_series_is_put_down_to_it_with_its_sign(name):
-    model, settings, parameters = fitted(name)
+    settings, parameters = fitted(name)
     column = {"us-gdp": "forecast_1", "us-leading": "leading"}.get(name, "growth")
     old, new = (data_through(settings, month) for month in (START - 1, START))
     old |= {key: series for key, series in new.items() if key.frequency == "quarterly"}
@@ -92,7 +91,7 @@ def test_a_surprise_in_one_series_is_put_down_to_it_with_its_sign(name):
         series = old[PRODUCTION]
         values = np.append(series.values, series.values[-1] * (1 + percent / 100))
         surprised = new | {PRODUCTION: Series(PRODUCTION, series.start, values)}
-        return explained(model, settings, parameters, old, surprised, column)[0].new_data
+        return explained(settings, parameters, old, surprised, column)[0].new_data
 
     fall, rise = parts(-1.0), parts(1.2)
     assert fall["INDPRO"] < 0 < rise["INDPRO"]
@@ -104,6 +103,6 @@ def test_the_end_of_the_crash_of_2020_was_foreseen_and_is_not_productions_doing(
     settings = preset("us", method=1)
     old, new = (us_history().at(settings.keys(), month_end(m)) for m in ("2020-05", "2020-06"))
     parameters = MODEL.estimate(settings, old, None).parameters
-    split, _ = explained(MODEL, settings, parameters, old, new, "growth")
+    split, _ = explained(settings, parameters, old, new, "growth")
     assert split.expected == pytest.approx(10.8, abs=0.5)
     assert abs(split.new_data["INDPRO"]) < 0.3

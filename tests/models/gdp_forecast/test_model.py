@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 
 from conjuncture.core import periods
+from conjuncture.core.documents import from_json
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models.history import History
 from conjuncture.models.kinds.gdp_forecast import quarters
 from conjuncture.models.kinds.gdp_forecast.bridge import Bridge
-from conjuncture.models.kinds.gdp_forecast.model import MODEL
 from conjuncture.models.kinds.gdp_forecast.settings import Settings
 from conjuncture.models.lifecycle import cycle
 from tests.support.gdp_forecast import TARGET, definition, economy, known_at
 from tests.support.models import (
+    MODEL,
     altered,
     first_run,
     month_end,
@@ -53,7 +54,7 @@ def estimate():
 
 
 def test_the_first_print_is_one_frozen_row_that_names_its_quarters(estimate):
-    result = first_run(MODEL, SETTINGS, PAST, estimate.parameters)
+    result = first_run(SETTINGS, PAST, estimate.parameters)
     reading, frozen, provisional = result.reading, result.frozen, result.provisional
     assert [row.period for row in frozen] == [JUNE] and not provisional
     assert frozen[0].values["quarter_offset"] == 1
@@ -77,7 +78,7 @@ def test_each_month_of_the_quarter_narrows_the_interval(estimate):
 def test_an_outcome_is_for_the_quarter_that_was_forecast_whenever_gdp_comes(lag):
     history = History(DATA, lambda key: [(month_end("2020-06"), DATA[key])], {"gdp": lag})
     dates = history.dates(SETTINGS.keys(), month_end("2017-01"), month_end("2018-09"))
-    prints = list(cycle.rerun(MODEL, SETTINGS, history, dates, None))
+    prints = list(cycle.rerun(SETTINGS, history, dates, None))
     revised = prints[-1].reading
     for row, printed in enumerate(prints[:6]):
         assert printed.frozen[0].period == revised.start + row
@@ -139,15 +140,15 @@ def test_the_bridge_equation_recovers_a_known_relation_and_follows_a_new_trend()
 
 def test_a_new_estimation_keeps_the_first_origin(estimate):
     later = known_at(DATA, JUNE + 12, JUNE + 9)
-    refitted = MODEL.estimate(SETTINGS, later, estimate.parameters).parameters
-    assert (
-        MODEL.evaluate(SETTINGS, later, MODEL.hand_over(refitted, estimate.parameters)).start
-        == JUNE
-    )
+    refitted, run = cycle.fit(SETTINGS, later, None), cycle.Run(SETTINGS, later, {}, None)
+    started = run.start(refitted.checkpoint, run.model.state(estimate.parameters))
+    assert run.evaluate(started, later).start == JUNE
 
 
 def test_a_quarter_is_the_average_of_its_months(estimate):
-    sample = quarters.prepare(SETTINGS, PAST, quarters.Recipe.read(estimate.parameters["recipe"]))
+    sample = quarters.prepare(
+        SETTINGS, PAST, from_json(quarters.Recipe, estimate.parameters["recipe"])
+    )
     expected = np.diff(np.log(PAST[SeriesKey("jobs")].values).reshape(-1, 3).mean(axis=1))
     assert np.corrcoef(expected, sample.indicators[:-1, 1])[0, 1] == pytest.approx(1)
     assert estimate.diagnostics["transforms"]["survey"] == "rate"
@@ -230,7 +231,7 @@ def test_a_bad_definition_is_explained(given, message):
 @pytest.fixture(scope="module")
 def report():
     history = one_release(DATA, "2020-02")
-    return study(MODEL, "backtest", SETTINGS, history, 48, start="2008-01-01", exclude="2012")
+    return study("backtest", SETTINGS, history, 48, start="2008-01-01", exclude="2012")
 
 
 def test_the_backtest_beats_an_autoregression_by_more_as_months_come_in(report):
@@ -273,17 +274,17 @@ def test_subperiods_share_out_the_forecasts_and_each_number_of_factors_is_scored
 def test_a_backtest_may_start_before_there_is_enough_data_and_have_no_vars():
     history = one_release(DATA, "2020-02")
     span = {"start": "1995-01-01", "end": "1999-01-01", "var_indicators": 0}
-    report = study(MODEL, "backtest", SETTINGS, history, **span)
+    report = study("backtest", SETTINGS, history, **span)
     assert report["first_origin"] == "1997-11"
     assert report["contest"]["vars"]["entered"] == 0
     with pytest.raises(InputError, match="too short"):
-        study(MODEL, "backtest", SETTINGS, history, **span | {"end": "1996-06-30"})
+        study("backtest", SETTINGS, history, **span | {"end": "1996-06-30"})
 
 
 def test_the_preset_sees_the_fall_and_the_rebound_of_2020_and_then_calms_down():
     settings, history = preset("us-gdp", factors=1), us_with_late_gdp()
     dates = history.dates(settings.keys(), month_end("2020-01"), month_end("2021-06"))
-    prints = cycle.rerun(MODEL, settings, history, dates, 12)
+    prints = cycle.rerun(settings, history, dates, 12)
     newest = ((one.frozen + one.provisional)[-1] for one in prints)
     rows = {periods.label(row.period): row.values for row in newest}
     assert -15 < rows["2020-05"]["forecast_1"] < -4

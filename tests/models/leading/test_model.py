@@ -5,22 +5,30 @@ import pytest
 from numpy.testing import assert_allclose
 
 from conjuncture.core import periods
+from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
+from conjuncture.models import registry
 from conjuncture.models.history import History
 from conjuncture.models.kinds.leading.forecast import coming_growth
-from conjuncture.models.kinds.leading.model import MODEL
-from conjuncture.models.kinds.leading.parameters import dump, load
+from conjuncture.models.kinds.leading.parameters import Parameters
 from conjuncture.models.kinds.leading.swings import Slowdown, Swings
 from conjuncture.models.kinds.nieto_melo import index
-from conjuncture.models.kinds.nieto_melo import parameters as coincident
-from conjuncture.models.kinds.nieto_melo.model import MODEL as COINCIDENT
 from conjuncture.models.kinds.nieto_melo.sample import prepare
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, state_space
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools import statespace
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, demo_data, first_run, month_end, preset, stored, study
+from tests.support.models import (
+    MODEL,
+    altered,
+    demo_data,
+    first_run,
+    month_end,
+    preset,
+    stored,
+    study,
+)
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 
@@ -65,7 +73,7 @@ def test_simulated_parameters_are_recovered(loadings):
 
 
 def test_the_forecast_and_its_variance_equal_those_of_simulated_futures(estimate):
-    system = state_space(load(SETTINGS, estimate.parameters).coefficients)
+    system = state_space(from_json(Parameters, estimate.parameters).joint(SETTINGS))
     random = np.random.default_rng(0)
     filtered = statespace.kalman_filter(system, statespace.simulate(system, 30, random)[0])
     onward = replace(
@@ -95,9 +103,9 @@ def test_the_outcome_compounds_the_next_six_months_and_waits_for_them(reading):
 
 def test_growth_is_that_of_the_coincident_index(data, estimate):
     alone = definition("nieto-melo")
-    own = COINCIDENT.update(alone, data, COINCIDENT.estimate(alone, data, None).parameters, None)
+    own = MODEL.update(alone, data, MODEL.estimate(alone, data, None).parameters, None)
     ours = MODEL.evaluate(SETTINGS, data, MODEL.update(SETTINGS, data, estimate.parameters, None))
-    assert_allclose(ours.columns["growth"], COINCIDENT.evaluate(alone, data, own).columns["growth"])
+    assert_allclose(ours.columns["growth"], MODEL.evaluate(alone, data, own).columns["growth"])
 
 
 @pytest.mark.parametrize("last", [200, 201, 202, 330])
@@ -111,9 +119,7 @@ def test_no_forecast_uses_a_later_month_even_around_holes(data, estimate, last):
 
 
 def test_a_late_leading_series_widens_the_band_and_holds_its_months_open(data, estimate, reading):
-    result = first_run(
-        MODEL, SETTINGS, altered(data, "orders", lambda v: v[:-3]), estimate.parameters
-    )
+    result = first_run(SETTINGS, altered(data, "orders", lambda v: v[:-3]), estimate.parameters)
     late = result.reading
     widths = [
         r.columns["leading_upper"][-1] - r.columns["leading_lower"][-1] for r in (late, reading)
@@ -127,7 +133,7 @@ def test_a_leading_series_that_runs_ahead_moves_the_outlook_and_freezes_nothing(
     ahead = level | {SeriesKey("orders"): data[SeriesKey("orders")].through(START + 393)}
     plain, early = (MODEL.evaluate(SETTINGS, each, estimate.parameters) for each in (level, ahead))
     assert early.stop == plain.stop
-    assert first_run(MODEL, SETTINGS, ahead, estimate.parameters).frozen[-1].period == START + 390
+    assert first_run(SETTINGS, ahead, estimate.parameters).frozen[-1].period == START + 390
     assert early.details["outlook"] != plain.details["outlook"]
     compounded = np.prod([1 + month["growth"] / 100 for month in plain.details["outlook"]])
     assert 100 * (compounded - 1) == pytest.approx(plain.columns["leading"][-1])
@@ -152,7 +158,7 @@ def test_the_band_widens_after_a_crash_and_narrows_again(data, estimate, reading
 def test_the_forecast_expects_what_the_tie_will_add():
     """Regressed on what was expected of it, the tie's part of the outcome has a slope of 1."""
     settings, data = definition("nieto-melo"), economy(1500)[0]
-    found = coincident.load(settings, COINCIDENT.estimate(settings, data, None).parameters)
+    found = registry.model_of(settings).estimate(settings, data, None).parameters.arrays(settings)
     sample = prepare(settings, data, found.standards)
     tied, free = (
         index.log_growth(definition("nieto-melo", level=level), sample, found).sum(axis=1)
@@ -176,7 +182,7 @@ def test_a_slowdown_is_recognised_and_its_effect_on_the_errors_recovered():
 def test_the_us_index_is_negative_in_2001_in_real_time():
     settings, history = preset("us-leading"), us_history()
     dates = history.dates(settings.keys(), month_end("2001-01"), month_end("2001-12"))
-    prints = list(cycle.rerun(MODEL, settings, history, dates, None))
+    prints = list(cycle.rerun(settings, history, dates, None))
     assert sum(row.values["leading"] < 0 for one in prints[1:] for row in one.frozen) >= 3
 
 
@@ -195,12 +201,10 @@ def test_the_papers_estimator_converges_on_the_preset():
 
 
 def test_parameters_survive_storage(estimate):
-    joint = {
-        key: value
-        for key, value in estimate.parameters.items()
-        if key not in ("coincident", "slowdown")
-    }
-    assert dump(SETTINGS, load(SETTINGS, stored(joint))) == joint
+    found = from_json(Parameters, estimate.parameters)
+    arrays = found.joint(SETTINGS), found.treatment(SETTINGS)
+    again = Parameters.of(SETTINGS, found.coincident, *arrays, found.band_factor)
+    assert to_json(again) == estimate.parameters | {"slowdown": None}
 
 
 def test_diagnostics_cover_both_kinds_of_series_and_show_the_choice_of_orders(estimate):
@@ -277,10 +281,10 @@ def test_the_backtest_scores_every_month_that_froze_when_two_freeze_at_once(data
         return [(month_end(periods.label(m)), data[key].through(m - lags[m])) for m in months]
 
     history = History(data, releases)
-    prints = list(cycle.rerun(MODEL, settings, history, history.dates(settings.keys()), 13))
+    prints = list(cycle.rerun(settings, history, history.dates(settings.keys()), 13))
     assert {len(one.frozen) for one in prints[1:]} == {0, 2} and len(prints[13].frozen) == 2
     frozen = [prints[0].frozen[-1], *(row for one in prints[1:] for row in one.frozen)]
-    report = study(MODEL, "backtest", settings, history, 13)
+    report = study("backtest", settings, history, 13)
     assert report["revisions"]["months"] == len(frozen)
     assert report["horizons"]["6"]["forecasts"] == len(frozen) - 6
 
@@ -289,11 +293,7 @@ def test_the_backtest_scores_every_month_that_froze_when_two_freeze_at_once(data
 def test_real_vintages_freeze_each_month_once_through_the_pandemic_and_a_shutdown(first, last):
     settings, history = preset("us-leading"), us_history()
     dates = history.dates(settings.keys(), month_end(first), month_end(last))
-    rows = [
-        row
-        for printed in cycle.rerun(MODEL, settings, history, dates, 12)
-        for row in printed.frozen
-    ]
+    rows = [row for printed in cycle.rerun(settings, history, dates, 12) for row in printed.frozen]
     assert [row.period for row in rows] == list(range(rows[0].period, periods.month(last) - 2))
     assert all(None not in row.values.values() for row in rows)
     assert all(abs(row.values["leading"]) < 5 for row in rows[-12:])
@@ -301,6 +301,6 @@ def test_real_vintages_freeze_each_month_once_through_the_pandemic_and_a_shutdow
 
 def test_the_preset_beats_the_autoregression_through_the_great_recession_in_real_time():
     span = {"start": "2006-08-01", "end": "2010-07-31"}
-    report = study(MODEL, "backtest", preset("us-leading"), us_history(), **span)
+    report = study("backtest", preset("us-leading"), us_history(), **span)
     assert report["real_time"] and report["relative_rmsfe"]["6"] < 1
     assert report["declines"]["in_band"] > report["declines"]["count"] / 2

@@ -6,9 +6,8 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from tests.support import markov_switching as support
-from tests.support.models import demo_data, one_release, preset, reference_history, study
+from tests.support.models import MODEL, demo_data, one_release, preset, reference_history, study
 from tests.support.reference import us_history
 
 US = preset("us")
@@ -16,13 +15,11 @@ US = preset("us")
 
 @cache
 def us_replay():
-    return study(MODEL, "backtest", US, us_history(), chronology=support.reference_chronology("us"))
+    return study("backtest", US, us_history(), chronology=support.reference_chronology("us"))
 
 
 def pseudo_real_time(data=None, **options):
-    return study(
-        MODEL, "backtest", US, one_release(data or demo_data(), "2026-08"), None, **options
-    )
+    return study("backtest", US, one_release(data or demo_data(), "2026-08"), None, **options)
 
 
 def test_the_us_replay_is_accurate_at_the_first_print_and_once_frozen():

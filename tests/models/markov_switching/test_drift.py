@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.one_factor import drift
 from tests.support.markov_switching import as_levels, one_factor, plain_economy, simulate
-from tests.support.models import stored
+from tests.support.models import MODEL, stored
 
 SHAPE, TRUTH = plain_economy()
 NAMES = ("x0", "x1", "x2", "x3")

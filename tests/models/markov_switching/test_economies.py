@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from conjuncture.core import periods
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from tests.support import dating
 from tests.support.dating import column, economy, fitted
 from tests.support.economies import ECONOMIES, GDP
@@ -43,7 +42,7 @@ def test_seven_economies_are_dated_and_none_is_refused(anchor, most):
 def test_the_recession_is_called_in_pseudo_real_time(name, start, end):
     settings, data, chronology = economy(name, "gdp")
     options = {"start": start, "end": end, "chronology": chronology}
-    report = study(MODEL, "backtest", settings, one_release(data, "2040-01"), **options)
+    report = study("backtest", settings, one_release(data, "2040-01"), **options)
     (call,) = (c for c in report["calls"] if c["in_real_time"] and c["kind"] == "peak")
     assert call["withdrawn_at"] is None
     assert not report["false_alarms"]

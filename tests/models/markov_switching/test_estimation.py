@@ -9,14 +9,13 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.one_factor import checks, fit
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.fitting import optimiser
 from tests.support import markov_switching as support
 from tests.support.markov_switching import as_levels, one_factor, plain_economy, simulate
-from tests.support.models import demo_data, preset, stored
+from tests.support.models import MODEL, demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
 

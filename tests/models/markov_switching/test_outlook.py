@@ -13,11 +13,10 @@ from scipy.special import expit
 from conjuncture import notebook
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.outlook.transitions import Forecast, ridge_logit
 from tests.support.dating import Simulated
 from tests.support.markov_switching import START, settings_of
-from tests.support.models import altered, demo_data, one_release, preset, stored, study
+from tests.support.models import MODEL, altered, demo_data, one_release, preset, stored, study
 
 NAMES = ("x0", "x1", "x2", "x3")
 SURVEY = SeriesKey("survey")
@@ -180,7 +179,7 @@ def test_a_notebook_deflates_and_splices_a_leading_series():
 def test_the_backtest_scores_each_horizon_against_a_constant():
     history = one_release({key: demo_data()[key] for key in BROAD.keys()}, "2026-08")
     span, dates = {"start": "2007-01-01", "end": "2008-12-31"}, [{"peak": "2007-12"}]
-    scores = study(MODEL, "backtest", BROAD, history, None, chronology=dates, **span)["outlook"]
+    scores = study("backtest", BROAD, history, None, chronology=dates, **span)["outlook"]
     counts = [(one["months"], one["recession_months"]) for one in scores["months_ahead"].values()]
     # The runs reach 2006-12 to 2008-11, and the last eleven of those months are in recession.
     assert counts == [(24 - ahead, 11) for ahead in range(1, 13)]

@@ -9,10 +9,9 @@ import pytest
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models.kinds.markov_switching import henderson
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.one_factor import inputs
 from tests.support.markov_switching import START, as_levels, one_factor, plain_economy, simulate
-from tests.support.models import demo_data, preset, stored
+from tests.support.models import MODEL, demo_data, preset, stored
 
 NAMES = ("x0", "x1", "x2", "x3")
 US = preset("us", form="robust")

@@ -10,13 +10,13 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models.kinds.markov_switching.model import MODEL
+from conjuncture.models import registry
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.lifecycle import cycle
 from tests.support.dating import NAMES, Simulated, by_quarter, column, fitted, log_growth
 from tests.support.economies import GDP
 from tests.support.markov_switching import START, as_levels, settings_of
-from tests.support.models import altered, demo_data, month_end, one_release, preset, stored
+from tests.support.models import MODEL, altered, demo_data, month_end, one_release, preset, stored
 
 PLAIN, ANCHORED = settings_of(NAMES, starts=1), settings_of(NAMES, starts=1, anchor="gdp")
 LATE = np.arange(480) >= 240
@@ -35,7 +35,7 @@ def brier(reading, world):
 def published(settings, data, first, last):
     """The frozen rows after a run in each month from `first` through `last`, and the last run."""
     dates = [month_end(periods.label(month + 1)) for month in range(first, last + 1)]
-    runs = list(cycle.rerun(MODEL, settings, one_release(data, "2040-01"), dates, 12))
+    runs = list(cycle.rerun(settings, one_release(data, "2040-01"), dates, 12))
     return {month: row for run in runs for month, row in run.frozen}, runs[-1]
 
 
@@ -146,10 +146,12 @@ def test_one_monthly_and_one_quarterly_component_make_an_index():
 
 
 def test_an_index_that_gains_an_anchor_owes_its_frozen_months_nothing():
-    world, estimate, _ = anchored()
-    last = published(PLAIN, world.data(), START + 470, START + 471)[1].parameters
-    assert MODEL.hand_over(last | {"catch_up": None}, last)["catch_up"]["seen"]
-    assert MODEL.hand_over(estimate.parameters, last) == estimate.parameters
+    world = anchored()[0]
+    last = published(PLAIN, world.data(), START + 470, START + 471)[1].checkpoint.document()
+    model = registry.model_of(PLAIN)
+    state = model.state(stored(last))
+    assert state.catch_up.seen
+    assert model.can_carry(PLAIN, state) and not model.can_carry(ANCHORED, state)
 
 
 def test_a_fall_that_is_exactly_undone_leaves_the_level_where_it_was():

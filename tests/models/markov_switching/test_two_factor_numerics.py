@@ -8,7 +8,6 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
-from conjuncture.models.kinds.markov_switching.model import MODEL
 from conjuncture.models.kinds.markov_switching.two_factor import drift, fit, inputs, switching
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.kinds.markov_switching.two_factor.posterior import Equations, Posterior
@@ -16,7 +15,7 @@ from conjuncture.models.kinds.markov_switching.two_factor.quarterly import WEIGH
 from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
 from tests.support.dating import NAMES, Simulated
 from tests.support.markov_switching import as_levels, settings_of
-from tests.support.models import stored
+from tests.support.models import MODEL, stored
 
 WIDTH, PERSISTENCE = 6, 0.6
 

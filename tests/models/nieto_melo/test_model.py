@@ -5,10 +5,9 @@ from numpy.testing import assert_allclose
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.kinds.nieto_melo.model import MODEL
 from conjuncture.models.lifecycle import cycle
 from tests.support import nieto_melo as truth
-from tests.support.models import altered, demo_data, first_run, month_end, preset, stored
+from tests.support.models import MODEL, altered, demo_data, first_run, month_end, preset, stored
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 
@@ -116,7 +115,7 @@ def test_holes_and_a_ragged_edge_leave_every_month_a_value(data, parameters):
     gappy = altered(data, "output", with_value([100, 101, 102], np.nan))
     gappy = altered(gappy, "income", with_value(slice(0, 60), np.nan))
     gappy = altered(gappy, "sales", with_value(slice(297, None), np.nan))
-    result = first_run(MODEL, SETTINGS, gappy, parameters)
+    result = first_run(SETTINGS, gappy, parameters)
     reading = result.reading
     assert (reading.stop, result.frozen[-1].period) == (START + 300, START + 296)
     assert np.corrcoef(reading.columns["growth"], growth(data, parameters))[0, 1] > 0.98
@@ -164,7 +163,7 @@ def test_a_crash_that_is_slowly_undone_leaves_the_level_where_it_was(
 def test_the_frozen_us_level_of_april_2022_lies_among_its_components():
     settings, history = preset("us-nieto-melo"), us_history()
     dates = history.dates(settings.keys(), month_end("2020-02"), month_end("2022-07"))
-    prints = list(cycle.rerun(MODEL, settings, history, dates, None))
+    prints = list(cycle.rerun(settings, history, dates, None))
     levels = {row.period: row.values["level"] for one in prints for row in one.frozen}
     first, last = periods.month("2020-02"), periods.month("2022-04")
     theirs = [np.divide(*s.between(first, last + 1)[[-1, 0]]) for s in prints[-1].data.values()]

@@ -2,15 +2,24 @@ import numpy as np
 import pytest
 
 from conjuncture.core import periods
+from conjuncture.core.documents import from_json
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models.kinds.reduced_rank.model import MODEL
 from conjuncture.models.kinds.reduced_rank.parameters import Parameters
 from conjuncture.models.kinds.reduced_rank.sample import Scaling
 from conjuncture.models.kinds.reduced_rank.settings import Settings
 from conjuncture.models.lifecycle import cycle, freeze
-from tests.support.models import altered, first_run, month_end, one_release, preset, stored, study
+from tests.support.models import (
+    MODEL,
+    altered,
+    first_run,
+    month_end,
+    one_release,
+    preset,
+    stored,
+    study,
+)
 from tests.support.reduced_rank import START, cubadda_settings, dataset, definition
 from tests.support.reference import us_history
 
@@ -76,7 +85,7 @@ def test_the_leading_levels_compound_the_forecasts_and_the_leading_cycle_leads(f
 
 def test_the_leading_cycle_is_the_leading_weights_on_the_series_cycles(fitted):
     """Proposition 3."""
-    found = Parameters.read(fitted[0].parameters)
+    found = from_json(Parameters, fitted[0].parameters)
     vecm, (width, rank) = found.vecm, found.vecm.relations.shape
     moves = 100 * np.diff(np.log([DATA[SeriesKey(name)].values for name in SETTINGS.coincident]))
     scales = Scaling.of(SETTINGS, moves.T).scale
@@ -116,7 +125,7 @@ def test_steadied_weights_move_half_way_in_five_years(fitted):
 def test_the_us_estimation_of_2011_makes_no_jump_in_weights_or_cycle(given, steady):
     settings, history = preset("us-reduced-rank", **given), us_history()
     dates = history.dates(settings.keys(), month_end("2009-08"), month_end("2011-10"))
-    prints = list(cycle.rerun(MODEL, settings, history, dates, 12))
+    prints = list(cycle.rerun(settings, history, dates, 12))
     payrolls = [one.reading.details["weights"]["PAYEMS"] for one in prints]
     frozen = [row.values["cycle"] for one in prints[1:] for row in one.frozen]
     assert bool(np.abs(np.diff(payrolls)).max() < 0.1) is steady
@@ -150,9 +159,7 @@ def test_a_new_base_changes_nothing(fitted):
 
 def test_a_late_series_is_estimated_and_holds_the_freeze(fitted):
     estimate, whole = fitted
-    result = first_run(
-        MODEL, SETTINGS, altered(DATA, "jobs", lambda v: v[:-1]), estimate.parameters
-    )
+    result = first_run(SETTINGS, altered(DATA, "jobs", lambda v: v[:-1]), estimate.parameters)
     reading = result.reading
     assert (reading.stop, result.frozen[-1].period) == (whole.stop, whole.stop - 2)
     assert reading.columns["growth"][-1] == pytest.approx(whole.columns["growth"][-1], abs=0.2)
@@ -252,9 +259,7 @@ def test_a_bad_definition_is_explained(given, message):
 
 
 def test_the_backtest_beats_an_autoregression_where_a_series_truly_leads():
-    report = study(
-        MODEL, "backtest", SETTINGS, one_release(DATA, "2030-01"), 36, start="2022-01-01"
-    )
+    report = study("backtest", SETTINGS, one_release(DATA, "2030-01"), 36, start="2022-01-01")
     assert list(report["relative_rmsfe"]) == list("123456")
     assert report["relative_rmsfe"]["1"] < 0.95
     assert report["horizons"]["1"]["forecasts"] == 96
@@ -266,7 +271,7 @@ def test_the_backtest_beats_an_autoregression_where_a_series_truly_leads():
 
 def test_the_feature_study_estimates_vectors_and_tests_exclusions():
     history = one_release(DATA, "2030-01")
-    report = study(MODEL, "common-features", SETTINGS, history, exclude={"sales": [0, 1]})
+    report = study("common-features", SETTINGS, history, exclude={"sales": [0, 1]})
     assert report["features"] == 2
     assert report["restriction_test"]["degrees_of_freedom"] == 4
     assert report["restriction_test"]["p_value"] > 0.01 > report["exclusions"]["orders"]["p_value"]
@@ -274,7 +279,7 @@ def test_the_feature_study_estimates_vectors_and_tests_exclusions():
     lag = orders["lags"][1]["orders"]
     assert abs(lag["weight"] - 0.5) < 3 * lag["standard_error"] < 0.3
     with pytest.raises(InputError, match="up to order 1"):
-        study(MODEL, "common-features", SETTINGS, history, order=2)
+        study("common-features", SETTINGS, history, order=2)
 
 
 def test_cubaddas_system_has_one_pair_and_trace_statistics_near_the_papers():
@@ -288,7 +293,7 @@ def test_cubaddas_system_has_one_pair_and_trace_statistics_near_the_papers():
 def test_the_preset_shows_2020_at_full_size_and_is_not_upset_by_it():
     settings, history = preset("us-reduced-rank"), us_history()
     dates = history.dates(settings.keys(), month_end("2019-09"), month_end("2021-12"))
-    rows = [row for one in cycle.rerun(MODEL, settings, history, dates, 12) for row in one.frozen]
+    rows = [row for one in cycle.rerun(settings, history, dates, 12) for row in one.frozen]
     assert [row.period for row in rows] == list(range(rows[0].period, periods.month("2021-11")))
     assert -15 < dict(rows)[periods.month("2020-04")]["growth"] < -9
     assert max(abs(row.values["leading"]) for row in rows[-26:]) < 1.5

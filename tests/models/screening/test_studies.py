@@ -8,9 +8,8 @@ from scipy.signal import lfilter
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.kinds.leading.model import MODEL
 from conjuncture.models.kinds.leading.settings import Settings
-from tests.support.models import altered, demo_data, preset
+from tests.support.models import MODEL, altered, demo_data, preset
 from tests.support.nieto_melo import (
     LEAD,
     LOADINGS,

@@ -36,7 +36,7 @@ def define(
     """Define an index, or give it a new version. Frozen values stay as they are."""
     from conjuncture.jobs import indexes, settings_checks
     from conjuncture.jobs.config import parse_toml
-    from conjuncture.models.contract import NEWEST_METHOD
+    from conjuncture.models.methods import NEWEST
 
     if file is not None and preset is None:
         document = parse_toml(file.read_bytes(), str(file))
@@ -50,8 +50,8 @@ def define(
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
     for fault in faults:
         console.say(f"Warning: {fault}")
-    if stored.method < NEWEST_METHOD:
-        console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST_METHOD}`.")
+    if stored.method < NEWEST:
+        console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST}`.")
 
     if stored.retired:
         console.say("It is retired. To run it again, add `retired = false`.")

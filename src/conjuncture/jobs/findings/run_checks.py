@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -15,6 +14,7 @@ from conjuncture.models.lifecycle import surprises
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.lifecycle.surprises import Surprise
 from conjuncture.models.tools.preparation.assembly import assembled
+from conjuncture.models.tools.preparation.inspection import doubts_new_values
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
 from conjuncture.store.remarks import Remarks, StaleSeries
@@ -37,7 +37,7 @@ class CheckedRun:
     latest: int
     """The number of the vintage before the run; 0 for none."""
     known: Known
-    run: Run[Any]
+    run: Run
     result: Result
 
     def remarks(self) -> Remarks:
@@ -65,7 +65,7 @@ class CheckedRun:
 def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
     """A new value that moves in its series alone, and changes a figure that freezes."""
     run = checked.run
-    if not run.settings.method > 1:
+    if not doubts_new_values(run.settings):
         return
     for surprise in (
         *_late_surprises(checked, frozen),
@@ -144,8 +144,12 @@ def _settled(checked: CheckedRun, surprise: Surprise, carriers: list[Delivery]) 
     )
 
 
-def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
-    needs = [need for need in run.awaited(result.parameters) if need.key.frequency == "monthly"]
+def _lacked(run: Run, result: Result) -> dict[str, list[str]]:
+    needs = [
+        need
+        for need in run.awaited(result.checkpoint.parameters)
+        if need.key.frequency == "monthly"
+    ]
     spliced = (assembled(replace(need, deflator=None), run.data) for need in needs)
     monthly = {key: run.data[key] for key in run.running(needs)} | {s.key: s for s in spliced}
     return {
@@ -155,7 +159,7 @@ def _lacked(run: Run[Any], result: Result) -> dict[str, list[str]]:
     }
 
 
-def _stale(run: Run[Any]) -> list[StaleSeries]:
+def _stale(run: Run) -> list[StaleSeries]:
     """A component is judged on the clock of the freeze, and an optional series on that of all."""
     needs = run.settings.needs()
     timetables = dict.fromkeys(run.running(needs), run.timetable_of(needs))

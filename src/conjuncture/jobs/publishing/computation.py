@@ -1,12 +1,11 @@
 """The monthly run up to the point of writing: update the parameters, filter, freeze."""
 
 from datetime import datetime
-from typing import Any
 
 from conjuncture import __version__
 from conjuncture.core import periods
-from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
+from conjuncture.models.contract import Checkpoint
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import packing
@@ -36,7 +35,7 @@ def compose(
         last_release=known.last_release,
         withdrawn=known.withdrawn,
         data_digest=digest(known.data.values()),
-        parameters=result.parameters,
+        parameters=result.checkpoint.document(),
         details=as_stored(result.reading.details),
         frozen=labelled(result.frozen),
         provisional=labelled(result.provisional),
@@ -49,19 +48,24 @@ def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Known:
     return ledger.seen_by(index.definition, vintage)
 
 
-def start(index: Index, known: Known, frozen: Rows) -> cycle.Run[Any]:
+def start(index: Index, known: Known, frozen: Rows) -> cycle.Run:
     """The run on `known` that goes on from the last of `frozen`."""
     last = next(reversed(frozen), None)
     edge = Row(periods.month(last), frozen[last]) if last else None
-    return cycle.Run(index.model, index.settings, known.data, known.arrivals, edge)
+    return cycle.Run(index.settings, known.data, known.arrivals, edge)
 
 
-def updated_parameters(
-    run: cycle.Run[Any], estimation: Estimation, previous: Vintage | None
-) -> Json:
-    renewed = previous is None or previous.estimation != estimation.number
-    last = previous.parameters if previous else None
-    return as_stored(run.parameters(estimation.parameters, last, renewed))
+def updated(run: cycle.Run, estimation: Estimation, previous: Vintage | None) -> Checkpoint:
+    """The parameters and the state for the run that follows `previous`."""
+    model = run.model
+    if previous and previous.estimation == estimation.number:
+        return run.resume(model.checkpoint(previous.parameters))
+    return started(run, model.checkpoint(estimation.parameters), previous)
+
+
+def started(run: cycle.Run, estimated: Checkpoint, previous: Vintage | None) -> Checkpoint:
+    """The same, on an estimation that `previous` did not have."""
+    return run.start(estimated, previous and run.model.state(previous.parameters))
 
 
 def labelled(rows: list[Row]) -> Rows:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -22,7 +22,6 @@ from conjuncture.jobs.publishing import computation
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import errata, estimations, vintages
-from conjuncture.store.database import as_stored
 from conjuncture.store.errata import Claim, Erratum, Link, WrongInput
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
@@ -56,7 +55,7 @@ class RunInputs(NamedTuple):
 class CorrectedRun:
     erratum: Erratum
     estimation: int
-    run: Run[Any]
+    run: Run
     result: Result
     """Its frozen rows are only those that no earlier vintage froze."""
 
@@ -131,7 +130,7 @@ class _Rerun:
     def refits(self) -> dict[int, int]:
         return {old: new.number for old, new in self._fits.items() if new.number != old}
 
-    def step(self, occasion: RunInputs) -> tuple[Run[Any], Result]:
+    def step(self, occasion: RunInputs) -> tuple[Run, Result]:
         index = Index.load(self._db, self._index_id, occasion.definition)
         known, fitted = self._known(index, occasion), self._fitted(index, occasion)
         run, state = (
@@ -139,12 +138,14 @@ class _Rerun:
             (digest(known.data.values()), fitted.number),
         )
         # A run that only brought the correction would not have happened.
-        if state != self._last or self._parameters is None:
-            renewed = fitted.number != self.estimation
-            self._parameters = as_stored(
-                run.parameters(fitted.parameters, self._parameters, renewed)
-            )
-        result = run.result(self._parameters)
+        if self._parameters is None or fitted.number != self.estimation:
+            carried = self._parameters and run.model.state(self._parameters)
+            checkpoint = run.start(run.model.checkpoint(fitted.parameters), carried)
+        else:
+            checkpoint = run.model.checkpoint(self._parameters)
+            checkpoint = checkpoint if state == self._last else run.resume(checkpoint)
+        result = run.result(checkpoint)
+        self._parameters = result.checkpoint.document()
         self.frozen |= computation.labelled(result.frozen)
         self._last, self.estimation = state, fitted.number
         return run, result

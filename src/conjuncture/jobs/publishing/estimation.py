@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -137,7 +138,7 @@ def for_rehearsal(
         created_at=as_of,
         actor="preview",
         comparison=None,
-        **database.as_stored(vars(estimate)),
+        **database.as_stored(_columns(estimate)),
     )
     return made, []
 
@@ -178,7 +179,7 @@ def _refit(
     as_of: datetime,
     current: Estimation,
     may_refit: Callable[[Json], bool],
-) -> Estimate | None:
+) -> Estimate[Any] | None:
     """None unless a scheduled one is due, and can be made."""
     tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
     due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
@@ -191,16 +192,21 @@ def _refit(
         return None
 
 
-def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate:
-    before = previous.parameters if previous else None
-    return cycle.fit(index.model, index.settings, known.data, before)
+def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate[Any]:
+    before = index.model.checkpoint(previous.parameters).parameters if previous else None
+    return cycle.fit(index.settings, known.data, before)
+
+
+def _columns(estimate: Estimate[Any]) -> Json:
+    columns = {name: value for name, value in vars(estimate).items() if name != "state"}
+    return columns | {"parameters": estimate.checkpoint.document()}
 
 
 def _store(
     db: sa.Connection,
     index: Index,
     known: Known,
-    estimate: Estimate,
+    estimate: Estimate[Any],
     actor: str,
     comparison: Json | None,
 ) -> Estimation:
@@ -211,7 +217,7 @@ def _store(
         as_of=known.as_of,
         comparison=comparison,
         actor=actor,
-        **vars(estimate),
+        **_columns(estimate),
     )
     audit.record(db, actor, "estimation.made", index.id, estimation=made.number)
     return made
@@ -225,12 +231,11 @@ def _decide(
     audit.record(db, actor, f"estimation.{verdict}", estimation.index_id, **facts)
 
 
-def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate) -> Json | None:
+def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate[Any]) -> Json | None:
     """The candidate's history beside the published one, figure by figure."""
     if (latest := vintages.find(db, index.id)) is None:
         return None
-    parameters = index.model.update(index.settings, known.data, estimate.parameters, None)
-    reading = index.model.evaluate(index.settings, known.data, parameters)
+    reading = cycle.revised_view(index.settings, known.data, estimate)
     published = vintages.frozen(db, index.id, latest.number) | latest.provisional
     months = [m for m in range(reading.start, reading.stop) if periods.label(m) in published]
     labels = [periods.label(month) for month in months]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Self
 
 import sqlalchemy as sa
 
@@ -89,11 +89,11 @@ class Work:
         return digest(self.known.data.values())
 
     @cached_property
-    def _run(self) -> Run[Any]:
+    def _run(self) -> Run:
         frozen = errata.last_frozen(self.db, self.index.id, self.before.latest or 0)
         return computation.start(self.index, self.known, frozen)
 
-    def _remarks(self, run: Run[Any], result: Result) -> Remarks:
+    def _remarks(self, run: Run, result: Result) -> Remarks:
         latest = self.before.latest or 0
         checked = CheckedRun(self.db, self.ledger, self.index.id, latest, self.known, run, result)
         return checked.remarks()
@@ -104,10 +104,11 @@ class Work:
     def may_refit(self, parameters: Json) -> bool:
         run, previous = self._run, self.before.vintage
         seen = [other.data_digest for other in (previous, self.before.waiting) if other]
-        if self._digest in seen or not run.moves_on(parameters):
+        estimated = run.model.checkpoint(parameters)
+        if self._digest in seen or not run.may_update(estimated.parameters):
             return False
         # A value that must wait for an analyst stays out of the estimation too.
-        trial = run.parameters(parameters, previous.parameters if previous else None, True)
+        trial = computation.started(run, estimated, previous)
         return self.replayed or not self._remarks(run, run.result(trial)).blocking
 
     def compose(
@@ -116,7 +117,7 @@ class Work:
         previous, number, erratum = self.before.vintage, fitted.number, None
         if claim is None:
             run = self._run
-            result = run.result(computation.updated_parameters(run, fitted, previous))
+            result = run.result(computation.updated(run, fitted, previous))
         else:
             corrected = self._corrected_run(fitted, claim, actor)
             run, result, number = corrected.run, corrected.result, corrected.estimation

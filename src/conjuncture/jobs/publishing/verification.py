@@ -14,6 +14,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.corrected_history import CorrectedRun, RunInputs, run_corrected
+from conjuncture.models.contract import Checkpoint
 from conjuncture.store import audit, definitions, estimations, files, packing, releases, vintages
 from conjuncture.store.errata import Erratum
 from conjuncture.store.estimations import Estimation
@@ -109,19 +110,21 @@ def _recomputed(
     if digest(known.data.values()) != vintage.data_digest:
         return ["the stored releases no longer give the data that it was computed from"]
     faults: list[str] = []
+    stored = index.model.checkpoint(vintage.parameters)
     if vintage.erratum is None:
         fitted = estimations.get(db, index.id, vintage.estimation)
         run = computation.start(index, known, frozen)
-        parameters = computation.updated_parameters(run, fitted, earlier[-1] if earlier else None)
-        result = run.result(vintage.parameters)
+        updated = computation.updated(run, fitted, earlier[-1] if earlier else None)
+        result = run.result(Checkpoint(stored.parameters, updated.state))
+        recomputed = Checkpoint(updated.parameters, result.checkpoint.state)
     else:
         restated = _restated(db, ledger, vintage, earlier)
-        result, parameters = restated.result, restated.result.parameters
+        result, recomputed = restated.result, restated.result.checkpoint
         faults += _differences("erratum", vintage.erratum, restated.erratum.model_dump(mode="json"))
     reading = result.reading
     fresh, provisional = map(computation.labelled, (result.frozen, result.provisional))
     faults += [
-        *_differences("parameters", vintage.parameters, parameters),
+        *_differences("parameters", stored.document(), recomputed.document()),
         *_differences("frozen", unpublished.frozen, fresh),
         *_differences("provisional", unpublished.provisional, provisional),
     ]

@@ -53,10 +53,13 @@ def changes(
     if not max(before[0], after[0]) <= month <= _last_month(*after):
         raise InputError(f"{periods.label(month)} is not a month of vintage {later.number}")
     names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
-    parameters = index.model.in_later_run(earlier.parameters, later.parameters)
+    parameters, state = index.model.checkpoint(earlier.parameters)
+    # The later run's record of the frozen months, so that only data and parameters differ.
+    if index.model.can_carry(index.settings, later_state := index.model.state(later.parameters)):
+        state = later_state
 
     def measure(data: Dataset) -> Floats:
-        reading = index.model.evaluate(index.settings, data, parameters)
+        reading = index.model.evaluate(index.settings, data, parameters, state)
         return _at(reading.start, reading.columns, names, month)
 
     old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))
@@ -110,7 +113,7 @@ def what_if(db: sa.Connection, index_id: str, hypotheticals: Sequence[Hypothetic
 
     def run(data: Dataset) -> tuple[list[dict[str, str | float | None]], Outlook | None]:
         trial = computation.start(index, replace(stored, data=data), frozen)
-        result = trial.result(computation.updated_parameters(trial, fitted, latest))
+        result = trial.result(computation.updated(trial, fitted, latest))
         rows = computation.labelled(result.frozen + result.provisional)
         return (
             [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()],

@@ -14,6 +14,7 @@ from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.dry_run import rehearse
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.analysis import chronology, correlation
 from conjuncture.store import catalogue, database
 from conjuncture.store.ledger import Ledger
@@ -162,8 +163,7 @@ def _unanchored(db: sa.Connection, index: Index, table: views.Table) -> Series:
     """The level that the components give on their own."""
     settings, model = index.settings.model_copy(update={"anchor": None}), index.model
     data = computation.seen_by(Ledger(db), index, table.vintage).data
-    fitted = model.estimate(settings, data, None).parameters
-    reading = model.evaluate(settings, data, model.update(settings, data, fitted, None))
+    reading = cycle.revised_view(settings, data, model.estimate(settings, data, None))
     return Series(SeriesKey("level"), reading.start, reading.columns["level"])
 
 

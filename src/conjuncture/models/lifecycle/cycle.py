@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Generic
+from functools import cached_property
+from typing import Any
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Json, Series, SeriesKey
-from conjuncture.models.contract import Estimate, Model, Need, Reading, S
+from conjuncture.models import methods, registry
+from conjuncture.models.contract import AnyModel, Checkpoint, Estimate, ModelSettings, Need, Reading
 from conjuncture.models.history import History
-from conjuncture.models.lifecycle import freeze, method1
+from conjuncture.models.lifecycle import freeze
 from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.tools.preparation import assembly, inspection
@@ -20,7 +22,7 @@ from conjuncture.models.tools.preparation import assembly, inspection
 class Result:
     """What one run gives."""
 
-    parameters: Json
+    checkpoint: Checkpoint
     reading: Reading
     frozen: list[Row]
     """Only the rows that freeze in this run."""
@@ -28,14 +30,21 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Run(Generic[S]):
+class Run:
     """One run of an index: the data known then, and where the run before it left off."""
 
-    model: Model[S]
-    settings: S
+    settings: ModelSettings
     data: Dataset
     arrivals: Arrivals
     last_frozen: Row | None
+
+    @cached_property
+    def model(self) -> AnyModel:
+        return registry.model_of(self.settings)
+
+    @property
+    def method(self) -> int:
+        return self.settings.method
 
     @property
     def timetable(self) -> Timetable:
@@ -52,41 +61,54 @@ class Run(Generic[S]):
         keys = (key for n in needs for key in (assembly.current(n, self.data), n.deflator) if key)
         return list(dict.fromkeys(keys))
 
-    def awaited(self, parameters: Json) -> list[Need]:
+    def awaited(self, parameters: Any) -> list[Need]:
         keys = self.model.awaited(self.settings, parameters)
         return [need for need in self.settings.required() if need.key in keys]
 
-    def moves_on(self, parameters: Json) -> bool:
+    def start(self, estimated: Checkpoint, carried: Any) -> Checkpoint:
+        """For the first run on an estimation. `carried` is the state of the run before, if any."""
+        model, settings = self.model, self.settings
+        state = carried if carried and model.can_carry(settings, carried) else estimated.state
+        return self._carried(model.update(settings, self.data, estimated.parameters, state), state)
+
+    def resume(self, last: Checkpoint) -> Checkpoint:
+        """For a run on the same estimation as the `last`."""
+        parameters = last.parameters
+        if self.may_update(parameters):
+            parameters = self.model.update(self.settings, self.data, parameters, last.state)
+        return self._carried(parameters, last.state)
+
+    def _carried(self, parameters: Any, state: Any) -> Checkpoint:
+        first_open = self.last_frozen.period + 1 if self.last_frozen else None
+        state = self.model.carry(self.settings, self.data, parameters, state, first_open)
+        return Checkpoint(parameters, state)
+
+    def evaluate(self, checkpoint: Checkpoint, data: Dataset) -> Reading:
+        return self.model.evaluate(self.settings, data, *checkpoint)
+
+    def result(self, checkpoint: Checkpoint) -> Result:
+        reading = self.evaluate(checkpoint, self.data)
+        rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
+        edge = self.freeze_edge(checkpoint.parameters, reading)
+        count = sum(row.period <= edge for row in rows)
+        left = Checkpoint(checkpoint.parameters, reading.state or checkpoint.state)
+        return Result(left, reading, rows[:count], rows[count:])
+
+    @methods.step
+    def may_update(self, parameters: Any) -> bool:
         """Whether the parameters may be updated or estimated again.
 
         That waits for a month to freeze. On part of a round of releases, the result would depend
         on which series came first.
         """
-        if self.settings.method == 1 or self.last_frozen is None:
-            return True
-        return self._edge(parameters) > self.last_frozen.period
+        return self.last_frozen is None or self._edge(parameters) > self.last_frozen.period
 
-    def parameters(self, estimated: Json, last: Json | None, renewed: bool) -> Json:
-        """After a run with the parameters `last`; `renewed` if that was on another estimation."""
-        model, settings = self.model, self.settings
-        if last is not None and renewed:
-            estimated, last = model.hand_over(estimated, last), None
-        if last is None or self.moves_on(last):
-            last = model.update(settings, self.data, estimated, last)
-        first_open = self.last_frozen.period + 1 if self.last_frozen else None
-        return model.note_open_months(settings, self.data, last, first_open)
+    @methods.step
+    def freeze_edge(self, parameters: Any, reading: Reading) -> int:
+        """The last month that freezes."""
+        return self._edge(parameters)
 
-    def result(self, parameters: Json) -> Result:
-        reading = self.model.evaluate(self.settings, self.data, parameters)
-        rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
-        if self.settings.method == 1:
-            edge = method1.freeze_edge(self.settings, self.data, reading)
-        else:
-            edge = self._edge(parameters)
-        count = sum(row.period <= edge for row in rows)
-        return Result(parameters, reading, rows[:count], rows[count:])
-
-    def _edge(self, parameters: Json) -> int:
+    def _edge(self, parameters: Any) -> int:
         """A deflator is waited for as a leading series is: prices are no evidence of activity."""
         needs = self.awaited(parameters)
         components = [self._reported(need) for need in needs if not need.leads]
@@ -100,13 +122,25 @@ class Run(Generic[S]):
         return replace(whole, key=assembly.current(need, self.data))
 
 
-def fit(model: Model[S], settings: S, data: Dataset, previous: Json | None) -> Estimate:
+def fit(settings: ModelSettings, data: Dataset, previous: Any) -> Estimate[Any]:
     """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
-    estimate = model.estimate(settings, data, previous)
-    causes = tuple(inspection.misread_levels(settings, data))
-    if causes and (estimate.problems or settings.method > 1):
-        return replace(estimate, problems=causes)
-    return replace(estimate, warnings=causes + estimate.warnings)
+    estimate = registry.model_of(settings).estimate(settings, data, previous)
+    causes = inspection.misread_levels(settings, data)
+    problems, warnings = inspection.problems_and_warnings(settings, causes)
+    if problems or (causes and estimate.problems):
+        return replace(estimate, problems=tuple(causes))
+    return replace(estimate, warnings=(*warnings, *estimate.warnings))
+
+
+def updated_once(settings: ModelSettings, data: Dataset, estimate: Estimate[Any]) -> Checkpoint:
+    model = registry.model_of(settings)
+    return Checkpoint(model.update(settings, data, *estimate.checkpoint), estimate.state)
+
+
+def revised_view(settings: ModelSettings, data: Dataset, estimate: Estimate[Any]) -> Reading:
+    """What an estimate says of the whole history, with nothing frozen."""
+    checkpoint = updated_once(settings, data, estimate)
+    return registry.model_of(settings).evaluate(settings, data, *checkpoint)
 
 
 def refit_due(last_tried: datetime, as_of: datetime, refit_months: int | None) -> bool:
@@ -138,7 +172,7 @@ class Print(Result):
 
     as_of: datetime
     data: Dataset
-    refit: Estimate | None
+    refit: Estimate[Any] | None
     """The estimate made on this date, if any. One with problems was not adopted."""
     late_start: Refusal | None
     """Why the first date gave no print, if it gave none."""
@@ -147,8 +181,7 @@ class Print(Result):
 
 
 def rerun(
-    model: Model[S],
-    settings: S,
+    settings: ModelSettings,
     history: History,
     dates: Iterable[datetime],
     refit_months: int | None,
@@ -159,7 +192,9 @@ def rerun(
     A `growing` index starts without the series that are too short. Each joins when it is long
     enough, as it would by a new definition.
     """
-    estimated = carried = last_frozen = last_tried = None
+    estimated: Estimate[Any] | None = None
+    last: Checkpoint | None = None
+    last_frozen = last_tried = None
     in_force, tried = settings, settings
     refusals: list[Refusal] = []
     arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
@@ -176,23 +211,28 @@ def rerun(
                 refusals.append(Refusal(as_of, str(error)))
                 continue
             wanted = in_force
-        run, refit, renewed = Run(model, in_force, data, arrivals, last_frozen), None, False
+        run, refit, renewed = Run(in_force, data, arrivals, last_frozen), None, False
         due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
-        if (due or wanted != tried) and (estimated is None or run.moves_on(estimated)):
+        if (due or wanted != tried) and (estimated is None or run.may_update(estimated.parameters)):
             last_tried, tried = as_of, wanted
             try:
-                refit = fit(model, wanted, data, estimated if wanted == in_force else None)
+                previous = estimated.parameters if estimated and wanted == in_force else None
+                refit = fit(wanted, data, previous)
                 problems = refit.problems
             except InputError as error:
                 problems = (str(error),)
             if refit and not problems:
-                estimated, renewed, in_force = refit.parameters, True, wanted
+                estimated, renewed, in_force = refit, True, wanted
                 run = replace(run, settings=wanted)
             elif estimated is None:
                 refusals.append(Refusal(as_of, " ".join(problems)))
         if estimated is None:
             continue
-        result = run.result(carried := run.parameters(estimated, carried, renewed))
+        if last is None or renewed:
+            result = run.result(run.start(estimated.checkpoint, last and last.state))
+        else:
+            result = run.result(run.resume(last))
+        last = result.checkpoint
         last_frozen = result.frozen[-1] if result.frozen else last_frozen
         used = {need.key for need in in_force.needs()}
         yield Print(

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
-from conjuncture.models.contract import Brief, Model, S
+from conjuncture.models.contract import Brief, S
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.forecasting.report import BacktestOptions
 
@@ -17,7 +17,7 @@ MOST_PARTS = 12
 class Rolling:
     """One part of a backtest. Iterating gives each print and the parameters behind it."""
 
-    def __init__(self, model: Model[S], brief: Brief[S, Options], part: Json) -> None:
+    def __init__(self, brief: Brief[S, Options], part: Json) -> None:
         dates = brief.options.dates(brief.history, brief.settings.keys())
         self.dates = dates[part["first"] : part["stop"]]
         self.refusal: Json | None = None
@@ -25,12 +25,10 @@ class Rolling:
 
         Early parts may have too little data, and later ones not.
         """
-        self._prints = cycle.rerun(
-            model, brief.settings, brief.history, self.dates, brief.refit_months
-        )
+        self._prints = cycle.rerun(brief.settings, brief.history, self.dates, brief.refit_months)
 
-    def __iter__(self) -> Iterator[tuple[cycle.Print, Json]]:
-        parameters: Json = {}
+    def __iter__(self) -> Iterator[tuple[cycle.Print, Any]]:
+        parameters = None
         try:
             for printed in self._prints:
                 if printed.refit is not None and not printed.refit.problems:

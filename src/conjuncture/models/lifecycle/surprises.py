@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class Surprise:
     """In typical moves."""
 
 
-def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
+def lone_surprises(run: Run, first: int) -> Iterator[Surprise]:
     """The improbable monthly values from `first` on in which the other series did not move too."""
     needs = [need for need in run.settings.required() if need.key.frequency == "monthly"]
     stop = max((run.data[need.key].stop for need in needs), default=first)
@@ -39,7 +38,7 @@ def lone_surprises(run: Run[Any], first: int) -> Iterator[Surprise]:
         yield Surprise(_source(needs[i], run.data, first + t), first + t, size)
 
 
-def lone_quarters(run: Run[Any], first_month: int) -> Iterator[Surprise]:
+def lone_quarters(run: Run, first_month: int) -> Iterator[Surprise]:
     """The same for a quarterly series' newest value, and those of quarters with an open month."""
     monthly = [need for need in run.settings.required() if need.key.frequency == "monthly"]
     for need in run.settings.quarterly_evidence():
@@ -100,9 +99,9 @@ def without(series: Series, period: int) -> Series:
     return Series(series.key, series.start, values)
 
 
-def effect(run: Run[Any], result: Result, other: Series) -> str | None:
+def effect(run: Run, result: Result, other: Series) -> str | None:
     """In words: the first figure that freezes, and would differ materially with `other`."""
-    reading = run.model.evaluate(run.settings, {**run.data, other.key: other}, result.parameters)
+    reading = run.evaluate(result.checkpoint, {**run.data, other.key: other})
     for column in _figures(run.settings.columns()):
         for month, values in result.frozen:
             if (value := values[column.name]) is None or not reading.start <= month < reading.stop:

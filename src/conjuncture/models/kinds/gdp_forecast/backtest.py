@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from conjuncture.core import times
+from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.series import Dataset, Json, Series
-from conjuncture.models.contract import Brief, Model, Study
+from conjuncture.models.contract import Brief, Study
 from conjuncture.models.kinds.gdp_forecast import contest, estimation, quarters, reading
 from conjuncture.models.kinds.gdp_forecast.contest import Options, Round
 from conjuncture.models.kinds.gdp_forecast.parameters import Parameters
@@ -23,9 +24,7 @@ _BENCHMARK_LAGS = 8
 _PATHS = ("forecast", "lower", "upper")
 
 
-@dataclass
 class Backtest(Study[Settings, Options]):
-    model: Model[Settings]
     options = Options
 
     def split(self, brief: Brief[Settings, Options]) -> list[Json]:
@@ -33,11 +32,11 @@ class Backtest(Study[Settings, Options]):
 
     def run(self, brief: Brief[Settings, Options], part: Json) -> Json:
         settings, round_dates = brief.settings, _round_dates(brief)
-        prints = rolling.Rolling(self.model, brief, part)
+        prints = rolling.Rolling(brief, part)
         printed: list[Json] = []
         rounds, entries, verdicts = [], [], []
-        for one, stored in prints:
-            parameters, details = Parameters.read(stored), one.reading.details
+        for one, parameters in prints:
+            details = one.reading.details
             if one.refit is not None and not one.refit.problems:
                 counts = estimation.each_count(settings, one.data, one.refit.diagnostics)
                 verdicts.append(one.refit.diagnostics["well_specified"])
@@ -50,7 +49,7 @@ class Backtest(Study[Settings, Options]):
             if one.as_of in round_dates:
                 rounds.append(now := Round.of(settings, one.data, parameters.recipe))
                 made = reading.outlook(settings, now.sample, parameters).forecast.tolist()
-                source = {"date": times.label(one.as_of), "recipe": stored["recipe"]}
+                source = {"date": times.label(one.as_of), "recipe": to_json(parameters.recipe)}
                 alone = {str(f.factors.count): now.forecast(f) for f in counts}
                 made_by = {"forecast": made, "by_factors": alone}
                 entries.append(shared | source | made_by | {"origin": now.sample.edge})
@@ -164,7 +163,7 @@ def _contest(brief: Brief[Settings, Options], results: list[Json], outcomes: Ser
         Round.of(
             settings,
             brief.history.at(settings.keys(), times.parse(entry["date"])),
-            Recipe.read(entry["recipe"]),
+            from_json(Recipe, entry["recipe"]),
         )
         for entry in entries
     ]

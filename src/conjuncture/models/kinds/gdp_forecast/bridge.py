@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import Array
+from conjuncture.core.series import Floats
 from conjuncture.models.kinds.gdp_forecast.equation import HALF_LIFE, fading
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
 
@@ -18,8 +19,8 @@ _DRIFT_HALF_LIFE = 12
 @dataclass(frozen=True)
 class Bridge:
     constant: float
-    current: Floats
-    previous: Floats
+    current: Array
+    previous: Array
 
     @classmethod
     def fit(cls, quarters: Quarters) -> "Bridge":
@@ -42,13 +43,6 @@ class Bridge:
         excess = np.nan_to_num(full - bounded)[known:] @ self.current
         mean = fitted[known:] + excess + drift(quarters.bounded_growth - fitted[:known])
         return mean, np.mean(~np.isnan(full[known:]), axis=1)
-
-    def write(self) -> Json:
-        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
-
-    @classmethod
-    def read(cls, stored: Json) -> "Bridge":
-        return cls(stored["constant"], np.array(stored["current"]), np.array(stored["previous"]))
 
 
 def drift(errors: Floats) -> float:

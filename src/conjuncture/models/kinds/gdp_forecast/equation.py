@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from scipy import special
 
+from conjuncture.core.documents import Array
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.gdp_forecast.settings import MAX_LAGS
@@ -24,11 +25,11 @@ class Equation:
     """Growth on a constant, its own lags and the factors."""
 
     constant: float
-    own: Floats
+    own: Array
     """Of lags 1, 2 and so on."""
-    factors: Floats
+    factors: Array
     """Lags, from 0, by factors. Zero for those that are left out."""
-    remainders: Floats
+    remainders: Array
     """Of what the factors leave of each indicator in the same quarter."""
     variance: float
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.gdp_forecast import equation, factors, quarters
@@ -41,7 +42,7 @@ class Candidate:
         return self.white and self.specified.passed and self.fit.optimum.converged
 
 
-def estimate(settings: Settings, data: Dataset) -> Estimate:
+def estimate(settings: Settings, data: Dataset) -> Estimate[Parameters]:
     recipe = quarters.learn(settings, data)
     sample = quarters.prepare(settings, data, recipe)
     candidates = []
@@ -54,20 +55,20 @@ def estimate(settings: Settings, data: Dataset) -> Estimate:
     forecasters = tuple(candidate.forecaster for candidate in chosen)
     converged = all(candidate.fit.optimum.converged for candidate in chosen)
     diagnostics = {
-        **{key: recipe.write()[key] for key in ("sample", "transforms")},
+        **{key: to_json(recipe)[key] for key in ("sample", "transforms")},
         "factors": [candidate.fit.model.count for candidate in chosen],
         "well_specified": chosen[0].passed,
         "candidates": [_record(settings, candidate) for candidate in candidates],
     }
     unfit = "No factor model converged. Set fewer factors, or remove indicators that repeat others."
     bridge = Bridge.fit(sample) if settings.bridge and settings.equation == "extended" else None
-    stored = Parameters(recipe, forecasters, notes, bridge).write()
-    return Estimate(stored, diagnostics, converged, () if converged else (unfit,), notes)
+    parameters = Parameters(recipe, forecasters, notes, bridge)
+    return Estimate(parameters, diagnostics, converged, () if converged else (unfit,), notes)
 
 
 def each_count(settings: Settings, data: Dataset, diagnostics: Json) -> list[Forecaster]:
     """One for each number of factors. Those that an estimation on `data` tried are not refitted."""
-    tried = [Forecaster.read(record["forecaster"]) for record in diagnostics["candidates"]]
+    tried = [from_json(Forecaster, record["forecaster"]) for record in diagnostics["candidates"]]
     if untried := _counts(settings)[len(tried) :]:
         sample = quarters.prepare(settings, data, quarters.learn(settings, data))
         tried += [_candidate(settings, sample, count).forecaster for count in untried]
@@ -149,5 +150,5 @@ def _record(settings: Settings, candidate: Candidate) -> Json:
         "granger_p_values": specified.granger,
         "cusum_p_value": specified.cusum,
         "passed": candidate.passed,
-        "forecaster": candidate.forecaster.write(),
+        "forecaster": to_json(candidate.forecaster),
     }

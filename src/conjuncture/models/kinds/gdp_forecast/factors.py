@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from conjuncture.core.documents import Array
 from conjuncture.core.series import Floats
 from conjuncture.models.tools import statespace
 from conjuncture.models.tools.fitting import constraints
@@ -18,10 +19,10 @@ _ITERATIONS = 400
 class FactorModel:
     """x_t = B s_t + u_t. Each factor is its own autoregression with unit innovations."""
 
-    loadings: Floats
+    loadings: Array
     """B, indicators by factors."""
-    noise_variances: Floats
-    autoregression: Floats
+    noise_variances: Array
+    autoregression: Array
     """The diagonals of C(L), factors by lags."""
 
     @property

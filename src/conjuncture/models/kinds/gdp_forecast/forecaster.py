@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import Flattened
+from conjuncture.core.series import Floats
 from conjuncture.models.kinds.gdp_forecast.equation import Equation
 from conjuncture.models.kinds.gdp_forecast.factors import FactorModel
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
@@ -16,7 +17,9 @@ Growth in a quarterly average weighs five monthly changes by 1, 2, 3, 2, 1."""
 
 
 @dataclass(frozen=True)
-class Forecaster:
+class Forecaster(Flattened):
+    FLAT = ("factors", "equation")
+
     factors: FactorModel
     equation: Equation
 
@@ -44,24 +47,6 @@ class Forecaster:
             doubt[0] *= min(unseen[0] / _UNSEEN[2], 1.0)
             variances += doubt[:-1]
         return mean + excess[1:], variances
-
-    def write(self) -> Json:
-        parts = vars(self.factors) | vars(self.equation)
-        return {name: np.asarray(value).tolist() for name, value in parts.items()}
-
-    @classmethod
-    def read(cls, stored: Json) -> "Forecaster":
-        arrays = {name: np.array(value, dtype=float) for name, value in stored.items()}
-        return cls(
-            FactorModel(arrays["loadings"], arrays["noise_variances"], arrays["autoregression"]),
-            Equation(
-                stored["constant"],
-                arrays["own"],
-                arrays["factors"],
-                arrays["remainders"],
-                stored["variance"],
-            ),
-        )
 
     def _unseen(self, quarters: Quarters) -> Floats:
         """By horizon. Each indicator counts by how much it says of the factors."""

@@ -2,54 +2,62 @@
 
 from dataclasses import replace
 
-from conjuncture.core.series import Dataset, Json, SeriesKey
+from conjuncture.core.series import Dataset, SeriesKey
+from conjuncture.models import methods
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.gdp_forecast import estimation, quarters, reading
 from conjuncture.models.kinds.gdp_forecast.backtest import Backtest
-from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters
+from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters, State
 from conjuncture.models.kinds.gdp_forecast.settings import Settings
 
 
-class GdpForecast(Model[Settings]):
-    def __init__(self) -> None:
-        self.studies = {"backtest": Backtest(self)}
+class GdpForecast(Model[Settings, Parameters, State]):
+    parameters_type, state_type = Parameters, State
 
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        estimate = estimation.estimate(settings, data)
-        edge = quarters.data_edge(settings, data)
-        origins = Origins(edge, edge - 1, {}).write()
-        return replace(estimate, parameters=estimate.parameters | {"origins": origins})
+    def estimate(
+        self, settings: Settings, data: Dataset, previous: Parameters | None
+    ) -> Estimate[Parameters]:
+        return replace(estimation.estimate(settings, data), state=_first_origin(settings, data))
 
-    def update(
-        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
-    ) -> Json:
-        """Note which quarter this month's forecast is for, to find its outcome later."""
-        edge = quarters.data_edge(settings, data)
-        offset = quarters.published_growth(settings, data).stop - edge // 3
-        origins = Origins.read((carried or estimated)["origins"]).including(edge, offset)
-        return estimated | {"origins": origins.write()}
+    def carry(
+        self,
+        settings: Settings,
+        data: Dataset,
+        parameters: Parameters,
+        state: State,
+        first_open: int | None,
+    ) -> State:
+        first = state.origins.first if first_open is None else first_open
+        open_months = range(first, quarters.data_edge(settings, data) + 1)
+        first_target = quarters.published_growth(settings, data).stop
+        return State(noted_origins(settings, state.origins, open_months, first_target))
 
-    def hand_over(self, estimated: Json, last: Json) -> Json:
-        return estimated | {"origins": last["origins"]}
-
-    def note_open_months(
-        self, settings: Settings, data: Dataset, parameters: Json, first: int | None
-    ) -> Json:
-        """Every month that is still open takes this run's forecast, for this run's quarters."""
-        if settings.method == 1:
-            return parameters
-        origins = Origins.read(parameters["origins"])
-        first = origins.first if first is None else first
-        months = range(first, quarters.data_edge(settings, data) + 1)
-        target = quarters.published_growth(settings, data).stop
-        return parameters | {"origins": origins.reopened(months, target).write()}
-
-    def awaited(self, settings: Settings, parameters: Json) -> tuple[SeriesKey, ...]:
+    def awaited(self, settings: Settings, parameters: Parameters) -> tuple[SeriesKey, ...]:
         return super().awaited(settings, parameters) or settings.keys()
 
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        origins = Origins.read(parameters["origins"])
-        return reading.evaluate(settings, data, Parameters.read(parameters), origins)
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: Parameters, state: State | None = None
+    ) -> Reading:
+        origins = (state or _first_origin(settings, data)).origins
+        return reading.evaluate(settings, data, parameters, origins)
 
 
-MODEL = GdpForecast()
+@methods.step
+def noted_origins(
+    settings: Settings, origins: Origins, open_months: range, first_target: int
+) -> Origins:
+    """Every month that is still open takes this run's forecast, for this run's quarters."""
+    return origins.reopened(open_months, first_target)
+
+
+def _first_origin(settings: Settings, data: Dataset) -> State:
+    edge = quarters.data_edge(settings, data)
+    offset = quarters.published_growth(settings, data).stop - edge // 3
+    return State(Origins(edge, edge - 1, {}).including(edge, offset))
+
+
+def model_for(settings: Settings) -> GdpForecast:
+    return GdpForecast()
+
+
+STUDIES = {"backtest": Backtest()}

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from conjuncture.core import periods
-from conjuncture.core.series import Json
+from conjuncture.core.documents import MonthNumber
 from conjuncture.models.kinds.gdp_forecast.bridge import Bridge
 from conjuncture.models.kinds.gdp_forecast.forecaster import Forecaster
 from conjuncture.models.kinds.gdp_forecast.quarters import Recipe
@@ -14,11 +13,11 @@ from conjuncture.models.kinds.gdp_forecast.quarters import Recipe
 class Origins:
     """The months that forecasts were made from, which later data cannot tell."""
 
-    first: int
-    last: int
-    offsets: Mapping[int, int]
+    first: MonthNumber
+    last: MonthNumber
+    offsets: Mapping[MonthNumber, int]
     """By month, the `quarter_offset` that was last printed, where that is not zero."""
-    open_from: int | None = None
+    open_from: MonthNumber | None = None
     """The first month that had not frozen before this run. None for the data's last."""
 
     def reopened(self, months: range, first_target: int) -> "Origins":
@@ -34,19 +33,10 @@ class Origins:
             self, last=month, offsets={**self.offsets, **({month: offset} if offset else {})}
         )
 
-    def write(self) -> Json:
-        opened = {} if self.open_from is None else {"open_from": periods.label(self.open_from)}
-        return opened | {
-            "first": periods.label(self.first),
-            "last": periods.label(self.last),
-            "offsets": {periods.label(month): offset for month, offset in self.offsets.items()},
-        }
 
-    @classmethod
-    def read(cls, stored: Json) -> "Origins":
-        offsets = {periods.month(month): offset for month, offset in stored["offsets"].items()}
-        opened = periods.month(stored["open_from"]) if "open_from" in stored else None
-        return cls(periods.month(stored["first"]), periods.month(stored["last"]), offsets, opened)
+@dataclass(frozen=True)
+class State:
+    origins: Origins
 
 
 @dataclass(frozen=True)
@@ -56,17 +46,3 @@ class Parameters:
     """Their forecasts are averaged."""
     notes: tuple[str, ...]
     bridge: Bridge | None = None
-
-    def write(self) -> Json:
-        return {
-            "recipe": self.recipe.write(),
-            "forecasters": [forecaster.write() for forecaster in self.forecasters],
-            "notes": list(self.notes),
-            **({"bridge": self.bridge.write()} if self.bridge else {}),
-        }
-
-    @classmethod
-    def read(cls, stored: Json) -> "Parameters":
-        forecasters = tuple(map(Forecaster.read, stored["forecasters"]))
-        bridge = Bridge.read(stored["bridge"]) if "bridge" in stored else None
-        return cls(Recipe.read(stored["recipe"]), forecasters, tuple(stored["notes"]), bridge)

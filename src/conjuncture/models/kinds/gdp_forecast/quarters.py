@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from conjuncture.core import periods
+from conjuncture.core import periods, robust
+from conjuncture.core.documents import Flattened, QuarterRange
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json, Series
+from conjuncture.core.series import Dataset, Floats, Series
+from conjuncture.models import methods
 from conjuncture.models.kinds.gdp_forecast.seasons import quarter_effects
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Predictor, Settings
 from conjuncture.models.tools.forecasting.autoregression import (
@@ -27,34 +31,21 @@ _LONGEST_FILL = 6
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Recipe(Flattened):
     """What an estimation settled about the data."""
 
+    FLAT = ("forms",)
+
     forms: Forms
-    seasons: Mapping[str, Sequence[float]]
+    seasons: Annotated[Mapping[str, list[float]], Field(alias="quarter_effects")]
     """Effects by quarter of the year, for quarterly series that have them."""
-    bridges: Mapping[str, Sequence[float]]
+    bridges: Mapping[str, list[float]]
     """For each monthly series, the autoregression that completes a quarter."""
-    sample: range
+    sample: QuarterRange
     """The quarters of estimation, over which means and scales are taken."""
 
     def season(self, name: str, start: int, stop: int) -> Floats:
         return np.array(self.seasons.get(name, [0.0] * 4))[np.arange(start, stop) % 4]
-
-    def write(self) -> Json:
-        return {
-            "transforms": dict(self.forms.transforms),
-            "seasonal": dict(self.forms.effects),
-            "quarter_effects": dict(self.seasons),
-            "bridges": dict(self.bridges),
-            "sample": [periods.label(self.sample[end], "quarterly") for end in (0, -1)],
-        }
-
-    @classmethod
-    def read(cls, stored: Json) -> "Recipe":
-        first, last = (periods.parse(label)[0] for label in stored["sample"])
-        forms = Forms(stored["transforms"], stored["seasonal"])
-        return cls(forms, stored["quarter_effects"], stored["bridges"], range(first, last + 1))
 
 
 @dataclass(frozen=True)
@@ -134,15 +125,17 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     location, scale = scaling.location_and_scale(values[: len(recipe.sample)])
     standardised = (values - location) / scale
     growth, indicators = values[: target.stop - start, 0], standardised[:, 1:]
-    reported = np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
-    if settings.method == 1:  # The first series of a month stood for them all.
-        reported[:] = edge
-    ragged = edge, reported, settings.carry_over
+    ragged = edge, reported_months(settings, levels, edge), settings.carry_over
     if settings.extremes == "kept":
         return Quarters(start, growth, growth, indicators, indicators, *ragged)
     bounded = _bounded(standardised)
     bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
     return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], *ragged)
+
+
+@methods.step
+def reported_months(settings: Settings, levels: Sequence[Series], edge: int) -> np.ndarray:
+    return np.array([periods.last_month(s.stop - 1, s.key.frequency) for s in levels])
 
 
 def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:
@@ -225,7 +218,7 @@ def _require(series: Series, quarters: range, least: int) -> None:
             f"the sample is too short: {series.key} has {len(seen)} usable quarters from {first} "
             f"to {last}, and needs {least}. Ingest a longer history or remove the shortest series"
         )
-    if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+    if robust.is_constant(seen):
         raise InputError(
             f"{series.key} is constant, or changes at a constant rate, from {first} to {last}: "
             "correct it or remove it"

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from conjuncture.core.periods import Frequency
-from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Month
 from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need
 from conjuncture.models.tools.forecasting.indicator import Indicator
@@ -36,7 +36,7 @@ class Predictor(Indicator):
 class Settings(ModelSettings):
     """Forecasts of quarterly growth from the dynamic factors of a pool of indicators."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = {"max_wait": 0, "carry_over": False, "bridge": False}
+    KIND: ClassVar[str] = "gdp-forecast"
     LEAST_MONTHS: ClassVar[int] = 36
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
 

@@ -1,26 +1,27 @@
 """The leading index as it would have been frozen, against an autoregression."""
 
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset
+from conjuncture.models.kinds.leading.parameters import Parameters
 from conjuncture.models.kinds.leading.settings import HORIZON, Settings
 from conjuncture.models.kinds.nieto_melo.backtest import Forecast, GrowthBacktest, benchmark
-from conjuncture.models.kinds.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.kinds.nieto_melo.model import NietoMelo
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.lifecycle.freeze import Row
 
 
 class Backtest(GrowthBacktest[Settings]):
     def forecasts(
-        self, settings: Settings, printed: cycle.Print, estimated: Json
+        self, settings: Settings, printed: cycle.Print, estimated: Parameters
     ) -> list[Forecast]:
         """From each month that froze."""
         return [_forecast(settings, printed.data, estimated, row) for row in printed.frozen]
 
 
-def _forecast(settings: Settings, data: Dataset, estimated: Json, row: Row) -> Forecast:
+def _forecast(settings: Settings, data: Dataset, estimated: Parameters, row: Row) -> Forecast:
     """The benchmark sees nothing after the row's month, as L(t) does not."""
     month, values = row
     known = {key: series.through(month) for key, series in data.items()}
-    past = COINCIDENT.evaluate(settings, known, estimated["coincident"])
+    past = NietoMelo().evaluate(settings, known, estimated.coincident)
     rival = benchmark(past.columns["growth"], HORIZON)[-1]
     low, high = values["leading_lower"], values["leading_upper"]
     return Forecast(month, HORIZON, values["leading"], rival, low, high)

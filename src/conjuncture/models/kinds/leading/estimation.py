@@ -7,19 +7,21 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.models import methods
 from conjuncture.models.contract import Estimate
-from conjuncture.models.kinds.leading import forecast, indicators, method1, parameters
+from conjuncture.models.kinds.leading import forecast, indicators
 from conjuncture.models.kinds.leading.indicators import Treatment
 from conjuncture.models.kinds.leading.orders import Design, Orders, choose
+from conjuncture.models.kinds.leading.parameters import Dynamics, Parameters
 from conjuncture.models.kinds.leading.settings import Settings
 from conjuncture.models.kinds.nieto_melo import estimation, likelihood
 from conjuncture.models.kinds.nieto_melo.likelihood import Fit, Problem
-from conjuncture.models.kinds.nieto_melo.parameters import by_name
 from conjuncture.models.kinds.nieto_melo.sample import LEAST_MONTHS
 from conjuncture.models.kinds.nieto_melo.search import Coincident, fit_coincident
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, is_stationary
 from conjuncture.models.tools import statespace
 from conjuncture.models.tools.preparation import panel
+from conjuncture.models.tools.preparation.panel import by_name
 
 LEAST_SHARED_MONTHS = 60
 _MONTHS_PER_COEFFICIENT = 2
@@ -38,24 +40,26 @@ class Plan:
     problem: Problem
 
 
-def estimate(settings: Settings, data: Dataset) -> Estimate:
+def estimate(settings: Settings, data: Dataset) -> Estimate[Parameters]:
     coincident = fit_coincident(settings, data)
     own = estimation.summarise(settings, coincident)
     planned = plan(settings, data, coincident)
-    legs = method1.LEGS if settings.method == 1 else likelihood.IN_LEGS
-    fit = likelihood.fit(planned.problem, legs)
-    joint = parameters.Joint(
-        planned.treatment, fit.coefficients, _band_factor(coincident, planned, fit)
-    )
+    fit = joint_fit(settings, planned.problem)
+    band_factor = _band_factor(coincident, planned, fit)
     unsettled = "The joint fit did not converge: use fewer lags or more shrinkage."
     explosive = "The joint model is not stationary: check each leading series' transform."
     return Estimate(
-        parameters.dump(settings, joint) | {"coincident": own.parameters},
+        Parameters.of(settings, own.parameters, fit.coefficients, planned.treatment, band_factor),
         _report(settings, planned, fit) | {"coincident": own.diagnostics},
         own.converged and fit.optimum.converged,
         own.problems + (() if fit.optimum.converged else (unsettled,)),
         own.warnings + (() if is_stationary(fit.coefficients) else (explosive,)),
     )
+
+
+@methods.step
+def joint_fit(settings: Settings, problem: Problem) -> Fit:
+    return likelihood.fit(problem, likelihood.IN_LEGS)
 
 
 def plan(settings: Settings, data: Dataset, coincident: Coincident) -> Plan:
@@ -150,8 +154,6 @@ def _report(settings: Settings, planned: Plan, fit: Fit) -> Json:
         ],
         "conditional_standard_errors": {
             "loadings": by_name(settings.names, errors[problem.blocks[0]]),
-            **parameters.dump_equations(
-                settings.leading_names, of_dynamics, coefficients.index_lags
-            ),
+            **asdict(Dynamics.of(settings.leading_names, of_dynamics, coefficients.index_lags)),
         },
     }

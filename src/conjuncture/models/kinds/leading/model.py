@@ -1,38 +1,43 @@
 """The leading index as a kind of index."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.leading import estimation, reading
 from conjuncture.models.kinds.leading.backtest import Backtest
+from conjuncture.models.kinds.leading.parameters import Parameters
 from conjuncture.models.kinds.leading.settings import Settings
-from conjuncture.models.kinds.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.kinds.nieto_melo.model import NietoMelo
 
 
-class Leading(Model[Settings]):
-    """The parameters are the joint model's, with the coincident model's under `coincident`."""
+class Leading(Model[Settings, Parameters, None]):
+    parameters_type = Parameters
 
-    def __init__(self) -> None:
-        self.studies = {"backtest": Backtest(self)}
-
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+    def estimate(
+        self, settings: Settings, data: Dataset, previous: Parameters | None
+    ) -> Estimate[Parameters]:
         """`previous` is not used: the orders may change, and a regression starts as close."""
         found = estimation.estimate(settings, data)
         if not settings.slowdowns:
             return found
         slowdown = reading.fit_slowdown(settings, data, found.parameters)
-        return replace(found, parameters=found.parameters | {"slowdown": asdict(slowdown)})
+        return replace(found, parameters=replace(found.parameters, slowdown=slowdown))
 
     def update(
-        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
-    ) -> Json:
-        last = carried["coincident"] if carried else None
-        moved = COINCIDENT.update(settings, data, estimated["coincident"], last)
-        return estimated | {"coincident": moved}
+        self, settings: Settings, data: Dataset, parameters: Parameters, state: None = None
+    ) -> Parameters:
+        moved = NietoMelo().update(settings, data, parameters.coincident)
+        return replace(parameters, coincident=moved)
 
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: Parameters, state: None = None
+    ) -> Reading:
         return reading.evaluate(settings, data, parameters)
 
 
-MODEL = Leading()
+def model_for(settings: Settings) -> Leading:
+    return Leading()
+
+
+STUDIES = {"backtest": Backtest()}

@@ -1,77 +1,101 @@
-"""The joint model's parameters, and the JSON in which they are stored."""
+"""The leading index's parameters: the joint model's, and the coincident model's within them."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import Flattened
+from conjuncture.core.series import Floats
 from conjuncture.models.kinds.leading.indicators import Treatment
 from conjuncture.models.kinds.leading.settings import Settings
-from conjuncture.models.kinds.nieto_melo.parameters import (
-    by_name,
-    dump_components,
-    in_order,
-    load_components,
-)
+from conjuncture.models.kinds.leading.swings import Slowdown
+from conjuncture.models.kinds.nieto_melo.parameters import ComponentEquations, NamedParameters
 from conjuncture.models.kinds.nieto_melo.system import Coefficients
 from conjuncture.models.tools.forecasting.stationarity import Forms
+from conjuncture.models.tools.preparation.panel import by_name, in_order
 
 
 @dataclass(frozen=True)
-class Joint:
-    treatment: Treatment
-    coefficients: Coefficients
+class Equation:
+    """Lists run from lag 1."""
+
+    constant: float
+    on_index: list[float]
+    on_leading: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    index: Equation
+    """Equation 2."""
+    leading: dict[str, Equation]
+    """Equation 3."""
+
+    @classmethod
+    def of(cls, names: list[str], rows: Floats, index_lags: int) -> Self:
+        index, *leading = (
+            Equation(
+                float(row[0]),
+                row[1 : 1 + index_lags].tolist(),
+                by_name(names, row[1 + index_lags :].reshape(-1, len(names)).T),
+            )
+            for row in rows
+        )
+        return cls(index, dict(zip(names, leading, strict=True)))
+
+    def rows(self, names: list[str]) -> Floats:
+        equations = [self.index, *(self.leading[name] for name in names)]
+        return np.array(
+            [[e.constant, *e.on_index, *in_order(names, e.on_leading).T.ravel()] for e in equations]
+        )
+
+
+@dataclass(frozen=True)
+class Parameters(Flattened):
+    FLAT = ("components", "dynamics", "forms")
+
+    coincident: NamedParameters
+    components: ComponentEquations
+    dynamics: Dynamics
+    covariance: dict[str, dict[str, float]]
+    forms: Forms
+    means: dict[str, float]
+    scales: dict[str, float]
+    smoothing: dict[str, list[float]]
     band_factor: float
     """By how much the band is wider than the model alone would make it."""
+    slowdown: Slowdown | None = None
 
+    @classmethod
+    def of(
+        cls,
+        settings: Settings,
+        coincident: NamedParameters,
+        joint: Coefficients,
+        treatment: Treatment,
+        band_factor: float,
+    ) -> Self:
+        names = settings.leading_names
+        rows = (by_name(names, row) for row in joint.leading_covariance)
+        return cls(
+            coincident,
+            ComponentEquations.of(settings.names, joint),
+            Dynamics.of(names, joint.dynamics, joint.index_lags),
+            dict(zip(names, rows, strict=True)),
+            treatment.forms,
+            by_name(names, treatment.means),
+            by_name(names, treatment.scales),
+            by_name(names, treatment.smoothing),
+            band_factor,
+        )
 
-def dump(settings: Settings, joint: Joint) -> Json:
-    names, coefficients, fixed = settings.leading_names, joint.coefficients, joint.treatment
-    return {
-        **dump_components(settings.names, coefficients),
-        **dump_equations(names, coefficients.dynamics, coefficients.index_lags),
-        "covariance": {
-            name: by_name(names, row)
-            for name, row in zip(names, coefficients.leading_covariance, strict=True)
-        },
-        "band_factor": joint.band_factor,
-        "transforms": dict(fixed.forms.transforms),
-        "seasonal": dict(fixed.forms.effects),
-        "means": by_name(names, fixed.means),
-        "scales": by_name(names, fixed.scales),
-        "smoothing": by_name(names, fixed.smoothing),
-    }
+    def treatment(self, settings: Settings) -> Treatment:
+        parts = (self.means, self.scales, self.smoothing)
+        return Treatment(self.forms, *(in_order(settings.leading_names, part) for part in parts))
 
-
-def dump_equations(names: list[str], dynamics: Floats, index_lags: int) -> Json:
-    """Equation 2 as `index`, and equation 3 by series as `leading`. Lists run from lag 1."""
-    index, *leading = (
-        {
-            "constant": float(row[0]),
-            "on_index": row[1 : 1 + index_lags].tolist(),
-            "on_leading": by_name(names, row[1 + index_lags :].reshape(-1, len(names)).T),
-        }
-        for row in dynamics
-    )
-    return {"index": index, "leading": dict(zip(names, leading, strict=True))}
-
-
-def load(settings: Settings, stored: Json) -> Joint:
-    names = settings.leading_names
-    equations = [stored["index"], *(stored["leading"][name] for name in names)]
-    dynamics = np.array(
-        [
-            [row["constant"], *row["on_index"], *in_order(names, row["on_leading"]).T.ravel()]
-            for row in equations
-        ]
-    )
-    covariance = np.array([in_order(names, stored["covariance"][name]) for name in names])
-    index_lags = len(stored["index"]["on_index"])
-    return Joint(
-        Treatment(
-            Forms(stored["transforms"], stored["seasonal"]),
-            *(in_order(names, stored[part]) for part in ("means", "scales", "smoothing")),
-        ),
-        load_components(settings.names, stored, dynamics, index_lags, covariance),
-        stored["band_factor"],
-    )
+    def joint(self, settings: Settings) -> Coefficients:
+        names = settings.leading_names
+        covariance = np.array([in_order(names, self.covariance[name]) for name in names])
+        rows, index_lags = self.dynamics.rows(names), len(self.dynamics.index.on_index)
+        return self.components.coefficients(settings.names, rows, index_lags, covariance)

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.leading import forecast, indicators
-from conjuncture.models.kinds.leading.parameters import load
+from conjuncture.models.kinds.leading.parameters import Parameters
 from conjuncture.models.kinds.leading.settings import HORIZON, Settings
 from conjuncture.models.kinds.leading.swings import Slowdown, Swings
 from conjuncture.models.kinds.nieto_melo import index
-from conjuncture.models.kinds.nieto_melo import parameters as coincident_parameters
-from conjuncture.models.kinds.nieto_melo.model import MODEL as COINCIDENT
+from conjuncture.models.kinds.nieto_melo.model import NietoMelo
 from conjuncture.models.kinds.nieto_melo.sample import prepare
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, state_space
 from conjuncture.models.tools import statespace
@@ -35,12 +34,12 @@ class Linear:
     swings: Swings
 
 
-def evaluate(settings: Settings, data: Dataset, parameters: Json) -> Reading:
-    own = COINCIDENT.evaluate(settings, data, parameters["coincident"])
+def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Reading:
+    own = NietoMelo().evaluate(settings, data, parameters.coincident)
     linear = _linear(settings, data, parameters)
     added = np.zeros(len(linear.coming))
-    if settings.slowdowns:
-        added = Slowdown(**parameters["slowdown"]).of(linear.swings.slowdown)
+    if parameters.slowdown:
+        added = parameters.slowdown.of(linear.swings.slowdown)
     below = above = linear.reach
     if settings.band == "adaptive":
         below, above = linear.swings.band(linear.reach, linear.coming + added)
@@ -56,10 +55,10 @@ def evaluate(settings: Settings, data: Dataset, parameters: Json) -> Reading:
     return Reading(own.start, columns, own.details | {"outlook": outlook})
 
 
-def fit_slowdown(settings: Settings, data: Dataset, parameters: Json) -> Slowdown:
+def fit_slowdown(settings: Settings, data: Dataset, parameters: Parameters) -> Slowdown:
     """Extreme months are cut back in the outcomes, or one crash would set the effect."""
     linear = _linear(settings, data, parameters)
-    growth = COINCIDENT.evaluate(settings, data, parameters["coincident"]).columns["growth"]
+    growth = NietoMelo().evaluate(settings, data, parameters.coincident).columns["growth"]
     cyclical = 100 * np.log1p(growth / 100) - linear.trend
     reach = _BOUND * location_and_scale(cyclical[:, None])[1]
     totals = np.cumsum(np.clip(cyclical, -reach, reach))
@@ -67,16 +66,17 @@ def fit_slowdown(settings: Settings, data: Dataset, parameters: Json) -> Slowdow
     return Slowdown.fit(linear.swings.slowdown, outcomes - linear.coming)
 
 
-def _linear(settings: Settings, data: Dataset, parameters: Json) -> Linear:
-    coincident = coincident_parameters.load(settings, parameters["coincident"])
-    joint, sample = load(settings, parameters), prepare(settings, data, coincident.standards)
+def _linear(settings: Settings, data: Dataset, parameters: Parameters) -> Linear:
+    coincident = parameters.coincident.arrays(settings)
+    joint, sample = parameters.joint(settings), prepare(settings, data, coincident.standards)
     stop = sample.stop + HORIZON
-    leading = indicators.prepare(settings, data, joint.treatment, sample.start, stop)
-    system = state_space(joint.coefficients)
+    treatment = parameters.treatment(settings)
+    leading = indicators.prepare(settings, data, treatment, sample.start, stop)
+    system = state_space(joint)
     filtered = statespace.kalman_filter(system, np.hstack([sample.extended(HORIZON), leading]))
 
     units = index.units(settings, coincident)
-    scale, trend = units.scale(joint.coefficients.loadings), sample.trends @ units.weights
+    scale, trend = units.scale(joint.loadings), sample.trends @ units.weights
     means, variances = (part[1:-HORIZON] for part in forecast.coming_growth(system, filtered))
     tie = index.coming_tie(settings, sample, coincident, HORIZON)
     ahead = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
@@ -84,7 +84,7 @@ def _linear(settings: Settings, data: Dataset, parameters: Json) -> Linear:
     return Linear(
         scale * means + tie[1:].sum(axis=1),
         trend[1:],
-        forecast.BAND * joint.band_factor * scale * np.sqrt(variances),
+        forecast.BAND * parameters.band_factor * scale * np.sqrt(variances),
         scale * ahead + trend[-1] + tie[-1],
         Swings(
             scale * filtered.means[1:-HORIZON, GROWTH] + tie[1:, 0],

@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from conjuncture.core.series import Json
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.kinds.nieto_melo import settings as coincident
 from conjuncture.models.tools.forecasting.indicator import Indicator
@@ -35,10 +34,7 @@ class Settings(coincident.Settings):
     Each lag and `shrinkage` is one value, or a list from which rolling forecast errors choose.
     """
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = coincident.Settings.METHOD_1_DEFAULTS | {
-        "band": "constant",
-        "slowdowns": False,
-    }
+    KIND: ClassVar[str] = "leading"
 
     leading: tuple[LeadingSeries, ...] = Field(min_length=1, max_length=MAX_LEADING)
     """The series that move ahead of the cycle."""

@@ -11,7 +11,7 @@ from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
-from conjuncture.models.contract import Brief, Model, Reading, Study
+from conjuncture.models.contract import Brief, Reading, Study
 from conjuncture.models.kinds.markov_switching.outlook import scores as outlook
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.lifecycle import cycle
@@ -51,18 +51,13 @@ class Backtest(Study[Settings, Options]):
 
     options = Options
 
-    def __init__(self, model: Model[Settings]) -> None:
-        self._model = model
-
     def run(self, brief: Brief[Settings, Options], part: Json) -> Json:
         options, history, keys = brief.options, brief.history, brief.settings.keys()
         start = None if options.start is None else times.parse_start(options.start)
         end = None if options.end is None else times.parse(options.end)
         if not (dates := history.dates(brief.settings.required_keys(), start, end)):
             raise InputError("no date to run on lies between start and end: widen the span")
-        prints = cycle.rerun(
-            self._model, brief.settings, history, dates, brief.refit_months, start is not None
-        )
+        prints = cycle.rerun(brief.settings, history, dates, brief.refit_months, start is not None)
         record = _record(prints, COLUMNS[options.rule], brief.settings.sees_crashes)
         first, made = record.paths[0][0], calls(options.rule, record.paths)
         reconstructed = history.reconstructed(keys, first)

@@ -1,76 +1,66 @@
 """The Markov-switching index as the service runs it."""
 
 from dataclasses import replace
+from typing import Any
 
-from conjuncture.core.series import Dataset, Json
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.core.series import Dataset
+from conjuncture.models import methods
+from conjuncture.models.contract import AnyModel, Estimate, Model, Reading
 from conjuncture.models.kinds.markov_switching.backtest import Backtest
 from conjuncture.models.kinds.markov_switching.cautions import cautions
 from conjuncture.models.kinds.markov_switching.one_factor.form import OneFactor
 from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook, usable
 from conjuncture.models.kinds.markov_switching.outlook.reading import extended
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.kinds.markov_switching.two_factor.form import CATCH_UP, TwoFactor
-
-OUTLOOK = "outlook"
-"""The key of the outlook's parameters. Method 1 has none: it runs the chain forward."""
+from conjuncture.models.kinds.markov_switching.two_factor.form import TwoFactor
 
 
-class MarkovSwitching(Model[Settings]):
-    def __init__(self) -> None:
-        self.studies = {"backtest": Backtest(self)}
+class MarkovSwitching(Model[Settings, Any, Any]):
+    """One of the forms, with the recession outlook. Each form's parameters have an `outlook`."""
 
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        form = _form(settings)
-        found = form.estimate(settings, data, previous)
-        if settings.method == 1:
-            return found
-        outlook = Outlook.fit(settings, data, form.evaluate(settings, data, found.parameters))
-        return replace(found, parameters=found.parameters | {OUTLOOK: outlook.write()})
+    def __init__(self, form: AnyModel) -> None:
+        self.form = form
+        self.parameters_type, self.state_type = form.parameters_type, form.state_type
 
-    def update(
-        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
-    ) -> Json:
-        """Parameters move once for each new month, however many releases bring it."""
-        form = _form(settings)
-        moved = form.update(settings, data, estimated, carried)
-        if (stored := (carried or estimated).get(OUTLOOK)) is None:
-            return moved
+    def estimate(self, settings: Settings, data: Dataset, previous: Any) -> Estimate[Any]:
+        found = self.form.estimate(settings, data, previous)
+        outlook = Outlook.fit(settings, data, self.form.evaluate(settings, data, found.parameters))
+        return replace(found, parameters=replace(found.parameters, outlook=outlook))
+
+    def update(self, settings: Settings, data: Dataset, parameters: Any, state: Any = None) -> Any:
+        moved, outlook = self.form.update(settings, data, parameters), parameters.outlook
         # A leading series that was left out need not wait for the next estimation.
-        if waiting := [one for one in settings.leading if one.series not in stored["signals"]]:
-            index = form.evaluate(settings, data, moved)
+        if waiting := [one for one in settings.leading if one.series not in outlook.signals]:
+            index = self.form.evaluate(settings, data, moved, state)
             if usable(waiting, data, index):
-                stored = Outlook.fit(settings, data, index).write()
-        return moved | {OUTLOOK: stored}
+                outlook = Outlook.fit(settings, data, index)
+        return replace(moved, outlook=outlook)
 
-    def hand_over(self, estimated: Json, last: Json) -> Json:
-        """Growth that is measured on other series says nothing of the frozen months."""
-        same = estimated["unit_weights"].keys() == last.get("unit_weights", {}).keys()
-        if same and CATCH_UP in estimated and CATCH_UP in last:
-            return estimated | {CATCH_UP: last[CATCH_UP]}
-        return estimated
+    def can_carry(self, settings: Settings, state: Any) -> bool:
+        return self.form.can_carry(settings, state)
 
-    def in_later_run(self, parameters: Json, later: Json) -> Json:
-        return self.hand_over(parameters, later)
+    def carry(
+        self, settings: Settings, data: Dataset, parameters: Any, state: Any, first_open: int | None
+    ) -> Any:
+        return self.form.carry(settings, data, parameters, state, first_open)
 
-    def note_open_months(
-        self, settings: Settings, data: Dataset, parameters: Json, first: int | None
-    ) -> Json:
-        return _form(settings).note_open_months(settings, data, parameters, first)
-
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        reading = _form(settings).evaluate(settings, data, parameters)
-        if settings.method == 1:
-            return reading
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: Any, state: Any = None
+    ) -> Reading:
+        reading = self.form.evaluate(settings, data, parameters, state)
         notes = cautions(settings, reading) + reading.details.get("notes", [])
         index = replace(reading, details=reading.details | {"notes": notes})
-        stored = parameters.get(OUTLOOK)
-        outlook = Outlook.read(settings, stored) if stored else Outlook.fit(settings, data, index)
-        return extended(settings, data, index, outlook)
+        return extended(settings, data, index, parameters.outlook)
 
 
-def _form(settings: Settings) -> Model[Settings]:
+def form_of(settings: Settings) -> AnyModel:
     return TwoFactor() if settings.form == "two-factor" else OneFactor()
 
 
-MODEL = MarkovSwitching()
+@methods.step
+def markov_switching_model(settings: Settings) -> MarkovSwitching:
+    return MarkovSwitching(form_of(settings))
+
+
+model_for = markov_switching_model
+STUDIES = {"backtest": Backtest()}

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from conjuncture.core.periods import Frequency
-from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.series import SeriesKey
 from conjuncture.models.contract import CONTRIBUTION, MAX_COMPONENTS, Column, ModelSettings, Need
 from conjuncture.models.kinds.markov_switching.leading import (
     MAX_LEADING,
@@ -58,7 +58,7 @@ class SwitchingComponent(Component):
 class Settings(ModelSettings):
     """The Markov-switching dynamic factor model."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {"form": "robust"}
+    KIND: ClassVar[str] = "markov-switching"
     LEAST_MONTHS: ClassVar[int] = 24
 
     component: tuple[SwitchingComponent, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
@@ -94,20 +94,11 @@ class Settings(ModelSettings):
             return {"form": "robust"} | given
         return given
 
-    @field_validator("component")
+    @field_validator("component", "leading")
     @classmethod
-    def _distinct(
-        cls, components: tuple[SwitchingComponent, ...]
-    ) -> tuple[SwitchingComponent, ...]:
+    def _distinct(cls, components: tuple[Component, ...]) -> tuple[Component, ...]:
         require_distinct(components)
         return components
-
-    @model_validator(mode="after")
-    def _can_use_its_leading_series(self) -> Self:
-        require_distinct(self.leading)
-        if self.leading and self.method == 1:
-            raise ValueError("method 1 has no leading series: remove `method = 1`")
-        return self
 
     @model_validator(mode="after")
     def _suits_its_form(self) -> Self:
@@ -155,6 +146,10 @@ class Settings(ModelSettings):
             return self.component
         anchor = SwitchingComponent(series=self.anchor, frequency="quarterly")
         return (*self.component, self.scoped(anchor))
+
+    @property
+    def member_names(self) -> tuple[str, ...]:
+        return self.names if self.anchor is None else (*self.names, self.anchor)
 
     @property
     def in_percent(self) -> bool:

@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
-from conjuncture.models.contract import Brief, Model, Study
+from conjuncture.models.contract import Brief, Study
 from conjuncture.models.kinds.nieto_melo import index
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
 from conjuncture.models.kinds.nieto_melo.search import fit_coincident
@@ -42,17 +42,14 @@ class GrowthBacktest(Study[S, BacktestOptions]):
 
     options = BacktestOptions
 
-    def __init__(self, model: Model[S]) -> None:
-        self._model = model
-
     @abstractmethod
-    def forecasts(self, settings: S, printed: cycle.Print, estimated: Json) -> list[Forecast]: ...
+    def forecasts(self, settings: S, printed: cycle.Print, estimated: Any) -> list[Forecast]: ...
 
     def split(self, brief: Brief[S, BacktestOptions]) -> list[Json]:
         return rolling.split(brief)
 
     def run(self, brief: Brief[S, BacktestOptions], part: Json) -> Json:
-        run = rolling.Rolling(self._model, brief, part)
+        run = rolling.Rolling(brief, part)
         made, frozen, opened = [], [], None
         for printed, estimated in run:
             if opened is None and printed.frozen:
@@ -89,9 +86,7 @@ class GrowthBacktest(Study[S, BacktestOptions]):
 
 
 class Backtest(GrowthBacktest[Settings]):
-    def forecasts(
-        self, settings: Settings, printed: cycle.Print, estimated: Json
-    ) -> list[Forecast]:
+    def forecasts(self, settings: Settings, printed: cycle.Print, estimated: Any) -> list[Forecast]:
         """The outlook from the newest month, whether or not that has frozen."""
         reading = printed.reading
         ours = np.cumsum(_logs(np.array([month["growth"] for month in reading.details["outlook"]])))

@@ -8,15 +8,15 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models.contract import Estimate
-from conjuncture.models.kinds.nieto_melo import parameters
 from conjuncture.models.kinds.nieto_melo.likelihood import LEAST_VARIANCE, Fit
+from conjuncture.models.kinds.nieto_melo.parameters import NamedParameters
 from conjuncture.models.kinds.nieto_melo.search import ONE_SERIES, Climb, Coincident
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.kinds.nieto_melo.system import is_stationary
-from conjuncture.models.lifecycle import method1
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
-from conjuncture.models.tools.preparation import signs
+from conjuncture.models.tools.preparation import inspection, signs
+from conjuncture.models.tools.preparation.panel import by_name
 
 _UNRELATED = 0.3
 """The correlation of three-month changes below which two components share no cycle."""
@@ -24,13 +24,13 @@ _REPEATED = 0.95
 """The correlation of monthly changes above which two components are one series."""
 
 
-def summarise(settings: Settings, found: Coincident) -> Estimate:
+def summarise(settings: Settings, found: Coincident) -> Estimate[NamedParameters]:
     fit, starts = found.fit, [_record(settings, climb, found.best) for climb in found.climbs]
     report = fit_report(fit, settings.names, found.sample.start)
     doubts = _contrary(settings, found) or _no_common_cycle(settings, found)
-    refusing, warning = method1.sorted_doubts(settings, doubts)
+    refusing, warning = inspection.problems_and_warnings(settings, doubts)
     return Estimate(
-        parameters.dump(settings, parameters.Parameters(found.standards, fit.coefficients)),
+        NamedParameters.of(settings, found.standards, fit.coefficients),
         report | _estimates(settings, fit) | {"starts": starts},
         fit.optimum.converged,
         problems=tuple(_problems(fit) or refusing),
@@ -155,6 +155,6 @@ def _record(settings: Settings, climb: Climb, best: Climb) -> Json:
         "converged": climb.fit.optimum.converged,
         "log_likelihood": float(climb.fit.filtered.log_likelihood),
         "aic": float(climb.aic),
-        "shares": parameters.by_name(settings.names, climb.shares),
-        "weights": parameters.by_name(settings.names, climb.weights),
+        "shares": by_name(settings.names, climb.shares),
+        "weights": by_name(settings.names, climb.weights),
     }

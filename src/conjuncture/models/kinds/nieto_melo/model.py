@@ -1,39 +1,40 @@
 """The Nieto-Melo coincident index as a kind of index."""
 
-from dataclasses import replace
-
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.nieto_melo import estimation, index
 from conjuncture.models.kinds.nieto_melo.backtest import HORIZONS, Backtest
-from conjuncture.models.kinds.nieto_melo.parameters import by_name, dump, load
+from conjuncture.models.kinds.nieto_melo.parameters import NamedParameters
 from conjuncture.models.kinds.nieto_melo.sample import prepare
 from conjuncture.models.kinds.nieto_melo.search import fit_coincident
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.kinds.nieto_melo.updating import updated
+from conjuncture.models.tools.preparation.panel import by_name
 
 
-class NietoMelo(Model[Settings]):
-    def __init__(self) -> None:
-        self.studies = {"backtest": Backtest(self)}
+class NietoMelo(Model[Settings, NamedParameters, None]):
+    parameters_type = NamedParameters
 
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+    def estimate(
+        self, settings: Settings, data: Dataset, previous: NamedParameters | None
+    ) -> Estimate[NamedParameters]:
         """`previous` is not used: the fit is quick, and so depends on the data alone."""
         return estimation.summarise(settings, fit_coincident(settings, data))
 
     def update(
-        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
-    ) -> Json:
+        self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None
+    ) -> NamedParameters:
         if settings.updating == "none":
-            return estimated
-        last = load(settings, carried or estimated)
+            return parameters
+        last = parameters.arrays(settings)
         levels = prepare(settings, data, last.standards).levels
-        return dump(
-            settings, replace(last, coefficients=updated(settings, levels, last.coefficients))
-        )
+        moved = updated(settings, levels, last.coefficients)
+        return NamedParameters.of(settings, last.standards, moved)
 
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        loaded = load(settings, parameters)
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None
+    ) -> Reading:
+        loaded = parameters.arrays(settings)
         whole = prepare(settings, data, loaded.standards, bridged=True)
         parts = index.log_growth(settings, whole.padded(max(HORIZONS)), loaded)
         months = len(whole.levels)
@@ -47,4 +48,8 @@ class NietoMelo(Model[Settings]):
         )
 
 
-MODEL = NietoMelo()
+def model_for(settings: Settings) -> NietoMelo:
+    return NietoMelo()
+
+
+STUDIES = {"backtest": Backtest()}

@@ -1,15 +1,18 @@
-"""The coincident model's parameters, and the JSON in which they are stored."""
+"""The coincident model's parameters: by series, and as the arrays that the filter reads."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import Flattened
+from conjuncture.core.series import Floats
 from conjuncture.models.kinds.nieto_melo.sample import Standards
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.kinds.nieto_melo.system import Coefficients
+from conjuncture.models.tools.preparation.panel import by_name, in_order
+from conjuncture.models.tools.preparation.seasonal import Effects
 
 
 @dataclass(frozen=True)
@@ -18,60 +21,65 @@ class Parameters:
     coefficients: Coefficients
 
 
-def dump(settings: Settings, parameters: Parameters) -> Json:
-    coefficients = parameters.coefficients
-    constant, *terms = coefficients.dynamics[0].tolist()
-    return {
-        **dump_components(settings.names, coefficients),
-        "index": {"constant": constant, "autoregression": terms[: settings.factor_order]},
-        **dump_standards(settings.names, parameters.standards),
-    }
+@dataclass(frozen=True)
+class ComponentEquations:
+    loadings: dict[str, float]
+    error_variances: dict[str, float]
+    error_autoregressions: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, names: Sequence[str], coefficients: Coefficients) -> Self:
+        terms = (each.tolist() for each in coefficients.error_autoregressions)
+        return cls(
+            by_name(names, coefficients.loadings),
+            by_name(names, coefficients.error_variances),
+            dict(zip(names, terms, strict=True)),
+        )
+
+    def coefficients(
+        self, names: Sequence[str], dynamics: Floats, index_lags: int, covariance: Floats
+    ) -> Coefficients:
+        return Coefficients(
+            in_order(names, self.loadings),
+            in_order(names, self.error_variances),
+            tuple(np.array(self.error_autoregressions[name]) for name in names),
+            dynamics,
+            index_lags,
+            covariance,
+        )
 
 
-def load(settings: Settings, stored: Json) -> Parameters:
-    terms = stored["index"]["autoregression"] or [0.0]
-    dynamics = np.array([[stored["index"]["constant"], *terms]])
-    coefficients = load_components(settings.names, stored, dynamics, len(terms), np.empty((0, 0)))
-    return Parameters(load_standards(settings.names, stored), coefficients)
+@dataclass(frozen=True)
+class IndexEquation:
+    constant: float
+    autoregression: list[float]
 
 
-def dump_components(names: Sequence[str], coefficients: Coefficients) -> Json:
-    return {
-        "loadings": by_name(names, coefficients.loadings),
-        "error_variances": by_name(names, coefficients.error_variances),
-        "error_autoregressions": by_name(names, coefficients.error_autoregressions),
-    }
+@dataclass(frozen=True)
+class NamedParameters(Flattened):
+    FLAT = ("components",)
 
+    components: ComponentEquations
+    index: IndexEquation
+    means: dict[str, float]
+    scales: dict[str, float]
+    seasonal: Effects
 
-def load_components(
-    names: Sequence[str], stored: Json, dynamics: Floats, index_lags: int, covariance: Floats
-) -> Coefficients:
-    return Coefficients(
-        in_order(names, stored["loadings"]),
-        in_order(names, stored["error_variances"]),
-        tuple(np.array(stored["error_autoregressions"][name], dtype=float) for name in names),
-        dynamics,
-        index_lags,
-        covariance,
-    )
+    @classmethod
+    def of(cls, settings: Settings, standards: Standards, coefficients: Coefficients) -> Self:
+        constant, *terms = coefficients.dynamics[0].tolist()
+        return cls(
+            ComponentEquations.of(settings.names, coefficients),
+            IndexEquation(constant, terms[: settings.factor_order]),
+            by_name(settings.names, standards.means),
+            by_name(settings.names, standards.scales),
+            standards.effects,
+        )
 
-
-def dump_standards(names: Sequence[str], standards: Standards) -> Json:
-    return {
-        "means": by_name(names, standards.means),
-        "scales": by_name(names, standards.scales),
-        "seasonal": dict(standards.effects),
-    }
-
-
-def load_standards(names: Sequence[str], stored: Json) -> Standards:
-    means, scales = in_order(names, stored["means"]), in_order(names, stored["scales"])
-    return Standards(means, scales, stored["seasonal"])
-
-
-def by_name(names: Sequence[str], values: Iterable[Any]) -> Json:
-    return {name: np.asarray(value).tolist() for name, value in zip(names, values, strict=True)}
-
-
-def in_order(names: Sequence[str], stored: Json) -> Floats:
-    return np.array([stored[name] for name in names], dtype=float)
+    def arrays(self, settings: Settings) -> Parameters:
+        names, terms = settings.names, self.index.autoregression or [0.0]
+        dynamics = np.array([[self.index.constant, *terms]])
+        return Parameters(
+            Standards(in_order(names, self.means), in_order(names, self.scales), self.seasonal),
+            self.components.coefficients(names, dynamics, len(terms), np.empty((0, 0))),
+        )

@@ -4,7 +4,6 @@ from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from conjuncture.core.series import Json
 from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.tools.preparation.component import Component, require_distinct
 
@@ -16,10 +15,7 @@ TREND = CONTRIBUTION + "trend"
 class Settings(ModelSettings):
     """The linear dynamic factor model in levels."""
 
-    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {
-        "level": "free",
-        "starts": "one",
-    }
+    KIND: ClassVar[str] = "nieto-melo"
 
     component: tuple[Component, ...] = Field(min_length=2, max_length=MAX_COINCIDENT)
     """The series that move with the cycle."""

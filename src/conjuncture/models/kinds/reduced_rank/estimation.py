@@ -11,8 +11,7 @@ from conjuncture.models.kinds.reduced_rank.parameters import Parameters
 from conjuncture.models.kinds.reduced_rank.settings import Settings
 from conjuncture.models.kinds.reduced_rank.system import System, specify
 from conjuncture.models.kinds.reduced_rank.vecm import MOST_PERSISTENT, Regression, Vecm
-from conjuncture.models.lifecycle import method1
-from conjuncture.models.tools.preparation import signs
+from conjuncture.models.tools.preparation import inspection, signs
 
 _EXPLOSIVE = (
     "The VAR is explosive, so it has no trend and cycle. Lower the rank or the order, or remove "
@@ -20,7 +19,9 @@ _EXPLOSIVE = (
 )
 
 
-def estimate(settings: Settings, data: Dataset, previous: Parameters | None) -> Estimate:
+def estimate(
+    settings: Settings, data: Dataset, previous: Parameters | None
+) -> Estimate[Parameters]:
     system = specify(settings, data)
     choice = weights.choose(settings, system.names, system.regression)
     if settings.weights == "steadied" and previous is not None and len(previous.shares):
@@ -43,9 +44,9 @@ def estimate(settings: Settings, data: Dataset, previous: Parameters | None) -> 
     )
     changes = system.sample.values[:, :coincident]
     doubts = signs.contrary(settings.coincident, changes, parameters.weights)
-    refusing, warning = method1.sorted_doubts(settings, doubts)
+    refusing, warning = inspection.problems_and_warnings(settings, doubts)
     return Estimate(
-        parameters.write(),
+        parameters,
         tables.diagnostics(settings, system, choice),
         converged=True,
         problems=tuple(refusing) if vecm.persistence < 1 else (_EXPLOSIVE, *refusing),

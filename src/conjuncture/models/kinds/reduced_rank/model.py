@@ -1,6 +1,6 @@
 """The reduced-rank index pair as the service runs it."""
 
-from conjuncture.core.series import Dataset, Json, SeriesKey
+from conjuncture.core.series import Dataset, SeriesKey
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.reduced_rank import estimation, reading
 from conjuncture.models.kinds.reduced_rank.parameters import Parameters
@@ -8,19 +8,26 @@ from conjuncture.models.kinds.reduced_rank.settings import Settings
 from conjuncture.models.kinds.reduced_rank.studies import Backtest, CommonFeatures
 
 
-class ReducedRank(Model[Settings]):
-    def __init__(self) -> None:
-        self.studies = {"backtest": Backtest(self), "common-features": CommonFeatures()}
+class ReducedRank(Model[Settings, Parameters, None]):
+    parameters_type = Parameters
 
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
-        return estimation.estimate(settings, data, Parameters.read(previous) if previous else None)
+    def estimate(
+        self, settings: Settings, data: Dataset, previous: Parameters | None
+    ) -> Estimate[Parameters]:
+        return estimation.estimate(settings, data, previous)
 
-    def awaited(self, settings: Settings, parameters: Json) -> tuple[SeriesKey, ...]:
+    def awaited(self, settings: Settings, parameters: Parameters) -> tuple[SeriesKey, ...]:
         """A candidate that the estimation did not select plays no part."""
-        return tuple(map(SeriesKey, parameters["series"]))
+        return tuple(map(SeriesKey, parameters.names))
 
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        return reading.evaluate(settings, data, Parameters.read(parameters))
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: Parameters, state: None = None
+    ) -> Reading:
+        return reading.evaluate(settings, data, parameters)
 
 
-MODEL = ReducedRank()
+def model_for(settings: Settings) -> ReducedRank:
+    return ReducedRank()
+
+
+STUDIES = {"backtest": Backtest(), "common-features": CommonFeatures()}

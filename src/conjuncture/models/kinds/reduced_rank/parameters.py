@@ -1,62 +1,33 @@
 """What an estimation stores, and the monthly run reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from conjuncture.core import periods
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import Array, Flattened, MonthRange
 from conjuncture.models.kinds.reduced_rank.vecm import Vecm
 from conjuncture.models.tools.forecasting.stationarity import Forms
 
 
 @dataclass(frozen=True)
-class Parameters:
-    names: tuple[str, ...]
+class Parameters(Flattened):
+    FLAT = ("forms", "vecm")
+
+    names: Annotated[tuple[str, ...], Field(alias="series")]
     """The series in the VAR, the coincident ones first."""
     forms: Forms
-    sample: range
+    sample: MonthRange
     """The months of estimation, over which means and scales are taken."""
-    drift: Floats
+    drift: Array
     vecm: Vecm
-    weights: Floats
+    weights: Array
     """From the coincident series' own changes to the index's log growth."""
-    outlook: Floats
+    outlook: Array
     """Column h - 1 takes a state to the index's expected growth in h months, less its mean."""
     notes: tuple[str, ...]
-    shares: Floats
+    shares: Array = field(default_factory=lambda: np.empty(0))
     """The coincident weights on scaled changes. Empty if they were not stored."""
-    unrestricted: Floats
+    unrestricted: Array = field(default_factory=lambda: np.empty(0))
     """As `outlook`, by equation 26. Empty if it was not stored."""
-
-    def write(self) -> Json:
-        return {
-            "series": list(self.names),
-            "transforms": dict(self.forms.transforms),
-            "seasonal": dict(self.forms.effects),
-            "sample": [periods.label(self.sample[0]), periods.label(self.sample[-1])],
-            "drift": self.drift.tolist(),
-            "relations": self.vecm.relations.tolist(),
-            "coefficients": self.vecm.coefficients.tolist(),
-            "covariance": self.vecm.covariance.tolist(),
-            "weights": self.weights.tolist(),
-            "outlook": self.outlook.tolist(),
-            "notes": list(self.notes),
-            "shares": self.shares.tolist(),
-            "unrestricted": self.unrestricted.tolist(),
-        }
-
-    @classmethod
-    def read(cls, stored: Json) -> "Parameters":
-        first, last = map(periods.month, stored["sample"])
-        return cls(
-            tuple(stored["series"]),
-            Forms(stored["transforms"], stored["seasonal"]),
-            range(first, last + 1),
-            np.array(stored["drift"]),
-            Vecm(*(np.array(stored[key]) for key in ("relations", "coefficients", "covariance"))),
-            np.array(stored["weights"]),
-            np.array(stored["outlook"]),
-            tuple(stored["notes"]),
-            *(np.array(stored.get(key, [])) for key in ("shares", "unrestricted")),
-        )

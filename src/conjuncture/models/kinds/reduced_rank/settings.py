@@ -5,7 +5,6 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from conjuncture.core.series import Json
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.tools.forecasting.indicator import Indicator
@@ -50,11 +49,7 @@ class Settings(ModelSettings):
 
     LEAST_MONTHS: ClassVar[int] = 60
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = True
-    METHOD_1_DEFAULTS: ClassVar[Json] = ModelSettings.METHOD_1_DEFAULTS | {
-        "weights": "latest",
-        "cycle": "latest",
-        "leading_levels": False,
-    }
+    KIND: ClassVar[str] = "reduced-rank"
 
     component: tuple[Member, ...] = Field(min_length=2, max_length=60)
     """The coincident series, the leading ones, and candidates for leading ones."""

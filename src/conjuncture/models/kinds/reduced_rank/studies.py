@@ -1,6 +1,6 @@
 """The backtest of the leading indexes, and tests for common features of any order."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Annotated
 
 from pydantic import Field
@@ -8,8 +8,8 @@ from pydantic import Field
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import Strict, suggestion
-from conjuncture.models.contract import Brief, Model, Reading, Study
-from conjuncture.models.kinds.reduced_rank import tables
+from conjuncture.models.contract import Brief, Reading, Study
+from conjuncture.models.kinds.reduced_rank import reading, tables
 from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.settings import MAX_SYSTEM, Settings
 from conjuncture.models.kinds.reduced_rank.system import specify
@@ -21,11 +21,9 @@ from conjuncture.models.tools.forecasting.report import BacktestOptions, Trial, 
 _BENCHMARK_LAGS = 12
 
 
-@dataclass
 class Backtest(Study[Settings, BacktestOptions]):
     """Each print's forecasts of its own index, against that index on the latest data."""
 
-    model: Model[Settings]
     options = BacktestOptions
 
     def split(self, brief: Brief[Settings, BacktestOptions]) -> list[Json]:
@@ -37,13 +35,13 @@ class Backtest(Study[Settings, BacktestOptions]):
     def run(self, brief: Brief[Settings, BacktestOptions], part: Json) -> Json:
         latest = brief.history.latest(brief.settings.keys())
         complete = min(latest[SeriesKey(name)].stop for name in brief.settings.coincident) - 1
-        prints = rolling.Rolling(self.model, brief, part)
+        prints = rolling.Rolling(brief, part)
         trials: list[list[float]] = []
         rivalled: list[list[float]] = []
         estimations = []
         for printed, parameters in prints:
             if printed.refit is not None and not printed.refit.problems:
-                final = self.model.evaluate(brief.settings, latest, parameters)
+                final = reading.evaluate(brief.settings, latest, parameters)
                 found = printed.refit.diagnostics
                 estimations.append([found["pair_found"], found["weights_stable"]])
             for trial in _trials(printed, final, complete):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from conjuncture.core.documents import Array
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.reduced_rank.canonical import regress
 
@@ -90,9 +91,9 @@ class Regression:
 class Vecm:
     """Equation 1 about its means: next month's changes are `state @ coefficients` plus noise."""
 
-    relations: Floats
-    coefficients: Floats
-    covariance: Floats
+    relations: Array
+    coefficients: Array
+    covariance: Array
 
     @classmethod
     def of(cls, regression: Regression, coefficients: Floats | None = None) -> "Vecm":

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from conjuncture.core import robust
 from conjuncture.core.series import Floats
 from conjuncture.models.tools.preparation import scaling
 
@@ -13,7 +14,7 @@ _FEWEST = 8
 def scores(values: Floats) -> Floats:
     """In robust standard deviations, cut at three. All NaN if the values are few or never vary."""
     seen = values[~np.isnan(values)]
-    if len(seen) < _FEWEST or np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+    if len(seen) < _FEWEST or robust.is_constant(seen):
         return np.full(len(values), np.nan)
     mean, scale = scaling.location_and_scale(values[:, None])
     return np.clip((values - mean) / scale, -_BOUND, _BOUND)

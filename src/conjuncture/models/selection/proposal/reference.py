@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
 from conjuncture.models.selection.proposal import measures
@@ -89,5 +90,4 @@ def _unseasoned(growth: Floats) -> Floats:
     if min(map(measures.shared, seasons)) < 3:
         return growth
     rest = growth - np.resize([np.nanmedian(season) for season in seasons], len(growth))
-    before, after = (np.nanmedian(np.abs(one - np.nanmedian(one))) for one in (growth, rest))
-    return rest if after < (1 - _SEASONAL_SHARE) * before else growth
+    return rest if robust.spread(rest) < (1 - _SEASONAL_SHARE) * robust.spread(growth) else growth

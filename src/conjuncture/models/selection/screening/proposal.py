@@ -7,6 +7,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json, Series
+from conjuncture.models import methods
 from conjuncture.models.contract import Brief, ModelSettings
 from conjuncture.models.kinds.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.kinds.nieto_melo import settings as coincident
@@ -50,8 +51,9 @@ def propose(
         components = _coincident(timely)
     elif isinstance(brief.settings, coincident.Settings):
         shared = set(coincident.Settings.model_fields) - {"component"}
-        if brief.settings.method == 1:  # The proposal is a new index, so takes the newest method.
-            shared -= {"method", *brief.settings.METHOD_1_DEFAULTS}
+        # The proposal is a new index, so takes the newest method.
+        older = methods.METHODS[brief.settings.method].defaults.get(brief.settings.KIND, {})
+        shared -= {"method", *older}
         inherited = brief.settings.model_dump(include=shared, exclude_defaults=True)
     taken = {table["series"] for table in components}
     leading = [r for r in timely if r["timing"] == "leading" and r["series"] not in taken]

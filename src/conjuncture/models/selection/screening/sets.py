@@ -9,7 +9,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict, validated
 from conjuncture.models.contract import Brief, Study
-from conjuncture.models.kinds.leading.model import MODEL
+from conjuncture.models.kinds.leading.model import Leading
 from conjuncture.models.kinds.leading.settings import HORIZON, MAX_LEADING, Settings
 from conjuncture.models.kinds.nieto_melo import settings as coincident
 from conjuncture.models.selection.screening.candidate import tamed
@@ -85,12 +85,12 @@ def _rivals(brief: Brief[Any, SetOptions]) -> list[Settings]:
 
 def _figures(settings: Settings, brief: Brief[Any, SetOptions]) -> Json:
     data = brief.history.latest(settings.keys())
-    estimate = MODEL.estimate(settings, data, None)
+    estimate = Leading().estimate(settings, data, None)
     if estimate.problems:
         raise InputError(" ".join(estimate.problems))
     found, columns = (
         estimate.diagnostics,
-        MODEL.evaluate(settings, data, estimate.parameters).columns,
+        Leading().evaluate(settings, data, estimate.parameters).columns,
     )
     tests = [found["residuals"][name] for name in settings.leading_names]
     realised, forecast = (

@@ -12,7 +12,7 @@ from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.models import registry
 from conjuncture.models.contract import Brief, Study
 from conjuncture.models.kinds.leading.settings import LeadingSeries
-from conjuncture.models.lifecycle import freeze
+from conjuncture.models.lifecycle import cycle, freeze
 from conjuncture.models.selection.screening import candidate, proposal
 from conjuncture.models.selection.screening.options import ScreenOptions
 
@@ -91,13 +91,11 @@ def _index_growth(brief: Brief[Any, ScreenOptions]) -> Series:
     settings = brief.settings
     if not proposal.has_growth(settings):
         raise InputError("this index has no monthly growth to screen against: set reference")
-    model, data = registry.model_of(settings), brief.history.latest(settings.keys())
-    estimate = model.estimate(settings, data, None)
+    data = brief.history.latest(settings.keys())
+    estimate = registry.model_of(settings).estimate(settings, data, None)
     if estimate.problems:
         raise InputError(f"the index has no sound estimate. {' '.join(estimate.problems)}")
-    reading = model.evaluate(
-        settings, data, model.update(settings, data, estimate.parameters, None)
-    )
+    reading = cycle.revised_view(settings, data, estimate)
     logs = 100 * np.log1p(reading.columns["growth"] / 100)
     return Series(SeriesKey(_INDEX), reading.start, logs).through(
         freeze.after_waiting(data.values(), 1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
 
@@ -61,7 +62,7 @@ def fit_autoregression(values: Floats, max_lags: int, bound: float = BOUND) -> A
 def _range(values: Floats, bound: float) -> tuple[float, float]:
     seen = values[~np.isnan(values)]
     centre = float(np.median(seen))
-    reach = bound * (1.4826 * float(np.median(np.abs(seen - centre))) or float(seen.std()))
+    reach = bound * (robust.spread(seen) or float(seen.std()))
     return centre - reach, centre + reach
 
 

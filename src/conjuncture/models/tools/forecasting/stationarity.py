@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
+from pydantic import Field
 
 from conjuncture.core.periods import PER_YEAR
 from conjuncture.core.series import Dataset, Floats, Series
@@ -29,7 +30,7 @@ class Forms:
     """What an estimation settled, by series."""
 
     transforms: Mapping[str, Transform]
-    effects: seasonal.Effects
+    effects: Annotated[seasonal.Effects, Field(alias="seasonal")]
 
     def applied(self, indicator: Kind) -> Kind:
         return _with(indicator, self.transforms[indicator.series])

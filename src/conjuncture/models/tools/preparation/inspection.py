@@ -10,6 +10,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import ConjunctureError, InputError
 from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings, S
 from conjuncture.models.tools.preparation import transforms, x13
 from conjuncture.models.tools.preparation.assembly import assembled
@@ -70,6 +71,20 @@ def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
         for c in _components(settings)
         if c.transform == "rate" and c.key in coincident and _trends(c, data)
     ]
+
+
+@methods.step
+def problems_and_warnings(
+    settings: ModelSettings, doubts: list[str]
+) -> tuple[list[str], list[str]]:
+    """A doubt about how a component is read stops an estimation."""
+    return doubts, []
+
+
+@methods.step
+def doubts_new_values(settings: ModelSettings) -> bool:
+    """Whether an improbable new value makes a run wait for an analyst."""
+    return True
 
 
 def _components(settings: ModelSettings) -> list[Component]:

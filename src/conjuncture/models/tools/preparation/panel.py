@@ -1,13 +1,15 @@
 """The components of an index side by side, on one calendar."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from conjuncture.core import periods
+from conjuncture.core import periods, robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings
 from conjuncture.models.tools.preparation import gaps, seasonal, transforms
 from conjuncture.models.tools.preparation.component import Component
@@ -48,10 +50,9 @@ def levels(
     return align([_adjusted(component, data, effects) for component in components])
 
 
+@methods.step
 def bridged(settings: ModelSettings, levels: Panel, differenced: Sequence[bool]) -> Panel:
     """The result of `levels` with its gaps filled, so that the change across each is kept."""
-    if settings.method == 1:
-        return levels
     return Panel(levels.start, levels.names, gaps.bridged(levels.values, differenced))
 
 
@@ -86,7 +87,7 @@ def require_sample(panel: Panel, least: int) -> None:
                 f"the sample is too short: {name} has {len(seen)} usable months ({span}) and "
                 f"estimation needs {least}. Ingest a longer history or remove the component"
             )
-        if np.ptp(column[seen]) <= 1e-9 * max(np.abs(column[seen]).max(), 1e-3):
+        if robust.is_constant(column):
             raise InputError(
                 f"{name} is constant, or changes at a constant rate, from {span}, so it says "
                 "nothing of the cycle: remove the component"
@@ -95,3 +96,26 @@ def require_sample(panel: Panel, least: int) -> None:
 
 def _adjusted(component: Component, data: Dataset, effects: seasonal.Effects | None) -> Series:
     return seasonal.adjust(component, transforms.level(component, data), effects or {})
+
+
+def by_name(names: Sequence[str], values: Floats) -> dict[str, Any]:
+    """Each series' element or row, for parameters and reports."""
+    return dict(zip(names, values.tolist(), strict=True))
+
+
+def in_order(names: Sequence[str], values: Mapping[str, Any]) -> Floats:
+    """The reverse of `by_name`."""
+    return np.array([values[name] for name in names], dtype=float)
+
+
+def ragged_rows(
+    names: Sequence[str], rows: Floats, lengths: Sequence[int]
+) -> dict[str, list[float]]:
+    """As `by_name`, with each row cut to its own length."""
+    return {name: rows[i, : lengths[i]].tolist() for i, name in enumerate(names)}
+
+
+def padded_rows(names: Sequence[str], rows: Mapping[str, list[float]]) -> Floats:
+    """The reverse of `ragged_rows`, with zeros after the shorter rows."""
+    width = max(len(rows[name]) for name in names)
+    return np.array([rows[name] + [0.0] * (width - len(rows[name])) for name in names])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.series import Series
 
 _SEASONAL_SHARE, _SEASONAL_F = 0.3, 6.0
@@ -15,8 +16,7 @@ def quarter_pattern(moves: Series, forced: bool = False) -> list[float] | None:
         return None
     found = np.array([np.median(values[quarter == q]) for q in range(4)])
     found -= found.mean()
-    rest = values - found[quarter]
-    noise = (1.4826 * np.median(np.abs(rest - np.median(rest)))) ** 2
+    noise = robust.spread(values - found[quarter]) ** 2
     # As for months, a pattern must be both large and significant.
     least = max(_SEASONAL_SHARE, 6 * _SEASONAL_F / len(values)) * noise
     return found.tolist() if forced or found.var() > least else None

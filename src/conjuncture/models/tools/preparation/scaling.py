@@ -5,9 +5,9 @@ Every function takes months in rows and components in columns, with NaN for gaps
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.series import Floats
 
-_MAD_TO_SD = 1.4826
 _CLIP = 4.0
 
 
@@ -17,7 +17,7 @@ def location_and_scale(values: Floats) -> tuple[Floats, Floats]:
     distance = np.abs(values - median)
     # A rounded series, such as an unemployment rate, may not move in most months.
     spread = np.maximum(
-        _MAD_TO_SD * np.nanmedian(distance, axis=0), np.nanquantile(distance, 0.9, axis=0) / 2
+        robust.MAD_TO_SD * np.nanmedian(distance, axis=0), np.nanquantile(distance, 0.9, axis=0) / 2
     )
     spread = np.where(
         spread > 1e-6 * np.nanmax(distance, axis=0), spread, np.nanstd(values, axis=0)

@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.tools.preparation import calendars, transforms, x13
 from conjuncture.models.tools.preparation.calendars import DayCount
 from conjuncture.models.tools.preparation.component import Component
 
-Effects = Mapping[str, Sequence[float]]
+Effects = Mapping[str, list[float]]
 """By series: the coefficients on `regressors`. A series that needs no adjustment is absent.
 
 Under `holidays(series).name`: the effect of one day of that kind, and then its `DayCount`.
@@ -196,7 +197,9 @@ def _floor(response: Floats) -> float:
 
 def _limit(sizes: Floats, response: Floats) -> float:
     """The size of residual beyond which its weight falls."""
-    return _HUBER * max(1.4826 * float(np.median(sizes)), sizes.mean() / 2, _floor(response))
+    return _HUBER * max(
+        robust.MAD_TO_SD * float(np.median(sizes)), sizes.mean() / 2, _floor(response)
+    )
 
 
 def _robust_regression(response: Floats, design: Floats) -> tuple[Floats, Floats]:

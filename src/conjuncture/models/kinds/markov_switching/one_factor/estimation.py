@@ -7,14 +7,19 @@ from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.one_factor import checks, inputs, moments, smoothing
 from conjuncture.models.kinds.markov_switching.one_factor.fit import Fit, fit
+from conjuncture.models.kinds.markov_switching.one_factor.named import (
+    REGIMES,
+    NamedParameters,
+)
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
-from conjuncture.models.kinds.markov_switching.one_factor.stored import REGIMES, Stored
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
 
 
-def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+def estimate(
+    settings: Settings, data: Dataset, previous: NamedParameters | None
+) -> Estimate[NamedParameters]:
     calibration = inputs.calibrate(settings, data)
     sample = inputs.prepare(settings, data, calibration)
     found = fit(
@@ -23,7 +28,7 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
         calibration.percent,
         robust=settings.form == "robust",
         starts=settings.starts,
-        previous=Stored.read(settings, previous).parameters if previous else None,
+        previous=previous.arrays(settings) if previous else None,
     )
     p = found.parameters
     filtered = found.likelihood.filter(p)
@@ -51,7 +56,7 @@ def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estima
         ],
     }
     return Estimate(
-        Stored(p, calibration).write(settings),
+        NamedParameters.of(settings, p, calibration),
         report,
         found.best.converged,
         checks.problems(settings, found, recession),

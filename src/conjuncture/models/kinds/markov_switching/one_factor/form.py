@@ -1,34 +1,49 @@
 """The robust and textbook forms, as the monthly run calls them."""
 
-from conjuncture.core.series import Dataset, Json
+from dataclasses import replace
+
+from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.markov_switching.one_factor import drift, estimation, inputs, reading
+from conjuncture.models.kinds.markov_switching.one_factor.named import (
+    NamedParameters,
+    Update,
+)
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
-from conjuncture.models.kinds.markov_switching.one_factor.stored import Stored
 from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.tools.preparation.panel import by_name
 
 
-class OneFactor(Model[Settings]):
-    def estimate(self, settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+class OneFactor(Model[Settings, NamedParameters, None]):
+    parameters_type = NamedParameters
+
+    def estimate(
+        self, settings: Settings, data: Dataset, previous: NamedParameters | None
+    ) -> Estimate[NamedParameters]:
         return estimation.estimate(settings, data, previous)
 
     def update(
-        self, settings: Settings, data: Dataset, estimated: Json, carried: Json | None
-    ) -> Json:
+        self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None
+    ) -> NamedParameters:
+        """Parameters move once for each new month, however many releases bring it."""
         if settings.updating == "none":
-            return estimated
-        before = Stored.read(settings, carried or estimated)
-        sample = inputs.prepare(settings, data, before.calibration)
+            return parameters
+        calibration = parameters.calibration(settings)
+        sample = inputs.prepare(settings, data, calibration)
         month = sample.start + len(sample.values) - 1
-        if carried and before.updated_through == month:
-            return carried
-        parameters, variances = drift.update(
+        if parameters.update and parameters.update.through == month:
+            return parameters
+        moved, variances = drift.update(
             Shape.of(settings),
             sample.values,
-            before.parameters,
+            parameters.arrays(settings),
             corrected=settings.updating == "corrected",
         )
-        return Stored(parameters, before.calibration, month, variances).write(settings)
+        update = Update(month, float(variances[0]), by_name(settings.names, variances[1:]))
+        return replace(NamedParameters.of(settings, moved, calibration), update=update)
 
-    def evaluate(self, settings: Settings, data: Dataset, parameters: Json) -> Reading:
-        return reading.evaluate(settings, data, Stored.read(settings, parameters))
+    def evaluate(
+        self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None
+    ) -> Reading:
+        arrays, calibration = parameters.arrays(settings), parameters.calibration(settings)
+        return reading.evaluate(settings, data, arrays, calibration)

@@ -2,25 +2,23 @@
 
 import numpy as np
 
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.changes import present_weights
 from conjuncture.models.kinds.markov_switching.columns import growth_columns
-from conjuncture.models.kinds.markov_switching.leading import MONTHS
 from conjuncture.models.kinds.markov_switching.one_factor import kim, moments, schedule, smoothing
 from conjuncture.models.kinds.markov_switching.one_factor.equations import tabulate
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
-from conjuncture.models.kinds.markov_switching.one_factor.stored import Stored
-from conjuncture.models.kinds.markov_switching.outlook.reading import rows
 from conjuncture.models.kinds.markov_switching.settings import REGIME, TREND, Settings
+from conjuncture.models.tools.preparation.panel import by_name
 
 WEIGHT_LAGS = 12
 
 
-def evaluate(settings: Settings, data: Dataset, stored: Stored) -> Reading:
-    shape, p, calibration = Shape.of(settings), stored.parameters, stored.calibration
+def evaluate(settings: Settings, data: Dataset, p: Parameters, calibration: Calibration) -> Reading:
+    shape = Shape.of(settings)
     sample = prepare(settings, data, calibration)
     steps = schedule.plan(shape, sample.values)
     filtered = kim.run(steps, tabulate(shape, p))
@@ -38,10 +36,7 @@ def evaluate(settings: Settings, data: Dataset, stored: Stored) -> Reading:
     labels = [REGIME, *(CONTRIBUTION + name for name in settings.names)]
     named, cyclical = dict(zip(labels, parts.T, strict=True)), parts.sum(axis=1)
     columns = growth_columns(named | {TREND: trend}, cyclical + trend, cyclical, variance, long_run)
-    details = {
-        "outlook": _outlook(p, float(recession[-1]), sample.start + len(recession)),
-        "weights": dict(zip(settings.names, _weights(shape, stored).tolist(), strict=True)),
-    }
+    details = {"weights": by_name(settings.names, _weights(shape, p, calibration))}
     return Reading(sample.start, columns | {"recession_probability": recession}, details)
 
 
@@ -69,15 +64,8 @@ def _remainder(sample: Inputs, calibration: Calibration, cyclical: Floats) -> Fl
     return np.asarray((present_weights(calibration.weights, deviations) * rest).sum(axis=1))
 
 
-def _weights(shape: Shape, stored: Stored) -> Floats:
+def _weights(shape: Shape, p: Parameters, calibration: Calibration) -> Floats:
     """On the components' changes, scaled to a total of one as in the paper's Table 3."""
-    weights = smoothing.weights(shape, stored.parameters, WEIGHT_LAGS)
-    weights /= stored.calibration.scale[:, None]
+    weights = smoothing.weights(shape, p, WEIGHT_LAGS)
+    weights /= calibration.scale[:, None]
     return np.asarray(weights / (abs(weights.sum()) or 1.0))
-
-
-def _outlook(p: Parameters, recession: float, first: int) -> list[Json]:
-    """The chain run forward. Only method 1 publishes it."""
-    long_run, decay = p.ergodic[0], p.staying.sum() - 1
-    ahead = range(1, MONTHS + 1)
-    return rows(first, (float(long_run + decay**h * (recession - long_run)) for h in ahead))

@@ -1,4 +1,4 @@
-"""Fitting the outlook to an index's own history, and keeping it among the parameters."""
+"""Fitting the outlook to an index's own history."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from conjuncture.core.documents import Array
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching.leading import LeadingSeries
 from conjuncture.models.kinds.markov_switching.outlook import signals, transitions
@@ -20,8 +21,14 @@ from conjuncture.models.kinds.markov_switching.settings import Settings
 class Outlook:
     growth: Means
     signals: Mapping[str, Signal]
-    """The leading series that it uses, in the definition's order."""
-    coefficients: Floats
+    """The leading series that it uses."""
+    entering: Array
+    staying: Array
+    """Coefficients by month ahead and regressor, with the series in the definition's order."""
+
+    @property
+    def coefficients(self) -> Floats:
+        return np.array([self.entering, self.staying])
 
     @classmethod
     def fit(cls, settings: Settings, data: Dataset, index: Reading) -> Self:
@@ -38,23 +45,7 @@ class Outlook:
             settings.cycle, regressors[:, 3::2], signals.bounded(growth, means.standards[0])
         )
         found = transitions.fit(regressors, index.columns["recession_probability"], centre)
-        return cls(means, used, found)
-
-    @classmethod
-    def read(cls, settings: Settings, stored: Json) -> Self:
-        names = (table.series for table in settings.leading)
-        used = {n: Signal.read(stored["signals"][n]) for n in names if n in stored["signals"]}
-        coefficients = np.array([stored["entering"], stored["staying"]])
-        return cls(Means.read(stored["growth"]), used, coefficients)
-
-    def write(self) -> Json:
-        entering, staying = self.coefficients.tolist()
-        return {
-            "growth": self.growth.write(),
-            "signals": {name: signal.write() for name, signal in self.signals.items()},
-            "entering": entering,
-            "staying": staying,
-        }
+        return cls(means, used, *found)
 
 
 def usable(tables: Iterable[LeadingSeries], data: Dataset, index: Reading) -> dict[str, Signal]:

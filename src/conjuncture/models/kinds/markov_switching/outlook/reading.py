@@ -1,7 +1,7 @@
 """An index's reading with its outlook: the months ahead, what drives them, and their outcomes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -44,7 +44,7 @@ def extended(settings: Settings, data: Dataset, index: Reading, outlook: Outlook
         "notes": [*index.details["notes"], *(one.note for one in inputs if one.note)],
     }
     columns = _columns(forecast, recession) if inputs else {}
-    return Reading(index.start, {**index.columns, **columns}, index.details | details)
+    return replace(index, columns={**index.columns, **columns}, details=index.details | details)
 
 
 def rows(first: int, probabilities: Iterable[float]) -> list[Json]:

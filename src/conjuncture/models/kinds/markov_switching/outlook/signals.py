@@ -5,8 +5,10 @@ from typing import Self
 
 import numpy as np
 
+from conjuncture.core import robust
+from conjuncture.core.documents import Array, Flattened
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json, Series
+from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.kinds.markov_switching.leading import LeadingSeries
 from conjuncture.models.tools.forecasting.indicator import Transform
 from conjuncture.models.tools.forecasting.stationarity import Forms, settle
@@ -32,7 +34,7 @@ class Means:
     """Exponential means of one series, in the units that an estimation fixed."""
 
     half_lives: tuple[float, ...]
-    standards: Floats
+    standards: Array
     """A location and a scale for the values, and then for each mean."""
 
     @classmethod
@@ -41,13 +43,6 @@ class Means:
         seen = ~np.isnan(values)
         means = (_mean(values, own, half_life)[seen] for half_life in half_lives)
         return cls(half_lives, np.array([own, *map(_standard, means)]))
-
-    @classmethod
-    def read(cls, stored: Json) -> Self:
-        return cls(tuple(stored["half_lives"]), np.array(stored["standards"]))
-
-    def write(self) -> Json:
-        return {"half_lives": list(self.half_lives), "standards": self.standards.tolist()}
 
     def of(self, values: Floats) -> Floats:
         """`[month, half-life]`. Zero is usual, and stands for the months before the first value."""
@@ -58,8 +53,10 @@ class Means:
 
 
 @dataclass(frozen=True)
-class Signal:
+class Signal(Flattened):
     """How one leading series enters."""
+
+    FLAT = ("means",)
 
     transform: Transform
     effects: seasonal.Effects
@@ -76,21 +73,11 @@ class Signal:
             raise InputError(
                 f"it shares {len(seen)} months with the index, and needs {LEAST_MONTHS}"
             )
-        if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+        if robust.is_constant(seen):
             raise InputError("it is constant, or changes at a constant rate")
         means = Means.fit(values, _CHANGES if forms.applied(leading).differences else _LEVELS)
         first, last = (start + np.flatnonzero(~np.isnan(values))[[0, -1]]).tolist()
         return cls(forms.transforms[leading.series], forms.effects, means, (first, last + 1))
-
-    @classmethod
-    def read(cls, stored: Json) -> Self:
-        return cls(
-            stored["transform"], stored["effects"], Means.read(stored), tuple(stored["span"])
-        )
-
-    def write(self) -> Json:
-        settled = {"transform": self.transform, "effects": self.effects, "span": list(self.span)}
-        return settled | self.means.write()
 
     def rebased(self, leading: LeadingSeries, data: Dataset) -> Self:
         """Fitted again on the same months, if the series has since come on a new base or unit."""

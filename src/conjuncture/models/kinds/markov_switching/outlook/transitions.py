@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import expit
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.leading import MONTHS, WINDOWS
@@ -36,7 +37,7 @@ class Forecast:
     @classmethod
     def make(cls, coefficients: Floats, regressors: Floats, recession: Floats) -> Self:
         """`coefficients` are `[entering or staying, month ahead, regressor]`."""
-        entering, staying = _logistic(coefficients @ regressors.T)
+        entering, staying = expit(coefficients @ regressors.T)
         months = np.empty_like(entering)
         for ahead in range(MONTHS):
             months[ahead] = recession = (
@@ -87,7 +88,7 @@ def ridge_logit(
     """Newton's method from the prior's centre, with no step longer than one."""
     found = centre.copy()
     for _ in range(_MOST_STEPS):
-        chance = _logistic(design @ found)
+        chance = expit(design @ found)
         gradient = (events - trials * chance) @ design - precision * (found - centre)
         curvature = (design.T * (trials * chance * (1 - chance))) @ design + np.diag(precision)
         step = np.linalg.solve(curvature, gradient)
@@ -95,7 +96,3 @@ def ridge_logit(
         if longest < _CONVERGED:
             break
     return found
-
-
-def _logistic(log_odds: Floats) -> Floats:
-    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2))

@@ -5,13 +5,14 @@ revisions and the months after it are known. What those later say of it is owed 
 is paid a little at a time in the months that are still open.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import BeforeValidator, Field
 
-from conjuncture.core import periods
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.documents import MonthNumber
+from conjuncture.core.series import Floats
 
 MEMORY = 36
 """News about older months is left alone."""
@@ -24,12 +25,14 @@ _OPEN_AT_MOST = 12
 class Account:
     """In log growth by month, always without the payments themselves."""
 
-    first: int | None = None
+    first: MonthNumber | None = None
     """The first month that is not frozen."""
     owed: float = 0.0
-    seen: dict[int, float] = field(default_factory=dict)
+    seen_from: MonthNumber | None = None
+    seen: tuple[float, ...] = ()
     """The frozen months, as the last run that froze one saw them."""
-    latest: dict[int, float] = field(default_factory=dict)
+    latest_from: MonthNumber | None = None
+    latest: tuple[float, ...] = ()
     """As the latest run saw them, and the open months too."""
     most: float = 0.0
     """The largest payment in a month, so that an error in a crash can cancel in the rebound."""
@@ -48,32 +51,20 @@ class Account:
             return self
         if first is None or (self.first is not None and first < self.first):
             return type(self)(first)
-        debt, months = self._debt(self.latest), 0 if self.first is None else first - self.first
-        seen = {m: value for m, value in self.latest.items() if first - MEMORY <= m < first}
-        return type(self)(first, debt - sum(self._instalments(debt, months)), seen)
+        latest = dict(enumerate(self.latest, self.latest_from or 0))
+        debt, months = self._debt(latest), 0 if self.first is None else first - self.first
+        seen = {m: value for m, value in latest.items() if first - MEMORY <= m < first}
+        owed = debt - sum(self._instalments(debt, months))
+        return type(self)(first, owed, min(seen, default=None), tuple(seen.values()))
 
-    def noting(self, start: int, growth: Floats, most: float) -> Self:
+    def noting(self, start: int, growth: Floats) -> Self:
         first = start + len(growth) - _OPEN_AT_MOST if self.first is None else self.first
-        return replace(self, latest=_by_month(start, growth, first - MEMORY), most=most)
-
-    @classmethod
-    def read(cls, stored: Json | None) -> Self:
-        if stored is None:
-            return cls()
-        first = None if stored["first"] is None else periods.month(stored["first"])
-        seen, latest = (_numbered(stored[f"{key}_from"], stored[key]) for key in ("seen", "latest"))
-        return cls(first, stored["owed"], seen, latest, stored["most"])
-
-    def write(self) -> Json:
-        stored: Json = {"owed": self.owed, "most": self.most}
-        stored["first"] = None if self.first is None else periods.label(self.first)
-        for key, values in (("seen", self.seen), ("latest", self.latest)):
-            stored[key] = list(values.values())
-            stored[f"{key}_from"] = periods.label(min(values)) if values else None
-        return stored
+        latest = _by_month(start, growth, first - MEMORY)
+        return replace(self, latest_from=min(latest, default=None), latest=tuple(latest.values()))
 
     def _debt(self, now: dict[int, float]) -> float:
-        return self.owed + sum(now[m] - then for m, then in self.seen.items() if m in now)
+        seen = enumerate(self.seen, self.seen_from or 0)
+        return self.owed + sum(now[m] - then for m, then in seen if m in now)
 
     def _instalments(self, debt: float, months: int) -> list[float]:
         paid = []
@@ -83,8 +74,13 @@ class Account:
         return paid
 
 
-def _numbered(first: str | None, values: list[float]) -> dict[int, float]:
-    return dict(enumerate(values, periods.month(first))) if first else {}
+@dataclass(frozen=True)
+class State:
+    catch_up: Account | None = None
+    series: Annotated[
+        frozenset[str], BeforeValidator(frozenset), Field(alias="unit_weights", exclude=True)
+    ] = frozenset()
+    """On which growth was measured. They are stored as the keys of the parameters' weights."""
 
 
 def _by_month(start: int, growth: Floats, since: int) -> dict[int, float]:

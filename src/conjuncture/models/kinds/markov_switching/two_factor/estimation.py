@@ -9,22 +9,25 @@ from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import checks, inputs, regimes
 from conjuncture.models.kinds.markov_switching.two_factor.fit import Fit, Objective, fit
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
-from conjuncture.models.kinds.markov_switching.two_factor.stored import Stored
+from conjuncture.models.kinds.markov_switching.two_factor.named import (
+    NamedParameters,
+)
 from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
 
 
-def estimate(settings: Settings, data: Dataset, previous: Json | None) -> Estimate:
+def estimate(
+    settings: Settings, data: Dataset, previous: NamedParameters | None
+) -> Estimate[NamedParameters]:
     calibration = inputs.calibrate(settings, data)
     sample = inputs.prepare(settings, data, calibration)
     objective = Objective(System(Shape.of(settings), sample, calibration))
-    before = Stored.read(settings, previous).parameters if previous else None
+    before = previous.arrays(settings) if previous else None
     found = fit(objective, settings.starts, before)
-    stored = Stored(found.parameters, calibration)
-    inference = Inference(settings, sample, stored)
+    inference = Inference(settings, sample, found.parameters, calibration)
     return Estimate(
-        stored.write(settings),
+        NamedParameters.of(settings, found.parameters, calibration),
         _report(inference, objective, found),
         found.best.converged,
         checks.problems(inference, found),

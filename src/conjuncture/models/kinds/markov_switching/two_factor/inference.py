@@ -8,34 +8,44 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import regimes, switching
-from conjuncture.models.kinds.markov_switching.two_factor.inputs import Inputs
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration, Inputs
 from conjuncture.models.kinds.markov_switching.two_factor.posterior import Posterior
-from conjuncture.models.kinds.markov_switching.two_factor.stored import Stored
 from conjuncture.models.kinds.markov_switching.two_factor.system import (
     LASTING,
     PASSING,
+    Parameters,
     Shape,
     System,
 )
 
 
+def growth_unit(settings: Settings, p: Parameters, calibration: Calibration) -> float:
+    """The growth that one standard deviation of the lasting factor brings."""
+    percent = _shares(settings, calibration) * calibration.scale
+    return float(max(percent @ p.lasting, regimes.LEAST_LOADING * np.abs(percent).sum()))
+
+
+def _shares(settings: Settings, calibration: Calibration) -> Floats:
+    """Monthly growth is the members' changes with these weights."""
+    if settings.anchor:
+        return np.asarray(np.eye(len(calibration.weights))[-1] / 3)
+    return calibration.weights
+
+
 class Inference:
     """With an anchor, every array runs on to the end of the quarter under way."""
 
-    def __init__(self, settings: Settings, sample: Inputs, stored: Stored) -> None:
-        self.settings, self.calibration = settings, stored.calibration
-        self.parameters = stored.parameters
+    def __init__(
+        self, settings: Settings, sample: Inputs, parameters: Parameters, calibration: Calibration
+    ) -> None:
+        self.settings, self.calibration = settings, calibration
+        self.parameters = parameters
         self.months = len(sample.values)
         """Up to the data's edge."""
         self.sample = sample.extended(-sample.stop % 3) if settings.anchor else sample
-        self.system = System(Shape.of(settings), self.sample, stored.calibration)
-
-    @cached_property
-    def shares(self) -> Floats:
-        """Monthly growth is the members' changes with these weights."""
-        if self.settings.anchor:
-            return np.asarray(np.eye(len(self.calibration.weights))[-1] / 3)
-        return self.calibration.weights
+        self.system = System(Shape.of(settings), self.sample, calibration)
+        self.shares = _shares(settings, calibration)
+        self.unit = growth_unit(settings, parameters, calibration)
 
     @cached_property
     def trend(self) -> Floats:
@@ -48,12 +58,6 @@ class Inference:
         design = np.zeros(self.system.shape.patterns.shape[-1])
         design[[LASTING, PASSING]] = percent @ p.lasting, percent @ p.passing
         return design
-
-    @property
-    def unit(self) -> float:
-        """The growth that one standard deviation of the lasting factor brings."""
-        least = regimes.LEAST_LOADING * np.abs(self.shares * self.calibration.scale).sum()
-        return float(max(self.design[LASTING], least))
 
     @cached_property
     def chain(self) -> switching.Chain:

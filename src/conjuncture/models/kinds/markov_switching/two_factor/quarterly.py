@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.kinds.markov_switching.settings import SwitchingComponent
@@ -73,7 +74,7 @@ def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:
             f"months of the index, and estimation needs {LEAST_QUARTERS}. Ingest a longer history "
             "or remove the series"
         )
-    if np.ptp(seen) <= 1e-9 * max(np.abs(seen).max(), 1e-3):
+    if robust.is_constant(seen):
         raise InputError(
             f"{member.series} is constant, or changes at a constant rate, so it says nothing of "
             "the cycle: remove the series"

@@ -1,0 +1,1 @@
+"""Retired arithmetic, which only `models.methods` reaches. Its results must never change."""

@@ -1,0 +1,1 @@
+"""What method 1 did otherwise than later methods."""
