@@ -67,16 +67,20 @@ class StoredDefinition:
         return [column["name"] for column in self.layout if column["kind"] in kinds]
 
 
+# Built once, because building a query takes longer than running it.
+_VERSIONS = sa.select(definitions).filter_by(index_id=sa.bindparam("index"))
+_NEWEST = _VERSIONS.order_by(definitions.c.version.desc()).limit(1)
+_VERSION = _VERSIONS.filter_by(version=sa.bindparam("version"))
+
+
 def add(db: sa.Connection, **fields: Any) -> StoredDefinition:
     row = db.execute(definitions.insert().returning(definitions), fields).mappings().one()
     return StoredDefinition(**row)
 
 
 def find(db: sa.Connection, index_id: str, version: int | None = None) -> StoredDefinition | None:
-    query = sa.select(definitions).where(definitions.c.index_id == index_id)
-    if version is not None:
-        query = query.where(definitions.c.version == version)
-    row = db.execute(query.order_by(definitions.c.version.desc()).limit(1)).mappings().first()
+    query = _NEWEST if version is None else _VERSION
+    row = db.execute(query, {"index": index_id, "version": version}).mappings().first()
     return StoredDefinition(**row) if row else None
 
 
@@ -92,8 +96,8 @@ def missing(index_id: str, others: Iterable[str]) -> NotFoundError:
 
 
 def history(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
-    query = sa.select(definitions).filter_by(index_id=index_id).order_by(definitions.c.version)
-    return [StoredDefinition(**row) for row in db.execute(query).mappings()]
+    rows = db.execute(_VERSIONS.order_by(definitions.c.version), {"index": index_id})
+    return [StoredDefinition(**row) for row in rows.mappings()]
 
 
 def followers(db: sa.Connection, index_id: str) -> list[StoredDefinition]:

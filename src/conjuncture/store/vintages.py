@@ -7,11 +7,13 @@ from dataclasses import dataclass, fields
 from datetime import date, datetime
 from typing import Any
 
+import orjson
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json
+from conjuncture.store import definitions
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import frozen_values, vintages
 
@@ -100,6 +102,20 @@ class Vintage(VintageSummary):
 
 _SUMMARY = [vintages.c[field.name] for field in fields(VintageSummary)]
 _WHOLE = [vintages.c[field.name] for field in fields(Vintage)]
+# Built once, because building a query takes longer than running it.
+_LATEST = (
+    sa.select(*_WHOLE)
+    .filter_by(index_id=sa.bindparam("index"))
+    .order_by(vintages.c.number.desc())
+    .limit(1)
+)
+_FROZEN_AS_TEXT = (
+    sa.select(frozen_values.c.period, sa.cast(frozen_values.c.content, sa.Text))
+    .filter_by(index_id=sa.bindparam("index"))
+    .where(frozen_values.c.vintage <= sa.bindparam("through"))
+    .order_by(frozen_values.c.period)
+)
+_IS_OFFICIAL = vintages.c.official_for.is_not(None)
 
 
 def add(db: sa.Connection, unpublished: UnpublishedVintage, published_at: datetime) -> Vintage:
@@ -127,14 +143,14 @@ def find(
     official: bool = False,
 ) -> Vintage | None:
     """That number; or the one that stood at `as_of`; or the latest."""
-    query = _of(index_id, _WHOLE, official)
+    query = _LATEST.where(_IS_OFFICIAL) if official else _LATEST
     if number is not None:
         query = query.where(vintages.c.number == number)
     if as_of is not None:
         # A live vintage stands from when it was published, which an embargo may put off.
         public = vintages.c.replayed | (vintages.c.published_at <= as_of)
         query = query.where((public & (vintages.c.as_of <= as_of)) | (vintages.c.as_of == as_of))
-    row = db.execute(query.order_by(vintages.c.number.desc()).limit(1)).mappings().first()
+    row = db.execute(query, {"index": index_id}).mappings().first()
     return Vintage(**row) if row else None
 
 
@@ -147,6 +163,7 @@ def get(
 ) -> Vintage:
     if found := find(db, index_id, number, as_of, official):
         return found
+    definitions.get(db, index_id)  # If the index itself is missing, this says so.
     which = f"as of {times.label(as_of)}" if as_of else "yet" if number is None else number
     kind = "official vintage" if official else "vintage"
     raise NotFoundError(f"the index {index_id!r} has no {kind} {which}")
@@ -155,13 +172,10 @@ def get(
 def listing(
     db: sa.Connection, index_id: str, page: Page = EVERYTHING, official: bool = False
 ) -> list[VintageSummary]:
-    query = _of(index_id, _SUMMARY, official).order_by(vintages.c.number)
+    query = sa.select(*_SUMMARY).filter_by(index_id=index_id).order_by(vintages.c.number)
+    if official:
+        query = query.where(_IS_OFFICIAL)
     return [VintageSummary(**row) for row in db.execute(paged(query, page)).mappings()]
-
-
-def _of(index_id: str, columns: list[Any], official: bool) -> sa.Select[*tuple[Any, ...]]:
-    query = sa.select(*columns).filter_by(index_id=index_id)
-    return query.where(vintages.c.official_for.is_not(None)) if official else query
 
 
 def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vintage]:
@@ -170,8 +184,9 @@ def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vin
 
 
 def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
-    query = _frozen(index_id).where(frozen_values.c.vintage <= through_vintage)
-    return {row.period: row.content for row in db.execute(query.order_by(frozen_values.c.period))}
+    # Parsed here, because the driver's calls for each JSON value cost more than the parsing.
+    rows = db.execute(_FROZEN_AS_TEXT, {"index": index_id, "through": through_vintage}).all()
+    return {period: orjson.loads(text) for period, text in rows}
 
 
 def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:

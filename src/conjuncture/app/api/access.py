@@ -1,8 +1,12 @@
-"""Who is asking, and whether they may."""
+"""Who is asking, and whether they may.
 
-from collections.abc import Callable
+These dependencies are async, because FastAPI would hand each plain function to a thread.
+"""
+
+from collections.abc import Awaitable, Callable
 from typing import Annotated
 
+from anyio import to_thread
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
@@ -42,10 +46,10 @@ def require(key: Key | None, role: Role) -> Key:
     return key
 
 
-def _key(
+async def _key(
     service: CurrentService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> Key | None:
-    return identify(service, given.credentials if given else None)
+    return await to_thread.run_sync(identify, service, given.credentials) if given else None
 
 
 CurrentKey = Annotated[Key | None, Depends(_key)]
@@ -58,14 +62,14 @@ async def _viewer(key: CurrentKey) -> Viewer:
 CurrentViewer = Annotated[Viewer, Depends(_viewer)]
 
 
-def _role(role: Role) -> Callable[[Key | None], Key]:
-    def check(key: CurrentKey) -> Key:
+def _role(role: Role) -> Callable[[Key | None], Awaitable[Key]]:
+    async def check(key: CurrentKey) -> Key:
         return require(key, role)
 
     return check
 
 
-def _public(service: CurrentService, key: CurrentKey) -> None:
+async def _public(service: CurrentService, key: CurrentKey) -> None:
     if service.config.private:
         require(key, "reader")
 

@@ -158,7 +158,9 @@ class Caching:
                 policy = _policy(
                     state, shared=secret is None and b"api_key" not in scope["query_string"]
                 )
-                answer = await to_thread.run_sync(_with_cache_headers, answer, policy, zipped)
+                answer = _with_cache_headers(answer, policy)
+                if zipped and len(answer.body) >= _GZIP_FROM_BYTES:
+                    answer = await to_thread.run_sync(_gzipped, answer)
                 if state.get("cacheable"):
                     self._cache.put(key, answer, generation)
         held = asked.get(b"if-none-match", b"")
@@ -187,16 +189,19 @@ def _policy(state: dict[str, bool], shared: bool) -> bytes:
     return (b"public, " if shared else b"private, ") + freshness
 
 
-def _with_cache_headers(answer: _Answer, policy: bytes, zipped: bool) -> _Answer:
+def _with_cache_headers(answer: _Answer, policy: bytes) -> _Answer:
     # Weak, because the zipped and the plain body share it.
     etag = b'W/"%s"' % hashlib.sha256(answer.body).hexdigest()[:32].encode()
-    headers = [pair for pair in answer.headers if pair[0] not in (b"content-length", b"etag")]
+    headers = [pair for pair in answer.headers if pair[0] != b"etag"]
     headers += [(b"etag", etag), (b"cache-control", policy), (b"vary", b"Accept-Encoding")]
-    body = answer.body
-    if zipped and len(body) >= _GZIP_FROM_BYTES:
-        body = gzip.compress(body, 5, mtime=0)
-        headers.append((b"content-encoding", b"gzip"))
-    return _Answer(200, [*headers, (b"content-length", b"%d" % len(body))], body, etag)
+    return _Answer(200, headers, answer.body, etag)
+
+
+def _gzipped(answer: _Answer) -> _Answer:
+    body = gzip.compress(answer.body, 5, mtime=0)
+    headers = [pair for pair in answer.headers if pair[0] != b"content-length"]
+    headers += [(b"content-encoding", b"gzip"), (b"content-length", b"%d" % len(body))]
+    return _Answer(200, headers, body, answer.etag)
 
 
 def _accepts_gzip(header: bytes) -> bool:

@@ -1,10 +1,12 @@
 """Path and query parameters that many routes share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, TypeVar
 
+import sqlalchemy as sa
 from fastapi import Depends, Path, Query, Request, Response
 from pydantic import Field
 
@@ -14,12 +16,15 @@ from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries.views import Selection
+from conjuncture.jobs.queries.visibility import Viewer
+from conjuncture.jobs.service import Service
 from conjuncture.store.paging import Page
 
 T = TypeVar("T")
 LARGEST = 2**31 - 1
 
 Number = Annotated[int, Path(alias="n", ge=0, le=LARGEST, examples=[1])]
+IndexId = Annotated[str, Path(alias="id", examples=["us"])]
 Id = Annotated[int, Path(alias="id", ge=0, le=LARGEST, examples=[1])]
 VintageNumber = Annotated[int | None, Query(ge=0, le=LARGEST, description="By default the latest")]
 Start = Annotated[str | None, Query(description="The first year, quarter or month: 2020-04")]
@@ -27,19 +32,21 @@ Official = Annotated[bool, Query(description="Only vintages published for a date
 End = Annotated[str | None, Query(description="The last year, quarter or month")]
 
 
-def _index_id(
-    service: CurrentService,
-    viewer: CurrentViewer,
-    index_id: Annotated[str, Path(alias="id", examples=["us"])],
-) -> str:
-    if not viewer.is_analyst:
-        with service.transaction() as db:
-            viewer.index(db, index_id)
-    return index_id
+@contextmanager
+def _opened(service: Service, viewer: Viewer, index_id: str) -> Iterator[tuple[sa.Connection, str]]:
+    with service.transaction() as db:
+        yield db, viewer.index(db, index_id).index_id
 
 
-IndexId = Annotated[str, Depends(_index_id)]
-"""Every route takes its index from here, so none can show one that the caller may not see."""
+async def _index(
+    service: CurrentService, viewer: CurrentViewer, index_id: IndexId
+) -> AbstractContextManager[tuple[sa.Connection, str]]:
+    return _opened(service, viewer, index_id)
+
+
+IndexTransaction = Annotated[AbstractContextManager[tuple[sa.Connection, str]], Depends(_index)]
+"""Entering it gives a transaction and the index's id, or 404 if the caller may not see the index.
+Every route takes its index from here, except the one that defines it."""
 
 
 def moment(text: str | None) -> datetime | None:
@@ -115,3 +122,10 @@ Pager = Annotated[_Pager, Depends(_Pager)]
 class Reason(Strict):
     reason: str = Field(default="", max_length=2000, pattern=r"^[^\x00]*$")
     """Kept in the audit log."""
+
+
+async def _reason(body: Reason | None = None) -> str:
+    return body.reason if body else ""
+
+
+GivenReason = Annotated[str, Depends(_reason)]

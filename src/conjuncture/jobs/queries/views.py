@@ -59,11 +59,13 @@ class Table:
         return "frozen" if period <= self.frozen_through else "provisional"
 
     def records(self) -> list[Json]:
-        return [
-            {"period": period, "status": self.status(period)}
-            | {name: values.get(name) for name in self.columns}
-            for period, values in self.rows.items()
-        ]
+        records = []
+        for period, values in self.rows.items():
+            record: Json = {"period": period, "status": self.status(period)}
+            for name in self.columns:
+                record[name] = values.get(name)
+            records.append(record)
+        return records
 
     def require(self, column: str) -> None:
         if column not in self.columns:
@@ -119,7 +121,6 @@ def table(
     selection: Selection = PUBLISHED,
 ) -> Table:
     """That vintage; or the one that stood at `as_of`; or the latest."""
-    definitions.get(db, index_id)
     vintage = vintages.get(db, index_id, number, as_of, selection.official)
     definition = definitions.get(db, index_id, vintage.definition)
     frozen = vintages.frozen(db, index_id, vintage.number)
@@ -141,7 +142,6 @@ def tables(
     db: sa.Connection, index_id: str, selection: Selection = PUBLISHED, through: int | None = None
 ) -> Iterator[Table]:
     """Every vintage, oldest first, with the columns of the last."""
-    definitions.get(db, index_id)
     last = vintages.get(db, index_id, through, official=selection.official)
     definition = definitions.get(db, index_id, last.definition)
     flags = _Flags.of(db, definition, last, selection)

@@ -5,9 +5,15 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentService, CurrentViewer
+from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentViewer
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import LARGEST, End, IndexId, Start, VintageNumber
+from conjuncture.app.api.parameters import (
+    LARGEST,
+    End,
+    IndexTransaction,
+    Start,
+    VintageNumber,
+)
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries import analysis, explanation, turning_points, views
@@ -25,34 +31,28 @@ class Scenario(Strict):
 
 @router.get("/chronology", dependencies=_PUBLISHED)
 def get_chronology(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     vintage: VintageNumber = None,
     rule: Rule | None = None,
     view: View = "published",
 ) -> turning_points.Chronology:
     """The index's recessions, and the date on which each peak and trough was first called."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return turning_points.of_index(db, index_id, vintage, rule, view)
 
 
 @router.get("/contributions", dependencies=_PUBLISHED)
 def get_contributions(
-    service: CurrentService,
-    index_id: IndexId,
-    vintage: VintageNumber = None,
-    start: Start = None,
-    end: End = None,
+    index: IndexTransaction, vintage: VintageNumber = None, start: Start = None, end: End = None
 ) -> analysis.Contributions:
     """Each component's part in growth, by default for twelve months, and its weights by lag."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return analysis.contributions(db, index_id, vintage, start, end)
 
 
 @router.get("/changes", dependencies=_PUBLISHED)
 def get_changes(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     first: Annotated[
         int | None, Query(alias="from", ge=0, le=LARGEST, description="A vintage")
     ] = None,
@@ -62,47 +62,39 @@ def get_changes(
     period: Annotated[str | None, Query(description="By default the newest month")] = None,
 ) -> explanation.Changes:
     """The move between two vintages, split into new data by series, revisions and parameters."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return explanation.changes(db, index_id, first, second, period)
 
 
 @router.get("/outlook", dependencies=_PUBLISHED)
-def get_outlook(
-    service: CurrentService, index_id: IndexId, vintage: VintageNumber = None
-) -> analysis.Outlook:
+def get_outlook(index: IndexTransaction, vintage: VintageNumber = None) -> analysis.Outlook:
     """The recession probability of each of the next twelve months, or the forecasts."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return analysis.outlook(db, index_id, vintage)
 
 
 @router.get("/outcomes", dependencies=_PUBLISHED)
 def get_outcomes(
-    service: CurrentService,
-    index_id: IndexId,
-    vintage: VintageNumber = None,
-    start: Start = None,
-    end: End = None,
+    index: IndexTransaction, vintage: VintageNumber = None, start: Start = None, end: End = None
 ) -> analysis.Outcomes:
     """Each published forecast beside what then happened."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return analysis.outcomes(db, index_id, vintage, start, end)
 
 
 @router.get("/revisions", dependencies=[READER])
 def get_revisions(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     window: Annotated[int, Query(ge=2, le=1000, description="Estimates counted for a month")] = 12,
 ) -> analysis.RevisionReport:
     """How much the estimates of one month differ, for the index and its components."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return analysis.revision_statistics(db, index_id, window)
 
 
 @router.get("/correlation", dependencies=[READER])
 def get_correlation(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     series: Annotated[str, Query(description="A quarterly series", examples=["GDPC1"])],
     vintage: VintageNumber = None,
     view: View = "published",
@@ -114,15 +106,14 @@ def get_correlation(
 ) -> Correlation:
     """With a quarterly series: over all quarters, and without the extreme ones."""
     selection = views.Selection(view, start, end)
-    with service.transaction() as db:
+    with index as (db, index_id):
         return analysis.correlate(db, index_id, series, vintage, selection, exclude or ())
 
 
 @router.get("/comparison", dependencies=[PUBLIC])
 def get_comparison(
-    service: CurrentService,
     viewer: CurrentViewer,
-    index_id: IndexId,
+    index: IndexTransaction,
     other: Annotated[str, Query(alias="with", description="An index, or `index.column`")],
     column: str = "growth",
     recession: Annotated[
@@ -136,7 +127,7 @@ def get_comparison(
     dates = [
         dict(zip(("peak", "trough"), one.split("/", 1), strict=False)) for one in recession or ()
     ]
-    with service.transaction() as db:
+    with index as (db, index_id):
         viewer.index(db, other.partition(".")[0])
         return analysis.compare(
             db, f"{index_id}.{column}", other, dates, views.Selection(view, start, end)
@@ -144,7 +135,7 @@ def get_comparison(
 
 
 @router.post("/what-if", dependencies=[ANALYST])
-def what_if(service: CurrentService, index_id: IndexId, scenario: Scenario) -> explanation.WhatIf:
+def what_if(index: IndexTransaction, scenario: Scenario) -> explanation.WhatIf:
     """The reading that hypothetical next values would give. Nothing is stored."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return explanation.what_if(db, index_id, scenario.observations)

@@ -7,10 +7,15 @@ from fastapi import APIRouter, Query, Response
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, CurrentService
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import IndexId, Pager, Reason, VintageNumber
+from conjuncture.app.api.parameters import (
+    GivenReason,
+    IndexTransaction,
+    Pager,
+    VintageNumber,
+)
 from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
-from conjuncture.store import definitions, errata, vintages
+from conjuncture.store import errata, vintages
 
 router = APIRouter(prefix="/v1/indexes/{id}/errata", tags=["Errata"])
 
@@ -28,30 +33,26 @@ class ErrataDue:
 
 
 @router.get("", dependencies=[PUBLIC, CACHED])
-def list_errata(
-    service: CurrentService, index_id: IndexId, pager: Pager, vintage: VintageNumber = None
-) -> Errata:
+def list_errata(index: IndexTransaction, pager: Pager, vintage: VintageNumber = None) -> Errata:
     """Oldest first, each with its reason, the corrected values and the link."""
-    with service.transaction() as db:
-        definitions.get(db, index_id)
+    with index as (db, index_id):
         through = None if vintage is None else vintages.get(db, index_id, vintage).number
         return Errata(index_id, pager.of(errata.listing(db, index_id, through)))
 
 
 @router.get("/due", dependencies=[ANALYST])
-def list_errata_due(service: CurrentService, index_id: IndexId) -> ErrataDue:
+def list_errata_due(index: IndexTransaction) -> ErrataDue:
     """Frozen months with an input that has since been withdrawn or quickly corrected."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return ErrataDue(index_id, errata_due.outstanding(db, index_id))
 
 
 @router.post("/due/{period}/dismiss")
 def dismiss_erratum(
-    service: CurrentService, key: Analyst, index_id: IndexId, period: str, why: Reason | None = None
+    key: Analyst, index: IndexTransaction, period: str, reason: GivenReason
 ) -> ErrataDue:
     """Record that the month gets no erratum. Gives the notices that this ends."""
-    with service.transaction() as db:
-        reason = why.reason if why else ""
+    with index as (db, index_id):
         return ErrataDue(index_id, errata_due.dismiss(db, index_id, period, reason, key.actor))
 
 
@@ -59,13 +60,13 @@ def dismiss_erratum(
 def issue_erratum(
     service: CurrentService,
     key: Analyst,
-    index_id: IndexId,
+    index: IndexTransaction,
     request: erratum.ErratumRequest,
     response: Response,
     dry_run: Annotated[bool, Query(description="Show the notice; publish nothing")] = False,
 ) -> erratum.Issued:
     """It comes out in a new vintage, which passes the index's approval and embargo."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         issued = erratum.issue(db, service.config, index_id, request, key.actor, dry_run)
     response.status_code = 200 if dry_run else 201
     return issued

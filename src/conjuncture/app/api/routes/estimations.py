@@ -7,12 +7,12 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Query, Response
 
 from conjuncture.app.api.access import Analyst, CurrentService, Reader
-from conjuncture.app.api.parameters import IndexId, Number, Pager
+from conjuncture.app.api.parameters import IndexTransaction, Number, Pager
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
 from conjuncture.jobs.publishing import estimation
-from conjuncture.store import definitions, estimations, vintages
+from conjuncture.store import estimations, vintages
 from conjuncture.store.estimations import Estimation, EstimationSummary
 from conjuncture.store.keys import Key
 
@@ -26,20 +26,16 @@ class Estimations:
 
 
 @router.get("")
-def list_estimations(
-    service: CurrentService, key: Reader, index_id: IndexId, pager: Pager
-) -> Estimations:
-    with service.transaction() as db:
+def list_estimations(key: Reader, index: IndexTransaction, pager: Pager) -> Estimations:
+    with index as (db, index_id):
         last = _last_visible(db, index_id, key)
         return Estimations(index_id, pager(lambda p: estimations.listing(db, index_id, p, last)))
 
 
 @router.get("/{n}")
-def get_estimation(
-    service: CurrentService, key: Reader, index_id: IndexId, number: Number
-) -> Estimation:
+def get_estimation(key: Reader, index: IndexTransaction, number: Number) -> Estimation:
     """With its diagnostics, and how its history would differ from the published one."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         if (last := _last_visible(db, index_id, key)) is not None and number > last:
             raise estimations.missing(index_id, number)
         return estimations.get(db, index_id, number)
@@ -47,33 +43,29 @@ def get_estimation(
 
 @router.post("", **ACCEPTED)
 def start_estimation(
-    service: CurrentService, key: Analyst, index_id: IndexId, response: Response
+    service: CurrentService, key: Analyst, index: IndexTransaction, response: Response
 ) -> JobInfo:
     """Re-estimate on all that is known now. The job's result names the candidate."""
-    with service.transaction() as db:
-        definitions.get(db, index_id)
+    with index as (db, index_id):
         return accepted(runner.request(db, service, "estimate", index_id, key.actor, {}), response)
 
 
 @router.post("/{n}/adopt")
 def adopt_estimation(
-    service: CurrentService,
     key: Analyst,
-    index_id: IndexId,
+    index: IndexTransaction,
     number: Number,
     force: Annotated[bool, Query(description="Adopt it although it has problems")] = False,
 ) -> Estimation:
     """Put it in force for the months that are not frozen yet."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return estimation.adopt(db, index_id, number, key.actor, force)
 
 
 @router.post("/{n}/reject")
-def reject_estimation(
-    service: CurrentService, key: Analyst, index_id: IndexId, number: Number
-) -> Estimation:
+def reject_estimation(key: Analyst, index: IndexTransaction, number: Number) -> Estimation:
     """Rejecting the one in force brings back the one adopted before it."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         return estimation.reject(db, index_id, number, key.actor)
 
 

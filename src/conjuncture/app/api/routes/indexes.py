@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Request, Response
 
 from conjuncture.app.api.access import PUBLIC, Analyst, CurrentService, CurrentViewer
-from conjuncture.app.api.parameters import IndexId, Pager
+from conjuncture.app.api.parameters import IndexId, IndexTransaction, Pager
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
@@ -90,8 +90,8 @@ def list_indexes(service: CurrentService, viewer: CurrentViewer, pager: Pager) -
 
 
 @router.get("/{id}", dependencies=[PUBLIC])
-def get_index(service: CurrentService, index_id: IndexId) -> IndexInfo:
-    with service.transaction() as db:
+def get_index(index: IndexTransaction) -> IndexInfo:
+    with index as (db, index_id):
         return _describe(db, definitions.get(db, index_id))
 
 
@@ -143,11 +143,11 @@ def define_index(
 
 @router.post("/{id}/retire")
 def retire_index(
-    service: CurrentService, key: Analyst, index_id: IndexId, retirement: Retirement | None = None
+    key: Analyst, index: IndexTransaction, retirement: Retirement | None = None
 ) -> IndexInfo:
     """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
     successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")
-    with service.transaction() as db:
+    with index as (db, index_id):
         return _describe(db, indexes.retire(db, index_id, successor, key.actor, admin))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, get_args
 from fastapi import APIRouter, Body, Path, Response
 
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService, CurrentViewer, Reader
-from conjuncture.app.api.parameters import AsOf, Id, IndexId, Pager
+from conjuncture.app.api.parameters import AsOf, Id, IndexTransaction, Pager
 from conjuncture.core import times
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
@@ -78,11 +78,11 @@ def get_job(service: CurrentService, _: Reader, viewer: CurrentViewer, job_id: I
 
 @router.post("/indexes/{id}/vintages", **ACCEPTED)
 def start_publication(
-    service: CurrentService, key: Analyst, index_id: IndexId, as_of: AsOf, response: Response
+    service: CurrentService, key: Analyst, index: IndexTransaction, as_of: AsOf, response: Response
 ) -> JobInfo:
     """Run the index now. With no new data and no new estimation, there is no new vintage."""
     arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
-    with service.transaction() as db:
+    with index as (db, index_id):
         Index.load(db, index_id).require_running()
         return accepted(
             runner.request(db, service, "publish", index_id, key.actor, arguments), response
@@ -93,13 +93,13 @@ def start_publication(
 def start_study(
     service: CurrentService,
     key: Analyst,
-    index_id: IndexId,
+    index: IndexTransaction,
     name: Annotated[str, Path(examples=["backtest", "screen"])],
     response: Response,
     options: Annotated[Json | None, Body()] = None,
 ) -> JobInfo:
     """Start a backtest or another study. It publishes nothing; the job's result is the report."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         arguments = StudyRun.new(db, index_id, name, options or {}).arguments
         return accepted(
             runner.request(db, service, "study", index_id, key.actor, arguments), response

@@ -9,9 +9,15 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict
 
 from conjuncture.app import downloads
-from conjuncture.app.api.access import PUBLIC, CurrentService
+from conjuncture.app.api.access import PUBLIC
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import IndexId, Official, Selected, VintageChoice, VintageNumber
+from conjuncture.app.api.parameters import (
+    IndexTransaction,
+    Official,
+    Selected,
+    VintageChoice,
+    VintageNumber,
+)
 from conjuncture.core import times
 from conjuncture.core.choices import View
 from conjuncture.core.series import Json
@@ -56,8 +62,8 @@ class Observations:
 
 
 @router.get("/latest")
-def get_latest(service: CurrentService, index_id: IndexId, official: Official = False) -> Latest:
-    with service.transaction() as db:
+def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
+    with index as (db, index_id):
         table = views.table(db, index_id, selection=views.Selection(official=official))
     records, vintage = table.records(), table.vintage
     return Latest(
@@ -80,14 +86,13 @@ def get_latest(service: CurrentService, index_id: IndexId, official: Official = 
     responses={200: {"content": _FILES | {downloads.SDMX_CSV: {}}}},
 )
 def get_observations(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     which: VintageChoice,
     selection: Selected,
     form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
 ) -> Response:
     """One row a month, as published, as errata correct it, or as the vintage revises it."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         table = views.table(db, index_id, which.number, which.as_of, selection)
     if form == "sdmx-csv":
         return _download(downloads.sdmx(table).csv(), downloads.SDMX_CSV, table, "sdmx.csv")
@@ -106,15 +111,14 @@ def get_observations(
 
 @router.get("/matrix", response_class=Response, responses={200: {"content": _FILES}})
 def get_matrix(
-    service: CurrentService,
-    index_id: IndexId,
+    index: IndexTransaction,
     selection: Selected,
     column: Annotated[str | None, Query(description="By default the index's first")] = None,
     vintage: VintageNumber = None,
     form: Annotated[Literal["csv", "xlsx"], Query(alias="format")] = "csv",
 ) -> Response:
     """One column of the index, with a row for each month and a column for each vintage."""
-    with service.transaction() as db:
+    with index as (db, index_id):
         last = views.table(db, index_id, vintage, selection=selection)
         tables = views.tables(db, index_id, selection, last.vintage.number)
         grid = downloads.matrix(tables, column or last.columns[0])

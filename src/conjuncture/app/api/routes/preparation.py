@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Response
 
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService
-from conjuncture.app.api.parameters import AsOf, IndexId, Pager
+from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
 from conjuncture.core import times
 from conjuncture.core.periods import Frequency
@@ -57,14 +57,14 @@ def start_proposal(
 def start_preview(
     service: CurrentService,
     key: Analyst,
-    index_id: IndexId,
+    index: IndexTransaction,
     as_of: AsOf,
     response: Response,
     against: Annotated[str | None, Query(description="A quarterly series; by default GDP")] = None,
 ) -> JobInfo:
     """The job's result is all that the next publication would freeze. It publishes nothing."""
     arguments = {"as_of": as_of and times.label(as_of), "against": against}
-    with service.transaction() as db:
+    with index as (db, index_id):
         Index.load(db, index_id).require_running()
         Ledger(db).require([] if against is None else [SeriesKey(against, "quarterly")])
         job = runner.request(db, service, "preview", index_id, key.actor, arguments)

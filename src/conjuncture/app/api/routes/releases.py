@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
 from conjuncture.app.api.access import ANALYST, READER, Analyst, CurrentService, CurrentViewer
-from conjuncture.app.api.parameters import Id, Pager, Reason, moment
+from conjuncture.app.api.parameters import GivenReason, Id, Pager, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
 from conjuncture.jobs.findings import holds, release_rulings
@@ -143,23 +143,21 @@ def get_release_file(service: CurrentService, release_id: Id) -> Response:
 
 @router.post("/releases/{id}/accept")
 def accept_release(
-    service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
+    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason
 ) -> release_rulings.RuledRelease:
     """End the hold of a suspect release, or bring back a withdrawn one."""
     with service.transaction() as db:
-        return release_rulings.decide(
-            db, service.config, release_id, "accepted", why.reason if why else "", key.actor
-        )
+        return release_rulings.decide(db, service.config, release_id, "accepted", reason, key.actor)
 
 
 @router.post("/releases/{id}/withdraw")
 def withdraw_release(
-    service: CurrentService, key: Analyst, release_id: Id, why: Reason | None = None
+    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason
 ) -> release_rulings.RuledRelease:
     """Leave a release out of every later run. It stays on record, and frozen values stay."""
     with service.transaction() as db:
         return release_rulings.decide(
-            db, service.config, release_id, "withdrawn", why.reason if why else "", key.actor
+            db, service.config, release_id, "withdrawn", reason, key.actor
         )
 
 

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from fastapi import APIRouter
 
-from conjuncture.app.api.access import PUBLIC, CurrentService
+from conjuncture.app.api.access import PUBLIC
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import IndexId, Number, Official, Pager
+from conjuncture.app.api.parameters import IndexTransaction, Number, Official, Pager
 from conjuncture.core.series import Json
 from conjuncture.store import definitions, vintages
 from conjuncture.store.ledger import Ledger
@@ -49,21 +49,17 @@ class ParameterHistory:
 
 
 @router.get("/vintages")
-def list_vintages(
-    service: CurrentService, index_id: IndexId, pager: Pager, official: Official = False
-) -> Vintages:
-    with service.transaction() as db:
-        definitions.get(db, index_id)
+def list_vintages(index: IndexTransaction, pager: Pager, official: Official = False) -> Vintages:
+    with index as (db, index_id):
         return Vintages(
             index_id, pager(lambda page: vintages.listing(db, index_id, page, official))
         )
 
 
 @router.get("/vintages/{n}")
-def get_vintage(service: CurrentService, index_id: IndexId, number: Number) -> VintageInfo:
+def get_vintage(index: IndexTransaction, number: Number) -> VintageInfo:
     """A vintage's record: its releases, estimation, updated parameters and hash."""
-    with service.transaction() as db:
-        definitions.get(db, index_id)
+    with index as (db, index_id):
         vintage, ledger = vintages.get(db, index_id, number), Ledger(db)
         definition = definitions.get(db, index_id, vintage.definition)
         known = ledger.seen_by(definition, vintage)
@@ -79,10 +75,9 @@ def get_vintage(service: CurrentService, index_id: IndexId, number: Number) -> V
 
 
 @router.get("/parameters")
-def list_parameters(service: CurrentService, index_id: IndexId, pager: Pager) -> ParameterHistory:
+def list_parameters(index: IndexTransaction, pager: Pager) -> ParameterHistory:
     """The updated parameters of each vintage."""
-    with service.transaction() as db:
-        definitions.get(db, index_id)
+    with index as (db, index_id):
         found = pager(lambda page: vintages.every(db, index_id, page))
     steps = [ParametersAt(v.number, v.as_of, v.estimation, v.parameters) for v in found]
     return ParameterHistory(index_id, steps)
