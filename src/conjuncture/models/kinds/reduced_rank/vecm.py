@@ -1,5 +1,6 @@
 """The cointegrated VAR of Cubadda's equation 1, its forecasts and its Beveridge-Nelson cycle."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,9 @@ def johansen(changes: Floats, order: int) -> Cointegration:
     if changes.shape[1] == 1:
         return Cointegration(np.empty(0), np.empty(0), np.empty(0), np.empty((1, 0)))
     levels = np.vstack([np.zeros(changes.shape[1]), np.cumsum(changes, axis=0)])
-    result = coint_johansen(levels, 0, order - 1)
+    # From NumPy 2.5, `eig` gives statsmodels complex numbers even where all of them are real.
+    with warnings.catch_warnings(action="ignore", category=np.exceptions.ComplexWarning):
+        result = coint_johansen(levels, 0, order - 1)
     count = len(levels) - order
     correction = (count - order * changes.shape[1]) / count
     trace = np.real(result.lr1)

@@ -82,9 +82,8 @@ def regressors(start: int, stop: int) -> Floats:
     saturdays, sundays = (np.busday_count(first, after, weekmask=day) for day in ("Sat", "Sun"))
     easter = _easter(months // 12)
     feasts = [
-        (np.clip(easter + high, first, after) - np.clip(easter + low, first, after)).astype(float)
-        / (high - low)
-        for low, high in ((-6, 2), (-50, -45))
+        (np.clip(easter + high, first, after) - np.clip(easter + low, first, after)) / (high - low)
+        for low, high in np.array([(-6, 2), (-50, -45)], dtype="timedelta64[D]")
     ]
     leap = np.where(within == 1, days - 28.25, 0.0)
     calendar = [days - 3.5 * (saturdays + sundays), saturdays - sundays, leap, *feasts]
@@ -98,7 +97,7 @@ def _easter(years: np.ndarray) -> np.ndarray:
     sunday = (32 + 2 * (century % 4) + 2 * (year // 4) - moon - year % 4) % 7
     offset = moon + sunday - 7 * ((golden + 11 * moon + 22 * sunday) // 451)
     march = ((years - 1970) * 12 + 2).astype("datetime64[M]").astype("datetime64[D]")
-    return np.asarray(march + 21 + offset)
+    return np.asarray(march + (21 + offset).astype("timedelta64[D]"))
 
 
 def _holiday_key(name: str, kind: str) -> str:
