@@ -21,13 +21,25 @@ def test_seven_economies_are_dated_and_none_is_refused(anchor, most):
         scores.append(brier)
         missed += peaks
         assert not estimate.problems and not reading.details["notes"]
-        if anchor:
-            crash = periods.parse("2020-Q2")[0]
-            index = dating.by_quarter(reading.start, reading.columns["level"])
-            ours, gdp = (s.between(crash, crash + 1) for s in (index, dating.log_growth(data[GDP])))
-            assert ours == pytest.approx(gdp, rel=0.05)
     assert np.mean(scores) <= most
     assert len(missed) <= 2
+
+
+def test_an_anchored_index_follows_gdp_that_it_was_never_shown():
+    """Its rival for 2008-19 is the mean growth of the ten years before."""
+    first, stop = (periods.parse(quarter)[0] for quarter in ("2008-Q1", "2020-Q1"))
+    relative_errors = {}
+    for name in ECONOMIES:
+        settings, data, _ = economy(name, "gdp")
+        reading = fitted(settings, data | {GDP: data[GDP].ended_by(periods.month("2007-12"))})[1]
+        ours = dating.by_quarter(reading.start, reading.columns["level"]).between(first, stop)
+        growth = dating.log_growth(data[GDP])
+        gdp, rival = growth.between(first, stop), np.nanmean(growth.between(first - 40, first))
+        relative_errors[name] = np.linalg.norm(ours - gdp) / np.linalg.norm(rival - gdp)
+    # Australia had no slump in those years, and has no monthly output.
+    assert relative_errors.pop("australia") < 1.15
+    assert max(relative_errors.values()) < 0.85
+    assert np.mean(list(relative_errors.values())) < 0.7
 
 
 @pytest.mark.parametrize(
