@@ -3,7 +3,7 @@
 import pytest
 
 from conjuncture.jobs import presets
-from conjuncture.models.contract import NEWEST_METHOD
+from conjuncture.models.methods import NEWEST
 from tests.released import interface, results
 from tests.released.releases import FIRST, SECOND
 from tests.support.bank import bearer, frozen
@@ -93,7 +93,7 @@ def test_a_running_index_keeps_its_method_until_its_model_is_redefined(release, 
 
     before = frozen(bank.export(index="us"))
     assert method(us) == method(us | {"title": "Renamed", "schedule": "manual"}) == release.method
-    assert method(us | {"id": "new"}) == method(us | {"method": NEWEST_METHOD}) == NEWEST_METHOD
+    assert method(us | {"id": "new"}) == method(us | {"method": NEWEST}) == NEWEST
     clock.set("2027-01-01")
     bank.run("ingest", release.folder / "next.csv")
     bank.run("replay", "us")

@@ -167,7 +167,7 @@ class NeverEstimatedError(InputError):
 
 
 @dataclass(frozen=True)
-class Print(Result):
+class SimulatedVintage(Result):
     """What an index would have published on one date."""
 
     as_of: datetime
@@ -186,7 +186,7 @@ def rerun(
     dates: Iterable[datetime],
     refit_months: int | None,
     growing: bool = False,
-) -> Iterator[Print]:
+) -> Iterator[SimulatedVintage]:
     """The monthly run on each date, in memory. It starts at the first estimate that is sound.
 
     A `growing` index starts without the series that are too short. Each joins when it is long
@@ -235,7 +235,7 @@ def rerun(
         last = result.checkpoint
         last_frozen = result.frozen[-1] if result.frozen else last_frozen
         used = {need.key for need in in_force.needs()}
-        yield Print(
+        yield SimulatedVintage(
             **vars(result),
             as_of=as_of,
             data=data,

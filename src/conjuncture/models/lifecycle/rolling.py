@@ -27,7 +27,7 @@ class Rolling:
         """
         self._prints = cycle.rerun(brief.settings, brief.history, self.dates, brief.refit_months)
 
-    def __iter__(self) -> Iterator[tuple[cycle.Print, Any]]:
+    def __iter__(self) -> Iterator[tuple[cycle.SimulatedVintage, Any]]:
         parameters = None
         try:
             for printed in self._prints:

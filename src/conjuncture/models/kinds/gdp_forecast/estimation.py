@@ -23,7 +23,7 @@ _LJUNG_BOX_LAGS = (12, 24)
 class Candidate:
     """Both stages for one number of factors."""
 
-    fit: factors.Fit
+    fit: factors.FittedFactors
     ljung_box: list[float]
     """For each indicator, the smaller p-value of Q(12) and Q(24)."""
     specified: Specified

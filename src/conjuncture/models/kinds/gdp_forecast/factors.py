@@ -51,7 +51,7 @@ class FactorModel:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedFactors:
     model: FactorModel
     optimum: Optimum
     bic: float
@@ -124,10 +124,13 @@ class Likelihood:
         return free[:cut].reshape(width, self.count), free[cut : cut + width], partial
 
 
-def fit(likelihood: Likelihood, orders: range) -> Fit:
+def fit(likelihood: Likelihood, orders: range) -> FittedFactors:
     """Lengthen the autoregressions, each fit starting from the last, while BIC falls."""
     quarters = len(likelihood.indicators)
-    model, fits = _principal_components(likelihood.indicators, likelihood.count), list[Fit]()
+    model, fits = (
+        _principal_components(likelihood.indicators, likelihood.count),
+        list[FittedFactors](),
+    )
     for order in orders:
         longer = np.pad(model.autoregression, ((0, 0), (0, order - model.autoregression.shape[1])))
         start = likelihood.free(FactorModel(model.loadings, model.noise_variances, longer))
@@ -136,7 +139,7 @@ def fit(likelihood: Likelihood, orders: range) -> Fit:
         if fits and bic >= fits[-1].bic:
             break
         model = _signed(likelihood.model(optimum.point))
-        fits.append(Fit(model, optimum, bic))
+        fits.append(FittedFactors(model, optimum, bic))
     return fits[-1]
 
 

@@ -11,7 +11,7 @@ from conjuncture.models.lifecycle.freeze import Row
 
 class Backtest(GrowthBacktest[Settings]):
     def forecasts(
-        self, settings: Settings, printed: cycle.Print, estimated: Parameters
+        self, settings: Settings, printed: cycle.SimulatedVintage, estimated: Parameters
     ) -> list[Forecast]:
         """From each month that froze."""
         return [_forecast(settings, printed.data, estimated, row) for row in printed.frozen]

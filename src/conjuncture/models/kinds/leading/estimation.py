@@ -15,7 +15,7 @@ from conjuncture.models.kinds.leading.orders import Design, Orders, choose
 from conjuncture.models.kinds.leading.parameters import Dynamics, Parameters
 from conjuncture.models.kinds.leading.settings import Settings
 from conjuncture.models.kinds.nieto_melo import estimation, likelihood
-from conjuncture.models.kinds.nieto_melo.likelihood import Fit, Problem
+from conjuncture.models.kinds.nieto_melo.likelihood import LikelihoodFit, Problem
 from conjuncture.models.kinds.nieto_melo.sample import LEAST_MONTHS
 from conjuncture.models.kinds.nieto_melo.search import Coincident, fit_coincident
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, is_stationary
@@ -58,7 +58,7 @@ def estimate(settings: Settings, data: Dataset) -> Estimate[Parameters]:
 
 
 @methods.step
-def joint_fit(settings: Settings, problem: Problem) -> Fit:
+def joint_fit(settings: Settings, problem: Problem) -> LikelihoodFit:
     return likelihood.fit(problem, likelihood.IN_LEGS)
 
 
@@ -100,7 +100,7 @@ def plan(settings: Settings, data: Dataset, coincident: Coincident) -> Plan:
     return Plan(fixed, orders, errors, levels.start, problem)
 
 
-def _band_factor(coincident: Coincident, planned: Plan, fit: Fit) -> float:
+def _band_factor(coincident: Coincident, planned: Plan, fit: LikelihoodFit) -> float:
     """The model takes its coefficients as known, so the band is widened to the rolling errors."""
     variances = forecast.coming_growth(fit.system, fit.filtered)[1]
     unit = fit.coefficients.loadings.sum() / coincident.fit.coefficients.loadings.sum()
@@ -138,7 +138,7 @@ def _require_independent(settings: Settings, covariance: Floats) -> None:
         )
 
 
-def _report(settings: Settings, planned: Plan, fit: Fit) -> Json:
+def _report(settings: Settings, planned: Plan, fit: LikelihoodFit) -> Json:
     names = [*settings.names, *settings.leading_names]
     problem, coefficients = fit.problem, fit.coefficients
     ways = problem.directions

@@ -83,7 +83,7 @@ class Backtest(Study[Settings, Options]):
         }
 
 
-def _record(prints: Iterable[cycle.Print], column: str, sees_crashes: bool) -> Record:
+def _record(prints: Iterable[cycle.SimulatedVintage], column: str, sees_crashes: bool) -> Record:
     record = Record()
     frozen_path: list[float | None] = []
     start = scored_from = 0

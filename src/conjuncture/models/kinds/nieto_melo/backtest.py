@@ -43,7 +43,9 @@ class GrowthBacktest(Study[S, BacktestOptions]):
     options = BacktestOptions
 
     @abstractmethod
-    def forecasts(self, settings: S, printed: cycle.Print, estimated: Any) -> list[Forecast]: ...
+    def forecasts(
+        self, settings: S, printed: cycle.SimulatedVintage, estimated: Any
+    ) -> list[Forecast]: ...
 
     def split(self, brief: Brief[S, BacktestOptions]) -> list[Json]:
         return rolling.split(brief)
@@ -86,7 +88,9 @@ class GrowthBacktest(Study[S, BacktestOptions]):
 
 
 class Backtest(GrowthBacktest[Settings]):
-    def forecasts(self, settings: Settings, printed: cycle.Print, estimated: Any) -> list[Forecast]:
+    def forecasts(
+        self, settings: Settings, printed: cycle.SimulatedVintage, estimated: Any
+    ) -> list[Forecast]:
         """The outlook from the newest month, whether or not that has frozen."""
         reading = printed.reading
         ours = np.cumsum(_logs(np.array([month["growth"] for month in reading.details["outlook"]])))

@@ -8,7 +8,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models.contract import Estimate
-from conjuncture.models.kinds.nieto_melo.likelihood import LEAST_VARIANCE, Fit
+from conjuncture.models.kinds.nieto_melo.likelihood import LEAST_VARIANCE, LikelihoodFit
 from conjuncture.models.kinds.nieto_melo.parameters import NamedParameters
 from conjuncture.models.kinds.nieto_melo.search import ONE_SERIES, Climb, Coincident
 from conjuncture.models.kinds.nieto_melo.settings import Settings
@@ -38,7 +38,7 @@ def summarise(settings: Settings, found: Coincident) -> Estimate[NamedParameters
     )
 
 
-def fit_report(fit: Fit, names: Sequence[str], start: int) -> Json:
+def fit_report(fit: LikelihoodFit, names: Sequence[str], start: int) -> Json:
     """The sample, the optimiser's record, AIC and the tests on each series' innovations."""
     innovations = fit.filtered.standardised_innovations
     # A component's first value only fixes its constant.
@@ -62,7 +62,7 @@ def with_errors(names: Sequence[str], values: Floats, errors: Sequence[float | N
     }
 
 
-def _estimates(settings: Settings, fit: Fit) -> Json:
+def _estimates(settings: Settings, fit: LikelihoodFit) -> Json:
     variances = fit.problem.blocks[1]
 
     def natural(point: Floats) -> Floats:
@@ -77,7 +77,7 @@ def _estimates(settings: Settings, fit: Fit) -> Json:
     return {"estimates": with_errors(names, natural(fit.optimum.point), errors)}
 
 
-def _problems(fit: Fit) -> list[str]:
+def _problems(fit: LikelihoodFit) -> list[str]:
     found = []
     if not fit.optimum.converged:
         found.append("The fit did not converge: lower factor_order or error_order.")

@@ -137,7 +137,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Fit:
+class LikelihoodFit:
     problem: Problem
     optimum: Optimum
 
@@ -159,7 +159,7 @@ class Fit:
         return len(self.optimum.point) + sum(map(len, self.coefficients.error_autoregressions))
 
 
-def fit(problem: Problem, legs: Sequence[int] = _AT_ONE_GO) -> Fit:
+def fit(problem: Problem, legs: Sequence[int] = _AT_ONE_GO) -> LikelihoodFit:
     """A loading that comes out negative is set to zero, and the rest are fitted again."""
     point, directions = problem.point(problem.layout.shape), problem.directions
     while True:
@@ -167,7 +167,7 @@ def fit(problem: Problem, legs: Sequence[int] = _AT_ONE_GO) -> Fit:
         point = optimum.point.copy()
         lowest = int(point[problem.blocks[0]].argmin())
         if point[lowest] >= 0:
-            return Fit(problem, optimum)
+            return LikelihoodFit(problem, optimum)
         point[lowest], directions = 0.0, directions[:, directions[lowest] == 0]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.kinds.nieto_melo import identification, index, likelihood
-from conjuncture.models.kinds.nieto_melo.likelihood import Fit, Problem
+from conjuncture.models.kinds.nieto_melo.likelihood import LikelihoodFit, Problem
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
 from conjuncture.models.kinds.nieto_melo.sample import (
     LEAST_MONTHS,
@@ -38,7 +38,7 @@ class Climb:
     """Where one start ended."""
 
     start: str
-    fit: Fit
+    fit: LikelihoodFit
     weights: Floats
     """Of the components in the index's unit. They add up to 1."""
 
@@ -76,7 +76,7 @@ class Coincident:
     best: Climb
 
     @property
-    def fit(self) -> Fit:
+    def fit(self) -> LikelihoodFit:
         return self.best.fit
 
 

@@ -14,7 +14,7 @@ from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.settings import MAX_SYSTEM, Settings
 from conjuncture.models.kinds.reduced_rank.system import specify
 from conjuncture.models.lifecycle import rolling
-from conjuncture.models.lifecycle.cycle import Print
+from conjuncture.models.lifecycle.cycle import SimulatedVintage
 from conjuncture.models.tools.forecasting.autoregression import fit_autoregression
 from conjuncture.models.tools.forecasting.report import BacktestOptions, Trial, accuracy_report
 
@@ -75,7 +75,7 @@ class Backtest(Study[Settings, BacktestOptions]):
         }
 
 
-def _trials(printed: Print, final: Reading, complete: int) -> list[Trial]:
+def _trials(printed: SimulatedVintage, final: Reading, complete: int) -> list[Trial]:
     growth, forecasts = printed.reading.columns["growth"], printed.reading.details["forecasts"]
     benchmark = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(forecasts))
     origin, trials = printed.reading.stop - 1, []

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.selection.proposal import measures
+from conjuncture.models.selection import measures
 from conjuncture.models.tools.preparation import panel, seasonal, transforms
 from conjuncture.models.tools.preparation.component import Component
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.selection.proposal import measures
+from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import Candidate
 from conjuncture.models.selection.proposal.reference import Reference
 from conjuncture.models.tools.preparation.component import Component

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.models.selection.proposal import measures, prices
+from conjuncture.models.selection import measures
+from conjuncture.models.selection.proposal import prices
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate
 from conjuncture.models.selection.proposal.reference import LEAST_QUARTERS, Reference
 

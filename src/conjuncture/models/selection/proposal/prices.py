@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.selection.proposal import measures
+from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import Candidate
 from conjuncture.models.selection.proposal.reference import Reference
 

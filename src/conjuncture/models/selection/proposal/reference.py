@@ -9,7 +9,7 @@ import numpy as np
 from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
-from conjuncture.models.selection.proposal import measures
+from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate
 
 LEAST_QUARTERS = 12

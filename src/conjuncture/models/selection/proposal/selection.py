@@ -10,7 +10,8 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, SeriesKey, missing
-from conjuncture.models.selection.proposal import leads, measures, omissions, prices
+from conjuncture.models.selection import measures
+from conjuncture.models.selection.proposal import leads, omissions, prices
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate, plain
 from conjuncture.models.selection.proposal.omissions import Omission
 from conjuncture.models.selection.proposal.reference import Reference

@@ -77,8 +77,7 @@ def standardised(series: Series, options: ScreenOptions) -> Floats:
 
 def tamed(values: Floats, bound: float = _BOUND) -> Floats:
     """In robust standard deviations, with those beyond `bound` shrunk."""
-    mean, scale = scaling.location_and_scale(values[:, None])
-    scores = (values - mean) / scale
+    scores = scaling.standardised(values)
     return scores * influence(np.abs(scores), bound)
 
 

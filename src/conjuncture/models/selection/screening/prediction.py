@@ -7,6 +7,7 @@ from scipy.special import chdtrc, fdtrc
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.nieto_melo.identification import lagged
+from conjuncture.models.selection import measures
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def marginal_content(growth: Floats, candidate: Floats, lags: int) -> Content:
 
 
 def _ahead(growth: Floats, horizon: int) -> Floats:
-    return np.asarray(lagged(growth[::-1], horizon, 1).sum(axis=1)[::-1])
+    return measures.ahead(measures.summed(growth, horizon), horizon)
 
 
 def _compare(response: Floats, own: Floats, terms: Floats) -> Content:
@@ -51,7 +52,7 @@ def _compare(response: Floats, own: Floats, terms: Floats) -> Content:
     if rows.sum() < width + count or np.linalg.matrix_rank(design[rows]) < width:
         return Content(np.nan, np.nan, np.nan, np.nan)
     total, without, left = (
-        float(np.sum(_residuals(response[rows], design[rows, :stop]) ** 2))
+        float(np.sum(measures.residuals(response[rows], design[rows, :stop]) ** 2))
         for stop in (1, -count, width)
     )
     freedom = int(rows.sum()) - width
@@ -79,13 +80,9 @@ def _overlapping_score(growth: Floats, own: Floats, terms: Floats, horizon: int)
 
     rows = np.isfinite(_ahead(growth, horizon) + design.sum(axis=1) + terms.sum(axis=1))
     news = np.zeros(terms.shape)
-    news[rows] = _residuals(terms[rows], design[rows])
+    news[rows] = measures.residuals(terms[rows], design[rows])
     weights = np.cumsum(responses)[::-1]
     exposures = np.column_stack([np.convolve(each, weights)[: len(news)] for each in news.T])
     scores = exposures * innovations[:, None]
     ones = np.ones(len(scores))
-    return float(len(ones) - np.sum(_residuals(ones, scores) ** 2))
-
-
-def _residuals(response: Floats, design: Floats) -> Floats:
-    return np.asarray(response - design @ np.linalg.lstsq(design, response)[0])
+    return float(len(ones) - np.sum(measures.residuals(ones, scores) ** 2))

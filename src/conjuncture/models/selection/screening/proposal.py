@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json, Series
 from conjuncture.models import methods
@@ -12,6 +10,7 @@ from conjuncture.models.contract import Brief, ModelSettings
 from conjuncture.models.kinds.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.kinds.nieto_melo import settings as coincident
 from conjuncture.models.kinds.nieto_melo.identification import lagged
+from conjuncture.models.selection import measures
 from conjuncture.models.selection.screening.candidate import standardised, stationary
 from conjuncture.models.selection.screening.options import ScreenOptions
 from conjuncture.models.tools.preparation.component import Component
@@ -94,13 +93,8 @@ def _varied(
             series.key, reference.start, series.between(reference.start, reference.stop)
         )
         path = lagged(standardised(shared, brief.options), HORIZON).mean(axis=1)
-        if not any(_alike(path, other) for other in chosen.values()):
+        if not any(abs(measures.correlation(path, other)) > _ALIKE for other in chosen.values()):
             chosen[indicator] = path
         if len(chosen) == brief.options.size:
             break
     return list(chosen)
-
-
-def _alike(first: Floats, second: Floats) -> bool:
-    shared = ~np.isnan(first + second)
-    return bool(shared.sum() > 2 and abs(np.corrcoef(first[shared], second[shared])[0, 1]) > _ALIKE)

@@ -8,6 +8,7 @@ from statistics import correlation
 import numpy as np
 from numpy.typing import NDArray
 
+from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
 from conjuncture.models.tools.preparation.quarters import quarter_pattern
@@ -92,7 +93,7 @@ def _agreement(means: Floats, ends: Floats, theirs: Floats, quarterly: Series) -
 
 def _is_extreme(changes: Floats) -> NDArray[np.bool_]:
     distance = np.abs(changes - np.nanmedian(changes))
-    return np.asarray(distance > _EXTREME * 1.4826 * np.nanmedian(distance))
+    return np.asarray(distance > _EXTREME * robust.spread(changes))
 
 
 def _paired(ours: Floats, theirs: Floats, quarterly: Series) -> Floats:

@@ -26,6 +26,12 @@ def location_and_scale(values: Floats) -> tuple[Floats, Floats]:
     return np.nanmean(pulled, axis=0), np.nanstd(pulled, axis=0)
 
 
+def standardised(values: Floats) -> Floats:
+    """Of one series, or of each column."""
+    location, scale = location_and_scale(values)
+    return np.asarray((values - location) / scale)
+
+
 def bounded(standardised: Floats, bound: float = 2.5) -> Floats:
     """Shrink each month whose root mean square exceeds `bound` back to it, keeping its shape."""
     count = np.maximum((~np.isnan(standardised)).sum(axis=1), 1)

@@ -20,8 +20,7 @@ def contrary(names: Sequence[str], changes: Floats, weights: Floats) -> list[str
 
     Changes are summed over a year: from month to month, noise can hide even a strong relation.
     """
-    location, scale = scaling.location_and_scale(changes)
-    bounded = np.clip((changes - location) / scale, -4, 4)
+    bounded = np.clip(scaling.standardised(changes), -4, 4)
     yearly = sliding_window_view(bounded, 12, axis=0).sum(axis=2)
     yearly = yearly[~np.isnan(yearly).any(axis=1)]
     if len(names) < 2 or len(yearly) < _LEAST_MONTHS or not yearly.std(axis=0).all():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.markov_switching.one_factor.fit import Fit
+from conjuncture.models.kinds.markov_switching.one_factor.fit import SwitchingFit
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration
 from conjuncture.models.kinds.markov_switching.one_factor.named import REGIMES
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters
@@ -17,7 +17,7 @@ _CHANCE = 3.5
 """Standard deviations by which the likelihood ratio must exceed what noise gives on average."""
 
 
-def problems(settings: Settings, fit: Fit, recession: Floats) -> tuple[str, ...]:
+def problems(settings: Settings, fit: SwitchingFit, recession: Floats) -> tuple[str, ...]:
     """`recession` holds the smoothed probabilities."""
     remedy = "a longer sample, or other components that move with the cycle"
     if settings.form == "textbook":
@@ -76,7 +76,7 @@ def degeneracies(p: Parameters, recession: Floats) -> list[str]:
     return found
 
 
-def _has_common_factor(fit: Fit) -> bool:
+def _has_common_factor(fit: SwitchingFit) -> bool:
     """Priors can carve two regimes out of pure noise, so the factor must earn its loadings."""
     with_factor, without = (
         fit.likelihood.filter(p).log_likelihood for p in (fit.parameters, fit.independent)

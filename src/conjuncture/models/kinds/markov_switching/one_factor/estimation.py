@@ -6,7 +6,7 @@ from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.one_factor import checks, inputs, moments, smoothing
-from conjuncture.models.kinds.markov_switching.one_factor.fit import Fit, fit
+from conjuncture.models.kinds.markov_switching.one_factor.fit import SwitchingFit, fit
 from conjuncture.models.kinds.markov_switching.one_factor.named import (
     REGIMES,
     NamedParameters,
@@ -64,7 +64,7 @@ def estimate(
     )
 
 
-def _estimates(settings: Settings, found: Fit) -> list[Json]:
+def _estimates(settings: Settings, found: SwitchingFit) -> list[Json]:
     shape = found.likelihood.shape
     errors = standard_errors(
         found.likelihood,

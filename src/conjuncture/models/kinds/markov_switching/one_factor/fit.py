@@ -27,7 +27,7 @@ _LINEAR_ITERATIONS = 30
 
 
 @dataclass(frozen=True)
-class Fit:
+class SwitchingFit:
     parameters: Parameters
     likelihood: Likelihood
     best: Optimum
@@ -45,7 +45,7 @@ def fit(
     robust: bool,
     starts: int,
     previous: Parameters | None = None,
-) -> Fit:
+) -> SwitchingFit:
     """The factor's sign is chosen so that it rises with `values @ direction`.
 
     With `previous` estimates, the search ends as soon as a fresh start reaches their optimum.
@@ -65,7 +65,7 @@ def fit(
         if warm and warm.converged and abs(ended.value - warm.value) < _SAME_OPTIMUM:
             break
     best = max(tried.values(), key=lambda optimum: (optimum.converged, optimum.value))
-    return Fit(
+    return SwitchingFit(
         _oriented(shape.constrain(best.point), direction), likelihood, best, tried, independent
     )
 

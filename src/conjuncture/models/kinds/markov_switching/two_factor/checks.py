@@ -6,7 +6,7 @@ from conjuncture.core import periods
 from conjuncture.models.kinds.markov_switching.columns import percent
 from conjuncture.models.kinds.markov_switching.two_factor import comovement, inputs, regimes
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
-from conjuncture.models.kinds.markov_switching.two_factor.fit import Fit
+from conjuncture.models.kinds.markov_switching.two_factor.fit import LoadingsFit
 from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
 
@@ -16,7 +16,7 @@ _BREAK = 10.0
 """In standard deviations of what the factors leave of a quarter."""
 
 
-def problems(inference: Inference, fit: Fit) -> tuple[str, ...]:
+def problems(inference: Inference, fit: LoadingsFit) -> tuple[str, ...]:
     settings, found = inference.settings, []
     values = inputs.every_month(inference.sample.values, inputs.is_monthly(settings))
     if comovement.strength(values) < _CHANCE:

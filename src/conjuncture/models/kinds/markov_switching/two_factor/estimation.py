@@ -7,7 +7,7 @@ from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import checks, inputs, regimes
-from conjuncture.models.kinds.markov_switching.two_factor.fit import Fit, Objective, fit
+from conjuncture.models.kinds.markov_switching.two_factor.fit import LoadingsFit, Objective, fit
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
 from conjuncture.models.kinds.markov_switching.two_factor.named import (
     NamedParameters,
@@ -35,7 +35,7 @@ def estimate(
     )
 
 
-def _report(inference: Inference, objective: Objective, found: Fit) -> Json:
+def _report(inference: Inference, objective: Objective, found: LoadingsFit) -> Json:
     settings, calibration, start = inference.settings, inference.calibration, inference.sample.start
     names = [member.series for member in settings.members]
     # In the units of the components' changes, so that it compares with other programs' figures.
@@ -61,7 +61,7 @@ def _report(inference: Inference, objective: Objective, found: Fit) -> Json:
     }
 
 
-def _estimates(objective: Objective, found: Fit, names: list[str]) -> list[Json]:
+def _estimates(objective: Objective, found: LoadingsFit, names: list[str]) -> list[Json]:
     shape = objective.system.shape
     errors = standard_errors(
         objective, found.best.point, lambda free: shape.flatten(shape.constrain(shape.table(free)))

@@ -17,7 +17,7 @@ _SAME_OPTIMUM = 0.05
 
 
 @dataclass(frozen=True)
-class Fit:
+class LoadingsFit:
     parameters: Parameters
     best: Optimum
     tried: dict[str, Optimum]
@@ -69,7 +69,7 @@ class Objective:
         )
 
 
-def fit(objective: Objective, starts: int, previous: Parameters | None = None) -> Fit:
+def fit(objective: Objective, starts: int, previous: Parameters | None = None) -> LoadingsFit:
     """The search ends as soon as two starts have reached the best optimum so far."""
     shape, months = objective.system.shape, len(objective.system.counts)
     blank = shape.constrain(np.zeros(shape.used.shape))
@@ -83,4 +83,4 @@ def fit(objective: Objective, starts: int, previous: Parameters | None = None) -
         best = max(tried.values(), key=lambda optimum: (optimum.converged, optimum.value))
         if sum(o.converged and best.value - o.value < _SAME_OPTIMUM for o in tried.values()) > 1:
             break
-    return Fit(shape.constrain(shape.table(best.point)), best, tried)
+    return LoadingsFit(shape.constrain(shape.table(best.point)), best, tried)

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from conjuncture.core.series import Floats
 from conjuncture.models.tools.kernel import kernel
@@ -37,9 +38,10 @@ class Posterior:
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
         months, width = len(equations.response), equations.width
-        self._root = np.zeros((FACTORS * (months - 1) + width, width))
-        self._root[: width - FACTORS, 0] = 1.0
-        _factorise(equations.design, equations.precision, self._root)
+        band = np.zeros((FACTORS * (months - 1) + width, width))
+        band[: width - FACTORS, 0] = 1.0
+        _add_equations(equations.design, equations.precision, band)
+        self._root = cholesky_banded(band.T, overwrite_ab=True, lower=True, check_finite=False).T
 
     @cached_property
     def means(self) -> Floats:
@@ -49,17 +51,16 @@ class Posterior:
     def parts(self, target: Floats) -> Floats:
         """`[t, i]`: the part of `means[t] @ target` that is due to the responses of equation i."""
         design, pulls = self.equations.design, self.equations.precision * self.equations.response
-        paths = np.zeros((len(design), len(self._root)))
-        for i, path in enumerate(paths):
-            _solve(self._root, design[i : i + 1], np.ascontiguousarray(pulls[:, i : i + 1]), path)
+        paths = np.array(
+            [self._solve(np.outer(*pair)) for pair in zip(pulls.T, design, strict=True)]
+        )
         return np.asarray(self._windows(paths) @ target).T
 
     def weights(self, target: Floats) -> Floats:
         """`[t, i]`: the weight of each response in `means[-1] @ target`."""
-        path, last = np.zeros(len(self._root)), np.zeros((len(self.equations.response), 1))
-        last[-1] = 1.0
-        _solve(self._root, target[None], last, path)
-        by_equation = self._windows(path) @ self.equations.design.T
+        last = np.zeros((len(self.equations.response), len(target)))
+        last[-1] = target
+        by_equation = self._windows(self._solve(last)) @ self.equations.design.T
         return np.asarray(self.equations.precision * by_equation)
 
     @cached_property
@@ -93,17 +94,23 @@ class Posterior:
 
     @cached_property
     def _path(self) -> Floats:
-        path, equations = np.zeros(len(self._root)), self.equations
-        _solve(self._root, equations.design, equations.precision * equations.response, path)
-        return path
+        equations = self.equations
+        return self._solve((equations.precision * equations.response) @ equations.design)
+
+    def _solve(self, pulls: Floats) -> Floats:
+        """The path, where `pulls[t]` is what the responses add to the window of month t."""
+        total = np.zeros(len(self._root))
+        for position, column in enumerate(pulls.T):
+            total[position : position + FACTORS * len(column) : FACTORS] += column
+        return np.asarray(cho_solve_banded((self._root.T, True), total, check_finite=False))
 
     def _windows(self, paths: Floats) -> Floats:
         return sliding_window_view(paths, self.equations.width, axis=-1)[..., ::FACTORS, :]
 
 
 @kernel
-def _factorise(design: Floats, precision: Floats, band: Floats) -> None:
-    """Add the equations to `band[j, d]`, the entry d below diagonal j, and take its root."""
+def _add_equations(design: Floats, precision: Floats, band: Floats) -> None:
+    """`band[j, d]` is the precision matrix's entry d below diagonal j."""
     width = design.shape[1]
     for t in range(len(precision)):
         for i in range(len(design)):
@@ -113,33 +120,6 @@ def _factorise(design: Floats, precision: Floats, band: Floats) -> None:
                     if weight != 0:
                         for b in range(a, width):
                             band[FACTORS * t + a, b - a] += weight * design[i, b]
-    for j in range(len(band)):
-        pivot, reach = np.sqrt(band[j, 0]), min(width, len(band) - j)
-        for d in range(reach):
-            band[j, d] /= pivot
-        for d in range(1, reach):
-            weight = band[j, d]
-            for e in range(d, reach):
-                band[j + d, e - d] -= weight * band[j, e]
-
-
-@kernel
-def _solve(root: Floats, design: Floats, pulls: Floats, path: Floats) -> None:
-    """Fill `path` with the mean that the responses give, each times its precision in `pulls`."""
-    width = design.shape[1]
-    for t in range(len(pulls)):
-        for i in range(len(design)):
-            for a in range(width):
-                path[FACTORS * t + a] += pulls[t, i] * design[i, a]
-    for j in range(len(root)):
-        value = path[j] = path[j] / root[j, 0]
-        for d in range(1, min(width, len(root) - j)):
-            path[j + d] -= root[j, d] * value
-    for j in range(len(root) - 1, -1, -1):
-        value = path[j]
-        for d in range(1, min(width, len(root) - j)):
-            value -= root[j, d] * path[j + d]
-        path[j] = value / root[j, 0]
 
 
 @kernel

@@ -16,8 +16,7 @@ def scores(values: Floats) -> Floats:
     seen = values[~np.isnan(values)]
     if len(seen) < _FEWEST or robust.is_constant(seen):
         return np.full(len(values), np.nan)
-    mean, scale = scaling.location_and_scale(values[:, None])
-    return np.clip((values - mean) / scale, -_BOUND, _BOUND)
+    return np.clip(scaling.standardised(values), -_BOUND, _BOUND)
 
 
 def shared(*arrays: Floats) -> int:
@@ -30,12 +29,16 @@ def correlation(first: Floats, second: Floats, *given: Floats) -> float:
     table = table[np.isfinite(table).all(axis=1)]
     if len(table) < _FEWEST + len(given):
         return 0.0
-    pair, design = table[:, :2], table[:, 2:]
-    rest = pair - design @ np.linalg.lstsq(design, pair)[0]
+    pair = table[:, :2]
+    rest = residuals(pair, table[:, 2:])
     lengths = np.linalg.norm(rest, axis=0)
     if (lengths <= 1e-9 * np.linalg.norm(pair, axis=0)).any():
         return 0.0
     return float(rest[:, 0] @ rest[:, 1] / lengths.prod())
+
+
+def residuals(response: Floats, design: Floats) -> Floats:
+    return np.asarray(response - design @ np.linalg.lstsq(design, response)[0])
 
 
 def summed(values: Floats, count: int) -> Floats:
