@@ -19,7 +19,8 @@ from conjuncture.jobs import indexes
 from conjuncture.jobs.findings import release_rulings
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
-from conjuncture.jobs.publishing import erratum, estimation, gate, publication
+from conjuncture.jobs.publishing import approval, erratum, estimation, publication
+from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries import views
 from conjuncture.store import estimations, releases, vintages
 from tests.support import economy
@@ -99,8 +100,8 @@ class Analysts(RuleBasedStateMachine):
     def publish(self):
         def run(db):
             config = self._service.config
-            if draft := publication.publish(db, config, "ca", "analyst").draft:
-                gate.approve(db, config, "ca", draft, "analyst")
+            if draft := publication.publish(db, config, RunRequest("ca", "analyst")).draft:
+                approval.approve(db, config, "ca", draft, "analyst")
 
         self._step("publish", False, run)
 

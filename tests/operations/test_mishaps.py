@@ -164,14 +164,14 @@ def test_a_connection_lost_as_a_transaction_begins_is_a_plain_outage(bank, caplo
 
 def test_first_fits_delay_no_publication(bank, founded, monkeypatch):
     bank.run("restore", founded)
-    stop, for_run = threading.Event(), estimation.for_run
+    stop, choose = threading.Event(), estimation.choose
 
-    def endless(db, config, index, *arguments):
+    def endless(db, index, *arguments):
         if index.id != "ca":
             stop.wait()
-        return for_run(db, config, index, *arguments)
+        return choose(db, index, *arguments)
 
-    monkeypatch.setattr(estimation, "for_run", endless)
+    monkeypatch.setattr(estimation, "choose", endless)
     for name in ("new-1", "new-2", "new-3"):
         bank.define(id=name, starts=1)
     bank.ingest(economy.release("2008-02"))

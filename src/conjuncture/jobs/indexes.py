@@ -176,8 +176,7 @@ def _add_version(
 
 
 def _redraft(db: sa.Connection, index: Index, actor: str) -> None:
-    if draft := drafts.pending(db, index.id):
-        drafts.change(db, draft, status="superseded")
+    if drafts.supersede(db, index.id):
         cause = Cause.DRAFT_LAPSED if index.publishing.gated else Cause.DEFINITION
         triggers.enqueue_run(db, index.definition, cause, actor)
 

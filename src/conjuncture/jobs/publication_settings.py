@@ -12,6 +12,9 @@ from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
 from conjuncture.jobs import cron
 from conjuncture.jobs.config import Name
+from conjuncture.jobs.schedule.base import Schedule
+from conjuncture.jobs.schedule.calendar import Calendar
+from conjuncture.jobs.schedule.embargo import CronEmbargo, FixedEmbargo
 
 _REFIT_MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12, "never": None}
 _TEXT = r"^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$"
@@ -41,7 +44,7 @@ class PublicationSettings(Strict):
     """What readers see in place of a series' name."""
     reestimate: Literal["monthly", "quarterly", "yearly", "never"] = "yearly"
     schedule: str = "on-arrival"
-    """When to publish: "on-arrival", "manual", or five cron fields."""
+    """When to run: "on-arrival", "manual", or five cron fields."""
     timezone: cron.Timezone = "UTC"
     approval: bool = False
     four_eyes: bool = False
@@ -101,41 +104,29 @@ class PublicationSettings(Strict):
     def on_cron(self) -> bool:
         return self.schedule not in ("on-arrival", "manual") and not self.retired
 
+    @cached_property
+    def timing(self) -> Schedule:
+        """When results go out. The setting `schedule` says when the index runs."""
+        if self.calendar:
+            dates = sorted({times.parse(text, self.timezone) for text in self.calendar})
+            return Calendar(dates, self.cutoff_hours, self.reminder_hours, self.interim)
+        if self.embargo is None:
+            return Schedule()
+        if cron.is_cron(self.embargo):
+            return CronEmbargo(self.embargo, self.timezone)
+        return FixedEmbargo(times.parse(self.embargo, self.timezone))
+
     @property
     def gated(self) -> bool:
         """Whether results may wait as drafts."""
-        return any((self.approval, self.embargo, self.calendar, self.release_with))
+        return self.approval or bool(self.release_with) or self.timing != Schedule()
 
     def holds_back(self, now: datetime) -> bool:
         """Like `gated`, but an embargo that is over does not count."""
-        return any((self.approval, self.embargo_end(now), self.calendar, self.release_with))
-
-    @cached_property
-    def dates(self) -> list[datetime]:
-        return sorted({times.parse(text, self.timezone) for text in self.calendar})
-
-    @property
-    def lead_time(self) -> timedelta:
-        """How long before a date its vintage is prepared."""
-        return timedelta(hours=self.cutoff_hours or 24)
-
-    @property
-    def reminder(self) -> timedelta:
-        if self.reminder_hours is None:
-            return min(timedelta(hours=2), self.lead_time / 2)
-        return timedelta(hours=self.reminder_hours)
+        return self.approval or bool(self.release_with) or self.timing.holds_back(now)
 
     def first_run_from(self, moment: datetime) -> datetime | None:
         """The earliest time, `moment` or later, at which the schedule can call for a run."""
         if self.on_cron:
             return cron.next_firing(self.schedule, self.timezone, moment - timedelta(seconds=1))
         return moment if self.on_arrival else None
-
-    def embargo_end(self, now: datetime) -> datetime | None:
-        """When a result made now may be published; None for at once."""
-        if self.embargo is None:
-            return None
-        if cron.is_cron(self.embargo):
-            return cron.next_firing(self.embargo, self.timezone, now)
-        end = times.parse(self.embargo, self.timezone)
-        return end if end > now else None

@@ -6,10 +6,8 @@ from typing import get_args
 
 import sqlalchemy as sa
 
-from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.validation import suggestion
-from conjuncture.jobs import cron
 from conjuncture.jobs.publication_settings import PublicationSettings, Visibility
 from conjuncture.store import database, definitions
 from conjuncture.store.definitions import StoredDefinition
@@ -125,21 +123,4 @@ def _loosened(
         yield "widen its visibility"
     if after.retired != before.retired:
         yield "retire it or bring it back"
-    if _ends_sooner(before, after, now):
-        yield "shorten its embargo"
-    if before.calendar and (not after.calendar or after.interim > before.interim):
-        yield "publish outside its calendar"
-    announced = [date for date in before.dates if date > now]
-    if announced and (added := set(after.dates) - set(before.dates)) and min(added) < announced[-1]:
-        yield f"add {times.label(min(added))}, before a date that is announced"
-    elif announced and after.dates and after.dates[-1] < announced[-1]:
-        # Or a second definition could then add any date before it.
-        yield f"drop {times.label(announced[-1])}, the last date that is announced"
-
-
-def _ends_sooner(before: PublicationSettings, after: PublicationSettings, now: datetime) -> bool:
-    if (end := before.embargo_end(now)) is None:
-        return False
-    if cron.is_cron(before.embargo or ""):
-        return (after.embargo, after.timezone) != (before.embargo, before.timezone)
-    return (after.embargo_end(now) or now) < end
+    yield from before.timing.loosening(after.timing, now)

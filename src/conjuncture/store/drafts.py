@@ -82,6 +82,12 @@ def doubted(db: sa.Connection) -> dict[str, list[Finding]]:
     return {index_id: found for index_id, stored in rows if (found := Remarks.of(stored).blocking)}
 
 
+def supersede(db: sa.Connection, index_id: str) -> bool:
+    """Whether there was a pending draft."""
+    update = drafts.update().filter_by(index_id=index_id, status="pending")
+    return db.execute(update.values(status="superseded")).rowcount > 0
+
+
 def change(db: sa.Connection, draft: Draft, **changes: Any) -> Draft:
     update = drafts.update().filter_by(id=draft.id).values(**changes)
     return Draft(**db.execute(update.returning(*_FIELDS)).mappings().one())

@@ -96,7 +96,7 @@ def test_an_embargo_is_read_in_the_time_zone_of_the_index(embargo):
     terms = PublicationSettings(
         id="ca", model="markov-switching", embargo=embargo, timezone="America/New_York"
     )
-    assert terms.embargo_end(datetime(2031, 7, 1, tzinfo=UTC)) == datetime(
+    assert terms.timing.embargo_end(datetime(2031, 7, 1, tzinfo=UTC)) == datetime(
         2031, 7, 1, 12, 30, tzinfo=UTC
     )
 

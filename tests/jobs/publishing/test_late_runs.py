@@ -2,7 +2,7 @@
 
 import pytest
 
-from conjuncture.jobs.publishing.monthly_run import Work
+from conjuncture.jobs.publishing.monthly_run import MonthlyRun
 from tests.support.dates import (
     MONTHLY,
     QUICK,
@@ -21,13 +21,13 @@ def test_a_run_that_crosses_a_cron_embargo_keeps_the_one_it_started_under(clock,
     bank.define(**QUICK, embargo="0 9 20 * *")
     clock.set("2031-02-20T08:59:00")
     bank.ingest(month("2007-02"))
-    compose = Work.compose
+    compute = MonthlyRun.compute
 
     def slow(*arguments):
         clock.set("2031-02-20T09:00:30")
-        return compose(*arguments)
+        return compute(*arguments)
 
-    monkeypatch.setattr(Work, "compose", slow)
+    monkeypatch.setattr(MonthlyRun, "compute", slow)
     assert bank.work()[0].result["result"] == "published"
 
 

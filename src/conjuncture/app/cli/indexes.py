@@ -102,14 +102,13 @@ def list_indexes(as_json: JsonOption = False) -> None:
 def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
     """Run an index on the releases known at a time, and publish the result."""
     from conjuncture.jobs.publishing import publication
+    from conjuncture.jobs.publishing.monthly_run import RunRequest
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        moment = console.moment(as_of)
-        outcome = publication.publish(
-            db, service.config, index, console.actor(), moment, redraft=True
-        )
-        cautions = publication.cautions(db, index, outcome)
+        request = RunRequest(index, console.actor(), console.moment(as_of), redraft=True)
+        outcome = publication.publish(db, service.config, request)
+        cautions = publication.warnings(db, index, outcome)
     if outcome.draft is not None:
         print(f"Draft {outcome.draft} of {index} waits: see `conjuncture drafts list {index}`.")
     elif outcome.result == "published":

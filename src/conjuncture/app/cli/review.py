@@ -121,21 +121,21 @@ def list_drafts(index: IndexArgument, as_json: JsonOption = False) -> None:
 @draft_commands.command("show")
 def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
     """With the months that it would freeze."""
-    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.publishing import approval
 
     with console.transaction() as db:
-        console.report(gate.preview(db, index, number), as_json)
+        console.report(approval.describe(db, index, number), as_json)
 
 
 @draft_commands.command()
 def approve(index: IndexArgument, number: Number) -> None:
     """It is published at once, or when its embargo ends."""
-    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.publishing import approval
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        draft = gate.approve(db, service.config, index, number, console.actor())
-        awaited = gate.preview(db, index, number).waits_for
+        draft = approval.approve(db, service.config, index, number, console.actor())
+        awaited = approval.describe(db, index, number).waits_for
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
     print(f"Draft {number} of {index} is approved, and {fate}.")
     if awaited:
@@ -145,19 +145,19 @@ def approve(index: IndexArgument, number: Number) -> None:
 @draft_commands.command("release")
 def release_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
     """Publish it now, ahead of its embargo or its date."""
-    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.publishing import approval
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        draft = gate.release(db, service.config, index, number, reason, console.actor())
+        draft = approval.release(db, service.config, index, number, reason, console.actor())
     print(f"Draft {number} of {index} is published as vintage {draft.vintage}.")
 
 
 @draft_commands.command("reject")
 def reject_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
     """Nothing of it is published."""
-    from conjuncture.jobs.publishing import gate
+    from conjuncture.jobs.publishing import approval
 
     with console.transaction() as db:
-        gate.reject(db, index, number, reason, console.actor())
+        approval.reject(db, index, number, reason, console.actor())
     print(f"Draft {number} of {index} is rejected.")

@@ -15,6 +15,7 @@ from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.publishing import estimation, gate, publication
+from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service
 from conjuncture.store import audit, database, feeds, queue, vintages
@@ -88,18 +89,17 @@ class Runner:
         if Index.locked(db, job.subject).definition.retired:
             latest = vintages.find(db, job.subject)
             return asdict(publication.Outcome("unchanged", latest.number if latest else None))
-        # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
-        ledger, self._ledger = self._ledger or Ledger(db), None
-        outcome = publication.publish(
-            db,
-            self._service.config,
+        request = RunRequest(
             job.subject,
             job.actor,
-            times.parse(as_of) if as_of else None,
-            ledger=ledger,
-            redraft=job.arguments.get("redraft", False),
+            as_of=times.parse(as_of) if as_of else None,
             due_at=job.due_at,
+            redraft=job.arguments.get("redraft", False),
         )
+        logger.info("%s runs because %s", job.subject, job.arguments.get("cause", "someone asked"))
+        # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
+        ledger, self._ledger = self._ledger or Ledger(db), None
+        outcome = publication.publish(db, self._service.config, request, ledger)
         self._ledger = ledger
         return asdict(outcome)
 
@@ -162,7 +162,7 @@ class Runner:
             return
         queue.change(db, job, status="failed", error=reason, finished_at=now)
         if job.kind == "publish":
-            publication.hand_on(db, job.subject, job.due_at)
+            publication.after_failure(db, job.subject, job.due_at)
         if job.parent is not None:
             self._fail(db, queue.get(db, job.parent), ConjunctureError(reason))
         elif _worth_telling(db, job, error):

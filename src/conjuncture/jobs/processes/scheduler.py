@@ -19,10 +19,11 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.jobs.publishing import alarms
+from conjuncture.jobs.publishing import alarms, schedules
+from conjuncture.jobs.schedule.calendar import Calendar
 from conjuncture.jobs.service import Service
 from conjuncture.jobs.triggers import Cause
-from conjuncture.store import database, definitions, queue, timers
+from conjuncture.store import database, definitions, queue, timers, vintages
 
 logger = logging.getLogger(__name__)
 
@@ -58,13 +59,16 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
     # In this order, so that an index defined between the two queries is not seen without its timer.
     indexes, fired = definitions.current(db), timers.fired(db)
     timers.fire(db, HEARTBEAT, now)
-    for definition in indexes:
-        publishing = PublicationSettings.of(definition.document)
-        if (due := next_run(publishing, fired)) is not None and due <= now:
-            timers.fire(db, f"publish {publishing.id}", now)
-            triggers.enqueue_run(db, definition, Cause.CRON, due=due)
-        if publishing.calendar or publishing.release_with:
-            alarms.keep(db, config, Index(definition), fired, now)
+    for index in (Index(definition) for definition in indexes if not definition.retired):
+        if (due := next_run(index.publishing, fired)) is not None and due <= now:
+            timers.fire(db, f"publish {index.id}", now)
+            triggers.enqueue_run(db, index.definition, Cause.CRON, due=due)
+        schedule = schedules.load(db, index)
+        if (since := schedule.prepare_from(now)) and not _prepared(db, index, since, fired):
+            timers.fire(db, f"prepare {index.id}", now)
+            triggers.enqueue_run(db, index.definition, Cause.DATE)
+        if isinstance(schedule, Calendar):
+            alarms.raise_new(db, config, index, schedule, now)
     for source in polling.states(db, config, now):
         if f"watch {source.name}" not in fired:
             timers.fire(db, f"watch {source.name}", now)
@@ -85,6 +89,14 @@ def next_run(publishing: PublicationSettings, fired: dict[str, datetime]) -> dat
     return cron.next_firing(
         publishing.schedule, publishing.timezone, fired[f"publish {publishing.id}"]
     )
+
+
+def _prepared(db: sa.Connection, index: Index, since: datetime, fired: dict[str, datetime]) -> bool:
+    """A redefinition or a vintage, the leader's too, makes the draft for a date useless."""
+    latest = (vintages.find(db, name) for name in (index.id, index.publishing.release_with) if name)
+    changes = [since, index.definition.created_at, *(one.published_at for one in latest if one)]
+    last_run = fired.get(f"prepare {index.id}")
+    return last_run is not None and last_run >= max(changes)
 
 
 def _surviving(task: Callable[[], None]) -> None:

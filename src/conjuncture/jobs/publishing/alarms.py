@@ -1,4 +1,4 @@
-"""Keeping the calendar: the run before each date, and the alarms when a date is in danger."""
+"""The alarms for a date of the calendar that is in danger, or was missed."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -7,13 +7,12 @@ from typing import Self
 import sqlalchemy as sa
 
 from conjuncture.core import times
-from conjuncture.jobs import triggers, webhooks
+from conjuncture.jobs import webhooks
 from conjuncture.jobs.config import Config, Event
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import gate
-from conjuncture.jobs.release_calendar import Calendar
-from conjuncture.jobs.triggers import Cause
-from conjuncture.store import audit, drafts, timers, vintages
+from conjuncture.jobs.publishing import gate, leaders
+from conjuncture.jobs.schedule.calendar import Calendar
+from conjuncture.store import audit, drafts, timers
 from conjuncture.store.ledger import Ledger
 
 _TIME_TO_RUN = timedelta(minutes=2)
@@ -30,32 +29,27 @@ class Alarms:
 
     @classmethod
     def of(cls, db: sa.Connection, index: Index, calendar: Calendar, now: datetime) -> Self:
-        date, draft = calendar.upcoming(now), drafts.pending(db, index.id)
-        unready = None
-        if date and date - calendar.terms.reminder <= now:
-            if draft and draft.embargoed_until == date:
-                ready = gate.is_ready(db, index, draft, Ledger(db))
-                unready = None if ready and not calendar.outruns(db, draft) else date
-            elif now - index.definition.created_at > _TIME_TO_RUN:
-                unready = date
-        ended = calendar.terms.dates[-1] if calendar.binding and not date else None
-        return cls(unready, calendar.missed(now), None if calendar.owed(now) else ended)
+        date = calendar.imminent(now)
+        unready = date if date and _in_danger(db, index, date, now) else None
+        return cls(unready, calendar.missed(now), calendar.ended(now))
 
 
-def keep(
-    db: sa.Connection, config: Config, index: Index, fired: dict[str, datetime], now: datetime
+def _in_danger(db: sa.Connection, index: Index, date: datetime, now: datetime) -> bool:
+    draft = drafts.pending(db, index.id)
+    if draft is None or draft.embargoed_until != date:
+        return now - index.definition.created_at > _TIME_TO_RUN
+    rule = gate.decide_on(db, index, draft, Ledger(db)).rule
+    return rule in ("outdated", "approval") or leaders.is_ahead(db, index, draft)
+
+
+def raise_new(
+    db: sa.Connection, config: Config, index: Index, calendar: Calendar, now: datetime
 ) -> None:
-    """`fired` has the timers. That of an alarm holds the date for which it was last raised."""
-    calendar = Calendar.of(db, index.definition)
-    if not calendar.terms.calendar or index.definition.retired:
-        return
-    if _run_is_due(db, index, calendar, fired, now):
-        timers.fire(db, f"prepare {index.id}", now)
-        triggers.enqueue_run(db, index.definition, Cause.DATE)
-    alarms = Alarms.of(db, index, calendar, now)
+    """The timer of each alarm holds the date for which it was last raised."""
+    alarms, fired = Alarms.of(db, index, calendar, now), timers.fired(db)
     told = fired.get(f"calendar.missed {index.id}")
     # After an outage there may be several, and a worker may have been quicker than this.
-    for late in calendar.overrun(now):
+    for late in calendar.late(now):
         if told is None or late > told:
             _raise(db, config, "calendar.missed", index, late)
     events: dict[Event, datetime | None] = {
@@ -71,18 +65,3 @@ def _raise(db: sa.Connection, config: Config, event: Event, index: Index, date: 
     timers.fire(db, f"{event} {index.id}", date)
     audit.record(db, "schedule", event, index.id, date=times.label(date))
     webhooks.announce(db, config, event, {"index": index.id, "date": times.label(date)})
-
-
-def _run_is_due(
-    db: sa.Connection, index: Index, calendar: Calendar, fired: dict[str, datetime], now: datetime
-) -> bool:
-    """Once when a date comes near, and again if its draft has since been used up or lapsed.
-
-    And when its leader publishes, since a draft that knows more than that can never go out.
-    """
-    if (date := calendar.owed(now)) is None or now < (opened := date - calendar.terms.lead_time):
-        return False
-    latest = filter(None, (vintages.find(db, one) for one in {index.id, calendar.terms.id}))
-    causes = [opened, index.definition.created_at, *(one.published_at for one in latest)]
-    last_run = fired.get(f"prepare {index.id}")
-    return last_run is None or last_run < max(*causes, calendar.owed_since(date))

@@ -15,9 +15,9 @@ from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import publication
+from conjuncture.jobs.publishing import leaders, publication
 from conjuncture.jobs.publishing.corrected_history import correcting_deliveries
-from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.store import audit, database, drafts, errata, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
@@ -85,14 +85,13 @@ def _issue(
         )
     claim = Claim(period=period, reason=request.reason, inputs=inputs)
     latest = vintages.get(db, index.id)
-    outcome = publication.publish(
-        db, config, index.id, actor, _as_of(db, ledger, latest, inputs), claim=claim
-    )
+    as_of = _as_of(db, ledger, latest, inputs)
+    outcome = publication.publish(db, config, RunRequest(index.id, actor, as_of, claim=claim))
     if outcome.draft is None:
         erratum: Erratum = errata.listing(db, index.id)[-1]
     else:
         draft = drafts.get(db, index.id, outcome.draft)
-        if Calendar.of(db, index.definition).outruns(db, draft):
+        if leaders.is_ahead(db, index, draft):
             raise ConflictError(
                 f"with this erratum {index.id!r} would know more than the draft of "
                 f"{index.publishing.release_with!r}, and could not go out with it: issue it once "

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -37,7 +37,7 @@ def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
     comparison = _compare(db, index, known, estimate)
     # Locked only now, so that a long fit delays no publication.
     Index.locked(db, index_id)
-    return _store(db, index, known, estimate, actor, comparison)
+    return store(db, replace(_candidate(index, known, estimate, actor), comparison=comparison))
 
 
 def adopt(
@@ -62,7 +62,7 @@ def adopt(
         )
     current = estimations.in_force(db, index.definition, database.clock(db))
     if current is None or current.number != number:
-        _decide(db, candidate, "adopted", actor)
+        record_verdict(db, candidate, "adopted", actor)
         triggers.enqueue_run(db, index.definition, Cause.ESTIMATION, actor)
     return estimations.get(db, index_id, number)
 
@@ -72,84 +72,62 @@ def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimat
     index = Index.locked(db, index_id)
     estimation = estimations.get(db, index_id, number)
     if estimation.status != "rejected":
-        _decide(db, estimation, "rejected", actor)
+        record_verdict(db, estimation, "rejected", actor)
         if estimation.status == "adopted":
             triggers.enqueue_run(db, index.definition, Cause.ESTIMATION, actor)
     return estimations.get(db, index_id, number)
 
 
-def for_run(
+class Choice(NamedTuple):
+    estimation: Estimation
+    """The one in force, or a new candidate that is not stored yet."""
+    refused: Estimation | None = None
+    """A scheduled re-estimation that is not sound."""
+
+
+def choose(
     db: sa.Connection,
-    config: Config,
     index: Index,
     known: Known,
     as_of: datetime,
     may_refit: Callable[[Json], bool],
-) -> Estimation:
-    """The estimation for a run at `as_of`. It is made now if there is none, or one is due."""
+) -> Choice:
+    """The estimation for a run at `as_of`. It is fitted now if there is none, or one is due."""
     current = estimations.in_force(db, index.definition, as_of)
     if current is None:
-        estimate = _fit(index, known, None)
-    elif refit := _refit(db, index, known, as_of, current, may_refit):
-        estimate = refit
-    else:
-        return current
-    if estimate.problems and current is None:
-        raise InputError(
-            f"the first fit of {index.id!r} is not sound. {' '.join(estimate.problems)} To use it "
-            f"all the same, run `conjuncture reestimate {index.id} --adopt --force`."
-        )
-    made = _store(db, index, known, estimate, "schedule", None)
-    if current is not None and estimate.problems:
-        reason = f"estimation {made.number} was not adopted. {' '.join(estimate.problems)}"
-        logger.warning("%s: %s", index.id, reason)
+        return Choice(_candidate(index, known, _fit(index, known, None), "schedule"))
+    tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
+    due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
+    if not (due and may_refit(current.parameters)):
+        return Choice(current)
+    try:
+        refit = _candidate(index, known, _fit(index, known, current), "schedule")
+    except InputError as error:
+        logger.warning("the scheduled re-estimation of %s failed: %s", index.id, error)
+        return Choice(current)
+    return Choice(current, refit) if refit.problems else Choice(refit)
+
+
+def put_in_force(db: sa.Connection, config: Config, choice: Choice) -> Estimation:
+    """Store what `choose` has fitted, and adopt it if it is sound."""
+    chosen, index_id = choice.estimation, choice.estimation.index_id
+    if choice.refused:
+        refused = store(db, choice.refused)
+        reason = f"estimation {refused.number} was not adopted. {' '.join(refused.problems)}"
+        logger.warning("%s: %s", index_id, reason)
         webhooks.announce(
-            db, config, "job.failed", {"kind": "estimate", "subject": index.id, "error": reason}
+            db, config, "job.failed", {"kind": "estimate", "subject": index_id, "error": reason}
         )
-        return current
-    _decide(db, made, "adopted", "schedule")
+    if chosen.status == "adopted":
+        return chosen
+    if chosen.problems:
+        raise InputError(
+            f"the first fit of {index_id!r} is not sound. {' '.join(chosen.problems)} To use it "
+            f"all the same, run `conjuncture reestimate {index_id} --adopt --force`."
+        )
+    made = store(db, chosen)
+    record_verdict(db, made, "adopted", "schedule")
     return made
-
-
-def for_rehearsal(
-    db: sa.Connection,
-    index: Index,
-    known: Known,
-    as_of: datetime,
-    may_refit: Callable[[Json], bool],
-) -> tuple[Estimation, list[str]]:
-    """As `for_run`, but a new one is a candidate in memory, and an unsound first one is given.
-
-    With it come the problems of a re-estimation that would be refused.
-    """
-    current = estimations.in_force(db, index.definition, as_of)
-    if current is None:
-        estimate = _fit(index, known, None)
-    elif (refit := _refit(db, index, known, as_of, current, may_refit)) and not refit.problems:
-        estimate = refit
-    else:
-        return current, list(refit.problems) if refit else []
-    made = Estimation(
-        index_id=index.id,
-        number=len(estimations.listing(db, index.id)) + 1,
-        status="candidate",
-        definition=index.definition.version,
-        as_of=known.as_of,
-        created_at=as_of,
-        actor="preview",
-        comparison=None,
-        **database.as_stored(_columns(estimate)),
-    )
-    return made, []
-
-
-def stored(db: sa.Connection, rehearsed: Estimation) -> Estimation:
-    """For a rehearsal that must read its estimation back, and will be rolled back."""
-    if rehearsed.status != "candidate":
-        return rehearsed
-    given = ("index_id", "number", "status", "created_at")
-    fields = {name: value for name, value in vars(rehearsed).items() if name not in given}
-    return estimations.add(db, rehearsed.index_id, **fields)
 
 
 def remake(
@@ -164,32 +142,14 @@ def remake(
     estimate = _fit(index, right, before)
     if estimate.problems and not wrong.problems:
         return wrong
-    return _store(db, index, replace(right, as_of=wrong.as_of), estimate, actor, None)
+    return store(db, replace(_candidate(index, right, estimate, actor), as_of=wrong.as_of))
 
 
-def succeed(db: sa.Connection, index_id: str, number: int, actor: str) -> None:
-    """Put a remade estimation in force."""
-    _decide(db, estimations.get(db, index_id, number), "adopted", actor)
-
-
-def _refit(
-    db: sa.Connection,
-    index: Index,
-    known: Known,
-    as_of: datetime,
-    current: Estimation,
-    may_refit: Callable[[Json], bool],
-) -> Estimate[Any] | None:
-    """None unless a scheduled one is due, and can be made."""
-    tried = estimations.last_tried(db, index.definition, as_of) or current.as_of
-    due = cycle.refit_due(tried, known.as_of, index.publishing.refit_months)
-    if not (due and may_refit(current.parameters)):
-        return None
-    try:
-        return _fit(index, known, current)
-    except InputError as error:
-        logger.warning("the scheduled re-estimation of %s failed: %s", index.id, error)
-        return None
+def store(db: sa.Connection, candidate: Estimation) -> Estimation:
+    given = ("number", "status", "created_at")
+    made = estimations.add(db, **{n: v for n, v in vars(candidate).items() if n not in given})
+    audit.record(db, made.actor, "estimation.made", made.index_id, estimation=made.number)
+    return made
 
 
 def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate[Any]:
@@ -197,33 +157,23 @@ def _fit(index: Index, known: Known, previous: Estimation | None) -> Estimate[An
     return cycle.fit(index.settings, known.data, before)
 
 
-def _columns(estimate: Estimate[Any]) -> Json:
+def _candidate(index: Index, known: Known, estimate: Estimate[Any], actor: str) -> Estimation:
+    """It gets its number and its time when it is stored."""
     columns = {name: value for name, value in vars(estimate).items() if name != "state"}
-    return columns | {"parameters": estimate.checkpoint.document()}
-
-
-def _store(
-    db: sa.Connection,
-    index: Index,
-    known: Known,
-    estimate: Estimate[Any],
-    actor: str,
-    comparison: Json | None,
-) -> Estimation:
-    made = estimations.add(
-        db,
-        index.id,
+    return Estimation(
+        index_id=index.id,
+        number=0,
+        status="candidate",
         definition=index.definition.version,
         as_of=known.as_of,
-        comparison=comparison,
+        created_at=known.as_of,
         actor=actor,
-        **_columns(estimate),
+        comparison=None,
+        **database.as_stored(columns | {"parameters": estimate.checkpoint.document()}),
     )
-    audit.record(db, actor, "estimation.made", index.id, estimation=made.number)
-    return made
 
 
-def _decide(
+def record_verdict(
     db: sa.Connection, estimation: Estimation, verdict: estimations.Verdict, actor: str
 ) -> None:
     estimations.decide(db, estimation.index_id, estimation.number, verdict, actor)

@@ -1,29 +1,27 @@
-"""The steps that a publication and its rehearsal share."""
+"""The steps of one run of an index, which a publication and a dry run share."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
-from typing import Self
 
 import sqlalchemy as sa
 
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import holds
 from conjuncture.jobs.findings.run_checks import CheckedRun
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import computation, estimation, gate
+from conjuncture.jobs.publishing import computation, estimation, leaders, schedules
 from conjuncture.jobs.publishing.corrected_history import (
     CorrectedRun,
     RunInputs,
     correcting_deliveries,
     run_corrected,
 )
-from conjuncture.jobs.release_calendar import Slot
+from conjuncture.jobs.schedule.decision import Decision, State, decide
 from conjuncture.models.lifecycle.cycle import Result, Run
-from conjuncture.store import drafts, errata, releases, vintages
-from conjuncture.store.drafts import Draft
+from conjuncture.store import database, drafts, errata, estimations, releases, vintages
 from conjuncture.store.errata import Claim
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
@@ -32,104 +30,186 @@ from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 
 @dataclass(frozen=True)
-class Before:
-    """How an index stands when a run begins."""
+class RunRequest:
+    index_id: str
+    actor: str
+    as_of: datetime | None = None
+    """It uses the releases known at this time, by default now."""
+    due_at: datetime | None = None
+    """It keeps the embargo of this time, by default now."""
+    replayed: bool = False
+    redraft: bool = False
+    """Whether a result that was rejected is drafted again."""
+    claim: Claim | None = None
+    """The vintage is to carry this erratum."""
 
-    vintage: Vintage | None
-    draft: Draft | None
-    unpublished: UnpublishedVintage | None
-    """What the draft holds, unless it has been published."""
 
-    @classmethod
-    def settled(cls, db: sa.Connection, config: Config, index: Index, ledger: Ledger) -> Self:
-        """After the newest draft has gone out, if its time has come."""
-        draft = drafts.newest(db, index.id)
-        return cls._with(db, index, draft and gate.settle(db, config, index, draft, ledger))
+class MonthlyRun:
+    def __init__(self, db: sa.Connection, ledger: Ledger, index: Index, request: RunRequest):
+        self.db, self.ledger, self.index, self.request = db, ledger, index, request
+        self.now = database.clock(db)
+        self.previous = vintages.find(db, index.id)
+        self.latest = self.previous.number if self.previous else 0
+        self.draft = draft = drafts.newest(db, index.id)
+        self.drafted = drafts.content(db, draft) if draft and draft.status != "published" else None
+        self.schedule = schedules.load(db, index)
+        start = schedules.run_start(db, index, request.due_at or self.now, self.now, draft)
+        if request.claim:
+            # An erratum replaces even a draft that is approved.
+            start = replace(start, approved_for=None)
+        self.slot = self.schedule.slot(start)
 
-    @classmethod
-    def standing(cls, db: sa.Connection, index: Index) -> Self:
-        return cls._with(db, index, drafts.newest(db, index.id))
+    def decide(self, state: State) -> Decision:
+        """The clock is read afresh, since an embargo may end during the run."""
+        return decide(self.schedule, state, database.clock(self.db))
 
-    @classmethod
-    def _with(cls, db: sa.Connection, index: Index, draft: Draft | None) -> Self:
-        unpublished = drafts.content(db, draft) if draft and draft.status != "published" else None
-        return cls(vintages.find(db, index.id), draft, unpublished)
+    def state_at_start(self) -> State:
+        if not self.slot.taken:
+            try:
+                holds.require_none(self.db, self.ledger, self.index.definition, *self._data_limit)
+            except holds.HeldError as error:
+                return State(self.slot, held=str(error))
+        return State(self.slot)
+
+    def choose_estimation(self) -> estimation.Choice:
+        return estimation.choose(self.db, self.index, self._known, self.as_of, self._may_refit)
+
+    def state_with_estimation(self, fitted: Estimation) -> State:
+        def repeats(other: UnpublishedVintage | Vintage) -> bool:
+            return (other.data_digest, other.estimation) == (self._digest, fitted.number)
+
+        previous, draft, drafted = self.previous, self.draft, self.drafted
+        state = State(self.slot, redraft=self.request.redraft)
+        if previous and repeats(previous) and not self.claim:
+            # Each date of a replay gets a vintage.
+            moved_on = self.request.replayed and self.as_of > previous.as_of
+            state = replace(state, same_as_vintage=not moved_on)
+        if draft and drafted and draft.status in ("pending", "rejected") and repeats(drafted):
+            same_slot = drafted.official_for == self.slot.date and not self.displaces_draft
+            if same_slot and not self.request.claim:
+                state = replace(state, same_as_draft=draft.status)
+        return state
+
+    def compute(self, fitted: Estimation) -> UnpublishedVintage:
+        number, erratum = fitted.number, None
+        if self.claim is None:
+            run = self._run
+            result = run.result(computation.updated(run, fitted, self.previous))
+        else:
+            corrected = self._corrected_run(fitted, self.claim)
+            run, result, number = corrected.run, corrected.result, corrected.estimation
+            erratum = corrected.erratum.model_dump(mode="json")
+        backdated = self.request.replayed or self._requested_time.date() < self.now.date()
+        composed = computation.compose(
+            self.index, self._known, number, result, self.previous, self.as_of, backdated
+        )
+        remarks = self._remarks(run, result).stored()
+        return replace(composed, remarks=remarks, erratum=erratum, official_for=self.slot.date)
+
+    def state_with_result(self, result: UnpublishedVintage) -> State:
+        return State(
+            self.slot,
+            needs_approval=self.index.publishing.approval,
+            doubted=bool(Remarks.of(result.remarks).blocking) and not self.request.replayed,
+            leader=leaders.awaited(self.db, self.index, result, self.slot.until),
+        )
 
     @property
-    def latest(self) -> int | None:
-        return self.vintage.number if self.vintage else None
+    def as_of(self) -> datetime:
+        return self._data_limit[0]
 
     @property
-    def waiting(self) -> UnpublishedVintage | None:
-        """A result that is pending or was rejected."""
-        return self.unpublished if self.draft and self.draft.status != "superseded" else None
+    def displaces_draft(self) -> bool:
+        """Whether the pending draft waits for a later embargo than this run's."""
+        slot, draft = self.slot, self.draft
+        if slot.date or not (slot.until and draft and draft.embargoed_until):
+            return False
+        return draft.status == "pending" and slot.until < draft.embargoed_until
+
+    @cached_property
+    def claim(self) -> Claim | None:
+        """The one requested, joined with any that waits in the draft and must not be lost."""
+        new, draft, drafted = self.request.claim, self.draft, self.drafted
+        if not (draft and drafted and drafted.erratum):
+            return new
+        if draft.status == "rejected" or drafted.number <= self.latest:
+            return new
+        earlier = Claim.model_validate(drafted.erratum)
+        if new is None:
+            return earlier
+        return Claim(
+            period=min(earlier.period, new.period),
+            reason=" ".join(dict.fromkeys([earlier.reason, new.reason])),
+            inputs=list(dict.fromkeys(earlier.inputs + new.inputs)),
+        )
 
     @property
-    def erratum(self) -> Json | None:
-        """One that waits in the draft, and must go on in any that supersedes it."""
-        if not (self.draft and self.unpublished) or self.draft.status == "rejected":
-            return None
-        return self.unpublished.erratum if self.unpublished.number > (self.latest or 0) else None
+    def _requested_time(self) -> datetime:
+        as_of, now, previous = self.request.as_of, self.now, self.previous
+        if as_of is not None and as_of.date() > now.date():
+            raise InputError(
+                f"{times.label(as_of)} is in the future: publish as of today or earlier"
+            )
+        if as_of is None or as_of >= now:
+            return max(now, previous.as_of) if previous else now
+        if previous is not None and as_of < previous.as_of:
+            raise ConflictError(
+                f"vintage {previous.number} is as of {times.label(previous.as_of)}, so the next "
+                f"cannot be as of {times.label(as_of)}: to restate history, define a new index"
+            )
+        return as_of
 
+    @cached_property
+    def _data_limit(self) -> tuple[datetime, int | None]:
+        """The run's time and last release. What was back-dated after a cut-off is left out too.
 
-@dataclass(frozen=True)
-class Work:
-    """The computation of one run."""
+        A cut-off gives way to the vintage before, and to the corrections of an erratum.
+        """
+        as_of, cutoff = self._requested_time, self.slot.cutoff
+        if limit := leaders.data_limit(self.db, self.index, self.slot.until, cutoff or self.now):
+            limits = [limit]
+        elif cutoff:
+            limits = [(cutoff, releases.last_received(self.db, cutoff))]
+        else:
+            return as_of, None
+        if self.previous:
+            limits.append((self.previous.as_of, self.previous.last_release))
+        if self.claim:
+            corrections = correcting_deliveries(self.ledger, self.claim.inputs)
+            limits += ((one.released_at, one.release_id) for one in corrections)
+        return min(as_of, max(time for time, _ in limits)), max(number for _, number in limits)
 
-    db: sa.Connection
-    ledger: Ledger
-    index: Index
-    before: Before
-    known: Known
-    as_of: datetime
-    replayed: bool
+    @cached_property
+    def _known(self) -> Known:
+        return self.ledger.known_to(self.index.definition, *self._data_limit)
 
     @cached_property
     def _digest(self) -> str:
-        return digest(self.known.data.values())
+        return digest(self._known.data.values())
 
     @cached_property
     def _run(self) -> Run:
-        frozen = errata.last_frozen(self.db, self.index.id, self.before.latest or 0)
-        return computation.start(self.index, self.known, frozen)
+        frozen = errata.last_frozen(self.db, self.index.id, self.latest)
+        return computation.start(self.index, self._known, frozen)
 
     def _remarks(self, run: Run, result: Result) -> Remarks:
-        latest = self.before.latest or 0
-        checked = CheckedRun(self.db, self.ledger, self.index.id, latest, self.known, run, result)
-        return checked.remarks()
+        db, ledger, index_id = self.db, self.ledger, self.index.id
+        return CheckedRun(db, ledger, index_id, self.latest, self._known, run, result).remarks()
 
-    def repeats(self, other: UnpublishedVintage | Vintage, fitted: Estimation) -> bool:
-        return (other.data_digest, other.estimation) == (self._digest, fitted.number)
-
-    def may_refit(self, parameters: Json) -> bool:
-        run, previous = self._run, self.before.vintage
-        seen = [other.data_digest for other in (previous, self.before.waiting) if other]
-        estimated = run.model.checkpoint(parameters)
-        if self._digest in seen or not run.may_update(estimated.parameters):
+    def _may_refit(self, parameters: Json) -> bool:
+        waiting = self.drafted if self.draft and self.draft.status != "superseded" else None
+        seen = [other.data_digest for other in (self.previous, waiting) if other]
+        if self.request.claim or self._digest in seen:
+            return False
+        run, estimated = self._run, self.index.model.checkpoint(parameters)
+        if not run.may_update(estimated.parameters):
             return False
         # A value that must wait for an analyst stays out of the estimation too.
-        trial = computation.started(run, estimated, previous)
-        return self.replayed or not self._remarks(run, run.result(trial)).blocking
+        trial = computation.started(run, estimated, self.previous)
+        return self.request.replayed or not self._remarks(run, run.result(trial)).blocking
 
-    def compose(
-        self, fitted: Estimation, claim: Claim | None, actor: str, backdated: bool
-    ) -> UnpublishedVintage:
-        previous, number, erratum = self.before.vintage, fitted.number, None
-        if claim is None:
-            run = self._run
-            result = run.result(computation.updated(run, fitted, previous))
-        else:
-            corrected = self._corrected_run(fitted, claim, actor)
-            run, result, number = corrected.run, corrected.result, corrected.estimation
-            erratum = corrected.erratum.model_dump(mode="json")
-        composed = computation.compose(
-            self.index, self.known, number, result, previous, self.as_of, backdated
-        )
-        remarks = self._remarks(run, result).stored()
-        return replace(composed, remarks=remarks, erratum=erratum)
-
-    def _corrected_run(self, fitted: Estimation, claim: Claim, actor: str) -> CorrectedRun:
-        db, index, known = self.db, self.index, self.known
+    def _corrected_run(self, fitted: Estimation, claim: Claim) -> CorrectedRun:
+        db, index, known, actor = self.db, self.index, self._known, self.request.actor
         inputs = RunInputs(
             index.definition.version,
             fitted.number,
@@ -143,35 +223,12 @@ class Work:
             db, self.ledger, vintages.every(db, index.id), inputs, claim, remake
         )
         if corrected.estimation != fitted.number:
-            estimation.succeed(db, index.id, corrected.estimation, actor)
+            remade = estimations.get(db, index.id, corrected.estimation)
+            estimation.record_verdict(db, remade, "adopted", actor)
         return corrected
 
 
-def cut_off(
-    db: sa.Connection,
-    ledger: Ledger,
-    slot: Slot,
-    as_of: datetime,
-    before: Before,
-    claim: Claim | None,
-) -> tuple[datetime, int | None]:
-    """The run's time and last release. What was back-dated after the cut-off is left out too.
-
-    The cut-off gives way to the vintage before, and to the corrections of an erratum.
-    """
-    if slot.cutoff is None:
-        return as_of, None
-    reached = [(slot.cutoff, slot.last_release or releases.last_received(db, slot.cutoff))]
-    if before.vintage:
-        reached.append((before.vintage.as_of, before.vintage.last_release))
-    if claim:
-        reached += (
-            (d.released_at, d.release_id) for d in correcting_deliveries(ledger, claim.inputs)
-        )
-    return min(as_of, max(time for time, _ in reached)), max(number for _, number in reached)
-
-
-def remarked(result: UnpublishedVintage | Vintage) -> list[str]:
+def warnings_about(result: UnpublishedVintage | Vintage) -> list[str]:
     remarks = Remarks.of(result.remarks)
     lacked = remarks.lacked if result.number > 1 else {}
     return [
@@ -181,29 +238,3 @@ def remarked(result: UnpublishedVintage | Vintage) -> list[str]:
         *(f"{month} freezes without {', '.join(names)}." for month, names in lacked.items()),
         *result.details.get("notes", ()),
     ]
-
-
-def joined_claim(waiting: Json | None, claim: Claim | None) -> Claim | None:
-    if waiting is None:
-        return claim
-    earlier = Claim.model_validate(waiting)
-    if claim is None:
-        return earlier
-    return Claim(
-        period=min(earlier.period, claim.period),
-        reason=" ".join(dict.fromkeys([earlier.reason, claim.reason])),
-        inputs=list(dict.fromkeys(earlier.inputs + claim.inputs)),
-    )
-
-
-def checked_time(as_of: datetime | None, now: datetime, previous: Vintage | None) -> datetime:
-    if as_of is not None and as_of.date() > now.date():
-        raise InputError(f"{times.label(as_of)} is in the future: publish as of today or earlier")
-    if as_of is None or as_of >= now:
-        return max(now, previous.as_of) if previous else now
-    if previous is not None and as_of < previous.as_of:
-        raise ConflictError(
-            f"vintage {previous.number} is as of {times.label(previous.as_of)}, so the next cannot "
-            f"be as of {times.label(as_of)}: to restate history, define a new index"
-        )
-    return as_of

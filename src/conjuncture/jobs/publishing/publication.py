@@ -1,32 +1,25 @@
-"""The monthly run. Live publication and replay are this one code, with time as an argument."""
+"""Publishing an index. Live publication and replay are this one code, with time as an argument."""
 
+import logging
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
 import sqlalchemy as sa
 
-from conjuncture.core.series import Json
 from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.findings import holds
+from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import estimation, gate
-from conjuncture.jobs.publishing.monthly_run import (
-    Before,
-    Work,
-    checked_time,
-    cut_off,
-    joined_claim,
-    remarked,
-)
-from conjuncture.jobs.release_calendar import Calendar, Slot
+from conjuncture.jobs.publishing import estimation, gate, leaders, schedules
+from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
+from conjuncture.jobs.schedule.decision import Decision
 from conjuncture.jobs.triggers import Cause
 from conjuncture.store import database, definitions, drafts, vintages
-from conjuncture.store.errata import Claim
 from conjuncture.store.ledger import Ledger
-from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,88 +32,71 @@ class Outcome:
 
 
 def publish(
-    db: sa.Connection,
-    config: Config,
-    index_id: str,
-    actor: str,
-    as_of: datetime | None = None,
-    *,
-    ledger: Ledger | None = None,
-    replayed: bool = False,
-    redraft: bool = False,
-    claim: Claim | None = None,
-    due_at: datetime | None = None,
+    db: sa.Connection, config: Config, request: RunRequest, ledger: Ledger | None = None
 ) -> Outcome:
-    """Run an index on the releases known at `as_of`, by default now.
+    """Run an index. After each step, `decide` is asked again with what is known by then."""
+    run = _start(db, config, request, ledger or Ledger(db))
+    decision = run.decide(run.state_at_start())
+    if decision.action in ("wait", "nothing"):
+        return _stop(db, run, decision)
 
-    A result that was rejected as a draft is drafted again only with `redraft`. With a `claim`, the
-    vintage carries an erratum. The run keeps the embargo of `due_at`, by default now.
-    """
-    due_at = due_at or database.clock(db)
-    index, now = Index.locked(db, index_id), database.clock(db)
+    fitted = estimation.put_in_force(db, config, run.choose_estimation())
+    if run.slot.next_run_due or run.displaces_draft:
+        triggers.enqueue_run(db, run.index.definition, Cause.NEXT_EMBARGO)
+    decision = run.decide(run.state_with_estimation(fitted))
+    if decision.action in ("wait", "nothing"):
+        return _stop(db, run, decision)
+
+    result = run.compute(fitted)
+    drafts.supersede(db, run.index.id)
+    state = run.state_with_result(result)
+    decision = run.decide(state)
+    if decision.action == "draft":
+        draft = gate.add_draft(config, run, result, state)
+        logger.info("draft %d of %s waits for %s", draft.id, run.index.id, decision.reason)
+        return Outcome("drafted", run.latest or None, draft.id)
+    gate.add_vintage(db, config, run.index, result, request.actor)
+    if not result.replayed:
+        leaders.run_followers(db, result, served=run.slot.until)
+    return Outcome("published", result.number)
+
+
+def _start(db: sa.Connection, config: Config, request: RunRequest, ledger: Ledger) -> MonthlyRun:
+    """Lock the index, and first publish its pending draft if that one's time has come."""
+    # Read before the lock, since an embargo may end while the run waits for it.
+    request = replace(request, due_at=request.due_at or database.clock(db))
+    index = Index.locked(db, request.index_id)
     index.require_running()
-    ledger = ledger or Ledger(db)
     ledger.refresh(db)
-    before = Before.settled(db, config, index, ledger)
-    slot = Calendar.of(db, index.definition).slot(db, due_at, now, before.draft)
-    if before.draft and slot.kept and claim is None:
-        return Outcome("unchanged", before.latest, before.draft.id)
-
-    as_of = checked_time(as_of, now, before.vintage)
-    backdated = replayed or as_of.date() < now.date()
-    joined = joined_claim(before.erratum, claim)
-    as_of, last_release = cut_off(db, ledger, slot, as_of, before, joined)
-    holds.require_none(db, ledger, index.definition, as_of, last_release)
-    known = ledger.known_to(index.definition, as_of, last_release)
-    work = Work(db, ledger, index, before, known, as_of, replayed)
-    fitted = estimation.for_run(
-        db, config, index, known, as_of, _never if claim else work.may_refit
-    )
-    displaces = before.draft is not None and slot.precedes(before.draft)
-    _hand_on(db, index, slot, now, displaces)
-
-    if before.draft and before.waiting and claim is None and not displaces:
-        same = work.repeats(before.waiting, fitted) and before.waiting.official_for == slot.date
-        if same and (before.draft.status == "pending" or not redraft):
-            return Outcome("unchanged", before.latest, before.draft.id)
-    if before.draft:
-        gate.supersede(db, before.draft)
-    # A date of the calendar gets a vintage even without news, and so does one of a replay.
-    owed = slot.closing or (replayed and before.vintage and as_of > before.vintage.as_of)
-    if before.vintage and not (joined or owed) and work.repeats(before.vintage, fitted):
-        return Outcome("unchanged", before.latest)
-
-    composed = replace(work.compose(fitted, joined, actor, backdated), official_for=slot.date)
-    doubted = bool(Remarks.of(composed.remarks).blocking) and not replayed
-    if held_back := gate.submit(db, config, index, composed, actor, slot.until, doubted):
-        return Outcome("drafted", before.latest, held_back.id)
-    return Outcome("published", composed.number)
+    if draft := drafts.pending(db, index.id):
+        gate.settle(db, config, index, draft, ledger)
+    return MonthlyRun(db, ledger, index, request)
 
 
-def hand_on(db: sa.Connection, index_id: str, due_at: datetime) -> None:
-    """For a run that has failed. It may have stood for later ones too."""
+def _stop(db: sa.Connection, run: MonthlyRun, decision: Decision) -> Outcome:
+    if decision.rule == "held":
+        raise HeldError(decision.reason)
+    logger.info("%s is unchanged: %s", run.index.id, decision.reason)
+    if decision.rule == "same as vintage":
+        drafts.supersede(db, run.index.id)
+        return Outcome("unchanged", run.latest)
+    return Outcome("unchanged", run.latest or None, run.draft.id if run.draft else None)
+
+
+def after_failure(db: sa.Connection, index_id: str, due_at: datetime) -> None:
+    """A late run that has failed may have stood for the run of the next embargo too."""
     if definition := definitions.find(db, index_id):
-        now = database.clock(db)
-        slot = Calendar.of(db, definition).embargoed(db, due_at, now, None)
-        _hand_on(db, Index(definition), slot, now, displaces=False)
+        index = Index(definition)
+        start = schedules.run_start(db, index, due_at, database.clock(db), None)
+        if schedules.load(db, index).slot(start).next_run_due:
+            triggers.enqueue_run(db, definition, Cause.NEXT_EMBARGO)
 
 
-def _hand_on(db: sa.Connection, index: Index, slot: Slot, now: datetime, displaces: bool) -> None:
-    """What came after a late run's embargo belongs to the next, and so to a run of its own."""
-    due = index.publishing.first_run_from(slot.until) if slot.late and slot.until else None
-    if displaces or (due and due <= now):
-        triggers.enqueue_run(db, index.definition, Cause.NEXT_EMBARGO)
-
-
-def _never(_: Json) -> bool:
-    return False
-
-
-def cautions(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
+def warnings(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
     """What whoever ran the index should know about its result, in sentences."""
     result: UnpublishedVintage | Vintage
     if outcome.draft is None:
         result = vintages.get(db, index_id, outcome.vintage)
     else:
         result = drafts.content(db, drafts.get(db, index_id, outcome.draft))
-    return [*remarked(result), *settings_checks.warnings(db, definitions.get(db, index_id))]
+    return [*warnings_about(result), *settings_checks.warnings(db, definitions.get(db, index_id))]

@@ -6,6 +6,7 @@ from datetime import datetime
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
+from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.publishing.publication import publish
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, vintages
@@ -39,11 +40,10 @@ def replay(
     dates = [moment for moment in dates if previous is None or moment > previous.as_of]
     made = 0
     for moment in progress(dates, f"Replaying {index_id}"):
+        request = RunRequest(index_id, actor, moment, replayed=True)
         try:
             with service.transaction() as db:
-                outcome = publish(
-                    db, service.config, index_id, actor, moment, ledger=ledger, replayed=True
-                )
+                outcome = publish(db, service.config, request, ledger)
             made += outcome.result == "published"
         except InputError as error:
             # The earliest releases may hold too little to fit. The record starts when they do.

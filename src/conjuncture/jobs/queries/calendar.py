@@ -6,8 +6,10 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from conjuncture.jobs.release_calendar import Calendar, Status
-from conjuncture.store import database
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import leaders, schedules
+from conjuncture.jobs.schedule.calendar import Status, status
+from conjuncture.store import database, vintages
 from conjuncture.store.definitions import StoredDefinition
 
 
@@ -30,16 +32,19 @@ def listing(db: sa.Connection, indexes: Iterable[StoredDefinition]) -> list[Anno
     """Earliest first. A date that got its vintage stays, even if the definition has dropped it."""
     now, found = database.clock(db), []
     for definition in indexes:
-        calendar = Calendar.of(db, definition)
-        for date in {*calendar.dates, *calendar.official}:
-            vintage = calendar.official.get(date)
+        index = Index(definition)
+        published = vintages.listing(db, definition.index_id, official=True)
+        official = {one.official_for: one for one in published if one.official_for}
+        timezone = (leaders.of(db, index) or index).publishing.timezone
+        for date in {*schedules.load(db, index).dates, *official}:
+            vintage = official.get(date)
             found.append(
                 AnnouncedDate(
                     index=definition.index_id,
                     title=definition.title,
                     date=date,
-                    timezone=calendar.terms.timezone,
-                    status=calendar.status(date, now),
+                    timezone=timezone,
+                    status=status(date, date in official, now),
                     vintage=vintage.number if vintage else None,
                     published_at=vintage.published_at if vintage else None,
                     announced_at=definition.created_at,

@@ -11,7 +11,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
-from conjuncture.jobs.publishing.dry_run import rehearse
+from conjuncture.jobs.publishing.dry_run import dry_run
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.lifecycle import cycle
@@ -90,14 +90,14 @@ def preview(
     index = Index.load(db, index_id)
     if against is not None:
         catalogue.read(db, against, "quarterly", as_of or database.clock(db))
-    rehearsal = rehearse(db, index, as_of)
+    coming = dry_run(db, index, as_of)
 
     def table(selected: views.Selection) -> views.Table:
-        if rehearsal.vintage is None:
+        if coming.vintage is None:
             return views.table(db, index_id, selection=selected)
-        return views.unpublished(db, rehearsal.vintage, selected)
+        return views.unpublished(db, coming.vintage, selected)
 
-    whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(rehearsal.warnings))
+    whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(coming.warnings))
     try:
         tracking = _tracking(db, index, whole, against)
     except InputError as error:
@@ -110,10 +110,10 @@ def preview(
         definition=whole.definition.version,
         vintage=whole.vintage.number,
         as_of=whole.vintage.as_of,
-        new=rehearsal.vintage is not None,
-        freezes=list(rehearsal.vintage.frozen) if rehearsal.vintage else [],
-        estimation=None if rehearsal.refitted else whole.vintage.estimation,
-        problems=rehearsal.problems,
+        new=coming.vintage is not None,
+        freezes=list(coming.vintage.frozen) if coming.vintage else [],
+        estimation=None if coming.refitted else whole.vintage.estimation,
+        problems=coming.problems,
         warnings=warnings,
         rule=rule if dated else None,
         recessions=turning_points.recessions(whole, rule) if dated else [],

@@ -6,7 +6,7 @@ from fastapi import APIRouter
 
 from conjuncture.app.api.access import ANALYST, Admin, Analyst, CurrentService
 from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Number, Pager
-from conjuncture.jobs.publishing import gate
+from conjuncture.jobs.publishing import approval
 from conjuncture.store import drafts
 from conjuncture.store.drafts import Draft
 
@@ -27,10 +27,10 @@ def list_drafts(index: IndexTransaction, pager: Pager) -> Drafts:
 
 
 @router.get("/{n}")
-def get_draft(index: IndexTransaction, number: Number) -> gate.Preview:
+def get_draft(index: IndexTransaction, number: Number) -> approval.DraftDetail:
     """With the months that it would freeze, and its provisional ones."""
     with index as (db, index_id):
-        return gate.preview(db, index_id, number)
+        return approval.describe(db, index_id, number)
 
 
 @router.post("/{n}/approve")
@@ -39,7 +39,7 @@ def approve_draft(
 ) -> Draft:
     """It is published at once, or when its embargo ends."""
     with index as (db, index_id):
-        return gate.approve(db, service.config, index_id, number, key.actor)
+        return approval.approve(db, service.config, index_id, number, key.actor)
 
 
 @router.post("/{n}/release")
@@ -52,7 +52,7 @@ def release_draft(
 ) -> Draft:
     """Publish it now, ahead of its embargo or its date. Under four eyes this is an approval too."""
     with index as (db, index_id):
-        return gate.release(db, service.config, index_id, number, reason, key.actor)
+        return approval.release(db, service.config, index_id, number, reason, key.actor)
 
 
 @router.post("/{n}/reject")
@@ -60,4 +60,4 @@ def reject_draft(
     key: Analyst, index: IndexTransaction, number: Number, reason: GivenReason
 ) -> Draft:
     with index as (db, index_id):
-        return gate.reject(db, index_id, number, reason, key.actor)
+        return approval.reject(db, index_id, number, reason, key.actor)

@@ -17,7 +17,7 @@ from conjuncture.jobs import indexes, settings_checks
 from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.jobs.publishing import schedules
 from conjuncture.store import database, definitions, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 
@@ -167,7 +167,7 @@ def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
         columns=[ColumnInfo(**column) for column in definition.layout],
         schedule=publishing.schedule,
         next_run=scheduler.next_run(publishing, timers.fired(db)) if publishing.on_cron else None,
-        next_date=Calendar.of(db, definition).upcoming(database.clock(db)),
+        next_date=schedules.load(db, indexes.Index(definition)).upcoming(database.clock(db)),
         gated=publishing.gated,
         retired=publishing.retired,
         successor=publishing.successor,

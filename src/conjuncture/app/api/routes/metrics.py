@@ -15,9 +15,10 @@ from conjuncture.app.api.routes import health
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.processes import runner
+from conjuncture.jobs.publishing import schedules
 from conjuncture.jobs.publishing.alarms import Alarms
 from conjuncture.jobs.queries.visibility import Viewer
-from conjuncture.jobs.release_calendar import Calendar
+from conjuncture.jobs.schedule.calendar import Calendar
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, vintages
 from conjuncture.store.definitions import StoredDefinition
@@ -98,8 +99,8 @@ def _of_indexes(
 def _of_calendars(db: sa.Connection, seen: list[StoredDefinition]) -> Iterator[Metric]:
     now, coming, alarms = database.clock(db), {}, {}
     for definition in seen:
-        calendar = Calendar.of(db, definition)
-        if calendar.terms.calendar and not definition.retired:
+        calendar = schedules.load(db, Index(definition))
+        if isinstance(calendar, Calendar) and not definition.retired:
             alarms[definition.index_id] = Alarms.of(db, Index(definition), calendar, now)
             if date := calendar.upcoming(now):
                 coming[definition.index_id] = date.timestamp()

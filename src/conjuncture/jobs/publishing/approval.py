@@ -1,0 +1,104 @@
+"""What an analyst does with a draft: look at it, approve it, reject it, or release it early."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from conjuncture.core.errors import ConflictError
+from conjuncture.core.series import Json
+from conjuncture.jobs.config import Config
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.publishing import four_eyes, gate, schedules
+from conjuncture.jobs.schedule import decision
+from conjuncture.store import audit, database, drafts, estimations
+from conjuncture.store.drafts import Draft
+from conjuncture.store.errata import Erratum
+from conjuncture.store.ledger import Ledger
+from conjuncture.store.remarks import Remarks
+
+
+@dataclass(frozen=True)
+class DraftDetail(Draft):
+    as_of: datetime
+    estimation: int
+    details: Json
+    remarks: Remarks
+    erratum: Erratum | None
+    official_for: datetime | None
+    waits_for: str | None
+    """Null unless it is pending."""
+    forced: list[str]
+    """The problems of its estimation, which was adopted in spite of them."""
+    observations: list[Json]
+    """The months that it would freeze, and its provisional ones."""
+
+
+def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
+    draft = drafts.get(db, index_id, draft_id)
+    result, waiting = drafts.content(db, draft), None
+    if draft.status == "pending":
+        index = Index.load(db, index_id)
+        state = gate.state_of(db, index, draft, Ledger(db))
+        waiting = decision.waiting(schedules.load(db, index), state, database.clock(db))
+    observations = [
+        {"period": period, "status": status, **values}
+        for status, rows in (("frozen", result.frozen), ("provisional", result.provisional))
+        for period, values in rows.items()
+    ]
+    shown = ("as_of", "estimation", "details", "official_for")
+    return DraftDetail(
+        **vars(draft),
+        **{name: getattr(result, name) for name in shown},
+        waits_for=waiting.reason if waiting else None,
+        forced=estimations.get(db, index_id, result.estimation).problems,
+        observations=observations,
+        remarks=Remarks.of(result.remarks),
+        erratum=Erratum.model_validate(result.erratum) if result.erratum else None,
+    )
+
+
+def approve(db: sa.Connection, config: Config, index_id: str, draft_id: int, actor: str) -> Draft:
+    index, ledger = Index.locked(db, index_id), Ledger(db)
+    draft = _approve(db, index, _current(db, index, draft_id, ledger), actor)
+    return gate.settle(db, config, index, draft, ledger)
+
+
+def release(
+    db: sa.Connection, config: Config, index_id: str, draft_id: int, reason: str, actor: str
+) -> Draft:
+    """Publish a draft now, whatever it waits for."""
+    index = Index.locked(db, index_id)
+    draft = _current(db, index, draft_id, Ledger(db))
+    if draft.needs_approval and draft.approved_by is None:
+        draft = _approve(db, index, draft, actor)
+    audit.record(db, actor, "draft.released", index_id, draft=draft_id, reason=reason)
+    return gate.publish_draft(db, config, index, draft, actor)
+
+
+def reject(db: sa.Connection, index_id: str, draft_id: int, reason: str, actor: str) -> Draft:
+    Index.locked(db, index_id)
+    draft = _pending(db, index_id, draft_id)
+    audit.record(db, actor, "draft.rejected", index_id, draft=draft_id, reason=reason)
+    return drafts.change(db, draft, status="rejected")
+
+
+def _approve(db: sa.Connection, index: Index, draft: Draft, actor: str) -> Draft:
+    four_eyes.require_outsider(db, index, draft, drafts.content(db, draft), actor)
+    audit.record(db, actor, "draft.approved", index.id, draft=draft.id)
+    return drafts.change(db, draft, approved_by=actor)
+
+
+def _current(db: sa.Connection, index: Index, draft_id: int, ledger: Ledger) -> Draft:
+    draft = _pending(db, index.id, draft_id)
+    _, rule, reason = gate.decide_on(db, index, draft, ledger)
+    if rule == "outdated":
+        raise ConflictError(f"draft {draft_id} is out of date, because {reason}: publish again")
+    return draft
+
+
+def _pending(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
+    draft = drafts.get(db, index_id, draft_id)
+    if draft.status != "pending":
+        raise ConflictError(f"draft {draft_id} is already {draft.status}")
+    return draft
