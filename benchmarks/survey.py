@@ -75,7 +75,7 @@ def main():
                     name,
                     f"{rmsfe(e):.3f}",
                     f"{np.mean(e):.2f}",
-                    tests[name] and f"{tests[name].p_value:.2f}",
+                    tests[name] and f"{tests[name]['p_value']:.2f}",
                 )
                 for name, e in table.items()
             ),

@@ -106,7 +106,7 @@ def _evaluate(
         periods.label(reading.start), periods=reading.stop - reading.start, freq="M"
     )
     columns = {column.name: reading.columns[column.name] for column in settings.columns()}
-    return pd.DataFrame(columns, index=months.rename("period")), reading.details
+    return pd.DataFrame(columns, index=months.rename("period")), dict(reading.details)
 
 
 def _dataset(

@@ -9,12 +9,18 @@ import uuid
 
 import orjson
 import sqlalchemy as sa
+from typing_extensions import TypedDict
 
 from conjuncture.core import times
 from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config, Event, Webhook
 from conjuncture.store import database, queue
+
+
+class Delivery(TypedDict):
+    status: int
+    """Of the receiver's answer."""
 
 
 def announce(db: sa.Connection, config: Config, event: Event, facts: Json) -> None:
@@ -24,7 +30,7 @@ def announce(db: sa.Connection, config: Config, event: Event, facts: Json) -> No
             queue.enqueue(db, "notify", name, "service", {"id": str(uuid.uuid4()), "body": body})
 
 
-def deliver(name: str, hook: Webhook, notice: Json) -> Json:
+def deliver(name: str, hook: Webhook, notice: Json) -> Delivery:
     """Errors leave the address out, because it may itself be a secret."""
     import httpx
 

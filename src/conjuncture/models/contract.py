@@ -1,7 +1,8 @@
 """What a kind of index must provide to get the life cycle, the storage and the routes.
 
-A kind is a package under `kinds/` with two modules. `settings.py` has a `Settings` class and
-imports nothing heavy, because the API reads it. `model.py` has `model_for(settings)`, and
+A kind is a package under `kinds/` with three modules. `settings.py` has a `Settings` class.
+`results.py` has the types of what it publishes: `Details`, and its studies' `REPORTS`. These two
+import nothing heavy, because the API reads them. `model.py` has `model_for(settings)`, and
 `STUDIES` by name, among them a "backtest". It is imported only when a model runs.
 
 A model's parameters and carried state are dataclasses. They are stored through `core.documents`,
@@ -228,8 +229,8 @@ class Reading:
     """The month of the first row. A forecast stands in the row of the month it was made from."""
     columns: Mapping[str, Floats]
     """One array for each of the settings' columns, all of one length. NaN is no value."""
-    details: Json = field(default_factory=dict)
-    """Small results about the edge, kept with the vintage: an outlook, weights, tests."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Small results about the edge, kept with the vintage: the `Details` of its results.py."""
     linked: tuple[str, ...] = ()
     """Columns that are published from their last frozen value on, so that new parameters or
     revisions make no jump. The gap to this reading's own values fades."""
@@ -265,9 +266,9 @@ class Study(ABC, Generic[S, Opts]):
         return [{}]
 
     @abstractmethod
-    def run(self, brief: Brief[S, Opts], part: Json) -> Json: ...
+    def run(self, brief: Brief[S, Opts], part: Json) -> Mapping[str, Any]: ...
 
-    def combine(self, brief: Brief[S, Opts], results: list[Json]) -> Json:
+    def combine(self, brief: Brief[S, Opts], results: list[Json]) -> Mapping[str, Any]:
         """The report, from the parts' results in the order of `split`."""
         return results[0]
 

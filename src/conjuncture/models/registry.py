@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
 from conjuncture.core.errors import InputError
+from conjuncture.core.schemas import documented_as
+from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion
 from conjuncture.models.contract import AnyModel, ModelSettings, Study
 
@@ -30,9 +32,17 @@ def studies_of(kind: str) -> Mapping[str, Study[Any, Any]]:
     return cast(Mapping[str, Study[Any, Any]], _module(kind, "model").STUDIES)
 
 
+def report_types() -> list[type]:
+    return [report for kind in KINDS for report in _module(kind, "results").REPORTS]
+
+
 def _module(kind: str, name: str) -> Any:
     if kind not in KINDS:
         raise InputError(
             f"model: there is no {kind!r}{suggestion(kind, KINDS)}; choose {', '.join(KINDS)}"
         )
     return import_module(f"conjuncture.models.kinds.{KINDS[kind]}.{name}")
+
+
+StoredDetails = Annotated[Json, documented_as(*(_module(k, "results").Details for k in KINDS))]
+"""A vintage's details, whatever its kind."""

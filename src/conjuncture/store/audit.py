@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 
+from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json
 from conjuncture.store.paging import Page, paged
 from conjuncture.store.tables import audit_log
@@ -18,7 +19,7 @@ class AuditEntry:
     actor: str
     action: str
     subject: str
-    details: Json
+    details: Annotated[Json, documented_as(dict[str, str | int | list[str] | None])]
 
 
 def record(db: sa.Connection, actor: str, action: str, subject: str, /, **details: Any) -> None:

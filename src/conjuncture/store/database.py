@@ -147,7 +147,7 @@ def driver(db: sa.Connection) -> psycopg.Connection[Any]:
     return cast(psycopg.Connection[Any], db.connection.driver_connection)
 
 
-def as_stored(document: Json) -> Json:
+def as_stored(document: object) -> Json:
     """A document as it will read back, so that what runs now sees what will be seen later."""
     stored: Json = orjson.loads(_to_json(document))
     return stored

@@ -5,9 +5,10 @@ from datetime import datetime
 from typing import Any, Literal
 
 import sqlalchemy as sa
+from typing_extensions import TypedDict
 
 from conjuncture.core.errors import NotFoundError
-from conjuncture.core.series import Json
+from conjuncture.core.schemas import FloatOrNan, Private
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import estimation_decisions as decisions
@@ -30,11 +31,24 @@ class EstimationSummary:
     warnings: list[str]
 
 
+class ColumnDifference(TypedDict):
+    mean_absolute_difference: float
+    largest_difference: float
+    largest_at: str
+    candidate: list[FloatOrNan]
+
+
+class HistoryComparison(TypedDict):
+    vintage: int
+    periods: list[str]
+    columns: dict[str, ColumnDifference]
+
+
 @dataclass(frozen=True)
 class Estimation(EstimationSummary):
-    parameters: Json
-    diagnostics: Json
-    comparison: Json | None
+    parameters: Private
+    diagnostics: Private
+    comparison: HistoryComparison | None
     """How its history would differ from the published one."""
 
 

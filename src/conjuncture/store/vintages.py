@@ -5,13 +5,15 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from datetime import date, datetime
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import orjson
 import sqlalchemy as sa
+from pydantic import BaseModel
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import NotFoundError
+from conjuncture.core.schemas import Private, documented_as
 from conjuncture.core.series import Json
 from conjuncture.store import definitions
 from conjuncture.store.paging import EVERYTHING, Page, paged
@@ -20,6 +22,19 @@ from conjuncture.store.tables import frozen_values, vintages
 Values = dict[str, float | None]
 Rows = dict[str, Values]
 """By period, oldest first."""
+
+
+class Observation(BaseModel, extra="allow"):
+    """One month. The further fields are the index's columns, each a number or null."""
+
+    __pydantic_extra__: dict[str, float | None]
+
+    period: str
+    status: Literal["frozen", "provisional"]
+
+
+ObservationRow = Annotated[Json, documented_as(Observation)]
+"""A plain dict, since a long history takes too long to make into `Observation`s."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +107,7 @@ class Vintage(VintageSummary):
     last_release: int
     withdrawn: list[int]
     data_digest: str
-    parameters: Json
+    parameters: Private
     details: Json
     provisional: Rows
     previous_hash: str

@@ -25,13 +25,15 @@ def test_one_step_ahead_the_corrected_test_is_the_paired_t_test():
     first, second = np.random.default_rng(0).normal(size=(2, 30))
     expected = stats.ttest_rel(first**2, second**2, alternative="less")
     test = diebold_mariano(first, second, 1)
-    assert (test.statistic, test.p_value) == pytest.approx((expected.statistic, expected.pvalue))
+    assert (test["statistic"], test["p_value"]) == pytest.approx(
+        (expected.statistic, expected.pvalue)
+    )
 
 
 def test_overlapping_errors_of_equal_size_are_rejected_near_the_nominal_rate():
     shocks = np.random.default_rng(1).normal(size=(1000, 2, 103))
     errors = sum(shocks[..., lag : lag + 100] for lag in range(4))
-    p_values = np.array([diebold_mariano(*pair, 4).p_value for pair in errors])
+    p_values = np.array([diebold_mariano(*pair, 4)["p_value"] for pair in errors])
     assert 0.03 < np.mean(p_values < 0.05) < 0.085
 
 

@@ -28,7 +28,7 @@ def two_pairs():
 
 
 def rejections(tests):
-    return np.mean([test.small_sample_p_value < 0.05 for test in tests])
+    return np.mean([test["small_sample_p_value"] < 0.05 for test in tests])
 
 
 def near_nominal(tests):
@@ -53,10 +53,10 @@ def test_table_1_of_cubadda_and_hecq_follows_from_its_statistics(
     data = np.random.default_rng(0).normal(size=(quarters + order - 1, series))
     dimensions = Program.of(Regression.of(data, np.ones((series, rank)), order), 1).dimensions
     test = dimensions.test(statistic, count)
-    assert test.degrees_of_freedom == freedom
-    assert test.small_sample_statistic == pytest.approx(small, abs=0.011)
-    assert test.p_value == pytest.approx(p_value, abs=0.001)
-    assert test.small_sample_p_value == pytest.approx(small_p_value, abs=0.002)
+    assert test["degrees_of_freedom"] == freedom
+    assert test["small_sample_statistic"] == pytest.approx(small, abs=0.011)
+    assert test["p_value"] == pytest.approx(p_value, abs=0.001)
+    assert test["small_sample_p_value"] == pytest.approx(small_p_value, abs=0.002)
 
 
 def test_canonical_correlations_equal_statsmodels(one_pair):
@@ -91,7 +91,7 @@ def test_lr2_rejects_a_false_exclusion(one_pair):
 
 def test_lr4_is_near_its_nominal_size(two_pairs):
     tests = [pairs.restrict_optimal(p, p.excluding(SALES), 2)[1] for p in two_pairs]
-    assert tests[0].degrees_of_freedom == 1
+    assert tests[0]["degrees_of_freedom"] == 1
     assert near_nominal(tests)
 
 
@@ -139,7 +139,7 @@ def test_the_stability_test_has_its_size_and_finds_a_break(one_pair):
     broken = changes(400, 3)[0]
     broken[-36:, 0] += np.roll(broken[:, 3], 1)[-36:]
     test = checks.chow(pairs.pair_program(regression(broken), 3), 0)
-    assert test.degrees_of_freedom == 4 * 36 and test.small_sample_p_value < 0.001
+    assert test["degrees_of_freedom"] == 4 * 36 and test["small_sample_p_value"] < 0.001
 
 
 def test_a_self_generating_index_is_accepted_with_its_rho_and_another_is_rejected(one_pair):
@@ -151,7 +151,7 @@ def test_a_self_generating_index_is_accepted_with_its_rho_and_another_is_rejecte
     assert np.mean([each.rho for each in found]) == pytest.approx(0.6, abs=0.02)
     assert 0.01 <= rejections(each.exists for each in found) <= 0.11
     assert 0.01 <= rejections(each.given_a_pair for each in found) <= 0.11
-    assert checks.self_generating(one_pair[0]).given_a_pair.p_value < 0.001
+    assert checks.self_generating(one_pair[0]).given_a_pair["p_value"] < 0.001
 
 
 def test_equation_26_is_a_regression_of_later_growth_on_the_state(one_pair):

@@ -18,22 +18,24 @@ def noise(*shape):
 
 def test_the_unit_root_tests_tell_noise_from_a_random_walk():
     calm, walk = unit_roots(noise(300)), unit_roots(np.cumsum(noise(300) + 0.1))
-    assert calm.adf_p_value < 0.05 < walk.adf_p_value
-    assert walk.kpss_p_value < 0.05 < calm.kpss_p_value
+    assert calm["adf_p_value"] < 0.05 < walk["adf_p_value"]
+    assert walk["kpss_p_value"] < 0.05 < calm["kpss_p_value"]
 
 
 def test_the_seasonal_tests_rarely_reject_true_roots_and_reject_false_ones():
     seasonal = lfilter([1], [1, *[0] * 11, -1], noise(120, 264))
     both = [seasonal_roots(walk) for walk in np.cumsum(seasonal, axis=1)]
-    assert 0.01 < np.mean([not found.seasonal_unit_root for found in both]) < 0.13
-    assert 0.01 < np.mean([found.joint_statistic > JOINT_CRITICAL_VALUE for found in both]) < 0.13
-    assert not any(seasonal_roots(walk).both_unit_roots for walk in seasonal[:20])
+    assert 0.01 < np.mean([not found["seasonal_unit_root"] for found in both]) < 0.13
+    assert (
+        0.01 < np.mean([found["joint_statistic"] > JOINT_CRITICAL_VALUE for found in both]) < 0.13
+    )
+    assert not any(seasonal_roots(walk)["both_unit_roots"] for walk in seasonal[:20])
 
 
 @pytest.mark.parametrize("months", [72, 264])
 def test_a_fixed_pattern_is_no_seasonal_root(months):
     walks = np.cumsum(noise(20, months), axis=1) + np.resize(5 * noise(12), months)
-    assert not any(seasonal_roots(walk).seasonal_unit_root for walk in walks)
+    assert not any(seasonal_roots(walk)["seasonal_unit_root"] for walk in walks)
 
 
 @pytest.mark.parametrize(("months", "horizon"), [(120, 6), (120, 12), (400, 12)])

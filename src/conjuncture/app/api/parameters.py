@@ -1,4 +1,4 @@
-"""Path and query parameters that many routes share."""
+"""The parameters that many routes share."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager

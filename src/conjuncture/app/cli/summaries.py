@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from conjuncture.jobs.queries.preview import Preview, Tracking
+    from conjuncture.jobs.queries.preview import PublicationPreview, Tracking
 
 Report = dict[str, Any]
 """As `backtest --json` prints it."""
 
 
-def preview(report: "Preview") -> Iterator[str]:
+def preview(report: "PublicationPreview") -> Iterator[str]:
     name = f"vintage {report.vintage} of {report.index}"
     if not report.new:
         yield f"No new data and no new estimation: {name} stands."

@@ -14,6 +14,7 @@ from conjuncture.jobs import webhooks
 from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
+from conjuncture.jobs.processes import results
 from conjuncture.jobs.publishing import estimation, gate, publication
 from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries import preview, proposals, studies
@@ -71,12 +72,12 @@ class Runner:
             with self._service.transaction() as db:
                 self._fail(db, job, error)
 
-    def _handlers(self) -> dict[Kind, Callable[[sa.Connection, Job], Json | None]]:
+    def _handlers(self) -> dict[Kind, Callable[[sa.Connection, Job], object]]:
         return {
             "publish": self._publish,
             "estimate": self._estimate,
-            "study": studies.lead,
-            "study-part": studies.do_part,
+            "study": studies.run_job,
+            "study-part": studies.run_part,
             "preview": self._preview,
             "propose": self._propose,
             "lift-embargo": self._lift_embargo,
@@ -103,33 +104,33 @@ class Runner:
         self._ledger = ledger
         return asdict(outcome)
 
-    def _estimate(self, db: sa.Connection, job: Job) -> Json:
+    def _estimate(self, db: sa.Connection, job: Job) -> results.NewEstimation:
         return {"estimation": estimation.reestimate(db, job.subject, job.actor).number}
 
-    def _preview(self, db: sa.Connection, job: Job) -> Json:
+    def _preview(self, db: sa.Connection, job: Job) -> preview.PublicationPreview:
         as_of, against = job.arguments["as_of"], job.arguments["against"]
         report, _ = preview.preview(db, job.subject, as_of and times.parse(as_of), against)
-        return database.as_stored(vars(report))
+        return report
 
-    def _propose(self, db: sa.Connection, job: Job) -> Json:
-        return asdict(proposals.propose(db, proposals.Request(**job.arguments)))
+    def _propose(self, db: sa.Connection, job: Job) -> proposals.Proposal:
+        return proposals.propose(db, proposals.Request(**job.arguments))
 
-    def _lift_embargo(self, db: sa.Connection, job: Job) -> Json:
+    def _lift_embargo(self, db: sa.Connection, job: Job) -> results.LiftedEmbargo:
         draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
         return (
             {"draft": draft.id, "status": draft.status, "vintage": draft.vintage} if draft else {}
         )
 
-    def _poll(self, db: sa.Connection, job: Job) -> Json:
+    def _poll(self, db: sa.Connection, job: Job) -> results.NewReleases:
         receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")
-        return {"releases": [receipt.id for receipt in receipts if receipt.status != "duplicate"]}
+        return {"releases": [one.id for one in receipts if one.id and one.status != "duplicate"]}
 
-    def _notify(self, db: sa.Connection, job: Job) -> Json:
+    def _notify(self, db: sa.Connection, job: Job) -> webhooks.Delivery:
         if (hook := self._service.config.webhook.get(job.subject)) is None:
             raise InputError(f"this worker's conjuncture.toml has no webhook {job.subject!r}")
         return webhooks.deliver(job.subject, hook, job.arguments)
 
-    def _finish(self, db: sa.Connection, job: Job, result: Json | None) -> None:
+    def _finish(self, db: sa.Connection, job: Job, result: object) -> None:
         if result is None:
             return
         ended = database.clock(db)

@@ -6,23 +6,24 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError
-from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import four_eyes, gate, schedules
 from conjuncture.jobs.schedule import decision
+from conjuncture.models.registry import StoredDetails
 from conjuncture.store import audit, database, drafts, estimations
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
+from conjuncture.store.vintages import ObservationRow
 
 
 @dataclass(frozen=True)
 class DraftDetail(Draft):
     as_of: datetime
     estimation: int
-    details: Json
+    details: StoredDetails
     remarks: Remarks
     erratum: Erratum | None
     official_for: datetime | None
@@ -30,7 +31,7 @@ class DraftDetail(Draft):
     """Null unless it is pending."""
     forced: list[str]
     """The problems of its estimation, which was adopted in spite of them."""
-    observations: list[Json]
+    observations: list[ObservationRow]
     """The months that it would freeze, and its provisional ones."""
 
 

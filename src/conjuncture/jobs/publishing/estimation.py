@@ -181,7 +181,9 @@ def record_verdict(
     audit.record(db, actor, f"estimation.{verdict}", estimation.index_id, **facts)
 
 
-def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate[Any]) -> Json | None:
+def _compare(
+    db: sa.Connection, index: Index, known: Known, estimate: Estimate[Any]
+) -> estimations.HistoryComparison | None:
     """The candidate's history beside the published one, figure by figure."""
     if (latest := vintages.find(db, index.id)) is None:
         return None
@@ -189,7 +191,7 @@ def _compare(db: sa.Connection, index: Index, known: Known, estimate: Estimate[A
     published = vintages.frozen(db, index.id, latest.number) | latest.provisional
     months = [m for m in range(reading.start, reading.stop) if periods.label(m) in published]
     labels = [periods.label(month) for month in months]
-    columns = {}
+    columns: dict[str, estimations.ColumnDifference] = {}
     for name in (name for name in index.definition.figures() if name in reading.columns):
         candidate = reading.columns[name][np.array(months, dtype=int) - reading.start]
         gap = candidate - np.array([published[p].get(name) for p in labels], dtype=float)

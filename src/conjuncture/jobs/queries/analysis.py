@@ -1,18 +1,21 @@
 """Questions that the stored vintages answer, with no model run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
 from conjuncture.core.errors import NotFoundError
+from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.jobs.queries import views
+from conjuncture.models import results
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.kinds.markov_switching.results import Driver
 from conjuncture.models.tools.analysis import comparison, correlation, revisions
 from conjuncture.models.tools.analysis.scoring import ReferenceRecession
 from conjuncture.store import catalogue, database, definitions, packing, vintages
@@ -65,25 +68,10 @@ def contributions(
 
 
 @dataclass(frozen=True)
-class Driver:
-    """What one leading series does to the probability of any recession within 6 and 12 months."""
-
-    series: str
-    through: str | None
-    """Its last month. Null if the outlook does without it."""
-    effect_6: float
-    effect_12: float
-    """Against the series in its usual state. Positive raises the probability."""
-    change_6: float
-    change_12: float
-    """Of the effect, on the month before."""
-
-
-@dataclass(frozen=True)
 class Outlook:
     index: str
     vintage: int
-    outlook: list[dict[str, str | int | float | None]]
+    outlook: list[Annotated[Json, documented_as(*results.OUTLOOK_ROWS)]]
     """For each period ahead: the recession probability, or a forecast with its band."""
     recession_within: dict[str, float]
     """By a number of months: the probability of recession in any of them. Markov-switching only."""
@@ -91,10 +79,10 @@ class Outlook:
     notes: list[str]
 
     @classmethod
-    def of(cls, index_id: str, number: int, details: Json) -> Self | None:
+    def of(cls, index_id: str, number: int, details: Mapping[str, Any]) -> Self | None:
         if (ahead := details.get("outlook", details.get("forecasts"))) is None:
             return None
-        drivers = [Driver(**one) for one in details.get("drivers", ())]
+        drivers = details.get("drivers", [])
         lacks_leading = ahead and "recession_probability" in ahead[0] and not drivers
         notes = [*([_NO_LEADING_SERIES] if lacks_leading else ()), *details.get("notes", ())]
         within = sorted(details.get("recession_within", {}).items(), key=lambda one: int(one[0]))
@@ -109,7 +97,7 @@ def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ForecastOutcome:
     origin: str
     """The month from which the forecast was made."""
     status: str
@@ -128,7 +116,7 @@ class Outcome:
 class Outcomes:
     index: str
     vintage: int
-    outcomes: list[Outcome]
+    outcomes: list[ForecastOutcome]
 
 
 def outcomes(
@@ -136,13 +124,13 @@ def outcomes(
 ) -> Outcomes:
     """Each published forecast beside what then happened."""
     table = views.table(db, index_id, number, selection=views.Selection("published", start, end))
-    layout: dict[str, Json] = {column["name"]: column for column in table.definition.layout}
+    layout = {column["name"]: column for column in table.definition.layout}
     if not (pairs := {c["outcome_of"]: name for name, c in layout.items() if c["outcome_of"]}):
         raise NotFoundError(f"a {table.definition.kind} index makes no forecasts")
     hindsight = views.revised_rows(vintages.revised(db, index_id, table.vintage.number))
     first_print = max(views.table(db, index_id, 1).rows)
     rows = [
-        Outcome(
+        ForecastOutcome(
             period,
             table.status(period),
             name,

@@ -8,20 +8,22 @@ import sqlalchemy as sa
 
 from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json, Series, SeriesKey
+from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.dry_run import dry_run
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.lifecycle import cycle
+from conjuncture.models.registry import StoredDetails
 from conjuncture.models.tools.analysis import chronology, correlation
 from conjuncture.store import catalogue, database
 from conjuncture.store.ledger import Ledger
+from conjuncture.store.vintages import ObservationRow
 
 
 @dataclass(frozen=True)
-class Part:
+class GrowthShare:
     """One source of growth: a component, or a part of the model's own."""
 
     name: str
@@ -32,7 +34,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Quarter:
+class QuarterGrowth:
     period: str
     index: float
     series: float
@@ -50,12 +52,12 @@ class Tracking:
     """The standard deviation of the index's growth over the series', without extreme quarters."""
     trend: float
     """The index's mean growth less the series', in points a year."""
-    growth: list[Quarter]
+    growth: list[QuarterGrowth]
     """In log points."""
 
 
 @dataclass(frozen=True)
-class Preview:
+class PublicationPreview:
     index: str
     definition: int
     vintage: int
@@ -72,10 +74,10 @@ class Preview:
     rule: Rule | None
     """By which the recessions are dated. Null for an index that has none."""
     recessions: list[turning_points.Recession]
-    contributions: list[Part]
+    contributions: list[GrowthShare]
     tracking: Tracking | None
-    details: Json
-    observations: list[Json]
+    details: StoredDetails
+    observations: list[ObservationRow]
     """The whole history as it would be published, with the contributions."""
 
 
@@ -85,7 +87,7 @@ def preview(
     as_of: datetime | None = None,
     against: str | None = None,
     selection: views.Selection = views.PUBLISHED,
-) -> tuple[Preview, views.Table]:
+) -> tuple[PublicationPreview, views.Table]:
     """The report, and the rows of `selection` as `export` would then give them."""
     index = Index.load(db, index_id)
     if against is not None:
@@ -105,7 +107,7 @@ def preview(
         warnings.append(f"There is no comparison with GDP: {error}.")
     rule = turning_points.default_rule(whole)
     dated = chronology.COLUMNS[rule] in whole.columns
-    report = Preview(
+    report = PublicationPreview(
         index=index_id,
         definition=whole.definition.version,
         vintage=whole.vintage.number,
@@ -125,12 +127,12 @@ def preview(
     return report, table(selection)
 
 
-def _contributions(table: views.Table) -> list[Part]:
+def _contributions(table: views.Table) -> list[GrowthShare]:
     names = [name for name in table.columns if name.startswith(CONTRIBUTION)]
     sizes = {name: sum(abs(row.get(name) or 0) for row in table.rows.values()) for name in names}
     newest, total = next(reversed(table.rows.values())), sum(sizes.values()) or 1
     return [
-        Part(name.removeprefix(CONTRIBUTION), sizes[name] / total, newest.get(name))
+        GrowthShare(name.removeprefix(CONTRIBUTION), sizes[name] / total, newest.get(name))
         for name in sorted(names, key=lambda name: -sizes[name])
     ]
 
@@ -146,7 +148,7 @@ def _tracking(
     level = _unanchored(db, index, table) if name == anchor else table.series("level")
     found = correlation.correlate(level, quarterly)
     growth = [
-        Quarter(quarterly.label(period), ours, theirs)
+        QuarterGrowth(quarterly.label(period), ours, theirs)
         for period, (ours, theirs) in enumerate(
             np.column_stack(correlation.growth(level, quarterly)).tolist(), quarterly.start + 1
         )

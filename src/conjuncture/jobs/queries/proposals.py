@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 from pydantic import Field
 
-from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.indexes import parse
+from conjuncture.models.selection.proposal.omissions import Omission
 from conjuncture.store import catalogue, database, definitions
 from conjuncture.store.ledger import Ledger
 
@@ -28,8 +29,7 @@ class Request(Strict):
 class Proposal:
     definition: str
     """TOML, with the reasons in comments."""
-    left_out: list[Json]
-    """Each other `series`, with its `cause` in a word and its `reason`."""
+    left_out: list[Omission]
     warnings: list[str]
 
 
@@ -49,4 +49,4 @@ def propose(db: sa.Connection, request: Request) -> Proposal:
         warnings.append(f"There is already an index {request.id!r}: defining this would change it.")
     if request.anchor is None and any(key.frequency == "quarterly" for key in keys):
         warnings.append("With real GDP as the anchor, both the choice and the index are better.")
-    return Proposal(text, [vars(one) for one in chosen.left_out], warnings)
+    return Proposal(text, list(chosen.left_out), warnings)

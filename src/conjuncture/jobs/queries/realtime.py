@@ -16,6 +16,10 @@ class RealtimeValue:
     first_day: date
     last_day: date = date.max
 
+    @property
+    def date(self) -> date:
+        return date.fromisoformat(f"{self.period}-01")
+
 
 def values(db: sa.Connection, index_id: str, column: str) -> list[RealtimeValue]:
     """By period, then by first day. Of several vintages on one day, the last counts."""

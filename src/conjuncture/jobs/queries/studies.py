@@ -1,5 +1,6 @@
 """Long work that publishes nothing, such as a backtest: done here, or spread over the workers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -70,7 +71,7 @@ class StudyRun:
         return as_stored(self.study.combine(self.brief, results))
 
 
-def lead(db: sa.Connection, job: Job) -> Json | None:
+def run_job(db: sa.Connection, job: Job) -> Mapping[str, Any] | None:
     """First hand out the parts, and give nothing; when woken by the last part, give the report."""
     parts = queue.parts(db, job)
     if not all(part.finished for part in parts):
@@ -87,6 +88,6 @@ def lead(db: sa.Connection, job: Job) -> Json | None:
     return None
 
 
-def do_part(db: sa.Connection, job: Job) -> Json:
+def run_part(db: sa.Connection, job: Job) -> Mapping[str, Any]:
     run = StudyRun.of(db, job.subject, job.arguments)
     return run.study.run(run.brief, job.arguments["part"])

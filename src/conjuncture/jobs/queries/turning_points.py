@@ -1,7 +1,6 @@
 """An index's own chronology, read from what it published."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import sqlalchemy as sa
 
@@ -9,7 +8,7 @@ from conjuncture.core import periods
 from conjuncture.core.choices import Rule, View
 from conjuncture.jobs.queries import views
 from conjuncture.models.tools.analysis import chronology
-from conjuncture.models.tools.analysis.chronology import Kind
+from conjuncture.models.tools.analysis.chronology import TurningPointCall
 
 
 @dataclass(frozen=True)
@@ -19,18 +18,6 @@ class Recession:
     peak: str
     trough: str | None
     """Null until the rule has called the end."""
-
-
-@dataclass(frozen=True)
-class TurningPointCall:
-    kind: Kind
-    period: str
-    first_period: str
-    """As it was dated when it was called."""
-    called_at: datetime
-    in_real_time: bool
-    """False for one that the first vintage's back history already had."""
-    withdrawn_at: datetime | None
 
 
 @dataclass(frozen=True)
@@ -52,17 +39,7 @@ def of_index(
     last.require(chronology.COLUMNS[rule])
     tables = views.tables(db, index_id, selection, last.vintage.number)
     calls = chronology.calls(rule, ((table.vintage.as_of, _path(table, rule)) for table in tables))
-    labelled = [
-        TurningPointCall(
-            c.kind,
-            periods.label(c.period),
-            periods.label(c.first_period),
-            c.called_at,
-            c.in_real_time,
-            c.withdrawn_at,
-        )
-        for c in calls
-    ]
+    labelled = [call.record() for call in calls]
     return Chronology(index_id, last.vintage.number, rule, recessions(last, rule), labelled)
 
 

@@ -13,11 +13,11 @@ import sqlalchemy as sa
 from conjuncture.core import cells, periods, times
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json, Series, SeriesKey
+from conjuncture.core.series import Series, SeriesKey
 from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum
-from conjuncture.store.vintages import Rows, UnpublishedVintage, Values, Vintage
+from conjuncture.store.vintages import ObservationRow, Rows, UnpublishedVintage, Values, Vintage
 
 ERRATUM = "erratum"
 LACKED = "lacked."
@@ -58,10 +58,10 @@ class Table:
     def status(self, period: str) -> Literal["frozen", "provisional"]:
         return "frozen" if period <= self.frozen_through else "provisional"
 
-    def records(self) -> list[Json]:
+    def records(self) -> list[ObservationRow]:
         records = []
         for period, values in self.rows.items():
-            record: Json = {"period": period, "status": self.status(period)}
+            record: ObservationRow = {"period": period, "status": self.status(period)}
             for name in self.columns:
                 record[name] = values.get(name)
             records.append(record)

@@ -8,13 +8,14 @@ from typing import Any
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Json, Series, SeriesKey
+from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.models import methods, registry
 from conjuncture.models.contract import AnyModel, Checkpoint, Estimate, ModelSettings, Need, Reading
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import freeze
 from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
+from conjuncture.models.results import LateStart
 from conjuncture.models.tools.preparation import assembly, inspection
 
 
@@ -155,7 +156,7 @@ class Refusal:
     as_of: datetime
     reason: str
 
-    def record(self) -> Json:
+    def record(self) -> LateStart:
         return {"date": times.label(self.as_of), "reason": self.reason}
 
 

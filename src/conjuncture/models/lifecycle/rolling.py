@@ -8,6 +8,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.models.contract import Brief, S
 from conjuncture.models.lifecycle import cycle
+from conjuncture.models.results import LateStart
 from conjuncture.models.tools.forecasting.report import BacktestOptions
 
 Options = TypeVar("Options", bound=BacktestOptions)
@@ -34,14 +35,14 @@ class Rolling:
                 if printed.refit is not None and not printed.refit.problems:
                     parameters = printed.refit.parameters
                 if printed.late_start:
-                    self.refusal = printed.late_start.record() | {"throughout": None}
+                    self.refusal = {**printed.late_start.record(), "throughout": None}
                 yield printed, parameters
         except InputError as error:
             if parameters:
                 raise
             never = isinstance(error, cycle.NeverEstimatedError) and error.refusals
             first = never[0] if never else cycle.Refusal(self.dates[0], str(error))
-            self.refusal = first.record() | {"throughout": str(error)}
+            self.refusal = {**first.record(), "throughout": str(error)}
 
 
 def split(brief: Brief[S, Options]) -> list[Json]:
@@ -65,10 +66,9 @@ def require_forecasts(results: Sequence[Json]) -> None:
         raise InputError(results[-1]["refusal"]["throughout"])
 
 
-def late_start(results: Sequence[Json]) -> Json:
-    """For the report: why the first date gave no forecast, if it gave none."""
+def late_start(results: Sequence[Json]) -> LateStart | None:
     refusal = results[0]["refusal"]
-    return {"late_start": refusal and {name: refusal[name] for name in ("date", "reason")}}
+    return LateStart(date=refusal["date"], reason=refusal["reason"]) if refusal else None
 
 
 def _refits(dates: Sequence[datetime], refit_months: int | None) -> list[int]:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Header, Query, Response
 
+from conjuncture.app.api import media
 from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
 from conjuncture.jobs.queries import calendar
 from conjuncture.jobs.queries.calendar import AnnouncedDate
@@ -30,7 +31,7 @@ def _announced(
 _Announced = Annotated[list[AnnouncedDate], Depends(_announced)]
 
 
-@router.get("/calendar", response_model=Dates, responses={200: {"content": {_ICALENDAR: {}}}})
+@router.get("/calendar", response_model=Dates, responses=media.files(_ICALENDAR))
 def get_calendar(
     found: _Announced,
     response: Response,
@@ -44,9 +45,7 @@ def get_calendar(
     return Response(_icalendar(found), 200, {"Vary": "Accept"}, _ICALENDAR)
 
 
-@router.get(
-    "/calendar.ics", response_class=Response, responses={200: {"content": {_ICALENDAR: {}}}}
-)
+@router.get("/calendar.ics", response_class=Response, responses=media.files(_ICALENDAR))
 def get_icalendar(found: _Announced) -> Response:
     """The same as iCalendar, at an address to which calendar programs can subscribe."""
     return Response(_icalendar(found), media_type=_ICALENDAR)

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import orjson
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Request, Response
+from pydantic import BaseModel, create_model
 
 from conjuncture.app.api.access import PUBLIC, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import IndexId, IndexTransaction, Pager
 from conjuncture.core.errors import InputError
+from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
 from conjuncture.jobs import indexes, settings_checks
@@ -18,6 +20,8 @@ from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.publishing import schedules
+from conjuncture.models import registry
+from conjuncture.models.contract import Column
 from conjuncture.store import database, definitions, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 
@@ -37,15 +41,12 @@ _BODY = {
 }
 
 
-@dataclass(frozen=True)
-class ColumnInfo:
-    name: str
-    description: str
-    unit: str
-    kind: Literal["published", "detail", "revised"]
-    chained_from: str | None
-    outcome_of: str | None
-    horizon: int | None
+def _definition_type(kind: str) -> type[BaseModel]:
+    """A definition holds the service's settings and its model's side by side."""
+    name = kind.title().replace("-", "") + "Definition"
+    bases = (PublicationSettings, registry.settings_class(kind))
+    model: Any = Literal[kind]
+    return create_model(name, __base__=bases, model=(model, ...))
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class IndexInfo:
     method: int
     version: int
     series: list[str]
-    columns: list[ColumnInfo]
+    columns: list[Column]
     schedule: str
     next_run: datetime | None
     """Null unless it publishes on a cron schedule."""
@@ -69,7 +70,8 @@ class IndexInfo:
     successor: str | None
     latest_vintage: int | None
     as_of: datetime | None
-    definition: Json
+    definition: Annotated[Json, documented_as(*map(_definition_type, registry.KINDS))]
+    """As it was sent."""
 
 
 @dataclass(frozen=True)
@@ -164,7 +166,7 @@ def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
         method=definition.method,
         version=definition.version,
         series=[key.name for key in definition.keys()],
-        columns=[ColumnInfo(**column) for column in definition.layout],
+        columns=[Column(**column) for column in definition.layout],
         schedule=publishing.schedule,
         next_run=scheduler.next_run(publishing, timers.fired(db)) if publishing.on_cron else None,
         next_date=schedules.load(db, indexes.Index(definition)).upcoming(database.clock(db)),

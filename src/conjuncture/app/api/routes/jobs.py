@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from fastapi import APIRouter, Body, Path, Response
 
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService, CurrentViewer, Reader
 from conjuncture.app.api.parameters import AsOf, Id, IndexTransaction, Pager
 from conjuncture.core import times
+from conjuncture.core.schemas import Private
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
+from conjuncture.jobs.processes.results import JobResult
 from conjuncture.jobs.queries.studies import StudyRun
 from conjuncture.store import queue
 from conjuncture.store.queue import Job, JobStatus, Kind
@@ -30,7 +32,7 @@ class JobInfo:
     kind: Kind
     subject: str
     status: JobStatus
-    result: Json | None
+    result: JobResult | None
     error: str | None
     attempts: int
     actor: str
@@ -45,6 +47,12 @@ class JobInfo:
     def of(cls, job: Job, **more: Any) -> Self:
         shown = {name: value for name, value in vars(job).items() if name in cls.__annotations__}
         return cls(**shown, **more)
+
+
+@dataclass(frozen=True)
+class StudyPart(JobInfo):
+    kind: Literal["study-part"]
+    result: Private | None
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,9 @@ def list_jobs(service: CurrentService, pager: Pager, status: JobStatus | None = 
 
 
 @router.get("/jobs/{id}")
-def get_job(service: CurrentService, _: Reader, viewer: CurrentViewer, job_id: Id) -> JobInfo:
+def get_job(
+    service: CurrentService, _: Reader, viewer: CurrentViewer, job_id: Id
+) -> JobInfo | StudyPart:
     """A reader sees only the jobs that are due, of indexes whose results wait for nothing."""
     with service.transaction() as db:
         job = queue.get(db, job_id)

@@ -10,6 +10,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Metric, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from conjuncture.app.api import media
 from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
 from conjuncture.app.api.routes import health
 from conjuncture.jobs.indexes import Index
@@ -28,10 +29,7 @@ router = APIRouter(tags=["Monitoring"])
 
 
 @router.get(
-    "/metrics",
-    dependencies=[PUBLIC],
-    response_class=Response,
-    responses={200: {"content": {"text/plain": {}}}},
+    "/metrics", dependencies=[PUBLIC], response_class=Response, responses=media.files("text/plain")
 )
 def get_metrics(service: CurrentService, viewer: CurrentViewer, request: Request) -> Response:
     """In the Prometheus text format, for the indexes that the caller may see."""

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 import orjson
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel, ConfigDict
 
 from conjuncture.app import downloads
+from conjuncture.app.api import media
 from conjuncture.app.api.access import PUBLIC
 from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import (
@@ -18,25 +18,15 @@ from conjuncture.app.api.parameters import (
     VintageChoice,
     VintageNumber,
 )
-from conjuncture.core import times
 from conjuncture.core.choices import View
-from conjuncture.core.series import Json
 from conjuncture.jobs.queries import views
+from conjuncture.models.registry import StoredDetails
 from conjuncture.store.remarks import Remarks, StaleSeries
+from conjuncture.store.vintages import Observation, ObservationRow
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Observations"], dependencies=[PUBLIC, CACHED])
 
-_FILES: Json = {"text/csv": {}, downloads.XLSX: {}}
-
-
-class Observation(BaseModel):
-    """One month. The further fields are the index's columns, each a number or null."""
-
-    model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, float | None]
-
-    period: str
-    status: Literal["frozen", "provisional"]
+_FILES = ("text/csv", downloads.XLSX)
 
 
 class Latest(Observation):
@@ -47,7 +37,7 @@ class Latest(Observation):
     as_of: datetime
     official_for: datetime | None
     last_frozen: Observation | None
-    details: Json
+    details: StoredDetails
     stale: list[StaleSeries]
 
 
@@ -58,7 +48,7 @@ class Observations:
     as_of: datetime
     official_for: datetime | None
     view: View
-    observations: list[Observation]
+    observations: list[ObservationRow]
 
 
 @router.get("/latest")
@@ -81,9 +71,7 @@ def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
 
 
 @router.get(
-    "/observations",
-    response_model=Observations,
-    responses={200: {"content": _FILES | {downloads.SDMX_CSV: {}}}},
+    "/observations", response_model=Observations, responses=media.files(*_FILES, downloads.SDMX_CSV)
 )
 def get_observations(
     index: IndexTransaction,
@@ -98,18 +86,15 @@ def get_observations(
         return _download(downloads.sdmx(table).csv(), downloads.SDMX_CSV, table, "sdmx.csv")
     if form != "json":
         return _spreadsheet(downloads.long(table), table, form)
-    answer = {
-        "index": index_id,
-        "vintage": table.vintage.number,
-        "as_of": times.label(table.vintage.as_of),
-        "official_for": times.label(date) if (date := table.vintage.official_for) else None,
-        "view": selection.view,
-        "observations": table.records(),
-    }
-    return Response(orjson.dumps(answer), media_type="application/json")
+    vintage, rows = table.vintage, table.records()
+    answer = Observations(
+        index_id, vintage.number, vintage.as_of, vintage.official_for, selection.view, rows
+    )
+    # Several times as fast as FastAPI's own serializer.
+    return Response(orjson.dumps(answer, option=orjson.OPT_UTC_Z), media_type="application/json")
 
 
-@router.get("/matrix", response_class=Response, responses={200: {"content": _FILES}})
+@router.get("/matrix", response_class=Response, responses=media.files(*_FILES))
 def get_matrix(
     index: IndexTransaction,
     selection: Selected,

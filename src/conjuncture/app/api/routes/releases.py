@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
+from conjuncture.app.api import media
 from conjuncture.app.api.access import ANALYST, READER, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import GivenReason, Id, Pager, moment
 from conjuncture.core.choices import ReleaseStatus
@@ -132,7 +133,7 @@ def get_release(service: CurrentService, viewer: CurrentViewer, release_id: Id) 
     "/releases/{id}/file",
     dependencies=[ANALYST],
     response_class=Response,
-    responses={200: {"content": {"application/octet-stream": {}}}},
+    responses=media.files("application/octet-stream"),
 )
 def get_release_file(service: CurrentService, release_id: Id) -> Response:
     """The bytes as they were received. For a member of a zip, the whole zip."""

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 
+from conjuncture.app.api import media
 from conjuncture.app.api.access import READER, Analyst, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import AsOf, End, Pager, Start
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
@@ -51,9 +52,7 @@ def list_series(service: CurrentService, pager: Pager) -> SeriesList:
 
 
 @router.get(
-    "/series/{id:path}/observations",
-    response_model=SeriesValues,
-    responses={200: {"content": {"text/csv": {}}}},
+    "/series/{id:path}/observations", response_model=SeriesValues, responses=media.files("text/csv")
 )
 def get_series(
     service: CurrentService,

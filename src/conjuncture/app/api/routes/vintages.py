@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Annotated
 
 from fastapi import APIRouter
 
 from conjuncture.app.api.access import PUBLIC
 from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import IndexTransaction, Number, Official, Pager
+from conjuncture.core.schemas import Private, documented_as
 from conjuncture.core.series import Json
+from conjuncture.models.registry import StoredDetails
 from conjuncture.store import definitions, vintages
+from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
 from conjuncture.store.vintages import Vintage, VintageSummary
@@ -30,6 +34,8 @@ class VintageInfo(Vintage):
     releases: list[int]
     data_through: dict[str, str]
     """The last period of each series that it used."""
+    details: StoredDetails
+    erratum: Annotated[Json, documented_as(Erratum)] | None
     remarks: Remarks | None  # type: ignore[assignment]
     """Null for a vintage from before they were kept."""
 
@@ -39,7 +45,7 @@ class ParametersAt:
     vintage: int
     as_of: datetime
     estimation: int
-    parameters: Json
+    parameters: Private
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from conjuncture.models.kinds.gdp_forecast import contest, estimation, quarters,
 from conjuncture.models.kinds.gdp_forecast.contest import Options, Round
 from conjuncture.models.kinds.gdp_forecast.parameters import Parameters
 from conjuncture.models.kinds.gdp_forecast.quarters import Recipe
+from conjuncture.models.kinds.gdp_forecast.results import Breakdown, Contest, GdpBacktest
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Settings
 from conjuncture.models.lifecycle import rolling
 from conjuncture.models.tools.forecasting.autoregression import fit_autoregression
@@ -61,30 +62,35 @@ class Backtest(Study[Settings, Options]):
             "vars": contest.run_rounds(rounds, brief.options.entrants(settings)),
         }
 
-    def combine(self, brief: Brief[Settings, Options], results: list[Json]) -> Json:
+    def combine(self, brief: Brief[Settings, Options], results: list[Json]) -> GdpBacktest:
         rolling.require_forecasts(results)
         settings, history = brief.settings, brief.history
         outcomes = quarters.published_growth(settings, history.latest([settings.gdp.key]))
         # A part does not know that the one before it has already printed its first month.
         printed = [one for result in results for one in result["printed"]]
         printed = list({one["origin"]: one for one in reversed(printed)}.values())[::-1]
-        report = accuracy_report(
-            _trials(printed, outcomes), brief.options, rolling.reconstructed(brief)
-        )
-        report |= rolling.late_start(results) | _breakdown(printed, outcomes, lambda _: True)
-        report["excluding"] |= _breakdown(
-            printed, outcomes, lambda t: not brief.options.excludes(t)
-        )
         trials = _trials(printed, outcomes)
-        report["subperiods"] = [
-            span
-            | accuracy_by_horizon([t for t in trials if np.isfinite(t.outcome) and counts(t)])
-            | _breakdown(printed, outcomes, counts)
-            for span, counts in brief.options.subperiods(trials)
-        ]
+        report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
+        calm = _breakdown(printed, outcomes, lambda trial: not brief.options.excludes(trial))
         verdicts = [verdict for result in results for verdict in result["well_specified"]]
-        report["estimations"] = {"made": len(verdicts), "well_specified": sum(verdicts)}
-        return report | {"contest": _contest(brief, results, outcomes)}
+        return {
+            **report,
+            "excluding": {**report["excluding"], **calm},
+            "late_start": rolling.late_start(results),
+            **_breakdown(printed, outcomes, lambda _: True),
+            "subperiods": [
+                {
+                    **span,
+                    **accuracy_by_horizon(
+                        [t for t in trials if np.isfinite(t.outcome) and counts(t)]
+                    ),
+                    **_breakdown(printed, outcomes, counts),
+                }
+                for span, counts in brief.options.subperiods(trials)
+            ],
+            "estimations": {"made": len(verdicts), "well_specified": sum(verdicts)},
+            "contest": _contest(brief, results, outcomes),
+        }
 
 
 def benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
@@ -126,8 +132,9 @@ def _trials(made: Sequence[Json], outcomes: Series, key: str = "forecast") -> li
     return trials
 
 
-def _breakdown(printed: Sequence[Json], outcomes: Series, counts: Callable[[Trial], bool]) -> Json:
-    """How often the intervals held, and accuracy by how much of the first quarter was known."""
+def _breakdown(
+    printed: Sequence[Json], outcomes: Series, counts: Callable[[Trial], bool]
+) -> Breakdown:
     inside, by_known = defaultdict(list), defaultdict(list)
     for one in printed:
         for trial, low, high in zip(
@@ -153,7 +160,9 @@ def _breakdown(printed: Sequence[Json], outcomes: Series, counts: Callable[[Tria
     }
 
 
-def _contest(brief: Brief[Settings, Options], results: list[Json], outcomes: Series) -> Json | None:
+def _contest(
+    brief: Brief[Settings, Options], results: list[Json], outcomes: Series
+) -> Contest | None:
     settings = brief.settings
     entries = [entry for result in results for entry in result["entries"]]
     if not entries:

@@ -1,7 +1,7 @@
 """The paper's contest: once a quarter, every model sees the data up to the last published GDP."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -10,23 +10,17 @@ from pydantic import Field, field_validator
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.core.validation import Month
-from conjuncture.models.kinds.gdp_forecast import quarters, rivals
+from conjuncture.models.kinds.gdp_forecast import quarters, results, rivals
 from conjuncture.models.kinds.gdp_forecast.equation import LEVEL
 from conjuncture.models.kinds.gdp_forecast.forecaster import Forecaster
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters, Recipe
+from conjuncture.models.kinds.gdp_forecast.results import Subperiod
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Settings
 from conjuncture.models.tools.forecasting.accuracy import diebold_mariano, rmsfe
 from conjuncture.models.tools.forecasting.report import BacktestOptions, Trial, accuracy_by_horizon
 
 PRIORS = tuple(product((0.2, 0.8), (0.1, 0.3, 0.5, 0.7, 0.9)))
 """The Minnesota priors, as (theta, lambda)."""
-_QUARTILES = {
-    "minimum": 0,
-    "lower_quartile": 25,
-    "median": 50,
-    "upper_quartile": 75,
-    "maximum": 100,
-}
 
 
 class Options(BacktestOptions):
@@ -43,14 +37,16 @@ class Options(BacktestOptions):
     def _listed(cls, given: object) -> object:
         return [month.strip() for month in given.split(",")] if isinstance(given, str) else given
 
-    def subperiods(self, trials: Sequence[Trial]) -> list[tuple[Json, Callable[[Trial], bool]]]:
+    def subperiods(
+        self, trials: Sequence[Trial]
+    ) -> list[tuple[Subperiod, Callable[[Trial], bool]]]:
         """Each one's quarters, and whether a trial counts in it. The excluded span never does."""
         months = sorted({t.first_month for t in trials if np.isfinite(t.outcome)})
         breaks = {periods.month(month) for month in self.breaks} or months[len(months) // 2 :][:1]
         parts = np.split(np.array(months), np.searchsorted(months, sorted(breaks)))
         return [self._subperiod(int(part[0]), int(part[-1])) for part in parts if len(part)]
 
-    def _subperiod(self, first: int, last: int) -> tuple[Json, Callable[[Trial], bool]]:
+    def _subperiod(self, first: int, last: int) -> tuple[Subperiod, Callable[[Trial], bool]]:
         start, end = (periods.label(month // 3, "quarterly") for month in (first, last))
         return (
             {"first_quarter": start, "last_quarter": end},
@@ -117,7 +113,7 @@ def report(
     by_factors: Mapping[str, Sequence[Trial]],
     parts: Sequence[Json],
     rounds: Sequence[Round],
-) -> Json:
+) -> results.Contest:
     """`trials` are the model's, one for each round and horizon in that order. So are those of
     each number of factors alone."""
     entrants = options.entrants(settings)
@@ -142,20 +138,23 @@ def report(
             bayesian[number] = np.array(made)
         return [settings.component[column - 1].series for column in subset], bayesian[number]
 
-    def scored(trials: Sequence[Trial], counts: Callable[[Trial], bool], whole: bool) -> Json:
+    def scored(
+        trials: Sequence[Trial], counts: Callable[[Trial], bool], whole: bool
+    ) -> results.ContestAccuracy:
         kept = [np.isfinite(trial.outcome) and counts(trial) for trial in trials]
         scores = accuracy_by_horizon([t for t, keep in zip(trials, kept, strict=True) if keep])
-        for horizon in map(int, scores["horizons"] if admissible else ()):
-            at = np.flatnonzero(kept[horizon - 1 :: len(HORIZONS)])
-            own = [trials[one * len(HORIZONS) + horizon - 1] for one in at.tolist()]
-            scores["horizons"][str(horizon)] |= _against(
-                own, at, forecasts, rival if whole else None
-            )
-        return scores
+        horizons: dict[str, results.ContestScore] = {}
+        for horizon, score in scores["horizons"].items():
+            step = int(horizon) - 1
+            at = np.flatnonzero(kept[step :: len(HORIZONS)])
+            own = [trials[one * len(HORIZONS) + step] for one in at.tolist()]
+            against = _against(own, at, forecasts, rival if whole else None) if admissible else {}
+            horizons[horizon] = {**score, **against}
+        return {"relative_rmsfe": scores["relative_rmsfe"], "horizons": horizons}
 
-    def table(counts: Callable[[Trial], bool]) -> Json:
+    def table(counts: Callable[[Trial], bool]) -> results.ContestTable:
         alone = {count: scored(made, counts, whole=False) for count, made in by_factors.items()}
-        return scored(trials, counts, whole=True) | {"by_factors": alone}
+        return {**scored(trials, counts, whole=True), "by_factors": alone}
 
     failed = {test: set().union(*(p["failed"][test] for p in parts)) for test in parts[0]["failed"]}
     return {
@@ -169,7 +168,7 @@ def report(
         },
         **table(lambda _: True),
         "excluding": {"span": options.exclude, **table(lambda trial: not options.excludes(trial))},
-        "subperiods": [span | table(counts) for span, counts in options.subperiods(trials)],
+        "subperiods": [{**span, **table(counts)} for span, counts in options.subperiods(trials)],
     }
 
 
@@ -178,29 +177,28 @@ def _against(
     at: rivals.Indices,
     forecasts: Floats,
     rival: Callable[[int], tuple[list[str], Floats]] | None,
-) -> Json:
-    """The paper's Tables A1 to A3 for one horizon, from the rounds `at`. A3 needs `rival`."""
+) -> results.AgainstVars:
+    """From the rounds `at`. Table A3 needs `rival`."""
     horizon, outcomes = trials[0].horizon, np.array([trial.outcome for trial in trials])
     errors = outcomes - [trial.forecast for trial in trials]
     benchmark = max(rmsfe(outcomes - [trial.benchmark for trial in trials]), 1e-300)
     field = outcomes - forecasts[at, :, horizon - 1].T
     sizes = np.array([rmsfe(row) for row in field])
     tests = [diebold_mariano(errors, row, horizon) for row in field]
-    among = {
+    among: results.AmongVars = {
         "share_better": float(np.mean(sizes < rmsfe(errors))),
         "relative_rmsfe": _quartiles(sizes / benchmark),
-        "diebold_mariano_p_value": _quartiles(np.array([t.p_value for t in tests if t])),
+        "diebold_mariano_p_value": _quartiles(np.array([t["p_value"] for t in tests if t])),
     }
     if rival is None:
         return {"vars": among}
     median = int(np.argsort(sizes, kind="stable")[len(sizes) // 2])
     names, bayesian = rival(median)
 
-    def standing(theirs: Floats) -> Json:
-        test = diebold_mariano(errors, theirs, horizon)
+    def standing(theirs: Floats) -> results.RivalScore:
         return {
             "relative_rmsfe": rmsfe(theirs) / benchmark,
-            "diebold_mariano": asdict(test) if test else None,
+            "diebold_mariano": diebold_mariano(errors, theirs, horizon),
         }
 
     return {
@@ -213,7 +211,10 @@ def _against(
     }
 
 
-def _quartiles(values: Floats) -> Json | None:
+def _quartiles(values: Floats) -> results.Quartiles | None:
     if not len(values):
         return None
-    return {name: float(np.percentile(values, share)) for name, share in _QUARTILES.items()}
+    least, lower, median, upper, most = np.percentile(values, [0, 25, 50, 75, 100]).tolist()
+    return results.Quartiles(
+        minimum=least, lower_quartile=lower, median=median, upper_quartile=upper, maximum=most
+    )

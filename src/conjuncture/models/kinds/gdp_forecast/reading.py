@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from conjuncture.core import periods
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.gdp_forecast import quarters
 from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
+from conjuncture.models.kinds.gdp_forecast.results import Details
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Settings
+from conjuncture.models.results import IntervalForecast
 
 _EXTREME = 2.0
 """Standard deviations cut from an indicator before a reader is told."""
@@ -53,15 +55,20 @@ def evaluate(
     growth = quarters.published_growth(settings, data).between(
         firsts.min(), firsts.max() + len(HORIZONS)
     )
-    forecasts: list[Json] = []
+    forecasts: list[IntervalForecast] = []
     for step, horizon in enumerate(HORIZONS):
         values = {name: float(path[step]) for name, path in vars(made).items()}
         for name, value in values.items():
             columns[f"forecast_{horizon}_{name}".removesuffix("_forecast")][opened] = value
         columns[f"outcome_{horizon}"] = growth[firsts - firsts.min() + step]
         period = periods.label(sample.first_target + step, "quarterly")
-        forecasts.append({"period": period, "horizon": horizon, **values})
-    details = {
+        forecast, lower, upper = values.values()
+        forecasts.append(
+            IntervalForecast(
+                period=period, horizon=horizon, forecast=forecast, lower=lower, upper=upper
+            )
+        )
+    details: Details = {
         "forecasts": forecasts,
         "months_known": months_known(sample),
         "factors": [forecaster.factors.count for forecaster in parameters.forecasters],

@@ -8,6 +8,7 @@ from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.leading import forecast, indicators
 from conjuncture.models.kinds.leading.parameters import Parameters
+from conjuncture.models.kinds.leading.results import Details
 from conjuncture.models.kinds.leading.settings import HORIZON, Settings
 from conjuncture.models.kinds.leading.swings import Slowdown, Swings
 from conjuncture.models.kinds.nieto_melo import index
@@ -52,7 +53,7 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
         "realised": forecast.realised(own.columns["level"]),
     }
     outlook = index.outlook(own.stop, linear.ahead + added[-1:].sum() / HORIZON)
-    return Reading(own.start, columns, own.details | {"outlook": outlook})
+    return Reading(own.start, columns, Details(weights=own.details["weights"], outlook=outlook))
 
 
 def fit_slowdown(settings: Settings, data: Dataset, parameters: Parameters) -> Slowdown:

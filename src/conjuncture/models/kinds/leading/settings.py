@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, GetPydanticSchema, field_validator, model_validator
 
 from conjuncture.models.contract import Column, Need
 from conjuncture.models.kinds.nieto_melo import settings as coincident
@@ -14,10 +14,11 @@ HORIZON = 6
 MAX_LEADING = 10
 
 _OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else (given,))
+_OrOne = GetPydanticSchema(None, lambda core, json: {"anyOf": [json(core), json(core)["items"]]})
 _AFew = Field(min_length=1, max_length=12)
-Lags = Annotated[tuple[Annotated[int, Field(ge=1, le=13)], ...], _AFew, _OneOrMore]
-ShortLags = Annotated[tuple[Annotated[int, Field(ge=0, le=6)], ...], _AFew, _OneOrMore]
-Strengths = Annotated[tuple[Annotated[float, Field(ge=0, le=1e6)], ...], _AFew, _OneOrMore]
+Lags = Annotated[tuple[Annotated[int, Field(ge=1, le=13)], ...], _AFew, _OneOrMore, _OrOne]
+ShortLags = Annotated[tuple[Annotated[int, Field(ge=0, le=6)], ...], _AFew, _OneOrMore, _OrOne]
+Strengths = Annotated[tuple[Annotated[float, Field(ge=0, le=1e6)], ...], _AFew, _OneOrMore, _OrOne]
 
 
 class LeadingSeries(Indicator):

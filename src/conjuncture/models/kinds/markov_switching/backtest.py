@@ -1,8 +1,9 @@
 """The monthly run repeated in memory on the data of each past date, and its score."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from pydantic import Field
 
@@ -13,10 +14,15 @@ from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
 from conjuncture.models.contract import Brief, Reading, Study
 from conjuncture.models.kinds.markov_switching.outlook import scores as outlook
+from conjuncture.models.kinds.markov_switching.results import (
+    DatingBacktest,
+    RefusedEstimation,
+    ScoredDatingBacktest,
+)
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.analysis import scoring
-from conjuncture.models.tools.analysis.chronology import COLUMNS, Call, Path, calls
+from conjuncture.models.tools.analysis.chronology import COLUMNS, Call, Path, Recession, calls
 
 
 class Options(Strict):
@@ -37,10 +43,10 @@ class Record:
     first_print: dict[int, float] = field(default_factory=dict)
     frozen: dict[int, float] = field(default_factory=dict)
     paths: list[tuple[datetime, Path]] = field(default_factory=list)
-    outlooks: dict[int, Json] = field(default_factory=dict)
+    outlooks: dict[int, Mapping[str, Any]] = field(default_factory=dict)
     """The details of the first run to reach each month."""
     last: Reading | None = None
-    refusals: list[Json] = field(default_factory=list)
+    refusals: list[RefusedEstimation] = field(default_factory=list)
     late_start: cycle.Refusal | None = None
     joined: dict[str, str | None] = field(default_factory=dict)
     """For each series that was too short at the start: the date on which it came in, if it did."""
@@ -51,7 +57,7 @@ class Backtest(Study[Settings, Options]):
 
     options = Options
 
-    def run(self, brief: Brief[Settings, Options], part: Json) -> Json:
+    def run(self, brief: Brief[Settings, Options], part: Json) -> DatingBacktest:
         options, history, keys = brief.options, brief.history, brief.settings.keys()
         start = None if options.start is None else times.parse_start(options.start)
         end = None if options.end is None else times.parse(options.end)
@@ -61,15 +67,17 @@ class Backtest(Study[Settings, Options]):
         record = _record(prints, COLUMNS[options.rule], brief.settings.sees_crashes)
         first, made = record.paths[0][0], calls(options.rule, record.paths)
         reconstructed = history.reconstructed(keys, first)
-        return {
+        reference = None if options.chronology is None else [r.months() for r in options.chronology]
+        assert record.last is not None
+        report: DatingBacktest = {
             "first_date": times.label(first),
             "last_date": times.label(record.paths[-1][0]),
-            "late_start": record.late_start and record.late_start.record(),
+            "late_start": record.late_start.record() if record.late_start else None,
             "joined": record.joined,
             "real_time": not reconstructed,
             "pseudo_real_time": reconstructed,
             "rule": options.rule,
-            **_scores(record, made, options),
+            "outlook": outlook.score(record.outlooks, record.last, reference),
             "calls": [call.record() for call in made],
             "refused_estimations": record.refusals,
             "probabilities": [
@@ -81,6 +89,7 @@ class Backtest(Study[Settings, Options]):
                 for month, p in record.first_print.items()
             ],
         }
+        return report if reference is None else _scored(report, record, made, reference)
 
 
 def _record(prints: Iterable[cycle.SimulatedVintage], column: str, sees_crashes: bool) -> Record:
@@ -113,16 +122,13 @@ def _record(prints: Iterable[cycle.SimulatedVintage], column: str, sees_crashes:
     return record
 
 
-def _scores(record: Record, made: list[Call], options: Options) -> Json:
-    """Those of the frozen values stand at the top level."""
-    assert record.last is not None
-    if options.chronology is None:
-        return {"outlook": outlook.score(record.outlooks, record.last, None)}
-    reference = [recession.months() for recession in options.chronology]
+def _scored(
+    report: DatingBacktest, record: Record, made: list[Call], reference: list[Recession]
+) -> ScoredDatingBacktest:
     span = range(min(record.first_print), max(record.first_print) + 1)
     return {
+        **report,
         **scoring.score(record.frozen, reference),
         "first_print": scoring.score(record.first_print, reference),
         **scoring.score_calls(made, reference, span),
-        "outlook": outlook.score(record.outlooks, record.last, reference),
     }

@@ -49,7 +49,7 @@ class MarkovSwitching(Model[Settings, Any, Any]):
     ) -> Reading:
         reading = self.form.evaluate(settings, data, parameters, state)
         notes = cautions(settings, reading) + reading.details.get("notes", [])
-        index = replace(reading, details=reading.details | {"notes": notes})
+        index = replace(reading, details={**reading.details, "notes": notes})
         return extended(settings, data, index, parameters.outlook)
 
 

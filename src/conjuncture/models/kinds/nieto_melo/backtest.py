@@ -11,6 +11,7 @@ from conjuncture.core.series import Floats, Json
 from conjuncture.models.contract import Brief, Study
 from conjuncture.models.kinds.nieto_melo import index
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
+from conjuncture.models.kinds.nieto_melo.results import BandCoverage, GrowthReport, GrowthRevisions
 from conjuncture.models.kinds.nieto_melo.search import fit_coincident
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.lifecycle import cycle, rolling
@@ -62,7 +63,7 @@ class GrowthBacktest(Study[S, BacktestOptions]):
             frozen += [[row.period, row.values["growth"]] for row in printed.frozen]
         return {"forecasts": made, "frozen": frozen, "opened": opened, "refusal": run.refusal}
 
-    def combine(self, brief: Brief[S, BacktestOptions], results: list[Json]) -> Json:
+    def combine(self, brief: Brief[S, BacktestOptions], results: list[Json]) -> GrowthReport:
         rolling.require_forecasts(results)
         latest = _latest_growth(brief)
         # A part begins by freezing its whole past, so it repeats months of the part before it.
@@ -82,9 +83,13 @@ class GrowthBacktest(Study[S, BacktestOptions]):
         frozen = dict(row for part in results[::-1] for row in part["frozen"] if row[0] >= opened)
         report = accuracy_report(trials, brief.options, rolling.reconstructed(brief))
         kept = {one: inside for one, inside in held.items() if not brief.options.excludes(one)}
-        report["excluding"] |= _coverage(kept)
-        report |= rolling.late_start(results) | _coverage(held)
-        return report | {"revisions": _revisions(frozen, latest)}
+        return {
+            **report,
+            "excluding": {**report["excluding"], **_coverage(kept)},
+            "late_start": rolling.late_start(results),
+            **_coverage(held),
+            "revisions": _revisions(frozen, latest),
+        }
 
 
 class Backtest(GrowthBacktest[Settings]):
@@ -108,8 +113,7 @@ def benchmark(growth: Floats, months: int) -> list[float]:
     return [float(total) for total in index.percent(np.cumsum(ahead))]
 
 
-def _coverage(held: dict[Trial, bool]) -> Json:
-    """Of all outcomes, and of the declines, for which a band is most needed."""
+def _coverage(held: dict[Trial, bool]) -> BandCoverage:
     if not held:
         return {}
     declines = [inside for trial, inside in held.items() if trial.outcome < 0]
@@ -131,8 +135,7 @@ def _latest_growth(brief: Brief[S, BacktestOptions]) -> dict[int, float]:
     return dict(enumerate(logs.tolist(), found.sample.start))
 
 
-def _revisions(frozen: dict[int, float], latest: dict[int, float]) -> Json:
-    """How far the latest estimate of monthly growth is from the frozen one."""
+def _revisions(frozen: dict[int, float], latest: dict[int, float]) -> GrowthRevisions:
     months = sorted(frozen.keys() & latest.keys())
     first = np.array([frozen[month] for month in months])
     revisions = index.percent(np.array([latest[month] for month in months])) - first

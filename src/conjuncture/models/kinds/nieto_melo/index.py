@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.series import Floats
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.nieto_melo import tie
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
 from conjuncture.models.kinds.nieto_melo.sample import Sample
 from conjuncture.models.kinds.nieto_melo.settings import TREND, Settings
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, state_space
+from conjuncture.models.results import ExpectedGrowth
 from conjuncture.models.tools import statespace
 
 
@@ -96,7 +97,7 @@ def columns(settings: Settings, parts: Floats) -> dict[str, Floats]:
     }
 
 
-def outlook(first: int, logs: Floats) -> list[Json]:
+def outlook(first: int, logs: Floats) -> list[ExpectedGrowth]:
     """Expected growth in each month from `first`, given in log points."""
     return [
         {"period": periods.label(month), "growth": value}

@@ -5,6 +5,7 @@ from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.nieto_melo import estimation, index
 from conjuncture.models.kinds.nieto_melo.backtest import HORIZONS, Backtest
 from conjuncture.models.kinds.nieto_melo.parameters import NamedParameters
+from conjuncture.models.kinds.nieto_melo.results import Details
 from conjuncture.models.kinds.nieto_melo.sample import prepare
 from conjuncture.models.kinds.nieto_melo.search import fit_coincident
 from conjuncture.models.kinds.nieto_melo.settings import Settings
@@ -38,14 +39,11 @@ class NietoMelo(Model[Settings, NamedParameters, None]):
         whole = prepare(settings, data, loaded.standards, bridged=True)
         parts = index.log_growth(settings, whole.padded(max(HORIZONS)), loaded)
         months = len(whole.levels)
-        return Reading(
-            whole.start + 1,
-            index.columns(settings, parts[1:months]),
-            {
-                "weights": by_name(settings.names, index.units(settings, loaded).weights),
-                "outlook": index.outlook(whole.stop, parts[months:].sum(axis=1)),
-            },
+        details = Details(
+            weights=by_name(settings.names, index.units(settings, loaded).weights),
+            outlook=index.outlook(whole.stop, parts[months:].sum(axis=1)),
         )
+        return Reading(whole.start + 1, index.columns(settings, parts[1:months]), details)
 
 
 def model_for(settings: Settings) -> NietoMelo:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from conjuncture.core.series import Floats
+from conjuncture.models.kinds.reduced_rank.results import RatioTest
 
 
 @dataclass(frozen=True)
@@ -18,23 +19,17 @@ class Canonical:
     """One column for each; the combinations are orthonormal in the sample."""
 
 
-@dataclass(frozen=True)
-class RatioTest:
-    statistic: float
-    degrees_of_freedom: int
-    p_value: float
-    small_sample_statistic: float
-    small_sample_p_value: float
-
-    @classmethod
-    def of(cls, statistic: float, degrees_of_freedom: int, correction: float) -> "RatioTest":
-        """A chi-squared test. With no degrees of freedom nothing is restricted, and p is 1."""
-        freedom, statistic = max(degrees_of_freedom, 0), max(float(statistic), 0.0)
-        plain, small = (
-            float(chdtrc(freedom, value)) if freedom else 1.0
-            for value in (statistic, statistic * correction)
-        )
-        return cls(statistic, freedom, plain, statistic * correction, small)
+def ratio_test(statistic: float, degrees_of_freedom: int, correction: float) -> RatioTest:
+    """A chi-squared test. With no degrees of freedom nothing is restricted, and p is 1."""
+    freedom, statistic = max(degrees_of_freedom, 0), max(float(statistic), 0.0)
+    small = statistic * correction
+    return {
+        "statistic": statistic,
+        "degrees_of_freedom": freedom,
+        "p_value": float(chdtrc(freedom, statistic)) if freedom else 1.0,
+        "small_sample_statistic": small,
+        "small_sample_p_value": float(chdtrc(freedom, small)) if freedom else 1.0,
+    }
 
 
 def canonical(left: Floats, right: Floats) -> Canonical:

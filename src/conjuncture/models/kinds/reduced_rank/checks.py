@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from conjuncture.models.kinds.reduced_rank import pair as pairs
-from conjuncture.models.kinds.reduced_rank.canonical import RatioTest
+from conjuncture.models.kinds.reduced_rank.canonical import ratio_test
 from conjuncture.models.kinds.reduced_rank.features import Program
+from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.vecm import Vecm
 
 HELD_OUT = 36
@@ -35,8 +36,8 @@ def self_generating(program: Program) -> SelfGenerating:
     freedom = sizes.instruments + 1 - sizes.free + tied
     return SelfGenerating(
         rho,
-        RatioTest.of(least, freedom, sizes.correction),
-        RatioTest.of(least - program.statistic(1), tied, sizes.correction),
+        ratio_test(least, freedom, sizes.correction),
+        ratio_test(least - program.statistic(1), tied, sizes.correction),
     )
 
 
@@ -57,4 +58,4 @@ def chow(program: Program, count: int) -> RatioTest | None:
     statistic = np.sum(late.T * np.linalg.solve(vecm.covariance, late.T))
     # The error in the coefficients shrinks the fit's residuals, and swells the forecasts' errors.
     correction = (months - width - whole.width - 1) / (months + width)
-    return RatioTest.of(float(statistic), late.size, correction)
+    return ratio_test(float(statistic), late.size, correction)

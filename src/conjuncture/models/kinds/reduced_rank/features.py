@@ -13,7 +13,8 @@ import numpy as np
 from scipy.linalg import null_space
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.reduced_rank.canonical import Canonical, RatioTest, canonical
+from conjuncture.models.kinds.reduced_rank.canonical import Canonical, canonical, ratio_test
+from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.vecm import Regression
 
 
@@ -37,7 +38,7 @@ class Dimensions:
     def test(self, statistic: float, count: int) -> RatioTest:
         """The test that there are at least `count` features, from its statistic."""
         freedom = count * (self.instruments + count - self.free)
-        return RatioTest.of(statistic, freedom, self.correction)
+        return ratio_test(statistic, freedom, self.correction)
 
 
 @dataclass(frozen=True)
@@ -101,14 +102,16 @@ class Program:
 
     def count(self, significance: float) -> int:
         """The most features that no small-sample test rejects."""
-        rejected = (self.test(s + 1).small_sample_p_value < significance for s in range(self.most))
+        rejected = (
+            self.test(s + 1)["small_sample_p_value"] < significance for s in range(self.most)
+        )
         return [*rejected, True].index(True)
 
     def test_against(self, wider: "Program", count: int) -> RatioTest:
         """LR2: the restrictions that this adds to `wider`, given `count` features."""
         freedom = count * (wider.dimensions.free - self.dimensions.free)
         excess = self.statistic(count) - wider.statistic(count)
-        return RatioTest.of(excess, freedom, self.dimensions.correction)
+        return ratio_test(excess, freedom, self.dimensions.correction)
 
     def standard_errors(self, vectors: Floats, normalisation: Floats) -> Floats:
         """Of `vectors`, when their products with the columns of `normalisation` are held fixed.

@@ -6,8 +6,14 @@ import numpy as np
 from scipy.linalg import eigh, null_space
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.reduced_rank.canonical import RatioTest, canonical, regress, residuals
+from conjuncture.models.kinds.reduced_rank.canonical import (
+    canonical,
+    ratio_test,
+    regress,
+    residuals,
+)
 from conjuncture.models.kinds.reduced_rank.features import Program
+from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.vecm import Regression, Vecm
 
 _MAX_SWITCHES = 500
@@ -77,7 +83,7 @@ def restrict_optimal(wider: Program, narrow: Program, count: int) -> tuple[Pair,
         if previous - best < _TOLERANCE:
             break
     freedom = wider.dimensions.free - narrow.dimensions.free - (count - 1)
-    test = RatioTest.of(best - wider.statistic(count), freedom, wider.dimensions.correction)
+    test = ratio_test(best - wider.statistic(count), freedom, wider.dimensions.correction)
     return Pair.of(chosen[:, 0]), test
 
 

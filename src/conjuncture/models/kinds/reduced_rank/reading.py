@@ -6,10 +6,11 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kinds.reduced_rank import sample
 from conjuncture.models.kinds.reduced_rank.parameters import Parameters
+from conjuncture.models.kinds.reduced_rank.results import Details
 from conjuncture.models.kinds.reduced_rank.sample import Scaling
 from conjuncture.models.kinds.reduced_rank.settings import CYCLE, Settings
 from conjuncture.models.kinds.reduced_rank.vecm import states
@@ -142,7 +143,7 @@ def _columns(
     }
 
 
-def _details(settings: Settings, panel: Panel, parameters: Parameters, outlook: Floats) -> Json:
+def _details(settings: Settings, panel: Panel, parameters: Parameters, outlook: Floats) -> Details:
     edge = panel.stop - 1
     return {
         "weights": dict(zip(settings.coincident, parameters.weights.tolist(), strict=True)),

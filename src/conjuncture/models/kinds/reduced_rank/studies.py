@@ -1,6 +1,5 @@
 """The backtest of the leading indexes, and tests for common features of any order."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 from pydantic import Field
@@ -11,6 +10,11 @@ from conjuncture.core.validation import Strict, suggestion
 from conjuncture.models.contract import Brief, Reading, Study
 from conjuncture.models.kinds.reduced_rank import reading, tables
 from conjuncture.models.kinds.reduced_rank.features import Program
+from conjuncture.models.kinds.reduced_rank.results import (
+    CommonFeaturesReport,
+    ReducedRankBacktest,
+    RestrictedFeaturesReport,
+)
 from conjuncture.models.kinds.reduced_rank.settings import MAX_SYSTEM, Settings
 from conjuncture.models.kinds.reduced_rank.system import specify
 from conjuncture.models.lifecycle import rolling
@@ -51,7 +55,9 @@ class Backtest(Study[Settings, BacktestOptions]):
         made = {"trials": trials, "rivalled": rivalled, "estimations": estimations}
         return made | {"refusal": prints.refusal}
 
-    def combine(self, brief: Brief[Settings, BacktestOptions], results: list[Json]) -> Json:
+    def combine(
+        self, brief: Brief[Settings, BacktestOptions], results: list[Json]
+    ) -> ReducedRankBacktest:
         rolling.require_forecasts(results)
         report, rivalled = (
             accuracy_report(
@@ -62,10 +68,13 @@ class Backtest(Study[Settings, BacktestOptions]):
             for key in ("trials", "rivalled")
         )
         verdicts = [verdict for result in results for verdict in result["estimations"]]
-        return report | {
-            **rolling.late_start(results),
+        return {
+            **report,
+            "late_start": rolling.late_start(results),
             "against_unrestricted": {
-                key: rivalled[key] for key in ("relative_rmsfe", "horizons", "excluding")
+                "relative_rmsfe": rivalled["relative_rmsfe"],
+                "horizons": rivalled["horizons"],
+                "excluding": rivalled["excluding"],
             },
             "estimations": {
                 "made": len(verdicts),
@@ -102,7 +111,7 @@ class CommonFeatures(Study[Settings, FeatureOptions]):
 
     options = FeatureOptions
 
-    def run(self, brief: Brief[Settings, FeatureOptions], part: Json) -> Json:
+    def run(self, brief: Brief[Settings, FeatureOptions], part: Json) -> CommonFeaturesReport:
         options, level = brief.options, brief.settings.significance
         system = specify(brief.settings, brief.history.latest(brief.settings.keys()))
         if options.order > system.order - 2:
@@ -118,12 +127,18 @@ class CommonFeatures(Study[Settings, FeatureOptions]):
                 f"the rank and the exclusions leave room for {narrow.most} features, not "
                 f"{max(count, 1)}: exclude less, or set features"
             )
-        report = tables.specification(system) | {"feature_order": options.order}
-        report |= tables.common_features(system.names, program, level, count)
-        if options.exclude:
-            report["restricted"] = tables.common_features(system.names, narrow, level, count)
-            report["restriction_test"] = asdict(narrow.test_against(program, max(count, 1)))
-        return report
+        report: CommonFeaturesReport = {
+            **tables.specification(system),
+            "feature_order": options.order,
+            **tables.common_features(system.names, program, level, count),
+        }
+        if not options.exclude:
+            return report
+        return RestrictedFeaturesReport(
+            **report,
+            restricted=tables.common_features(system.names, narrow, level, count),
+            restriction_test=narrow.test_against(program, max(count, 1)),
+        )
 
 
 def _positions(options: FeatureOptions, names: tuple[str, ...]) -> list[int]:

@@ -10,6 +10,14 @@ from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models.kinds.reduced_rank import checks
 from conjuncture.models.kinds.reduced_rank.features import Program
+from conjuncture.models.kinds.reduced_rank.results import (
+    Features,
+    FeatureTest,
+    FeatureVector,
+    RatioTest,
+    Specification,
+    Weight,
+)
 from conjuncture.models.kinds.reduced_rank.settings import Settings
 from conjuncture.models.kinds.reduced_rank.system import System
 from conjuncture.models.kinds.reduced_rank.weights import Choice, Found
@@ -29,7 +37,7 @@ def diagnostics(settings: Settings, system: System, choice: Choice) -> Json:
         "unrestricted": _pair(settings, names, choice.free),
         "restricted": _pair(settings, names, choice.estimated),
         "published": _pair(settings, names, choice.published),
-        "restriction_tests": {name: asdict(test) for name, test in choice.restrictions.items()},
+        "restriction_tests": choice.restrictions,
         "exclusions": _exclusions(names, choice.free.program, max(choice.free.count, 1)),
         "self_generating": asdict(checks.self_generating(choice.free.program)),
         "stability": _stability(choice.estimated),
@@ -38,11 +46,10 @@ def diagnostics(settings: Settings, system: System, choice: Choice) -> Json:
 
 def _stability(found: Found) -> Json:
     counts = {"unrestricted": 0, "factor_form": min(max(found.count, 1), found.program.most)}
-    tests = {name: checks.chow(found.program, count) for name, count in counts.items()}
-    return {name: asdict(test) if test else None for name, test in tests.items()}
+    return {name: checks.chow(found.program, count) for name, count in counts.items()}
 
 
-def specification(system: System) -> Json:
+def specification(system: System) -> Specification:
     tests = system.cointegration
     columns = (tests.trace.tolist(), tests.small_sample_trace.tolist(), tests.critical.tolist())
     return {
@@ -61,7 +68,7 @@ def specification(system: System) -> Json:
 
 def common_features(
     names: Sequence[str], program: Program, significance: float, count: int | None = None
-) -> Json:
+) -> Features:
     """Cubadda and Hecq's Tables 1 and 2, and the vectors, for `count` features or as tested."""
     count = program.count(significance) if count is None else count
     return {
@@ -72,15 +79,15 @@ def common_features(
     }
 
 
-def _tests(program: Program) -> list[Json]:
+def _tests(program: Program) -> list[FeatureTest]:
     squared = program.solution.squared.tolist()
     return [
-        {"at_least": s, "squared_correlation": squared[s - 1], **asdict(program.test(s))}
+        {"at_least": s, "squared_correlation": squared[s - 1], **program.test(s)}
         for s in range(1, program.most + 1)
     ]
 
 
-def _vectors(names: Sequence[str], program: Program, count: int) -> list[Json]:
+def _vectors(names: Sequence[str], program: Program, count: int) -> list[FeatureVector]:
     """Normalised on the series that weigh most, which unlike the first cannot be singular."""
     vectors = program.vectors(count)
     pivots = np.sort(qr(vectors[: len(names)].T, pivoting=True)[2][:count])
@@ -100,7 +107,7 @@ def _vectors(names: Sequence[str], program: Program, count: int) -> list[Json]:
     ]
 
 
-def _exclusions(names: Sequence[str], program: Program, count: int) -> Json:
+def _exclusions(names: Sequence[str], program: Program, count: int) -> dict[str, RatioTest]:
     """For each series, the test that it enters none of the vectors at any lag."""
     size = len(program.basis)
     without = {
@@ -108,7 +115,7 @@ def _exclusions(names: Sequence[str], program: Program, count: int) -> Json:
         for column, name in enumerate(names)
     }
     return {
-        name: asdict(narrow.test_against(program, count))
+        name: narrow.test_against(program, count)
         for name, narrow in without.items()
         if narrow.most >= count
     }
@@ -127,7 +134,7 @@ def _pair(settings: Settings, names: Sequence[str], found: Found) -> Json:
     }
 
 
-def _weights(names: Sequence[str], values: Floats, errors: Floats) -> Json:
+def _weights(names: Sequence[str], values: Floats, errors: Floats) -> dict[str, Weight]:
     return {
         name: {"weight": float(values[i]), "standard_error": float(errors[i])}
         for i, name in enumerate(names)

@@ -9,9 +9,9 @@ from scipy.linalg import null_space
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.reduced_rank import pair as pairs
-from conjuncture.models.kinds.reduced_rank.canonical import RatioTest
 from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.pair import Pair
+from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.settings import Settings
 from conjuncture.models.kinds.reduced_rank.vecm import Regression
 
@@ -199,7 +199,7 @@ def _remarks(
 ) -> list[str]:
     remarks = []
     test = tests.get("lr4" if settings.restrict == "optimal-pair" else "lr2", tests.get("lr2"))
-    if test and test.small_sample_p_value < settings.significance:
+    if test and test["small_sample_p_value"] < settings.significance:
         remarks.append(f"The data reject the restrictions ({_p(test)}).")
     if settings.pairs and published.count > published.program.count(settings.significance):
         remarks.append(f"The tests find fewer index pairs than the {settings.pairs} defined.")
@@ -215,5 +215,5 @@ def _remarks(
 
 
 def _p(test: RatioTest) -> str:
-    value = test.small_sample_p_value
+    value = test["small_sample_p_value"]
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"

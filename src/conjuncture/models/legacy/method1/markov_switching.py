@@ -25,7 +25,7 @@ class _WithoutOutlook(MarkovSwitching):
         p, now = parameters.arrays(settings), reading.columns["recession_probability"][-1]
         long_run, decay = p.ergodic[0], p.staying.sum() - 1
         ahead = (float(long_run + decay**h * (now - long_run)) for h in range(1, MONTHS + 1))
-        return replace(reading, details=reading.details | {"outlook": rows(reading.stop, ahead)})
+        return replace(reading, details={**reading.details, "outlook": rows(reading.stop, ahead)})
 
 
 def markov_switching_model(settings: Settings) -> MarkovSwitching:

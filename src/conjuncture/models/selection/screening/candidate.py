@@ -1,7 +1,6 @@
 """All of section 4's statistics for one candidate, and the verdict that they give."""
 
-from dataclasses import asdict, dataclass
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,16 +16,11 @@ from conjuncture.models.selection.screening.prediction import (
     marginal_content,
     predictive_content,
 )
-from conjuncture.models.selection.screening.unit_roots import (
-    SeasonalRoots,
-    seasonal_roots,
-    unit_roots,
-)
+from conjuncture.models.selection.screening.results import CandidateSummary, SeasonalRoots, Timing
+from conjuncture.models.selection.screening.unit_roots import seasonal_roots, unit_roots
 from conjuncture.models.tools.forecasting.indicator import LOGGED, PLAIN
 from conjuncture.models.tools.forecasting.stationarity import settle
 from conjuncture.models.tools.preparation import panel, scaling, transforms
-
-Timing = Literal["leading", "coincident", "lagging", "unrelated"]
 
 LEADS = range(-6, 13)
 HORIZONS = (1, 6, 12)
@@ -88,7 +82,7 @@ def examine(
     settled, series = stationary(indicator, data)
     levels = transforms.level(settled, data).between(reference.start, reference.stop)
     seasons = seasonal_roots(levels)
-    if seasons.seasonal_unit_root and _left_to_the_tests(indicator):
+    if seasons["seasonal_unit_root"] and _left_to_the_tests(indicator):
         settled, series = stationary(_without_seasonal_root(settled, seasons), data)
     values = series.between(reference.start, reference.stop)
     if (shared := int(np.isfinite(values + reference.values).sum())) < LEAST_MONTHS:
@@ -103,17 +97,19 @@ def examine(
         {horizon: predictive_content(growth, values, horizon) for horizon in HORIZONS},
         {lags: marginal_content(growth, values, lags) for lags in MARGINAL_LAGS},
     )
-    row = {
+    peak = evidence.correlogram.peak_lead
+    summary: CandidateSummary = {
         "series": indicator.series,
         "timing": evidence.timing(options.significance),
         "transform": settled.transform,
         "yearly": settled.yearly,
         "months": shared,
         "last_month": series.label(series.stop - 1),
-        **_flat(evidence),
-        **asdict(unit_roots(levels)),
-        **asdict(seasons),
+        "peak_lead": peak,
+        "peak_correlation": evidence.correlogram.peak,
+        "long_lead": peak >= _LONG_LEAD,
     }
+    row = {**summary, **_numbered(evidence), **unit_roots(levels), **seasons}
     return {name: None if _undefined(value) else value for name, value in row.items()}
 
 
@@ -125,17 +121,12 @@ def _left_to_the_tests(indicator: LeadingSeries) -> bool:
 
 def _without_seasonal_root(settled: LeadingSeries, seasons: SeasonalRoots) -> LeadingSeries:
     """The change on a year before, differenced once more if the joint test finds both roots."""
-    transform = (LOGGED if settled.logged else PLAIN)[seasons.both_unit_roots]
+    transform = (LOGGED if settled.logged else PLAIN)[seasons["both_unit_roots"]]
     return settled.model_copy(update={"transform": transform, "yearly": True})
 
 
-def _flat(evidence: Evidence) -> Json:
-    found = evidence.correlogram
-    row: Json = {
-        "peak_lead": found.peak_lead,
-        "peak_correlation": found.peak,
-        "long_lead": found.peak_lead >= _LONG_LEAD,
-    }
+def _numbered(evidence: Evidence) -> dict[str, float]:
+    found, row = evidence.correlogram, {}
     for horizon, test in evidence.predictive.items():
         row[f"r_squared_{horizon}"], row[f"gain_{horizon}"] = test.r_squared, test.gain
         row[f"p_value_{horizon}"] = test.p_value

@@ -1,6 +1,6 @@
 """Comparing sets of leading series by the models that they give (Tables E1 and E2)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -16,6 +16,12 @@ from conjuncture.models.selection.screening.candidate import tamed
 from conjuncture.models.selection.screening.comovement import correlogram
 from conjuncture.models.selection.screening.options import Indicators
 from conjuncture.models.selection.screening.proposal import components_of
+from conjuncture.models.selection.screening.results import (
+    FailedSet,
+    SetComparison,
+    SetFigures,
+    TriedSet,
+)
 
 
 class LeadingSet(Strict):
@@ -41,15 +47,16 @@ class CompareSets(Study[Any, SetOptions]):
         brief.history.latest(key for settings in rivals for key in settings.keys())
         return [{"set": number} for number in range(1, len(rivals) + 1)]
 
-    def run(self, brief: Brief[Any, SetOptions], part: Json) -> Json:
+    def run(self, brief: Brief[Any, SetOptions], part: Json) -> Mapping[str, Any]:
         settings = _rivals(brief)[part["set"] - 1]
-        row = part | {"leading": ", ".join(settings.leading_names), "cutoff": settings.cutoff}
+        names = ", ".join(settings.leading_names)
+        row = TriedSet(set=part["set"], leading=names, cutoff=settings.cutoff)
         try:
-            return row | _figures(settings, brief)
+            return {**row, **_figures(settings, brief)}
         except InputError as error:
-            return row | {"problem": str(error)}
+            return FailedSet(**row, problem=str(error))
 
-    def combine(self, brief: Brief[Any, SetOptions], results: list[Json]) -> Json:
+    def combine(self, brief: Brief[Any, SetOptions], results: list[Json]) -> SetComparison:
         rows = [row for row in results if "problem" not in row]
         failed = [row for row in results if "problem" in row]
         if not rows:
@@ -98,15 +105,15 @@ def _figures(settings: Settings, brief: Brief[Any, SetOptions]) -> Json:
     )
     crossed = correlogram(realised, forecast, range(-HORIZON, HORIZON + 1)).correlations
     lead = max(crossed, key=crossed.__getitem__)
-    return {
+    figures: SetFigures = {
         "parameters": found["parameter_count"],
         "aic": found["aic"],
         "cusum_of_squares_failures": sum(not t["cusum_of_squares"]["passed"] for t in tests if t),
         "rolling_rmsfe": min(tried["rmsfe"] for tried in found["rolling_errors"]),
         "peak_lead": lead,
         "peak_correlation": crossed[lead],
-        **{f"correlation_{k}": value for k, value in crossed.items()},
     }
+    return {**figures, **{f"correlation_{k}": value for k, value in crossed.items()}}
 
 
 def _rank(rows: list[Json], name: str, key: Callable[[Json], Any]) -> None:

@@ -15,6 +15,7 @@ from conjuncture.models.kinds.leading.settings import LeadingSeries
 from conjuncture.models.lifecycle import cycle, freeze
 from conjuncture.models.selection.screening import candidate, proposal
 from conjuncture.models.selection.screening.options import ScreenOptions
+from conjuncture.models.selection.screening.results import ScreenReport, Timing
 
 _PER_PART = 16
 _MOST_PARTS = 24
@@ -44,7 +45,7 @@ class Screen(Study[Any, ScreenOptions]):
                 skipped.append({"series": indicator.series, "reason": str(error)})
         return {"rows": rows, "skipped": skipped, "reference": part["reference"]}
 
-    def combine(self, brief: Brief[Any, ScreenOptions], results: list[Json]) -> Json:
+    def combine(self, brief: Brief[Any, ScreenOptions], results: list[Json]) -> ScreenReport:
         reference = _unpacked(results[0])
         rows = _ranked(_with_components(brief, [row for one in results for row in one["rows"]]))
         skipped = [entry for result in results for entry in result["skipped"]]
@@ -130,7 +131,7 @@ def _ranked(rows: Sequence[Json]) -> list[Json]:
     for horizon in candidate.HORIZONS:
         for rank, row in enumerate(sorted(rows, key=lambda r: -(r[f"gain_{horizon}"] or 0)), 1):
             row[f"rank_{horizon}"] = rank
-    timings = get_args(candidate.Timing)
+    timings = get_args(Timing)
     ordered = sorted(rows, key=lambda row: (timings.index(row["timing"]), -strength(row)))
     return [{"rank": rank, **row} for rank, row in enumerate(ordered, 1)]
 

@@ -1,40 +1,18 @@
 """The unit-root tests of Appendix C, on a series in levels or logs."""
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.nieto_melo.identification import lagged
+from conjuncture.models.selection.screening.results import SeasonalRoots, UnitRoots
 
 SEASONAL_CRITICAL_VALUE = -5.63
 JOINT_CRITICAL_VALUE = 19.70
 """Franses and Hobijn's, at 5% with seasonal dummies, as Table C2 gives them."""
 _MOST_LAGS = 12
 _MOVING_PATTERN = 0.25
-
-
-@dataclass(frozen=True)
-class UnitRoots:
-    adf_statistic: float
-    adf_p_value: float
-    """Small where there is no unit root."""
-    kpss_statistic: float
-    kpss_p_value: float
-    """Small where the series is not stationary. The tables run from 0.01 to 0.1."""
-
-
-@dataclass(frozen=True)
-class SeasonalRoots:
-    """Table C2. The statistics are NaN if the months are too few."""
-
-    seasonal_statistic: float
-    """t(pi 2), against a seasonal unit root."""
-    joint_statistic: float
-    """F(pi 1, pi 2), against that root together with an ordinary one."""
-    seasonal_unit_root: bool
-    both_unit_roots: bool
 
 
 def unit_roots(levels: Floats) -> UnitRoots:
@@ -46,14 +24,24 @@ def unit_roots(levels: Floats) -> UnitRoots:
         # KPSS warns at the ends of its table, and a series that moves in steps can fit exactly.
         warnings.simplefilter("ignore")
         adf, stationarity = adfuller(known, _MOST_LAGS, autolag="BIC"), kpss(known)
-    return UnitRoots(*map(float, (adf[0], adf[1], stationarity[0], stationarity[1])))
+    return UnitRoots(
+        adf_statistic=float(adf[0]),
+        adf_p_value=float(adf[1]),
+        kpss_statistic=float(stationarity[0]),
+        kpss_p_value=float(stationarity[1]),
+    )
 
 
 def seasonal_roots(levels: Floats) -> SeasonalRoots:
     """In a short sample the tests reject little, so a root also needs a pattern that moves."""
     seasonal, joint = _statistics(levels)
     has_root = seasonal > SEASONAL_CRITICAL_VALUE and _pattern_moves(levels)
-    return SeasonalRoots(seasonal, joint, has_root, has_root and joint < JOINT_CRITICAL_VALUE)
+    return SeasonalRoots(
+        seasonal_statistic=seasonal,
+        joint_statistic=joint,
+        seasonal_unit_root=has_root,
+        both_unit_roots=has_root and joint < JOINT_CRITICAL_VALUE,
+    )
 
 
 def _statistics(levels: Floats) -> tuple[float, float]:

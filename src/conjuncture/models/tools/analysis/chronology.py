@@ -20,10 +20,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from typing_extensions import TypedDict
 
 from conjuncture.core import periods, times
 from conjuncture.core.choices import Rule
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.schemas import Timestamp
+from conjuncture.core.series import Floats
 
 Kind = Literal["peak", "trough"]
 
@@ -58,6 +60,17 @@ class Recession:
     """None until the rule has called the end."""
 
 
+class TurningPointCall(TypedDict):
+    """A `Call` as it is published."""
+
+    kind: Kind
+    period: str
+    first_period: str
+    called_at: Timestamp
+    in_real_time: bool
+    withdrawn_at: Timestamp | None
+
+
 @dataclass(frozen=True)
 class Call:
     kind: Kind
@@ -70,14 +83,14 @@ class Call:
     """False for a turning point that the first path already had."""
     withdrawn_at: datetime | None = None
 
-    def record(self) -> Json:
+    def record(self) -> TurningPointCall:
         return {
             "kind": self.kind,
             "period": periods.label(self.period),
             "first_period": periods.label(self.first_period),
             "called_at": times.label(self.called_at),
             "in_real_time": self.in_real_time,
-            "withdrawn_at": self.withdrawn_at and times.label(self.withdrawn_at),
+            "withdrawn_at": times.label(self.withdrawn_at) if self.withdrawn_at else None,
         }
 
 

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
+from typing_extensions import TypedDict
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.schemas import Timestamp
+from conjuncture.core.series import Floats
 from conjuncture.core.validation import Strict
-from conjuncture.models.tools.analysis.chronology import Call, Kind, Recession
+from conjuncture.models.tools.analysis.chronology import Call, Kind, Recession, TurningPointCall
 
 _TOLERANCE = 12
 """Months by which a called peak may precede a recession, or a called trough follow it."""
@@ -39,6 +41,28 @@ class ReferenceRecession(Strict):
         return Recession(_month(self.peak), _month(self.trough) if self.trough else None)
 
 
+class ProbabilityScore(TypedDict):
+    months: int
+    recession_months: int
+    brier: float | None
+    constant_brier: float | None
+    auroc: float | None
+
+
+class CallDelay(TypedDict):
+    kind: Kind
+    period: str
+    status: Literal["called", "too recent", "missed"]
+    dated: str | None
+    called_at: Timestamp | None
+    delay_months: int | None
+
+
+class CallScores(TypedDict):
+    call_delays: list[CallDelay]
+    false_alarms: list[TurningPointCall]
+
+
 def brier(probabilities: Floats, outcomes: Floats) -> float | None:
     return float(np.mean((probabilities - outcomes) ** 2)) if len(outcomes) else None
 
@@ -52,7 +76,7 @@ def auroc(probabilities: Floats, outcomes: Floats) -> float | None:
     return float(wins.mean() / (2 * len(up)))
 
 
-def score(probabilities: Mapping[int, float], reference: Sequence[Recession]) -> Json:
+def score(probabilities: Mapping[int, float], reference: Sequence[Recession]) -> ProbabilityScore:
     """`probabilities` is by month. A month outside every recession counts as expansion."""
     return against(np.array(list(probabilities.values())), in_recession(probabilities, reference))
 
@@ -61,7 +85,7 @@ def in_recession(months: Iterable[int], reference: Sequence[Recession]) -> Float
     return np.array([any(_holds(r, month) for r in reference) for month in months], dtype=float)
 
 
-def against(values: Floats, outcomes: Floats) -> Json:
+def against(values: Floats, outcomes: Floats) -> ProbabilityScore:
     return {
         "months": len(values),
         "recession_months": int(outcomes.sum()),
@@ -72,7 +96,7 @@ def against(values: Floats, outcomes: Floats) -> Json:
     }
 
 
-def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: range) -> Json:
+def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: range) -> CallScores:
     """The delay in calling each turning point of the months in `span`, and the false alarms."""
     alarms = [
         call.record()
@@ -89,17 +113,17 @@ def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: ran
     return {"call_delays": delays, "false_alarms": alarms}
 
 
-def _delay(kind: Kind, period: int, fitting: Sequence[Call], last: int) -> Json:
+def _delay(kind: Kind, period: int, fitting: Sequence[Call], last: int) -> CallDelay:
     """By the first call that was not withdrawn. `last` is the last month with a value."""
     call = next((call for call in fitting if call.withdrawn_at is None), None)
-    uncalled = "too recent" if last - period < _TIME_TO_CALL else "missed"
+    recent = last - period < _TIME_TO_CALL
     return {
         "kind": kind,
         "period": periods.label(period),
-        "status": "called" if call else uncalled,
-        "dated": call and periods.label(call.period),
-        "called_at": call and times.label(call.called_at),
-        "delay_months": call and periods.containing(call.called_at) - period,
+        "status": "called" if call else "too recent" if recent else "missed",
+        "dated": periods.label(call.period) if call else None,
+        "called_at": times.label(call.called_at) if call else None,
+        "delay_months": periods.containing(call.called_at) - period if call else None,
     }
 
 

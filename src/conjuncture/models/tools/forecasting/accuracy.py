@@ -1,19 +1,10 @@
 """Measures of forecast errors."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import stdtr
 
 from conjuncture.core.series import Floats
-
-
-@dataclass(frozen=True)
-class DieboldMariano:
-    statistic: float
-    """Negative where the first forecast has the smaller errors."""
-    p_value: float
-    """One-sided: below 0.05 the first forecast is significantly better, above 0.95 worse."""
+from conjuncture.models.results import DieboldMariano
 
 
 def rmsfe(errors: Floats) -> float:
@@ -41,4 +32,4 @@ def diebold_mariano(errors: Floats, rival_errors: Floats, overlap: int) -> Diebo
         return None
     correction = (count + 1 - 2 * overlap + overlap * (overlap - 1) / count) / count
     statistic = float(np.sqrt(correction) * loss.mean() * count / np.sqrt(variance))
-    return DieboldMariano(statistic, float(stdtr(count - 1, statistic)))
+    return DieboldMariano(statistic=statistic, p_value=float(stdtr(count - 1, statistic)))

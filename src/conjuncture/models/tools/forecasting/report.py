@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,9 +10,10 @@ from pydantic import field_validator
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Json, SeriesKey
+from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Strict
 from conjuncture.models.history import History
+from conjuncture.models.results import Accuracy, AccuracyReport, HorizonScore
 from conjuncture.models.tools.forecasting.accuracy import diebold_mariano, rmsfe
 
 
@@ -81,7 +81,7 @@ class BacktestOptions(Strict):
 
 def accuracy_report(
     trials: Iterable[Trial], options: BacktestOptions, reconstructed: Mapping[str, int]
-) -> Json:
+) -> AccuracyReport:
     """Accuracy by horizon, of all trials and of those outside the excluded span.
 
     `reconstructed` is `History.reconstructed` on the first date. Trials with NaN are left out.
@@ -100,8 +100,8 @@ def accuracy_report(
     }
 
 
-def accuracy_by_horizon(trials: Sequence[Trial]) -> Json:
-    """`relative_rmsfe`, and under `horizons` the figures behind it. Trials are in time order."""
+def accuracy_by_horizon(trials: Sequence[Trial]) -> Accuracy:
+    """Trials are in time order."""
     horizons = {
         str(horizon): _score([trial for trial in trials if trial.horizon == horizon])
         for horizon in sorted({trial.horizon for trial in trials})
@@ -122,17 +122,16 @@ def overlap(trials: Sequence[Trial]) -> int:
     return max(min(shared * horizon, len(trials) - 2), horizon)
 
 
-def _score(trials: Sequence[Trial]) -> Json:
+def _score(trials: Sequence[Trial]) -> HorizonScore:
     errors = np.array([trial.outcome - trial.forecast for trial in trials])
     rival = np.array([trial.outcome - trial.benchmark for trial in trials])
-    test = diebold_mariano(errors, rival, overlap(trials))
     return {
         "forecasts": len(trials),
         "rmsfe": rmsfe(errors),
         "benchmark_rmsfe": rmsfe(rival),
         "relative_rmsfe": rmsfe(errors) / rmsfe(rival) if rival.any() else None,
         "mean_error": float(errors.mean()),
-        "diebold_mariano": asdict(test) if test else None,
+        "diebold_mariano": diebold_mariano(errors, rival, overlap(trials)),
     }
 
 

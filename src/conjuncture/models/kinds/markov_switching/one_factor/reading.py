@@ -11,6 +11,7 @@ from conjuncture.models.kinds.markov_switching.one_factor import kim, moments, s
 from conjuncture.models.kinds.markov_switching.one_factor.equations import tabulate
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
+from conjuncture.models.kinds.markov_switching.results import FormDetails
 from conjuncture.models.kinds.markov_switching.settings import REGIME, TREND, Settings
 from conjuncture.models.tools.preparation.panel import by_name
 
@@ -36,7 +37,7 @@ def evaluate(settings: Settings, data: Dataset, p: Parameters, calibration: Cali
     labels = [REGIME, *(CONTRIBUTION + name for name in settings.names)]
     named, cyclical = dict(zip(labels, parts.T, strict=True)), parts.sum(axis=1)
     columns = growth_columns(named | {TREND: trend}, cyclical + trend, cyclical, variance, long_run)
-    details = {"weights": by_name(settings.names, _weights(shape, p, calibration))}
+    details = FormDetails(weights=by_name(settings.names, _weights(shape, p, calibration)))
     return Reading(sample.start, columns | {"recession_probability": recession}, details)
 
 

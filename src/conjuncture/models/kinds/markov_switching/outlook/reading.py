@@ -8,13 +8,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Json
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching.leading import MONTHS, WINDOWS, LeadingSeries
 from conjuncture.models.kinds.markov_switching.outlook import signals
 from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook
 from conjuncture.models.kinds.markov_switching.outlook.transitions import Forecast
+from conjuncture.models.kinds.markov_switching.results import Driver, OutlookDetails
 from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.results import ExpectedRecession
 
 _STALE = 3
 """Months behind the index from which a leading series is pointed out."""
@@ -37,18 +39,21 @@ def extended(settings: Settings, data: Dataset, index: Reading, outlook: Outlook
     regressors = np.hstack([own, *(one.regressors for one in inputs)])
     recession = index.columns["recession_probability"]
     forecast = Forecast.make(outlook.coefficients, regressors, recession)
-    details = {
+    details: OutlookDetails = {
         "outlook": rows(index.stop, forecast.months[-1].tolist()),
         "recession_within": dict(zip(map(str, WINDOWS), forecast.within[-1].tolist(), strict=True)),
         "drivers": _drivers(inputs, outlook, own, recession),
-        "notes": [*index.details["notes"], *(one.note for one in inputs if one.note)],
     }
+    notes = [*index.details["notes"], *(one.note for one in inputs if one.note)]
     columns = _columns(forecast, recession) if inputs else {}
-    return replace(index, columns={**index.columns, **columns}, details=index.details | details)
+    return replace(
+        index,
+        columns={**index.columns, **columns},
+        details={**index.details, **details, "notes": notes},
+    )
 
 
-def rows(first: int, probabilities: Iterable[float]) -> list[Json]:
-    """As a vintage's details hold them."""
+def rows(first: int, probabilities: Iterable[float]) -> list[ExpectedRecession]:
     return [
         {"period": periods.label(month), "recession_probability": probability}
         for month, probability in enumerate(probabilities, first)
@@ -73,16 +78,23 @@ def _input(table: LeadingSeries, data: Dataset, index: Reading, outlook: Outlook
     return _Input(name, signal.regressors(values, index.start, index.stop), through, note)
 
 
-def _drivers(inputs: list[_Input], outlook: Outlook, own: Floats, recession: Floats) -> list[Json]:
+def _drivers(
+    inputs: list[_Input], outlook: Outlook, own: Floats, recession: Floats
+) -> list[Driver]:
     """Each series' effect on the windows, and how that has changed on the month before."""
     if not inputs:
         return []
     before, now = (_effects(inputs, outlook, own, recession, month) for month in (-2, -1))
     return [
-        {"series": one.series, "through": one.through}
-        | {f"effect_{n}": float(x) for n, x in zip(WINDOWS, effect, strict=True)}
-        | {f"change_{n}": float(x) for n, x in zip(WINDOWS, change, strict=True)}
-        for one, effect, change in zip(inputs, now, now - before, strict=True)
+        Driver(
+            series=one.series,
+            through=one.through,
+            effect_6=effect[0],
+            effect_12=effect[1],
+            change_6=change[0],
+            change_12=change[1],
+        )
+        for one, effect, change in zip(inputs, now.tolist(), (now - before).tolist(), strict=True)
     ]
 
 

@@ -1,17 +1,20 @@
 """Past outlooks scored by horizon, each beside the best constant."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from conjuncture.core.series import Json
 from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching.leading import MONTHS, WINDOWS
+from conjuncture.models.kinds.markov_switching.results import OutlookScores
 from conjuncture.models.tools.analysis import scoring
 from conjuncture.models.tools.analysis.chronology import Recession
 
 
-def score(made: Mapping[int, Json], last: Reading, reference: Sequence[Recession] | None) -> Json:
+def score(
+    made: Mapping[int, Mapping[str, Any]], last: Reading, reference: Sequence[Recession] | None
+) -> OutlookScores:
     """`made` has the details of the first run to reach each month, by that month.
 
     With no `reference`, a month is in recession if the `last` run puts it above one half.
@@ -21,7 +24,7 @@ def score(made: Mapping[int, Json], last: Reading, reference: Sequence[Recession
     else:
         falling = scoring.in_recession(range(last.start, last.stop), reference) > 0
 
-    def scored(forecasts: Mapping[int, float], first: int, final: int) -> Json:
+    def scored(forecasts: Mapping[int, float], first: int, final: int) -> scoring.ProbabilityScore:
         rows = {m - last.start: p for m, p in forecasts.items() if m + final < last.stop}
         outcomes = [falling[row + first : row + final + 1].any() for row in rows]
         return scoring.against(np.array(list(rows.values())), np.array(outcomes, dtype=float))

@@ -3,10 +3,11 @@
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Floats, Json
+from conjuncture.core.series import Floats
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.columns import BAND, growth_columns, percent
+from conjuncture.models.kinds.markov_switching.results import FormDetails, ImpliedQuarter
 from conjuncture.models.kinds.markov_switching.settings import CATCH_UP, REGIME, TREND
 from conjuncture.models.kinds.markov_switching.two_factor import regimes
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
@@ -40,7 +41,7 @@ def evaluate(growth: Growth, account: Account) -> Reading:
     columns["recession_probability"] = inference.recession[:months]
     columns["recession_depth"] = _depth(inference, growth.total)[:months]
     last = inference.smoothed.regimes[months - 1]
-    details: Json = {
+    details: FormDetails = {
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
         "notes": _left_out(inference),
         "regimes": dict(zip(regimes.NAMES, last.tolist(), strict=True)),
@@ -90,13 +91,12 @@ def _quarters(inference: Inference, benchmark: Benchmark, reported: Floats) -> F
     return percent(np.where(np.isnan(reported), implied, reported))
 
 
-def _unreported(first: int, quarters: Floats, known: np.ndarray) -> list[Json]:
+def _unreported(first: int, quarters: Floats, known: np.ndarray) -> list[ImpliedQuarter]:
     """The last few quarters, as far as they come after the anchor's last."""
     since = max(np.flatnonzero(known).max(initial=-1) + 1, len(known) - 4)
     return [
-        {"period": periods.label(first + at, "quarterly")}
-        | dict(zip(("growth", "lower", "upper"), quarters[:, at].tolist(), strict=True))
-        for at in range(since, len(known))
+        ImpliedQuarter(period=periods.label(at, "quarterly"), growth=growth, lower=low, upper=high)
+        for at, (growth, low, high) in enumerate(quarters.T[since:].tolist(), first + since)
     ]
 
 
