@@ -15,6 +15,7 @@ from hypothesis.stateful import (
 )
 
 from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.people import COMMAND_LINE, Identity
 from conjuncture.jobs import indexes
 from conjuncture.jobs.findings import release_rulings
 from conjuncture.jobs.intake import ingest
@@ -30,6 +31,7 @@ SERIES = st.sampled_from(economy.SERIES)
 SUBSETS = st.lists(SERIES, min_size=1, unique=True)
 PICK = st.integers(0, 20)
 AT_ONCE = st.booleans()
+ANALYST = Identity("analyst", COMMAND_LINE)
 
 
 class Analysts(RuleBasedStateMachine):
@@ -78,7 +80,7 @@ class Analysts(RuleBasedStateMachine):
         def fit(db):
             made = estimation.reestimate(db, "ca", "analyst")
             if adopt:
-                estimation.adopt(db, "ca", made.number, "analyst", force=True)
+                estimation.adopt(db, "ca", made.number, ANALYST, force=True)
 
         self._step("reestimate", at_once, fit)
 
@@ -86,7 +88,7 @@ class Analysts(RuleBasedStateMachine):
     def adopt(self, pick, at_once):
         def choose(db):
             made = estimations.listing(db, "ca")
-            estimation.adopt(db, "ca", made[-1 - pick % len(made)].number, "analyst", force=True)
+            estimation.adopt(db, "ca", made[-1 - pick % len(made)].number, ANALYST, force=True)
 
         self._step("adopt", at_once, choose)
 
@@ -101,7 +103,7 @@ class Analysts(RuleBasedStateMachine):
         def run(db):
             config = self._service.config
             if draft := publication.publish(db, config, RunRequest("ca", "analyst")).draft:
-                approval.approve(db, config, "ca", draft, "analyst")
+                approval.approve(db, config, "ca", draft, ANALYST)
 
         self._step("publish", False, run)
 

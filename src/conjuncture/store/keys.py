@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.choices import Role
 from conjuncture.core.errors import InputError, NotFoundError
+from conjuncture.core.people import Identity, Person
 from conjuncture.store import audit
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import api_keys
@@ -28,8 +29,12 @@ class Key:
     revoked_at: datetime | None
 
     @property
+    def identity(self) -> Identity:
+        return Identity(self.name, f"key {self.id}")
+
+    @property
     def actor(self) -> str:
-        return f"{self.name} (key {self.id})"
+        return self.identity.actor
 
     def may_act_as(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
@@ -55,6 +60,11 @@ def authenticate(db: sa.Connection, secret: str) -> Key | None:
 def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[Key]:
     query = paged(sa.select(*_PUBLIC).order_by(api_keys.c.id), page)
     return [Key(**row) for row in db.execute(query).mappings()]
+
+
+def person_behind(db: sa.Connection, identity: Identity) -> Person:
+    """With the keys that were revoked, since what was done with them still counts."""
+    return Person.behind(identity, (key.identity for key in listing(db)))
 
 
 def revoke(db: sa.Connection, key_id: int, actor: str) -> Key:

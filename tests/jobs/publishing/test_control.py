@@ -159,3 +159,11 @@ def test_a_retired_index_stops_running_stays_readable_and_names_its_successor(ba
     assert bank.run("verify").startswith("Verified")
     bank.define(starts=1, retired=False)
     assert "vintage 2" in bank.run("publish", "ca")
+
+
+def test_what_was_done_with_a_key_still_counts_once_it_is_revoked(bank, desk):
+    first, _ = desk
+    upload(bank, first)
+    bank.work()
+    bank.run("keys", "revoke", 1)
+    assert approve(bank.client(first.base_url, "analyst", "First")).status_code == 403

@@ -10,6 +10,7 @@ from conjuncture.app.cli.console import JsonOption
 from conjuncture.core import times
 from conjuncture.core.choices import Role
 from conjuncture.core.errors import ConjunctureError
+from conjuncture.core.people import UNNAMED
 
 if TYPE_CHECKING:
     from conjuncture.store import backup as backups
@@ -21,7 +22,7 @@ key_commands = console.group(commands, "keys", "Create, list and revoke API keys
 @key_commands.command()
 def create(
     role: Annotated[Role, typer.Option()],
-    name: Annotated[str, typer.Option(help="Who holds it. The audit log shows this.")] = "unnamed",
+    name: Annotated[str, typer.Option(help="Who holds it. The audit log shows this.")] = UNNAMED,
 ) -> None:
     """Print a new key, this once."""
     from conjuncture.store import keys

@@ -11,6 +11,7 @@ import orjson
 import typer
 
 from conjuncture.core import accounts, times
+from conjuncture.core.people import COMMAND_LINE, Identity
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -46,8 +47,12 @@ def transaction() -> "Iterator[sa.Connection]":
         yield db
 
 
+def identity() -> Identity:
+    return Identity(accounts.name(os.getuid()), COMMAND_LINE)
+
+
 def actor() -> str:
-    return f"{accounts.name(os.getuid())} (command line)"
+    return identity().actor
 
 
 def moment(text: str | None) -> datetime | None:

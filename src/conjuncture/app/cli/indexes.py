@@ -152,7 +152,7 @@ def reestimate(
             made = estimation.reestimate(db, index, console.actor())
         if adopt:
             with service.transaction() as db:
-                made = estimation.adopt(db, index, made.number, console.actor(), force)
+                made = estimation.adopt(db, index, made.number, console.identity(), force)
     show_estimation(made, as_json)
 
 

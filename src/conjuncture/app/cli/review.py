@@ -95,7 +95,7 @@ def adopt(index: IndexArgument, number: Number, force: ForceOption = False) -> N
     from conjuncture.jobs.publishing import estimation
 
     with console.transaction() as db:
-        estimation.adopt(db, index, number, console.actor(), force)
+        estimation.adopt(db, index, number, console.identity(), force)
     print(f"Estimation {number} of {index} is adopted.")
 
 
@@ -134,7 +134,7 @@ def approve(index: IndexArgument, number: Number) -> None:
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        draft = approval.approve(db, service.config, index, number, console.actor())
+        draft = approval.approve(db, service.config, index, number, console.identity())
         awaited = approval.describe(db, index, number).waits_for
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
     print(f"Draft {number} of {index} is approved, and {fate}.")
@@ -149,7 +149,7 @@ def release_draft(index: IndexArgument, number: Number, reason: ReasonOption = "
     from conjuncture.jobs.service import Service
 
     with Service.open() as service, service.transaction() as db:
-        draft = approval.release(db, service.config, index, number, reason, console.actor())
+        draft = approval.release(db, service.config, index, number, reason, console.identity())
     print(f"Draft {number} of {index} is published as vintage {draft.vintage}.")
 
 

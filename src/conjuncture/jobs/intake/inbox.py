@@ -18,6 +18,7 @@ import sqlalchemy as sa
 
 from conjuncture.core import accounts
 from conjuncture.core.errors import InputError
+from conjuncture.core.people import INBOX, Identity
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile, require_size
@@ -117,7 +118,7 @@ class Inbox:
 def _sender(path: Path) -> str:
     """Whoever dropped a file owns it, and under four eyes may not approve its result."""
     owner = path.stat().st_uid
-    return "inbox" if owner == os.getuid() else f"{accounts.name(owner)} (inbox)"
+    return "inbox" if owner == os.getuid() else Identity(accounts.name(owner), INBOX).actor
 
 
 def _finished(path: Path, quiet: float) -> bool:

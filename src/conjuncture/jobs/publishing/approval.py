@@ -6,6 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError
+from conjuncture.core.people import Identity
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import four_eyes, gate, schedules
@@ -59,22 +60,24 @@ def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
     )
 
 
-def approve(db: sa.Connection, config: Config, index_id: str, draft_id: int, actor: str) -> Draft:
+def approve(
+    db: sa.Connection, config: Config, index_id: str, draft_id: int, who: Identity
+) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
-    draft = _approve(db, index, _current(db, index, draft_id, ledger), actor)
+    draft = _approve(db, index, _current(db, index, draft_id, ledger), who)
     return gate.settle(db, config, index, draft, ledger)
 
 
 def release(
-    db: sa.Connection, config: Config, index_id: str, draft_id: int, reason: str, actor: str
+    db: sa.Connection, config: Config, index_id: str, draft_id: int, reason: str, who: Identity
 ) -> Draft:
     """Publish a draft now, whatever it waits for."""
     index = Index.locked(db, index_id)
     draft = _current(db, index, draft_id, Ledger(db))
     if draft.needs_approval and draft.approved_by is None:
-        draft = _approve(db, index, draft, actor)
-    audit.record(db, actor, "draft.released", index_id, draft=draft_id, reason=reason)
-    return gate.publish_draft(db, config, index, draft, actor)
+        draft = _approve(db, index, draft, who)
+    audit.record(db, who.actor, "draft.released", index_id, draft=draft_id, reason=reason)
+    return gate.publish_draft(db, config, index, draft, who.actor)
 
 
 def reject(db: sa.Connection, index_id: str, draft_id: int, reason: str, actor: str) -> Draft:
@@ -84,10 +87,10 @@ def reject(db: sa.Connection, index_id: str, draft_id: int, reason: str, actor: 
     return drafts.change(db, draft, status="rejected")
 
 
-def _approve(db: sa.Connection, index: Index, draft: Draft, actor: str) -> Draft:
-    four_eyes.require_outsider(db, index, draft, drafts.content(db, draft), actor)
-    audit.record(db, actor, "draft.approved", index.id, draft=draft.id)
-    return drafts.change(db, draft, approved_by=actor)
+def _approve(db: sa.Connection, index: Index, draft: Draft, who: Identity) -> Draft:
+    four_eyes.require_outsider(db, index, draft, who)
+    audit.record(db, who.actor, "draft.approved", index.id, draft=draft.id)
+    return drafts.change(db, draft, approved_by=who.actor)
 
 
 def _current(db: sa.Connection, index: Index, draft_id: int, ledger: Ledger) -> Draft:

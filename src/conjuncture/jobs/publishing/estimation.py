@@ -11,16 +11,16 @@ import sqlalchemy as sa
 
 from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
+from conjuncture.core.people import Identity
 from conjuncture.core.series import Json
 from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing.four_eyes import same_person
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models.contract import Estimate
 from conjuncture.models.lifecycle import cycle
-from conjuncture.store import audit, database, estimations, vintages
+from conjuncture.store import audit, database, estimations, keys, vintages
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger
 
@@ -41,10 +41,10 @@ def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
 
 
 def adopt(
-    db: sa.Connection, index_id: str, number: int, actor: str, force: bool = False
+    db: sa.Connection, index_id: str, number: int, who: Identity, force: bool = False
 ) -> Estimation:
     """Put an estimation in force for the months that are not frozen yet."""
-    index = Index.locked(db, index_id)
+    index, actor = Index.locked(db, index_id), who.actor
     candidate = estimations.get(db, index_id, number)
     if candidate.definition < index.definition.settings_since:
         raise ConflictError(
@@ -55,7 +55,8 @@ def adopt(
             f"estimation {number} is not sound, and was not adopted. {' '.join(candidate.problems)}"
             " To adopt it all the same, use force."
         )
-    if candidate.problems and index.publishing.four_eyes and same_person(candidate.actor, actor):
+    needs_second = candidate.problems and index.publishing.four_eyes
+    if needs_second and keys.person_behind(db, who).acted_as(candidate.actor):
         raise ForbiddenError(
             f"{index_id!r} is under four eyes, and {actor} made estimation {number}: someone else "
             "must force its adoption"

@@ -1,53 +1,42 @@
 """Who had a hand in a result, and so may not be the one to approve it."""
 
-import re
 from collections.abc import Iterator
 
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ForbiddenError
+from conjuncture.core.people import Identity
 from conjuncture.jobs.indexes import Index
-from conjuncture.store import audit, definitions, estimations, releases, rulings, vintages
+from conjuncture.store import (
+    audit,
+    definitions,
+    drafts,
+    estimations,
+    keys,
+    releases,
+    rulings,
+    vintages,
+)
 from conjuncture.store.drafts import Draft
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
-_NAMED = re.compile(r"(.+) \((?:key \d+|command line|inbox)\)")
 
-Deed = tuple[str, str]
-"""An actor, and what they did."""
-
-
-def same_person(first: str, second: str) -> bool:
-    """Keys and accounts of one name are one person's. An unnamed key stands for itself."""
-    return _person(first) == _person(second)
-
-
-def _person(actor: str) -> tuple[bool, str]:
-    named = _NAMED.fullmatch(actor)
-    return (
-        (True, named[1].strip().casefold()) if named and named[1] != "unnamed" else (False, actor)
-    )
-
-
-def require_outsider(
-    db: sa.Connection, index: Index, draft: Draft, result: UnpublishedVintage, actor: str
-) -> None:
+def require_outsider(db: sa.Connection, index: Index, draft: Draft, approver: Identity) -> None:
     if not index.publishing.four_eyes:
         return
-    done = [what for who, what in _deeds(db, index, draft, result) if same_person(who, actor)]
+    person = keys.person_behind(db, approver)
+    done = [action for actor, action in _actions(db, index, draft) if person.acted_as(actor)]
     if done:
         raise ForbiddenError(
-            f"{index.id!r} is under four eyes, and {actor} {' and '.join(done[:3])}: someone "
-            f"else must approve draft {draft.id}"
+            f"{index.id!r} is under four eyes, and {approver.actor} {' and '.join(done[:3])}: "
+            f"someone else must approve draft {draft.id}"
         )
 
 
-def _deeds(
-    db: sa.Connection, index: Index, draft: Draft, result: UnpublishedVintage
-) -> Iterator[Deed]:
-    """All that went into the result since the vintage before."""
-    previous = vintages.find(db, index.id)
+def _actions(db: sa.Connection, index: Index, draft: Draft) -> Iterator[tuple[str, str]]:
+    """Each actor behind the draft since the vintage before, and what they did."""
+    result, previous = drafts.content(db, draft), vintages.find(db, index.id)
     since = None
     if previous:
         since = previous.published_at if previous.replayed else previous.as_of

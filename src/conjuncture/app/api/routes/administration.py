@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from conjuncture.app.api.access import ADMIN, Admin, CurrentService, Reader
 from conjuncture.app.api.parameters import Id, Pager
 from conjuncture.core.choices import Role
+from conjuncture.core.people import UNNAMED
 from conjuncture.core.validation import Strict
 from conjuncture.store import audit, keys
 from conjuncture.store.keys import Key
@@ -16,7 +17,7 @@ router = APIRouter(prefix="/v1", tags=["Administration"])
 
 class KeyRequest(Strict):
     role: Role
-    name: str = "unnamed"
+    name: str = UNNAMED
     """Who or what holds it. The audit log shows this."""
 
 

@@ -39,7 +39,7 @@ def approve_draft(
 ) -> Draft:
     """It is published at once, or when its embargo ends."""
     with index as (db, index_id):
-        return approval.approve(db, service.config, index_id, number, key.actor)
+        return approval.approve(db, service.config, index_id, number, key.identity)
 
 
 @router.post("/{n}/release")
@@ -52,7 +52,7 @@ def release_draft(
 ) -> Draft:
     """Publish it now, ahead of its embargo or its date. Under four eyes this is an approval too."""
     with index as (db, index_id):
-        return approval.release(db, service.config, index_id, number, reason, key.actor)
+        return approval.release(db, service.config, index_id, number, reason, key.identity)
 
 
 @router.post("/{n}/reject")

@@ -59,7 +59,7 @@ def adopt_estimation(
 ) -> Estimation:
     """Put it in force for the months that are not frozen yet."""
     with index as (db, index_id):
-        return estimation.adopt(db, index_id, number, key.actor, force)
+        return estimation.adopt(db, index_id, number, key.identity, force)
 
 
 @router.post("/{n}/reject")
