@@ -81,16 +81,10 @@ class PublicationSettings(Strict):
     @field_validator("embargo", mode="before")
     @classmethod
     def _time_or_cron(cls, given: Any) -> Any:
-        given = given.isoformat() if isinstance(given, date) else given
-        if isinstance(given, str) and not cron.is_cron(given):
-            try:
-                times.parse(given)
-            except InputError:
-                raise ValueError(
-                    f"{given!r:.60} is neither a time, such as 2031-05-02T08:30:00, "
-                    "nor cron, such as '30 8 * * 1-5'"
-                ) from None
-        return given
+        try:
+            return given if isinstance(given, str) and cron.is_cron(given) else _moment(given)
+        except ValueError as error:
+            raise ValueError(f"{error}, nor cron, such as '30 8 * * 1-5'") from None
 
     @property
     def refit_months(self) -> int | None:

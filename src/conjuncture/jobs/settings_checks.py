@@ -19,22 +19,18 @@ def require_no_looser(
     db: sa.Connection, before: PublicationSettings, after: PublicationSettings
 ) -> None:
     """For a caller who is no admin. The dates of an index also gate those released with it."""
-    if (name := before.release_with) and after.release_with != name:
-        _require_free_to_part(before, PublicationSettings.of(definitions.get(db, name).document))
+    leader = before.release_with if before.release_with != after.release_with else None
+    if leader and PublicationSettings.of(definitions.get(db, leader).document).four_eyes:
+        raise ForbiddenError(
+            f"{leader!r} is under four eyes, so only an admin may take release_with off "
+            f"{before.id!r}"
+        )
     followers = (PublicationSettings.of(d.document) for d in definitions.followers(db, before.id))
     if not (before.four_eyes or any(one.four_eyes for one in followers)):
         return
     if changes := list(_loosened(before, after, database.clock(db))):
         raise ForbiddenError(
             f"{before.id!r} is under four eyes, so only an admin may {' or '.join(changes)}"
-        )
-
-
-def _require_free_to_part(follower: PublicationSettings, leader: PublicationSettings) -> None:
-    if leader.four_eyes:
-        raise ForbiddenError(
-            f"{leader.id!r} is under four eyes, so only an admin may take release_with off "
-            f"{follower.id!r}"
         )
 
 

@@ -103,11 +103,11 @@ def enqueue_once(
     That one is locked until this transaction ends, so it cannot start too early to see it.
     """
     now = database.clock(db)
-    waiting = sa.select(jobs).filter_by(kind=kind, subject=subject, status="queued")
-    earlier = waiting.where(_WITHOUT_OPTIONS, (due or now) >= _DUE_AT)
-    earlier = earlier.limit(1).with_for_update(read=True)
-    if (due or now) <= now and (row := db.execute(earlier).mappings().first()):
-        return Job(**row)
+    if due is None or due <= now:
+        waiting = sa.select(jobs).filter_by(kind=kind, subject=subject, status="queued")
+        earlier = waiting.where(_WITHOUT_OPTIONS, (due or now) >= _DUE_AT).limit(1)
+        if row := db.execute(earlier.with_for_update(read=True)).mappings().first():
+            return Job(**row)
     return enqueue(db, kind, subject, actor, {"cause": cause} if cause else {}, due)
 
 
