@@ -27,7 +27,7 @@ class Delivery:
     finding: Finding | None = None
 
 
-def laid_over(deliveries: Iterable[Delivery]) -> Series | None:
+def overlaid(deliveries: Iterable[Delivery]) -> Series | None:
     """The series that these make known, in this order."""
     return reduce(overlay, (delivery.series for delivery in deliveries), None)
 

@@ -18,7 +18,7 @@ from conjuncture.models.tools.preparation.inspection import doubts_new_values
 from conjuncture.store import remarks, vintages
 from conjuncture.store.ledger import Known, Ledger
 from conjuncture.store.remarks import Remarks, StaleSeries
-from conjuncture.store.timeline import Delivery, laid_over
+from conjuncture.store.timeline import Delivery, overlaid
 from conjuncture.store.vintages import Freezing
 
 _RECENT_VINTAGES = 40
@@ -44,14 +44,19 @@ class CheckedRun:
         """In a first vintage no value is newer than another, so nothing is doubted."""
         edge, found = self.run.last_frozen, {}
         if edge and self.result.frozen:
-            findings = (finding for check in CHECKS for finding in check(self, edge.period))
-            found = {(one.series, one.period, one.release): one for one in findings}
+            for check in CHECKS:
+                for finding in check(self, edge.period):
+                    if not self.accepted(finding.release):
+                        found[finding.series, finding.period, finding.release] = finding
         return Remarks(
             lacked=_lacked(self.run, self.result),
             stale=_stale(self.run),
             doubts=list(found.values()),
             set_aside=self.known.set_aside,
         )
+
+    def accepted(self, release: int) -> bool:
+        return self.ledger.verdicts.get(release) == "accepted"
 
     @cached_property
     def freezings(self) -> list[Freezing]:
@@ -74,13 +79,13 @@ def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
     ):
         series, period = run.data[surprise.key], surprise.period
         effect = surprises.effect(run, checked.result, surprises.without(series, period))
-        carriers = _carriers(checked.deliveries(series.key), series, period)
-        if effect and not _settled(checked, surprise, carriers):
+        sources = _sources(checked.deliveries(series.key), series, period)
+        if effect and not _settled(checked, surprise, sources):
             yield Finding(
                 kind="improbable",
                 series=series.key.name,
                 period=series.label(period),
-                release=carriers[0].release_id,
+                release=sources[0].release_id,
                 size=surprise.size,
                 reason=f"{series.key} makes {abs(surprise.size):.0f} typical moves in "
                 f"{series.label(period)}, and the other series do not bear it out: {effect}",
@@ -99,7 +104,7 @@ def _revised_past(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
             seen_before = any(vintage.saw(number, moment) for vintage in checked.freezings)
             if seen_before or number not in checked.known.releases:
                 continue
-            if before := laid_over(d for d in checked.deliveries(key) if d.released_at < moment):
+            if before := overlaid(d for d in checked.deliveries(key) if d.released_at < moment):
                 unrevised = _unrevised(run.data[key], before, found.position)
                 if effect := surprises.effect(run, checked.result, unrevised):
                     reason = f"{found.reason}: {effect}"
@@ -116,12 +121,12 @@ def _late_surprises(checked: CheckedRun, frozen: int) -> Iterator[Surprise]:
         if surprise.period == frozen:
             vintage, line = checked.freezings[-1], checked.ledger.timeline(surprise.key)
             seen = (d for d in line.deliveries if vintage.saw(d.release_id, d.released_at))
-            before = laid_over(seen)
+            before = overlaid(seen)
             if before and surprises.is_new(surprise, before, checked.run.data[surprise.key]):
                 yield surprise
 
 
-def _carriers(deliveries: list[Delivery], series: Series, period: int) -> list[Delivery]:
+def _sources(deliveries: list[Delivery], series: Series, period: int) -> list[Delivery]:
     """Those that gave the period about its present value, or else the last to give it any."""
     given = [d for d in deliveries if d.series.has(period)]
     value = series.values[period - series.start]
@@ -130,14 +135,14 @@ def _carriers(deliveries: list[Delivery], series: Series, period: int) -> list[D
     return [d for d, alike in zip(given, same, strict=True) if alike] or given[-1:]
 
 
-def _settled(checked: CheckedRun, surprise: Surprise, carriers: list[Delivery]) -> bool:
+def _settled(checked: CheckedRun, surprise: Surprise, sources: list[Delivery]) -> bool:
     """By accepting a release that has the value, or by a vintage that went out with it."""
-    if any(checked.ledger.verdicts.get(d.release_id) == "accepted" for d in carriers):
+    if any(checked.accepted(d.release_id) for d in sources):
         return True
     latest = checked.latest
     recent = remarks.by_vintage(checked.db, checked.index_id, latest - _RECENT_VINTAGES, latest)
     return any(
-        (doubt.key, doubt.position) == (surprise.key, surprise.period)
+        (doubt.kind, doubt.key, doubt.position) == ("improbable", surprise.key, surprise.period)
         and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
         for earlier in recent.values()
         for doubt in earlier.doubts
