@@ -184,7 +184,7 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Finding |
             continue
         shared, shock = _moved_too(change, position, release), size[position] / change.typical
         if shared is False or (shared is None and (size[position] > 0.2 or shock > 40)):
-            alone = "far beyond its past moves, and no other series in the release bears it out"
+            alone = "far beyond its past moves, and no other series in the release moved too"
             return change.jump("slip", position, f"{alone}: it may be on another base")
     return None
 
