@@ -1,6 +1,6 @@
 """What a release is checked against, so that each suspect fact is raised once."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Set
 from functools import partial
 
 from conjuncture.core.findings import Finding
@@ -10,9 +10,7 @@ from conjuncture.store.ledger import Ledger
 from conjuncture.store.timeline import Delivery, Timeline
 
 
-def new_release(
-    ledger: Ledger, release: Iterable[Delivery]
-) -> Iterator[tuple[Change, Finding | None]]:
+def new_release(ledger: Ledger, release: Iterable[Delivery]) -> list[tuple[Change, Finding | None]]:
     """A series is suspect only if it is so both with and without the open suspect releases.
 
     Without them, a release that mends a slip passes. With them, so does one that repeats it: the
@@ -25,13 +23,15 @@ def new_release(
         return Change(line.known(moment, left_out), delivery, arrivals)
 
     changes = {delivery.series.key: change(delivery, ledger.withdrawn) for delivery in release}
+    checked = []
     for key, one in changes.items():
         found = check(one, changes)
         if found and (distrusted := ledger.distrusted(key)) != ledger.withdrawn:
             trusted = change(one.delivery, distrusted)
             second = check(trusted, {**changes, key: trusted})
             found = found if second and second.suspect else second
-        yield one, found
+        checked.append((one, found))
+    return checked
 
 
 def again(line: Timeline, left_out: Set[int], after: int) -> dict[int, Finding]:

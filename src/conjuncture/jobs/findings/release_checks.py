@@ -87,7 +87,7 @@ class Change:
 
 
 def check(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
-    """The first finding on one series. `release` has the series that may have moved too."""
+    """Every check, up to the first finding. `release` has the series that may have moved too."""
     day = change.delivery.released_at.date()
     found = _future(change, day) or _unfinished(change, day) or _skipped(change, day)
     if found is None and len(change.after.values) > _ENOUGH:

@@ -1,4 +1,4 @@
-"""Storing a file's releases, whole or not at all, and waking the indexes that use them."""
+"""Storing a file's releases, whole or not at all, and running the indexes that use them."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -96,7 +96,7 @@ def store(
         webhooks.announce(db, config, "release.held", vars(hold))
     due = errata_due.announce(db, config, intake.ledger, stored)
     warnings = [warning for file in inputs for warning in file.warnings]
-    return Ingested(receipts, held, intake.wake_indexes(), errata_due=due, warnings=warnings)
+    return Ingested(receipts, held, intake.enqueue_runs(), errata_due=due, warnings=warnings)
 
 
 def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
@@ -130,9 +130,10 @@ class _Intake:
         if repeat := self._repeat(release, name, content):
             return repeat
         keys = dict.fromkeys(series.key for series in release.series)
-        notes, number = self._near_names(keys), self._record(file, release, name, content)
+        notes = self._near_names(keys)
+        number = self._record(file, release, name, content)
         deliveries = [Delivery(number, moment, series) for series in release.series]
-        checked = list(baselines.new_release(self.ledger, deliveries))
+        checked = baselines.new_release(self.ledger, deliveries)
         for change, finding in checked:
             self.ledger.append(replace(change.delivery, finding=finding))
         self._touched.setdefault(max(moment, self._now), set()).update(keys)
@@ -152,8 +153,8 @@ class _Intake:
             "; ".join(notes) or None,
         )
 
-    def wake_indexes(self) -> list[int]:
-        """A release dated in the future wakes them when its time comes."""
+    def enqueue_runs(self) -> list[int]:
+        """For a release that is dated in the future, they start when its time comes."""
         jobs = []
         for moment, keys in self._touched.items():
             due = moment if moment > self._now else None

@@ -53,12 +53,11 @@ def upgrade() -> None:
     db = op.get_bind()
     db.exec_driver_sql(_SCHEMA)
     for index_id, details, *signed in db.exec_driver_sql(_DISMISSALS).all():
-        reason = details["reason"].encode(errors="replace").decode()
         for notice in details["notices"]:
             for values in _findings(db, index_id, notice):
                 finding = dict(zip(_IDENTITY, values, strict=True))
-                ruling = (finding["release"], index_id, json.dumps(finding), reason, *signed)
-                db.exec_driver_sql(_DISMISS, ruling)
+                ruling = (finding["release"], index_id, json.dumps(finding), details["reason"])
+                db.exec_driver_sql(_DISMISS, (*ruling, *signed))
 
 
 def _findings(db: sa.Connection, index_id: str, notice: str) -> Iterator[tuple[Any, ...]]:
