@@ -68,7 +68,7 @@ def reads(cluster: Cluster, folder: Path) -> Iterator[Figure]:
             rates = [[_rate(*each) for each in loads] for _ in range(ROUNDS)]
         remembered, fresh, baseline = np.median(rates, axis=0)
         yield Figure("Full history, against a bare route", remembered, baseline, "/s", at_least=0.7)
-        yield Figure("The same, not yet in memory", fresh, baseline, "/s")
+        yield Figure("The same, not yet in memory", fresh, baseline, "/s", at_least=0.06)
 
         idle = _p99(url, path)
         first, *_, last = [refit() for _ in range(100)]

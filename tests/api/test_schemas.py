@@ -1,6 +1,8 @@
 """The OpenAPI document gives the type of every answer, and real answers have those types."""
 
 import re
+import subprocess
+import sys
 
 import jsonschema_rs
 import pytest
@@ -89,6 +91,22 @@ def test_only_parameters_diagnostics_and_the_parts_of_a_study_are_private(docume
     }
     others = {one for one in private if one[1] not in ("parameters", "diagnostics")}
     assert others == {("StudyPart", "result")}
+
+
+def test_the_document_is_made_without_the_numerical_libraries(published):
+    script = (
+        "import sys\n"
+        "from conjuncture.app.api import application\n"
+        "from conjuncture.jobs.service import Service\n"
+        "with Service.open() as service: print(*application.create(service).openapi())\n"
+        "print({'numba', 'scipy', 'pandas', 'statsmodels'} & set(sys.modules))"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    keys, loaded = ended.stdout.splitlines()
+    assert "components" in keys
+    assert loaded == "set()"
 
 
 class CheckedApi:

@@ -17,7 +17,6 @@ from typing import Any
 
 from anyio import to_thread
 from fastapi import Depends, Request
-from fastapi.dependencies.models import Dependant
 from psycopg import Connection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -35,15 +34,9 @@ _Headers = list[tuple[bytes, bytes]]
 async def _mark_cached(request: Request) -> None:
     request.scope["state"]["cacheable"] = True
     # A route that takes no vintage ignores the word, and its answer goes on changing.
-    numbered = "vintage" in request.query_params and _takes_vintage(
-        request.scope["route"].dependant
-    )
+    taken = {parameter.alias for parameter in request.scope["route"].dependant.query_params}
+    numbered = "vintage" in taken and "vintage" in request.query_params
     request.scope["state"]["immutable"] = numbered or "n" in request.path_params
-
-
-def _takes_vintage(dependant: Dependant) -> bool:
-    named = any(parameter.alias == "vintage" for parameter in dependant.query_params)
-    return named or any(map(_takes_vintage, dependant.dependencies))
 
 
 CACHED = Depends(_mark_cached)

@@ -13,7 +13,6 @@ from pydantic import Field
 from conjuncture.app.api.access import CurrentService, CurrentViewer
 from conjuncture.core import times
 from conjuncture.core.choices import View
-from conjuncture.core.errors import InputError
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries.views import Selection
 from conjuncture.jobs.queries.visibility import Viewer
@@ -61,21 +60,6 @@ async def _as_of(
 
 
 AsOf = Annotated[datetime | None, Depends(_as_of)]
-
-
-@dataclass(frozen=True)
-class _VintageChoice:
-    number: int | None
-    as_of: datetime | None
-
-
-async def _vintage_choice(as_of: AsOf, vintage: VintageNumber = None) -> _VintageChoice:
-    if vintage is not None and as_of is not None:
-        raise InputError("give vintage or as_of, not both")
-    return _VintageChoice(vintage, as_of)
-
-
-VintageChoice = Annotated[_VintageChoice, Depends(_vintage_choice)]
 
 
 async def _selection(

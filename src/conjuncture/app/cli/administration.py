@@ -99,10 +99,9 @@ def backup(file: Path) -> None:
 @commands.command()
 def restore(file: Path) -> None:
     """Load a backup into an empty home or database: all of it, or nothing."""
-    from conjuncture.jobs.service import Service
     from conjuncture.store import backup as backups
 
-    with Service.open(upgrade=False) as service, service.transaction() as db:
+    with console.open_service(upgrade=False) as service, service.transaction() as db:
         manifest = backups.restore(db, file, console.actor())
     print(f"Restored {_size(manifest)}, as they stood at {times.label(manifest.created_at)}.")
 

@@ -16,6 +16,8 @@ from conjuncture.core.people import COMMAND_LINE, Identity
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
+    from conjuncture.jobs.service import Service
+
 T = TypeVar("T")
 
 IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]
@@ -39,11 +41,15 @@ def group(parent: typer.Typer, name: str, summary: str) -> typer.Typer:
     return commands
 
 
-@contextmanager
-def transaction() -> "Iterator[sa.Connection]":
+def open_service(*, upgrade: bool = True) -> "Service":
     from conjuncture.jobs.service import Service
 
-    with Service.open() as service, service.transaction() as db:
+    return Service.open(upgrade=upgrade)
+
+
+@contextmanager
+def transaction() -> "Iterator[sa.Connection]":
+    with open_service() as service, service.transaction() as db:
         yield db
 
 

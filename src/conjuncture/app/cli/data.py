@@ -45,9 +45,8 @@ def ingest(
 ) -> None:
     """Store releases: all of them, or none."""
     from conjuncture.jobs.intake import ingest as intake
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service:
+    with console.open_service() as service:
         paths = console.progress(list(_files_in(files)), "Reading")
         inputs = [
             _input_file(service.config, path, source, settings, released_at) for path in paths
@@ -82,10 +81,9 @@ def series(as_json: JsonOption = False) -> None:
 def sources(as_json: JsonOption = False) -> None:
     """Show how each source in conjuncture.toml stands."""
     from conjuncture.jobs.intake import polling
-    from conjuncture.jobs.service import Service
     from conjuncture.store import database
 
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         console.report(polling.states(db, service.config, database.clock(db)), as_json)
 
 
@@ -93,10 +91,9 @@ def sources(as_json: JsonOption = False) -> None:
 def poll(names: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...")] = None) -> None:
     """Fetch what is new from the named feeds, by default all."""
     from conjuncture.jobs.intake import polling
-    from conjuncture.jobs.service import Service
 
     failures = []
-    with Service.open() as service:
+    with console.open_service() as service:
         names = names or [name for name, source in service.config.source.items() if source.feed]
         if not names:
             raise InputError(f"no feed is set up: add one to {service.home / 'conjuncture.toml'}")

@@ -27,11 +27,10 @@ def add(
     from conjuncture.core.validation import validated
     from conjuncture.jobs.publishing import erratum
     from conjuncture.jobs.queries import views
-    from conjuncture.jobs.service import Service
 
     given = {"period": period, "reason": reason, "inputs": inputs or ()}
     request = validated(erratum.ErratumRequest, given, "the erratum")
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         issued = erratum.issue(db, service.config, index, request, console.actor(), dry_run)
         published = views.table(db, index)
     if as_json:

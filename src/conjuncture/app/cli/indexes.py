@@ -103,9 +103,8 @@ def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
     """Run an index on the releases known at a time, and publish the result."""
     from conjuncture.jobs.publishing import publication
     from conjuncture.jobs.publishing.monthly_run import RunRequest
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         request = RunRequest(index, console.actor(), console.moment(as_of), redraft=True)
         outcome = publication.publish(db, service.config, request)
         cautions = publication.warnings(db, index, outcome)
@@ -123,10 +122,9 @@ def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
 def replay(index: IndexArgument, start: FromOption = None, end: ToOption = None) -> None:
     """Publish one vintage for each stored release date after the latest vintage."""
     from conjuncture.jobs.publishing import replay as replaying
-    from conjuncture.jobs.service import Service
 
     first, last = times.parse_start(start) if start else None, console.moment(end)
-    with Service.open() as service:
+    with console.open_service() as service:
         made = replaying.replay(service, index, console.actor(), first, last, console.progress)
     print(
         f"Vintages of {index} replayed: {made}."
@@ -144,9 +142,8 @@ def reestimate(
 ) -> None:
     """Fit the parameters again on all that is known. The result is a candidate."""
     from conjuncture.jobs.publishing import estimation
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service:
+    with console.open_service() as service:
         console.say(f"Estimating {index}")
         with service.transaction() as db:
             made = estimation.reestimate(db, index, console.actor())

@@ -57,9 +57,8 @@ def withdraw(number: Number, reason: ReasonOption = "") -> None:
 
 def _rule(number: int, verdict: "rulings.Verdict", reason: str) -> None:
     from conjuncture.jobs.findings import release_rulings
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         ruling = release_rulings.decide(
             db, service.config, number, verdict, reason, console.actor()
         )
@@ -131,9 +130,8 @@ def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False
 def approve(index: IndexArgument, number: Number) -> None:
     """It is published at once, or when its embargo ends."""
     from conjuncture.jobs.publishing import approval
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         draft = approval.approve(db, service.config, index, number, console.identity())
         awaited = approval.describe(db, index, number).waits_for
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
@@ -146,9 +144,8 @@ def approve(index: IndexArgument, number: Number) -> None:
 def release_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
     """Publish it now, ahead of its embargo or its date."""
     from conjuncture.jobs.publishing import approval
-    from conjuncture.jobs.service import Service
 
-    with Service.open() as service, service.transaction() as db:
+    with console.open_service() as service, service.transaction() as db:
         draft = approval.release(db, service.config, index, number, reason, console.identity())
     print(f"Draft {number} of {index} is published as vintage {draft.vintage}.")
 

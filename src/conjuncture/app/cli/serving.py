@@ -23,10 +23,9 @@ def demo(port: Port = 8000) -> None:
     from conjuncture.app import server
     from conjuncture.jobs.processes import demo as bundled
     from conjuncture.jobs.queries import views
-    from conjuncture.jobs.service import Service
     from conjuncture.store import keys
 
-    with server.listening("127.0.0.1", port) as socket, Service.open() as service:
+    with server.listening("127.0.0.1", port) as socket, console.open_service() as service:
         console.say(f"Loading the demo into {service.home}. The first run compiles the models.")
         bundled.load(service, console.progress)
         with service.transaction() as db:
@@ -49,9 +48,8 @@ def serve(
 ) -> None:
     """Run the API, the dashboard, the scheduler and one worker."""
     from conjuncture.app import server
-    from conjuncture.jobs.service import Service
 
-    with server.listening(host, port) as socket, Service.open() as service:
+    with server.listening(host, port) as socket, console.open_service() as service:
         server.serve(service, socket, api_only)
 
 
@@ -59,7 +57,6 @@ def serve(
 def worker(attached: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
     """Run jobs from the queue. Any number of workers may share a database."""
     from conjuncture.jobs.processes.worker import work
-    from conjuncture.jobs.service import Service
 
     stop = _stop_on_signal()
 
@@ -70,7 +67,7 @@ def worker(attached: Annotated[bool, typer.Option(hidden=True)] = False) -> None
 
     if attached:
         threading.Thread(target=stop_with_parent, daemon=True).start()
-    with Service.open() as service:
+    with console.open_service() as service:
         work(service, stop)
 
 
@@ -78,10 +75,9 @@ def worker(attached: Annotated[bool, typer.Option(hidden=True)] = False) -> None
 def scheduler() -> None:
     """Watch the inbox, and enqueue what is due."""
     from conjuncture.jobs.processes.scheduler import running
-    from conjuncture.jobs.service import Service
 
     stop = _stop_on_signal()
-    with Service.open() as service, running(service):
+    with console.open_service() as service, running(service):
         stop.wait()
 
 

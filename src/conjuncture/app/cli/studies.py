@@ -44,11 +44,11 @@ def backtest(
     options = {
         "start": start,
         "end": end,
-        "lags": _assignments(lag),
+        "lags": _options(lag),
         "chronology": read_chronology(chronology),
     }
     given = {name: value for name, value in options.items() if value}
-    report = _run(index, "backtest", given | _assignments(settings))
+    report = _run(index, "backtest", given | _options(settings))
     if as_json:
         console.report(report, as_json)
     else:
@@ -66,7 +66,7 @@ def screen(
     """Rank series as leading, coincident or lagging against an index."""
     import tomli_w
 
-    options = ({"candidates": candidates} if candidates else {}) | _assignments(settings)
+    options = ({"candidates": candidates} if candidates else {}) | _options(settings)
     report = _run(index, "screen", options)
     _show(report, as_json)
     if write is not None:
@@ -83,7 +83,7 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Run any study that the index's model offers."""
-    _show(_run(index, name, _assignments(settings)), as_json)
+    _show(_run(index, name, _options(settings)), as_json)
 
 
 def read_chronology(path: Path | None) -> "list[Json]":
@@ -127,7 +127,7 @@ def _run(index: str, name: str, options: "Json") -> "Json":
         return run.report(console.progress)
 
 
-def _assignments(texts: list[str] | None) -> "Json":
+def _options(texts: list[str] | None) -> "Json":
     """A value is JSON where it can be, and otherwise text."""
     options: dict[str, Any] = {}
     for text in texts or ():

@@ -40,7 +40,6 @@ def changes(
 
     A frozen value does not move, so for an older month this explains the revised view.
     """
-    Index.load(db, index_id)
     later = vintages.get(db, index_id, second)
     if (first := later.number - 1 if first is None else first) not in range(1, later.number):
         raise InputError(f"a change needs a vintage before {later.number} to start from")

@@ -7,13 +7,7 @@ from pydantic import Field
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentViewer
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import (
-    LARGEST,
-    End,
-    IndexTransaction,
-    Start,
-    VintageNumber,
-)
+from conjuncture.app.api.parameters import LARGEST, End, IndexTransaction, Start, VintageNumber
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries import analysis, explanation, turning_points, views

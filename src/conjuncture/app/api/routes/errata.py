@@ -7,12 +7,7 @@ from fastapi import APIRouter, Query, Response
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, CurrentService
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import (
-    GivenReason,
-    IndexTransaction,
-    Pager,
-    VintageNumber,
-)
+from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Pager, VintageNumber
 from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
 from conjuncture.store import errata, vintages

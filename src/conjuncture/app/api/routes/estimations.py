@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query
 
-from conjuncture.app.api.access import Analyst, CurrentService, Reader
+from conjuncture.app.api.access import Analyst, Reader
 from conjuncture.app.api.parameters import IndexTransaction, Number, Pager
-from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
+from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.processes import runner
 from conjuncture.jobs.publishing import estimation
 from conjuncture.store import estimations, vintages
 from conjuncture.store.estimations import Estimation, EstimationSummary
@@ -42,12 +41,10 @@ def get_estimation(key: Reader, index: IndexTransaction, number: Number) -> Esti
 
 
 @router.post("", **ACCEPTED)
-def start_estimation(
-    service: CurrentService, key: Analyst, index: IndexTransaction, response: Response
-) -> JobInfo:
+def start_estimation(start: JobStarter, index: IndexTransaction) -> JobInfo:
     """Re-estimate on all that is known now. The job's result names the candidate."""
     with index as (db, index_id):
-        return accepted(runner.request(db, service, "estimate", index_id, key.actor, {}), response)
+        return start(db, "estimate", index_id, {})
 
 
 @router.post("/{n}/adopt")

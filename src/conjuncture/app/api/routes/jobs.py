@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self, get_args
 
-from fastapi import APIRouter, Body, Path, Response
+import sqlalchemy as sa
+from fastapi import APIRouter, Body, Depends, Path, Response
 
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService, CurrentViewer, Reader
 from conjuncture.app.api.parameters import AsOf, Id, IndexTransaction, Pager
@@ -60,9 +61,19 @@ class Jobs:
     jobs: list[JobInfo]
 
 
-def accepted(job: Job, response: Response) -> JobInfo:
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return JobInfo.of(job)
+@dataclass(frozen=True)
+class _JobStarter:
+    service: CurrentService
+    key: Analyst
+    response: Response
+
+    def __call__(self, db: sa.Connection, kind: Kind, subject: str, arguments: Json) -> JobInfo:
+        job = runner.request(db, self.service, kind, subject, self.key.actor, arguments)
+        self.response.headers["Location"] = f"/v1/jobs/{job.id}"
+        return JobInfo.of(job)
+
+
+JobStarter = Annotated[_JobStarter, Depends(_JobStarter)]
 
 
 @router.get("/jobs", dependencies=[ANALYST])
@@ -87,30 +98,22 @@ def get_job(
 
 
 @router.post("/indexes/{id}/vintages", **ACCEPTED)
-def start_publication(
-    service: CurrentService, key: Analyst, index: IndexTransaction, as_of: AsOf, response: Response
-) -> JobInfo:
+def start_publication(start: JobStarter, index: IndexTransaction, as_of: AsOf) -> JobInfo:
     """Run the index now. With no new data and no new estimation, there is no new vintage."""
     arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
     with index as (db, index_id):
         Index.load(db, index_id).require_running()
-        return accepted(
-            runner.request(db, service, "publish", index_id, key.actor, arguments), response
-        )
+        return start(db, "publish", index_id, arguments)
 
 
 @router.post("/indexes/{id}/studies/{name}", **ACCEPTED)
 def start_study(
-    service: CurrentService,
-    key: Analyst,
+    start: JobStarter,
     index: IndexTransaction,
     name: Annotated[str, Path(examples=["backtest", "screen"])],
-    response: Response,
     options: Annotated[Json | None, Body()] = None,
 ) -> JobInfo:
     """Start a backtest or another study. It publishes nothing; the job's result is the report."""
     with index as (db, index_id):
         arguments = StudyRun.new(db, index_id, name, options or {}).arguments
-        return accepted(
-            runner.request(db, service, "study", index_id, key.actor, arguments), response
-        )
+        return start(db, "study", index_id, arguments)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Metric, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
@@ -44,9 +44,7 @@ def get_metrics(service: CurrentService, viewer: CurrentViewer, request: Request
             *_of_calendars(db, seen),
             *_of_sources(db, service),
         ]
-    registry = CollectorRegistry()
-    registry.register(_Snapshot([answers, *gauges]))
-    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+    return Response(generate_latest(_Snapshot([answers, *gauges])), media_type=CONTENT_TYPE_LATEST)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,14 +11,9 @@ from conjuncture.app import downloads
 from conjuncture.app.api import media
 from conjuncture.app.api.access import PUBLIC
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import (
-    IndexTransaction,
-    Official,
-    Selected,
-    VintageChoice,
-    VintageNumber,
-)
+from conjuncture.app.api.parameters import AsOf, IndexTransaction, Official, Selected, VintageNumber
 from conjuncture.core.choices import View
+from conjuncture.core.errors import InputError
 from conjuncture.jobs.queries import views
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store.remarks import Remarks, StaleSeries
@@ -75,20 +70,23 @@ def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
 )
 def get_observations(
     index: IndexTransaction,
-    which: VintageChoice,
+    as_of: AsOf,
     selection: Selected,
+    vintage: VintageNumber = None,
     form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
 ) -> Response:
     """One row a month, as published, as errata correct it, or as the vintage revises it."""
+    if vintage is not None and as_of is not None:
+        raise InputError("give vintage or as_of, not both")
     with index as (db, index_id):
-        table = views.table(db, index_id, which.number, which.as_of, selection)
+        table = views.table(db, index_id, vintage, as_of, selection)
     if form == "sdmx-csv":
         return _download(downloads.sdmx(table).csv(), downloads.SDMX_CSV, table, "sdmx.csv")
     if form != "json":
         return _spreadsheet(downloads.long(table), table, form)
-    vintage, rows = table.vintage, table.records()
+    shown, rows = table.vintage, table.records()
     answer = Observations(
-        index_id, vintage.number, vintage.as_of, vintage.official_for, selection.view, rows
+        index_id, shown.number, shown.as_of, shown.official_for, selection.view, rows
     )
     # Several times as fast as FastAPI's own serializer.
     return Response(orjson.dumps(answer, option=orjson.OPT_UTC_Z), media_type="application/json")

@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Path, Query
 
-from conjuncture.app.api.access import ANALYST, Analyst, CurrentService
+from conjuncture.app.api.access import ANALYST, CurrentService
 from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager
-from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
+from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.core import times
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.processes import runner
 from conjuncture.jobs.queries import inputs, proposals
 from conjuncture.store.ledger import Ledger
 
@@ -44,22 +43,19 @@ def get_input(
 
 @router.post("/proposals", **ACCEPTED)
 def start_proposal(
-    service: CurrentService, key: Analyst, wanted: proposals.Request, response: Response
+    service: CurrentService, start: JobStarter, wanted: proposals.Request
 ) -> JobInfo:
     """Propose an index from the stored series. The job's result has its `definition`, in TOML."""
     with service.transaction() as db:
         wanted.check(db)
-        job = runner.request(db, service, "propose", wanted.id, key.actor, wanted.model_dump())
-        return accepted(job, response)
+        return start(db, "propose", wanted.id, wanted.model_dump())
 
 
 @router.post("/indexes/{id}/preview", **ACCEPTED)
 def start_preview(
-    service: CurrentService,
-    key: Analyst,
+    start: JobStarter,
     index: IndexTransaction,
     as_of: AsOf,
-    response: Response,
     against: Annotated[str | None, Query(description="A quarterly series; by default GDP")] = None,
 ) -> JobInfo:
     """The job's result is all that the next publication would freeze. It publishes nothing."""
@@ -67,5 +63,4 @@ def start_preview(
     with index as (db, index_id):
         Index.load(db, index_id).require_running()
         Ledger(db).require([] if against is None else [SeriesKey(against, "quarterly")])
-        job = runner.request(db, service, "preview", index_id, key.actor, arguments)
-        return accepted(job, response)
+        return start(db, "preview", index_id, arguments)

@@ -7,14 +7,13 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Query, Response
 
 from conjuncture.app.api import media
-from conjuncture.app.api.access import READER, Analyst, CurrentService, CurrentViewer
+from conjuncture.app.api.access import READER, CurrentService, CurrentViewer
 from conjuncture.app.api.parameters import AsOf, End, Pager, Start
-from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, accepted
+from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Release
 from conjuncture.jobs.intake import polling
-from conjuncture.jobs.processes import runner
 from conjuncture.sources import writing
 from conjuncture.store import catalogue, database
 
@@ -90,7 +89,7 @@ def list_sources(service: CurrentService, pager: Pager) -> Sources:
 
 
 @router.post("/sources/{name}/poll", **ACCEPTED)
-def start_poll(service: CurrentService, key: Analyst, name: str, response: Response) -> JobInfo:
+def start_poll(service: CurrentService, start: JobStarter, name: str) -> JobInfo:
     service.config.named_source(name)
     with service.transaction() as db:
-        return accepted(runner.request(db, service, "poll", name, key.actor, {}), response)
+        return start(db, "poll", name, {})
