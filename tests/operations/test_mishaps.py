@@ -1,5 +1,7 @@
 """A full disk, a pooler, a server's timeouts, a slow neighbour and a greedy definition."""
 
+import asyncio
+import contextlib
 import resource
 import shutil
 import subprocess
@@ -9,6 +11,7 @@ import time
 import httpx
 import pytest
 import sqlalchemy as sa
+from procrastinate.manager import JobManager
 
 from conjuncture.jobs.processes import worker
 from conjuncture.jobs.publishing import estimation
@@ -184,6 +187,21 @@ def test_first_fits_delay_no_publication(bank, founded, monkeypatch):
     finally:
         stop.set()
         working.join()
+
+
+def test_a_worker_stops_even_if_its_lanes_miss_the_first_request(bank, monkeypatch):
+    stop = threading.Event()
+
+    async def connect_and_lose_the_cancellation(*_):
+        stop.set()
+        with contextlib.suppress(asyncio.CancelledError):
+            await asyncio.Event().wait()
+
+    monkeypatch.setattr(JobManager, "prune_stalled_workers", connect_and_lose_the_cancellation)
+    working = threading.Thread(target=worker.work, args=(bank.service(), stop), daemon=True)
+    working.start()
+    working.join(60)
+    assert not working.is_alive()
 
 
 def test_a_deeply_dotted_key_is_refused_within_little_memory(bank):

@@ -49,6 +49,7 @@ class _Worker:
         self._service, self._stop = service, stop
         self._timeout = service.config.worker_timeout_seconds
         self._idle: pools.LifoQueue[Runner] = pools.LifoQueue()
+        self._jobs_in_hand = 0
         self._app = procrastinate.App(connector=procrastinate.PsycopgConnector())
         again = procrastinate.RetryStrategy(wait=5)
         self._app.task(name=queue.TASK, pass_context=True, retry=again)(self._perform)
@@ -74,8 +75,14 @@ class _Worker:
             tasks.append(group.create_task(self._rescue()))
             while not self._stop.is_set():
                 await asyncio.sleep(0.1)
-            for task in tasks:
-                task.cancel()
+            # A cancellation can be lost while a lane connects, so it is repeated. Not while a job
+            # is in hand, which a second one would cut short.
+            while not all(task.done() for task in tasks):
+                for task in tasks:
+                    task.cancel()
+                while self._jobs_in_hand:
+                    await asyncio.sleep(0.1)
+                await asyncio.wait(tasks, timeout=_PATIENCE_SECONDS)
 
     async def _serve(self, lane: str) -> None:
         """Each lane starts again by itself, so that none waits for another's long job to end."""
@@ -107,9 +114,13 @@ class _Worker:
             await asyncio.sleep(self._timeout / 5)
 
     async def _perform(self, context: procrastinate.JobContext, job_id: int) -> None:
-        # A thread of its own, because only the thread's end undoes its niceness.
-        with ThreadPoolExecutor(1) as thread:
-            await asyncio.wrap_future(thread.submit(self._run, job_id, context.job.queue))
+        self._jobs_in_hand += 1
+        try:
+            # A thread of its own, because only the thread's end undoes its niceness.
+            with ThreadPoolExecutor(1) as thread:
+                await asyncio.wrap_future(thread.submit(self._run, job_id, context.job.queue))
+        finally:
+            self._jobs_in_hand -= 1
 
     def _run(self, job_id: int, lane: str) -> None:
         if lane == "long" and sys.platform == "linux":
