@@ -43,6 +43,7 @@ class Timeline:
         self._stored = Series(key, 0, np.empty(0))
         self._laid = 0
         self._known: Series | None = None
+        self._arrivals: dict[date, int] = {}
         self._left_out: Set[int] = frozenset()
 
     def difference(self, series: Series) -> tuple[list[int], list[float]]:
@@ -76,13 +77,8 @@ class Timeline:
 
     def arrivals(self, as_of: datetime, left_out: Set[int]) -> list[tuple[date, int]]:
         """The day and the last period of each delivery that went further than those before."""
-        found: dict[date, int] = {}
-        stop = 0
-        for delivery in self.until(as_of):
-            if delivery.series.stop > stop and delivery.release_id not in left_out:
-                stop = delivery.series.stop
-                found[delivery.released_at.date()] = stop - 1
-        return list(found.items())
+        self.known(as_of, left_out)
+        return list(self._arrivals.items())
 
     def known(self, as_of: datetime, left_out: Set[int]) -> Series | None:
         """Quick when asked for one date after another, because it goes on from the last answer."""
@@ -91,6 +87,8 @@ class Timeline:
             self._rewind(left_out)
         for delivery in self.deliveries[self._laid : count]:
             if delivery.release_id not in left_out:
+                if self._known is None or delivery.series.stop > self._known.stop:
+                    self._arrivals[delivery.released_at.date()] = delivery.series.stop - 1
                 self._known = overlay(self._known, delivery.series)
         self._laid = count
         return self._known
@@ -100,3 +98,4 @@ class Timeline:
 
     def _rewind(self, left_out: Set[int]) -> None:
         self._laid, self._known, self._left_out = 0, None, frozenset(left_out)
+        self._arrivals = {}

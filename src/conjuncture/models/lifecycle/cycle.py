@@ -47,7 +47,7 @@ class Run:
     def method(self) -> int:
         return self.settings.method
 
-    @property
+    @cached_property
     def timetable(self) -> Timetable:
         """An optional series' releases do not move its clock, or they would hasten the freeze."""
         return self.timetable_of(self.settings.required())
