@@ -313,5 +313,9 @@ class Model(ABC, Generic[S, P, C]):
     ) -> Reading:
         """Run with fixed parameters, on any data: older, newer or hypothetical."""
 
+    def for_fixed_data(self) -> "Model[S, P, C]":
+        """The model for many runs with the same settings and data, which may share their work."""
+        return self
+
 
 AnyModel = Model[Any, Any, Any]

@@ -52,6 +52,9 @@ class MarkovSwitching(Model[Settings, Any, Any]):
         index = replace(reading, details={**reading.details, "notes": notes})
         return extended(settings, data, index, parameters.outlook)
 
+    def for_fixed_data(self) -> "MarkovSwitching":
+        return type(self)(self.form.for_fixed_data())
+
 
 def form_of(settings: Settings) -> AnyModel:
     return TwoFactor() if settings.form == "two-factor" else OneFactor()

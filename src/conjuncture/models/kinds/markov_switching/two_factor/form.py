@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from conjuncture.core.documents import to_json
 from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.markov_switching.settings import Settings
@@ -69,8 +70,39 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         parameters: NamedParameters,
         state: State | None = None,
     ) -> Reading:
-        calibration, state = parameters.calibration(settings), state or State()
-        sample, account = prepare(settings, data, calibration), state.catch_up or Account()
-        growth = Growth(Inference(settings, sample, parameters.arrays(settings), calibration))
-        noted = account.noting(sample.start, growth.total[: len(sample.values)])
+        growth, state = self.growth(settings, data, parameters), state or State()
+        inference, account = growth.inference, state.catch_up or Account()
+        noted = account.noting(inference.sample.start, growth.total[: inference.months])
         return replace(reading.evaluate(growth, account), state=replace(state, catch_up=noted))
+
+    def growth(self, settings: Settings, data: Dataset, parameters: NamedParameters) -> Growth:
+        calibration = parameters.calibration(settings)
+        sample = prepare(settings, data, calibration)
+        return Growth(Inference(settings, sample, parameters.arrays(settings), calibration))
+
+    def for_fixed_data(self) -> "TwoFactor":
+        return _OnFixedData()
+
+
+class _OnFixedData(TwoFactor):
+    """Runs that differ only in their catch-up share the update, and the growth before catch-up."""
+
+    def __init__(self) -> None:
+        self._updates: dict[str, NamedParameters] = {}
+        self._growths: dict[str, Growth] = {}
+
+    def update(
+        self,
+        settings: Settings,
+        data: Dataset,
+        parameters: NamedParameters,
+        state: State | None = None,
+    ) -> NamedParameters:
+        if (key := str(to_json(parameters))) not in self._updates:
+            self._updates[key] = super().update(settings, data, parameters)
+        return self._updates[key]
+
+    def growth(self, settings: Settings, data: Dataset, parameters: NamedParameters) -> Growth:
+        if (key := str(to_json(parameters))) not in self._growths:
+            self._growths[key] = super().growth(settings, data, parameters)
+        return self._growths[key]
