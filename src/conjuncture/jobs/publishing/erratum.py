@@ -16,7 +16,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import leaders, publication
-from conjuncture.jobs.publishing.corrected_history import correcting_deliveries
+from conjuncture.jobs.publishing.corrected_inputs import correcting_deliveries
 from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.store import audit, database, drafts, errata, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput

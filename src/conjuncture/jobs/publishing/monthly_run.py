@@ -13,12 +13,8 @@ from conjuncture.jobs.findings import holds
 from conjuncture.jobs.findings.run_checks import CheckedRun
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation, estimation, leaders, schedules
-from conjuncture.jobs.publishing.corrected_history import (
-    CorrectedRun,
-    RunInputs,
-    correcting_deliveries,
-    run_corrected,
-)
+from conjuncture.jobs.publishing.corrected_history import CorrectedHistory, CorrectedRun, RunInputs
+from conjuncture.jobs.publishing.corrected_inputs import correcting_deliveries
 from conjuncture.jobs.schedule.decision import Decision, State, decide
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.store import database, drafts, errata, estimations, releases, vintages
@@ -219,9 +215,8 @@ class MonthlyRun:
             known.set_aside,
         )
         remake = partial(estimation.remake, db, actor)
-        corrected = run_corrected(
-            db, self.ledger, vintages.every(db, index.id), inputs, claim, remake
-        )
+        history = CorrectedHistory(db, self.ledger, vintages.every(db, index.id), claim, remake)
+        corrected = history.finish(inputs)
         if corrected.estimation != fitted.number:
             remade = estimations.get(db, index.id, corrected.estimation)
             estimation.record_verdict(db, remade, "adopted", actor)

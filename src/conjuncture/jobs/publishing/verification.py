@@ -1,24 +1,41 @@
 """Checking the record: the files, the releases, the hash chain, and each vintage recomputed."""
 
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConjunctureError
-from conjuncture.core.series import Series
+from conjuncture.core.series import Json, Series
+from conjuncture.jobs.findings.run_checks import CheckedRun
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.jobs.publishing import computation
-from conjuncture.jobs.publishing.corrected_history import CorrectedRun, RunInputs, run_corrected
+from conjuncture.jobs.publishing.corrected_history import CorrectedHistory, RunInputs, SharedRun
 from conjuncture.models.contract import Checkpoint
-from conjuncture.store import audit, definitions, estimations, files, packing, releases, vintages
+from conjuncture.models.lifecycle.cycle import Result
+from conjuncture.store import (
+    audit,
+    definitions,
+    estimations,
+    files,
+    packing,
+    releases,
+    rulings,
+    vintages,
+)
 from conjuncture.store.errata import Erratum
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
+from conjuncture.store.remarks import Remarks
+from conjuncture.store.rulings import Verdict
 from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 
 TOLERANCE = 1e-8
@@ -26,17 +43,19 @@ TOLERANCE = 1e-8
 
 _AHEAD = ("outlook", "forecasts", "recession_within", "drivers")
 """The details that readers take as published numbers."""
+_ALWAYS_SOUGHT = ("improbable", "revision")
+"""The kinds of doubt that every run with remarks has looked for. An old one may lack any other."""
 _DAMAGE = (ConjunctureError, ArithmeticError, LookupError, TypeError, ValueError, zlib.error)
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Report:
     releases: int
     vintages: int
     faults: list[str]
 
 
-def verify(db: sa.Connection, only: str | None = None, progress: Progress = unwatched) -> Verdict:
+def verify(db: sa.Connection, only: str | None = None, progress: Progress = unwatched) -> Report:
     """Must be the first thing in its transaction, which then sees one state throughout."""
     db.execute(sa.text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"))
     ledger, logged, digests = Ledger(db), audit.published_hashes(db), releases.digests(db)
@@ -47,11 +66,11 @@ def verify(db: sa.Connection, only: str | None = None, progress: Progress = unwa
     ]
     count = 0
     for index_id in defined if only else sorted({*defined, *logged}):
-        published = vintages.every(db, index_id)
-        found = _index_faults(db, ledger, index_id, published, logged.get(index_id, {}), progress)
+        record = _Record(db, ledger, index_id)
+        found = record.faults(logged.get(index_id, {}), progress)
         faults += (f"{index_id}, {fault}" for fault in found)
-        count += len(published)
-    return Verdict(len(digests), count, faults)
+        count += len(record.published)
+    return Report(len(digests), count, faults)
 
 
 def _release_faults(ledger: Ledger, digests: dict[int, str]) -> Iterator[str]:
@@ -67,90 +86,140 @@ def _release_faults(ledger: Ledger, digests: dict[int, str]) -> Iterator[str]:
             yield f"release {number}: its values are not those that were received"
 
 
-def _index_faults(
-    db: sa.Connection,
-    ledger: Ledger,
-    index_id: str,
-    published: list[Vintage],
-    logged: dict[int, str],
-    progress: Progress,
-) -> Iterator[str]:
-    added = vintages.frozen_by_vintage(db, index_id)
-    for number in sorted({*logged, *added} - {vintage.number for vintage in published}):
-        yield f"vintage {number}: it was published, and is missing"
-    previous = None
-    frozen: Rows = {}
-    for position, vintage in enumerate(progress(published, f"Verifying {index_id}")):
-        unpublished, faults = vintages.as_sealed(db, vintage, added.get(vintage.number, {})), []
-        if unpublished.seal(vintage.published_at) != vintage.hash:
-            faults.append("its content does not match its hash")
-        if vintage.previous_hash != (previous.hash if previous else ""):
-            faults.append("it does not follow from the vintage before")
-        if logged.get(vintage.number) != vintage.hash:
-            faults.append("its hash is not the one in the audit log")
-        try:
-            faults += _recomputed(db, ledger, vintage, unpublished, published[:position], frozen)
-        except _DAMAGE as error:
-            faults.append(f"it cannot be recomputed: {error}")
-        yield from (f"vintage {vintage.number}: {fault}" for fault in faults)
-        previous, frozen = vintage, frozen | unpublished.frozen
-        frozen |= (vintage.erratum or {}).get("corrected", {})
+class _Record:
+    """The vintages of one index."""
+
+    def __init__(self, db: sa.Connection, ledger: Ledger, index_id: str) -> None:
+        self._db, self._ledger, self._index_id = db, ledger, index_id
+        self.published = vintages.every(db, index_id)
+        self._index = cache(partial(Index.load, db, index_id))
+        self._history = cache(self._new_history)
+
+    def faults(self, logged: dict[int, str], progress: Progress) -> Iterator[str]:
+        added = vintages.frozen_by_vintage(self._db, self._index_id)
+        for number in sorted({*logged, *added} - {vintage.number for vintage in self.published}):
+            yield f"vintage {number}: it was published, and is missing"
+        previous_hash = ""
+        frozen: Rows = {}
+        for position, vintage in enumerate(progress(self.published, f"Verifying {self._index_id}")):
+            sealed = vintages.as_sealed(self._db, vintage, added.get(vintage.number, {}))
+            faults = []
+            if sealed.seal(vintage.published_at) != vintage.hash:
+                faults.append("its content does not match its hash")
+            if vintage.previous_hash != previous_hash:
+                faults.append("it does not follow from the vintage before")
+            if logged.get(vintage.number) != vintage.hash:
+                faults.append("its hash is not the one in the audit log")
+            try:
+                faults += islice(self._recomputed(position, sealed, frozen), 10)
+            except _DAMAGE as error:
+                faults.append(f"it cannot be recomputed: {error}")
+            yield from (f"vintage {vintage.number}: {fault}" for fault in faults)
+            self._advance_histories(position)
+            previous_hash, frozen = vintage.hash, frozen | sealed.frozen
+            frozen |= (vintage.erratum or {}).get("corrected", {})
+
+    def _recomputed(self, position: int, sealed: UnpublishedVintage, frozen: Rows) -> Iterator[str]:
+        vintage, index = self.published[position], self._index(sealed.definition)
+        previous = self.published[position - 1] if position else None
+        known = self._ledger.seen_by(index.definition, vintage)
+        if digest(known.data.values()) != vintage.data_digest:
+            yield "the stored releases no longer give the data that it was computed from"
+            return
+        stored = index.model.checkpoint(vintage.parameters)
+        if vintage.erratum is None:
+            fitted = estimations.get(self._db, index.id, vintage.estimation)
+            run = computation.start(index, known, frozen)
+            updated = computation.updated(run, fitted, previous)
+            result = run.result(Checkpoint(stored.parameters, updated.state))
+            recomputed = Checkpoint(updated.parameters, result.checkpoint.state)
+        else:
+            erratum, _, run, result = self._history(position).finish(RunInputs.of(vintage))
+            recomputed = result.checkpoint
+            yield from _differences("erratum", vintage.erratum, erratum.model_dump(mode="json"))
+        yield from _differences("parameters", stored.document(), recomputed.document())
+        yield from _result_faults(sealed, result)
+        # The oldest vintages have no remarks, but none that follows one with them lacks them.
+        if vintage.remarks is not None or (previous and previous.remarks is not None):
+            checked = CheckedRun(
+                self._db, self._ledger, index.id, vintage.number - 1, known, run, result
+            )
+            yield from _remark_faults(index, vintage, checked)
+
+    def _advance_histories(self, position: int) -> None:
+        """Make this vintage's run for all later errata together, since they share most of it."""
+        shared: dict[Hashable, SharedRun] = {}
+        for later, vintage in enumerate(self.published):
+            if vintage.erratum and later > position:
+                # The error comes again, and is reported, at the erratum's own vintage.
+                with suppress(*_DAMAGE):
+                    self._history(later).advance(position, shared)
+
+    def _new_history(self, position: int) -> CorrectedHistory:
+        """For the erratum of that vintage, with the estimations that were stored for it."""
+        erratum = Erratum.model_validate(self.published[position].erratum)
+
+        def stored(index: Index, _: Known, wrong: Estimation, __: object) -> Estimation:
+            number = erratum.refits.get(wrong.number, wrong.number)
+            return estimations.get(self._db, index.id, number)
+
+        return CorrectedHistory(self._db, self._ledger, self.published[:position], erratum, stored)
 
 
-def _recomputed(
-    db: sa.Connection,
-    ledger: Ledger,
-    vintage: Vintage,
-    unpublished: UnpublishedVintage,
-    earlier: list[Vintage],
-    frozen: Rows,
-) -> list[str]:
-    index = Index.load(db, vintage.index_id, vintage.definition)
-    known = computation.seen_by(ledger, index, vintage)
-    if digest(known.data.values()) != vintage.data_digest:
-        return ["the stored releases no longer give the data that it was computed from"]
-    faults: list[str] = []
-    stored = index.model.checkpoint(vintage.parameters)
-    if vintage.erratum is None:
-        fitted = estimations.get(db, index.id, vintage.estimation)
-        run = computation.start(index, known, frozen)
-        updated = computation.updated(run, fitted, earlier[-1] if earlier else None)
-        result = run.result(Checkpoint(stored.parameters, updated.state))
-        recomputed = Checkpoint(updated.parameters, result.checkpoint.state)
-    else:
-        restated = _restated(db, ledger, vintage, earlier)
-        result, recomputed = restated.result, restated.result.checkpoint
-        faults += _differences("erratum", vintage.erratum, restated.erratum.model_dump(mode="json"))
+def _result_faults(sealed: UnpublishedVintage, result: Result) -> Iterator[str]:
     reading = result.reading
-    fresh, provisional = map(computation.labelled, (result.frozen, result.provisional))
-    faults += [
-        *_differences("parameters", stored.document(), recomputed.document()),
-        *_differences("frozen", unpublished.frozen, fresh),
-        *_differences("provisional", unpublished.provisional, provisional),
-    ]
-    for name in (name for name in _AHEAD if name in vintage.details):
-        faults += _differences(name, vintage.details[name], reading.details.get(name))
-    start, columns = packing.unpack(unpublished.revised)
+    yield from _differences("frozen", sealed.frozen, computation.labelled(result.frozen))
+    yield from _differences(
+        "provisional", sealed.provisional, computation.labelled(result.provisional)
+    )
+    for name in (name for name in _AHEAD if name in sealed.details):
+        yield from _differences(name, sealed.details[name], reading.details.get(name))
+    start, columns = packing.unpack(sealed.revised)
     for name, values in columns.items():
         again = reading.columns[name]
         if start != reading.start or not np.allclose(values, again, TOLERANCE, TOLERANCE, True):
-            faults.append(f"the revised view of {name} differs from the one recomputed")
-    return faults[:10]
+            yield f"the revised view of {name} differs from the one recomputed"
 
 
-def _restated(
-    db: sa.Connection, ledger: Ledger, vintage: Vintage, earlier: list[Vintage]
-) -> CorrectedRun:
-    """With the estimations that were made again for the erratum, as they are stored."""
-    erratum = Erratum.model_validate(vintage.erratum)
+def _remark_faults(index: Index, vintage: Vintage, checked: CheckedRun) -> Iterator[str]:
+    """A ruling spares a run some remarks, and the record does not say which rulings a run saw.
 
-    def stored(index: Index, _: Known, wrong: Estimation, __: Estimation | None) -> Estimation:
-        return estimations.get(db, index.id, erratum.refits.get(wrong.number, wrong.number))
+    So each stored remark must be one that the run makes with no rulings. And it may lack only
+    those that some ruling, of any date, would have spared it.
+    """
 
-    originals = {new: old for old, new in erratum.refits.items()}
-    original = originals.get(vintage.estimation, vintage.estimation)
-    now = RunInputs.of(vintage)._replace(estimation=original)
-    return run_corrected(db, ledger, earlier, now, erratum, stored)
+    def made_with(verdicts: dict[int, Verdict]) -> Remarks:
+        ledger = copy(checked.ledger)
+        ledger.verdicts = verdicts
+        known = ledger.known_to(
+            index.definition, vintage.as_of, vintage.last_release, set(vintage.withdrawn)
+        )
+        remarks = replace(checked, ledger=ledger).remarks()
+        return remarks.model_copy(update={"set_aside": known.set_aside})
+
+    stored, possible = _facts(Remarks.of(vintage.remarks)), _facts(made_with({}))
+    if possible.keys() - stored.keys():
+        accepted_last = sorted(
+            rulings.listing(checked.db), key=lambda one: one.verdict == "accepted"
+        )
+        certain = made_with({one.release_id: one.verdict for one in accepted_last})
+        certain.doubts = [doubt for doubt in certain.doubts if doubt.kind in _ALWAYS_SOUGHT]
+        expected = stored | _facts(certain)
+        possible = {name: fact for name, fact in possible.items() if name in expected}
+    yield from _differences("the remark", stored, possible)
+
+
+def _facts(remarks: Remarks) -> Json:
+    """Each remark under a name of its own, and without its wording."""
+    facts: Json = {f"on what {month} lacked": names for month, names in remarks.lacked.items()}
+    for stale in remarks.stale:
+        facts[f"that {stale.series} is stale"] = stale.model_dump(mode="json")
+    for doubt in remarks.doubts:
+        name = f"on {doubt.series} for {doubt.period} in release {doubt.release}"
+        facts[name] = {"kind": doubt.kind, "size": doubt.size}
+    for one in remarks.set_aside:
+        facts[f"that {one.series} in release {one.release} is set aside"] = True
+    return facts
 
 
 def _differences(place: str, stored: Any, again: Any) -> Iterator[str]:
