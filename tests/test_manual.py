@@ -135,3 +135,16 @@ def test_every_link_in_the_manual_leads_somewhere(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", Path(target).read_text(), re.MULTILINE)
             assert heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_every_path_on_the_architecture_page_exists():
+    """`NAME` in a path stands for any name."""
+    quoted = re.findall(r"`([\w./]+)`", (ROOT / "docs/architecture.md").read_text())
+    paths = {text for text in quoted if "/" in text or text.endswith(".py")}
+
+    def exists(path):
+        pattern = path.replace("NAME", "*")
+        return any(ROOT.glob(pattern)) or any((ROOT / "src/conjuncture").glob(pattern))
+
+    assert paths
+    assert sorted(path for path in paths if not exists(path)) == []
