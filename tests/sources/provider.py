@@ -11,8 +11,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from pydantic import TypeAdapter
 
-from conjuncture.sources.feeds import Feed, poll
-from conjuncture.sources.options import NO_OPTIONS
+from conjuncture.sources.feeds import Feed, Reader, poll
+from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS
 
 NOW = datetime(2024, 5, 20, 12, tzinfo=UTC)
 KEY = "0123456789abcdef0123456789abcdef"
@@ -67,7 +67,8 @@ class Server(ThreadingHTTPServer):
         """Polls as the service does, keeping the state of each step."""
         given = {"kind": kind, "url": self.url + path, "backoff_seconds": 0} | settings
         feed, self.steps = TypeAdapter(Feed).validate_python(given), []
-        for step in poll(feed, self.state, now, NO_OPTIONS.updated(options)):
+        reader = Reader(NO_OPTIONS.updated(options), DEFAULT_LIMITS, lambda _: None, lambda _: None)
+        for step in poll(feed, self.state, now, reader):
             self.state = json.loads(json.dumps(step.state))
             self.steps.append(step)
         return [release for step in self.steps for release in step.releases]

@@ -152,7 +152,7 @@ def _has_numbers(sheet: Table) -> bool:
 
 def _of_markup(text: str, context: ReadContext) -> list[Piece]:
     if not markup.is_page(text):
-        return _of_sheets(markup.tables(text, context), context)
+        return extract(markup.table(text, context), context)
     try:
         return _of_sheets(markup.page_tables(text, context), context)
     except NoTableError:

@@ -121,7 +121,7 @@ def _without_last_period(piece: Piece) -> list[str]:
 
 
 def _last_month(piece: Piece) -> int:
-    return piece.series.stop * 12 // periods.PER_YEAR[piece.series.key.frequency] - 1
+    return periods.last_month(piece.series.stop - 1, piece.series.key.frequency)
 
 
 def _is_of_a_date(word: str) -> bool:

@@ -46,11 +46,9 @@ def poll(service: Service, name: str, actor: str) -> list[ingest.Receipt]:
         database.lock(turn, f"feed {name}")
         now, record = database.clock(turn), feeds.get(turn, name)
         stored_date, warn = partial(_stored_date, service), partial(logger.warning, "Warning: %s")
-        steps = connectors.poll(
-            source.feed, record.state, now, source.read, limits, stored_date, warn
-        )
+        reader = connectors.Reader(source.read, limits, stored_date, warn)
         try:
-            for step in steps:
+            for step in connectors.poll(source.feed, record.state, now, reader):
                 receipts += _store(service, name, step, now, actor)
         except Exception as error:
             _count_failure(service, record, error, now)

@@ -1,38 +1,29 @@
 """Remote sources of releases. Importing this package does not import an HTTP client."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
 from conjuncture.core.series import Json
 from conjuncture.sources.feeds.results import Fetched, Reader, ThrottledError
 from conjuncture.sources.feeds.settings import Connection, Feed
-from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
+from conjuncture.sources.options import ReadOptions
 
-__all__ = ["Feed", "Fetched", "ThrottledError", "poll"]
+__all__ = ["Feed", "Fetched", "Reader", "ThrottledError", "poll"]
 
 _PLACE = ("vintage", "vintages", "next")
 """How far a feed has come. The rest of its state describes the last file."""
 
 
-def poll(
-    feed: Feed,
-    state: Json,
-    now: datetime,
-    options: ReadOptions = NO_OPTIONS,
-    limits: ReadLimits = DEFAULT_LIMITS,
-    stored_date: Callable[[bytes], datetime | None] = lambda _: None,
-    warn: Callable[[str], None] = lambda _: None,
-) -> Iterator[Fetched]:
+def poll(feed: Feed, state: Json, now: datetime, reader: Reader) -> Iterator[Fetched]:
     """What is new since `state`, oldest first. Store each step before asking for the next.
 
     Raises UnavailableError where trying later may help, and InputError where it will not.
     """
     from conjuncture.sources.feeds import client, file, fred, fred_md, sdmx
 
-    reader = Reader(options, limits, stored_date, warn)
-    query = _digest(feed, options)
+    query = _digest(feed, reader.options)
     if state.get("query") != query:
         # The same bytes may now read differently, so they must be fetched again.
         state = {key: state[key] for key in _PLACE if key in state}

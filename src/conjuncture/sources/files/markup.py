@@ -34,7 +34,7 @@ def page_title(text: str) -> str:
     return f" ({match[1].strip()!r})" if match else ""
 
 
-def tables(text: str, context: ReadContext) -> list[Table]:
+def table(text: str, context: ReadContext) -> Table:
     """The observations of an SDMX-ML message, generic or structure-specific, or of FRED."""
     from defusedxml import DefusedXmlException
 
@@ -45,7 +45,7 @@ def tables(text: str, context: ReadContext) -> list[Table]:
         raise InputError("the XML declares entities, which data never needs") from None
     except (ParseError, ValueError) as error:
         raise InputError(f"the XML is damaged or cut short ({error})") from None
-    return [Table(columns, lambda row, _: f"observation {row}", point_decimal=True)]
+    return Table(columns, lambda row, _: f"observation {row}", point_decimal=True)
 
 
 def _of_fred(text: str) -> Iterator[list[str]]:

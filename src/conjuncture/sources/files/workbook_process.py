@@ -6,18 +6,17 @@ far cell, or a damaged one, can make it ask for all memory or abort, and must no
 
 import io
 import json
+import resource
 import sys
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 
 def _limit_memory(size: int) -> None:
-    with suppress(ImportError, ValueError, OSError):  # Not every system has these limits.
-        import resource
-
+    with suppress(ValueError, OSError):  # Not every system has these limits.
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
@@ -25,7 +24,7 @@ def _limit_memory(size: int) -> None:
 def _text(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat().removesuffix("T00:00:00")
-    return value.isoformat() if isinstance(value, date) else str(value)
+    return str(value)
 
 
 def _sheets(content: bytes, wanted: str | None, cells: int) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def date_a_grid(
         return True
     if {"13", "14"} <= set(line) or {"XIII", "XIV"} <= set(line):
         return False
-    if corner == chosen or _names_months(corner):
+    if corner == chosen or words.names_part_of_year(corner):
         return True
     if _are_money(cells) or _numbers_lines(corner) or _are_labelled(table, row, columns):
         return False
@@ -71,7 +71,7 @@ def date_a_column(
     given = [cell for cell, _, _ in counted.values()]
     if _are_quantiles(cells[:_HEAD], heading) or _are_terms(given):
         return False
-    if not _are_counts(given) or _names_months(heading):
+    if not _are_counts(given) or words.names_part_of_year(heading):
         return True
     spanned = len({year for _, year, _ in counted.values()})
     if _are_money(given) or _are_other_parts(given, heading, spanned):
@@ -157,7 +157,7 @@ def _are_other_parts(cells: list[str], heading: str, years: int) -> bool:
 def _are_quantiles(cells: Sequence[str], heading: str) -> bool:
     """Q1 to Q5 are fifths of a population, unless a heading says that Q5 is the year's total."""
     given = {cell.upper() for cell in cells}
-    if _names_months(heading) or "period" in words.folded(heading):
+    if words.names_part_of_year(heading) or "period" in words.folded(heading):
         return False
     ranked = "Q1" in given or _are_counts([cell for cell in cells if cell and len(cell) < 4])
     named = words.QUANTILE.search(words.folded(heading))
@@ -188,10 +188,6 @@ def _have_own_labels(table: Table, column: int, rows: list[int]) -> bool:
 
 def _is_label(cell: str) -> bool:
     return not (date_cells.parse(cell) or numbers.is_number(cell) or numbers.is_missing(cell))
-
-
-def _names_months(heading: str) -> bool:
-    return words.names_part_of_year(heading)
 
 
 def _names_periods(heading: str) -> bool:

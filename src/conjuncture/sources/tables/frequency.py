@@ -40,7 +40,7 @@ class Observed:
     quote: Callable[[int], str]
 
     def where(self, kept: np.ndarray) -> "Observed":
-        positions = np.flatnonzero(kept) if kept.dtype == bool else kept
+        positions = np.flatnonzero(kept)
         return Observed(
             self.units[positions],
             self.times[positions],

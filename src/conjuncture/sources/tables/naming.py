@@ -112,11 +112,9 @@ def _last_block(table: Table, rows: list[int]) -> list[int]:
 
 def _describes(label: str, texts: list[str], turned: bool) -> bool:
     """Whether a header row holds units, dates or the like rather than names."""
-    if label not in words.PERIOD and len(label.split()) <= 4:
-        if words.ABOUT.search(label) or words.HOUSEKEEPING.search(label):
-            return True
-        if words.REMARK.search(label):
-            return True
+    about = any(kind.search(label) for kind in (words.ABOUT, words.HOUSEKEEPING, words.REMARK))
+    if about and label not in words.PERIOD and len(label.split()) <= 4:
+        return True
     given = [text for text in texts if text]
     if all(numbers.is_number(text) for text in given):
         return label not in words.PERIOD and not (turned and all(map(str.isdigit, given)))
