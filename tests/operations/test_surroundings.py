@@ -25,7 +25,7 @@ def test_an_unsuitable_database_is_refused_with_the_remedy(external, tmp_path, o
 
 def test_commits_wait_for_the_disk_although_the_servers_default_does_not(external, tmp_path):
     database = Database(tmp_path, external.database(), upgrade=False)
-    with database.transaction() as db:
+    with database.engine.begin() as db:
         assert db.scalar(sa.text("SHOW synchronous_commit")) == "on"
     database.close()
 

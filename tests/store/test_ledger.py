@@ -65,7 +65,8 @@ def test_only_what_changed_is_stored(bank):
 def test_the_database_refuses_to_change_the_record(bank):
     bank.found("2008-01")
     service = bank.service()
-    for table in tables.APPEND_ONLY:
+    changing = {tables.drafts, tables.api_keys, tables.jobs, tables.timers, tables.feeds}
+    for table in set(tables.metadata.sorted_tables) - changing:
         column = list(table.c)[-1].name
         for statement in (
             f"UPDATE {table} SET {column} = {column}",

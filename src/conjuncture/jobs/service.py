@@ -49,7 +49,7 @@ class Service:
         return self.home / "inbox"
 
     def transaction(self) -> AbstractContextManager[sa.Connection]:
-        return self.database.transaction()
+        return self.database.engine.begin()
 
     def __enter__(self) -> Self:
         return self

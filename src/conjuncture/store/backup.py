@@ -52,8 +52,11 @@ class Manifest(BaseModel):
     tables: dict[str, Contents]
     """Each after those that it refers to."""
 
-    def rows(self, table: sa.Table) -> int:
-        return self.tables[table.name].rows if table.name in self.tables else 0
+    def rows(self, table: str) -> int:
+        return self.tables[table].rows if table in self.tables else 0
+
+    def __str__(self) -> str:
+        return f"{self.rows('releases')} releases and {self.rows('vintages')} vintages"
 
 
 def write(db: sa.Connection, path: Path) -> Manifest:
@@ -162,10 +165,8 @@ def _require_replaceable(db: sa.Connection, path: Path) -> None:
         ) from None
     # The nightly backup of a database that was lost must not destroy the last good one.
     for table in (tables.releases, tables.vintages):
-        if (
-            older.rows(table)
-            > db.execute(sa.select(sa.func.count()).select_from(table)).scalar_one()
-        ):
+        stored = db.execute(sa.select(sa.func.count()).select_from(table)).scalar_one()
+        if older.rows(table.name) > stored:
             raise ConflictError(
                 f"{path} holds more {table.name} than this database, so it was left alone: check "
                 "CONJUNCTURE_HOME and CONJUNCTURE_DATABASE_URL, or choose another name"

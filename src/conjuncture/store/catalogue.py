@@ -15,7 +15,13 @@ from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.rulings import verdict
 from conjuncture.store.tables import deliveries, releases, series
 
-_NOW = sa.func.clock_timestamp()
+_LAST_PERIOD = deliveries.c.start + deliveries.c.length - 1
+_KNOWN_NOW = (
+    sa.select(series.c.name, series.c.frequency)
+    .select_from(series.join(deliveries).join(releases))
+    .where(verdict().is_distinct_from("withdrawn"))
+    .where(releases.c.released_at <= sa.func.clock_timestamp())
+)
 
 
 @dataclass(frozen=True)
@@ -30,20 +36,13 @@ class SeriesInfo:
 
 def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
     """As known now: without releases that are withdrawn or dated in the future."""
-    query = (
-        sa.select(
-            series.c.name,
-            series.c.frequency,
-            sa.func.min(deliveries.c.start),
-            sa.func.max(deliveries.c.start + deliveries.c.length - 1),
-            sa.func.count(),
-            sa.func.max(releases.c.released_at),
-        )
-        .select_from(series.join(deliveries).join(releases))
-        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= _NOW)
-        .group_by(series.c.id)
-        .order_by(series.c.name, series.c.frequency)
+    query = _KNOWN_NOW.add_columns(
+        sa.func.min(deliveries.c.start),
+        sa.func.max(_LAST_PERIOD),
+        sa.func.count(),
+        sa.func.max(releases.c.released_at),
     )
+    query = query.group_by(series.c.id).order_by(series.c.name, series.c.frequency)
     return [
         SeriesInfo(
             name,
@@ -59,15 +58,9 @@ def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[SeriesInfo]:
 
 def arrivals(db: sa.Connection) -> dict[SeriesKey, list[tuple[date, int]]]:
     """As `Timeline.arrivals` gives them now, for every series and without reading any value."""
-    query = (
-        sa.select(*series.c["name", "frequency"], releases.c.released_at)
-        .add_columns(deliveries.c.start + deliveries.c.length - 1)
-        .select_from(series.join(deliveries).join(releases))
-        .where(verdict().is_distinct_from("withdrawn"), releases.c.released_at <= _NOW)
-        .order_by(releases.c.released_at)
-    )
+    query = _KNOWN_NOW.add_columns(releases.c.released_at, _LAST_PERIOD)
     found: dict[SeriesKey, dict[date, int]] = {}
-    for name, frequency, released_at, last in db.execute(query):
+    for name, frequency, released_at, last in db.execute(query.order_by(releases.c.released_at)):
         seen = found.setdefault(SeriesKey(name, frequency), {})
         if last > next(reversed(seen.values()), -1):
             seen[released_at.date()] = last

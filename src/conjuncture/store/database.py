@@ -1,7 +1,6 @@
 """Connections to PostgreSQL, embedded or external, with the schema brought up to date."""
 
 import re
-from contextlib import AbstractContextManager
 from datetime import datetime
 from pathlib import Path
 from typing import Any, cast
@@ -79,16 +78,13 @@ class Database:
         if url:
             sa.event.listen(self.engine, "begin", _repeat_settings)
         try:
-            with self.transaction() as db:
+            with self.engine.begin() as db:
                 _require_suitable(db)
                 if upgrade:
                     schema.upgrade(db)
         except BaseException:
             self.close()
             raise
-
-    def transaction(self) -> AbstractContextManager[sa.Connection]:
-        return self.engine.begin()
 
     def address(self) -> str:
         """A connection string, password included. An embedded server is started if it is down."""

@@ -70,16 +70,13 @@ def add(db: sa.Connection, index_id: str, **fields: Any) -> Estimation:
     return get(db, index_id, number)
 
 
-def get(db: sa.Connection, index_id: str, number: int) -> Estimation:
+def get(db: sa.Connection, index_id: str, number: int, through: int | None = None) -> Estimation:
+    """With `through`, a later one does not exist."""
     query = sa.select(estimations, _STATUS).filter_by(index_id=index_id, number=number)
     row = db.execute(query).mappings().first()
-    if row is None:
-        raise missing(index_id, number)
+    if row is None or (through is not None and number > through):
+        raise NotFoundError(f"the index {index_id!r} has no estimation {number}")
     return Estimation(**row)
-
-
-def missing(index_id: str, number: int) -> NotFoundError:
-    return NotFoundError(f"the index {index_id!r} has no estimation {number}")
 
 
 def listing(

@@ -1,5 +1,6 @@
-"""The tables. Those in APPEND_ONLY have triggers that refuse UPDATE, DELETE and TRUNCATE.
+"""The tables, for building queries. The migrations make them, with their checks and triggers.
 
+Those from `files` to `audit_log` have triggers that refuse UPDATE, DELETE and TRUNCATE.
 Documents are `json`, not `jsonb`, because `json` keeps numbers and key order exactly as written.
 """
 
@@ -34,10 +35,6 @@ def _part_of_index(column: str, target: str) -> sa.ForeignKeyConstraint:
     return sa.ForeignKeyConstraint(["index_id", column], [f"{table}.index_id", target])
 
 
-def _one_of(column: str, *values: str) -> sa.CheckConstraint:
-    return sa.CheckConstraint(sa.column(column).in_(values))
-
-
 files = sa.Table(
     "files",
     metadata,
@@ -66,7 +63,6 @@ series = sa.Table(
     _required("name", sa.Text),
     _required("frequency", sa.Text),
     sa.UniqueConstraint("name", "frequency"),
-    _one_of("frequency", "monthly", "quarterly"),
 )
 
 deliveries = sa.Table(
@@ -95,7 +91,6 @@ rulings = sa.Table(
     sa.Column("index_id", sa.Text),
     sa.Column("finding", _JSON),
     *_signed(),
-    _one_of("verdict", "accepted", "withdrawn", "dismissed"),
 )
 
 definitions = sa.Table(
@@ -137,7 +132,6 @@ estimation_decisions = sa.Table(
     _required("verdict", sa.Text),
     *_signed(),
     _part_of_index("estimation", "estimations.number"),
-    _one_of("verdict", "adopted", "rejected"),
     sa.Index("ix_estimation_decisions_estimation", "index_id", "estimation"),
 )
 
@@ -203,7 +197,6 @@ drafts = sa.Table(
     sa.Column("embargoed_until", _TIME),
     sa.Column("vintage", sa.Integer),
     *_signed(),
-    _one_of("status", "pending", "published", "rejected", "superseded"),
     sa.Index(
         "one_pending_draft", "index_id", unique=True, postgresql_where=sa.text("status = 'pending'")
     ),
@@ -218,7 +211,6 @@ api_keys = sa.Table(
     _required("sha256", sa.Text, unique=True),
     sa.Column("revoked_at", _TIME),
     *_signed(),
-    _one_of("role", "reader", "analyst", "admin"),
 )
 
 jobs = sa.Table(
@@ -237,7 +229,6 @@ jobs = sa.Table(
     sa.Column("started_at", _TIME),
     sa.Column("finished_at", _TIME),
     *_signed(),
-    _one_of("status", "queued", "running", "succeeded", "failed"),
     sa.Index("ix_jobs_status", "status", "kind", "subject"),
 )
 
@@ -258,18 +249,4 @@ feeds = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("retry_at", _TIME),
     _required("failures", sa.Integer, server_default="0"),
-)
-
-APPEND_ONLY = (
-    files,
-    releases,
-    series,
-    deliveries,
-    rulings,
-    definitions,
-    estimations,
-    estimation_decisions,
-    vintages,
-    frozen_values,
-    audit_log,
 )

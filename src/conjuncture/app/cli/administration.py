@@ -1,7 +1,7 @@
 """Commands for the operator: keys, the audit log, checking the record, and backups."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,9 +11,6 @@ from conjuncture.core import times
 from conjuncture.core.choices import Role
 from conjuncture.core.errors import ConjunctureError
 from conjuncture.core.people import UNNAMED
-
-if TYPE_CHECKING:
-    from conjuncture.store import backup as backups
 
 commands = typer.Typer()
 key_commands = console.group(commands, "keys", "Create, list and revoke API keys.")
@@ -93,7 +90,7 @@ def backup(file: Path) -> None:
 
     with console.transaction() as db:
         manifest = backups.write(db, file)
-    print(f"Backed up {_size(manifest)} to {file}.")
+    print(f"Backed up {manifest} to {file}.")
 
 
 @commands.command()
@@ -103,11 +100,4 @@ def restore(file: Path) -> None:
 
     with console.open_service(upgrade=False) as service, service.transaction() as db:
         manifest = backups.restore(db, file, console.actor())
-    print(f"Restored {_size(manifest)}, as they stood at {times.label(manifest.created_at)}.")
-
-
-def _size(manifest: "backups.Manifest") -> str:
-    from conjuncture.store import tables
-
-    releases, vintages = manifest.rows(tables.releases), manifest.rows(tables.vintages)
-    return f"{releases} releases and {vintages} vintages"
+    print(f"Restored {manifest}, as they stood at {times.label(manifest.created_at)}.")

@@ -35,9 +35,7 @@ def list_estimations(key: Reader, index: IndexTransaction, pager: Pager) -> Esti
 def get_estimation(key: Reader, index: IndexTransaction, number: Number) -> Estimation:
     """With its diagnostics, and how its history would differ from the published one."""
     with index as (db, index_id):
-        if (last := _last_visible(db, index_id, key)) is not None and number > last:
-            raise estimations.missing(index_id, number)
-        return estimations.get(db, index_id, number)
+        return estimations.get(db, index_id, number, _last_visible(db, index_id, key))
 
 
 @router.post("", **ACCEPTED)
