@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
 from conjuncture.core import cells, times
 from conjuncture.jobs.queries.views import ERRATUM, Table
@@ -14,22 +13,19 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 SDMX_CSV = "application/vnd.sdmx.data+csv; version=2.0.0"
 
 Cell = str | float | None
+Grid = Sequence[Sequence[Cell]]
+"""Rows, of which the first is the header."""
 
 
-@dataclass(frozen=True)
-class Grid:
-    header: list[str]
-    rows: Sequence[Sequence[Cell]]
-
-    def csv(self) -> str:
-        return "".join(",".join(map(_csv_cell, row)) + "\n" for row in (self.header, *self.rows))
+def csv(grid: Grid) -> str:
+    return "".join(",".join(map(_csv_cell, row)) + "\n" for row in grid)
 
 
 def long(table: Table) -> Grid:
     """The columns of `export`."""
     stamp: list[Cell] = [table.vintage.number, times.label(table.vintage.as_of)]
     rows = [[*stamp, *record.values()] for record in table.records()]
-    return Grid(["vintage", "as_of", "period", "status", *table.columns], rows)
+    return [["vintage", "as_of", "period", "status", *table.columns], *rows]
 
 
 def sdmx(table: Table) -> Grid:
@@ -50,7 +46,7 @@ def sdmx(table: Table) -> Grid:
         for period, values in table.rows.items()
         if name != ERRATUM and (value := values.get(name)) is not None
     ]
-    return Grid(header.split() + ["COMMENT_OBS"] * bool(notices), rows)
+    return [header.split() + ["COMMENT_OBS"] * bool(notices), *rows]
 
 
 def matrix(tables: Iterable[Table], column: str) -> Grid:
@@ -65,9 +61,8 @@ def matrix(tables: Iterable[Table], column: str) -> Grid:
             period: values.get(column) for period, values in table.rows.items()
         }
     months = sorted({period for values in by_day.values() for period in values})
-    return Grid(
-        ["period", *by_day], [[m, *(day.get(m) for day in by_day.values())] for m in months]
-    )
+    rows: Grid = [[month, *(day.get(month) for day in by_day.values())] for month in months]
+    return [["period", *by_day], *rows]
 
 
 def workbook(grid: Grid, table: Table) -> bytes:
@@ -80,7 +75,7 @@ def workbook(grid: Grid, table: Table) -> bytes:
         # A fixed date keeps the bytes, and so the ETag, the same at every download.
         book.set_properties({"created": table.vintage.published_at.replace(tzinfo=None)})
         bold = book.add_format({"bold": True})
-        for name, rows in (("Data", [grid.header, *grid.rows]), ("About", list(_about(table)))):
+        for name, rows in (("Data", grid), ("About", list(_about(table)))):
             sheet = book.add_worksheet(name)
             sheet.set_column(0, max(map(len, rows)) - 1, 22)
             sheet.freeze_panes(1, 0)

@@ -1,7 +1,7 @@
 """Commands that explain an index."""
 
 import re
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -16,9 +16,6 @@ from conjuncture.app.cli.console import (
 from conjuncture.app.cli.studies import ChronologyOption, read_chronology
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.errors import InputError
-
-if TYPE_CHECKING:
-    from conjuncture.jobs.queries import explanation
 
 commands = typer.Typer()
 
@@ -175,20 +172,16 @@ def what_if(
     as_json: JsonOption = False,
 ) -> None:
     """The reading that hypothetical next values would give. Stores nothing."""
-    from conjuncture.jobs.queries import explanation
-
-    hypotheticals = [_hypothetical(text) for text in values]
-    with console.transaction() as db:
-        console.report(explanation.what_if(db, index, hypotheticals), as_json)
-
-
-def _hypothetical(text: str) -> "explanation.HypotheticalValue":
     from conjuncture.core.validation import validated
     from conjuncture.jobs.queries import explanation
 
+    given = [validated(explanation.HypotheticalValue, _hypothetical(text), text) for text in values]
+    with console.transaction() as db:
+        console.report(explanation.what_if(db, index, given), as_json)
+
+
+def _hypothetical(text: str) -> dict[str, str | None]:
     if (match := _HYPOTHETICAL.fullmatch(text)) is None:
         raise InputError(f"{text!r} is not a hypothetical value: write SERIES=101.5 or SERIES=-1%")
-    size = {"percent" if match["percent"] else "value": match["size"]}
-    return validated(
-        explanation.HypotheticalValue, size | {n: match[n] for n in ("series", "period")}, text
-    )
+    size = "percent" if match["percent"] else "value"
+    return {"series": match["series"], "period": match["period"], size: match["size"]}

@@ -13,9 +13,7 @@ from conjuncture.app.cli.console import JsonOption, SetOption
 from conjuncture.core.errors import ConjunctureError, InputError
 
 if TYPE_CHECKING:
-    from conjuncture.jobs import config
     from conjuncture.jobs.intake import ingest as intake
-    from conjuncture.jobs.intake.input_files import InputFile
 
 commands = typer.Typer()
 
@@ -25,10 +23,12 @@ SourceOption = Annotated[str | None, typer.Option(help="Use the options saved fo
 @commands.command()
 def read(file: Path, settings: SetOption = None, source: SourceOption = None) -> None:
     """Print what a file holds as series,period,value. Stores nothing."""
-    from conjuncture.jobs import config
+    from conjuncture.jobs.config import home, load
+    from conjuncture.jobs.intake.input_files import InputFile, contents
     from conjuncture.sources import writing
 
-    parsed = _input_file(config.load(config.home()), file, source, settings, None)
+    config = load(home())
+    parsed = InputFile.read(config, file.name, contents(config, file), source, settings or ())
     sys.stdout.writelines(f"{line}\n" for line in writing.native(parsed.releases))
 
 
@@ -45,19 +45,21 @@ def ingest(
 ) -> None:
     """Store releases: all of them, or none."""
     from conjuncture.jobs.intake import ingest as intake
+    from conjuncture.jobs.intake.input_files import InputFile, contents
 
     with console.open_service() as service:
-        paths = console.progress(list(_files_in(files)), "Reading")
+        config, moment = service.config, console.moment(released_at)
         inputs = [
-            _input_file(service.config, path, source, settings, released_at) for path in paths
+            InputFile.read(
+                config, path.name, contents(config, path), source, settings or (), moment
+            )
+            for path in console.progress(list(_files_in(files)), "Reading")
         ]
         with service.transaction() as db:
             if dry_run:
-                outcome = intake.preview(db, service.config, inputs, console.actor())
+                outcome = intake.preview(db, config, inputs, console.actor())
             else:
-                outcome = intake.store(
-                    db, service.config, inputs, console.actor(), console.progress
-                )
+                outcome = intake.store(db, config, inputs, console.actor(), console.progress)
     if as_json or dry_run:
         console.report(outcome, as_json)
     else:
@@ -105,20 +107,6 @@ def poll(names: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]..."
                 failures.append(f"{name}: {error}")
     if failures:
         raise ConjunctureError("; ".join(failures))
-
-
-def _input_file(
-    settings: "config.Config",
-    path: Path,
-    source: str | None,
-    options: list[str] | None,
-    date: str | None,
-) -> "InputFile":
-    from conjuncture.jobs.intake.input_files import InputFile, require_size
-
-    require_size(settings, path.name, path.stat().st_size)
-    content = path.read_bytes()
-    return InputFile.read(settings, path.name, content, source, options or (), console.moment(date))
 
 
 def _files_in(paths: list[Path]) -> Iterator[Path]:

@@ -21,7 +21,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.people import INBOX, Identity
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.intake import ingest
-from conjuncture.jobs.intake.input_files import InputFile, require_size
+from conjuncture.jobs.intake.input_files import InputFile, contents
 from conjuncture.jobs.service import Service
 from conjuncture.store import disk
 from conjuncture.store.database import OUTAGES
@@ -81,8 +81,7 @@ class Inbox:
         """The reason for refusing it, if there is one."""
         config = self._service.config
         try:
-            require_size(config, path.name, path.stat().st_size)
-            content = path.read_bytes()
+            content = contents(config, path)
             if self._unchanged(path):
                 file = InputFile.read(config, path.name, content)
                 with db.begin_nested():

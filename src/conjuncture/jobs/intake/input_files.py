@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from fnmatch import fnmatch
+from pathlib import Path
 from typing import Self
 
 from conjuncture.core.errors import InputError, LimitError
@@ -39,7 +40,7 @@ class InputFile:
     ) -> Self:
         """Read with the options saved for its source, and then `settings`, each `key=value`."""
         name = printable(name)
-        require_size(config, name, len(content))
+        _require_size(config, name, len(content))
         matching = (n for n, s in config.source.items() if s.files and fnmatch(name, s.files))
         source = source or next(matching, None)
         options = config.named_source(source).read if source else NO_OPTIONS
@@ -54,7 +55,13 @@ class InputFile:
         return cls(name, content, found, source, warnings)
 
 
-def require_size(config: Config, name: str, size: int) -> None:
+def contents(config: Config, path: Path) -> bytes:
+    """One that is too large is refused before it is loaded."""
+    _require_size(config, path.name, path.stat().st_size)
+    return path.read_bytes()
+
+
+def _require_size(config: Config, name: str, size: int) -> None:
     if size > (most := config.limits.upload_bytes):
         raise LimitError(f"{name} is larger than the limit of {most:,} bytes (upload_bytes)")
 

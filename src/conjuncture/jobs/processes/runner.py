@@ -1,9 +1,8 @@
 """Carrying out one job. Its work and its record commit together, so running it again is safe."""
 
 import logging
-from collections.abc import Callable
-from dataclasses import asdict, replace
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
@@ -65,70 +64,59 @@ class Runner:
                 raise InputError(f"given up after {MOST_ATTEMPTS} attempts were cut short")
             with self._service.transaction() as db:
                 if not queue.get(db, job_id, locked=True).finished:
-                    self._finish(db, job, self._handlers()[job.kind](db, job))
+                    self._finish(db, job, self._perform(db, job))
         except database.OUTAGES:
             raise
         except Exception as error:
             with self._service.transaction() as db:
                 self._fail(db, job, error)
 
-    def _handlers(self) -> dict[Kind, Callable[[sa.Connection, Job], object]]:
-        return {
-            "publish": self._publish,
-            "estimate": self._estimate,
-            "study": studies.run_job,
-            "study-part": studies.run_part,
-            "preview": self._preview,
-            "propose": self._propose,
-            "lift-embargo": self._lift_embargo,
-            "poll": self._poll,
-            "notify": self._notify,
-        }
+    def _perform(self, db: sa.Connection, job: Job) -> object:
+        """The job's result, or None if it waits for its parts."""
+        config, subject, arguments = self._service.config, job.subject, job.arguments
+        as_of = times.parse(arguments["as_of"]) if arguments.get("as_of") else None
+        match job.kind:
+            case "publish":
+                return self._publish(db, job, as_of)
+            case "estimate":
+                made = estimation.reestimate(db, subject, job.actor)
+                return results.NewEstimation(estimation=made.number)
+            case "study":
+                return studies.run_job(db, job)
+            case "study-part":
+                return studies.run_part(db, job)
+            case "preview":
+                report, _ = preview.preview(db, subject, as_of, arguments["against"])
+                return report
+            case "propose":
+                return proposals.propose(db, proposals.Request(**arguments))
+            case "lift-embargo":
+                if (draft := gate.lift_embargo(db, config, subject, arguments["draft"])) is None:
+                    return results.LiftedEmbargo()
+                return results.LiftedEmbargo(
+                    draft=draft.id, status=draft.status, vintage=draft.vintage
+                )
+            case "poll":
+                receipts = polling.poll(self._service, subject, f"feed {subject}")
+                stored = [one.id for one in receipts if one.id and one.status != "duplicate"]
+                return results.NewReleases(releases=stored)
+            case "notify":
+                if (hook := config.webhook.get(subject)) is None:
+                    raise InputError(f"this worker's conjuncture.toml has no webhook {subject!r}")
+                return webhooks.deliver(subject, hook, arguments)
 
-    def _publish(self, db: sa.Connection, job: Job) -> Json:
-        as_of = job.arguments.get("as_of")
+    def _publish(self, db: sa.Connection, job: Job, as_of: datetime | None) -> publication.Outcome:
         if Index.locked(db, job.subject).definition.retired:
             latest = vintages.find(db, job.subject)
-            return asdict(publication.Outcome("unchanged", latest.number if latest else None))
-        request = RunRequest(
-            job.subject,
-            job.actor,
-            as_of=times.parse(as_of) if as_of else None,
-            due_at=job.due_at,
-            redraft=job.arguments.get("redraft", False),
-        )
+            return publication.Outcome("unchanged", latest.number if latest else None)
+        redraft = job.arguments.get("redraft", False)
+        request = RunRequest(job.subject, job.actor, as_of, due_at=job.due_at, redraft=redraft)
         logger.info("%s runs because %s", job.subject, job.arguments.get("cause", "someone asked"))
         # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
         ledger, self._ledger = self._ledger or Ledger(db), None
         outcome = publication.publish(db, self._service.config, request, ledger)
         self._ledger = ledger
-        return asdict(outcome)
-
-    def _estimate(self, db: sa.Connection, job: Job) -> results.NewEstimation:
-        return {"estimation": estimation.reestimate(db, job.subject, job.actor).number}
-
-    def _preview(self, db: sa.Connection, job: Job) -> preview.PublicationPreview:
-        as_of, against = job.arguments["as_of"], job.arguments["against"]
-        report, _ = preview.preview(db, job.subject, as_of and times.parse(as_of), against)
-        return report
-
-    def _propose(self, db: sa.Connection, job: Job) -> proposals.Proposal:
-        return proposals.propose(db, proposals.Request(**job.arguments))
-
-    def _lift_embargo(self, db: sa.Connection, job: Job) -> results.LiftedEmbargo:
-        draft = gate.lift_embargo(db, self._service.config, job.subject, job.arguments["draft"])
-        return (
-            {"draft": draft.id, "status": draft.status, "vintage": draft.vintage} if draft else {}
-        )
-
-    def _poll(self, db: sa.Connection, job: Job) -> results.NewReleases:
-        receipts = polling.poll(self._service, job.subject, f"feed {job.subject}")
-        return {"releases": [one.id for one in receipts if one.id and one.status != "duplicate"]}
-
-    def _notify(self, db: sa.Connection, job: Job) -> webhooks.Delivery:
-        if (hook := self._service.config.webhook.get(job.subject)) is None:
-            raise InputError(f"this worker's conjuncture.toml has no webhook {job.subject!r}")
-        return webhooks.deliver(job.subject, hook, job.arguments)
+        return outcome
 
     def _finish(self, db: sa.Connection, job: Job, result: object) -> None:
         if result is None:

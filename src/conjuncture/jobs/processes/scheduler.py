@@ -38,15 +38,12 @@ def running(service: Service) -> Iterator[None]:
             database.lock(db, "scheduler")
             tick(db, service.config, database.clock(db))
 
-    clock = BackgroundScheduler(timezone=UTC)
+    clock = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
     sweep_seconds = min(service.config.inbox_settle_seconds / 2, 1.0)
     for task, seconds in ((Inbox(service).sweep, sweep_seconds), (enqueue, 5.0)):
-        timing = {
-            "seconds": seconds,
-            "next_run_time": datetime.now(UTC),
-            "misfire_grace_time": None,
-        }
-        clock.add_job(_surviving, "interval", [task], coalesce=True, **timing)
+        clock.add_job(
+            _surviving, "interval", [task], seconds=seconds, next_run_time=datetime.now(UTC)
+        )
     clock.start()
     logger.info("the scheduler has started")
     try:

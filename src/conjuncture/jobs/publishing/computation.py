@@ -11,7 +11,7 @@ from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import packing
 from conjuncture.store.database import as_stored
 from conjuncture.store.estimations import Estimation
-from conjuncture.store.ledger import Known, Ledger, digest
+from conjuncture.store.ledger import Known, digest
 from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 
 
@@ -42,10 +42,6 @@ def compose(
         revised=packing.pack(result.reading.start, result.reading.columns),
         previous_hash=previous.hash if previous else "",
     )
-
-
-def seen_by(ledger: Ledger, index: Index, vintage: Vintage) -> Known:
-    return ledger.seen_by(index.definition, vintage)
 
 
 def start(index: Index, known: Known, frozen: Rows) -> cycle.Run:

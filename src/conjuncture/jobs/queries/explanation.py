@@ -61,7 +61,7 @@ def changes(
         reading = index.model.evaluate(index.settings, data, parameters, state)
         return _at(reading.start, reading.columns, names, month)
 
-    old, new = (computation.seen_by(ledger, index, vintage).data for vintage in (earlier, later))
+    old, new = (ledger.seen_by(index.definition, vintage).data for vintage in (earlier, later))
     ends = _at(*before, names, month), _at(*after, names, month)
     splits = dict(zip(names, news.split(measure, old, new, *ends), strict=True))
     return Changes(

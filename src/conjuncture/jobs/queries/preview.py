@@ -10,7 +10,6 @@ from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.dry_run import dry_run
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
@@ -164,7 +163,7 @@ def _tracking(
 def _unanchored(db: sa.Connection, index: Index, table: views.Table) -> Series:
     """The level that the components give on their own."""
     settings, model = index.settings.model_copy(update={"anchor": None}), index.model
-    data = computation.seen_by(Ledger(db), index, table.vintage).data
+    data = Ledger(db).seen_by(index.definition, table.vintage).data
     reading = cycle.revised_view(settings, data, model.estimate(settings, data, None))
     return Series(SeriesKey("level"), reading.start, reading.columns["level"])
 

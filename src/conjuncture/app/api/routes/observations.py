@@ -81,7 +81,8 @@ def get_observations(
     with index as (db, index_id):
         table = views.table(db, index_id, vintage, as_of, selection)
     if form == "sdmx-csv":
-        return _download(downloads.sdmx(table).csv(), downloads.SDMX_CSV, table, "sdmx.csv")
+        text = downloads.csv(downloads.sdmx(table))
+        return _download(text, downloads.SDMX_CSV, table, "sdmx.csv")
     if form != "json":
         return _spreadsheet(downloads.long(table), table, form)
     shown, rows = table.vintage, table.records()
@@ -111,7 +112,7 @@ def get_matrix(
 def _spreadsheet(grid: downloads.Grid, table: views.Table, form: str, kind: str = "") -> Response:
     if form == "xlsx":
         return _download(downloads.workbook(grid, table), downloads.XLSX, table, f"{kind}xlsx")
-    return _download(grid.csv(), "text/csv", table, f"{kind}csv")
+    return _download(downloads.csv(grid), "text/csv", table, f"{kind}csv")
 
 
 def _download(content: str | bytes, media_type: str, table: views.Table, ending: str) -> Response:
