@@ -12,9 +12,9 @@ from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.measure import Figure, best_time, report
 from conjuncture.models.kinds.markov_switching.one_factor.likelihood import Likelihood
-from conjuncture.models.kinds.markov_switching.two_factor import inputs
-from conjuncture.models.kinds.markov_switching.two_factor.fit import Objective
-from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
+from conjuncture.models.legacy.method2 import inputs
+from conjuncture.models.legacy.method2.fit import Objective
+from conjuncture.models.legacy.method2.system import Shape, System
 from tests.support import markov_switching as support
 from tests.support.dating import Simulated
 from tests.support.models import MODEL

@@ -7,25 +7,32 @@ import io
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
+from tqdm.auto import tqdm
 
-from conjuncture.core import periods
+from conjuncture.core import periods, times
 from conjuncture.core.errors import ConjunctureError, InputError
 from conjuncture.core.periods import Frequency
-from conjuncture.core.series import Dataset, Series, SeriesKey
+from conjuncture.core.series import Dataset, Json, Series, SeriesKey
 from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
-from conjuncture.models.contract import Checkpoint, ModelSettings
+from conjuncture.models.contract import Checkpoint, ModelSettings, Row
+from conjuncture.models.history import History
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.forecasting.indicator import Indicator
 
-__all__ = ["ConjunctureError", "Fit", "example_data", "fit"]
+__all__ = ["ConjunctureError", "Fit", "Record", "example_data", "fit", "replay"]
+
+_USUAL_LAGS = {"monthly": 1, "quarterly": 2}
+_LONGEST_LAG = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,16 @@ class Fit:
         return _evaluate(self._settings, data, self._checkpoint)[0]
 
 
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What readers would have been given. Both tables have one row a month."""
+
+    first: pd.DataFrame
+    """Each month's first estimate, from the newest month of the first run on."""
+    frozen: pd.DataFrame
+    """What froze, the back history included."""
+
+
 def fit(
     monthly: pd.DataFrame,
     quarterly: pd.DataFrame | None = None,
@@ -60,16 +77,9 @@ def fit(
 
     `definition` takes the settings of a definition file, over those of `preset`. By default the
     model is Markov-switching, with every column of `monthly` that is not `leading` as a component.
-    A fit that is not
-    sound raises ConjunctureError, unless `force` is set.
+    A fit that is not sound raises ConjunctureError, unless `force` is set.
     """
-    default: dict[str, Any] = {"component": _coincident(monthly, definition.get("leading"))}
-    document: dict[str, Any] = (presets.load(preset) if preset else default) | definition
-    kind = document.get("model", "markov-switching")
-    own = {
-        key: value for key, value in document.items() if key not in PublicationSettings.model_fields
-    }
-    settings = validated(registry.settings_class(kind), own, "the definition")
+    settings = _settings(_document(monthly, preset, definition))
     data = _dataset(settings, monthly, quarterly)
     estimate = cycle.fit(settings, data, None)
     if estimate.problems and not force:
@@ -80,6 +90,44 @@ def fit(
     return Fit(table, details, checkpoint.document(), *verdict, settings, checkpoint)
 
 
+def replay(
+    monthly: pd.DataFrame,
+    quarterly: pd.DataFrame | None = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    lags: Mapping[str, int] | None = None,
+    preset: str | None = None,
+    force: bool = False,
+    **definition: Any,
+) -> Record:
+    """Run the index at the end of each month from `start` to `end`, as the service would.
+
+    The other arguments are those of `fit`. A run sees a monthly series one month behind and a
+    quarterly one two, unless `lags` gives its months by name. It sees today's values, not those
+    first released. By default the runs cover the later half of the sample. They begin with the
+    first sound estimation, and a series that is too short by then joins when it is long enough.
+    """
+    document = _document(monthly, preset, definition)
+    settings = _settings(document)
+    shared = {"id": "replay", "model": settings.KIND} | _of_publication(document)
+    refit_months = validated(PublicationSettings, shared, "the definition").refit_months
+    history, last = _pseudo_real_time(_dataset(settings, monthly, quarterly), lags or {})
+    stop = last if end is None else min(last, _month_end(end, "end"))
+    begin = None if start is None else _month_end(start, "start")
+    if not (dates := history.dates(settings.required_keys(), begin, stop)):
+        raise InputError(f"no run lies between start and end: the data end in {last:%Y-%m}")
+    first: dict[int, Row] = {}
+    frozen: list[Row] = []
+    watched = tqdm(dates, "replay", unit="month", delay=1, leave=False)
+    for run in cycle.rerun(settings, history, watched, refit_months, growing=True, force=force):
+        rows = run.frozen + run.provisional
+        newest = max(first, default=run.reading.stop - 2)
+        first |= {row.period: row for row in rows if row.period > newest}
+        frozen += run.frozen
+    return Record(_table(settings, list(first.values())), _table(settings, frozen))
+
+
 def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
     """The demo's US series: the monthly ones, and quarterly GDP."""
     monthly, quarterly = (
@@ -87,6 +135,52 @@ def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
         for content in presets.demo_files().values()
     )
     return monthly, quarterly
+
+
+def _document(monthly: pd.DataFrame, preset: str | None, definition: Json) -> Json:
+    default = {"component": _coincident(monthly, definition.get("leading"))}
+    return (presets.load(preset) if preset else default) | definition
+
+
+def _of_publication(document: Json) -> Json:
+    return {key: document[key] for key in document.keys() & PublicationSettings.model_fields}
+
+
+def _settings(document: Json) -> ModelSettings:
+    kind = document.get("model", "markov-switching")
+    own = {key: value for key, value in document.items() if key not in _of_publication(document)}
+    return validated(registry.settings_class(kind), own, "the definition")
+
+
+def _pseudo_real_time(data: Dataset, given: Mapping[str, int]) -> tuple[History, datetime]:
+    """The data cut at their lags on any date, and the date by which all of them are out."""
+    names = [key.name for key in data]
+    for name, lag in given.items():
+        if name not in names:
+            raise InputError(f"lags: the index has no {name!r}{suggestion(str(name), names)}")
+        if not isinstance(lag, Integral) or not 0 <= int(lag) <= _LONGEST_LAG:
+            raise InputError(f"lags: {name} needs whole months, from 0 to {_LONGEST_LAG}")
+    for key in (key for key, series in data.items() if not len(series.values)):
+        raise InputError(f"{key} has no values")
+    lags = {key: int(given.get(key.name, _USUAL_LAGS[key.frequency])) for key in data}
+    last = max(periods.last_month(s.stop - 1, key.frequency) + lags[key] for key, s in data.items())
+    stored = times.end_of_day(periods.last_day(last + 1))
+    by_name = {key.name: lag for key, lag in lags.items()}
+    history = History(data, lambda key: [(stored, data[key])], by_name)
+    return history, times.end_of_day(periods.last_day(last))
+
+
+def _month_end(given: Any, name: str) -> datetime:
+    try:
+        return times.end_of_day(pd.Period(given, "M").end_time.date())
+    except (ValueError, TypeError, AttributeError):
+        raise InputError(f"{name}: {given!r:.60} is not a month, such as '2006-01'") from None
+
+
+def _table(settings: ModelSettings, rows: list[Row]) -> pd.DataFrame:
+    months = pd.PeriodIndex([periods.label(row.period) for row in rows], freq="M", name="period")
+    names = [column.name for column in settings.columns() if column.kind != "revised"]
+    return pd.DataFrame([row.values for row in rows], months, names, dtype=float)
 
 
 def _coincident(monthly: pd.DataFrame, leading: Any) -> list[dict[str, str]]:

@@ -13,7 +13,7 @@ Every function is deterministic, and raises InputError for data that it cannot u
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -26,6 +26,8 @@ from conjuncture.models import methods
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
+FROZEN_SEEN = 2
+"""A run is shown this many of the last frozen months."""
 CONTRIBUTION = "contribution."
 """Starts the name of each detail column that is a part of `growth`. The parts add up to it."""
 
@@ -175,6 +177,10 @@ class ModelSettings(Strict, ABC):
         """The quarterly series that a month's own figures rest on, so that a slip would freeze."""
         return ()
 
+    def awaited_anchor(self) -> Need | None:
+        """The quarterly series that a month also waits for, so that whole quarters freeze."""
+        return None
+
     def required_keys(self) -> tuple[SeriesKey, ...]:
         """The stored series without which the index cannot run."""
         return tuple(dict.fromkeys(key for need in self.required() for key in need.sources))
@@ -190,6 +196,17 @@ P = TypeVar("P")
 """A model's parameters."""
 C = TypeVar("C")
 """What else a model carries from one run to the next. Most carry None."""
+
+
+class Row(NamedTuple):
+    """A month as it is published."""
+
+    period: int
+    values: dict[str, float | None]
+
+
+def first_open(frozen: Sequence[Row]) -> int | None:
+    return frozen[-1].period + 1 if frozen else None
 
 
 class Checkpoint(NamedTuple):
@@ -298,9 +315,9 @@ class Model(ABC, Generic[S, P, C]):
         return True
 
     def carry(
-        self, settings: S, data: Dataset, parameters: P, state: C, first_open: int | None
+        self, settings: S, data: Dataset, parameters: P, state: C, frozen: Sequence[Row]
     ) -> C:
-        """The last run's state for this one. `first_open` is None while no month is frozen."""
+        """The last run's state for this one. `frozen` has the last frozen months, if any."""
         return state
 
     def awaited(self, settings: S, parameters: P) -> tuple[SeriesKey, ...]:

@@ -23,11 +23,16 @@ class Method:
 
 
 _LEVELS = {"max_wait": 1, "level": "free", "starts": "one"}
+_RETIRED_BY_3 = {
+    "require_supported": "method2.settings",
+    "two_factor_form": "method2.form",
+    "volatility_weights": "method2.weights",
+}
 
 METHODS = {
     1: Method(
         defaults={
-            "markov-switching": {"max_wait": 1, "form": "robust"},
+            "markov-switching": {"max_wait": 1, "form": "robust", "freeze": "components"},
             "nieto-melo": _LEVELS,
             "leading": _LEVELS | {"band": "constant", "slowdowns": False},
             "reduced-rank": {
@@ -38,7 +43,8 @@ METHODS = {
             },
             "gdp-forecast": {"max_wait": 0, "carry_over": False, "bridge": False},
         },
-        retired={
+        retired=_RETIRED_BY_3
+        | {
             "require_supported": "method1.settings",
             "freeze_edge": "method1.lifecycle",
             "may_update": "method1.lifecycle",
@@ -51,7 +57,8 @@ METHODS = {
             "noted_origins": "method1.gdp_forecast",
         },
     ),
-    2: Method(),
+    2: Method(defaults={"markov-switching": {"freeze": "components"}}, retired=_RETIRED_BY_3),
+    3: Method(),
 }
 NEWEST = max(METHODS)
 

@@ -80,7 +80,7 @@ def corrected(frozen: Rows, errata: Iterable[Erratum]) -> Rows:
 
 
 def last_frozen(db: sa.Connection, index_id: str, through: int) -> Rows:
-    """The month from which the next run chains its levels, as corrected; or nothing."""
+    """The months from which the next run goes on, as corrected."""
     return corrected(vintages.last_frozen(db, index_id, through), listing(db, index_id, through))
 
 

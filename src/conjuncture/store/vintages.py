@@ -205,10 +205,10 @@ def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
 
 
 def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
-    """The newest frozen month alone, or nothing."""
+    """The newest frozen months alone, up to a quarter's."""
     query = _frozen(index_id).where(frozen_values.c.vintage <= through_vintage)
-    rows = db.execute(query.order_by(frozen_values.c.period.desc()).limit(1))
-    return {row.period: row.content for row in rows}
+    rows = db.execute(query.order_by(frozen_values.c.period.desc()).limit(3)).all()
+    return {row.period: row.content for row in reversed(rows)}
 
 
 def frozen_through(db: sa.Connection, index_id: str) -> int | None:

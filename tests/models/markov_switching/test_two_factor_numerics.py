@@ -8,11 +8,11 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
-from conjuncture.models.kinds.markov_switching.two_factor import drift, fit, inputs, switching
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
-from conjuncture.models.kinds.markov_switching.two_factor.posterior import Equations, Posterior
 from conjuncture.models.kinds.markov_switching.two_factor.quarterly import WEIGHTS
-from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
+from conjuncture.models.legacy.method2 import drift, fit, inputs, switching
+from conjuncture.models.legacy.method2.posterior import Equations, Posterior
+from conjuncture.models.legacy.method2.system import Shape, System
 from tests.support.dating import NAMES, Simulated
 from tests.support.markov_switching import as_levels, settings_of
 from tests.support.models import MODEL, stored

@@ -5,9 +5,8 @@ from datetime import datetime
 from conjuncture import __version__
 from conjuncture.core import periods
 from conjuncture.jobs.indexes import Index
-from conjuncture.models.contract import Checkpoint
+from conjuncture.models.contract import FROZEN_SEEN, Checkpoint, Row
 from conjuncture.models.lifecycle import cycle
-from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.store import packing
 from conjuncture.store.database import as_stored
 from conjuncture.store.estimations import Estimation
@@ -46,9 +45,8 @@ def compose(
 
 def start(index: Index, known: Known, frozen: Rows) -> cycle.Run:
     """The run on `known` that goes on from the last of `frozen`."""
-    last = next(reversed(frozen), None)
-    edge = Row(periods.month(last), frozen[last]) if last else None
-    return cycle.Run(index.settings, known.data, known.arrivals, edge)
+    last = [Row(periods.month(period), frozen[period]) for period in list(frozen)[-FROZEN_SEEN:]]
+    return cycle.Run(index.settings, known.data, known.arrivals, last)
 
 
 def updated(run: cycle.Run, estimation: Estimation, previous: Vintage | None) -> Checkpoint:

@@ -20,9 +20,9 @@ from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.corrected_inputs import corrected_ledger, first_to_see
-from conjuncture.models.contract import AnyModel
+from conjuncture.models.contract import AnyModel, Row
 from conjuncture.models.lifecycle.cycle import Result, Run
-from conjuncture.models.lifecycle.freeze import Row, rows_after
+from conjuncture.models.lifecycle.freeze import rows_after
 from conjuncture.store import errata, estimations, vintages
 from conjuncture.store.errata import Claim, Erratum, Link
 from conjuncture.store.estimations import Estimation
@@ -156,7 +156,7 @@ class CorrectedHistory:
             link=_link(last, right[last], standing[last], levels),
             refits={old: new.number for old, new in self._fits.items() if new.number != old},
         )
-        run = replace(self._run, last_frozen=Row(periods.month(last), right[last]))
+        run = replace(self._run, frozen=[Row(periods.month(last), right[last])])
         fresh = [Row(periods.month(p), row) for p, row in right.items() if p > last]
         result = replace(self._result, frozen=fresh)
         return CorrectedRun(erratum, self._fitted(now).number, run, result)
@@ -176,8 +176,10 @@ class CorrectedHistory:
         update = self._data is None or self._data[0] != values
         run = computation.start(index, known, self._frozen)
         edge = run.last_frozen
-        own = SharedRun(run.settings, run.data, run.arrivals, edge)
-        common = shared.setdefault((data, edge and edge.period), own)
+        own = SharedRun(run.settings, run.data, run.arrivals, run.frozen)
+        # The open months of an index that waits for its anchor depend on the last frozen growth.
+        joined = run.settings.awaited_anchor() and tuple(r.values["growth"] for r in run.frozen)
+        common = shared.setdefault((data, edge and edge.period, joined), own)
         result = common.after(self._parameters, fitted.parameters if renewed else None, update)
         # Each history chains the levels from its own last frozen month.
         rows, count = rows_after(result.reading, run.settings.columns(), edge), len(result.frozen)

@@ -10,10 +10,18 @@ from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.models import methods, registry
-from conjuncture.models.contract import AnyModel, Checkpoint, Estimate, ModelSettings, Need, Reading
+from conjuncture.models.contract import (
+    FROZEN_SEEN,
+    AnyModel,
+    Checkpoint,
+    Estimate,
+    ModelSettings,
+    Need,
+    Reading,
+    Row,
+)
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import freeze
-from conjuncture.models.lifecycle.freeze import Row
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.results import LateStart
 from conjuncture.models.tools.preparation import assembly, inspection
@@ -37,7 +45,12 @@ class Run:
     settings: ModelSettings
     data: Dataset
     arrivals: Arrivals
-    last_frozen: Row | None
+    frozen: Sequence[Row] = ()
+    """The last `FROZEN_SEEN` frozen months."""
+
+    @property
+    def last_frozen(self) -> Row | None:
+        return self.frozen[-1] if self.frozen else None
 
     @cached_property
     def model(self) -> AnyModel:
@@ -80,8 +93,7 @@ class Run:
         return self._carried(parameters, last.state)
 
     def _carried(self, parameters: Any, state: Any) -> Checkpoint:
-        first_open = self.last_frozen.period + 1 if self.last_frozen else None
-        state = self.model.carry(self.settings, self.data, parameters, state, first_open)
+        state = self.model.carry(self.settings, self.data, parameters, state, self.frozen)
         return Checkpoint(parameters, state)
 
     def evaluate(self, checkpoint: Checkpoint, data: Dataset) -> Reading:
@@ -110,12 +122,25 @@ class Run:
         return self._edge(parameters)
 
     def _edge(self, parameters: Any) -> int:
-        """A deflator is waited for as a leading series is: prices are no evidence of activity."""
+        if (need := self.settings.awaited_anchor()) is None:
+            return self.components_edge(parameters)
+        anchor, max_wait = self._reported(need), self.settings.max_wait
+        components, others = self._awaited_series(parameters)
+        last = freeze.edge(components, [*others, anchor], self.timetable, max_wait)
+        forced = -1 if max_wait is None else freeze.after_waiting(components, 0) - max_wait
+        return freeze.whole_quarters(last, anchor, forced)
+
+    def components_edge(self, parameters: Any) -> int:
+        """The last month that would freeze if none waited for an anchor."""
+        components, others = self._awaited_series(parameters)
+        return freeze.edge(components, others, self.timetable, self.settings.max_wait)
+
+    def _awaited_series(self, parameters: Any) -> tuple[list[Series], list[Series]]:
+        """The components, and the series that are no evidence of activity: leaders and prices."""
         needs = self.awaited(parameters)
         components = [self._reported(need) for need in needs if not need.leads]
         others = set(self.running(needs)) - {series.key for series in components}
-        leading = [self.data[key].trimmed() for key in others]
-        return freeze.edge(components, leading, self.timetable, self.settings.max_wait)
+        return components, [self.data[key].trimmed() for key in others]
 
     def _reported(self, need: Need) -> Series:
         """The component's values, under the key of the series whose timetable it keeps."""
@@ -187,15 +212,17 @@ def rerun(
     dates: Iterable[datetime],
     refit_months: int | None,
     growing: bool = False,
+    force: bool = False,
 ) -> Iterator[SimulatedVintage]:
     """The monthly run on each date, in memory. It starts at the first estimate that is sound.
 
     A `growing` index starts without the series that are too short. Each joins when it is long
-    enough, as it would by a new definition.
+    enough, as it would by a new definition. With `force`, an estimate that is not sound is used.
     """
     estimated: Estimate[Any] | None = None
     last: Checkpoint | None = None
-    last_frozen = last_tried = None
+    frozen: list[Row] = []
+    last_tried = None
     in_force, tried = settings, settings
     refusals: list[Refusal] = []
     arrivals: dict[SeriesKey, list[Arrival]] = {key: [] for key in settings.keys()}
@@ -212,14 +239,14 @@ def rerun(
                 refusals.append(Refusal(as_of, str(error)))
                 continue
             wanted = in_force
-        run, refit, renewed = Run(in_force, data, arrivals, last_frozen), None, False
+        run, refit, renewed = Run(in_force, data, arrivals, frozen), None, False
         due = last_tried is None or refit_due(last_tried, as_of, refit_months if estimated else 12)
         if (due or wanted != tried) and (estimated is None or run.may_update(estimated.parameters)):
             last_tried, tried = as_of, wanted
             try:
                 previous = estimated.parameters if estimated and wanted == in_force else None
                 refit = fit(wanted, data, previous)
-                problems = refit.problems
+                problems = () if force else refit.problems
             except InputError as error:
                 problems = (str(error),)
             if refit and not problems:
@@ -234,7 +261,7 @@ def rerun(
         else:
             result = run.result(run.resume(last))
         last = result.checkpoint
-        last_frozen = result.frozen[-1] if result.frozen else last_frozen
+        frozen = [*frozen, *result.frozen][-FROZEN_SEEN:]
         used = {need.key for need in in_force.needs()}
         yield SimulatedVintage(
             **vars(result),

@@ -2,22 +2,16 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.models.contract import Column, Reading
+from conjuncture.models.contract import Column, Reading, Row
 from conjuncture.models.lifecycle.timetable import Timetable
 
 _GIVEN_UP_AFTER = 3
 """A component that is late with this many months is no longer waited for at all."""
 _GAP_KEPT = 0.5 ** (1 / 6)
 """Of a linked column's gap to the revised view, each month."""
-
-
-class Row(NamedTuple):
-    period: int
-    values: dict[str, float | None]
 
 
 def edge(
@@ -42,6 +36,17 @@ def edge(
     while last > first and not _reported(components, last):
         last -= 1
     return last
+
+
+def whole_quarters(last: int, anchor: Series, forced: int) -> int:
+    """The edge `last`, moved back to a quarter's end if the anchor has reported that quarter.
+
+    Only a quarter that freezes whole can be made to grow as the anchor did. The months through
+    `forced` freeze in any case.
+    """
+    if last % 3 == 2 or last // 3 >= anchor.stop:
+        return last
+    return max(last - last % 3 - 1, min(last, forced))
 
 
 def after_waiting(components: Iterable[Series], max_wait: int) -> int:

@@ -1,10 +1,11 @@
 """The GDP forecast as the service runs it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from conjuncture.core.series import Dataset, SeriesKey
 from conjuncture.models import methods
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Reading, Row, first_open
 from conjuncture.models.kinds.gdp_forecast import estimation, quarters, reading
 from conjuncture.models.kinds.gdp_forecast.backtest import Backtest
 from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters, State
@@ -25,9 +26,9 @@ class GdpForecast(Model[Settings, Parameters, State]):
         data: Dataset,
         parameters: Parameters,
         state: State,
-        first_open: int | None,
+        frozen: Sequence[Row],
     ) -> State:
-        first = state.origins.first if first_open is None else first_open
+        first = first_open(frozen) or state.origins.first
         open_months = range(first, quarters.data_edge(settings, data) + 1)
         first_target = quarters.published_growth(settings, data).stop
         return State(noted_origins(settings, state.origins, open_months, first_target))

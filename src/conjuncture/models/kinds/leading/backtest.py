@@ -1,12 +1,12 @@
 """The leading index as it would have been frozen, against an autoregression."""
 
 from conjuncture.core.series import Dataset
+from conjuncture.models.contract import Row
 from conjuncture.models.kinds.leading.parameters import Parameters
 from conjuncture.models.kinds.leading.settings import HORIZON, Settings
 from conjuncture.models.kinds.nieto_melo.backtest import Forecast, GrowthBacktest, benchmark
 from conjuncture.models.kinds.nieto_melo.model import NietoMelo
 from conjuncture.models.lifecycle import cycle
-from conjuncture.models.lifecycle.freeze import Row
 
 
 class Backtest(GrowthBacktest[Settings]):

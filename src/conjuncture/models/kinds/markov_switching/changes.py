@@ -1,14 +1,12 @@
 """The components' changes side by side, and their weights in the units of growth."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.kinds.markov_switching.settings import Settings, SwitchingComponent
+from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.kernel import kernel
 from conjuncture.models.tools.preparation import panel, scaling, seasonal
 from conjuncture.models.tools.preparation.panel import Panel
@@ -52,13 +50,15 @@ def require_overlap(changes: Panel) -> None:
         )
 
 
-def unit_weights(components: Sequence[SwitchingComponent], changes: Floats) -> Floats:
-    """Inverse to volatility, among the components whose changes are percent growth."""
+def unit_weights(settings: Settings, changes: Floats) -> Floats:
+    """By volatility, among the monthly components whose changes are percent growth."""
+    components = settings.monthly
     location, scale = scaling.location_and_scale(changes)
     logged = np.array([component.logged for component in components])
     upright = logged & [not component.invert for component in components]
     chosen = upright if upright.any() else logged if logged.any() else ~logged
-    weights: Floats = chosen * np.sqrt([c.variance_factor for c in components]) / scale
+    weights: Floats = np.sqrt([c.variance_factor for c in components])
+    weights *= scaling.volatility_weights(settings, scale, chosen)
     weights /= weights.sum()
     size = weights @ (np.abs(location) + scale)
     if not logged.any() and size > _LARGEST_PERCENT:

@@ -1,11 +1,12 @@
 """The Markov-switching index as the service runs it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from conjuncture.core.series import Dataset
 from conjuncture.models import methods
-from conjuncture.models.contract import AnyModel, Estimate, Model, Reading
+from conjuncture.models.contract import AnyModel, Estimate, Model, Reading, Row
 from conjuncture.models.kinds.markov_switching.backtest import Backtest
 from conjuncture.models.kinds.markov_switching.cautions import cautions
 from conjuncture.models.kinds.markov_switching.one_factor.form import OneFactor
@@ -40,9 +41,9 @@ class MarkovSwitching(Model[Settings, Any, Any]):
         return self.form.can_carry(settings, state)
 
     def carry(
-        self, settings: Settings, data: Dataset, parameters: Any, state: Any, first_open: int | None
+        self, settings: Settings, data: Dataset, parameters: Any, state: Any, frozen: Sequence[Row]
     ) -> Any:
-        return self.form.carry(settings, data, parameters, state, first_open)
+        return self.form.carry(settings, data, parameters, state, frozen)
 
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: Any, state: Any = None
@@ -56,8 +57,13 @@ class MarkovSwitching(Model[Settings, Any, Any]):
         return type(self)(self.form.for_fixed_data())
 
 
+@methods.step
+def two_factor_form(settings: Settings) -> AnyModel:
+    return TwoFactor()
+
+
 def form_of(settings: Settings) -> AnyModel:
-    return TwoFactor() if settings.form == "two-factor" else OneFactor()
+    return two_factor_form(settings) if settings.form == "two-factor" else OneFactor()
 
 
 @methods.step

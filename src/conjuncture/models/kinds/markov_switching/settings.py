@@ -25,8 +25,7 @@ class SwitchingComponent(Component):
     frequency: Frequency = "monthly"
     """A quarterly component needs the two-factor form. No month waits for it."""
     lags: int | None = Field(default=None, ge=0, le=6)
-    """Lags of the factor on which it also loads: by default three, one in the robust form and
-    none in the textbook form. Give more to a series that trails the cycle."""
+    """The months over which it follows the factor. Give more to a series that trails the cycle."""
     error_order: int | None = Field(default=None, ge=0, le=4)
     """The order of its own error, if not the index's."""
     variance_factor: float = Field(default=1.0, ge=0.01, le=100)
@@ -68,6 +67,9 @@ class Settings(ModelSettings):
     anchor: str | None = Field(default=None, min_length=1, max_length=200)
     """A quarterly series in levels, usually real GDP. It enters the model, and sets the size and
     the trend of growth."""
+    freeze: Literal["anchor", "components"] | None = None
+    """What a month waits for: its quarter's anchor as well, which is the default where there is
+    one, or the components alone."""
     cycle: Literal["classical", "growth"] = "classical"
     """What a recession is: activity that falls, or growth below its trend."""
     factor_order: int = Field(default=0, ge=0, le=6)
@@ -124,6 +126,8 @@ class Settings(ModelSettings):
     def _has_usable_series(self) -> Self:
         if not self.monthly:
             raise ValueError("component: a monthly index needs at least one monthly component")
+        if self.freeze == "anchor" and self.anchor is None:
+            raise ValueError('freeze = "anchor" needs an anchor, such as anchor = "gdp"')
         if self.anchor in self.names:
             raise ValueError(f"anchor: {self.anchor!r} is also a component: list it only once")
         for member in self.members:
@@ -162,6 +166,9 @@ class Settings(ModelSettings):
 
     def needs(self) -> tuple[Need, ...]:
         return tuple(table.need() for table in (*self.members, *self.leading))
+
+    def awaited_anchor(self) -> Need | None:
+        return self.members[-1].need() if self.anchor and self.freeze != "components" else None
 
     def quarterly_evidence(self) -> tuple[Need, ...]:
         return tuple(need for need in self.needs() if need.key.frequency == "quarterly")

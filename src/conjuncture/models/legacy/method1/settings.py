@@ -1,9 +1,11 @@
 """What a definition under method 1 may not say. Imports nothing heavy."""
 
 from conjuncture.models.contract import ModelSettings
+from conjuncture.models.legacy.method2 import settings as method2
 
 
 def require_supported(settings: ModelSettings) -> None:
+    method2.require_supported(settings)
     if settings.max_wait is None:
         raise ValueError("max_wait: method 1 needs a number of months")
     if any(len(need.sources) > 1 for need in settings.needs()):

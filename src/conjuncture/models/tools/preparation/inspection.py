@@ -47,6 +47,7 @@ def long_enough(settings: S, data: Dataset) -> S:
         quarters = np.isfinite(data[SeriesKey(anchor, "quarterly")].values).sum()
         if 3 * (quarters - 1) < settings.LEAST_MONTHS:
             short.add(given.pop("anchor"))
+            given.pop("freeze", None)
     if not short:
         return settings
     for name in given.keys() & {"component", "leading"}:

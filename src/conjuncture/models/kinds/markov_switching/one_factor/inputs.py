@@ -60,7 +60,7 @@ def calibrate(settings: Settings, data: Dataset) -> Calibration:
         location, scale = scaling.location_and_scale(changes.values)
     else:
         location, scale = np.nanmean(changes.values, 0), np.nanstd(changes.values, 0, ddof=1)
-    return Calibration(effects, location, scale, unit_weights(settings.component, changes.values))
+    return Calibration(effects, location, scale, unit_weights(settings, changes.values))
 
 
 def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inputs:

@@ -1,14 +1,16 @@
 """Whether a fit can be published, and if not, what to try."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from conjuncture.core import periods
+from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.columns import percent
-from conjuncture.models.kinds.markov_switching.two_factor import comovement, inputs, regimes
+from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.two_factor import comovement, members
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
-from conjuncture.models.kinds.markov_switching.two_factor.fit import LoadingsFit
-from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
-from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
+from conjuncture.models.tools.fitting.optimiser import Optimum
 
 _CHANCE = 2.5
 _SMOOTH = 0.7
@@ -16,9 +18,10 @@ _BREAK = 10.0
 """In standard deviations of what the factors leave of a quarter."""
 
 
-def problems(inference: Inference, fit: LoadingsFit) -> tuple[str, ...]:
-    settings, found = inference.settings, []
-    values = inputs.every_month(inference.sample.values, inputs.is_monthly(settings))
+def problems(settings: Settings, bounded: Floats, tried: Mapping[str, Optimum]) -> tuple[str, ...]:
+    """`bounded` has the standardised changes, and `tried` the ends of the optimiser's starts."""
+    found = []
+    values = members.every_month(bounded, members.is_monthly(settings))
     if comovement.strength(values) < _CHANCE:
         persistence = zip(settings.members, comovement.persistence(values), strict=True)
         if smooth := [m.series for m, r in persistence if r > _SMOOTH and m.frequency == "monthly"]:
@@ -35,20 +38,22 @@ def problems(inference: Inference, fit: LoadingsFit) -> tuple[str, ...]:
     elif settings.anchor and not _follows(values):
         found.append(
             f"The anchor {settings.anchor} does not rise and fall with the components, in the "
-            f"{np.isfinite(inference.sample.values[:, -1]).sum()} quarters that they share. Check "
+            f"{np.isfinite(bounded[:, -1]).sum()} quarters that they share. Check "
             "that it is a level of real activity. If it is, ingest a history that holds a "
             "recession, or remove it."
         )
-    if not fit.best.converged:
+    if not any(optimum.converged for optimum in tried.values()):
         found.append(
-            f"The optimiser did not converge from any of {len(fit.tried)} starts. Try more "
+            f"The optimiser did not converge from any of {len(tried)} starts. Try more "
             "starts, fewer lags, or a lower error_order."
         )
     return tuple(found)
 
 
-def warnings(inference: Inference) -> tuple[str, ...]:
-    settings, scales = inference.settings, inference.calibration.scale
+def warnings(
+    settings: Settings, scales: Floats, weak: members.Flags, start: int, benchmark: Benchmark | None
+) -> tuple[str, ...]:
+    """`weak` marks the members whose loading is small."""
     found = [
         f"{component.series} moves against the index, and is read upside down. If that is its "
         f"nature, set invert = {str(not component.invert).lower()}; if not, remove it."
@@ -57,26 +62,25 @@ def warnings(inference: Inference) -> tuple[str, ...]:
     ]
     found += [
         f"{member.series} says little of the cycle. The index may do better without it."
-        for member, loading in zip(settings.members, inference.parameters.lasting, strict=True)
-        if loading < regimes.LEAST_LOADING
+        for member, is_weak in zip(settings.members, weak, strict=True)
+        if is_weak
     ]
-    if benchmark := Growth(inference).benchmark:
-        found += _breaks(inference, benchmark)
+    if benchmark:
+        found += _breaks(settings, start // 3, benchmark)
     if not settings.in_percent:
         found.append("No component is in logs, so growth is in the components' own units.")
     return tuple(found)
 
 
-def _breaks(inference: Inference, benchmark: Benchmark) -> list[str]:
+def _breaks(settings: Settings, first: int, benchmark: Benchmark) -> list[str]:
     """The index follows the anchor exactly, so a break in one is a break in the other."""
     far = benchmark.known & (np.abs(benchmark.misses) > _BREAK * np.sqrt(benchmark.own_variances))
-    first = inference.sample.start // 3
     moves = [
         f"{percent(benchmark.quarters)[at]:+.1f}% in {periods.label(first + at, 'quarterly')}"
         for at in np.flatnonzero(far).tolist()
     ]
     text = (
-        f"The anchor {inference.settings.anchor} moves {', '.join(moves[-4:])}, which the "
+        f"The anchor {settings.anchor} moves {', '.join(moves[-4:])}, which the "
         "components do not bear out. The index follows it: check for a slip or a change of base."
     )
     return [text] if moves else []

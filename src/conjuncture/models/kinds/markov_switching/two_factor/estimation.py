@@ -3,70 +3,81 @@
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Dataset, Json
+from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.kinds.markov_switching.two_factor import checks, inputs, regimes
-from conjuncture.models.kinds.markov_switching.two_factor.fit import LoadingsFit, Objective, fit
-from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
-from conjuncture.models.kinds.markov_switching.two_factor.named import (
-    NamedParameters,
-)
-from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
+from conjuncture.models.kinds.markov_switching.two_factor import checks, inputs, quarterly, regimes
+from conjuncture.models.kinds.markov_switching.two_factor.fit import Objective, PosteriorMode, fit
+from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
+from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference, Sample
+from conjuncture.models.kinds.markov_switching.two_factor.named import NamedParameters
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
+
+_WEAK_LOADING = 0.15
 
 
 def estimate(
     settings: Settings, data: Dataset, previous: NamedParameters | None
 ) -> Estimate[NamedParameters]:
     calibration = inputs.calibrate(settings, data)
-    sample = inputs.prepare(settings, data, calibration)
-    objective = Objective(System(Shape.of(settings), sample, calibration))
+    prepared = inputs.prepare(settings, data, calibration)
+    sample = Sample(settings, prepared, calibration)
     before = previous.arrays(settings) if previous else None
-    found = fit(objective, settings.starts, before)
-    inference = Inference(settings, sample, found.parameters, calibration)
+    found = fit(Objective(sample), settings.starts, before)
+    inference = Inference(sample, found.parameters)
+    benchmark = Growth(inference, quarterly.reports(settings, data, calibration.effects)).benchmark
+    weak = found.parameters.loadings < _WEAK_LOADING
     return Estimate(
         NamedParameters.of(settings, found.parameters, calibration),
-        _report(inference, objective, found),
+        _report(settings, inference, found),
         found.best.converged,
-        checks.problems(inference, found),
-        checks.warnings(inference),
+        checks.problems(settings, prepared.values, found.tried),
+        checks.warnings(settings, calibration.scale, weak, prepared.start, benchmark),
     )
 
 
-def _report(inference: Inference, objective: Objective, found: LoadingsFit) -> Json:
-    settings, calibration, start = inference.settings, inference.calibration, inference.sample.start
-    names = [member.series for member in settings.members]
+def _report(settings: Settings, inference: Inference, found: PosteriorMode) -> Json:
+    sample, names = inference.sample, settings.member_names
+    start, months = sample.inputs.start, sample.inputs.months
     # In the units of the components' changes, so that it compares with other programs' figures.
-    units = inference.system.counts.sum(axis=0) @ np.log(np.abs(calibration.scale))
-    log_likelihood = objective.log_likelihood(found.parameters) - units
-    report = diagnostics.report(
-        log_likelihood, len(found.best.point), inference.smoothed.innovations, names, start
-    )
-    return report | {
-        "sample": {
-            "start": periods.label(start),
-            "end": periods.label(start + inference.months - 1),
-        },
-        "estimates": _estimates(objective, found, names),
+    units = float(sample.counts @ np.log(np.abs(sample.calibration.scale)))
+    log_likelihood = inference.log_likelihood - units
+    residuals = _residuals(inference)
+    recession, expansion = regimes.expected_months(found.parameters.transition).tolist()
+    return diagnostics.report(log_likelihood, len(found.best.point), residuals, names, start) | {
+        "sample": {"start": periods.label(start), "end": periods.label(start + months - 1)},
+        "estimates": _estimates(sample, found, names),
         "starts": [{"start": label} | ended.record() for label, ended in found.tried.items()],
-        "expected_months": regimes.expected_months(inference.chain),
-        "recession_share": float(inference.recession[: inference.months].mean()),
+        "expected_months": {"recession": recession, "expansion": expansion},
+        "recession_share": float(inference.recession[sample.rows][:months].mean()),
         "seasonally_adjusted": [
             member.series
             for member in settings.members
-            if member.seasonal == "x13" or member.series in calibration.effects
+            if member.seasonal == "x13" or member.series in sample.calibration.effects
         ],
     }
 
 
-def _estimates(objective: Objective, found: LoadingsFit, names: list[str]) -> list[Json]:
-    shape = objective.system.shape
+def _residuals(inference: Inference) -> Floats:
+    """By month and member: what the regimes and its own past leave of a value, standardised."""
+    sample, p = inference.sample, inference.parameters
+    inputs, monthly = sample.inputs, sample.shape.monthly
+    expected = np.outer(inference.lasting, p.impacts)
+    expected[:, monthly] += inference.predicted
+    # A quarter's value stands in the month after its block.
+    by_block = (inference.smoothed.blocks * inference.block_means).sum(axis=(1, 2, 3))
+    expected[3::3, ~monthly] = np.outer(by_block[:-1], p.loadings[~monthly])
+    variances = inputs.noise * p.error_variances + monthly * p.passing_variance * p.impacts**2
+    return np.asarray((inputs.evidence - expected[sample.rows]) / np.sqrt(variances))
+
+
+def _estimates(sample: Sample, found: PosteriorMode, names: tuple[str, ...]) -> list[Json]:
+    shape = sample.shape
     errors = standard_errors(
-        objective, found.best.point, lambda free: shape.flatten(shape.constrain(shape.table(free)))
+        Objective(sample), found.best.point, lambda free: shape.reported(shape.constrain(free))
     )
-    values = shape.flatten(found.parameters).tolist()
+    values = shape.reported(found.parameters).tolist()
     return [
         {"parameter": label, "estimate": value, "standard_error": error}
         for label, value, error in zip(shape.labels(names), values, errors, strict=True)

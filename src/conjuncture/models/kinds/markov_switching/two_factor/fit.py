@@ -1,86 +1,129 @@
-"""The loadings and errors at the mode of their posterior, with the regimes left in the factor."""
+"""Every parameter at the mode of its posterior, under the switching likelihood."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.markov_switching.two_factor import priors
-from conjuncture.models.kinds.markov_switching.two_factor.posterior import FACTORS, Posterior
-from conjuncture.models.kinds.markov_switching.two_factor.system import Parameters, System
+from conjuncture.models.kinds.markov_switching.two_factor import regimes
+from conjuncture.models.kinds.markov_switching.two_factor.inference import BLOCK, Inference, Sample
+from conjuncture.models.kinds.markov_switching.two_factor.parameters import Parameters
 from conjuncture.models.tools.fitting.constraints import STEP
 from conjuncture.models.tools.fitting.optimiser import Optimum, maximise
 
-_STARTS = tuple((lasting, passing) for lasting in (0.3, 0.5) for passing in (0.3, 0.6, 0.1, 1.0))
-"""Every series' loading on the lasting and on the passing factor."""
+_STARTS = tuple((loadings, depths) for depths in (1.0, 1.5, 0.6, 2.5) for loadings in (1.0, 1.5))
+"""Multiples of the prior's loadings and of its depths."""
 _SAME_OPTIMUM = 0.05
 
 
 @dataclass(frozen=True)
-class LoadingsFit:
+class PosteriorMode:
     parameters: Parameters
     best: Optimum
     tried: dict[str, Optimum]
     """Every start, by a description of it."""
 
 
+@dataclass(frozen=True)
 class Objective:
     """The log posterior and its exact gradient, as a function of the free parameters."""
 
-    def __init__(self, system: System) -> None:
-        self.system, self._counts = system, system.counts.sum(axis=0)
-        self._prior = priors.of_loadings(system.shape)
-        self._constant = np.sum(system.counts * np.log(2 * np.pi * system.noise))
-
-    def log_likelihood(self, p: Parameters, posterior: Posterior | None = None) -> float:
-        posterior = posterior or Posterior(self.system.equations(p))
-        shocks = np.log(posterior.equations.precision[:, -FACTORS:]).sum()
-        errors = self._constant + self._counts @ np.log(p.error_variances)
-        return float(shocks - errors - posterior.deviance) / 2
+    sample: Sample
 
     def __call__(self, free: Floats) -> tuple[float, Floats]:
-        """By Fisher's identity, the score is the expected score with the factors known."""
-        shape = self.system.shape
-        table = shape.table(free)
-        p = shape.constrain(table)
-        posterior = Posterior(self.system.equations(p))
-        by_design, by_polynomial, by_variance = self._scores(p, posterior)
-        # One complex step moves the same parameter of every series, since no two share one.
-        moved = shape.constrain(table + 1j * STEP * np.eye(table.shape[1])[:, None, :])
-        prior = priors.log_density(moved, *self._prior)
-        change = (shape.design(moved) * by_design).sum(axis=-1) + prior
-        change += (moved.polynomials * by_polynomial).sum(axis=-1)
-        change += moved.error_variances * by_variance
-        value = self.log_likelihood(p, posterior) + float(prior[0].real.sum())
-        return value, (change.imag.T / STEP)[shape.used]
-
-    def _scores(self, p: Parameters, posterior: Posterior) -> tuple[Floats, Floats, Floats]:
-        equations = posterior.equations
-        design, precision = equations.design[:-FACTORS], equations.precision[:, :-FACTORS]
-        residuals = posterior.residuals[:, :-FACTORS]
-        pulls = precision * residuals
-        spread = np.tensordot(precision, posterior.covariances, (0, 0))
-        leverage = np.einsum("iab,ib->ia", spread, design)
-        squares = (pulls * residuals).sum(axis=0) + (leverage * design).sum(axis=1)
-        return (
-            pulls.T @ posterior.means - leverage,
-            -np.einsum("ti,til->il", pulls, self.system.history),
-            (squares - self._counts) / (2 * p.error_variances),
-        )
+        """A complex step carries the scores through the constraints, and gives the prior's."""
+        shape = self.sample.shape
+        inference = Inference(self.sample, shape.constrain(free))
+        stepped = free + 1j * STEP * np.eye(len(free))
+        moved = shape.constrain(stepped)
+        prior = shape.log_prior(stepped, moved)
+        change = prior + _monthly_scores(inference, moved) + _regime_scores(inference, moved)
+        if not shape.monthly.all():
+            change += _quarterly_scores(inference, moved)
+        return inference.log_likelihood + float(prior[0].real), change.imag / STEP
 
 
-def fit(objective: Objective, starts: int, previous: Parameters | None = None) -> LoadingsFit:
+def fit(objective: Objective, starts: int, previous: Parameters | None = None) -> PosteriorMode:
     """The search ends as soon as two starts have reached the best optimum so far."""
-    shape, months = objective.system.shape, len(objective.system.counts)
-    blank = shape.constrain(np.zeros(shape.used.shape))
-    points = {"previous estimates": previous} if previous else {}
-    for lasting, passing in _STARTS[:starts]:
-        loadings = np.tile([lasting, 0.0, passing], (len(shape.lags), 1))
-        points[f"loadings {lasting} and {passing}"] = replace(blank, loadings=loadings)
+    shape = objective.sample.shape
+    centre, points = shape.prior_centre, {"previous estimates": previous} if previous else {}
+    for loadings, depths in _STARTS[:starts]:
+        points[f"{loadings} times the prior's loadings, and {depths} times its depths"] = replace(
+            centre, loadings=loadings * centre.loadings, depths=depths * centre.depths
+        )
     tried: dict[str, Optimum] = {}
     for label, start in points.items():
-        tried[label] = maximise(objective, shape.free(start), months)
+        tried[label] = climb(objective, start)
         best = max(tried.values(), key=lambda optimum: (optimum.converged, optimum.value))
         if sum(o.converged and best.value - o.value < _SAME_OPTIMUM for o in tried.values()) > 1:
             break
-    return LoadingsFit(shape.constrain(shape.table(best.point)), best, tried)
+    return PosteriorMode(shape.constrain(best.point), best, tried)
+
+
+def climb(objective: Objective, start: Parameters) -> Optimum:
+    shape, months = objective.sample.shape, objective.sample.inputs.months
+    units = shape.rough_errors(months)
+
+    def in_units(point: Floats) -> tuple[float, Floats]:
+        value, gradient = objective(point * units)
+        return value, gradient * units
+
+    found = maximise(in_units, shape.free(start) / units, months)
+    return replace(found, point=found.point * units)
+
+
+# By Fisher's identity, a score is the expected score with the regimes and the factors known. Each
+# function below gives the sum of some scores, each times its parameter in `moved`.
+
+
+def _monthly_scores(found: Inference, moved: Parameters) -> Floats:
+    sample, monthly = found.sample, found.sample.shape.monthly
+    errors = found.surprises - np.outer(found.common, found.impacts)
+    pulls, doubt = found.precisions * errors, found.common_variance @ found.precisions
+    squares = np.einsum("ti,ti->i", pulls, errors) + doubt * found.impacts**2
+    of_variances = (squares - sample.counts[monthly]) / found.parameters.error_variances[monthly]
+    of_terms = np.einsum("ti,til->il", pulls, sample.lagged)
+    return np.asarray(
+        moved.impacts[:, monthly] @ (found.common @ pulls - doubt * found.impacts)
+        + (moved.error_terms[:, monthly] * of_terms).sum(axis=(1, 2))
+        + moved.error_variances[:, monthly] @ of_variances / 2
+    )
+
+
+def _regime_scores(found: Inference, moved: Parameters) -> Floats:
+    information, dilution = found.information[:, None], found.dilution[:, None]
+    slopes = (found.pull[:, None] - found.means * information) / dilution
+    of_passing = np.sum(found.regimes * slopes**2) - np.sum(information / dilution)
+    transitions = found.smoothed.pairs.sum(axis=0)
+    return np.asarray(
+        _through_means(found, found.regimes * slopes, moved)
+        + moved.passing_variance * of_passing / 2
+        + (transitions * np.log(moved.transition)).sum(axis=(1, 2))
+    )
+
+
+def _quarterly_scores(found: Inference, moved: Parameters) -> Floats:
+    sample, quarterly = found.sample, ~found.sample.shape.monthly
+    p, precisions, paths = found.parameters, found.block_precisions, found.smoothed.blocks
+    loadings, weighted = p.loadings[quarterly], paths * found.block_means
+    mean, square = weighted.sum(axis=(1, 2, 3)), (weighted * found.block_means).sum(axis=(1, 2, 3))
+    crosses, own = mean @ (precisions * sample.quarters), square @ precisions
+    squares = (precisions * sample.quarters**2).sum(axis=0)
+    squares += loadings * (loadings * own - 2 * crosses)
+    of_variances = (squares - sample.counts[quarterly]) / p.error_variances[quarterly]
+    slopes = (paths.T * found.block_pull - weighted.T * found.block_information).T
+    by_month = [np.einsum(f"bijk->b{month}", slopes) for month in "ijk"]
+    of_means = (np.stack(by_month, axis=1) * BLOCK[:, None]).reshape(found.means.shape)
+    return np.asarray(
+        moved.loadings[:, quarterly] @ (crosses - loadings * own)
+        + moved.error_variances[:, quarterly] @ of_variances / 2
+        + _through_means(found, of_means, moved)
+    )
+
+
+def _through_means(found: Inference, scores: Floats, moved: Parameters) -> Floats:
+    """`scores` are of each month's and regime's mean."""
+    of_height = -found.sample.trend @ scores @ regimes.drop_with_height()
+    of_depths = -scores.sum(axis=0)[2:]
+    unit = moved.loadings @ found.sample.exposures
+    return np.asarray(of_height / unit + moved.depths @ of_depths)

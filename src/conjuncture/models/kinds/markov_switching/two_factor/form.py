@@ -1,21 +1,23 @@
 """The two-factor form, as the monthly run calls it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from math import log1p
 
-from conjuncture.core.documents import to_json
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Reading, Row
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.kinds.markov_switching.two_factor import drift, estimation, reading
-from conjuncture.models.kinds.markov_switching.two_factor.catch_up import Account, State
-from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
-from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference, growth_unit
-from conjuncture.models.kinds.markov_switching.two_factor.inputs import prepare
-from conjuncture.models.kinds.markov_switching.two_factor.named import (
-    NamedParameters,
-    Update,
+from conjuncture.models.kinds.markov_switching.two_factor import (
+    drift,
+    estimation,
+    quarterly,
+    reading,
 )
-from conjuncture.models.kinds.markov_switching.two_factor.system import Shape, System
+from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
+from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference, Sample
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import prepare
+from conjuncture.models.kinds.markov_switching.two_factor.join import State
+from conjuncture.models.kinds.markov_switching.two_factor.named import NamedParameters, Update
 from conjuncture.models.tools.preparation.panel import by_name
 
 
@@ -25,7 +27,7 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
     def estimate(
         self, settings: Settings, data: Dataset, previous: NamedParameters | None
     ) -> Estimate[NamedParameters]:
-        return replace(estimation.estimate(settings, data, previous), state=State())
+        return estimation.estimate(settings, data, previous)
 
     def update(
         self,
@@ -37,19 +39,13 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         """Parameters move once for each new month, however many releases bring it."""
         if settings.updating == "none":
             return parameters
-        calibration = parameters.calibration(settings)
-        sample = prepare(settings, data, calibration)
-        if parameters.update and parameters.update.through == sample.stop - 1:
+        inference = inferred(settings, data, parameters)
+        last = inference.sample.inputs.stop - 1
+        if parameters.update and parameters.update.through == last:
             return parameters
-        system = System(Shape.of(settings), sample, calibration)
-        corrected = settings.updating == "corrected"
-        moved, variances = drift.update(system, parameters.arrays(settings), corrected=corrected)
-        update = Update(sample.stop - 1, by_name(settings.member_names, variances))
-        return replace(NamedParameters.of(settings, moved, calibration), update=update)
-
-    def can_carry(self, settings: Settings, state: State) -> bool:
-        """Growth that is measured on other series says nothing of the frozen months."""
-        return state.catch_up is not None and state.series == set(settings.member_names)
+        moved, variances = drift.update(inference, corrected=settings.updating == "corrected")
+        named = NamedParameters.of(settings, moved, inference.sample.calibration)
+        return replace(named, update=Update(last, by_name(settings.member_names, variances)))
 
     def carry(
         self,
@@ -57,11 +53,12 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         data: Dataset,
         parameters: NamedParameters,
         state: State,
-        first_open: int | None,
+        frozen: Sequence[Row],
     ) -> State:
-        most = growth_unit(settings, parameters.arrays(settings), parameters.calibration(settings))
-        account = (state.catch_up or Account()).opened_at(first_open)
-        return State(replace(account, most=most), frozenset(settings.member_names))
+        published = [g for row in frozen[-2:] if (g := row.values.get("growth")) is not None]
+        if settings.awaited_anchor() is None or len(published) < 2:
+            return State()
+        return State(frozen[-1].period + 1, tuple(100 * log1p(g / 100) for g in published))
 
     def evaluate(
         self,
@@ -70,39 +67,12 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         parameters: NamedParameters,
         state: State | None = None,
     ) -> Reading:
-        growth, state = self.growth(settings, data, parameters), state or State()
-        inference, account = growth.inference, state.catch_up or Account()
-        noted = account.noting(inference.sample.start, growth.total[: inference.months])
-        return replace(reading.evaluate(growth, account), state=replace(state, catch_up=noted))
-
-    def growth(self, settings: Settings, data: Dataset, parameters: NamedParameters) -> Growth:
-        calibration = parameters.calibration(settings)
-        sample = prepare(settings, data, calibration)
-        return Growth(Inference(settings, sample, parameters.arrays(settings), calibration))
-
-    def for_fixed_data(self) -> "TwoFactor":
-        return _OnFixedData()
+        reports = quarterly.reports(settings, data, parameters.seasonal_effects)
+        growth = Growth(inferred(settings, data, parameters), reports)
+        return reading.evaluate(settings, growth, state or State())
 
 
-class _OnFixedData(TwoFactor):
-    """Runs that differ only in their catch-up share the update, and the growth before catch-up."""
-
-    def __init__(self) -> None:
-        self._updates: dict[str, NamedParameters] = {}
-        self._growths: dict[str, Growth] = {}
-
-    def update(
-        self,
-        settings: Settings,
-        data: Dataset,
-        parameters: NamedParameters,
-        state: State | None = None,
-    ) -> NamedParameters:
-        if (key := str(to_json(parameters))) not in self._updates:
-            self._updates[key] = super().update(settings, data, parameters)
-        return self._updates[key]
-
-    def growth(self, settings: Settings, data: Dataset, parameters: NamedParameters) -> Growth:
-        if (key := str(to_json(parameters))) not in self._growths:
-            self._growths[key] = super().growth(settings, data, parameters)
-        return self._growths[key]
+def inferred(settings: Settings, data: Dataset, parameters: NamedParameters) -> Inference:
+    calibration = parameters.calibration(settings)
+    sample = Sample(settings, prepare(settings, data, calibration), calibration)
+    return Inference(sample, parameters.arrays(settings))

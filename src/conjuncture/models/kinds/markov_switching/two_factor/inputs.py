@@ -1,210 +1,122 @@
-"""From released series to the numbers that the filter reads."""
+"""From released series to the numbers that the model reads. No month depends on a later one."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.kinds.markov_switching import changes
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.kinds.markov_switching.two_factor import comovement, outliers, quarterly
-from conjuncture.models.tools import common_moves
-from conjuncture.models.tools.preparation import panel, scaling, seasonal
-from conjuncture.models.tools.preparation.panel import Panel
+from conjuncture.models.kinds.markov_switching.two_factor import comovement
+from conjuncture.models.kinds.markov_switching.two_factor.members import (
+    every_month,
+    is_monthly,
+    member_changes,
+    require_sample,
+    seasonal_effects,
+    slow_mean,
+    squared_steps,
+)
+from conjuncture.models.tools.preparation import scaling, seasonal
 
-Flags = NDArray[np.bool_]
-
-_TREND_HALF_LIFE = 120
-_NOISE_HALF_LIFE = 24
-_CALMEST = 0.5
+BOUND = 2.5
+"""In standard deviations. A larger move says no more of the regime."""
+TREND_HALF_LIFE = 120
+NOISE_HALF_LIFE = 48
+CALMEST = 0.2
 """A series' noise is never taken to have less than this share of its usual variance."""
-_BOUND = 2.5
-_ALIKE = 0.3
-"""A correlation between two series' surprises that the cycle alone may explain."""
-_VOICES = 5.0
+CRASH = (3.5, 6.0)
+"""Two series that fall by more than the first begin to make a crash, and by the second make one."""
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """What an estimation learns about each series before it fits the model."""
+    """What an estimation learns about each member before it fits the model."""
 
     effects: seasonal.Effects
     location: Floats
     scale: Floats
     """Negative for a series that moves against the others."""
     weights: Floats
-    """Of the monthly components in their average, which the level follows if it has no anchor."""
+    """Of the monthly components in their average, by their volatility alone."""
     roughness: Floats
     """The usual mean square of the step from one standardised change to the next."""
-    independence: Floats
-    """How much of one independent witness each series counts for."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Inputs:
-    """By month and member. A quarter's figures stand in its last month, and NaN is a gap."""
+    """By month and member, to the end of the quarter under way.
+
+    A quarter's figures stand in its last month, and NaN is a gap.
+    """
 
     start: int
+    months: int
+    """Up to the data's edge."""
     changes: Floats
     trend: Floats
     values: Floats
-    """The changes less their trend, standardised and bounded: what the filter reads."""
+    """x: the changes less their trend, standardised and bounded."""
+    evidence: Floats
+    """What the regimes are read from: the values, and in a crash less."""
     excess: Floats
-    """What the bounds cut off a shared crash or its rebound, in standard deviations."""
-    released: Floats
-    """The trickle in which a lone outlier that was never undone reaches the level."""
-    shock: Floats
-    """By month alone: how far beyond the usual the series fell (negative) or rose together."""
+    """What the bound cut off the values. Zero in a gap."""
     noise: Floats
     """The variance of each series' recent noise, over its usual one."""
-    anchor: quarterly.Reports | None
 
     @property
     def stop(self) -> int:
-        return self.start + len(self.values)
-
-    def extended(self, months: int) -> "Inputs":
-        """With further months in which nothing is reported."""
-
-        def padded(array: Floats, value: Floats | float) -> Floats:
-            return np.vstack([array, np.broadcast_to(value, (months, array.shape[1]))])
-
-        return Inputs(
-            self.start,
-            padded(self.changes, np.nan),
-            padded(self.trend, self.trend[-1]),
-            padded(self.values, np.nan),
-            padded(self.excess, 0.0),
-            padded(self.released, 0.0),
-            np.pad(self.shock, (0, months)),
-            padded(self.noise, self.noise[-1]),
-            self.anchor,
-        )
+        return self.start + self.months
 
 
 def calibrate(settings: Settings, data: Dataset) -> Calibration:
     """Raises InputError for a sample that cannot support an estimation."""
-    panel.require_sample(panel.changes(settings.monthly, data), changes.LEAST_OF_COMPONENT)
-    effects = seasonal.estimate(settings.monthly, data)
-    for member in settings.members:
-        if member.frequency == "quarterly" and (found := quarterly.seasonal_effects(member, data)):
-            effects[member.series] = found
-    moves, monthly = _changes(settings, data, effects), is_monthly(settings)
-    _require_sample(settings, moves)
+    effects = seasonal_effects(settings, data)
+    moves, monthly = member_changes(settings, data, effects), is_monthly(settings)
+    require_sample(settings, moves)
     location, scale = scaling.location_and_scale(moves.values)
     weights = np.zeros(len(scale))
-    weights[monthly] = changes.unit_weights(settings.monthly, moves.values[:, monthly])
-    bounded = np.clip((moves.values - location) / scale, -outliers.CLIP, outliers.CLIP)
-    steps = _squared_steps(bounded, monthly)
+    weights[monthly] = changes.unit_weights(settings, moves.values[:, monthly])
+    bounded = np.clip((moves.values - location) / scale, -BOUND, BOUND)
+    steps = squared_steps(bounded, monthly)
     counts = np.maximum((~np.isnan(steps)).sum(axis=0), 1)
     roughness = np.maximum(np.nansum(steps, axis=0) / counts, 1e-3)
     own, signs = slice(len(settings.component)), np.ones(len(scale))
     signs[own] = comovement.directions(every_month(bounded, monthly)[:, own], weights[own])
     upright = weights * (signs > 0)
     upright *= weights.sum() / upright.sum()
-    independence = _independence(bounded, monthly)
-    return Calibration(effects, location, signs * scale, upright, roughness, independence)
+    return Calibration(effects, location, signs * scale, upright, roughness)
 
 
 def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inputs:
-    moves, monthly = _changes(settings, data, calibration.effects), is_monthly(settings)
-    standardised = (moves.values - calibration.location) / calibration.scale
-    bounded = np.clip(standardised, -outliers.CLIP, outliers.CLIP)
-    drift = _slow_mean(bounded, monthly, _TREND_HALF_LIFE)
-    steps = _squared_steps(bounded, monthly) / calibration.roughness
-    noise = np.maximum(1 + _slow_mean(steps - 1, monthly, _NOISE_HALF_LIFE), _CALMEST)
-    bounds = _bound(standardised - drift, np.sqrt(noise), monthly)
-    trend = calibration.location + calibration.scale * drift
-    last, anchor = settings.members[-1], None
-    if settings.anchor:
-        reported = quarterly.changes(last, data, calibration.effects)
-        anchor = quarterly.Reports(reported, quarterly.gaps(last, data))
-    return Inputs(moves.start, moves.values, trend, *bounds, noise, anchor)
+    moves, monthly = member_changes(settings, data, calibration.effects), is_monthly(settings)
+    whole = np.pad(moves.values, ((0, -moves.stop % 3), (0, 0)), constant_values=np.nan)
+    standardised = (whole - calibration.location) / calibration.scale
+    bounded = np.clip(standardised, -BOUND, BOUND)
+    drift = slow_mean(bounded, monthly, TREND_HALF_LIFE)
+    steps = squared_steps(bounded, monthly) / calibration.roughness
+    recent = np.maximum(1 + slow_mean(steps - 1, monthly, NOISE_HALF_LIFE), CALMEST)
+    deviations = standardised - drift
+    values = np.clip(deviations, -BOUND, BOUND)
+    ceiling = np.where(monthly, _crash_ceiling(deviations[:, monthly])[:, None], BOUND)
+    return Inputs(
+        start=moves.start,
+        months=len(moves.values),
+        changes=whole,
+        trend=calibration.location + calibration.scale * drift,
+        values=values,
+        evidence=np.minimum(values, ceiling),
+        excess=np.nan_to_num(deviations - values),
+        noise=np.where(monthly, recent, 1.0),
+    )
 
 
-def is_monthly(settings: Settings) -> Flags:
-    return np.array([member.frequency == "monthly" for member in settings.members])
+def _crash_ceiling(deviations: Floats) -> Floats:
+    """By month: the most that any series is read as, given the second largest fall.
 
-
-def every_month(values: Floats, monthly: Flags) -> Floats:
-    """With each quarter's value in all three of its months."""
-    filled = values.copy()
-    quarters = values[:, ~monthly]
-    filled[:-2, ~monthly] = np.fmax(np.fmax(quarters[:-2], quarters[1:-1]), quarters[2:])
-    filled[-2:-1, ~monthly] = np.fmax(quarters[-2:-1], quarters[-1:])
-    return filled
-
-
-def _changes(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Panel:
-    months = changes.monthly(settings, data, effects)
-    columns = dict(zip(months.names, months.values.T, strict=True))
-    for member in settings.members:
-        if member.frequency == "quarterly":
-            quarters = quarterly.changes(member, data, effects)
-            columns[member.series] = quarterly.by_month(quarters, months.start, months.stop)
-    names = tuple(member.series for member in settings.members)
-    values = np.column_stack([columns[name] for name in names])
-    components = Panel(months.start, settings.names, values[:, : len(settings.names)])
-    start = changes.from_the_second(components).start
-    return Panel(start, names, values[start - months.start :])
-
-
-def _require_sample(settings: Settings, moves: Panel) -> None:
-    for i, member in enumerate(settings.members):
-        column = moves.values[:, i]
-        if member.frequency == "monthly":
-            alone = Panel(moves.start, (member.series,), column[:, None])
-            panel.require_sample(alone, changes.LEAST_OF_COMPONENT)
-        else:
-            quarterly.require_sample(member, column)
-    covered = every_month(moves.values, is_monthly(settings))
-    changes.require_overlap(Panel(moves.start, settings.names, covered[:, : len(settings.names)]))
-
-
-def _slow_mean(values: Floats, monthly: Flags, half_life: float) -> Floats:
-    """Each column's exponential mean of the periods before."""
-    means = np.zeros_like(values)
-    for chosen, months in ((monthly, 1), (~monthly, 3)):
-        part = np.ascontiguousarray(values[:, chosen])
-        found = np.zeros(part.shape)
-        changes.slow_mean(part, 0.5 ** (months / half_life), found)
-        means[:, chosen] = found
-    return means
-
-
-def _squared_steps(values: Floats, monthly: Flags) -> Floats:
-    """They measure noise, since the cycle moves little from one period to the next."""
-    padded = np.vstack([np.full((3, values.shape[1]), np.nan), values])
-    return np.asarray((values - np.where(monthly, padded[2:-1], padded[:-3])) ** 2)
-
-
-def _bound(
-    deviations: Floats, noise: Floats, monthly: Flags
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The values, the excess, what is released, and the shock. Bounds widen with the `noise`."""
-    unit = np.maximum(noise, 1)
-    relative = deviations / unit
-    # A quarter is borne out by any of its months, so the months judge only each other.
-    falls, rises = common_moves.in_model(relative[:, monthly] if monthly.sum() > 1 else relative)
-    limit = np.where(monthly, outliers.limits(relative, falls, rises), np.inf)
-    values = unit * scaling.bounded(outliers.evidence(relative, limit, noise / unit), _BOUND)
-    beyond = np.nan_to_num(deviations - values)
-    room = np.where(limit > outliers.CLIP, unit * limit - np.abs(np.nan_to_num(values)), 0.0)
-    excess, released = np.zeros((2, *beyond.shape))
-    outliers.admit(np.ascontiguousarray(beyond), np.ascontiguousarray(room), excess, released)
-    return values, excess, released, rises - falls
-
-
-def _independence(bounded: Floats, monthly: Flags) -> Floats:
-    """Series that repeat each other, such as the parts of one total, share one voice."""
-    values = bounded[:, monthly]
-    seen = ~np.isnan(values)
-    filled = np.where(seen, values, 0.0)
-    squares = (filled**2).T @ seen
-    correlations = filled.T @ filled / np.sqrt(np.maximum(squares * squares.T, 1e-12))
-    likeness = np.maximum(correlations**2 - _ALIKE**2, 0) / (1 - _ALIKE**2)
-    shares = 1 / np.maximum((likeness * (seen.T @ seen.astype(float) >= 24)).sum(axis=1), 1)
-    independence = np.ones(len(monthly))
-    independence[monthly] = shares * min(1.0, _VOICES / shares.sum())
-    return independence
+    In a mean of many series, a crash in two of them would otherwise be lost.
+    """
+    if deviations.shape[1] < 2:
+        return np.full(len(deviations), BOUND)
+    second_fall = -np.sort(np.nan_to_num(deviations), axis=1)[:, 1]
+    return np.interp(second_fall, CRASH, (BOUND, -CRASH[1]))

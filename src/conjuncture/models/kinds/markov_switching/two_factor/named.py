@@ -9,7 +9,7 @@ from conjuncture.core.documents import MonthNumber
 from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration
-from conjuncture.models.kinds.markov_switching.two_factor.system import Parameters, Shape
+from conjuncture.models.kinds.markov_switching.two_factor.parameters import Parameters, Shape
 from conjuncture.models.tools.preparation.panel import by_name, in_order, padded_rows, ragged_rows
 from conjuncture.models.tools.preparation.seasonal import Effects
 
@@ -25,16 +25,16 @@ class Update:
 @dataclass(frozen=True)
 class NamedParameters:
     loadings: dict[str, float]
-    lagged_loadings: dict[str, float]
-    passing_loadings: dict[str, float]
     error_terms: dict[str, list[float]]
     error_variances: dict[str, float]
+    passing_variance: float
+    depths: list[float]
+    transition: list[list[float]]
     seasonal_effects: Effects
     locations: dict[str, float]
     scales: dict[str, float]
     unit_weights: dict[str, float]
     roughness: dict[str, float]
-    independence: dict[str, float]
     update: Update | None = None
     outlook: Outlook | None = None
 
@@ -42,29 +42,31 @@ class NamedParameters:
     def of(cls, settings: Settings, p: Parameters, calibration: Calibration) -> Self:
         names = settings.member_names
         return cls(
-            by_name(names, p.loadings[:, 0]),
-            by_name(names, p.loadings[:, 1]),
-            by_name(names, p.passing),
-            ragged_rows(names, p.error_terms, Shape.of(settings).error_orders),
+            by_name(names, p.loadings),
+            ragged_rows(names, p.error_terms, Shape.of(settings).orders),
             by_name(names, p.error_variances),
+            float(p.passing_variance),
+            p.depths.tolist(),
+            p.transition.tolist(),
             calibration.effects,
             by_name(names, calibration.location),
             by_name(names, calibration.scale),
             by_name(names, calibration.weights),
             by_name(names, calibration.roughness),
-            by_name(names, calibration.independence),
         )
 
     def arrays(self, settings: Settings) -> Parameters:
         names = settings.member_names
-        loadings = (self.loadings, self.lagged_loadings, self.passing_loadings)
         return Parameters(
-            np.column_stack([in_order(names, part) for part in loadings]),
+            in_order(names, self.loadings),
             padded_rows(names, self.error_terms),
             in_order(names, self.error_variances),
+            np.array(self.passing_variance),
+            np.array(self.depths),
+            np.array(self.transition),
         )
 
     def calibration(self, settings: Settings) -> Calibration:
-        parts = (self.locations, self.scales, self.unit_weights, self.roughness, self.independence)
+        parts = (self.locations, self.scales, self.unit_weights, self.roughness)
         names = settings.member_names
         return Calibration(self.seasonal_effects, *(in_order(names, part) for part in parts))

@@ -7,7 +7,7 @@ import numpy as np
 from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.kinds.markov_switching.settings import SwitchingComponent
+from conjuncture.models.kinds.markov_switching.settings import Settings, SwitchingComponent
 from conjuncture.models.tools.preparation import seasonal, transforms
 from conjuncture.models.tools.preparation.quarters import quarter_pattern
 
@@ -49,6 +49,13 @@ class Reports:
         """NaN for a quarter whose own change is not known."""
         whole = np.isnan(self.gaps.between(first, stop))
         return np.where(whole, self.changes.between(first, stop), np.nan)
+
+
+def reports(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Reports | None:
+    if settings.anchor is None:
+        return None
+    anchor = settings.members[-1]
+    return Reports(changes(anchor, data, effects), gaps(anchor, data))
 
 
 def by_month(quarters: Series, start: int, stop: int) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.markov_switching.two_factor.posterior import FACTORS, Equations
+from conjuncture.models.legacy.method2.posterior import FACTORS, Equations
 from conjuncture.models.tools.kernel import kernel
 
 AGES = 4

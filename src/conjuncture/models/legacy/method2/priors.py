@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.markov_switching.two_factor.system import Parameters, Shape
+from conjuncture.models.legacy.method2.system import Parameters, Shape
 
 _MONTHLY, _MONTHLY_SPREADS = 0.3, (0.05, 0.05, 0.4)
 """The mean of the lasting loading with its lags, and the spreads of that, the lags and the passing

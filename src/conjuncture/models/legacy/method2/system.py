@@ -11,12 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import quarterly
-from conjuncture.models.kinds.markov_switching.two_factor.inputs import (
+from conjuncture.models.kinds.markov_switching.two_factor.members import is_monthly
+from conjuncture.models.legacy.method2.inputs import (
     Calibration,
     Inputs,
-    is_monthly,
 )
-from conjuncture.models.kinds.markov_switching.two_factor.posterior import FACTORS, Equations
+from conjuncture.models.legacy.method2.posterior import FACTORS, Equations
 from conjuncture.models.tools.fitting import constraints
 
 LOADINGS = ("loading", "lagged_loading", "passing_loading")

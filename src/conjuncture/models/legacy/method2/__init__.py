@@ -1,0 +1,1 @@
+"""What method 2 did otherwise than later methods. Most of it is its two-factor form."""

@@ -1,0 +1,11 @@
+"""The weights of an average of changes under methods 1 and 2."""
+
+import numpy as np
+
+from conjuncture.core.series import Floats
+from conjuncture.models.contract import ModelSettings
+
+
+def volatility_weights(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Floats:
+    """Inverse to volatility, however quiet a series was."""
+    return np.asarray(chosen / scale)
