@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.models import registry
+from conjuncture.models.contract import FROZEN_SEEN, Row
 from conjuncture.models.lifecycle import cycle, freeze
 from conjuncture.models.lifecycle.timetable import Timetable
 from conjuncture.models.tools.preparation import gaps
@@ -69,7 +70,7 @@ class Desk:
         return self.run() if series.key in self.awaited else []
 
     def run(self):
-        last = freeze.Row(max(self.frozen), self.frozen[max(self.frozen)]) if self.frozen else None
+        last = [Row(*row) for row in self.frozen.items()][-FROZEN_SEEN:]
         run = cycle.Run(self.settings, dict(self.data), self.arrivals, last)
         if self.parameters is None:
             result = run.result(run.start(self.estimated, None))

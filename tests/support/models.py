@@ -133,6 +133,5 @@ def first_run(settings, data, parameters):
     """The result of a first publication, at the end of the month after the data's last."""
     newest = max(periods.last_month(s.stop - 1, s.key.frequency) for s in data.values())
     arrivals = {k: [(periods.last_day(newest + 1), s.trimmed().stop - 1)] for k, s in data.items()}
-    return cycle.Run(settings, data, arrivals, None).result(
-        registry.model_of(settings).checkpoint(parameters)
-    )
+    checkpoint = registry.model_of(settings).checkpoint(parameters)
+    return cycle.Run(settings, data, arrivals).result(checkpoint)
