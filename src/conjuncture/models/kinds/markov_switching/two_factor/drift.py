@@ -55,7 +55,7 @@ def _observations(
 
 def _prior(loading: float, terms: Floats) -> tuple[Floats, Floats]:
     """The estimation's prior as further observations, linearised at the present values."""
-    median, spread = parameters.MONTHLY_LOADING
+    median, spread = parameters.LOADING
     count, kept = 1 + len(terms), 1 - terms.sum()
     response, design = np.zeros((count, 2)), np.zeros((count, 2, count))
     design[:, 0] = np.eye(count) / parameters.TERM_SPREAD

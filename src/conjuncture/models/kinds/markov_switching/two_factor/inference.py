@@ -23,6 +23,8 @@ BLOCK = np.array([2.0, 3.0, 2.0]) / 7
 """A quarter's growth comes mostly from the month before it and its first two: its block."""
 LEAST_HEIGHT, USUAL_HEIGHT = 0.1, 1.0
 """Of the trend above zero growth. The second is taken where no series says what zero is."""
+STALL = 0.05
+"""Percent a month. The components' average falls by about this much when the economy stalls."""
 
 
 class Sample:
@@ -60,7 +62,8 @@ class Sample:
         if settings.cycle == "growth":
             trend = np.zeros(len(values))
         elif settings.in_percent:
-            trend = np.maximum(inputs.trend @ self.shares, LEAST_HEIGHT * usual)
+            baseline = 0.0 if settings.anchor else -STALL
+            trend = np.maximum(inputs.trend @ self.shares - baseline, LEAST_HEIGHT * usual)
         else:
             trend = np.full(len(values), USUAL_HEIGHT * usual)
         self.trend = np.pad(trend, (early, 2), "edge")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import members, regimes
 from conjuncture.models.tools.fitting import constraints
 
-MONTHLY_LOADING, QUARTERLY_LOADING = (0.3, 0.4), (0.9, 0.1)
-"""The prior's median, and the spread of its log. A quarter averages noise away."""
-TERM_SPREAD = 0.2
-LEAST_VARIANCE = 0.3
+# A prior's two numbers are its median, and the spread of its log.
+LOADING, ANCHOR_LOADING = (0.3, 0.4), (1.1, 0.1)
+LEAST_VARIANCE, ANCHOR_LEAST_VARIANCE = 0.4, 0.2
 """Of a series' own noise. No series is believed beyond this, or it would set the dates alone."""
-MONTHLY_VARIANCE, QUARTERLY_VARIANCE = (0.3, 1.0), (0.06, 0.3)
-"""The prior's median of a series' own variance above the least, and the spread of its log."""
+VARIANCE, ANCHOR_VARIANCE = (0.2, 1.0), (0.06, 0.3)
+"""Above the least. The anchor's priors are tight, so that its falls count as evidence."""
+TERM_SPREAD = 0.2
 PASSING_VARIANCE = (0.36, 0.3)
 DEPTH_SPREAD = 0.3
 PRIOR_SPELLS = 6.0
@@ -52,6 +52,7 @@ class Shape:
     monthly: members.Flags
     orders: tuple[int, ...]
     cycle: regimes.Cycle
+    anchored: bool
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -60,7 +61,8 @@ class Shape:
             max(m.lags or 0, settings.error_order if m.error_order is None else m.error_order)
             for m in settings.members
         ]
-        return cls(monthly, tuple((orders * monthly).tolist()), regimes.CYCLES[settings.cycle])
+        cycle, anchored = regimes.CYCLES[settings.cycle], settings.anchor is not None
+        return cls(monthly, tuple((orders * monthly).tolist()), cycle, anchored)
 
     @cached_property
     def _has_term(self) -> members.Flags:
@@ -79,7 +81,7 @@ class Shape:
         return Parameters(
             np.exp(loadings),
             constraints.stationary(terms),
-            LEAST_VARIANCE + np.exp(variances),
+            self._least_variances + np.exp(variances),
             np.exp(passing[..., 0]),
             np.cumsum(np.exp(steps), axis=-1),
             transition / transition.sum(axis=-1, keepdims=True),
@@ -91,28 +93,27 @@ class Shape:
             [
                 np.log(p.loadings),
                 constraints.free_of_stationary(p.error_terms)[self._has_term],
-                np.log(np.maximum(p.error_variances - LEAST_VARIANCE, 1e-6)),
+                np.log(np.maximum(p.error_variances - self._least_variances, 1e-6)),
                 [np.log(p.passing_variance)],
                 np.log(np.diff(p.depths, prepend=0.0)),
                 np.log(odds[_LEAVING]),
             ]
         )
 
-    @cached_property
-    def loading_prior(self) -> Floats:
-        """The medians, and the spreads of the logs."""
-        return np.where(self.monthly[:, None], MONTHLY_LOADING, QUARTERLY_LOADING).T
+    def _by_member(self, of_component: Any, of_anchor: Any) -> Floats:
+        last = of_anchor if self.anchored else of_component
+        return np.array([*[of_component] * (len(self.orders) - 1), last]).T
 
     @cached_property
-    def variance_prior(self) -> Floats:
-        return np.where(self.monthly[:, None], MONTHLY_VARIANCE, QUARTERLY_VARIANCE).T
+    def _least_variances(self) -> Floats:
+        return self._by_member(LEAST_VARIANCE, ANCHOR_LEAST_VARIANCE)
 
     @cached_property
     def prior_centre(self) -> Parameters:
         return Parameters(
-            self.loading_prior[0],
+            self._by_member(LOADING, ANCHOR_LOADING)[0],
             np.zeros(self._has_term.shape),
-            LEAST_VARIANCE + self.variance_prior[0],
+            self._least_variances + self._by_member(VARIANCE, ANCHOR_VARIANCE)[0],
             np.array(PASSING_VARIANCE[0]),
             np.array(self.cycle.depths),
             self.cycle.transition,
@@ -123,9 +124,9 @@ class Shape:
         """The means and spreads of the free parameters. The transitions have their own."""
         centre = self.free(self.prior_centre)
         spreads = (
-            self.loading_prior[1],
+            self._by_member(LOADING, ANCHOR_LOADING)[1],
             TERM_SPREAD,
-            self.variance_prior[1],
+            self._by_member(VARIANCE, ANCHOR_VARIANCE)[1],
             PASSING_VARIANCE[1],
             DEPTH_SPREAD,
             np.inf,

@@ -11,7 +11,7 @@ from conjuncture.core.series import Floats
 
 NAMES = ("expansion", "slow_expansion", "mild_recession", "deep_recession")
 FALLING = np.array([0.0, 0.0, 1.0, 1.0])
-SLOW = 0.5
+SLOW = 0.4
 """A slow expansion's growth, as a share of an expansion's."""
 
 
@@ -45,7 +45,7 @@ CYCLES = {
             [
                 [0.988, 0.006, 0.005, 0.001],
                 [0.02, 0.91, 0.06, 0.01],
-                [0.14, 0.01, 0.79, 0.06],
+                [0.07, 0.03, 0.87, 0.03],
                 [0.075, 0.005, 0.1, 0.82],
             ]
         ),
