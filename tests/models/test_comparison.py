@@ -19,7 +19,7 @@ def path(values, start=START, name="index"):
 
 def test_cross_correlations_equal_statsmodels():
     other = np.roll(CYCLE, -3) + NOISE[1]
-    found = compare(path(CYCLE), path(other), bounded=False).cross_correlations
+    found = compare(path(CYCLE), path(other)).cross_correlations
     correlations = [one.correlation for one in found]
     np.testing.assert_allclose(correlations[12:], ccf(CYCLE, other, adjusted=False)[:13])
     np.testing.assert_allclose(correlations[12::-1], ccf(other, CYCLE, adjusted=False)[:13])
@@ -35,13 +35,13 @@ def test_a_lead_is_measured_and_short_cycles_do_not_count():
 
 def test_unrelated_paths_pass_the_critical_coherency_one_time_in_twenty():
     pairs = np.random.default_rng(1).normal(size=(500, 2, 360))
-    found = [compare(path(a), path(b), bounded=False).coherency for a, b in pairs]
+    found = [compare(path(a), path(b)).coherency for a, b in pairs]
     assert 0.025 < np.mean([one.coherency > one.critical_value for one in found]) < 0.08
 
 
 def test_one_shared_crash_does_not_make_unrelated_paths_alike():
     first, second = (path([*row, -100]) for row in NOISE)
-    assert compare(first, second, bounded=False).cross_correlations[12].correlation > 0.9
+    assert np.corrcoef(first.values, second.values)[0, 1] > 0.9
     assert abs(compare(first, second).cross_correlations[12].correlation) < 0.1
 
 

@@ -1,14 +1,12 @@
-from dataclasses import fields, replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from conjuncture.models.tools import statespace as ss
-from tests.support.statespace import general_filter
+from tests.support.statespace import general_filter, simulate
 
 EXACT = {"rtol": 0, "atol": 1e-8}
-MATRICES = [field.name for field in fields(ss.System)]
+STATES = range(6)
 
 
 @pytest.fixture(params=[0, 1, 2])
@@ -28,7 +26,7 @@ def case(request):
         initial_mean=random.normal(size=6),
         initial_covariance=start @ start.T,
     )
-    observations, _ = ss.simulate(system, 40, random)
+    observations, _ = simulate(system, 40, random)
     observations[random.random(observations.shape) < 0.2] = np.nan
     observations[7] = np.nan
     return system, observations
@@ -40,7 +38,7 @@ def slope(system, name, log_likelihood):
     direction = np.random.default_rng(9).normal(size=matrix.shape)
     if name.endswith("covariance"):
         direction += direction.T
-    up, down = (replace(system, **{name: matrix + h * direction}) for h in (1e-6, -1e-6))
+    up, down = (system._replace(**{name: matrix + h * direction}) for h in (1e-6, -1e-6))
     return direction, (log_likelihood(up) - log_likelihood(down)) / 2e-6
 
 
@@ -73,22 +71,13 @@ def test_standardised_innovations_equal_statsmodels_and_keep_the_gaps(case):
     assert (np.isnan(ours) == np.isnan(case[1])).all()
 
 
-def test_forecasts_equal_statsmodels_filtering_empty_periods(case):
-    system, observations = case
-    filtered = ss.kalman_filter(*case)
-    ahead = ss.forecast(system, filtered.means[-1], filtered.covariances[-1], 4)
-    expected = general_filter(system, np.vstack([observations, np.full((4, 3), np.nan)])).filter()
-    assert_allclose(ahead.means, expected.filtered_state.T[-4:], **EXACT)
-    assert_allclose(ahead.covariances, expected.filtered_state_cov.T[-4:], **EXACT)
-
-
-@pytest.mark.parametrize("name", MATRICES)
+@pytest.mark.parametrize("name", ss.System._fields)
 def test_gradient_equals_numerical_derivatives(case, name):
     system, observations = case
     direction, expected = slope(
         system, name, lambda moved: ss.kalman_filter(moved, observations).log_likelihood
     )
-    gradient = getattr(ss.score(*case).gradient, name)
+    gradient = getattr(ss.score(*case, STATES, STATES)[1], name)
     assert np.sum(gradient * direction) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
@@ -102,37 +91,29 @@ def test_gradient_follows_a_stationary_start(case, name):
         return general.loglike()
 
     direction, expected = slope(system, name, log_likelihood)
-    result = ss.score(system, observations)
-    gradient = getattr(ss.through_stationary_start(system, result.gradient), name)
-    assert_allclose(result.log_likelihood, log_likelihood(system), **EXACT)
+    value, by_system = ss.score(system, observations, STATES, STATES)
+    gradient = getattr(ss.through_stationary_start(system, by_system), name)
+    assert_allclose(value, log_likelihood(system), **EXACT)
     assert np.sum(gradient * direction) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
-def test_gradient_by_observations_equals_numerical_derivatives(case):
-    system, observations = case
-    direction = np.random.default_rng(3).normal(size=observations.shape)
-    up, down = (ss.kalman_filter(system, observations + h * direction) for h in (1e-6, -1e-6))
-    expected = (up.log_likelihood - down.log_likelihood) / 2e-6
-    assert np.sum(ss.score(*case).by_observations * direction) == pytest.approx(expected, rel=1e-5)
-
-
 def test_a_partial_gradient_equals_those_parts_of_the_whole(case):
-    whole = ss.score(*case).gradient
-    part = ss.score(*case, design_columns=[1, 4], transition_rows=[2]).gradient
+    whole = ss.score(*case, STATES, STATES)[1]
+    part = ss.score(*case, columns=[1, 4], rows=[2])[1]
     assert_allclose(part.design[:, [1, 4]], whole.design[:, [1, 4]])
     assert_allclose(part.transition[2], whole.transition[2])
 
 
 def test_a_long_simulation_has_the_stationary_moments(case):
     system = ss.with_stationary_start(case[0])
-    _, states = ss.simulate(system, 20_000, np.random.default_rng(0))
+    _, states = simulate(system, 20_000, np.random.default_rng(0))
     spread = np.sqrt(np.diag(system.initial_covariance))
     assert_allclose((states.mean(axis=0) - system.initial_mean) / spread, 0, atol=0.1)
     assert_allclose(states.std(axis=0), spread, rtol=0.06)
 
 
 def test_an_observation_without_variance_has_no_likelihood(case):
-    system = replace(case[0], design=np.zeros((3, 6)))
+    system = case[0]._replace(design=np.zeros((3, 6)))
     assert ss.kalman_filter(system, case[1]).log_likelihood == -np.inf
 
 

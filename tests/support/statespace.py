@@ -1,4 +1,4 @@
-"""statsmodels' general state-space filter on our matrices, and numerical derivatives."""
+"""statsmodels' general state-space filter on our matrices, numerical derivatives and draws."""
 
 import numpy as np
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
@@ -28,3 +28,21 @@ def central_differences(function, point, step=1e-6):
     return np.array([function(point + move) - function(point - move) for move in moves]) / (
         2 * step
     )
+
+
+def simulate(system, length, random):
+    """Observations and states, each with one row a period."""
+    states = _draw(system.shock_covariance, length, random) + system.intercept
+    states[0] = system.initial_mean + _draw(system.initial_covariance, 1, random)[0]
+    for period in range(1, length):
+        states[period] += system.transition @ states[period - 1]
+    noise = random.standard_normal((length, len(system.design))) * np.sqrt(system.noise_variances)
+    return states @ system.design.T + noise, states
+
+
+def _draw(covariance, count, random):
+    # The symmetric root is unique, so a seed gives the same draws with any linear algebra library.
+    values, vectors = np.linalg.eigh(covariance)
+    values[values < 1e-14 * values.max()] = 0.0
+    root = (vectors * np.sqrt(values)) @ vectors.T
+    return random.standard_normal((count, len(values))) @ root

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -31,6 +29,7 @@ from tests.support.models import (
 )
 from tests.support.nieto_melo import LEAD, START, definition, economy, through, with_value
 from tests.support.reference import us_history
+from tests.support.statespace import simulate
 
 SETTINGS = definition("leading")
 
@@ -75,11 +74,11 @@ def test_simulated_parameters_are_recovered(loadings):
 def test_the_forecast_and_its_variance_equal_those_of_simulated_futures(estimate):
     system = state_space(from_json(Parameters, estimate.parameters).joint(SETTINGS))
     random = np.random.default_rng(0)
-    filtered = statespace.kalman_filter(system, statespace.simulate(system, 30, random)[0])
-    onward = replace(
-        system, initial_mean=filtered.means[-1], initial_covariance=filtered.covariances[-1]
+    filtered = statespace.kalman_filter(system, simulate(system, 30, random)[0])
+    onward = system._replace(
+        initial_mean=filtered.means[-1], initial_covariance=filtered.covariances[-1]
     )
-    sums = [statespace.simulate(onward, 7, random)[1][1:, GROWTH].sum() for _ in range(1500)]
+    sums = [simulate(onward, 7, random)[1][1:, GROWTH].sum() for _ in range(1500)]
     means, variances = coming_growth(system, filtered)
     assert means[-1] == pytest.approx(np.mean(sums), abs=0.08 * np.std(sums))
     assert variances[-1] == pytest.approx(np.var(sums), rel=0.1)
@@ -202,7 +201,7 @@ def test_the_papers_estimator_converges_on_the_preset():
 
 def test_parameters_survive_storage(estimate):
     found = from_json(Parameters, estimate.parameters)
-    arrays = found.joint(SETTINGS), found.treatment(SETTINGS)
+    arrays = found.joint(SETTINGS), found.treatment
     again = Parameters.of(SETTINGS, found.coincident, *arrays, found.band_factor)
     assert to_json(again) == estimate.parameters | {"slowdown": None}
 

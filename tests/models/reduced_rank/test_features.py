@@ -6,10 +6,11 @@ from statsmodels.regression.linear_model import OLS
 
 from conjuncture.models.kinds.reduced_rank import checks
 from conjuncture.models.kinds.reduced_rank import pair as pairs
-from conjuncture.models.kinds.reduced_rank.canonical import canonical, residuals
+from conjuncture.models.kinds.reduced_rank.canonical import canonical, ratio_test
 from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.pair import Pair
 from conjuncture.models.kinds.reduced_rank.vecm import Regression
+from conjuncture.models.tools.arrays import residuals
 from tests.support.reduced_rank import COINCIDENT, LEADING, changes, regression
 
 SAMPLES = 400
@@ -51,8 +52,8 @@ def test_table_1_of_cubadda_and_hecq_follows_from_its_statistics(
 ):
     series, order, rank, quarters = 3, 6, 1, 177
     data = np.random.default_rng(0).normal(size=(quarters + order - 1, series))
-    dimensions = Program.of(Regression.of(data, np.ones((series, rank)), order), 1).dimensions
-    test = dimensions.test(statistic, count)
+    program = Program.of(Regression.of(data, np.ones((series, rank)), order), 1)
+    test = ratio_test(statistic, program.degrees_of_freedom(count), program.correction)
     assert test["degrees_of_freedom"] == freedom
     assert test["small_sample_statistic"] == pytest.approx(small, abs=0.011)
     assert test["p_value"] == pytest.approx(p_value, abs=0.001)

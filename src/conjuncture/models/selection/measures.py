@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from conjuncture.core import robust
 from conjuncture.core.series import Floats
+from conjuncture.models.tools.arrays import ahead, residuals, summed
 from conjuncture.models.tools.preparation import scaling
 
 _BOUND = 3.0
@@ -35,20 +36,6 @@ def correlation(first: Floats, second: Floats, *given: Floats) -> float:
     if (lengths <= 1e-9 * np.linalg.norm(pair, axis=0)).any():
         return 0.0
     return float(rest[:, 0] @ rest[:, 1] / lengths.prod())
-
-
-def residuals(response: Floats, design: Floats) -> Floats:
-    return np.asarray(response - design @ np.linalg.lstsq(design, response)[0])
-
-
-def summed(values: Floats, count: int) -> Floats:
-    """Over each period and those just before it."""
-    padded = np.concatenate([np.full(count - 1, np.nan), values])
-    return np.asarray(sliding_window_view(padded, count).sum(axis=1))
-
-
-def ahead(values: Floats, periods: int) -> Floats:
-    return np.concatenate([values[periods:], np.full(min(periods, len(values)), np.nan)])
 
 
 def by_quarter(changes: Floats) -> Floats:

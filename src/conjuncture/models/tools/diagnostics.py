@@ -84,7 +84,9 @@ def report(
     `innovations` are standardised, with a column for each of `names`, a row for each month from
     `start`, and NaN in gaps. A series with too few of them has None for its tests.
     """
+    end = start + len(innovations) - 1
     return {
+        "sample": {"start": periods.label(start), "end": periods.label(end)},
         "log_likelihood": float(log_likelihood),
         "parameter_count": int(parameter_count),
         "aic": float(aic(log_likelihood, parameter_count)),

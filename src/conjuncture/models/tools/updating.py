@@ -77,11 +77,7 @@ def quasi_difference(values: Floats, error_ar: Floats) -> Floats:
 
 
 def update_autoregression(
-    index: IndexPath,
-    intercept: Floats | float,
-    order: int,
-    variance: float = 1.0,
-    gains: Sequence[float] = GAINS,
+    index: IndexPath, intercept: float, order: int, gains: Sequence[float] = GAINS
 ) -> Drift | None:
     """The index's own `order` autoregressive terms (equation 6), at least one.
 
@@ -89,11 +85,11 @@ def update_autoregression(
     """
     response = index.rows[:, :, 0].copy()
     response[:, 0] -= intercept
-    return track(response, index.rows[:, :, 1 : order + 1], variance, order, gains)
+    return track(response, index.rows[:, :, 1 : order + 1], 1.0, order, gains)
 
 
 def track(
-    response: Floats, design: Floats, variance: float, count: int, gains: Sequence[float] = GAINS
+    response: Floats, design: Floats, variance: float, count: int, gains: Sequence[float]
 ) -> Drift | None:
     """Filter `response[t, r] = design[t, r] @ state[t] + noise` through the last month.
 

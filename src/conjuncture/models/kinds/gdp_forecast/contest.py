@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -127,16 +128,12 @@ def report(
         if admissible
         else []
     )
-    bayesian: dict[int, Floats] = {}
 
+    @cache
     def rival(number: int) -> tuple[list[str], Floats]:
         subset = entrants[admissible[number]]
-        if number not in bayesian:
-            made = [
-                r.as_published(rivals.bayesian_forecasts(r.data, subset, PRIORS)) for r in rounds
-            ]
-            bayesian[number] = np.array(made)
-        return [settings.component[column - 1].series for column in subset], bayesian[number]
+        made = [r.as_published(rivals.bayesian_forecasts(r.data, subset, PRIORS)) for r in rounds]
+        return [settings.component[column - 1].series for column in subset], np.array(made)
 
     def scored(
         trials: Sequence[Trial], counts: Callable[[Trial], bool], whole: bool

@@ -11,6 +11,7 @@ from conjuncture.core.documents import Array
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.gdp_forecast.settings import MAX_LAGS
+from conjuncture.models.tools.arrays import lagged
 
 LEVEL = 0.05
 _ROWS_PER_COEFFICIENT = 4
@@ -54,8 +55,7 @@ def specify(growth: Floats, factors: Floats, remainders: Floats, *, extended: bo
     The most significant one stays in any case. Every candidate is fitted to the same quarters.
     `remainders` are what the factors leave of the indicators.
     """
-    series = np.column_stack([growth, factors])
-    lags = np.stack([_lagged(series, lag) for lag in range(MAX_LAGS + 1)], axis=1)
+    lags = lagged(np.column_stack([growth, factors]), MAX_LAGS + 1)
     complete = ~np.isnan(lags).any(axis=(1, 2))
     rows, count = lags[complete], factors.shape[1]
     if len(rows) < 2 * (count + 2):
@@ -78,10 +78,6 @@ def cusum_p_value(errors: Floats, coefficients: int) -> Floats:
 def fading(count: int, half_life: float) -> Floats:
     """Weights for that many quarters, of which the last weighs 1."""
     return np.asarray(0.5 ** (np.arange(count)[::-1] / half_life))
-
-
-def _lagged(values: Floats, lag: int) -> Floats:
-    return np.vstack([np.full((lag, values.shape[1]), np.nan), values])[: len(values)]
 
 
 def _candidates(rows: Floats, first_lag: int) -> Iterator[np.ndarray]:

@@ -80,10 +80,8 @@ class Likelihood:
     def __call__(self, free: Floats) -> tuple[float, Floats]:
         model, factors = self.model(free), range(self.count)
         system = model.system()
-        score = statespace.score(
-            system, self.indicators, design_columns=factors, transition_rows=factors
-        )
-        by = statespace.through_stationary_start(system, score.gradient)
+        log_likelihood, by = statespace.score(system, self.indicators, factors, factors)
+        by = statespace.through_stationary_start(system, by)
         by_loadings = by.design[:, : self.count].copy()
         if self.unit_loadings:
             np.fill_diagonal(by_loadings, 0.0)
@@ -94,9 +92,7 @@ class Likelihood:
         slopes = np.imag(constraints.stationary(stepped)) / constraints.STEP
         by_partial = np.einsum("fij,fj->fi", slopes, by_lags)
         by_noise = by.noise_variances * (model.noise_variances - _LEAST_NOISE)
-        return score.log_likelihood, np.concatenate(
-            [by_loadings.ravel(), by_noise, by_partial.ravel()]
-        )
+        return log_likelihood, np.concatenate([by_loadings.ravel(), by_noise, by_partial.ravel()])
 
     def climb(self, start: Floats) -> Optimum:
         """Each parameter moves in units of its rough standard error, or the climb is a crawl."""
@@ -127,10 +123,8 @@ class Likelihood:
 def fit(likelihood: Likelihood, orders: range) -> FittedFactors:
     """Lengthen the autoregressions, each fit starting from the last, while BIC falls."""
     quarters = len(likelihood.indicators)
-    model, fits = (
-        _principal_components(likelihood.indicators, likelihood.count),
-        list[FittedFactors](),
-    )
+    model = _principal_components(likelihood.indicators, likelihood.count)
+    fits: list[FittedFactors] = []
     for order in orders:
         longer = np.pad(model.autoregression, ((0, 0), (0, order - model.autoregression.shape[1])))
         start = likelihood.free(FactorModel(model.loadings, model.noise_variances, longer))

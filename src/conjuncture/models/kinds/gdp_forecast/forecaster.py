@@ -10,6 +10,7 @@ from conjuncture.models.kinds.gdp_forecast.equation import Equation
 from conjuncture.models.kinds.gdp_forecast.factors import FactorModel
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS
+from conjuncture.models.tools.arrays import impulse_responses
 
 _UNSEEN = np.array([19, 18, 14, 5, 1, 0]) / 19
 """By a quarter's known months, from -2, the share of its growth's variance still to come.
@@ -70,10 +71,11 @@ class Forecaster(Flattened):
     def _variances(self, unseen: Floats) -> Floats:
         """From the equation's own errors, and from the factors' innovations that are `unseen`."""
         steps = len(unseen)
-        own = _responses(self.equation.own, steps)
+        own = impulse_responses(self.equation.own, steps)
         variances = self.equation.variance * np.cumsum(own**2)
         for lags, weights in zip(self.factors.autoregression, self.equation.factors.T, strict=True):
-            response = np.convolve(np.convolve(_responses(lags, steps), weights), own)[:steps]
+            direct = np.convolve(impulse_responses(lags, steps), weights)
+            response = np.convolve(direct, own)[:steps]
             variances += np.convolve(response**2, unseen)[:steps]
         return variances
 
@@ -83,13 +85,3 @@ def _passed_through(factors: Floats, lags: Floats) -> Floats:
         np.convolve(factor, weights) for factor, weights in zip(factors.T, lags.T, strict=True)
     ]
     return np.asarray(np.sum(parts, axis=0)[: len(factors)])
-
-
-def _responses(coefficients: Floats, steps: int) -> Floats:
-    """Of an autoregression to a unit shock."""
-    responses = np.zeros(steps)
-    responses[0] = 1.0
-    for step in range(1, steps):
-        lags = min(step, len(coefficients))
-        responses[step] = coefficients[:lags] @ responses[step - lags : step][::-1]
-    return responses

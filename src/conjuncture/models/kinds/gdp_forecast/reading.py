@@ -1,6 +1,6 @@
 """The forecasts from the data's edge, and the outcomes of earlier ones."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -13,14 +13,13 @@ from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters
 from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
 from conjuncture.models.kinds.gdp_forecast.results import Details
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Settings
-from conjuncture.models.results import IntervalForecast
+from conjuncture.models.results import IntervalForecast, PointForecast
 
 _EXTREME = 2.0
 """Standard deviations cut from an indicator before a reader is told."""
 
 
-@dataclass(frozen=True)
-class Outlook:
+class Outlook(NamedTuple):
     """Percent growth in each of the quarters after the last published."""
 
     forecast: Floats
@@ -57,17 +56,13 @@ def evaluate(
     )
     forecasts: list[IntervalForecast] = []
     for step, horizon in enumerate(HORIZONS):
-        values = {name: float(path[step]) for name, path in vars(made).items()}
-        for name, value in values.items():
-            columns[f"forecast_{horizon}_{name}".removesuffix("_forecast")][opened] = value
+        forecast, lower, upper = (float(path[step]) for path in made)
+        for suffix, value in (("", forecast), ("_lower", lower), ("_upper", upper)):
+            columns[f"forecast_{horizon}{suffix}"][opened] = value
         columns[f"outcome_{horizon}"] = growth[firsts - firsts.min() + step]
         period = periods.label(sample.first_target + step, "quarterly")
-        forecast, lower, upper = values.values()
-        forecasts.append(
-            IntervalForecast(
-                period=period, horizon=horizon, forecast=forecast, lower=lower, upper=upper
-            )
-        )
+        point = PointForecast(period=period, horizon=horizon, forecast=forecast)
+        forecasts.append({**point, "lower": lower, "upper": upper})
     details: Details = {
         "forecasts": forecasts,
         "months_known": months_known(sample),

@@ -5,13 +5,14 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.leading.settings import HORIZON
 from conjuncture.models.kinds.nieto_melo.system import GROWTH
-from conjuncture.models.tools.statespace import Moments, System
+from conjuncture.models.tools.arrays import ahead
+from conjuncture.models.tools.statespace import Filtered, System
 
 BAND = 1.6448536269514722
 """Standard deviations on each side of a 90% band."""
 
 
-def coming_growth(system: System, filtered: Moments) -> tuple[Floats, Floats]:
+def coming_growth(system: System, filtered: Filtered) -> tuple[Floats, Floats]:
     """The mean and variance of dC(t+1) + ... + dC(t+6) given the data through t, for every t."""
     unit = np.eye(len(system.transition))[GROWTH]
     # What the state of each month ahead adds to the sum, worked back from the last of them.
@@ -26,6 +27,4 @@ def coming_growth(system: System, filtered: Moments) -> tuple[Floats, Floats]:
 
 def realised(level: Floats) -> Floats:
     """Percent growth over the next six months; NaN until they have passed."""
-    outcome = np.full(len(level), np.nan)
-    outcome[:-HORIZON] = 100 * (level[HORIZON:] / level[:-HORIZON] - 1)
-    return outcome
+    return 100 * (ahead(level, HORIZON) / level - 1)

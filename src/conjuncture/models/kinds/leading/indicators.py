@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from conjuncture.core.documents import Flattened
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.kinds.leading import lowpass
 from conjuncture.models.kinds.leading.settings import LeadingSeries, Settings
@@ -16,14 +17,16 @@ _BOUND = 3.0
 
 
 @dataclass(frozen=True)
-class Treatment:
+class Treatment(Flattened):
     """What an estimation settles about the leading series."""
 
+    FLAT = ("forms",)
+
     forms: Forms
-    means: Floats
-    scales: Floats
-    smoothing: Floats
-    """A row of one-sided low-pass weights for each series, from lag 0."""
+    means: dict[str, float]
+    scales: dict[str, float]
+    smoothing: dict[str, list[float]]
+    """One-sided low-pass weights, from lag 0."""
 
 
 def treatment(settings: Settings, data: Dataset) -> Treatment:
@@ -33,17 +36,20 @@ def treatment(settings: Settings, data: Dataset) -> Treatment:
     means, scales = scaling.location_and_scale(plain.values)
     bounded = _bounded(settings, (plain.values - means) / scales)
     weights = [lowpass.one_sided_weights(column, settings.cutoff) for column in bounded.T]
-    return Treatment(forms, means, scales, np.array(weights))
+    parts = (means, scales, np.array(weights))
+    return Treatment(forms, *(panel.by_name(plain.names, part) for part in parts))
 
 
 def prepare(settings: Settings, data: Dataset, fixed: Treatment, start: int, stop: int) -> Floats:
     """Y of equations 2 and 3, from month `start` up to `stop`. No row depends on a later month."""
     plain = _stationary(settings, data, fixed.forms)
-    bounded = _bounded(settings, (plain.values - fixed.means) / fixed.scales)
+    parts = (fixed.means, fixed.scales, fixed.smoothing)
+    means, scales, weights = (panel.in_order(plain.names, part) for part in parts)
+    bounded = _bounded(settings, (plain.values - means) / scales)
     table = np.full((stop - start, len(settings.leading)), np.nan)
     low, high = max(start, plain.start), min(stop, plain.stop)
     if low < high:
-        smoothed = np.column_stack(list(map(lowpass.smooth, bounded.T, fixed.smoothing)))
+        smoothed = np.column_stack(list(map(lowpass.smooth, bounded.T, weights)))
         table[low - start : high - start] = smoothed[low - plain.start : high - plain.start]
     return table
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.nieto_melo.identification import lagged
+from conjuncture.models.tools.arrays import lagged
 
 REACH = 12
 """Months on each side of the two-sided filter."""

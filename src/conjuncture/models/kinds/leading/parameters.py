@@ -12,7 +12,6 @@ from conjuncture.models.kinds.leading.settings import Settings
 from conjuncture.models.kinds.leading.swings import Slowdown
 from conjuncture.models.kinds.nieto_melo.parameters import ComponentEquations, NamedParameters
 from conjuncture.models.kinds.nieto_melo.system import Coefficients
-from conjuncture.models.tools.forecasting.stationarity import Forms
 from conjuncture.models.tools.preparation.panel import by_name, in_order
 
 
@@ -53,16 +52,13 @@ class Dynamics:
 
 @dataclass(frozen=True)
 class Parameters(Flattened):
-    FLAT = ("components", "dynamics", "forms")
+    FLAT = ("components", "dynamics", "treatment")
 
     coincident: NamedParameters
     components: ComponentEquations
     dynamics: Dynamics
     covariance: dict[str, dict[str, float]]
-    forms: Forms
-    means: dict[str, float]
-    scales: dict[str, float]
-    smoothing: dict[str, list[float]]
+    treatment: Treatment
     band_factor: float
     """By how much the band is wider than the model alone would make it."""
     slowdown: Slowdown | None = None
@@ -83,16 +79,9 @@ class Parameters(Flattened):
             ComponentEquations.of(settings.names, joint),
             Dynamics.of(names, joint.dynamics, joint.index_lags),
             dict(zip(names, rows, strict=True)),
-            treatment.forms,
-            by_name(names, treatment.means),
-            by_name(names, treatment.scales),
-            by_name(names, treatment.smoothing),
+            treatment,
             band_factor,
         )
-
-    def treatment(self, settings: Settings) -> Treatment:
-        parts = (self.means, self.scales, self.smoothing)
-        return Treatment(self.forms, *(in_order(settings.leading_names, part) for part in parts))
 
     def joint(self, settings: Settings) -> Coefficients:
         names = settings.leading_names

@@ -16,6 +16,7 @@ from conjuncture.models.kinds.nieto_melo.model import NietoMelo
 from conjuncture.models.kinds.nieto_melo.sample import prepare
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, state_space
 from conjuncture.models.tools import statespace
+from conjuncture.models.tools.arrays import ahead
 from conjuncture.models.tools.preparation.scaling import location_and_scale
 
 _BOUND = 4.0
@@ -63,7 +64,7 @@ def fit_slowdown(settings: Settings, data: Dataset, parameters: Parameters) -> S
     cyclical = 100 * np.log1p(growth / 100) - linear.trend
     reach = _BOUND * location_and_scale(cyclical[:, None])[1]
     totals = np.cumsum(np.clip(cyclical, -reach, reach))
-    outcomes = np.append(totals[HORIZON:] - totals[:-HORIZON], np.full(HORIZON, np.nan))
+    outcomes = ahead(totals, HORIZON) - totals
     return Slowdown.fit(linear.swings.slowdown, outcomes - linear.coming)
 
 
@@ -71,22 +72,22 @@ def _linear(settings: Settings, data: Dataset, parameters: Parameters) -> Linear
     coincident = parameters.coincident.arrays(settings)
     joint, sample = parameters.joint(settings), prepare(settings, data, coincident.standards)
     stop = sample.stop + HORIZON
-    treatment = parameters.treatment(settings)
-    leading = indicators.prepare(settings, data, treatment, sample.start, stop)
+    leading = indicators.prepare(settings, data, parameters.treatment, sample.start, stop)
     system = state_space(joint)
-    filtered = statespace.kalman_filter(system, np.hstack([sample.extended(HORIZON), leading]))
+    observations = np.hstack([sample.padded(HORIZON).levels, leading])
+    filtered = statespace.kalman_filter(system, observations)
 
     units = index.units(settings, coincident)
     scale, trend = units.scale(joint.loadings), sample.trends @ units.weights
     means, variances = (part[1:-HORIZON] for part in forecast.coming_growth(system, filtered))
     tie = index.coming_tie(settings, sample, coincident, HORIZON)
-    ahead = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
+    growth = statespace.smoothed_means(system, filtered)[-HORIZON:, GROWTH]
     hidden = index.excess_parts(sample, coincident)[1:].sum(axis=1)
     return Linear(
         scale * means + tie[1:].sum(axis=1),
         trend[1:],
         forecast.BAND * parameters.band_factor * scale * np.sqrt(variances),
-        scale * ahead + trend[-1] + tie[-1],
+        scale * growth + trend[-1] + tie[-1],
         Swings(
             scale * filtered.means[1:-HORIZON, GROWTH] + tie[1:, 0],
             units.scale(coincident.coefficients.loadings) * hidden,

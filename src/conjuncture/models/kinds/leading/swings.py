@@ -10,9 +10,10 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.leading.settings import HORIZON
+from conjuncture.models.tools import fading
 from conjuncture.models.tools.kernel import kernel
 
-_RECENT, _USUAL, _ERRORS = 2, 120, 240
+_RECENT, _USUAL, _ERRORS = 2.0, 120.0, 240.0
 """Half-lives in months."""
 _LEAST_MONTHS = 12
 _FAST, _SLOW, _SPREAD = 0.2, -0.5, 0.7
@@ -30,7 +31,7 @@ class Swings:
 
     @cached_property
     def usual(self) -> Floats:
-        return _fading_mean(self.growth, _USUAL)
+        return fading.mean(self.growth, _USUAL, 0.0)
 
     def band(self, reach: Floats, coming: Floats) -> tuple[Floats, Floats]:
         """How far it reaches below and above the forecast, where the model alone says `reach`.
@@ -38,7 +39,7 @@ class Swings:
         Half of the variance moves with recent months. Where the growth that is `coming` falls
         short of the usual, the band also holds twice that shortfall.
         """
-        recent = _fading_mean((self.growth + self.hidden - self.usual) ** 2, _RECENT)
+        recent = fading.mean((self.growth + self.hidden - self.usual) ** 2, _RECENT, 0.0)
         above = reach * np.sqrt((1 + self._relative(recent, 2, otherwise=1.0)) / 2)
         return above + np.maximum(HORIZON * self.usual - coming, 0.0), above
 
@@ -51,7 +52,7 @@ class Swings:
 
     def _relative(self, values: Floats, power: int, otherwise: float) -> Floats:
         """To that power of growth's usual standard deviation, once there is one."""
-        usual = _fading_mean((self.growth - self.usual) ** 2, _USUAL) ** (power / 2)
+        usual = fading.mean((self.growth - self.usual) ** 2, _USUAL, 0.0) ** (power / 2)
         known = (np.arange(len(usual)) >= _LEAST_MONTHS) & (usual > 0)
         return np.asarray(np.divide(values, usual, out=np.full(len(usual), otherwise), where=known))
 
@@ -85,13 +86,3 @@ def _hamilton(likelihood_ratios: Floats) -> Floats:
         prior = _STAY * last + _ENTER * (1 - last)
         last = filtered[t] = 1 - (1 - prior) / (prior * likelihood_ratios[t] + 1 - prior)
     return filtered
-
-
-@kernel
-def _fading_mean(values: Floats, half_life: int) -> Floats:
-    """Of each month and those before it."""
-    means, total, weight, kept = np.zeros(len(values)), 0.0, 0.0, 0.5 ** (1 / half_life)
-    for t in range(len(values)):
-        total, weight = kept * total + values[t], kept * weight + 1
-        means[t] = total / weight
-    return means

@@ -5,7 +5,6 @@ from itertools import compress
 
 import numpy as np
 
-from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.nieto_melo.likelihood import LEAST_VARIANCE, LikelihoodFit
@@ -31,7 +30,7 @@ def summarise(settings: Settings, found: Coincident) -> Estimate[NamedParameters
     refusing, warning = inspection.problems_and_warnings(settings, doubts)
     return Estimate(
         NamedParameters.of(settings, found.standards, fit.coefficients),
-        report | _estimates(settings, fit) | {"starts": starts},
+        report | {"estimates": _estimates(settings, fit), "starts": starts},
         fit.optimum.converged,
         problems=tuple(_problems(fit) or refusing),
         warnings=(*warning, *_warnings(settings.names, found.best), *_repeats(settings, found)),
@@ -46,19 +45,8 @@ def fit_report(fit: LikelihoodFit, names: Sequence[str], start: int) -> Json:
     innovations[np.isnan(innovations).argmin(axis=0)[components], components] = np.nan
     log_likelihood = fit.filtered.log_likelihood
     return {
-        "sample": {
-            "start": periods.label(start),
-            "end": periods.label(start + len(innovations) - 1),
-        },
         "optimiser": fit.optimum.record(),
         **diagnostics.report(log_likelihood, fit.parameter_count, innovations, names, start),
-    }
-
-
-def with_errors(names: Sequence[str], values: Floats, errors: Sequence[float | None]) -> Json:
-    return {
-        name: {"estimate": float(value), "standard_error": error}
-        for name, value, error in zip(names, values, errors, strict=True)
     }
 
 
@@ -74,7 +62,10 @@ def _estimates(settings: Settings, fit: LikelihoodFit) -> Json:
     names += ["index.constant"] * (settings.trend == "common")
     names += [f"index.lag{lag + 1}" for lag in range(settings.factor_order)]
     errors = standard_errors(fit.problem.objective, fit.optimum.point, natural)
-    return {"estimates": with_errors(names, natural(fit.optimum.point), errors)}
+    return {
+        name: {"estimate": float(value), "standard_error": error}
+        for name, value, error in zip(names, natural(fit.optimum.point), errors, strict=True)
+    }
 
 
 def _problems(fit: LikelihoodFit) -> list[str]:

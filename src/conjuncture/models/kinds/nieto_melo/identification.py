@@ -12,6 +12,7 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.nieto_melo.system import Coefficients, Layout, companion
 from conjuncture.models.tools import statespace
+from conjuncture.models.tools.arrays import lagged
 
 _LARGEST_ROOT = 0.998
 _ROUNDS = 8
@@ -82,14 +83,6 @@ def _by_aic(moments: Floats, months: int) -> tuple[Floats, float]:
         fits.append((terms, max(float(moments[0, 0] - terms @ moments[1:stop, 0]), 1e-12)))
     terms, variance = min(fits, key=lambda fit: months * np.log(fit[1]) + 2 * len(fit[0]))
     return _stationary(terms), max(variance, _LEAST_VARIANCE)
-
-
-def lagged(values: Floats, count: int, first: int = 0) -> Floats:
-    """Column j is `values` at lag `first + j`, with NaN before the start."""
-    table = np.full((len(values), count), np.nan)
-    for column, lag in enumerate(range(first, min(first + count, len(values)))):
-        table[lag:, column] = values[: len(values) - lag]
-    return table
 
 
 def _cochrane_orcutt(own: Floats, common: Floats) -> ErrorRegression:

@@ -76,20 +76,18 @@ class Problem:
 
     def objective(self, point: Floats) -> tuple[float, Floats]:
         """The log-likelihood plus the log of the prior, and its gradient."""
-        found = statespace.score(
-            self.layout.system(self.coefficients(point)),
-            self.observations,
-            design_columns=range(GROWTH + 1),
-            transition_rows=self.layout.equations,
+        system = self.layout.system(self.coefficients(point))
+        log_likelihood, by_system = statespace.score(
+            system, self.observations, columns=range(GROWTH + 1), rows=self.layout.equations
         )
-        by, root = self.layout.pull_back(found.gradient), self._root(point)
+        by, root = self.layout.pull_back(by_system), self._root(point)
         by_root = 2 * by.leading_covariance @ root
         np.fill_diagonal(by_root, by_root.diagonal() * root.diagonal())
         terms = point[self.blocks[2]]
         pull = self.precisions[self.free] * terms
         by_logs = by.error_variances * np.exp(point[self.blocks[1]])
         gradient = [by.loadings, by_logs, by.dynamics[self.free] - pull, by_root[self._triangle]]
-        return found.log_likelihood - float(pull @ terms) / 2, np.concatenate(gradient)
+        return log_likelihood - float(pull @ terms) / 2, np.concatenate(gradient)
 
     def information(self, point: Floats) -> Floats:
         """The curvature that the objective would have if the smoothed state were observed."""

@@ -44,15 +44,12 @@ class Sample:
     def stop(self) -> int:
         return self.start + len(self.levels)
 
-    def extended(self, months: int) -> Floats:
-        """`levels` followed by empty months, over which a filter forecasts."""
-        return np.pad(self.levels, ((0, months), (0, 0)), constant_values=np.nan)
-
     def padded(self, months: int) -> "Sample":
         """With that many empty months, in which long-run growth stays as it is."""
         rows = ((0, months), (0, 0))
+        levels = np.pad(self.levels, rows, constant_values=np.nan)
         excess = np.pad(self.excess, rows, constant_values=np.nan)
-        return Sample(self.start, self.extended(months), np.pad(self.trends, rows, "edge"), excess)
+        return Sample(self.start, levels, np.pad(self.trends, rows, "edge"), excess)
 
 
 def standards(components: tuple[Component, ...], data: Dataset) -> Standards:

@@ -23,6 +23,7 @@ from conjuncture.models.kinds.nieto_melo.sample import (
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Coefficients, Layout, is_stationary
 from conjuncture.models.tools import diagnostics, statespace
+from conjuncture.models.tools.arrays import lagged
 
 ONE_SERIES = 0.9
 """With a larger share of its movement, or of its unit, one component is nearly the index."""
@@ -119,7 +120,7 @@ def _first_problem(settings: Settings, levels: Floats, growth: Floats) -> Proble
     lags = max(settings.factor_order, 1)
     free = np.arange(lags + 1) <= settings.factor_order
     free[0] = settings.trend == "common"
-    design = np.column_stack([np.ones(len(growth)), identification.lagged(growth, lags, 1)])[lags:]
+    design = np.column_stack([np.ones(len(growth)), lagged(growth, lags, 1)])[lags:]
     dynamics = np.zeros(lags + 1)
     dynamics[free] = np.linalg.lstsq(design[:, free], growth[lags:])[0]
     spread = max(float(np.std(growth[lags:] - design @ dynamics)), 1e-3)

@@ -69,26 +69,16 @@ class Layout:
         return [slice(end - size, end) for end, size in zip(ends, sizes, strict=True)]
 
     def system(self, coefficients: Coefficients) -> System:
-        fixed, leading = self._fixed, self.equations[1:]
-        design, transition = fixed.design.copy(), fixed.transition.copy()
-        intercept, shocks = fixed.intercept.copy(), fixed.shock_covariance.copy()
-        initial = fixed.initial_covariance.copy()
-        design[: len(self.errors), : GROWTH + 1] = coefficients.loadings[:, None]
-        intercept[self.equations] = coefficients.dynamics[:, 0]
-        transition[self.equations, self.regressors] = coefficients.dynamics[:, 1:]
-        shocks[np.ix_(leading, leading)] = coefficients.leading_covariance
+        system = System(*(matrix.copy() for matrix in self._fixed))
+        leading = self.equations[1:]
+        system.design[: len(self.errors), : GROWTH + 1] = coefficients.loadings[:, None]
+        system.intercept[self.equations] = coefficients.dynamics[:, 0]
+        system.transition[self.equations, self.regressors] = coefficients.dynamics[:, 1:]
+        system.shock_covariance[np.ix_(leading, leading)] = coefficients.leading_covariance
         for error, variance in zip(self.errors, coefficients.error_variances, strict=True):
-            shocks[error.start, error.start] = variance
-            initial[error, error] *= variance
-        return System(
-            design,
-            fixed.noise_variances,
-            transition,
-            intercept,
-            shocks,
-            fixed.initial_mean,
-            initial,
-        )
+            system.shock_covariance[error.start, error.start] = variance
+            system.initial_covariance[error, error] *= variance
+        return system
 
     def pull_back(self, gradient: System) -> Coefficients:
         """The derivatives by the coefficients, from those by the system's matrices."""

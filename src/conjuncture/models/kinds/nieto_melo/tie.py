@@ -10,6 +10,7 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.nieto_melo.sample import Sample
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout
+from conjuncture.models.tools import fading
 from conjuncture.models.tools.kernel import kernel
 
 _SLOW, _FAST = 0.15, 0.3
@@ -55,13 +56,9 @@ def _own_moves(sample: Sample, layout: Layout, growth: Floats) -> Floats:
     return np.asarray(changes - np.outer(growth, layout.shape.loadings))
 
 
-@kernel
 def _closing(hidden: Floats) -> Floats:
-    shares, crash = np.zeros(len(hidden)), 0.0
-    for t in range(len(hidden)):
-        crash = max(abs(hidden[t]), _REMEMBERED * crash)
-        shares[t] = max(_SLOW, _FAST * min(crash / _CRASH, 1.0))
-    return shares
+    crash = fading.peak(np.abs(hidden), _REMEMBERED)
+    return np.clip(_FAST * (crash / _CRASH), _SLOW, _FAST)
 
 
 @kernel

@@ -38,7 +38,7 @@ def _filter_with_known_constants(
     centred = levels - statespace.kalman_filter(system, levels).means[-1, layout.constants]
     initial = system.initial_covariance.copy()
     initial[layout.constants, layout.constants] = 0.0
-    return centred, statespace.kalman_filter(replace(system, initial_covariance=initial), centred)
+    return centred, statespace.kalman_filter(system._replace(initial_covariance=initial), centred)
 
 
 def _levels_from_state(depth: int) -> Floats:

@@ -38,12 +38,3 @@ def canonical(left: Floats, right: Floats) -> Canonical:
     overlap = basis.T @ np.linalg.qr(right)[0]
     squared, rotation = np.linalg.eigh(overlap @ overlap.T)
     return Canonical(np.clip(squared, 0, 1), np.linalg.solve(triangle, rotation))
-
-
-def regress(targets: Floats, regressors: Floats) -> Floats:
-    """Least-squares coefficients, a row for each regressor."""
-    return np.asarray(np.linalg.lstsq(regressors, targets)[0], dtype=float)
-
-
-def residuals(targets: Floats, regressors: Floats) -> Floats:
-    return targets - regressors @ regress(targets, regressors)

@@ -32,12 +32,11 @@ def self_generating(program: Program) -> SelfGenerating:
 
     rough = min(np.linspace(-0.95, 0.95, 39).tolist(), key=statistic)
     rho = min((rough + np.linspace(-0.045, 0.045, 19)).tolist(), key=statistic)
-    least, sizes, tied = statistic(rho), program.dimensions, len(identity) - 1
-    freedom = sizes.instruments + 1 - sizes.free + tied
+    least, tied = statistic(rho), len(identity) - 1
     return SelfGenerating(
         rho,
-        ratio_test(least, freedom, sizes.correction),
-        ratio_test(least - program.statistic(1), tied, sizes.correction),
+        ratio_test(least, program.degrees_of_freedom(1) + tied, program.correction),
+        ratio_test(least - program.statistic(1), tied, program.correction),
     )
 
 

@@ -19,29 +19,6 @@ from conjuncture.models.kinds.reduced_rank.vecm import Regression
 
 
 @dataclass(frozen=True)
-class Dimensions:
-    """All that the distribution of a test depends on."""
-
-    observations: int
-    instruments: int
-    """The columns of the past: n(p - 1) + r."""
-    lagged: int
-    """Those of them that a feature may hold: nm."""
-    free: int
-    """The free weights in a vector, g."""
-
-    @property
-    def correction(self) -> float:
-        """The small-sample factor, which is (T - n(p - 2) - r) / T at order one."""
-        return 1 - (self.instruments - self.lagged) / self.observations
-
-    def test(self, statistic: float, count: int) -> RatioTest:
-        """The test that there are at least `count` features, from its statistic."""
-        freedom = count * (self.instruments + count - self.free)
-        return ratio_test(statistic, freedom, self.correction)
-
-
-@dataclass(frozen=True)
 class Program:
     """The search for features of one order, among vectors that obey some linear restrictions."""
 
@@ -78,10 +55,19 @@ class Program:
         return Canonical(found.squared, self.basis @ found.vectors)
 
     @property
-    def dimensions(self) -> Dimensions:
-        rows, instruments = self.regression.past.shape
-        lagged = self.order * self.regression.width
-        return Dimensions(rows, instruments, lagged, self.basis.shape[1])
+    def free(self) -> int:
+        """The free weights in a vector, g."""
+        return int(self.basis.shape[1])
+
+    @property
+    def correction(self) -> float:
+        """The small-sample factor, which is (T - n(p - 2) - r) / T at order one."""
+        months, instruments = self.regression.past.shape
+        return float(1 - (instruments - self.order * self.regression.width) / months)
+
+    def degrees_of_freedom(self, count: int) -> int:
+        """Of the test for `count` features. The past has n(p - 1) + r columns."""
+        return count * (int(self.regression.past.shape[1]) + count - self.free)
 
     @property
     def most(self) -> int:
@@ -98,7 +84,7 @@ class Program:
 
     def test(self, count: int) -> RatioTest:
         """At least `count` features: Cubadda and Hecq's equation 12, Cubadda's LR1 and LR3."""
-        return self.dimensions.test(self.statistic(count), count)
+        return ratio_test(self.statistic(count), self.degrees_of_freedom(count), self.correction)
 
     def count(self, significance: float) -> int:
         """The most features that no small-sample test rejects."""
@@ -109,9 +95,9 @@ class Program:
 
     def test_against(self, wider: "Program", count: int) -> RatioTest:
         """LR2: the restrictions that this adds to `wider`, given `count` features."""
-        freedom = count * (wider.dimensions.free - self.dimensions.free)
+        freedom = count * (wider.free - self.free)
         excess = self.statistic(count) - wider.statistic(count)
-        return ratio_test(excess, freedom, self.dimensions.correction)
+        return ratio_test(excess, freedom, self.correction)
 
     def standard_errors(self, vectors: Floats, normalisation: Floats) -> Floats:
         """Of `vectors`, when their products with the columns of `normalisation` are held fixed.

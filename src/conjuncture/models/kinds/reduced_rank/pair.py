@@ -6,15 +6,11 @@ import numpy as np
 from scipy.linalg import eigh, null_space
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.reduced_rank.canonical import (
-    canonical,
-    ratio_test,
-    regress,
-    residuals,
-)
+from conjuncture.models.kinds.reduced_rank.canonical import canonical, ratio_test
 from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.vecm import Regression, Vecm
+from conjuncture.models.tools.arrays import regress, residuals
 
 _MAX_SWITCHES = 500
 _TOLERANCE = 1e-8
@@ -82,8 +78,8 @@ def restrict_optimal(wider: Program, narrow: Program, count: int) -> tuple[Pair,
         previous, best = best, -len(wider.left) * float(np.log1p(-joint.squared).sum())
         if previous - best < _TOLERANCE:
             break
-    freedom = wider.dimensions.free - narrow.dimensions.free - (count - 1)
-    test = ratio_test(best - wider.statistic(count), freedom, wider.dimensions.correction)
+    freedom = wider.free - narrow.free - (count - 1)
+    test = ratio_test(best - wider.statistic(count), freedom, wider.correction)
     return Pair.of(chosen[:, 0]), test
 
 

@@ -14,6 +14,7 @@ from conjuncture.models.kinds.reduced_rank.results import Details
 from conjuncture.models.kinds.reduced_rank.sample import Scaling
 from conjuncture.models.kinds.reduced_rank.settings import CYCLE, Settings
 from conjuncture.models.kinds.reduced_rank.vecm import states
+from conjuncture.models.tools.arrays import ahead
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.panel import Panel, require_sample
 
@@ -137,8 +138,8 @@ def _columns(
         "long_leading": outlook[:, -1],
         "cycle": _percent(cycle),
         "trend": level * np.exp(-cycle / 100),
-        "outcome": _later(growth, 1),
-        "long_outcome": _later(growth, settings.horizon),
+        "outcome": ahead(growth, 1),
+        "long_outcome": ahead(growth, settings.horizon),
         **{CONTRIBUTION + n: parts[:, i] * stretch for i, n in enumerate(settings.coincident)},
     }
 
@@ -168,7 +169,3 @@ def _stale(panel: Panel) -> Sequence[str]:
 
 def _percent(logs: Floats) -> Floats:
     return 100 * np.expm1(logs / 100)
-
-
-def _later(values: Floats, months: int) -> Floats:
-    return np.append(values, np.full(months, np.nan))[months:]

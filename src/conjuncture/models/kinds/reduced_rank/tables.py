@@ -50,8 +50,6 @@ def _stability(found: Found) -> Json:
 
 
 def specification(system: System) -> Specification:
-    tests = system.cointegration
-    columns = (tests.trace.tolist(), tests.small_sample_trace.tolist(), tests.critical.tolist())
     return {
         "sample": [periods.label(system.sample.start), periods.label(system.sample.stop - 1)],
         "series": list(system.names),
@@ -59,10 +57,7 @@ def specification(system: System) -> Specification:
         "selection": [{"added": name, "bic": bic} for name, bic in system.search],
         "order": system.order,
         "rank": system.regression.rank,
-        "cointegration": [
-            {"rank": rank, "trace": plain, "small_sample_trace": small, "critical_value": critical}
-            for rank, (plain, small, critical) in enumerate(zip(*columns, strict=True))
-        ],
+        "cointegration": system.cointegration.tests,
     }
 
 

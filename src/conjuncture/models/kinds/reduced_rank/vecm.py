@@ -7,7 +7,8 @@ import numpy as np
 
 from conjuncture.core.documents import Array
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.reduced_rank.canonical import regress
+from conjuncture.models.kinds.reduced_rank.results import TraceTest
+from conjuncture.models.tools.arrays import lagged, regress
 
 MOST_PERSISTENT = 0.98
 """A half-life of three years. The cycle sums all expected changes, so it grows without limit as
@@ -19,18 +20,16 @@ _FIVE_PERCENT = 1
 class Cointegration:
     """Johansen's trace tests with an unrestricted constant; entry r tests a rank of at most r."""
 
-    trace: Floats
-    small_sample_trace: Floats
-    critical: Floats
-    """At 5%."""
+    tests: list[TraceTest]
+    """With critical values at 5%."""
     vectors: Floats
     """Beta, the strongest relation first."""
 
     @property
     def rank(self) -> int:
         """The first that is not rejected. One common trend always remains."""
-        accepted = self.small_sample_trace[:-1] < self.critical[:-1]
-        return int(np.argmax(np.append(accepted, True)))
+        accepted = [test["small_sample_trace"] < test["critical_value"] for test in self.tests[:-1]]
+        return [*accepted, True].index(True)
 
 
 def johansen(changes: Floats, order: int) -> Cointegration:
@@ -39,24 +38,25 @@ def johansen(changes: Floats, order: int) -> Cointegration:
     from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
     if changes.shape[1] == 1:
-        return Cointegration(np.empty(0), np.empty(0), np.empty(0), np.empty((1, 0)))
+        return Cointegration([], np.empty((1, 0)))
     levels = np.vstack([np.zeros(changes.shape[1]), np.cumsum(changes, axis=0)])
     # From NumPy 2.5, `eig` gives statsmodels complex numbers even where all of them are real.
     with warnings.catch_warnings(action="ignore", category=np.exceptions.ComplexWarning):
         result = coint_johansen(levels, 0, order - 1)
     count = len(levels) - order
     correction = (count - order * changes.shape[1]) / count
-    trace = np.real(result.lr1)
-    return Cointegration(
-        trace, trace * correction, result.cvt[:, _FIVE_PERCENT], np.real(result.evec)
-    )
+    rows = zip(np.real(result.lr1).tolist(), result.cvt[:, _FIVE_PERCENT].tolist(), strict=True)
+    tests = [
+        TraceTest(rank=r, trace=trace, small_sample_trace=trace * correction, critical_value=bound)
+        for r, (trace, bound) in enumerate(rows)
+    ]
+    return Cointegration(tests, np.real(result.evec))
 
 
 def states(changes: Floats, relations: Floats, order: int) -> Floats:
     """What each month hands to the next: (beta' y_t, dy_t, ..., dy_t-p+2), NaN until complete."""
-    padded = np.vstack([np.full((order - 2, changes.shape[1]), np.nan), changes])
-    lags = [padded[order - 2 - lag : len(padded) - lag] for lag in range(order - 1)]
-    return np.hstack([np.cumsum(changes, axis=0) @ relations, *lags])
+    lags = lagged(changes, order - 1).reshape(len(changes), -1)
+    return np.hstack([np.cumsum(changes, axis=0) @ relations, lags])
 
 
 @dataclass(frozen=True)

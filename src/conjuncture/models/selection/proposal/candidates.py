@@ -8,6 +8,7 @@ import numpy as np
 
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.selection import measures
+from conjuncture.models.tools.arrays import summed
 from conjuncture.models.tools.preparation import panel, seasonal, transforms
 from conjuncture.models.tools.preparation.component import Component
 
@@ -75,11 +76,11 @@ class Candidate:
     @cached_property
     def yearly(self) -> Floats:
         """The change over four quarters."""
-        return measures.summed(measures.by_quarter(self.changes), 4)
+        return summed(measures.by_quarter(self.changes), 4)
 
     @cached_property
     def quarter_means(self) -> Floats:
-        return measures.summed(self.levels, 3)[2::3] / 3
+        return summed(self.levels, 3)[2::3] / 3
 
     @property
     def trend(self) -> float:

@@ -9,6 +9,7 @@ from conjuncture.core.series import Floats
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import Candidate
 from conjuncture.models.selection.proposal.reference import Reference
+from conjuncture.models.tools.arrays import ahead, summed
 from conjuncture.models.tools.preparation.component import Component
 
 _MOST = 4
@@ -41,8 +42,8 @@ def choose(candidates: Sequence[Candidate], reference: Reference) -> list[Lead]:
 
 def _leads(candidate: Candidate, reference: Reference) -> Iterator[Lead]:
     growth, component = reference.against(candidate), candidate.component
-    known = (growth, measures.summed(growth, 4), measures.clock(growth))
-    recent = measures.scores(measures.summed(candidate.changes, 6)[2::3])
+    known = (growth, summed(growth, 4), measures.clock(growth))
+    recent = measures.scores(summed(candidate.changes, 6)[2::3])
     forms = [(component, recent)]
     # A volume's level foretells a fall only with hindsight of its trend. A spread's does at once.
     if component.transform == "difference" and not candidate.trends:
@@ -50,7 +51,7 @@ def _leads(candidate: Candidate, reference: Reference) -> Iterator[Lead]:
         forms.append((as_it_is, measures.scores(candidate.quarter_means)))
     for form, path in forms:
         for quarters in _HALF_YEARS:
-            coming = measures.ahead(measures.summed(growth, 2), quarters)
+            coming = ahead(summed(growth, 2), quarters)
             found = measures.correlation(path, coming, *known)
             # Neighbouring half-years overlap, so there are fewer of them than it seems.
             if abs(found) > max(

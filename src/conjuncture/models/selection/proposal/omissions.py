@@ -10,6 +10,7 @@ from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal import prices
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate
 from conjuncture.models.selection.proposal.reference import LEAST_QUARTERS, Reference
+from conjuncture.models.tools.arrays import ahead, summed
 
 Cause = Literal[
     "quarterly",
@@ -77,10 +78,10 @@ def early(candidate: Candidate, reference: Reference) -> Omission | None:
     """Over a cycle, a volume is no higher amid fast growth than amid slow. An opinion is."""
     if not candidate.component.differenced:
         return None
-    around = measures.ahead(measures.summed(reference.against(candidate), 2), 1)
+    around = ahead(summed(reference.against(candidate), 2), 1)
     level = measures.scores(measures.swings(candidate.quarter_means, _CYCLE))
     found = measures.correlation(level, measures.swings(around, _CYCLE))
-    foretold = measures.correlation(level, measures.swings(measures.ahead(around, 2), _CYCLE))
+    foretold = measures.correlation(level, measures.swings(ahead(around, 2), _CYCLE))
     agreement = reference.agreement(candidate)
     if found * np.sign(agreement) > max(_IN_STEP, abs(agreement) / 2):
         reason = f"it turns before activity, as a survey does (level and growth: {found:.2f})"

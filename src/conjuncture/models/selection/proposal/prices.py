@@ -8,6 +8,7 @@ from conjuncture.core.series import Dataset
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import Candidate
 from conjuncture.models.selection.proposal.reference import Reference
+from conjuncture.models.tools.arrays import summed
 
 _MOSTLY = 0.85
 _ACTIVITY = 0.55
@@ -33,7 +34,7 @@ def is_price(candidate: Candidate, reference: Reference) -> bool:
     """Whether it rises steadily, and goes on rising through the worst years. Employment stalls."""
     if not rises_steadily(candidate) or reference.agreement(candidate) > _ACTIVITY:
         return False
-    years = np.array([candidate.yearly, measures.summed(reference.against(candidate), 4)])
+    years = np.array([candidate.yearly, summed(reference.against(candidate), 4)])
     own, activity = years[:, np.isfinite(years).all(axis=0)]
     if not len(own):
         return False
@@ -59,7 +60,7 @@ def in_real_terms(
     """Deflated, if it carries inflation and both its trend and its cycle then fit better."""
     if not candidate.component.logged:
         return candidate
-    activity = measures.summed(reference.against(candidate), 4)
+    activity = summed(reference.against(candidate), 4)
     if measures.correlation(candidate.yearly, price.yearly, activity) < _PASSED_ON:
         return candidate
     real = candidate.revised(data, deflator=price.name)

@@ -11,6 +11,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate
+from conjuncture.models.tools.arrays import summed
 
 LEAST_QUARTERS = 12
 _SEASONAL_SHARE = 0.3
@@ -47,7 +48,7 @@ class Reference:
         """Their first principal component, signed so that it rises with the series that grow."""
         table = np.column_stack([one.quarterly for one in candidates])
         seen, filled = ~np.isnan(table), np.nan_to_num(table)
-        yearly = np.column_stack([measures.scores(measures.summed(q, 4)) for q in table.T])
+        yearly = np.column_stack([measures.scores(summed(q, 4)) for q in table.T])
         loadings = np.linalg.svd(np.nan_to_num(yearly), full_matrices=False)[2][0]
         votes = [0.1 + one.component.logged * (1 + (one.trend > 0)) for one in candidates]
         loadings *= np.copysign(1, loadings @ votes)
@@ -80,7 +81,7 @@ class Reference:
         The first alone would pass over the labour market, which follows slowly.
         """
         ours, theirs = candidate.quarterly, self.against(candidate)
-        longer = measures.correlation(measures.summed(ours, 3), measures.summed(theirs, 3))
+        longer = measures.correlation(summed(ours, 3), summed(theirs, 3))
         return (measures.correlation(ours, theirs) + longer) / 2
 
 

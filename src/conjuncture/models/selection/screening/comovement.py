@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.nieto_melo.identification import lagged
+from conjuncture.models.tools.arrays import lagged
 from conjuncture.models.tools.forecasting.autoregression import fit_autoregression
 
 _MOST_LAGS = 12

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.nieto_melo.identification import lagged
-from conjuncture.models.selection import measures
+from conjuncture.models.tools.arrays import ahead, impulse_responses, lagged, residuals, summed
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def marginal_content(growth: Floats, candidate: Floats, lags: int) -> Content:
 
 
 def _ahead(growth: Floats, horizon: int) -> Floats:
-    return measures.ahead(measures.summed(growth, horizon), horizon)
+    return ahead(summed(growth, horizon), horizon)
 
 
 def _compare(response: Floats, own: Floats, terms: Floats) -> Content:
@@ -52,7 +51,7 @@ def _compare(response: Floats, own: Floats, terms: Floats) -> Content:
     if rows.sum() < width + count or np.linalg.matrix_rank(design[rows]) < width:
         return Content(np.nan, np.nan, np.nan, np.nan)
     total, without, left = (
-        float(np.sum(measures.residuals(response[rows], design[rows, :stop]) ** 2))
+        float(np.sum(residuals(response[rows], design[rows, :stop]) ** 2))
         for stop in (1, -count, width)
     )
     freedom = int(rows.sum()) - width
@@ -73,16 +72,11 @@ def _overlapping_score(growth: Floats, own: Floats, terms: Floats, horizon: int)
     known = np.isfinite(following + design.sum(axis=1))
     autoregression = np.linalg.lstsq(design[known], following[known])[0]
     innovations = np.nan_to_num(following - design @ autoregression)
-    responses = np.eye(horizon)[0]
-    for step in range(1, horizon):
-        past = responses[:step][::-1][: own.shape[1]]
-        responses[step] = past @ autoregression[1 : 1 + len(past)]
-
     rows = np.isfinite(_ahead(growth, horizon) + design.sum(axis=1) + terms.sum(axis=1))
     news = np.zeros(terms.shape)
-    news[rows] = measures.residuals(terms[rows], design[rows])
-    weights = np.cumsum(responses)[::-1]
+    news[rows] = residuals(terms[rows], design[rows])
+    weights = np.cumsum(impulse_responses(autoregression[1:], horizon))[::-1]
     exposures = np.column_stack([np.convolve(each, weights)[: len(news)] for each in news.T])
     scores = exposures * innovations[:, None]
     ones = np.ones(len(scores))
-    return float(len(ones) - np.sum(measures.residuals(ones, scores) ** 2))
+    return float(len(ones) - np.sum(residuals(ones, scores) ** 2))

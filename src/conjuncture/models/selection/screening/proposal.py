@@ -9,10 +9,10 @@ from conjuncture.models import methods
 from conjuncture.models.contract import Brief, ModelSettings
 from conjuncture.models.kinds.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.kinds.nieto_melo import settings as coincident
-from conjuncture.models.kinds.nieto_melo.identification import lagged
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.screening.candidate import standardised, stationary
 from conjuncture.models.selection.screening.options import ScreenOptions
+from conjuncture.models.tools.arrays import lagged
 from conjuncture.models.tools.preparation.component import Component
 
 _ALIKE = 0.6

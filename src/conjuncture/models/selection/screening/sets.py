@@ -95,10 +95,8 @@ def _figures(settings: Settings, brief: Brief[Any, SetOptions]) -> Json:
     estimate = Leading().estimate(settings, data, None)
     if estimate.problems:
         raise InputError(" ".join(estimate.problems))
-    found, columns = (
-        estimate.diagnostics,
-        Leading().evaluate(settings, data, estimate.parameters).columns,
-    )
+    found = estimate.diagnostics
+    columns = Leading().evaluate(settings, data, estimate.parameters).columns
     tests = [found["residuals"][name] for name in settings.leading_names]
     realised, forecast = (
         tamed(columns[name][-settings.window :]) for name in ("realised", "leading")
@@ -119,6 +117,3 @@ def _figures(settings: Settings, brief: Brief[Any, SetOptions]) -> Json:
 def _rank(rows: list[Json], name: str, key: Callable[[Json], Any]) -> None:
     for rank, row in enumerate(sorted(rows, key=key), 1):
         row[name] = rank
-
-
-COMPARE_SETS = CompareSets()

@@ -134,6 +134,3 @@ def _ranked(rows: Sequence[Json]) -> list[Json]:
     timings = get_args(Timing)
     ordered = sorted(rows, key=lambda row: (timings.index(row["timing"]), -strength(row)))
     return [{"rank": rank, **row} for rank, row in enumerate(ordered, 1)]
-
-
-SCREEN = Screen()

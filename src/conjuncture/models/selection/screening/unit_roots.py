@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.kinds.nieto_melo.identification import lagged
 from conjuncture.models.selection.screening.results import SeasonalRoots, UnitRoots
+from conjuncture.models.tools.arrays import lagged, residuals
 
 SEASONAL_CRITICAL_VALUE = -5.63
 JOINT_CRITICAL_VALUE = 19.70
@@ -70,7 +70,7 @@ def _pattern_moves(levels: Floats) -> bool:
     changes = np.diff(levels)
     seen, months = ~np.isnan(changes), _months(len(changes))
     left = np.zeros(len(changes))
-    left[seen] = changes[seen] - months[seen] @ np.linalg.lstsq(months[seen], changes[seen])[0]
+    left[seen] = residuals(changes[seen], months[seen])
     return bool(left[12:] @ left[:-12] > _MOVING_PATTERN * left @ left)
 
 

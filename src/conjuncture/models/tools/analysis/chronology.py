@@ -18,7 +18,6 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from typing_extensions import TypedDict
 
@@ -26,6 +25,7 @@ from conjuncture.core import periods, times
 from conjuncture.core.choices import Rule
 from conjuncture.core.schemas import Timestamp
 from conjuncture.core.series import Floats
+from conjuncture.models.tools.arrays import summed
 
 Kind = Literal["peak", "trough"]
 
@@ -171,8 +171,7 @@ def _by_thresholds(
 
 def _averages(values: Floats, length: int) -> Floats:
     """Over the `length` months that end with each one, rounded so that 0.8 thrice is 0.8."""
-    padded = np.concatenate([np.full(length, np.nan), values])
-    return np.asarray(sliding_window_view(padded, length).mean(axis=1)[1:].round(12))
+    return np.round(summed(values, length) / length, 12)
 
 
 def _by_windows(rule: Rule, values: Floats) -> list[tuple[int, int | None]]:

@@ -9,6 +9,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
 from conjuncture.models.tools.analysis.chronology import Path, Recession, recessions
+from conjuncture.models.tools.analysis.scoring import in_recession
 from conjuncture.models.tools.preparation.scaling import location_and_scale
 
 LAGS = 12
@@ -59,19 +60,15 @@ class Comparison:
 
 
 def compare(
-    first: Series,
-    second: Series,
-    reference: Sequence[Recession] | None = None,
-    *,
-    bounded: bool = True,
+    first: Series, second: Series, reference: Sequence[Recession] | None = None
 ) -> Comparison:
     """Over the months that both have. Each path's recessions are dated by the `growth` rule.
 
-    If `bounded`, months beyond four robust standard deviations are cut off there. Otherwise one
-    month like April 2020 makes any two indexes look alike.
+    Months beyond four robust standard deviations are cut off there. Otherwise one month like
+    April 2020 makes any two indexes look alike.
     """
     months, values = _shared(first, second)
-    scores = _standardised(values, bounded)
+    scores = _standardised(values)
     count = int((~np.isnan(values[:, 0])).sum())
     return Comparison(
         start=periods.label(months[0]),
@@ -101,11 +98,10 @@ def _shared(first: Series, second: Series) -> tuple[range, Floats]:
     return months, values
 
 
-def _standardised(values: Floats, bounded: bool) -> Floats:
+def _standardised(values: Floats) -> Floats:
     """With mean zero and sum of squares one. A gap is zero."""
-    if bounded:
-        location, scale = location_and_scale(values)
-        values = np.clip(values, location - _BOUND * scale, location + _BOUND * scale)
+    location, scale = location_and_scale(values)
+    values = np.clip(values, location - _BOUND * scale, location + _BOUND * scale)
     centred = np.nan_to_num(values - np.nanmean(values, axis=0))
     return np.asarray(centred / np.linalg.norm(centred, axis=0))
 
@@ -138,17 +134,10 @@ def _coherency(scores: Floats) -> Coherency | None:
 def _disagreement(
     months: range, paths: Sequence[Series], reference: Sequence[Recession] | None
 ) -> Disagreement:
-    one, other = (_marked(months, recessions("growth", Path(p.start, p.values))) for p in paths)
+    dated = (recessions("growth", Path(p.start, p.values)) for p in paths)
+    one, other = (in_recession(months, found) for found in dated)
     between = float(np.mean(one != other))
     if reference is None:
         return Disagreement(between, None, None)
-    truth = _marked(months, reference)
+    truth = in_recession(months, reference)
     return Disagreement(between, float(np.mean(one != truth)), float(np.mean(other != truth)))
-
-
-def _marked(months: range, found: Sequence[Recession]) -> np.ndarray:
-    every, marked = np.array(months), np.zeros(len(months), dtype=bool)
-    for recession in found:
-        trough = months.stop if recession.trough is None else recession.trough
-        marked |= (every > recession.peak) & (every <= trough)
-    return marked

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
+from conjuncture.models.tools.arrays import lagged
 
 BOUND = 4.0
 """Robust standard deviations from the median at which a value is cut off."""
@@ -68,9 +68,7 @@ def _range(values: Floats, bound: float) -> tuple[float, float]:
 
 def _complete_rows(values: Floats, lags: int) -> Floats:
     """Each value followed by its lags, where none of them is missing."""
-    if len(values) <= lags:
-        return np.empty((0, lags + 1))
-    rows = sliding_window_view(values, lags + 1)[:, ::-1]
+    rows = lagged(values, lags + 1)
     return np.asarray(rows[~np.isnan(rows).any(axis=1)])
 
 

@@ -1,49 +1,22 @@
 """What observations say about the state and the matrices. Rows are periods; NaN is a gap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.tools.statespace import recursions
-from conjuncture.models.tools.statespace.recursions import Adjoints, Indices, Trace, sparse
+from conjuncture.models.tools.statespace.recursions import Filtered, Indices, sparse
 from conjuncture.models.tools.statespace.system import System
 
 
 @dataclass(frozen=True)
-class Moments:
-    """The state's mean and covariance in each period."""
+class Smoothed:
+    """Each period's state given all observations."""
 
     means: Floats
     covariances: Floats
-
-
-@dataclass(frozen=True)
-class Filtered(Moments):
-    """Each period's state given the observations up to and including that period."""
-
-    log_likelihood: float
-    """Minus infinity if the system leaves some observation no variance."""
-    innovations: Floats
-    """Each series' error given earlier periods, and the series before it in the same period."""
-    innovation_variances: Floats
-    gains: Floats
-    """The covariance of the state with each innovation: periods by series by states."""
-
-    @property
-    def standardised_innovations(self) -> Floats:
-        return self.innovations / np.sqrt(self.innovation_variances)
-
-
-@dataclass(frozen=True)
-class Score:
-    log_likelihood: float
-    gradient: System
-    """The derivative by each entry of each matrix. Those by covariances are symmetric, so a
-    parameter that fills both (i, j) and (j, i) has the sum of the two."""
-    by_observations: Floats
-    """The derivative by each observation, for intercepts and regressors taken out of them."""
 
 
 def kalman_filter(system: System, observations: Floats) -> Filtered:
@@ -52,14 +25,15 @@ def kalman_filter(system: System, observations: Floats) -> Filtered:
     # Compiled loops do not check their bounds.
     if length == 0 or (count, size) != system.design.shape:
         raise ValueError(f"{observations.shape} observations for a design of {system.design.shape}")
-    trace = Trace(
+    filtered = Filtered(
         means=np.empty((length, size)),
         covariances=np.empty((length, size, size)),
         innovations=np.full((length, count), np.nan),
         variances=np.full((length, count), np.nan),
         gains=np.zeros((length, count, size)),
+        log_likelihood=0.0,
     )
-    trace.means[0], trace.covariances[0] = system.initial_mean, system.initial_covariance
+    filtered.means[0], filtered.covariances[0] = system.initial_mean, system.initial_covariance
     log_likelihood = recursions.forward(
         _packed(observations, length, count),
         sparse(system.design),
@@ -67,9 +41,9 @@ def kalman_filter(system: System, observations: Floats) -> Filtered:
         sparse(system.transition),
         _packed(system.intercept, size),
         _packed(system.shock_covariance, size, size),
-        trace,
+        filtered,
     )
-    return Filtered(trace.means, trace.covariances, log_likelihood, *trace[2:])
+    return filtered._replace(log_likelihood=log_likelihood)
 
 
 def smoothed_means(system: System, filtered: Filtered) -> Floats:
@@ -84,16 +58,16 @@ def smoothed_parts(system: System, filtered: Filtered, observations: Floats, sta
     for series in range(len(system.design)):
         alone = np.zeros(parts.shape)
         alone[:, series] = observations[:, series]
-        own = replace(
-            filtered, means=np.zeros_like(filtered.means), innovations=filtered.innovations.copy()
+        own = filtered._replace(
+            means=np.zeros_like(filtered.means), innovations=filtered.innovations.copy()
         )
-        recursions.forward_means(alone, design, transition, _trace(own))
+        recursions.forward_means(alone, design, transition, own)
         shift = np.einsum("tj,tj->t", filtered.covariances[:, state], _pulls(system, own))
         parts[:, series] = own.means[:, state] + shift
     return parts
 
 
-def smooth(system: System, filtered: Filtered) -> Moments:
+def smooth(system: System, filtered: Filtered) -> Smoothed:
     """Each period's state given all observations.
 
     The smoother's r and N (Durbin and Koopman) are derivatives of the log-likelihood: r by the
@@ -101,50 +75,30 @@ def smooth(system: System, filtered: Filtered) -> Moments:
     """
     pulls = _pulls(system, filtered)
     by_filtered = np.empty_like(filtered.covariances)
-    _adjoints(system, filtered, (), (), by_filtered)
+    _gradient(system, filtered, (), (), by_filtered)
     information = pulls[:, :, None] * pulls[:, None, :] - 2 * by_filtered
     covariances = filtered.covariances
-    return Moments(_shifted(filtered, pulls), covariances - covariances @ information @ covariances)
+    return Smoothed(
+        _shifted(filtered, pulls), covariances - covariances @ information @ covariances
+    )
 
 
 def score(
-    system: System,
-    observations: Floats,
-    *,
-    design_columns: Sequence[int] | None = None,
-    transition_rows: Sequence[int] | None = None,
-) -> Score:
+    system: System, observations: Floats, columns: Sequence[int], rows: Sequence[int]
+) -> tuple[float, System]:
     """The log-likelihood and its exact gradient, for about the cost of three filter passes.
 
-    Name the columns of Z and the rows of T that hold parameters, to save the work for the rest,
-    whose derivatives then stay zero.
+    Only these `columns` of Z and `rows` of T get derivatives; the others stay zero. Those by
+    covariances are symmetric, so a parameter that fills (i, j) and (j, i) has the sum of the two.
     """
     filtered = kalman_filter(system, observations)
-    every = range(len(system.transition))
-    by = _adjoints(
-        system,
-        filtered,
-        every if design_columns is None else design_columns,
-        every if transition_rows is None else transition_rows,
-        np.empty((0, 0, 0)),
-    )
-    return Score(filtered.log_likelihood, System(*by[:-1]), by.observations)
-
-
-def forecast(system: System, mean: Floats, covariance: Floats, steps: int) -> Moments:
-    """The state in each of the `steps` periods after one whose moments are given."""
-    ahead = Moments(np.empty((steps, *mean.shape)), np.empty((steps, *covariance.shape)))
-    for step in range(steps):
-        mean = system.intercept + system.transition @ mean
-        covariance = system.transition @ covariance @ system.transition.T + system.shock_covariance
-        ahead.means[step], ahead.covariances[step] = mean, covariance
-    return ahead
+    return filtered.log_likelihood, _gradient(system, filtered, columns, rows, np.empty((0, 0, 0)))
 
 
 def _pulls(system: System, filtered: Filtered) -> Floats:
     pulls = np.zeros_like(filtered.means)
     design, transposed = sparse(system.design), sparse(system.transition.T)
-    recursions.backward_means(design, transposed, _trace(filtered), pulls)
+    recursions.backward_means(design, transposed, filtered, pulls)
     return pulls
 
 
@@ -152,37 +106,25 @@ def _shifted(filtered: Filtered, pulls: Floats) -> Floats:
     return filtered.means + (filtered.covariances @ pulls[:, :, None])[:, :, 0]
 
 
-def _adjoints(
+def _gradient(
     system: System,
     filtered: Filtered,
     design_columns: Sequence[int],
     transition_rows: Sequence[int],
     by_filtered: Floats,
-) -> Adjoints:
-    count, size = system.design.shape
-    square = (size, size)
-    shapes = ((count, size), count, square, size, square, size, square, filtered.innovations.shape)
-    by = Adjoints(*map(np.zeros, shapes))
+) -> System:
+    size = len(system.transition)
+    by = System(*(np.zeros(matrix.shape) for matrix in system))
     recursions.backward(
         sparse(system.design),
         sparse(system.transition.T),
         _positions(design_columns, size),
         _positions(transition_rows, size),
-        _trace(filtered),
+        filtered,
         by,
         by_filtered,
     )
     return by
-
-
-def _trace(filtered: Filtered) -> Trace:
-    return Trace(
-        filtered.means,
-        filtered.covariances,
-        filtered.innovations,
-        filtered.innovation_variances,
-        filtered.gains,
-    )
 
 
 def _positions(chosen: Sequence[int], size: int) -> Indices:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from conjuncture.core.series import Floats
 from conjuncture.models.tools.kernel import kernel
+from conjuncture.models.tools.statespace.system import System
 
 Indices = NDArray[np.int64]
 
@@ -24,28 +25,24 @@ class Sparse(NamedTuple):
     values: Floats
 
 
-class Trace(NamedTuple):
-    """What the filter leaves, by period. An innovation is NaN where nothing was observed."""
+class Filtered(NamedTuple):
+    """Each period's state given the observations up to and including that period."""
 
     means: Floats
     covariances: Floats
     innovations: Floats
+    """Each series' error given earlier periods, and the series before it in the same period.
+    NaN where nothing was observed."""
     variances: Floats
+    """Of the innovations."""
     gains: Floats
-    """The covariance of the state with each innovation."""
+    """The covariance of the state with each innovation: periods by series by states."""
+    log_likelihood: float
+    """Minus infinity if the system leaves some observation no variance."""
 
-
-class Adjoints(NamedTuple):
-    """Derivatives of the log-likelihood, zero on entry."""
-
-    design: Floats
-    noise_variances: Floats
-    transition: Floats
-    intercept: Floats
-    shock_covariance: Floats
-    mean: Floats
-    covariance: Floats
-    observations: Floats
+    @property
+    def standardised_innovations(self) -> Floats:
+        return self.innovations / np.sqrt(self.variances)
 
 
 def sparse(matrix: Floats) -> Sparse:
@@ -101,17 +98,17 @@ def forward(
     transition: Sparse,
     intercept: Floats,
     shock_covariance: Floats,
-    trace: Trace,
+    out: Filtered,
 ) -> float:
-    """The Kalman filter and its log-likelihood. Period 0 of `trace` holds the initial moments."""
+    """The Kalman filter and its log-likelihood. Period 0 of `out` holds the initial moments."""
     size = len(intercept)
     half = np.empty((size, size))
     total = 0.0
     for t in range(len(observations)):
-        mean, covariance = trace.means[t], trace.covariances[t]
+        mean, covariance = out.means[t], out.covariances[t]
         if t > 0:
-            _times_vector(transition, trace.means[t - 1], mean)
-            _sandwich(transition, trace.covariances[t - 1], half, covariance)
+            _times_vector(transition, out.means[t - 1], mean)
+            _sandwich(transition, out.covariances[t - 1], half, covariance)
             for i in range(size):
                 mean[i] += intercept[i]
                 for j in range(size):
@@ -120,7 +117,7 @@ def forward(
             innovation, variance = observations[t, series], noise_variances[series]
             if math.isnan(innovation):
                 continue
-            gain = trace.gains[t, series]
+            gain = out.gains[t, series]
             for entry in range(design.starts[series], design.starts[series + 1]):
                 weight, source = design.values[entry], covariance[design.columns[entry]]
                 innovation -= weight * mean[design.columns[entry]]
@@ -131,7 +128,7 @@ def forward(
             if not 0.0 < variance < math.inf:
                 total = -math.inf
                 continue
-            trace.innovations[t, series], trace.variances[t, series] = innovation, variance
+            out.innovations[t, series], out.variances[t, series] = innovation, variance
             total -= 0.5 * (math.log(2 * math.pi * variance) + innovation * innovation / variance)
             for i in range(size):
                 weight = gain[i] / variance
@@ -143,58 +140,54 @@ def forward(
 
 
 @kernel
-def forward_means(observations: Floats, design: Sparse, transition: Sparse, trace: Trace) -> None:
-    """The filter's means and innovations alone, from a mean of zero, with the gains in `trace`."""
+def forward_means(observations: Floats, design: Sparse, transition: Sparse, out: Filtered) -> None:
+    """The filter's means and innovations alone, from a mean of zero, with the gains in `out`."""
     for t in range(len(observations)):
-        mean = trace.means[t]
+        mean = out.means[t]
         if t > 0:
-            _times_vector(transition, trace.means[t - 1], mean)
+            _times_vector(transition, out.means[t - 1], mean)
         for series in range(observations.shape[1]):
-            if math.isnan(trace.variances[t, series]):
+            if math.isnan(out.variances[t, series]):
                 continue
             innovation = observations[t, series]
             for entry in range(design.starts[series], design.starts[series + 1]):
                 innovation -= design.values[entry] * mean[design.columns[entry]]
-            trace.innovations[t, series] = innovation
-            weight = innovation / trace.variances[t, series]
+            out.innovations[t, series] = innovation
+            weight = innovation / out.variances[t, series]
             for i in range(len(mean)):
-                mean[i] += weight * trace.gains[t, series, i]
+                mean[i] += weight * out.gains[t, series, i]
 
 
 @kernel
-def backward_means(design: Sparse, transposed: Sparse, trace: Trace, pulls: Floats) -> None:
+def backward_means(design: Sparse, transposed: Sparse, filtered: Filtered, pulls: Floats) -> None:
     """Fill `pulls`, zero on entry, with the derivatives by each period's filtered mean."""
     pull = np.empty(pulls.shape[1])
     for t in range(len(pulls) - 1, 0, -1):
         for j in range(len(pull)):
             pull[j] = pulls[t, j]
-        for series in range(trace.innovations.shape[1] - 1, -1, -1):
-            surprise = trace.innovations[t, series] - _dot(pull, trace.gains[t, series])
+        for series in range(filtered.innovations.shape[1] - 1, -1, -1):
+            surprise = filtered.innovations[t, series] - _dot(pull, filtered.gains[t, series])
             if not math.isnan(surprise):
                 for entry in range(design.starts[series], design.starts[series + 1]):
-                    step = design.values[entry] * surprise / trace.variances[t, series]
+                    step = design.values[entry] * surprise / filtered.variances[t, series]
                     pull[design.columns[entry]] += step
         _times_vector(transposed, pull, pulls[t - 1])
 
 
 @kernel
 def _undo_observations(
-    t: int, design: Sparse, design_columns: Indices, trace: Trace, by: Adjoints
+    t: int, design: Sparse, design_columns: Indices, filtered: Filtered, by: System
 ) -> None:
     """Carry the derivatives by the state's moments from after period t's data to before it."""
-    size, count = len(by.mean), len(by.noise_variances)
-    gains, variances, by_mean, by_covariance = (
-        trace.gains[t],
-        trace.variances[t],
-        by.mean,
-        by.covariance,
-    )
-    by_gain, mean = np.empty(size), trace.means[t].copy()
+    count, size = by.design.shape
+    gains, variances = filtered.gains[t], filtered.variances[t]
+    by_mean, by_covariance = by.initial_mean, by.initial_covariance
+    by_gain, mean = np.empty(size), filtered.means[t].copy()
     for series in range(count - 1, -1, -1):
-        if math.isnan(trace.innovations[t, series]):
+        if math.isnan(filtered.innovations[t, series]):
             continue
         gain, precision = gains[series], 1 / variances[series]
-        scaled = trace.innovations[t, series] * precision
+        scaled = filtered.innovations[t, series] * precision
         for j in range(size):
             mean[j] -= gain[j] * scaled
             by_gain[j] = 0.0
@@ -211,11 +204,10 @@ def _undo_observations(
         for entry in range(design.starts[series], design.starts[series + 1]):
             by_gain[design.columns[entry]] += by_variance * design.values[entry]
         by.noise_variances[series] += by_variance
-        by.observations[t, series] = by_innovation
 
         for j in design_columns:
             direct = by_variance * gain[j] - by_innovation * mean[j]
-            by.design[series, j] += direct + _dot(trace.covariances[t, j], by_gain)
+            by.design[series, j] += direct + _dot(filtered.covariances[t, j], by_gain)
         # The covariance before this series is the stored one plus what later series took from it.
         for later in range(series, count if len(design_columns) else 0):
             if not math.isnan(variances[later]):
@@ -237,34 +229,35 @@ def backward(
     transposed: Sparse,
     design_columns: Indices,
     transition_rows: Indices,
-    trace: Trace,
-    by: Adjoints,
+    filtered: Filtered,
+    by: System,
     by_filtered: Floats,
 ) -> None:
-    """The filter differentiated in reverse.
+    """The filter differentiated in reverse. `by`, zero on entry, receives the gradient.
 
     `by_filtered`, unless empty, receives the derivatives by each period's filtered covariance.
     """
-    size = len(by.mean)
+    size = len(by.transition)
     half = np.empty((size, size))
-    by_covariance, by_shocks, by_transition = by.covariance, by.shock_covariance, by.transition
-    for t in range(len(trace.means) - 1, -1, -1):
+    by_mean, by_covariance = by.initial_mean, by.initial_covariance
+    by_shocks, by_transition = by.shock_covariance, by.transition
+    for t in range(len(filtered.means) - 1, -1, -1):
         for i in range(size if len(by_filtered) else 0):
             for j in range(size):
                 by_filtered[t, i, j] = by_covariance[i, j]
-        _undo_observations(t, design, design_columns, trace, by)
+        _undo_observations(t, design, design_columns, filtered, by)
         if t == 0:
             break
         for i in range(size):
-            by.intercept[i] += by.mean[i]
+            by.intercept[i] += by_mean[i]
             for j in range(size):
                 by_shocks[i, j] += by_covariance[i, j]
         _sandwich(transposed, by_covariance, half, by_covariance)
-        mean, covariance = trace.means[t - 1], trace.covariances[t - 1]
+        mean, covariance = filtered.means[t - 1], filtered.covariances[t - 1]
         for row in transition_rows:
             for i in range(size):
-                by_transition[row, i] += by.mean[row] * mean[i]
+                by_transition[row, i] += by_mean[row] * mean[i]
                 weight = 2 * half[row, i]
                 for j in range(size):
                     by_transition[row, j] += weight * covariance[i, j]
-        _times_vector(transposed, by.mean.copy(), by.mean)
+        _times_vector(transposed, by_mean.copy(), by_mean)

@@ -1,7 +1,5 @@
 """Starting a stable system from its stationary distribution, and what that adds to a gradient."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from conjuncture.core.series import Floats
@@ -18,8 +16,7 @@ def with_stationary_start(system: System) -> System:
     """`system`, which must be stable, with its unconditional moments as the initial ones."""
     transition = system.transition
     mean = np.linalg.solve(np.eye(len(transition)) - transition, system.intercept)
-    return replace(
-        system,
+    return system._replace(
         initial_mean=np.asarray(mean, dtype=np.float64),
         initial_covariance=lyapunov(transition, system.shock_covariance),
     )
@@ -32,8 +29,7 @@ def through_stationary_start(system: System, gradient: System) -> System:
     by_shocks = lyapunov(transition.T, gradient.initial_covariance)
     by_transition = np.outer(by_intercept, system.initial_mean)
     by_transition += 2 * by_shocks @ transition @ system.initial_covariance
-    return replace(
-        gradient,
+    return gradient._replace(
         transition=gradient.transition + by_transition,
         intercept=gradient.intercept + by_intercept,
         shock_covariance=gradient.shock_covariance + by_shocks,

@@ -16,41 +16,24 @@ from conjuncture.models.kinds.markov_switching.one_factor.schedule import (
     TARGET,
     TERMS,
     VARIANT,
-    Counts,
     Indices,
     Schedule,
 )
 from conjuncture.models.tools.kernel import inlined, kernel
 
 
-def gradient(schedule: Schedule, equations: Equations, filtered: Filtered) -> Equations:
-    """By each coefficient of the equations. This uses up the states in `filtered`."""
-    found = Equations(np.zeros_like(equations.table), np.zeros_like(equations.chain))
-    d_state, d_next = np.zeros((2, *filtered.states.shape[1:]))
-    work = d_state, d_next, np.zeros(d_state.shape[1:]), np.zeros((2, 2))
-    _reverse(*schedule, equations.table, *filtered[1:], *found, *work)
-    return found
-
-
 @kernel
-def _reverse(
-    steps: Indices,
-    known: Floats,
-    bounds: Indices,
-    sizes: Counts,
-    table: Floats,
-    pairs: Floats,
-    states: Floats,
-    projections: Floats,
-    variances: Floats,
-    d_table: Floats,
-    d_chain: Floats,
-    d_state: Floats,
-    d_next: Floats,
-    d_projection: Floats,
-    d_pair: Floats,
-) -> None:
-    """`d_pair` is by the log of a pair's weight, and `d_chain[2]` by the log of a regime's."""
+def gradient(schedule: Schedule, equations: Equations, filtered: Filtered) -> Equations:
+    """By each coefficient of the equations. This uses up the states in `filtered`.
+
+    `d_pair` is by the log of a pair's weight, and `d_chain[2]` by the log of a regime's.
+    """
+    steps, known, bounds, sizes = schedule
+    table, chain = equations
+    _, pairs, states, projections, variances = filtered
+    d_table, d_chain = np.zeros_like(table), np.zeros_like(chain)
+    d_state, d_next = np.zeros_like(states[0]), np.zeros_like(states[0])
+    d_projection, d_pair = np.zeros_like(projections[0]), np.zeros((2, 2))
     for t in range(len(sizes) - 1, -1, -1):
         size, state = sizes[t], states[t]
         kept = min(size, sizes[t + 1]) if t + 1 < len(sizes) else 0
@@ -67,6 +50,7 @@ def _reverse(
             _unproject(
                 step, row, known[s], size, state, projection, d_f, d_projection, d_state, d_row
             )
+    return Equations(d_table, d_chain)
 
 
 @inlined

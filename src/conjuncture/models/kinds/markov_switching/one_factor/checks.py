@@ -5,8 +5,7 @@ import numpy as np
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.one_factor.fit import SwitchingFit
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration
-from conjuncture.models.kinds.markov_switching.one_factor.named import REGIMES
-from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters
+from conjuncture.models.kinds.markov_switching.one_factor.parameters import REGIMES, Parameters
 from conjuncture.models.kinds.markov_switching.settings import Settings
 
 _BRIEF = 2.5

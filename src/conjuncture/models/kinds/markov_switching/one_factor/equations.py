@@ -68,9 +68,7 @@ def _predictors(terms: Floats, variance: Floats) -> list[tuple[int, Floats, Floa
     for order in reversed(range(terms.shape[-1])):
         last, terms = terms[..., order:], terms[..., :order]
         unexplained = 1 - last * last
-        terms, variance = (
-            (terms + last * terms[..., ::-1]) / unexplained,
-            variance / unexplained[..., 0],
-        )
+        terms = (terms + last * terms[..., ::-1]) / unexplained
+        variance = variance / unexplained[..., 0]
         found.append((order, terms, variance))
     return found

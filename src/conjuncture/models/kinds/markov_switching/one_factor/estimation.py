@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.one_factor import checks, inputs, moments, smoothing
 from conjuncture.models.kinds.markov_switching.one_factor.fit import SwitchingFit, fit
-from conjuncture.models.kinds.markov_switching.one_factor.named import (
-    REGIMES,
-    NamedParameters,
-)
-from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
+from conjuncture.models.kinds.markov_switching.one_factor.named import NamedParameters
+from conjuncture.models.kinds.markov_switching.one_factor.parameters import REGIMES, Shape
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
@@ -41,10 +37,6 @@ def estimate(
         log_likelihood, len(found.best.point), innovations, settings.names, sample.start
     )
     report |= {
-        "sample": {
-            "start": periods.label(sample.start),
-            "end": periods.label(sample.start + len(recession) - 1),
-        },
         "estimates": _estimates(settings, found),
         "starts": [{"start": label} | ended.record() for label, ended in found.tried.items()],
         "expected_months": dict(zip(REGIMES, (1 / (1 - p.staying)).tolist(), strict=True)),

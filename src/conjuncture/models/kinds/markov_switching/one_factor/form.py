@@ -5,10 +5,7 @@ from dataclasses import replace
 from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading
 from conjuncture.models.kinds.markov_switching.one_factor import drift, estimation, inputs, reading
-from conjuncture.models.kinds.markov_switching.one_factor.named import (
-    NamedParameters,
-    Update,
-)
+from conjuncture.models.kinds.markov_switching.one_factor.named import NamedParameters, Update
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.preparation.panel import by_name

@@ -18,7 +18,6 @@ from conjuncture.models.kinds.markov_switching.one_factor.schedule import (
     TARGET,
     TERMS,
     VARIANT,
-    Counts,
     Indices,
     Schedule,
 )
@@ -65,24 +64,15 @@ def run(schedule: Schedule, equations: Equations) -> Filtered:
         np.empty((steps, MEANS + size, 2)),
         np.empty((steps, 2)),
     )
-    _run(*schedule, *equations, *filtered)
+    _run(schedule, equations, filtered)
     return filtered
 
 
 @kernel
-def _run(
-    steps: Indices,
-    known: Floats,
-    bounds: Indices,
-    sizes: Counts,
-    table: Floats,
-    chain: Floats,
-    log_densities: Floats,
-    pairs: Floats,
-    states: Floats,
-    projections: Floats,
-    variances: Floats,
-) -> None:
+def _run(schedule: Schedule, equations: Equations, out: Filtered) -> None:
+    steps, known, bounds, sizes = schedule
+    table, chain = equations
+    log_densities, pairs, states, projections, variances = out
     transition, regimes = np.exp(chain[:2]), np.exp(chain[2])
     misfit = np.empty((2, 2))
     for t in range(len(sizes)):

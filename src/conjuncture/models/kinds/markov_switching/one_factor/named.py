@@ -7,13 +7,15 @@ import numpy as np
 
 from conjuncture.core.documents import Array, MonthNumber
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration
-from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
+from conjuncture.models.kinds.markov_switching.one_factor.parameters import (
+    REGIMES,
+    Parameters,
+    Shape,
+)
 from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.preparation.panel import by_name, in_order, padded_rows, ragged_rows
 from conjuncture.models.tools.preparation.seasonal import Effects
-
-REGIMES = ("recession", "expansion")
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.fitting import constraints
 
+REGIMES = ("recession", "expansion")
 CHAIN = 4
 """The factor's free parameters start with two staying probabilities and two intercepts."""
 
@@ -132,8 +133,7 @@ class Shape:
         return np.concatenate([p.staying, p.intercepts, p.factor_ar, rows[self.used]])
 
     def labels(self, names: tuple[str, ...]) -> list[str]:
-        regimes = ("recession", "expansion")
-        labels = [f"{kind}.{regime}" for kind in ("staying", "intercept") for regime in regimes]
+        labels = [f"{kind}.{regime}" for kind in ("staying", "intercept") for regime in REGIMES]
         labels += [f"factor_ar.{lag + 1}" for lag in range(self.factor_order)]
         for name, lags, order in zip(names, self.lags, self.error_orders, strict=True):
             labels += [f"loading.{name}.{lag}" for lag in range(lags + 1)]

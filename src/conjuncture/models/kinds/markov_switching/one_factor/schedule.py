@@ -67,8 +67,7 @@ def _slots(shape: Shape, seen: NDArray[np.bool_]) -> tuple[Counts, Counts, Count
     unknown = age >= -orders if shape.moving_average else (age >= 0) & ~seen & (orders > 0)
     # Gaps before a component's first month and after its last need no work at all.
     unknown &= np.logical_or.accumulate(seen[::-1])[::-1]
-    slots, sizes = np.zeros(seen.shape, np.int64), np.zeros(len(seen), np.int64)
-    _assign_slots(unknown, orders, np.zeros((orders + 1).sum(), np.int64), slots, sizes)
+    slots, sizes = _assign_slots(unknown, orders)
     usable = np.minimum(orders, np.full_like(age, orders.max()) if shape.moving_average else age)
     return np.where(unknown, shape.memory + slots, 0), shape.memory + sizes, usable
 
@@ -82,11 +81,10 @@ def _require_room(size: int, steps: int, months: int) -> None:
 
 
 @kernel
-def _assign_slots(
-    unknown: NDArray[np.bool_], orders: Counts, free_from: Counts, slots: Counts, sizes: Counts
-) -> None:
+def _assign_slots(unknown: NDArray[np.bool_], orders: Counts) -> tuple[Counts, Counts]:
     """Give each unknown the lowest free slot, for its own month and the `orders[i]` after it."""
-    size = 0
+    slots, sizes = np.zeros(unknown.shape, np.int64), np.zeros(len(unknown), np.int64)
+    free_from, size = np.zeros((orders + 1).sum(), np.int64), 0
     for now in range(len(unknown)):
         while size and free_from[size - 1] <= now:
             size -= 1
@@ -95,12 +93,10 @@ def _assign_slots(
                 slot = 0
                 while free_from[slot] > now:
                     slot += 1
-                slots[now, i], free_from[slot], size = (
-                    slot,
-                    now + orders[i] + 1,
-                    max(size, slot + 1),
-                )
+                slots[now, i], free_from[slot] = slot, now + orders[i] + 1
+                size = max(size, slot + 1)
         sizes[now] = size
+    return slots, sizes
 
 
 @kernel

@@ -21,8 +21,6 @@ from conjuncture.models.kinds.markov_switching.one_factor.schedule import (
     TARGET,
     TERMS,
     VARIANT,
-    Counts,
-    Indices,
     Schedule,
     plan,
 )
@@ -62,37 +60,28 @@ def _split(
     shape: Shape, schedule: Schedule, parameters: Parameters, recession: Floats
 ) -> tuple[Floats, Floats]:
     """The parts of the filtered and of the smoothed factor."""
-    steps, known, bounds, sizes = schedule
+    steps, known, bounds, _ = schedule
     gains = kim.run(schedule, tabulate(shape, replace(parameters, intercepts=np.zeros(2))))
     table = tabulate(shape, parameters).table
     rows = table[steps[:, BLOCK], steps[:, VARIANT]]
     share = np.repeat(np.concatenate([recession[:1], recession]), np.diff(bounds))
     offsets = share * rows[:, 0] + (1 - share) * rows[:, 1]
     offsets += np.einsum("sl,sl->s", rows[:, OWN : OWN + known.shape[1]], known)
-    filtered, smoothed = np.zeros((2, len(sizes), len(table)))
-    work = np.zeros(int(sizes.max())), np.zeros(len(steps))
-    _smooth(steps, bounds, sizes, table, *gains[-2:], offsets, filtered, smoothed, *work)
-    return filtered[1:], smoothed[1:]
+    return _smooth(schedule, table, gains, offsets)
 
 
 @kernel
 def _smooth(
-    steps: Indices,
-    bounds: Indices,
-    sizes: Counts,
-    table: Floats,
-    projections: Floats,
-    variances: Floats,
-    offsets: Floats,
-    filtered: Floats,
-    smoothed: Floats,
-    state: Floats,
-    predictions: Floats,
-) -> None:
+    schedule: Schedule, table: Floats, gains: kim.Filtered, offsets: Floats
+) -> tuple[Floats, Floats]:
     """The Kalman filter's means and De Jong's backward recursion, on one block's input at a time.
 
     `state` holds the means on the way forward, and the smoothing residuals on the way back.
     """
+    steps, _, bounds, sizes = schedule
+    projections, variances = gains.projections, gains.variances
+    filtered, smoothed = np.zeros((len(sizes), len(table))), np.zeros((len(sizes), len(table)))
+    state, predictions = np.zeros(sizes.max()), np.zeros(len(steps))
     for source in range(len(table)):
         for t in range(len(sizes)):
             for s in range(bounds[t], bounds[t + 1]):
@@ -125,3 +114,4 @@ def _smooth(
                     smoothed[t, source] = total
                 for k in range(TERMS, TERMS + 2 * steps[s, COUNT], 2):
                     state[steps[s, k + 1]] += table[block, variant, steps[s, k]] * pull
+    return filtered[1:], smoothed[1:]

@@ -34,7 +34,7 @@ class Outlook:
     def fit(cls, settings: Settings, data: Dataset, index: Reading) -> Self:
         growth, span = index.columns["growth"], (index.start, index.stop)
         used = usable(settings.leading, data, index)
-        means = signals.growth_means(growth)
+        means = Means.fit(growth, signals.GROWTH)
         leading = [
             signal.regressors(signal.values(table, data), *span)
             for table in settings.leading

@@ -10,13 +10,13 @@ from conjuncture.core.documents import Array, Flattened
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models.kinds.markov_switching.leading import LeadingSeries
+from conjuncture.models.tools import fading
 from conjuncture.models.tools.forecasting.indicator import Transform
 from conjuncture.models.tools.forecasting.stationarity import Forms, settle
-from conjuncture.models.tools.kernel import kernel
 from conjuncture.models.tools.preparation import scaling, seasonal
 
 LEAST_MONTHS = 48
-_GROWTH, _LEVELS, _CHANGES = (2.0,), (1.0, 12.0), (3.0, 12.0)
+GROWTH, _LEVELS, _CHANGES = (2.0,), (1.0, 12.0), (3.0, 12.0)
 """Half-lives in months. A change is noisier than a level, so its short mean is longer."""
 _VALUE_BOUND, _MEAN_BOUND = 3.0, 2.0
 """In standard deviations. They limit what one wrong value can do."""
@@ -99,15 +99,11 @@ class Signal(Flattened):
         return np.vstack([means[: stop - start - 1], means[-1]])
 
 
-def growth_means(growth: Floats) -> Means:
-    return Means.fit(growth, _GROWTH)
-
-
 def own_regressors(growth: Floats, means: Means) -> Floats:
     """By month: a constant, how far a crash is fresh (0 to 1), and the index's recent growth."""
     location, scale = means.standards[0]
     fall = (location - growth) / scale
-    crash = _remembered(np.clip((fall - _CRASH) / (_FULL_CRASH - _CRASH), 0, 1), _CRASH_MEMORY)
+    crash = fading.peak(np.clip((fall - _CRASH) / (_FULL_CRASH - _CRASH), 0, 1), _CRASH_MEMORY)
     return np.column_stack([np.ones(len(growth)), crash, means.of(growth)])
 
 
@@ -125,24 +121,4 @@ def _standard(values: Floats) -> Floats:
 
 
 def _mean(values: Floats, standard: Floats, half_life: float) -> Floats:
-    return _exponential_mean(bounded(values, standard), 0.5 ** (1 / half_life), _LEAST_WEIGHT)
-
-
-@kernel
-def _exponential_mean(values: Floats, decay: float, least_weight: float) -> Floats:
-    means = values.copy()
-    total = weight = 0.0
-    for t in range(len(values)):
-        total, weight = decay * total, decay * weight
-        if not np.isnan(values[t]):
-            total, weight = total + (1 - decay) * values[t], weight + (1 - decay)
-        means[t] = total / max(weight, least_weight)
-    return means
-
-
-@kernel
-def _remembered(values: Floats, memory: float) -> Floats:
-    kept = values.copy()
-    for t in range(1, len(kept)):
-        kept[t] = max(kept[t], memory * kept[t - 1])
-    return kept
+    return fading.mean(bounded(values, standard), half_life, _LEAST_WEIGHT)
