@@ -78,7 +78,8 @@ def test_both_probability_paths_at_their_start_values_are_theirs():
     theirs = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(1, 2))
     filtered = Likelihood(support.KIM_NELSON_SHAPE, support.kim_nelson_changes()).filter(parameters)
     smoothed = smoothing.recession_probabilities(filtered, parameters)
-    np.testing.assert_allclose(np.column_stack([filtered.recession, smoothed]), theirs, atol=0.001)
+    recession = filtered.pairs[1:, :, 0].sum(axis=1)
+    np.testing.assert_allclose(np.column_stack([recession, smoothed]), theirs, atol=0.001)
 
 
 @each_shape

@@ -63,10 +63,6 @@ class CallScores(TypedDict):
     false_alarms: list[TurningPointCall]
 
 
-def brier(probabilities: Floats, outcomes: Floats) -> float | None:
-    return float(np.mean((probabilities - outcomes) ** 2)) if len(outcomes) else None
-
-
 def auroc(probabilities: Floats, outcomes: Floats) -> float | None:
     """The chance that a recession month outranks an expansion month. None without both."""
     down, up = probabilities[outcomes > 0], np.sort(probabilities[outcomes == 0])
@@ -89,7 +85,7 @@ def against(values: Floats, outcomes: Floats) -> ProbabilityScore:
     return {
         "months": len(values),
         "recession_months": int(outcomes.sum()),
-        "brier": brier(values, outcomes),
+        "brier": float(np.mean((values - outcomes) ** 2)) if len(outcomes) else None,
         # The best constant, with hindsight, is the share of months in recession.
         "constant_brier": float(outcomes.var()) if len(outcomes) else None,
         "auroc": auroc(values, outcomes),

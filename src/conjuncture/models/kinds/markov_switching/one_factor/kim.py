@@ -49,11 +49,6 @@ class Filtered(NamedTuple):
     def log_likelihood(self) -> float:
         return float(self.log_densities[FIRST_COUNTED:].sum())
 
-    @property
-    def recession(self) -> Floats:
-        """The filtered probability of recession in each month."""
-        return self.pairs[1:, 0, 0] + self.pairs[1:, 1, 0]
-
 
 def run(schedule: Schedule, equations: Equations) -> Filtered:
     rounds, steps, size = len(schedule.sizes), len(schedule.steps), int(schedule.sizes.max())
