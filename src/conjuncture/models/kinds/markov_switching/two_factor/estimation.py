@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Json
 from conjuncture.models.contract import Estimate
 from conjuncture.models.kinds.markov_switching.settings import Settings
@@ -43,10 +42,9 @@ def _report(settings: Settings, inference: Inference, found: PosteriorMode) -> J
     # In the units of the components' changes, so that it compares with other programs' figures.
     units = float(sample.counts @ np.log(np.abs(sample.calibration.scale)))
     log_likelihood = inference.log_likelihood - units
-    residuals = _residuals(inference)
+    residuals = _residuals(inference)[:months]
     recession, expansion = regimes.expected_months(found.parameters.transition).tolist()
     return diagnostics.report(log_likelihood, len(found.best.point), residuals, names, start) | {
-        "sample": {"start": periods.label(start), "end": periods.label(start + months - 1)},
         "estimates": _estimates(sample, found, names),
         "starts": [{"start": label} | ended.record() for label, ended in found.tried.items()],
         "expected_months": {"recession": recession, "expansion": expansion},
