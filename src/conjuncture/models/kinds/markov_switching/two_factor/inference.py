@@ -41,6 +41,7 @@ class Sample:
             return np.pad(array, ((early + lags, 2), (0, 0)))
 
         seen = ~np.isnan(inputs.values)
+        seen[0, ~monthly] = False  # Such a quarter's block lies before the sample.
         values, weights = np.nan_to_num(inputs.values), padded(seen / inputs.noise)
         history = sliding_window_view(padded(values[:, monthly], order), order + 1, axis=0)
         self.lagged: Floats = np.ascontiguousarray(history[:, :, :-1][:, :, ::-1])
