@@ -154,6 +154,8 @@ def _settings(document: Json) -> ModelSettings:
 
 def _pseudo_real_time(data: Dataset, given: Mapping[str, int]) -> tuple[History, datetime]:
     """The data cut at their lags on any date, and the date by which all of them are out."""
+    if not isinstance(given, Mapping):
+        raise InputError("lags: give the months by series, such as {'gdp': 3}")
     names = [key.name for key in data]
     for name, lag in given.items():
         if name not in names:
