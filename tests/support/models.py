@@ -129,6 +129,25 @@ def altered(data, name, change):
     return data | {key: Series(key, data[key].start, change(data[key].values.copy()))}
 
 
+def reruns(settings, data, first, last, lags=None, revise=None):
+    """A run at the end of each month from `first` through `last`, on one estimation.
+
+    A monthly series is one month behind and a quarterly one two, unless `lags` has its name.
+    `revise(key, month, series)` gives what is released of it in a month.
+    """
+    months = range(periods.month(first), periods.month(last) + 1)
+    labels = list(map(periods.label, months))
+
+    def releases(key):
+        lag = (lags or {}).get(key.name, 1 if key.frequency == "monthly" else 2)
+        for month, label in zip(months, labels, strict=True):
+            series = data[key].ended_by(month - lag)
+            yield month_end(label), revise(key, label, series) if revise else series
+
+    history = History(data, lambda key: list(releases(key)))
+    return list(cycle.rerun(settings, history, map(month_end, labels), None))
+
+
 def first_run(settings, data, parameters):
     """The result of a first publication, at the end of the month after the data's last."""
     newest = max(periods.last_month(s.stop - 1, s.key.frequency) for s in data.values())

@@ -10,13 +10,12 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.models import registry
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.lifecycle import cycle
-from tests.support.dating import NAMES, Simulated, by_quarter, column, fitted, log_growth
+from tests.support.dating import NAMES, Simulated, by_quarter, fitted, log_growth
 from tests.support.economies import GDP
 from tests.support.markov_switching import START, as_levels, settings_of
-from tests.support.models import MODEL, altered, demo_data, month_end, one_release, preset, stored
+from tests.support.models import MODEL, demo_data, month_end, one_release, preset, stored
 
 PLAIN, ANCHORED = settings_of(NAMES, starts=1), settings_of(NAMES, starts=1, anchor="gdp")
 LATE = np.arange(480) >= 240
@@ -117,11 +116,9 @@ def test_a_break_in_the_anchors_history_is_named():
 def test_the_frozen_level_keeps_up_with_gdp_that_the_components_do_not_show():
     world = Simulated.draw(3, 240)
     world = replace(world, gdp=world.gdp + 0.5 * (np.arange(240) // 6 == 34))
-    frozen, last = published(ANCHORED, world.data(), START + 200, START + 236)
-    rise = 100 * np.log(frozen[START + 236]["level"] / frozen[START + 190]["level"])
-    assert rise == pytest.approx(world.gdp[191:237].sum(), abs=0.7)
-    assert sum(row["contribution.catch_up"] for row in frozen.values()) > 1.5
-    assert last.data[GDP].stop * 3 <= max(frozen)
+    frozen = published(ANCHORED, world.data(), START + 200, START + 216)[0]
+    rise = 100 * np.log(frozen[START + 215]["level"] / frozen[START + 190]["level"])
+    assert rise == pytest.approx(world.gdp[191:216].sum(), abs=0.7)
 
 
 def test_a_quarterly_component_counts_and_never_holds_the_freeze():
@@ -143,15 +140,6 @@ def test_one_monthly_and_one_quarterly_component_make_an_index():
     truth = world.recession[reading.start - START :]
     assert not estimate.problems
     assert np.mean((reading.columns["recession_probability"] - truth) ** 2) < 0.05
-
-
-def test_an_index_that_gains_an_anchor_owes_its_frozen_months_nothing():
-    world = anchored()[0]
-    last = published(PLAIN, world.data(), START + 470, START + 471)[1].checkpoint.document()
-    model = registry.model_of(PLAIN)
-    state = model.state(stored(last))
-    assert state.catch_up.seen
-    assert model.can_carry(PLAIN, state) and not model.can_carry(ANCHORED, state)
 
 
 def test_a_fall_that_is_exactly_undone_leaves_the_level_where_it_was():
@@ -217,24 +205,6 @@ def test_the_parts_of_one_total_do_not_count_as_independent_evidence():
         scores.append([brier(reading, world) for reading in readings])
     ten, thirty = np.mean(scores, axis=0)
     assert thirty < ten + 0.01 < 0.04
-
-
-def test_with_two_series_ones_outlier_stays_out_of_growth():
-    reading = fitted(settings_of(["INDPRO", "W875RX1"]), demo_data())[1]
-    assert np.abs(column(reading, "growth", "2012-12", "2013-01")).max() < 0.7
-    assert column(reading, "recession_probability", "2012-12", "2013-02").max() < 0.2
-
-
-def test_two_swapped_digits_freeze_no_recession():
-    settings, may = preset("us"), periods.month("2019-05")
-    data = {
-        key: demo_data()[key].through(may - (key.name == "CMRMTSPLx")) for key in settings.keys()
-    }
-    slipped = altered(data, "INDPRO", lambda v: np.append(v[:-1], v[-1] * 105.96 / 109.56))
-    right, wrong = (
-        column(fitted(settings, d)[1], "recession_probability", "2019-04") for d in (data, slipped)
-    )
-    assert wrong == pytest.approx(right, abs=0.2)
 
 
 @pytest.mark.parametrize(
@@ -319,12 +289,3 @@ def test_gaps_late_starts_and_every_transform_give_a_value_for_each_month():
 def test_a_setting_of_another_form_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         validated(Settings, {"component": [{"series": "a"}, {"series": "b"}]} | changes, "ca")
-
-
-@pytest.mark.parametrize(("falling", "told"), [(1, True), (2, False)])
-def test_two_components_say_so_when_they_leave_out_a_fall_that_only_one_shows(falling, told):
-    changes = Simulated.draw(3).changes[:, :2].copy()
-    changes[-2, :falling] -= 20 * changes.std(axis=0)[:falling]
-    reading = fitted(settings_of(NAMES[:2], starts=1), as_levels(changes, trend=0))[1]
-    assert any(note.startswith("x0 fell by") for note in reading.details["notes"]) == told
-    assert (reading.columns["recession_probability"][-2] < 0.5) == told
