@@ -219,9 +219,7 @@ def test_a_decade_without_a_recession_says_so(form, note):
         assert min(estimate.parameters["scales"].values()) > 0
         probability = reading.columns["recession_probability"]
         assert probability[:-1].max() < 0.4
-        # December 2019 is a false alarm, at 0.51, which the model's page lists among its limits.
-        # The caution above is all that warns of it, so it must not grow.
-        assert probability[-1] < 0.52
+        assert probability[-1] < 0.5
 
 
 def test_a_weak_spell_in_a_long_expansion_does_not_lift_the_caution():

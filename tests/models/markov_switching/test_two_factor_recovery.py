@@ -85,7 +85,7 @@ def test_the_loadings_depths_and_transitions_are_recovered_within_their_standard
 def test_recessions_are_expected_to_last_about_as_long_as_they_did(ending, least, most):
     transition = np.tile([ending, 0, 0.8 * (1 - ending), 0.2 * (1 - ending)], (4, 1))
     transition[:2] = [0.985, 0, 0.015, 0]
-    values, path = drawn(replace(TRUTH, transition=transition), 960)
+    values, path = drawn(replace(TRUTH, transition=transition), 3600)
     falling = path >= 2
     assert least < falling.sum() / (falling[1:] & ~falling[:-1]).sum() < most
     settings = settings_of(NAMES, starts=1)
