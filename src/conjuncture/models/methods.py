@@ -25,6 +25,7 @@ class Method:
 _LEVELS = {"max_wait": 1, "level": "free", "starts": "one"}
 _RETIRED_BY_3 = {
     "require_supported": "method2.settings",
+    "bridged": "method2.gaps",
     "two_factor_form": "method2.form",
     "volatility_weights": "method2.weights",
 }

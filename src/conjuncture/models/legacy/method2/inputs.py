@@ -142,13 +142,6 @@ def _bound(
 
 def _independence(bounded: Floats, monthly: Flags) -> Floats:
     """Series that repeat each other, such as the parts of one total, share one voice."""
-    values = bounded[:, monthly]
-    seen = ~np.isnan(values)
-    filled = np.where(seen, values, 0.0)
-    squares = (filled**2).T @ seen
-    correlations = filled.T @ filled / np.sqrt(np.maximum(squares * squares.T, 1e-12))
-    likeness = np.maximum(correlations**2 - _ALIKE**2, 0) / (1 - _ALIKE**2)
-    shares = 1 / np.maximum((likeness * (seen.T @ seen.astype(float) >= 24)).sum(axis=1), 1)
-    independence = np.ones(len(monthly))
-    independence[monthly] = shares * min(1.0, _VOICES / shares.sum())
+    independence = comovement.independence(bounded, monthly, _ALIKE)
+    independence[monthly] *= min(1.0, _VOICES / independence[monthly].sum())
     return independence

@@ -17,8 +17,12 @@ _EXPOSURE, _EXPOSURE_VARIANCE, _OWN_VARIANCE = 0.6, 0.25, 0.64
 """A standardised change is an exposure times the others' median one, plus a move of its own."""
 
 
-def bridged(levels: Floats, differenced: Sequence[bool]) -> Floats:
-    """`levels` by month and series, with the gaps filled in those that are `differenced`."""
+def bridged(levels: Floats, differenced: Sequence[bool], least: float = 0.0) -> Floats:
+    """`levels` by month and series, with the gaps filled in those that are `differenced`.
+
+    `least` is the floor of a month's covariance with the total. Below zero, a lower value after a
+    gap could raise one of its months.
+    """
     gaps = list(_gaps(levels, differenced))
     if not gaps:
         return levels
@@ -30,7 +34,7 @@ def bridged(levels: Floats, differenced: Sequence[bool]) -> Floats:
     filled = levels.copy()
     for i, before, after in gaps:
         common = _common(standardised[before + 1 : after + 1])
-        shares = _shares(common)
+        shares = _shares(common, least)
         expected = location[i] + scale[i] * _EXPOSURE * common
         rest = levels[after, i] - levels[before, i] - expected.sum()
         filled[before + 1 : after, i] = levels[before, i] + np.cumsum(expected + shares * rest)[:-1]
@@ -55,7 +59,7 @@ def _common(standardised: Floats) -> Floats:
     return common
 
 
-def _shares(common: Floats) -> Floats:
+def _shares(common: Floats, least: float) -> Floats:
     """Of a surprise in the total: each month's covariance with it, over its variance."""
-    covariances = _EXPOSURE_VARIANCE * common * common.sum() + _OWN_VARIANCE
+    covariances = np.maximum(_EXPOSURE_VARIANCE * common * common.sum() + _OWN_VARIANCE, least)
     return np.asarray(covariances / covariances.sum())

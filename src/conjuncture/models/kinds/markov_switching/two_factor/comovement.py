@@ -7,6 +7,7 @@ its source counts for the few independent moves that it has.
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from conjuncture.core.series import Floats
 
@@ -33,6 +34,19 @@ def directions(values: Floats, weights: Floats) -> Floats:
     upright = signs * (1.0 if votes @ signs >= 0 else -1.0) > 0
     against = correlations @ upright < _CONTRARY * np.sqrt(variances @ upright)
     return np.where(against & ~upright, -1.0, 1.0)
+
+
+def independence(values: Floats, compared: NDArray[np.bool_], alike: float) -> Floats:
+    """Series that correlate beyond `alike` are weighted down, so that copies count as one."""
+    seen = ~np.isnan(values[:, compared])
+    filled = np.where(seen, values[:, compared], 0.0)
+    squares = (filled**2).T @ seen
+    correlations = filled.T @ filled / np.sqrt(np.maximum(squares * squares.T, 1e-12))
+    likeness = np.maximum(correlations**2 - alike**2, 0) / (1 - alike**2)
+    shared = seen.T @ seen.astype(float) >= _LAGS
+    found = np.ones(len(compared))
+    found[compared] = 1 / np.maximum((likeness * shared).sum(axis=1), 1)
+    return found
 
 
 def persistence(values: Floats) -> Floats:

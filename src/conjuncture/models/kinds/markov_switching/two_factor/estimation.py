@@ -20,7 +20,7 @@ def estimate(
     settings: Settings, data: Dataset, previous: NamedParameters | None
 ) -> Estimate[NamedParameters]:
     calibration = inputs.calibrate(settings, data)
-    prepared = inputs.prepare(settings, data, calibration)
+    prepared = inputs.prepare(settings, data, calibration).for_fitting()
     sample = Sample(settings, prepared, calibration)
     before = previous.arrays(settings) if previous else None
     found = fit(Objective(sample), settings.starts, before)

@@ -15,7 +15,7 @@ from conjuncture.models.kinds.markov_switching.two_factor import (
 )
 from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference, Sample
-from conjuncture.models.kinds.markov_switching.two_factor.inputs import prepare
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Inputs, prepare
 from conjuncture.models.kinds.markov_switching.two_factor.join import State
 from conjuncture.models.kinds.markov_switching.two_factor.named import NamedParameters, Update
 from conjuncture.models.tools.preparation.panel import by_name
@@ -39,10 +39,11 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         """Parameters move once for each new month, however many releases bring it."""
         if settings.updating == "none":
             return parameters
-        inference = inferred(settings, data, parameters)
-        last = inference.sample.inputs.stop - 1
+        inputs = prepare(settings, data, parameters.calibration(settings))
+        last = inputs.stop - 1
         if parameters.update and parameters.update.through == last:
             return parameters
+        inference = inferred(settings, inputs.for_fitting(), parameters)
         moved, variances = drift.update(inference, corrected=settings.updating == "corrected")
         named = NamedParameters.of(settings, moved, inference.sample.calibration)
         return replace(named, update=Update(last, by_name(settings.member_names, variances)))
@@ -68,11 +69,11 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         state: State | None = None,
     ) -> Reading:
         reports = quarterly.reports(settings, data, parameters.seasonal_effects)
-        growth = Growth(inferred(settings, data, parameters), reports)
+        inputs = prepare(settings, data, parameters.calibration(settings))
+        growth = Growth(inferred(settings, inputs, parameters), reports)
         return reading.evaluate(settings, growth, state or State())
 
 
-def inferred(settings: Settings, data: Dataset, parameters: NamedParameters) -> Inference:
-    calibration = parameters.calibration(settings)
-    sample = Sample(settings, prepare(settings, data, calibration), calibration)
+def inferred(settings: Settings, inputs: Inputs, parameters: NamedParameters) -> Inference:
+    sample = Sample(settings, inputs, parameters.calibration(settings))
     return Inference(sample, parameters.arrays(settings))

@@ -19,6 +19,8 @@ from conjuncture.models.kinds.markov_switching.two_factor.quarterly import Repor
 
 EXCESS_DOUBT = 0.5
 """The standard deviation of the anchor's part in an excess, as a share of what is expected."""
+EXCESS_POWER = 0.5
+"""The anchor moves less than the components, by a ratio that an excess raises to this power."""
 
 
 class Growth:
@@ -34,7 +36,10 @@ class Growth:
         self.trend: Floats = inputs.trend @ sample.shares / months_in_a_change
         exposures = present_weights(calibration.weights, inputs.values) * calibration.scale
         usual = calibration.weights * calibration.scale @ p.loadings
-        self._excess: Floats = self.unit / usual * exposures * inputs.excess
+        ratio = (self.unit / usual) ** (EXCESS_POWER if sample.components_in_percent else 1)
+        self._excess: Floats = ratio * exposures * inputs.excess
+        # With doubt about a series' newest fall in the benchmark, a deeper one could raise growth.
+        self._followed = np.flip(np.flip(~np.isnan(inputs.values), 0).cumsum(axis=0), 0) > 1
         dilution, monthly = inference.dilution[rows], sample.shape.monthly
         self.by_regime: Floats = self.unit * inference.lasting[rows] / dilution
         self.by_member: Floats = self._excess.copy()
@@ -53,7 +58,13 @@ class Growth:
 
     @cached_property
     def common_variance(self) -> Floats:
-        return self.unit**2 * self.inference.common_variance[self.inference.sample.rows]
+        """The model gives the passing factor one variance. Here it follows the recent noise."""
+        inference, sample = self.inference, self.inference.sample
+        recent = sample.inputs.noise[:, sample.shape.monthly].mean(axis=1)
+        passing = inference.parameters.passing_variance / inference.dilution[sample.rows] ** 2
+        found = self.unit**2 * (inference.common_variance[sample.rows] + (recent - 1) * passing)
+        newest = (self._excess * ~self._followed).sum(axis=1)
+        return np.asarray(found + bool(self.reports) * (EXCESS_DOUBT * newest) ** 2)
 
     @cached_property
     def variance(self) -> Floats:
@@ -68,6 +79,6 @@ class Growth:
         inputs = sample.inputs
         variance = sample.calibration.scale[-1] ** 2 * p.error_variances[-1]
         variances = np.full(len(self.total), variance)
-        doubt = (EXCESS_DOUBT * self._excess.sum(axis=1)) ** 2
+        doubt = (EXCESS_DOUBT * (self._excess * self._followed).sum(axis=1)) ** 2
         gaps = reports.gaps.between(inputs.start // 3, (inputs.stop + 2) // 3)
         return Benchmark(inputs.start, inputs.changes[:, -1], self.total, variances, doubt, gaps)

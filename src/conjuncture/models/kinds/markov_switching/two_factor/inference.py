@@ -42,19 +42,21 @@ class Sample:
 
         seen = ~np.isnan(inputs.values)
         seen[0, ~monthly] = False  # Such a quarter's block lies before the sample.
-        values, weights = np.nan_to_num(inputs.values), padded(seen / inputs.noise)
+        counted = seen * calibration.independence
+        values, weights = np.nan_to_num(inputs.values), padded(counted / inputs.noise)
         history = sliding_window_view(padded(values[:, monthly], order), order + 1, axis=0)
         self.lagged: Floats = np.ascontiguousarray(history[:, :, :-1][:, :, ::-1])
         """`[t, series, lag]`. A gap counts as zero."""
         self.values: Floats = history[:, :, -1]
         self.evidence = padded(np.nan_to_num(inputs.evidence[:, monthly]))
         self.weights = weights[:, monthly]
-        """One over the recent noise, and zero in a gap."""
+        """The independence over the recent noise, and zero in a gap."""
         # A quarter's value stands in the first month of the block after its own.
         self.quarters = np.pad(padded(values[:, ~monthly])[3::3], ((0, 1), (0, 0)))
         self.reported = np.pad(weights[3::3, ~monthly], ((0, 1), (0, 0)))
-        self.counts: Floats = seen.sum(axis=0)
-        self.log_noise = float(np.log(2 * np.pi * inputs.noise[seen]).sum())
+        self.counts: Floats = counted.sum(axis=0)
+        self.log_noise = float(np.sum(counted * np.log(2 * np.pi * inputs.noise)))
+        self.components_in_percent = any(component.logged for component in settings.monthly)
         self.shares = np.eye(len(monthly))[-1] if settings.anchor else calibration.weights
         """Of the members in what growth measures: the anchor, or the components' average."""
         self.exposures: Floats = self.shares * calibration.scale

@@ -1,6 +1,7 @@
 """From released series to the numbers that the model reads. No month depends on a later one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -25,6 +26,8 @@ TREND_HALF_LIFE = 120
 NOISE_HALF_LIFE = 48
 CALMEST = 0.2
 """A series' noise is never taken to have less than this share of its usual variance."""
+ALIKE = 0.3
+"""A correlation between two series that the cycle alone may explain."""
 CRASH = (3.5, 6.0)
 """Two series that fall by more than the first begin to make a crash, and by the second make one."""
 
@@ -41,6 +44,8 @@ class Calibration:
     """Of the monthly components in their average, by their volatility alone."""
     roughness: Floats
     """The usual mean square of the step from one standardised change to the next."""
+    independence: Floats
+    """How much of one independent series each counts for."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,10 @@ class Inputs:
     def stop(self) -> int:
         return self.start + self.months
 
+    def for_fitting(self) -> Self:
+        """Parameters are fitted to the values. A crash's ceiling would stretch the depths."""
+        return replace(self, evidence=self.values)
+
 
 def calibrate(settings: Settings, data: Dataset) -> Calibration:
     """Raises InputError for a sample that cannot support an estimation."""
@@ -85,7 +94,8 @@ def calibrate(settings: Settings, data: Dataset) -> Calibration:
     signs[own] = comovement.directions(every_month(bounded, monthly)[:, own], weights[own])
     upright = weights * (signs > 0)
     upright *= weights.sum() / upright.sum()
-    return Calibration(effects, location, signs * scale, upright, roughness)
+    independence = comovement.independence(bounded, monthly, ALIKE)
+    return Calibration(effects, location, signs * scale, upright, roughness, independence)
 
 
 def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inputs:
@@ -114,9 +124,12 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
 def _crash_ceiling(deviations: Floats) -> Floats:
     """By month: the most that any series is read as, given the second largest fall.
 
-    In a mean of many series, a crash in two of them would otherwise be lost.
+    In a mean of many series, a crash in two of them would otherwise be lost. A fall counts
+    only as far as it goes beyond undoing a jump of the month before.
     """
     if deviations.shape[1] < 2:
         return np.full(len(deviations), BOUND)
-    second_fall = -np.sort(np.nan_to_num(deviations), axis=1)[:, 1]
+    moves = np.nan_to_num(deviations)
+    moves[1:] += np.where(moves[:-1] > BOUND, moves[:-1], 0.0)
+    second_fall = -np.sort(moves, axis=1)[:, 1]
     return np.interp(second_fall, CRASH, (BOUND, -CRASH[1]))

@@ -35,6 +35,7 @@ class NamedParameters:
     scales: dict[str, float]
     unit_weights: dict[str, float]
     roughness: dict[str, float]
+    independence: dict[str, float]
     update: Update | None = None
     outlook: Outlook | None = None
 
@@ -53,6 +54,7 @@ class NamedParameters:
             by_name(names, calibration.scale),
             by_name(names, calibration.weights),
             by_name(names, calibration.roughness),
+            by_name(names, calibration.independence),
         )
 
     def arrays(self, settings: Settings) -> Parameters:
@@ -67,6 +69,6 @@ class NamedParameters:
         )
 
     def calibration(self, settings: Settings) -> Calibration:
-        parts = (self.locations, self.scales, self.unit_weights, self.roughness)
+        parts = (self.locations, self.scales, self.unit_weights, self.roughness, self.independence)
         names = settings.member_names
         return Calibration(self.seasonal_effects, *(in_order(names, part) for part in parts))
