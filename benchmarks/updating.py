@@ -21,7 +21,7 @@ POLICIES = {
     "Yearly estimations alone": (None, True),
     "The update alone": (drift.GAINS, False),
     "Both, as by default": (drift.GAINS, True),
-    "Both, with a quarter of the gains": (tuple(gain / 4 for gain in drift.GAINS), True),
+    "Both, with half the gains": (tuple(gain / 2 for gain in drift.GAINS), True),
     "Both, with twice the gains": (tuple(gain * 2 for gain in drift.GAINS), True),
 }
 SETTINGS = settings_of(NAMES)

@@ -13,7 +13,7 @@ from conjuncture.models.kinds.markov_switching.two_factor.inference import Infer
 from conjuncture.models.kinds.markov_switching.two_factor.parameters import Parameters
 from conjuncture.models.tools import updating
 
-GAINS = (0.0, 0.008, 0.016)
+GAINS = (0.0, 0.004, 0.008)
 """The drifts that are weighed against each other, each as the newest month's weight."""
 _LARGEST_STEP = 1.0
 """Of a loading's log in one update. The prior is linearised, and holds only so far."""

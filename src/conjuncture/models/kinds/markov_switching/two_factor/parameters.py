@@ -19,7 +19,7 @@ LEAST_VARIANCE, ANCHOR_LEAST_VARIANCE = 0.4, 0.2
 VARIANCE, ANCHOR_VARIANCE = (0.2, 1.0), (0.06, 0.3)
 """Above the least. The anchor's priors are tight, so that its falls count as evidence."""
 TERM_SPREAD = 0.2
-PASSING_VARIANCE = (0.36, 0.3)
+PASSING_VARIANCE = (0.6, 0.3)
 DEPTH_SPREAD = 0.3
 PRIOR_SPELLS = 6.0
 """The prior on the transitions counts for this many spells of each regime."""

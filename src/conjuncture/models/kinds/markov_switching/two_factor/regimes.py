@@ -40,7 +40,7 @@ def drop_with_height() -> Floats:
 CYCLES = {
     "classical": Cycle(
         expansion=0.2,
-        depths=(0.5, 1.5),
+        depths=(0.4, 1.5),
         transition=np.array(
             [
                 [0.988, 0.006, 0.005, 0.001],
