@@ -50,7 +50,8 @@ def measure(bank):
     whole = verify()
     return [
         Figure("With 25 errata, against none", half, none),
-        Figure("With 50 errata, against none", whole, none, at_most=8),
+        Figure("With 50 errata, against none", whole, none),
+        Figure("With 50 errata, against two minutes", whole, 120, at_most=1),
         Figure("With 50 errata, against 25", whole, half, at_most=2),
         Figure("Issuing one, against verifying none", issuing / ERRATA, none),
     ]
