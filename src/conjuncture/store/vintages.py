@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
-import orjson
 import sqlalchemy as sa
 from pydantic import BaseModel
 
@@ -124,11 +123,10 @@ _LATEST = (
     .order_by(vintages.c.number.desc())
     .limit(1)
 )
-_FROZEN_AS_TEXT = (
-    sa.select(frozen_values.c.period, sa.cast(frozen_values.c.content, sa.Text))
-    .filter_by(index_id=sa.bindparam("index"))
-    .where(frozen_values.c.vintage <= sa.bindparam("through"))
-    .order_by(frozen_values.c.period)
+# As one document, because the driver's work for each row costs more than parsing it.
+_FROZEN = sa.text(
+    "SELECT json_object_agg(period, content ORDER BY period) FROM frozen_values"
+    " WHERE index_id = :index AND vintage <= :through"
 )
 _IS_OFFICIAL = vintages.c.official_for.is_not(None)
 
@@ -199,9 +197,7 @@ def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vin
 
 
 def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
-    # Parsed here, because the driver's calls for each JSON value cost more than the parsing.
-    rows = db.execute(_FROZEN_AS_TEXT, {"index": index_id, "through": through_vintage}).all()
-    return {period: orjson.loads(text) for period, text in rows}
+    return db.scalar(_FROZEN, {"index": index_id, "through": through_vintage}) or {}
 
 
 def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:

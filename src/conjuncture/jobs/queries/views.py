@@ -59,9 +59,12 @@ class Table:
         return "frozen" if period <= self.frozen_through else "provisional"
 
     def records(self) -> list[ObservationRow]:
+        # Copying a dict of the full size is quicker than growing one.
+        blank: ObservationRow = dict.fromkeys(["period", "status", *self.columns])
         records = []
         for period, values in self.rows.items():
-            record: ObservationRow = {"period": period, "status": self.status(period)}
+            record = blank.copy()
+            record["period"], record["status"] = period, self.status(period)
             for name in self.columns:
                 record[name] = values.get(name)
             records.append(record)
