@@ -7,10 +7,18 @@ PIP = $(firstword $(wildcard .tools/bin/python) $(PYTHON)) -m pip
 INSTALL = UV=$(UV) PYTHON=$(PYTHON) PIP="$(PIP)" sh install.sh .venv
 BIOME := .tools/node_modules/.bin/biome
 
-.PHONY: demo test faults lint setup
+# The folders that test one part each. The others mostly run the whole service, which takes longer.
+QUICK := tests/models tests/sources tests/store tests/jobs/schedule tests/jobs/findings
+
+.PHONY: demo quick test faults lint setup
 
 demo: .venv/.product
 	$(BIN)/conjuncture demo --port $(PORT)
+
+quick: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow" $(QUICK)
 
 test: setup
 	$(BIN)/pytest -n 2 --dist loadfile

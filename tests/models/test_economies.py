@@ -11,6 +11,8 @@ from tests.support.economies import ECONOMIES, GDP, against_gdp, change, data_of
 from tests.support.models import reference_data
 from tests.support.nieto_melo import carry_out
 
+pytestmark = pytest.mark.slow
+
 
 def run(settings, data):
     data = {key: data[key] for key in settings.keys()}

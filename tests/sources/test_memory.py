@@ -11,6 +11,8 @@ import pytest
 from conjuncture.sources import memory
 from tests.sources.support import refusal, workbook
 
+pytestmark = pytest.mark.slow
+
 MIB = 1 << 20
 ROWS = b"production,2024-03,101.53125000\n" * (MIB // 32)
 CAPPED = """

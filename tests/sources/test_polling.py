@@ -9,6 +9,8 @@ from conjuncture.jobs import cron
 from conjuncture.jobs.intake import polling
 from tests.sources.provider import CSV, Answer
 
+pytestmark = pytest.mark.slow
+
 
 def poll(bank, feed, **read):
     bank.configure(source={"s": {"feed": feed | {"retries": 0}, "read": read}})

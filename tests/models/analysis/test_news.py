@@ -10,6 +10,8 @@ from tests.models.test_freeze import KINDS, START, fitted, known
 from tests.support.models import GDP, MODEL, month_end, preset
 from tests.support.reference import us_history
 
+pytestmark = pytest.mark.slow
+
 MONTH = periods.month("2019-11")
 PRODUCTION = SeriesKey("INDPRO")
 

@@ -31,6 +31,8 @@ from tests.support.nieto_melo import LEAD, START, definition, economy, through, 
 from tests.support.reference import us_history
 from tests.support.statespace import simulate
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = definition("leading")
 
 

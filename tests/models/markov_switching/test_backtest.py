@@ -10,6 +10,8 @@ from tests.support import markov_switching as support
 from tests.support.models import MODEL, demo_data, one_release, preset, reference_history, study
 from tests.support.reference import us_history
 
+pytestmark = pytest.mark.slow
+
 US = preset("us")
 
 

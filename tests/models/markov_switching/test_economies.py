@@ -10,6 +10,8 @@ from tests.support.economies import ECONOMIES, GDP
 from tests.support.markov_switching import reference_chronology
 from tests.support.models import demo_data, one_release, preset, study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("anchor", "most"), [("gdp", 0.058), (None, 0.075)])
 def test_seven_economies_are_dated_and_none_is_refused(anchor, most):

@@ -18,6 +18,8 @@ from tests.support.economies import GDP
 from tests.support.markov_switching import START, as_levels, settings_of
 from tests.support.models import MODEL, altered, demo_data, month_end, one_release, preset, stored
 
+pytestmark = pytest.mark.slow
+
 PLAIN, ANCHORED = settings_of(NAMES, starts=1), settings_of(NAMES, starts=1, anchor="gdp")
 LATE = np.arange(480) >= 240
 

@@ -11,6 +11,8 @@ from tests.support.models import MODEL, altered, demo_data, first_run, month_end
 from tests.support.nieto_melo import LOADINGS, START, definition, economy, through, with_value
 from tests.support.reference import us_history
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = definition("nieto-melo")
 
 

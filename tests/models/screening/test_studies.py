@@ -20,6 +20,8 @@ from tests.support.nieto_melo import (
     whole_fred_md,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def data():
