@@ -81,7 +81,7 @@ def test_the_smoother_agrees_with_every_path_of_regimes():
 def tiny_sample(first):
     """From the month `first` through June, in which one series has not reported."""
     settings, whole = settings_of(COMPONENTS, anchor="gdp"), ragged_data()
-    calibration = inputs.calibrate(settings, whole)
+    calibration = replace(inputs.calibrate(settings, whole), independence=np.ones(5))
     spans = {key: (first - 1, DECEMBER + 6 - (key.name == "x1")) for key in whole}
     spans |= {SeriesKey("x2"): (first, DECEMBER + 6), JOBS: (first - 6, DECEMBER + 3)}
     spans[GDP] = (first - 6, DECEMBER + 6)

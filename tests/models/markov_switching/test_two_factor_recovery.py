@@ -56,7 +56,8 @@ def drawn(p, months, later=None, seed=0):
 def sample_of(values):
     """As they were drawn, with no bound, no moving trend and no change of scale."""
     ones = np.ones(values.shape)
-    calibration = Calibration({}, TREND * ones[0], ones[0], np.array([0.25] * 4 + [0]), ones[0])
+    one, weights = ones[0], np.array([0.25] * 4 + [0])
+    calibration = Calibration({}, TREND * one, one, weights, one, one)
     given = Inputs(START, len(values), TREND + values, TREND * ones, values, values, 0 * ones, ones)
     return Sample(SETTINGS, given, calibration)
 

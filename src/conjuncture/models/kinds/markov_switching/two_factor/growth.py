@@ -1,15 +1,17 @@
 """Log growth by month.
 
-    growth(t) = trend(t) + unit (E[f(t) + g(t)] + excess(t)) + the anchor's remainder(t)
+    growth(t) = trend(t) + unit E[f(t) + g(t)] + excess(t) + remainder(t)
 
 The excess is what the bound cut off the components' changes. It says nothing more of the regime,
-but it happened, so growth shows it in full.
+but it happened, so growth shows it in full. The remainder is what the rest leaves of the anchor,
+or else of the components' average.
 """
 
 from functools import cached_property
 
 import numpy as np
 
+from conjuncture.models.tools import fading
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.changes import present_weights
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
@@ -19,6 +21,8 @@ from conjuncture.models.kinds.markov_switching.two_factor.quarterly import Repor
 
 EXCESS_DOUBT = 0.5
 """The standard deviation of the anchor's part in an excess, as a share of what is expected."""
+REMAINDER_HALF_LIFE = 9.0
+"""Without an anchor, growth takes up a gap to the components' average at this pace, in months."""
 EXCESS_POWER = 0.5
 """The anchor moves less than the components, by a ratio that an excess raises to this power."""
 
@@ -47,14 +51,17 @@ class Growth:
         pulls = inference.precisions * (sample.values - inference.predicted) * inference.impacts
         gain = self.unit * p.passing_variance / dilution
         self.by_member[:, monthly] += gain[:, None] * pulls[rows]
-        self.total: Floats = self.trend + self.by_regime + self.by_member.sum(axis=1)
-        self.benchmark = self._benchmark(reports) if reports else None
+        foreseen = self.trend + self.by_regime + self.by_member.sum(axis=1)
+        self.benchmark = self._benchmark(foreseen, reports) if reports else None
         if self.benchmark:
-            shared = self.total + self.benchmark.adjustments
             reported = np.where(self.benchmark.known, self.benchmark.quarters, np.nan)
-            exact = matched(shared, self.benchmark.ends, reported)
-            self.by_member[:, -1] = exact - self.total
-            self.total = exact
+            shared = foreseen + self.benchmark.adjustments
+            self.by_member[:, -1] = matched(shared, self.benchmark.ends, reported) - foreseen
+        else:
+            common = np.outer(foreseen - self.trend, p.loadings / self.unit)
+            left = exposures * (np.nan_to_num(inputs.values) + inputs.excess - common)
+            self.by_member += np.apply_along_axis(fading.mean, 0, left, REMAINDER_HALF_LIFE, 1.0)
+        self.total: Floats = self.trend + self.by_regime + self.by_member.sum(axis=1)
 
     @cached_property
     def common_variance(self) -> Floats:
@@ -74,11 +81,11 @@ class Growth:
         apart = self._excess - weights * self._excess.sum(axis=1, keepdims=True)
         return np.asarray(self.common_variance + (apart**2).sum(axis=1))
 
-    def _benchmark(self, reports: Reports) -> Benchmark:
+    def _benchmark(self, foreseen: Floats, reports: Reports) -> Benchmark:
         sample, p = self.inference.sample, self.inference.parameters
         inputs = sample.inputs
         variance = sample.calibration.scale[-1] ** 2 * p.error_variances[-1]
-        variances = np.full(len(self.total), variance)
+        variances = np.full(len(foreseen), variance)
         doubt = (EXCESS_DOUBT * (self._excess * self._followed).sum(axis=1)) ** 2
         gaps = reports.gaps.between(inputs.start // 3, (inputs.stop + 2) // 3)
-        return Benchmark(inputs.start, inputs.changes[:, -1], self.total, variances, doubt, gaps)
+        return Benchmark(inputs.start, inputs.changes[:, -1], foreseen, variances, doubt, gaps)
