@@ -5,6 +5,7 @@ import pytest
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.models.kinds.markov_switching.two_factor import regimes
 from conjuncture.models.tools.analysis import news
 from tests.models.test_freeze import KINDS, START, fitted, known
 from tests.support.models import GDP, MODEL, month_end, preset
@@ -69,9 +70,9 @@ def test_the_expected_probability_is_the_chain_one_month_on():
     settings, parameters = fitted("us")
     old, new = (data_through(settings, periods.month(month)) for month in ("2008-11", "2008-12"))
     split, earlier = explained(settings, parameters, old, new, "recession_probability")
-    staying = {"mild_recession": 0.85, "deep_recession": 0.92}
-    foreseen = sum(earlier.details["regimes"][name] * p for name, p in staying.items())
-    assert split.before + split.expected == pytest.approx(foreseen, abs=1e-3)
+    now = np.array([earlier.details["regimes"][name] for name in regimes.NAMES])
+    foreseen = now @ np.array(parameters["transition"]) @ regimes.FALLING
+    assert split.before + split.expected == pytest.approx(foreseen, abs=1e-6)
 
 
 def test_when_gdp_comes_the_step_to_the_next_quarter_was_expected():

@@ -115,7 +115,7 @@ def test_a_seasonal_root_is_differenced_away_in_the_tests_and_the_proposal():
 def test_the_proposal_from_an_index_of_method_1_takes_the_newest_method(data):
     settings = definition("nieto-melo", method=1, factor_order=2)
     proposed = defined(carry_out("nieto-melo", "screen", settings, data, candidates=["orders"]))
-    assert (proposed.method, proposed.level, proposed.factor_order) == (2, "tied", 2)
+    assert (proposed.method, proposed.level, proposed.factor_order) == (3, "tied", 2)
 
 
 def test_a_candidate_is_screened_and_proposed_with_its_deflator(data):
