@@ -27,6 +27,8 @@ _RETIRED_BY_3 = {
     "require_supported": "method2.settings",
     "bridged": "method2.gaps",
     "two_factor_form": "method2.form",
+    "damping": "method2.weights",
+    "quiet_series": "method2.weights",
     "volatility_weights": "method2.weights",
 }
 

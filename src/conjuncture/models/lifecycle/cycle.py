@@ -24,7 +24,7 @@ from conjuncture.models.history import History
 from conjuncture.models.lifecycle import freeze
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.results import LateStart
-from conjuncture.models.tools.preparation import assembly, inspection
+from conjuncture.models.tools.preparation import assembly, inspection, standstill
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,9 @@ class Run:
 
     def result(self, checkpoint: Checkpoint) -> Result:
         reading = self.evaluate(checkpoint, self.data)
+        if stopped := standstill.warnings(self.settings, self.data):
+            notes = [*reading.details.get("notes", ()), *stopped]
+            reading = replace(reading, details={**reading.details, "notes": notes})
         rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
         edge = self.freeze_edge(checkpoint.parameters, reading)
         count = sum(row.period <= edge for row in rows)
@@ -151,6 +154,7 @@ class Run:
 def fit(settings: ModelSettings, data: Dataset, previous: Any) -> Estimate[Any]:
     """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
     estimate = registry.model_of(settings).estimate(settings, data, previous)
+    estimate = replace(estimate, warnings=(*inspection.idle(settings, data), *estimate.warnings))
     causes = inspection.misread_levels(settings, data)
     problems, warnings = inspection.problems_and_warnings(settings, causes)
     if problems or (causes and estimate.problems):

@@ -96,7 +96,8 @@ def plan(settings: Settings, data: Dataset, coincident: Coincident) -> Plan:
     )
     observations = np.hstack([levels.values - np.nanmean(levels.values, axis=0), leading[first:]])
     precisions = moments.ridge(weights) / np.maximum(covariance.diagonal(), 1e-6)[:, None]
-    problem = Problem(Layout(start), observations, precisions, settings.loadings == "coincident")
+    held = settings.loadings == "coincident"
+    problem = Problem(Layout(start), observations, precisions, held, fit.problem.unloaded)
     return Plan(fixed, orders, errors, levels.start, problem)
 
 

@@ -8,7 +8,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools.kernel import kernel
-from conjuncture.models.tools.preparation import panel, scaling, seasonal
+from conjuncture.models.tools.preparation import panel, quiet, scaling, seasonal
 from conjuncture.models.tools.preparation.panel import Panel
 
 LEAST_MONTHS = 48
@@ -57,6 +57,7 @@ def unit_weights(settings: Settings, changes: Floats) -> Floats:
     logged = np.array([component.logged for component in components])
     upright = logged & [not component.invert for component in components]
     chosen = upright if upright.any() else logged if logged.any() else ~logged
+    chosen = chosen & ~quiet.quiet_series(settings, changes, upright)
     weights: Floats = np.sqrt([c.variance_factor for c in components])
     weights *= scaling.volatility_weights(settings, scale, chosen)
     weights /= weights.sum()

@@ -14,6 +14,7 @@ from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook
 from conjuncture.models.kinds.markov_switching.outlook.reading import extended
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor.form import TwoFactor
+from conjuncture.models.tools.preparation import quiet
 
 
 class MarkovSwitching(Model[Settings, Any, Any]):
@@ -26,7 +27,9 @@ class MarkovSwitching(Model[Settings, Any, Any]):
     def estimate(self, settings: Settings, data: Dataset, previous: Any) -> Estimate[Any]:
         found = self.form.estimate(settings, data, previous)
         outlook = Outlook.fit(settings, data, self.form.evaluate(settings, data, found.parameters))
-        return replace(found, parameters=replace(found.parameters, outlook=outlook))
+        warnings = (*quiet.warnings(_too_quiet(settings, found.parameters)), *found.warnings)
+        parameters = replace(found.parameters, outlook=outlook)
+        return replace(found, parameters=parameters, warnings=warnings)
 
     def update(self, settings: Settings, data: Dataset, parameters: Any, state: Any = None) -> Any:
         moved, outlook = self.form.update(settings, data, parameters), parameters.outlook
@@ -55,6 +58,12 @@ class MarkovSwitching(Model[Settings, Any, Any]):
 
     def for_fixed_data(self) -> "MarkovSwitching":
         return type(self)(self.form.for_fixed_data())
+
+
+def _too_quiet(settings: Settings, parameters: Any) -> list[str]:
+    """A component that is read upside down has no weight either, and has its own warning."""
+    names = [c.series for c in settings.monthly if c.logged and not c.invert]
+    return [n for n in names if parameters.unit_weights[n] == 0 and parameters.scales[n] > 0]
 
 
 @methods.step

@@ -14,7 +14,7 @@ from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.kinds.nieto_melo.system import is_stationary
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
-from conjuncture.models.tools.preparation import inspection, signs
+from conjuncture.models.tools.preparation import inspection, quiet, signs
 from conjuncture.models.tools.preparation.panel import by_name
 
 _UNRELATED = 0.3
@@ -33,7 +33,7 @@ def summarise(settings: Settings, found: Coincident) -> Estimate[NamedParameters
         report | {"estimates": _estimates(settings, fit), "starts": starts},
         fit.optimum.converged,
         problems=tuple(_problems(fit) or refusing),
-        warnings=(*warning, *_warnings(settings.names, found.best), *_repeats(settings, found)),
+        warnings=(*warning, *_warnings(settings.names, found), *_repeats(settings, found)),
     )
 
 
@@ -119,12 +119,13 @@ def _move_together(first: Floats, second: Floats, least: float) -> bool:
     return bool(pair.size and pair.std(axis=1).all() and np.corrcoef(pair)[0, 1] >= least)
 
 
-def _warnings(names: Sequence[str], climb: Climb) -> list[str]:
-    found = []
+def _warnings(names: Sequence[str], coincident: Coincident) -> list[str]:
+    climb, too_quiet = coincident.best, list(compress(names, coincident.standards.quiet))
+    found = quiet.warnings(too_quiet)
     for name, loading, share, weight in zip(
         names, climb.fit.coefficients.loadings, climb.shares, climb.weights, strict=True
     ):
-        if loading == 0:
+        if loading == 0 and name not in too_quiet:
             found.append(
                 f"{name} does not move with the index from month to month, so it has no weight. "
                 "Check that invert is true if it rises in recessions, and only then."

@@ -14,6 +14,7 @@ from conjuncture.models.kinds.nieto_melo.settings import TREND, Settings
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, state_space
 from conjuncture.models.results import ExpectedGrowth
 from conjuncture.models.tools import statespace
+from conjuncture.models.tools.preparation import quiet
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Units:
     """What one standard deviation of each component adds to that mean."""
     shares: Floats
     """The weights if they are on percent changes, and otherwise the exposures."""
+    undamped: Floats
+    """What the shares would be if a very quiet series' weight were not cut."""
 
     def scale(self, loadings: Floats) -> float:
         """Log points for each unit of dC."""
@@ -39,12 +42,14 @@ def units(settings: Settings, parameters: Parameters) -> Units:
     """
     coefficients, scales = parameters.coefficients, parameters.standards.scales
     precision = coefficients.loadings / coefficients.error_variances
-    in_percent = np.array([c.logged and not c.invert for c in settings.component]) * precision
-    if not in_percent.any():
+    chosen = np.array(settings.in_percent) & ~parameters.standards.quiet
+    if not precision[chosen].any():
         exposures = precision / max(precision.sum(), 1e-12)
-        return Units(exposures / scales, exposures, exposures)
-    weights = in_percent / scales / np.sum(in_percent / scales)
-    return Units(weights, weights * scales, weights)
+        return Units(exposures / scales, exposures, exposures, exposures)
+    undamped = chosen * precision / scales
+    weights = undamped * quiet.damping(settings, scales, chosen)
+    weights /= weights.sum()
+    return Units(weights, weights * scales, weights, undamped / undamped.sum())
 
 
 def log_growth(settings: Settings, sample: Sample, parameters: Parameters) -> Floats:

@@ -35,6 +35,8 @@ class Problem:
     out of the model, and zero leaves it to the data."""
     holds_components: bool = False
     """Whether the error variances, and the loadings up to one common scale, stay as they start."""
+    unloaded: tuple[int, ...] = ()
+    """The components whose loading starts at zero and stays there."""
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -52,7 +54,7 @@ class Problem:
         """A column for each way in which a point may move."""
         each = np.eye(self.blocks[-1].stop)
         if not self.holds_components:
-            return each
+            return np.delete(each, self.unloaded, axis=1) if self.unloaded else each
         common_scale = each[:, self.blocks[0]] @ self.layout.shape.loadings
         return np.column_stack([common_scale, each[:, self.blocks[2].start :]])
 

@@ -29,7 +29,7 @@ class NietoMelo(Model[Settings, NamedParameters, None]):
             return parameters
         last = parameters.arrays(settings)
         levels = prepare(settings, data, last.standards).levels
-        moved = updated(settings, levels, last.coefficients)
+        moved = updated(settings, levels, last.coefficients, last.standards.quiet)
         return NamedParameters.of(settings, last.standards, moved)
 
     def evaluate(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -64,6 +65,8 @@ class NamedParameters(Flattened):
     means: dict[str, float]
     scales: dict[str, float]
     seasonal: Effects
+    quiet: tuple[str, ...] = ()
+    """The components whose loading is held at zero."""
 
     @classmethod
     def of(cls, settings: Settings, standards: Standards, coefficients: Coefficients) -> Self:
@@ -74,12 +77,14 @@ class NamedParameters(Flattened):
             by_name(settings.names, standards.means),
             by_name(settings.names, standards.scales),
             standards.effects,
+            tuple(compress(settings.names, standards.quiet)),
         )
 
     def arrays(self, settings: Settings) -> Parameters:
         names, terms = settings.names, self.index.autoregression or [0.0]
         dynamics = np.array([[self.index.constant, *terms]])
+        means, scales = in_order(names, self.means), in_order(names, self.scales)
         return Parameters(
-            Standards(in_order(names, self.means), in_order(names, self.scales), self.seasonal),
+            Standards(means, scales, self.seasonal, np.array([n in self.quiet for n in names])),
             self.components.coefficients(names, dynamics, len(terms), np.empty((0, 0))),
         )

@@ -1,5 +1,7 @@
 """The details of a vintage and the report of the backtest. All of it is public."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from conjuncture.models.results import (
@@ -13,6 +15,7 @@ from conjuncture.models.results import (
 class NietoMeloDetails(TypedDict):
     weights: dict[str, float]
     outlook: list[ExpectedGrowth]
+    notes: NotRequired[list[str]]
 
 
 class Declines(TypedDict):

@@ -10,8 +10,7 @@ import numpy as np
 from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.kinds.nieto_melo.settings import Settings
 from conjuncture.models.tools.kernel import kernel
-from conjuncture.models.tools.preparation import panel, scaling, seasonal
-from conjuncture.models.tools.preparation.component import Component
+from conjuncture.models.tools.preparation import panel, quiet, scaling, seasonal
 
 LEAST_MONTHS = 48
 _TREND_GAIN = 1 - 0.5 ** (1 / 120)
@@ -26,6 +25,8 @@ class Standards:
     scales: Floats
     """Robust means and standard deviations of the monthly changes."""
     effects: seasonal.Effects
+    quiet: np.ndarray
+    """Marks the components that are too quiet to have a loading."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,13 @@ class Sample:
         return Sample(self.start, levels, np.pad(self.trends, rows, "edge"), excess)
 
 
-def standards(components: tuple[Component, ...], data: Dataset) -> Standards:
+def standards(settings: Settings, data: Dataset) -> Standards:
     """Raises InputError for a component on which no model could be estimated."""
-    effects = seasonal.estimate(components, data)
-    changes = panel.changes(components, data, effects)
+    effects = seasonal.estimate(settings.component, data)
+    changes = panel.changes(settings.component, data, effects)
     panel.require_sample(changes, LEAST_MONTHS)
-    return Standards(*scaling.location_and_scale(changes.values), effects)
+    too_quiet = quiet.quiet_series(settings, changes.values, np.array(settings.in_percent))
+    return Standards(*scaling.location_and_scale(changes.values), effects, too_quiet)
 
 
 def prepare(
@@ -73,10 +75,10 @@ def prepare(
     moves, spans = _moves(observed.values, ~np.array(differenced))
     trends = np.tile(fixed.means, (len(moves), 1))
     if settings.trend == "slow":
-        deviations = _bounded((moves - spans * fixed.means) / fixed.scales, spans)
+        deviations = _bounded((moves - spans * fixed.means) / fixed.scales, spans, fixed.quiet)
         trends += fixed.scales * _slow_mean(deviations / spans)
     whole = (moves - spans * trends) / fixed.scales
-    kept = _bounded(whole, spans) if settings.extremes == "bounded" else whole
+    kept = _bounded(whole, spans, fixed.quiet) if settings.extremes == "bounded" else whole
     excess = np.where(spans == 1, whole - kept, np.nan)
     if settings.trend == "common":
         kept, trends = kept + spans * trends / fixed.scales, np.zeros_like(trends)
@@ -102,9 +104,12 @@ def influence(sizes: Floats, bound: float) -> Floats:
     return bound / np.maximum(sizes, bound) * 2 * bound / np.maximum(sizes, 2 * bound)
 
 
-def _bounded(standardised: Floats, spans: Floats) -> Floats:
-    """A month's changes shrink together, by their root mean square; a move across a gap, alone."""
-    monthly = (spans == 1) & ~np.isnan(standardised)
+def _bounded(standardised: Floats, spans: Floats, apart: np.ndarray) -> Floats:
+    """A month's changes shrink together, by their root mean square.
+
+    A move across a gap shrinks alone, and so do the series that are `apart`.
+    """
+    monthly = (spans == 1) & ~np.isnan(standardised) & ~apart
     squares = np.sum(standardised**2, axis=1, where=monthly) / np.maximum(monthly.sum(axis=1), 1)
     sizes = np.where(monthly, np.sqrt(squares)[:, None], np.abs(standardised) / spans)
     return standardised * influence(sizes, _BOUND)

@@ -42,6 +42,8 @@ class Climb:
     fit: LikelihoodFit
     weights: Floats
     """Of the components in the index's unit. They add up to 1."""
+    undamped: Floats
+    """The same before a quiet series' weight is cut, which would hide that it rules the fit."""
 
     @cached_property
     def shares(self) -> Floats:
@@ -63,7 +65,7 @@ class Climb:
         sound = self.fit.optimum.converged and is_stationary(coefficients)
         if not sound or np.count_nonzero(coefficients.loadings) < 2:
             return np.inf
-        lone = bool(max(self.shares.max(), self.weights.max()) > ONE_SERIES)
+        lone = bool(max(self.shares.max(), self.undamped.max()) > ONE_SERIES)
         return self.aic + _ONE_SERIES_HANDICAP * lone
 
 
@@ -83,29 +85,35 @@ class Coincident:
 
 def fit_coincident(settings: Settings, data: Dataset) -> Coincident:
     """From each start, a first fit lets the error autoregressions be refined for a second."""
-    fixed = standards(settings.component, data)
+    fixed = standards(settings, data)
     sample = prepare(settings, data, fixed)
     climbs = []
-    for name, (levels, growth) in _starts(settings, sample.levels).items():
-        problem = replace(_first_problem(settings, levels, growth), observations=sample.levels)
+    for name, (levels, growth) in _starts(settings, sample.levels, fixed.quiet).items():
+        problem = _first_problem(settings, levels, growth, fixed.quiet)
+        problem = replace(problem, observations=sample.levels)
         first = likelihood.fit(problem).coefficients
         refined = identification.refine(first, sample.levels, settings.error_order)
         fit = likelihood.fit(replace(problem, layout=Layout(refined)))
         unit = index.units(settings, Parameters(fixed, fit.coefficients))
-        climbs.append(Climb(name, fit, unit.shares))
+        climbs.append(Climb(name, fit, unit.shares, unit.undamped))
     least = min(climb.demerit for climb in climbs)
     best = next(climb for climb in climbs if climb.demerit <= least + _CLEAR_GAIN)
     return Coincident(fixed, sample, tuple(climbs), best)
 
 
-def _starts(settings: Settings, levels: Floats) -> dict[str, tuple[Floats, Floats]]:
+def _starts(
+    settings: Settings, levels: Floats, quiet: np.ndarray
+) -> dict[str, tuple[Floats, Floats]]:
     """By name: the months to start from, and a preliminary index's growth in them."""
-    growth = identification.principal_growth(levels)
+    growth = identification.principal_growth(levels.compress(~quiet, axis=1))
     starts = {"whole sample": (levels, growth)}
     if settings.starts == "one":
         return starts
     if len(shared := levels[_common_span(levels)]) < len(levels):
-        starts["common span"] = (shared, identification.principal_growth(shared))
+        starts["common span"] = (
+            shared,
+            identification.principal_growth(shared.compress(~quiet, axis=1)),
+        )
     return starts | {"smoothed": (levels, np.convolve(growth, _SMOOTHING, "same"))}
 
 
@@ -115,7 +123,9 @@ def _common_span(levels: Floats) -> slice:
     return slice(complete[0], complete[-1] + 1) if len(complete) > LEAST_MONTHS else slice(None)
 
 
-def _first_problem(settings: Settings, levels: Floats, growth: Floats) -> Problem:
+def _first_problem(
+    settings: Settings, levels: Floats, growth: Floats, quiet: np.ndarray
+) -> Problem:
     """With starting values from regressions on the preliminary index."""
     lags = max(settings.factor_order, 1)
     free = np.arange(lags + 1) <= settings.factor_order
@@ -130,11 +140,12 @@ def _first_problem(settings: Settings, levels: Floats, growth: Floats) -> Proble
         for own in levels.T
     ]
     start = Coefficients(
-        np.array([each.loading for each in regressions]),
+        np.where(quiet, 0.0, [each.loading for each in regressions]),
         np.array([each.variance for each in regressions]),
         tuple(each.autoregression for each in regressions),
         dynamics[None],
         lags,
         np.empty((0, 0)),
     )
-    return Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None])
+    unloaded = tuple(np.flatnonzero(quiet).tolist())
+    return Problem(Layout(start), levels, np.where(free, 0.0, np.inf)[None], unloaded=unloaded)

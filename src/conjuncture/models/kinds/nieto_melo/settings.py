@@ -49,6 +49,11 @@ class Settings(ModelSettings):
     def names(self) -> list[str]:
         return [component.series for component in self.component]
 
+    @property
+    def in_percent(self) -> list[bool]:
+        """By component: whether its change is growth in percent."""
+        return [component.logged and not component.invert for component in self.component]
+
     def needs(self) -> tuple[Need, ...]:
         return tuple(component.need() for component in self.component)
 

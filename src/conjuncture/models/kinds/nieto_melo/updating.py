@@ -11,7 +11,9 @@ from conjuncture.models.tools import statespace
 from conjuncture.models.tools.updating import IndexPath, update_autoregression, update_loadings
 
 
-def updated(settings: Settings, levels: Floats, last: Coefficients) -> Coefficients:
+def updated(
+    settings: Settings, levels: Floats, last: Coefficients, quiet: np.ndarray
+) -> Coefficients:
     """A coefficient keeps its value if the data cannot tell, or if the new one is unusable."""
     depth = max(last.index_lags + 1, *map(len, last.error_autoregressions))
     padding = ((0, 0), (0, depth - last.index_lags))
@@ -23,7 +25,7 @@ def updated(settings: Settings, levels: Floats, last: Coefficients) -> Coefficie
         covariances = reading @ filtered.covariances[:, : depth + 1, : depth + 1] @ reading.T
         return IndexPath(means, covariances if settings.updating == "corrected" else None)
 
-    loadings = _loadings(centred, path(_levels_from_state(depth)), last)
+    loadings = _loadings(centred, path(_levels_from_state(depth)), last, quiet)
     growth = path(np.eye(depth + 1)[GROWTH : GROWTH + settings.factor_order + 1])
     moved = replace(last, dynamics=_dynamics(growth, last, settings.factor_order))
     return replace(moved if is_stationary(moved) else last, loadings=loadings)
@@ -48,11 +50,12 @@ def _levels_from_state(depth: int) -> Floats:
     return reading
 
 
-def _loadings(levels: Floats, index: IndexPath, last: Coefficients) -> Floats:
+def _loadings(levels: Floats, index: IndexPath, last: Coefficients, quiet: np.ndarray) -> Floats:
     loadings = last.loadings.copy()
     for i, terms in enumerate(last.error_autoregressions):
         if drift := update_loadings(levels[:, i], index, terms, last.error_variances[i]):
             loadings[i] = max(drift.coefficients[0], 0.0)
+    loadings[quiet] = 0.0
     return loadings if loadings.any() else last.loadings
 
 

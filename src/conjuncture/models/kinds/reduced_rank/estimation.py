@@ -23,10 +23,10 @@ def estimate(
     settings: Settings, data: Dataset, previous: Parameters | None
 ) -> Estimate[Parameters]:
     system = specify(settings, data)
-    choice = weights.choose(settings, system.names, system.regression)
+    choice = weights.choose(settings, system)
     if settings.weights == "steadied" and previous is not None and len(previous.shares):
         months = abs(system.sample.stop - previous.sample.stop)
-        choice = weights.steadied(settings, system.names, choice, previous.shares, months)
+        choice = weights.steadied(settings, system, choice, previous.shares, months)
     pair, coincident = choice.published.pair, len(settings.coincident)
     vecm = _vecm(system.regression, choice.published.features)
     size = _size(settings, system, pair)

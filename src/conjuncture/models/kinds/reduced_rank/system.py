@@ -20,6 +20,7 @@ from conjuncture.models.kinds.reduced_rank.vecm import (
 )
 from conjuncture.models.tools.forecasting.stationarity import Forms, settle
 from conjuncture.models.tools.preparation.panel import Panel
+from conjuncture.models.tools.preparation.quiet import quiet_series
 
 _LAGS = range(2, 7)
 """Of the changes. With fewer than two, every cointegrated VAR has an index pair trivially."""
@@ -39,6 +40,10 @@ class System:
     order: int
     cointegration: Cointegration
     regression: Regression
+    in_percent: np.ndarray
+    """Marks the coincident series that are in logs."""
+    quiet: np.ndarray
+    """Marks those of them that are too quiet to have a coincident weight."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -69,7 +74,9 @@ def specify(settings: Settings, data: Dataset) -> System:
             "the past of the others or its own: remove it"
         ) from None
     regression = _regression(settings, scaled, tests, order)
-    return System(forms, panel, scaling, drift, search, order, tests, regression)
+    in_percent = np.array([n in settings.coincident and members[n].logged for n in names])
+    quiet = quiet_series(settings, panel.values, in_percent)
+    return System(forms, panel, scaling, drift, search, order, tests, regression, in_percent, quiet)
 
 
 def _search(

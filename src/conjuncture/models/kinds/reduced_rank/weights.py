@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import null_space
@@ -13,7 +14,9 @@ from conjuncture.models.kinds.reduced_rank.features import Program
 from conjuncture.models.kinds.reduced_rank.pair import Pair
 from conjuncture.models.kinds.reduced_rank.results import RatioTest
 from conjuncture.models.kinds.reduced_rank.settings import Settings
+from conjuncture.models.kinds.reduced_rank.system import System
 from conjuncture.models.kinds.reduced_rank.vecm import Regression
+from conjuncture.models.tools.preparation import quiet
 
 LARGEST_ERROR = 0.2
 """A weight with a larger standard error could be anything from nothing to most of the index."""
@@ -55,18 +58,20 @@ class Choice:
     notes: tuple[str, ...]
 
 
-def choose(settings: Settings, names: Sequence[str], regression: Regression) -> Choice:
-    wider, narrow = _programs(settings, names, regression)
+def choose(settings: Settings, system: System) -> Choice:
+    names = system.names
+    wider, narrow = _programs(settings, system, system.regression)
     if narrow.most == 0:
         raise InputError("restriction: together they leave no coincident index: remove one")
     free, estimated = _best(settings, wider), _search(settings, wider, narrow)
     tests = _restriction_tests(settings, free, narrow)
-    agreement = _agreement(settings, names, regression)
+    agreement = _agreement(settings, system)
     unstable = _instability(names, estimated, narrow, agreement)
     doubts = ([] if estimated.count else [_no_pair(free, estimated)]) + unstable
     published = estimated
     if doubts and settings.fallback == "equal-weights" and len(settings.coincident) > 1:
-        published = _weighted(narrow, np.ones(regression.width))
+        equal = quiet.damping(settings, system.scaling.scale, system.in_percent & ~system.quiet)
+        published = _weighted(narrow, equal)
         doubts.append(
             "The coincident index therefore gives its scaled components equal weights, and the "
             "leading index is the best forecast of it from the latest month."
@@ -74,11 +79,12 @@ def choose(settings: Settings, names: Sequence[str], regression: Regression) -> 
     elif doubts:
         doubts.append("The nearest thing to a pair is published: read it with care.")
     notes = doubts + _remarks(settings, names, published, narrow, tests)
+    notes += quiet.warnings(compress(names, system.quiet))
     return Choice(free, estimated, published, tests, agreement, not unstable, tuple(notes))
 
 
 def steadied(
-    settings: Settings, names: Sequence[str], choice: Choice, before: Floats, months: int
+    settings: Settings, system: System, choice: Choice, before: Floats, months: int
 ) -> Choice:
     """With coincident weights between those of an estimation `months` earlier and the new ones.
 
@@ -88,7 +94,7 @@ def steadied(
     gap = 0.5 ** (months / _HALF_LIFE) * (np.pad(before, (0, len(target) - len(before))) - target)
     if np.abs(gap).max() < _ZERO:
         return choice
-    narrow = _programs(settings, names, choice.free.program.regression)[1]
+    narrow = _programs(settings, system, system.regression)[1]
     note = (
         "The coincident weights are still moving from the last estimation's towards these, and the "
         "leading index is the best forecast from the latest month."
@@ -98,10 +104,11 @@ def steadied(
 
 
 def _programs(
-    settings: Settings, names: Sequence[str], regression: Regression
+    settings: Settings, system: System, regression: Regression
 ) -> tuple[Program, Program]:
     """Without and with the definition's restrictions. A series not chosen has no weight."""
-    wider = pairs.pair_program(regression, len(settings.coincident))
+    names, wider = system.names, pairs.pair_program(regression, len(settings.coincident))
+    wider = wider.excluding(np.flatnonzero(system.quiet).tolist())
     rows = np.array(
         [
             [side.get(name, 0.0) for side in (r.coincident, r.leading) for name in names]
@@ -141,12 +148,13 @@ def _restriction_tests(settings: Settings, free: Found, narrow: Program) -> dict
     return tests
 
 
-def _agreement(settings: Settings, names: Sequence[str], regression: Regression) -> float:
+def _agreement(settings: Settings, system: System) -> float:
     """The correlation of the two coincident indexes that the halves of the sample would give."""
+    regression = system.regression
     middle = len(regression.current) // 2
     growth = [
         regression.current
-        @ _search(settings, *_programs(settings, names, regression.rows(half))).pair.coincident
+        @ _search(settings, *_programs(settings, system, regression.rows(half))).pair.coincident
         for half in (slice(middle), slice(middle, None))
     ]
     return float(np.corrcoef(growth[0], growth[1])[0, 1])

@@ -9,3 +9,13 @@ from conjuncture.models.contract import ModelSettings
 def volatility_weights(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Floats:
     """Inverse to volatility, however quiet a series was."""
     return np.asarray(chosen / scale)
+
+
+def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -> np.ndarray:
+    """No series was too quiet to have weight."""
+    return np.zeros(len(chosen), dtype=bool)
+
+
+def damping(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Floats:
+    """No weight was cut."""
+    return np.ones(len(scale))

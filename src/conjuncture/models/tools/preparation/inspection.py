@@ -12,7 +12,7 @@ from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings, S
-from conjuncture.models.tools.preparation import transforms, x13
+from conjuncture.models.tools.preparation import copies, standstill, transforms, x13
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.component import Component
 
@@ -36,7 +36,7 @@ def faults(settings: ModelSettings, data: Dataset) -> list[str]:
             found += [*_odd_pieces(component, data), *_odd_deflator(component, data)]
         except ConjunctureError as error:
             found.append(f"{error}.")
-    return list(dict.fromkeys(found + misread_levels(settings, data)))
+    return list(dict.fromkeys(found + misread_levels(settings, data) + idle(settings, data)))
 
 
 def long_enough(settings: S, data: Dataset) -> S:
@@ -72,6 +72,11 @@ def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
         for c in _components(settings)
         if c.transform == "rate" and c.key in coincident and _trends(c, data)
     ]
+
+
+def idle(settings: ModelSettings, data: Dataset) -> list[str]:
+    """A sentence for each series that tells nothing new: a copy, or one that has stopped moving."""
+    return copies.warnings(settings, data) + standstill.warnings(settings, data)
 
 
 @methods.step
