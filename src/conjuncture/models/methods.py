@@ -29,7 +29,6 @@ _RETIRED_BY_3 = {
     "two_factor_form": "method2.form",
     "damping": "method2.weights",
     "quiet_series": "method2.weights",
-    "volatility_weights": "method2.weights",
 }
 
 METHODS = {

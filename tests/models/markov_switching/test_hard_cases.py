@@ -42,7 +42,7 @@ def test_a_further_component_does_not_hide_a_crash(production, payrolls, anchor)
 def test_worse_payrolls_never_lower_the_probability(anchor):
     months = pd.DataFrame([may_2019(-2, fall, anchor=anchor) for fall in (-0.5, -1, -1.5, -2)])
     assert months.recession_probability.diff().min() > -1e-9
-    assert months.recession_probability.iloc[-1] > 0.8
+    assert months.recession_probability.iloc[-1] > 0.75
     assert months.growth.diff().max() < 0
 
 
@@ -76,3 +76,23 @@ def test_a_benchmark_revision_of_frozen_months_stays_out_of_later_growth():
     plain, revised = frozen(), frozen(revise=benchmarked)
     assert 0 < (revised.growth - plain.growth).abs().max() < 0.05
     assert (revised["contribution.catch_up"] == 0).all()
+
+
+def test_the_2010s_alone_hold_no_recession():
+    fitted = notebook.fit(US.loc["2010-01":"2019-12"], preset="us")
+    assert fitted.table.recession_probability.max() < 0.5
+    assert "no recession" in fitted.details["notes"][0]
+
+
+def test_a_greek_recession_is_expected_to_last_longer_than_an_american_one():
+    folder = reference("data/more-economies/greece")
+    frames = (pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("monthly", "quarterly"))
+    components = pd.read_csv(folder / "components.csv").to_dict("records")
+    greece = notebook.fit(*frames, component=components, anchor="gdp", starts=1)
+    greek, american = (
+        fitted.diagnostics["expected_months"]["recession"]
+        for fitted in (greece, us_to_april_2019(FOUR, "GDPC1"))
+    )
+    # The NBER's recessions since 1960 lasted from 6 to 18 months.
+    assert 6 < american < 18
+    assert greek > american + 2

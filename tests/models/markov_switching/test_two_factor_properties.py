@@ -90,6 +90,29 @@ def behind_the_others(random):
     return data | {q: data[q].ended_by(month - 1) for q in (GDP, JOBS)}, key, month
 
 
+def with_earlier_gaps(random):
+    data, key, newest = in_the_newest_month(random)
+    gapped = {k: holed(data[k], newest - random.integers(4, 9)) for k in MONTHLY}
+    return data | gapped, key, newest
+
+
+def at_the_end_of_a_gap(random):
+    data, key, newest = in_the_newest_month(random)
+    return data | {key: holed(data[key], newest - 1)}, key, newest
+
+
+def in_a_quarter_that_the_anchor_has_reported(random):
+    data, key, newest = in_the_newest_month(random)
+    return data | {GDP: whole_data()[GDP].through(newest // 3)}, key, newest
+
+
+def of_a_quarterly_component(random):
+    data, newest = troubled(random)
+    data[JOBS] = whole_data()[JOBS].ended_by(newest)
+    month = 3 * data[JOBS].stop - 1
+    return data | {GDP: data[GDP].ended_by(month - 1)}, JOBS, month
+
+
 def responses(index, data, key, month):
     """The month's probability and growth, as the series' newest value goes through MOVES."""
     rows = []
@@ -111,6 +134,24 @@ def test_a_lower_newest_value_never_lowers_the_probability_or_raises_growth(inde
         assert np.diff(growth).max() <= ROUNDING, (seed, growth)
         spans.append(np.ptp(probability))
     assert max(spans) > 0.1
+
+
+@pytest.mark.parametrize(
+    ("index", "case", "allowed"),
+    [
+        ("plain", at_the_end_of_a_gap, ROUNDING),
+        ("anchored", in_a_quarter_that_the_anchor_has_reported, ROUNDING),
+        # A gap is shared out with the series' mean and spread, which the newest value moves too.
+        ("plain", with_earlier_gaps, 1e-3),
+        # A quarter is evidence on its first two months, and on its third only through the chain.
+        ("quarterly", of_a_quarterly_component, 1e-3),
+    ],
+)
+def test_it_stays_monotone_with_gaps_and_with_quarterly_series(index, case, allowed):
+    for seed in range(12):
+        probability, growth = responses(index, *case(np.random.default_rng(seed)))
+        assert np.diff(probability).min() >= -allowed, (seed, probability)
+        assert np.diff(growth).max() <= allowed, (seed, growth)
 
 
 @cache

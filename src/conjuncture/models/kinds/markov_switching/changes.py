@@ -59,7 +59,7 @@ def unit_weights(settings: Settings, changes: Floats) -> Floats:
     chosen = upright if upright.any() else logged if logged.any() else ~logged
     chosen = chosen & ~quiet.quiet_series(settings, changes, upright)
     weights: Floats = np.sqrt([c.variance_factor for c in components])
-    weights *= scaling.volatility_weights(settings, scale, chosen)
+    weights *= chosen * quiet.damping(settings, scale, chosen) / scale
     weights /= weights.sum()
     size = weights @ (np.abs(location) + scale)
     if not logged.any() and size > _LARGEST_PERCENT:

@@ -6,11 +6,6 @@ from conjuncture.core.series import Floats
 from conjuncture.models.contract import ModelSettings
 
 
-def volatility_weights(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Floats:
-    """Inverse to volatility, however quiet a series was."""
-    return np.asarray(chosen / scale)
-
-
 def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -> np.ndarray:
     """No series was too quiet to have weight."""
     return np.zeros(len(chosen), dtype=bool)

@@ -14,6 +14,8 @@ from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings
 from conjuncture.models.tools.preparation import scaling
 
+_QUIET = 0.5
+"""Only a series below this share of the median volatility is examined."""
 _LEAST_SWING = 0.03
 """Of a series' volatility over the median series', times its correlation with the others. That is
 about how far it falls when they fall by one."""
@@ -40,7 +42,7 @@ def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -
     location, scale = scaling.location_and_scale(changes[:, chosen])
     bounded = np.clip((changes[:, chosen] - location) / scale, -_BOUND, _BOUND)
     volatility, places = scale / np.median(scale), np.flatnonzero(chosen)
-    for i in np.flatnonzero(volatility < scaling.QUIET).tolist():
+    for i in np.flatnonzero(volatility < _QUIET).tolist():
         found[places[i]] = _misses_the_swings(bounded, i, float(volatility[i]))
     return found
 

@@ -7,12 +7,8 @@ import numpy as np
 
 from conjuncture.core import robust
 from conjuncture.core.series import Floats
-from conjuncture.models import methods
-from conjuncture.models.contract import ModelSettings
 
 _CLIP = 4.0
-QUIET = 0.5
-"""The share of the median series' volatility at which a series has most weight."""
 
 
 def location_and_scale(values: Floats) -> tuple[Floats, Floats]:
@@ -34,17 +30,6 @@ def standardised(values: Floats) -> Floats:
     """Of one series, or of each column."""
     location, scale = location_and_scale(values)
     return np.asarray((values - location) / scale)
-
-
-@methods.step
-def volatility_weights(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Floats:
-    """For an average of the `chosen` series' changes. They do not add up to one.
-
-    They are inverse to volatility, but go back to zero for a series far quieter than the rest.
-    An average that such a series ruled would hardly move.
-    """
-    quiet = QUIET * np.median(scale[chosen])
-    return np.asarray(chosen * scale / (scale**2 + quiet**2))
 
 
 def bounded(standardised: Floats, bound: float = 2.5) -> Floats:

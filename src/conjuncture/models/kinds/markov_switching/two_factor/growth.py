@@ -11,13 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from conjuncture.models.tools import fading
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.changes import present_weights
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
 from conjuncture.models.kinds.markov_switching.two_factor.quarter_means import matched
 from conjuncture.models.kinds.markov_switching.two_factor.quarterly import Reports
+from conjuncture.models.tools import fading
 
 EXCESS_DOUBT = 0.5
 """The standard deviation of the anchor's part in an excess, as a share of what is expected."""
