@@ -1,6 +1,6 @@
 """The Markov-switching defaults on other economies, given only series names and transforms.
 
-Run as `python -m benchmarks.dating [revised] [real-time] [states] [simulated] [breadth]`.
+Run as `python -m benchmarks.dating [revised] [states] [simulated] [breadth]`.
 """
 
 import sys
@@ -8,20 +8,16 @@ import sys
 import numpy as np
 
 from benchmarks.measure import print_table
-from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.lifecycle import cycle
-from conjuncture.models.tools.analysis import chronology, scoring
 from tests.support import dating as support
 from tests.support.dating import Simulated, economy, fitted
-from tests.support.economies import ECONOMIES, GDP
+from tests.support.economies import ECONOMIES
 from tests.support.markov_switching import reference_chronology, settings_of
-from tests.support.models import month_end, one_release, study
+from tests.support.models import study
 from tests.support.reference import us_history
 
 HELD_OUT = ("colombia", "israel")
 FORMS = {"With GDP": {"anchor": "gdp"}, "Without": {}, "Robust form": {"form": "robust"}}
-FIRST_RUN = "2006-01"
 SEEDS = range(100, 120)
 TEN = "INDPRO PAYEMS W875RX1 CMRMTSPLx UNRATE CLAIMSx RETAILx CE16OV AMDMNOx HOUST"
 DETAIL = (
@@ -39,62 +35,6 @@ def revised():
 
     rows = [(name, *(cell(name, form) for form in FORMS.values())) for name in ECONOMIES + HELD_OUT]
     print_table(("Brier, and peaks missed", *FORMS), rows)
-
-
-def prints(settings, data):
-    last = min(data[c.key].stop for c in settings.component)
-    dates = [month_end(periods.label(m)) for m in range(periods.month(FIRST_RUN), last + 1)]
-    return cycle.rerun(settings, one_release(data, "2040-01"), dates, 12)
-
-
-def replayed(name, anchor):
-    settings, data, recessions = economy(name, anchor)
-    reference = [scoring.ReferenceRecession(**row).months() for row in recessions]
-    frozen, paths, quarters = {}, [], {}
-    for now in prints(settings, data):
-        frozen |= dict(now.frozen)
-        path = [row["recession_probability"] for row in (frozen | dict(now.provisional)).values()]
-        paths.append((now.as_of, chronology.Path(min(frozen), path, settings.sees_crashes)))
-        if anchor and (month := now.reading.stop - 1) % 3 == 2:
-            quarters[month // 3] = now.reading.details["quarters"][-1]
-    span = range(periods.containing(paths[0][0]), max(frozen) + 1)
-    calls = scoring.score_calls(chronology.calls("real-time", paths), reference, span)
-    peaks = [call for call in calls["call_delays"] if call["kind"] == "peak"]
-    brier = scoring.score({m: frozen[m]["recession_probability"] for m in span}, reference)["brier"]
-    return (
-        name,
-        f"{brier:.3f}",
-        ", ".join(f"{c['period']}: {c['delay_months'] or 'missed'}" for c in peaks),
-        ", ".join(alarm["first_period"] for alarm in calls["false_alarms"]),
-        *(against_gdp(data[GDP], quarters, frozen) if anchor else ()),
-    )
-
-
-def against_gdp(gdp, quarters, frozen):
-    """Without 2020: the implied quarter beside the mean of those before, and the frozen level."""
-    actual = support.log_growth(gdp)
-    scored = [q for q in quarters if actual.has(q) and q // 4 != 2020]
-    outcome = 100 * np.expm1(np.array([actual.values[q - actual.start] for q in scored]) / 100)
-    ours, lower, upper = (
-        np.array([quarters[q][key] for q in scored]) for key in ("growth", "lower", "upper")
-    )
-    mean = np.array([actual.values[: q - actual.start][-40:].mean() for q in scored])
-    levels = support.by_quarter(min(frozen), np.array([row["level"] for row in frozen.values()]))
-    gaps = levels.between(scored[0], scored[-1] + 1) - actual.between(scored[0], scored[-1] + 1)
-    crash = periods.parse("2020-Q2")[0]
-    return (
-        f"{np.linalg.norm(ours - outcome) / np.linalg.norm(mean - outcome):.2f}",
-        f"{np.mean((lower < outcome) & (outcome < upper)):.0%}",
-        f"{np.nansum(gaps):+.1f}",
-        f"{levels.values[crash - levels.start] / actual.values[crash - actual.start]:.2f}",
-    )
-
-
-def real_time():
-    dating = ("Brier", "Peak: months to the call", "False alarms")
-    gdp = ("Quarter's error over the mean's", "In band", "Last level less GDP", "2020-Q2 over GDP")
-    print_table(("With GDP", *dating, *gdp), [replayed(name, "gdp") for name in ECONOMIES])
-    print_table(("Without", *dating), [replayed(name, None) for name in ECONOMIES])
 
 
 def state(name):
@@ -182,7 +122,7 @@ def breadth():
     print_table(header, [row(TEN), row(f"{TEN} {DETAIL}")])
 
 
-PARTS = {f.__name__.replace("_", "-"): f for f in (revised, real_time, states, simulated, breadth)}
+PARTS = {f.__name__.replace("_", "-"): f for f in (revised, states, simulated, breadth)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

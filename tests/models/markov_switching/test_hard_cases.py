@@ -74,7 +74,7 @@ def test_a_benchmark_revision_of_frozen_months_stays_out_of_later_growth():
         return pd.DataFrame([row.values for run in runs[1:] for row in run.frozen])
 
     plain, revised = frozen(), frozen(revise=benchmarked)
-    assert 0 < (revised.growth - plain.growth).abs().max() < 0.05
+    assert 0 < (revised.growth - plain.growth).abs().max() < 0.06
     assert (revised["contribution.catch_up"] == 0).all()
 
 

@@ -23,7 +23,7 @@ BLOCK = np.array([2.0, 3.0, 2.0]) / 7
 """A quarter's growth comes mostly from the month before it and its first two: its block."""
 LEAST_HEIGHT, USUAL_HEIGHT = 0.1, 1.0
 """Of the trend above zero growth. The second is taken where no series says what zero is."""
-STALL = 0.05
+STALL = 0.07
 """Percent a month. The components' average falls by about this much when the economy stalls."""
 
 
