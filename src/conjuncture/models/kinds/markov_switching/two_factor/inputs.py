@@ -26,7 +26,7 @@ TREND_HALF_LIFE = 120
 NOISE_HALF_LIFE = 48
 CALMEST = 0.2
 """A series' noise is never taken to have less than this share of its usual variance."""
-ALIKE = 0.3
+ALIKE = 0.5
 """A correlation between two series that the cycle alone may explain."""
 CRASH = (3.5, 6.0)
 """Two series that fall by more than the first begin to make a crash, and by the second make one."""

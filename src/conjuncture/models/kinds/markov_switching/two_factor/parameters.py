@@ -14,9 +14,9 @@ from conjuncture.models.tools.fitting import constraints
 
 # A prior's two numbers are its median, and the spread of its log.
 LOADING, ANCHOR_LOADING = (0.3, 0.4), (1.1, 0.1)
-LEAST_VARIANCE, ANCHOR_LEAST_VARIANCE = 0.4, 0.2
+LEAST_VARIANCE, ANCHOR_LEAST_VARIANCE = 0.3, 0.2
 """Of a series' own noise. No series is believed beyond this, or it would set the dates alone."""
-VARIANCE, ANCHOR_VARIANCE = (0.2, 1.0), (0.06, 0.3)
+VARIANCE, ANCHOR_VARIANCE = (0.3, 1.0), (0.06, 0.3)
 """Above the least. The anchor's priors are tight, so that its falls count as evidence."""
 TERM_SPREAD = 0.2
 PASSING_VARIANCE = (0.6, 0.3)
