@@ -11,7 +11,15 @@ from conjuncture.core import periods
 from conjuncture.core.series import Json, SeriesKey
 
 Kind = Literal[
-    "slip", "break", "scale", "improbable", "revision", "withdrawn", "corrected", "reversed"
+    "slip",
+    "break",
+    "scale",
+    "improbable",
+    "revision",
+    "ignored",
+    "withdrawn",
+    "corrected",
+    "reversed",
 ]
 Stops = Literal["run", "publication", "nothing"]
 """`run`: the index is held, or runs without that release if the series is optional.
@@ -29,9 +37,10 @@ RULES: dict[Kind, Rule] = {
     "slip": Rule("run"),  # A wrong date or unit, or a jump in one series alone
     "break": Rule("run", unless="frozen"),  # A revision that puts a jump into the past
     "scale": Rule("run", unless="in logs"),  # A whole series in a new unit, or a zero for a gap
-    # Found by run_checks.py before months freeze, and kept in the vintage's remarks.
+    # Found by run_checks.py before a run is published, and kept in the vintage's remarks.
     "improbable": Rule("publication"),  # A move in one series alone, on which a figure rests
     "revision": Rule("publication"),  # A break in frozen months that changes an open one
+    "ignored": Rule("publication"),  # A large fall that an older method leaves out
     # Found by wrong_inputs.py after months have frozen on the values. An erratum may be due.
     "withdrawn": Rule("nothing"),
     "corrected": Rule("nothing"),
@@ -48,7 +57,7 @@ class Finding(BaseModel, frozen=True):
     """The period in doubt, or the last of several."""
     release: int
     size: float | None = None
-    """Of an improbable move, in the series' typical moves."""
+    """Of an improbable or ignored move, in the series' typical moves."""
     reason: str
     corrected_by: int | None = Field(default=None, exclude=True)
 
@@ -60,6 +69,13 @@ class Finding(BaseModel, frozen=True):
     def position(self) -> int:
         """The period as a number."""
         return periods.parse(self.period)[0]
+
+    @property
+    def subject(self) -> str:
+        """A run keeps one finding on each. Whether a value is right is one question, and whether
+        the model may leave it out is another."""
+        value = f"{self.series} for {self.period} in release {self.release}"
+        return f"ignoring {value}" if self.kind == "ignored" else value
 
     @property
     def identity(self) -> Json:

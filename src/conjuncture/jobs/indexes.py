@@ -1,6 +1,6 @@
 """Defining an index, and turning a stored definition back into something that runs."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Self
@@ -13,7 +13,7 @@ from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.triggers import Cause
-from conjuncture.models import registry
+from conjuncture.models import methods, registry
 from conjuncture.models.contract import AnyModel, ModelSettings
 from conjuncture.models.tools.preparation import calendars, inspection
 from conjuncture.store import (
@@ -70,6 +70,12 @@ class Index:
         stored = self.definition.settings | {"method": self.definition.method}
         return validated(kind, stored, f"the stored definition of {self.id!r}")
 
+    @property
+    def awaited_anchor(self) -> str | None:
+        """The name of the quarterly series for which its months wait."""
+        need = self.settings.awaited_anchor()
+        return need.key.name if need else None
+
     @cached_property
     def model(self) -> AnyModel:
         return registry.model_of(self.settings)
@@ -121,17 +127,46 @@ def define(
     if before and published and _keeps_its_model(Index(before), document):
         settings = Index(before).settings
     same = before and before.kind == publishing.model and Index(before).settings == settings
-    model = {
+    since = before.settings_since if before and same else version
+    model = _model_fields(settings, since, before.layout if before and published else [])
+    return _add_version(db, before, document, model, actor, admin), True
+
+
+def with_method(index: Index, method: int) -> Index:
+    """The index as `define` would leave it with that `method`. Nothing is stored."""
+    before = index.definition
+    if method == before.method:
+        return index
+    document, version = before.document | {"method": method}, before.version + 1
+    model = _model_fields(parse(document)[1], version, before.layout)
+    return Index(replace(before, version=version, document=document, **model))
+
+
+def notices(definition: StoredDefinition) -> list[str]:
+    """For analysts: the known faults of the method that a running index keeps, and the way out."""
+    known = methods.known_faults(definition.method, definition.kind, definition.settings)
+    if definition.retired or not known:
+        return []
+    name, newest = definition.index_id, methods.NEWEST
+    return [
+        f"{name} runs method {definition.method}, which has known faults. {' '.join(known)} "
+        f"To see what method {newest} would publish, run `conjuncture preview {name} --method "
+        f"{newest}`. To move, put `method = {newest}` in its definition and define it again. "
+        "Frozen values stay as they are."
+    ]
+
+
+def _model_fields(settings: ModelSettings, since: int, earlier_layout: list[Json]) -> Json:
+    return {
         "settings": settings.model_dump(mode="json", by_alias=True),
-        "settings_since": before.settings_since if before and same else version,
+        "settings_since": since,
         "needs": [
             key._asdict() | {"logged": n.logged, "optional": n.optional}
             for n in settings.needs()
             for key in n.sources
         ],
-        "layout": _layout(settings, before.layout if before and published else []),
+        "layout": _layout(settings, earlier_layout),
     }
-    return _add_version(db, before, document, model, actor, admin), True
 
 
 def retire(

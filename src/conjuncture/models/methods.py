@@ -15,11 +15,23 @@ from conjuncture.core.series import Json
 
 
 @dataclass(frozen=True)
+class Fault:
+    """A wrong answer that a method is known to give. It stays, since its numbers cannot change."""
+
+    kind: str
+    settings: Json
+    """An index of that kind has the fault if it has these settings."""
+    description: str
+
+
+@dataclass(frozen=True)
 class Method:
     defaults: Mapping[str, Json] = field(default_factory=dict)
     """By kind of index: the settings whose default is not today's."""
     retired: Mapping[str, str] = field(default_factory=dict)
     """By the name of a `step`: the module under `legacy` whose function of that name it runs."""
+    faults: tuple[Fault, ...] = ()
+    """What the analysts of its indexes are told."""
 
 
 _LEVELS = {"max_wait": 1, "level": "free", "starts": "one"}
@@ -30,6 +42,20 @@ _RETIRED_BY_3 = {
     "damping": "method2.weights",
     "quiet_series": "method2.weights",
 }
+_FAULTS_OF_2 = (
+    Fault(
+        "markov-switching",
+        {"form": "two-factor"},
+        "It can miss a crash: with five or more monthly components, a large fall in only two of "
+        "them is taken for an outlier, and the index may even rise.",
+    ),
+    Fault(
+        "markov-switching",
+        {"form": "two-factor"},
+        "Worse news can lower the probability of recession: past a certain size, the further a "
+        "component falls, the less it counts.",
+    ),
+)
 
 METHODS = {
     1: Method(
@@ -59,10 +85,23 @@ METHODS = {
             "noted_origins": "method1.gdp_forecast",
         },
     ),
-    2: Method(defaults={"markov-switching": {"freeze": "components"}}, retired=_RETIRED_BY_3),
+    2: Method(
+        defaults={"markov-switching": {"freeze": "components"}},
+        retired=_RETIRED_BY_3 | {"ignored_falls": "method2.ignored"},
+        faults=_FAULTS_OF_2,
+    ),
     3: Method(),
 }
 NEWEST = max(METHODS)
+
+
+def known_faults(method: int, kind: str, settings: Json) -> list[str]:
+    """Of an index with these stored settings."""
+    return [
+        fault.description
+        for fault in METHODS[method].faults
+        if fault.kind == kind and fault.settings.items() <= settings.items()
+    ]
 
 
 class _HasMethod(Protocol):

@@ -38,7 +38,7 @@ class SetAside(BaseModel, frozen=True):
 
 class Remarks(BaseModel):
     lacked: dict[str, list[str]] = Field(default_factory=dict)
-    """By month that froze in the vintage: the components that had no value for it, if any."""
+    """By month that froze in the vintage: the components or awaited anchor that it lacked."""
     stale: list[StaleSeries] = Field(default_factory=list)
     doubts: list[Finding] = Field(default_factory=list)
     set_aside: list[SetAside] = Field(default_factory=list)

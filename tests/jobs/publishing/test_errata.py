@@ -223,8 +223,9 @@ def test_after_an_erratum_the_corrected_view_and_later_months_are_those_of_a_cle
     assert bank.json("errata", "due", "ca") == []
 
 
-def test_an_erratum_of_the_default_form_also_takes_back_what_later_months_caught_up(bank):
-    default = US | {"form": "two-factor", "starts": 1}
+@pytest.mark.parametrize(("method", "harmed"), [(2, "contribution.catch_up"), (3, "growth")])
+def test_an_erratum_of_the_default_form_takes_back_all_that_the_slip_did(bank, method, harmed):
+    default = US | {"form": "two-factor", "starts": 1, "method": method}
     months, slip = [*BEFORE, "2019-05", *AFTER], ("PAYEMS", "2019-05")
     for month in months:
         right = values(month)
@@ -238,7 +239,7 @@ def test_an_erratum_of_the_default_form_also_takes_back_what_later_months_caught
         bank.run("replay", index, "--to", economy.released("2019-06"))
     shown = ["growth", "level", "recession_probability", "contribution.catch_up"]
     gap = numbers(bank)[shown] - numbers(bank, index="clean")[shown]
-    assert gap["contribution.catch_up"].abs().max() > 1e-4
+    assert gap[harmed].abs().max() > 1e-4
 
     bank.run("errata", "add", "ca", "2019-04", "--reason", "A slip", "--input", "@".join(slip))
     for index in ("ca", "clean"):

@@ -5,6 +5,7 @@ import pytest
 from conjuncture.core.errors import ConjunctureError
 from conjuncture.jobs.publishing.verification import verify
 from conjuncture.models.kinds.markov_switching.two_factor import drift
+from conjuncture.models.legacy.method2 import drift as drift_of_method_2
 from conjuncture.store import vintages
 from tests.support import economy
 from tests.support.cluster import installation
@@ -105,13 +106,13 @@ MONTHS = economy.months("2018-05", "2019-07")
 SLIPS = ("2018-05", "2018-07", "2018-09")
 
 
-def three_errata(bank):
+def three_errata(bank, **changes):
     """Vintages 16 to 18. Each remakes estimation 1, as 3 to 5. Estimation 2 is of vintage 13."""
     for month in MONTHS:
         values = economy.values(month)
         values["PAYEMS", month] *= 0.997 if month in SLIPS else 1
         bank.ingest(economy.native(values, economy.released(month)))
-    bank.define(starts=1)
+    bank.define(starts=1, **changes)
     bank.run("replay", "ca")
     for month in SLIPS:
         bank.run("errata", "add", "ca", month, "--reason", "A slip", "--input", f"PAYEMS@{month}")
@@ -120,6 +121,20 @@ def three_errata(bank):
 @pytest.fixture(scope="module")
 def with_errata(cluster, tmp_path_factory):
     return backed_up(cluster, tmp_path_factory.mktemp("errata"), three_errata)
+
+
+@pytest.fixture(scope="module")
+def with_errata_of_method_2(cluster, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("errata")
+    return backed_up(cluster, folder, lambda bank: three_errata(bank, method=2))
+
+
+def test_a_forged_catch_up_is_caught_in_an_erratum_of_method_2(restore, with_errata_of_method_2):
+    service = restore(with_errata_of_method_2)
+    forge(service, put("parameters", "catch_up,owed", 0.5, 17))
+    found = faults(service)
+    assert "vintage 17: parameters catch_up owed" in found
+    assert "vintage 16" not in found and "hash" not in found
 
 
 @pytest.mark.parametrize(
@@ -131,7 +146,7 @@ def with_errata(cluster, tmp_path_factory):
         (put("erratum", "inputs,0,corrected_by", "null", 17), "erratum corrected 2018-07"),
         (put("erratum", "inputs,0,release", 99, 17), "erratum corrected 2018-07"),
         (put("parameters", "loadings,PAYEMS", 0.5, 17), "parameters loadings PAYEMS"),
-        (put("parameters", "catch_up,owed", 0.5, 17), "parameters catch_up owed"),
+        (put("parameters", "frozen_growth", [0.5, 0.5], 17), "parameters frozen_growth"),
     ],
 )
 def test_a_forged_erratum_is_caught_although_it_shares_its_runs_with_honest_ones(
@@ -158,11 +173,14 @@ def test_a_forged_remade_estimation_fails_its_own_erratum_and_no_earlier_one(
     assert faults(service).startswith(f"ca, vintage 17: {words}")
 
 
+@pytest.mark.parametrize(
+    ("backup", "module"), [("with_errata", drift), ("with_errata_of_method_2", drift_of_method_2)]
+)
 def test_errata_share_the_updates_of_the_runs_that_they_have_in_common(
-    restore, with_errata, monkeypatch
+    restore, request, backup, module, monkeypatch
 ):
-    service, made, update = restore(with_errata), [], drift.update
-    monkeypatch.setattr(drift, "update", lambda *a, **k: made.append(a) or update(*a, **k))
+    service, made, update = restore(request.getfixturevalue(backup)), [], module.update
+    monkeypatch.setattr(module, "update", lambda *a, **k: made.append(a) or update(*a, **k))
     assert faults(service) == ""
     # Each erratum has its own from its slip to the next estimation. From then on they agree.
     published, own, after = len(MONTHS), [12, 10, 8], 3

@@ -83,19 +83,25 @@ def list_dates(as_json: JsonOption = False) -> None:
 @commands.command("indexes")
 def list_indexes(as_json: JsonOption = False) -> None:
     """List the indexes."""
+    from conjuncture.jobs import indexes
     from conjuncture.store import definitions, vintages
 
     with console.transaction() as db:
-        rows = []
+        rows, notices = [], []
         for definition in definitions.current(db):
+            own = indexes.notices(definition)
+            notices += own
             latest = vintages.find(db, definition.index_id)
             named = {"id": definition.index_id, "model": definition.kind, "title": definition.title}
             rows.append(
                 named
                 | {"vintages": latest.number if latest else 0, "as_of": latest and latest.as_of}
-                | {"retired": definition.retired}
+                | {"retired": definition.retired, "method": definition.method}
+                | ({"notices": own} if as_json else {})
             )
     console.report(rows, as_json)
+    for notice in notices:
+        console.say(f"Warning: {notice}")
 
 
 @commands.command()

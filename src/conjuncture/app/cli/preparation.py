@@ -61,6 +61,9 @@ def preview(
     against: Annotated[
         str | None, typer.Option(metavar="SERIES", help="A quarterly series; by default GDP.")
     ] = None,
+    method: Annotated[
+        int | None, typer.Option(metavar="N", help="As if it had moved to this method.")
+    ] = None,
     view: View = "published",
     start: StartOption = None,
     end: EndOption = None,
@@ -72,7 +75,9 @@ def preview(
 
     selection = views.Selection(view, start, end, detail)
     with console.transaction() as db:
-        report, table = preview.preview(db, index, console.moment(as_of), against, selection)
+        report, table = preview.preview(
+            db, index, console.moment(as_of), against, selection, method
+        )
     if as_json:
         console.report(report, as_json)
         return

@@ -15,7 +15,7 @@ def preview(report: "PublicationPreview") -> Iterator[str]:
     if not report.new:
         yield f"No new data and no new estimation: {name} stands."
     else:
-        yield f"Preview of {name}. Nothing has been published or stored."
+        yield f"Preview of {name}, by method {report.method}. Nothing has been published or stored."
         open_months = [r["period"] for r in report.observations if r["status"] == "provisional"]
         yield f"Would freeze: {_months(report.freezes)}. Provisional: {_months(open_months)}."
     if report.rule:
@@ -23,7 +23,7 @@ def preview(report: "PublicationPreview") -> Iterator[str]:
         title = "Spells of falling growth" if report.rule == "growth" else "Recessions"
         yield f"{title}, peak to trough: {', '.join(spells) or 'none'}."
     if report.contributions:
-        shares = [f"{part.name} {part.share:.0%}" for part in report.contributions]
+        shares = [f"{part.name} {part.share:.0%}" for part in report.contributions if part.share]
         yield f"Shares in growth: {_some(shares, 12)}."
     if report.tracking:
         yield from _tracking(report.tracking)

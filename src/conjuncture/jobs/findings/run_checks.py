@@ -8,8 +8,9 @@ import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
-from conjuncture.core.findings import Finding
+from conjuncture.core.findings import Finding, Kind
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.models import methods
 from conjuncture.models.lifecycle import surprises
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.lifecycle.surprises import Surprise
@@ -24,7 +25,8 @@ from conjuncture.store.vintages import Freezing
 _RECENT_VINTAGES = 40
 _SAME_SIZE = 0.25
 """A surprise that a revision has changed by less than this share is still the same fact."""
-_SAME_VALUE = 0.003
+SAME_VALUE = 0.003
+"""A value that a revision has changed by less than this share is still the same value."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,12 @@ class CheckedRun:
 
     def remarks(self) -> Remarks:
         """In a first vintage no value is newer than another, so nothing is doubted."""
-        edge, found = self.run.last_frozen, {}
-        if edge and self.result.frozen:
+        found = {}
+        if edge := self.run.last_frozen:
             for check in CHECKS:
                 for finding in check(self, edge.period):
                     if not self.accepted(finding.release):
-                        found[finding.series, finding.period, finding.release] = finding
+                        found[finding.subject] = finding
         return Remarks(
             lacked=_lacked(self.run, self.result),
             stale=_stale(self.run),
@@ -62,15 +64,28 @@ class CheckedRun:
     def freezings(self) -> list[Freezing]:
         return [v for v in vintages.freezings(self.db, self.index_id) if v.number <= self.latest]
 
+    @cached_property
+    def recent_doubts(self) -> list[Finding]:
+        """Those with which vintages went out. A quarter may stay open for very many vintages."""
+        first = self.latest - _RECENT_VINTAGES
+        if self.run.settings.awaited_anchor():
+            first = min([first, *(vintage.number for vintage in self.freezings[-3:])])
+        recent = remarks.by_vintage(self.db, self.index_id, first, self.latest)
+        return [doubt for earlier in recent.values() for doubt in earlier.doubts]
+
     def deliveries(self, key: SeriesKey) -> list[Delivery]:
         used = set(self.known.releases)
         return [d for d in self.ledger.timeline(key).deliveries if d.release_id in used]
 
 
 def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
-    """A new value that moves in its series alone, and changes a figure that freezes."""
-    run = checked.run
-    if not doubts_new_values(run.settings):
+    """A new value that moves in its series alone, and changes a figure that freezes.
+
+    A month that waits only for its anchor is checked too, or a slip would be public for months.
+    """
+    run, result = checked.run, checked.result
+    complete = surprises.complete_months(run, result)
+    if not (doubts_new_values(run.settings) and (result.frozen or complete)):
         return
     for surprise in (
         *_late_surprises(checked, frozen),
@@ -78,9 +93,10 @@ def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
         *surprises.lone_quarters(run, frozen + 1),
     ):
         series, period = run.data[surprise.key], surprise.period
-        effect = surprises.effect(run, checked.result, surprises.without(series, period))
+        rows = surprises.at_stake(surprise, result, complete)
+        effect = surprises.effect(run, result, surprises.without(series, period), rows)
         sources = _sources(checked.deliveries(series.key), series, period)
-        if effect and not _settled(checked, surprise, sources):
+        if effect and not _settled(checked, "improbable", surprise, sources):
             yield Finding(
                 kind="improbable",
                 series=series.key.name,
@@ -95,6 +111,8 @@ def _improbable_values(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
 def _revised_past(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
     """A break in frozen months holds nothing, but it may reach the months that freeze next."""
     run, ledger = checked.run, checked.ledger
+    if not checked.result.frozen:
+        return
     for key in run.settings.required_keys():
         line = ledger.timeline(key)
         for found in ledger.open_findings(key):
@@ -111,8 +129,28 @@ def _revised_past(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
                     yield found.model_copy(update={"kind": "revision", "reason": reason})
 
 
-CHECKS = (_improbable_values, _revised_past)
-"""Each takes a run that freezes months, and the last month that was frozen before it."""
+def _ignored_falls(checked: CheckedRun, frozen: int) -> Iterator[Finding]:
+    """No figure rests on such a value, so no other check sees it. Provisional months count."""
+    run = checked.run
+    for fall in surprises.ignored_falls(run, checked.result.checkpoint.parameters, frozen + 1):
+        series = run.data[fall.key]
+        sources = _sources(checked.deliveries(series.key), series, fall.period)
+        if not _settled(checked, "ignored", fall, sources):
+            yield Finding(
+                kind="ignored",
+                series=series.key.name,
+                period=series.label(fall.period),
+                release=sources[0].release_id,
+                size=fall.size,
+                reason=f"{series.key} points to a fall of {-fall.size:.0f} typical moves in "
+                f"{series.label(fall.period)}, which method {run.method} discounts as an outlier. "
+                "If the fall is real, this result understates it: move the index to method "
+                f"{methods.NEWEST}",
+            )
+
+
+CHECKS = (_improbable_values, _revised_past, _ignored_falls)
+"""Each takes a run, and the last month that was frozen before it."""
 
 
 def _late_surprises(checked: CheckedRun, frozen: int) -> Iterator[Surprise]:
@@ -131,21 +169,18 @@ def _sources(deliveries: list[Delivery], series: Series, period: int) -> list[De
     given = [d for d in deliveries if d.series.has(period)]
     value = series.values[period - series.start]
     values = [d.series.values[period - d.series.start] for d in given]
-    same = np.isclose(values, value, rtol=_SAME_VALUE)
+    same = np.isclose(values, value, rtol=SAME_VALUE)
     return [d for d, alike in zip(given, same, strict=True) if alike] or given[-1:]
 
 
-def _settled(checked: CheckedRun, surprise: Surprise, sources: list[Delivery]) -> bool:
+def _settled(checked: CheckedRun, kind: Kind, surprise: Surprise, sources: list[Delivery]) -> bool:
     """By accepting a release that has the value, or by a vintage that went out with it."""
     if any(checked.accepted(d.release_id) for d in sources):
         return True
-    latest = checked.latest
-    recent = remarks.by_vintage(checked.db, checked.index_id, latest - _RECENT_VINTAGES, latest)
     return any(
-        (doubt.kind, doubt.key, doubt.position) == ("improbable", surprise.key, surprise.period)
+        (doubt.kind, doubt.key, doubt.position) == (kind, surprise.key, surprise.period)
         and abs((doubt.size or 0) / surprise.size - 1) < _SAME_SIZE
-        for earlier in recent.values()
-        for doubt in earlier.doubts
+        for doubt in checked.recent_doubts
     )
 
 
@@ -157,11 +192,15 @@ def _lacked(run: Run, result: Result) -> dict[str, list[str]]:
     ]
     spliced = (assembled(replace(need, deflator=None), run.data) for need in needs)
     monthly = {key: run.data[key] for key in run.running(needs)} | {s.key: s for s in spliced}
-    return {
-        periods.label(month): names
-        for month, _ in result.frozen
-        if (names := [key.name for key, series in monthly.items() if not series.has(month)])
-    }
+    anchor = run.settings.awaited_anchor()
+
+    def missing(month: int) -> list[str]:
+        names = [key.name for key, series in monthly.items() if not series.has(month)]
+        if anchor and not run.data[anchor.key].has(month // 3):
+            names.append(anchor.key.name)
+        return names
+
+    return {periods.label(month): names for month, _ in result.frozen if (names := missing(month))}
 
 
 def _stale(run: Run) -> list[StaleSeries]:

@@ -8,8 +8,9 @@ import sqlalchemy as sa
 
 from conjuncture.core.findings import Finding
 from conjuncture.core.linking import overlay
-from conjuncture.core.periods import parse
+from conjuncture.core.periods import first_month, label, parse
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.jobs.findings.run_checks import SAME_VALUE
 from conjuncture.store import errata, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import WrongInput
@@ -31,7 +32,7 @@ def findings(
         yield froze[0].last_period, _finding(ledger, wrong)
     issued = [i for notice in errata.listing(db, definition.index_id) for i in notice.inputs]
     covered = {(wrong.series, wrong.release) for wrong in [*issued, *replaced]}
-    for vintage, doubt in improbable(db, definition.index_id):
+    for vintage, doubt in improbable(db, ledger, definition.index_id):
         if (doubt.series, doubt.release) not in covered:
             yield from ((vintage.last_period, one) for one in _reversed(ledger, vintage, doubt))
 
@@ -56,12 +57,29 @@ def find(
     return {wrong: froze for wrong, froze in found.items() if froze}
 
 
-def improbable(db: sa.Connection, index_id: str) -> Iterator[tuple[Freezing, Finding]]:
+def improbable(
+    db: sa.Connection, ledger: Ledger, index_id: str
+) -> Iterator[tuple[Freezing, Finding]]:
     """The improbable values on which months have frozen."""
     freezings = {one.number: one for one in vintages.freezings(db, index_id)}
     for number, noted in remarks.by_vintage(db, index_id, 1, max(freezings, default=0)).items():
-        if number in freezings:
-            yield from ((freezings[number], d) for d in noted.doubts if d.kind == "improbable")
+        for doubt in (doubt for doubt in noted.doubts if doubt.kind == "improbable"):
+            later = (one for one in freezings.values() if one.number > number)
+            if froze := freezings.get(number) or _frozen_later(ledger, doubt, later):
+                yield froze, doubt
+
+
+def _frozen_later(ledger: Ledger, doubt: Finding, later: Iterable[Freezing]) -> Freezing | None:
+    """For a value that was doubted while its month waited for the anchor, unless it was mended."""
+    month = label(first_month(doubt.position, doubt.key.frequency))
+    if (froze := next((one for one in later if one.last_period >= month), None)) is None:
+        return None
+    deliveries = ledger.timeline(doubt.key).deliveries
+    doubted = value([d for d in deliveries if d.release_id == doubt.release], doubt.position)
+    used = value([d for d in deliveries if froze.saw(d.release_id, d.released_at)], doubt.position)
+    if doubted is None or used is None:
+        return None
+    return froze if np.isclose(used, doubted, rtol=SAME_VALUE) else None
 
 
 def first_revision(
@@ -140,7 +158,7 @@ def _undoes(wrong: WrongInput, earlier: WrongInput, deliveries: Mapping[int, Del
     if wrong.withdrawn or wrong.corrected_by is None or not earlier.periods:
         return True
     old, new = deliveries[wrong.release].series, deliveries[wrong.corrected_by].series
-    meant = (parse(label)[0] for label in earlier.periods)
+    meant = (parse(period)[0] for period in earlier.periods)
     return any(new.has(p) and new.between(p, p + 1) != old.between(p, p + 1) for p in meant)
 
 

@@ -86,7 +86,8 @@ class Runner:
             case "study-part":
                 return studies.run_part(db, job)
             case "preview":
-                report, _ = preview.preview(db, subject, as_of, arguments["against"])
+                against, method = arguments["against"], arguments.get("method")
+                report, _ = preview.preview(db, subject, as_of, against, method=method)
                 return report
             case "propose":
                 return proposals.propose(db, proposals.Request(**arguments))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from pydantic_core import to_json
 
-from conjuncture.core import periods
+from conjuncture.core import documents, periods
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
@@ -77,9 +77,11 @@ class SharedRun(Run):
 
     def after(self, last: Json, estimated: Json | None, update: bool) -> Result:
         """After a run with the parameters `last`, and on a new estimation if one is given."""
-        if (key := to_json([last, estimated, update])) not in self._results:
+        state = self.model.state(last) if last and estimated else None
+        # A new estimation replaces the last parameters, so histories that differ in them agree.
+        before = (state and documents.to_json(state)) if estimated else last
+        if (key := to_json([before, estimated, update])) not in self._results:
             if estimated:
-                state = self.model.state(last) if last else None
                 checkpoint = self.start(self.model.checkpoint(estimated), state)
             elif update:
                 checkpoint = self.resume(self.model.checkpoint(last))

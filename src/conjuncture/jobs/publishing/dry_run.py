@@ -5,9 +5,11 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from conjuncture.core.errors import ConflictError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import estimation
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
+from conjuncture.store import definitions
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import UnpublishedVintage
 
@@ -27,6 +29,12 @@ def dry_run(db: sa.Connection, index: Index, as_of: datetime | None = None) -> D
     index.require_running()
     run = MonthlyRun(db, Ledger(db), index, RunRequest(index.id, "preview", as_of))
     decision = run.decide(run.state_at_start())
+    stored = definitions.find(db, index.id, index.definition.version) == index.definition
+    if not stored and run.draft and (decision.rule == "taken" or run.claim):
+        raise ConflictError(
+            f"draft {run.draft.id} of {index.id!r} is approved or carries an erratum: preview "
+            "another method once it is published"
+        )
     if run.draft and run.drafted and decision.rule == "taken":
         note = f"This is draft {run.draft.id}, which is approved. Later data cannot change it."
         return DryRun(run.drafted, False, [], [note, *warnings_about(run.drafted)])

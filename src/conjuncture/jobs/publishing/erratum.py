@@ -119,7 +119,7 @@ def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> 
     }
     doubted = (
         _revised(ledger, doubt.key, froze, doubt.period)
-        for vintage, doubt in wrong_inputs.improbable(db, index.id)
+        for vintage, doubt in wrong_inputs.improbable(db, ledger, index.id)
         if vintage == froze and doubt.key not in covered
     )
     return corrected(wrong_inputs.QUICK) or list(filter(None, doubted)) or corrected(timedelta.max)

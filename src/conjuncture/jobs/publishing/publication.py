@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from conjuncture.jobs import settings_checks, triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings.holds import HeldError
-from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.indexes import Index, notices
 from conjuncture.jobs.publishing import estimation, gate, leaders, schedules
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
 from conjuncture.jobs.schedule.decision import Decision
@@ -99,4 +99,9 @@ def warnings(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         result = vintages.get(db, index_id, outcome.vintage)
     else:
         result = drafts.content(db, drafts.get(db, index_id, outcome.draft))
-    return [*warnings_about(result), *settings_checks.warnings(db, definitions.get(db, index_id))]
+    definition = definitions.get(db, index_id)
+    return [
+        *warnings_about(result),
+        *settings_checks.warnings(db, definition),
+        *notices(definition),
+    ]

@@ -215,8 +215,7 @@ def _facts(remarks: Remarks) -> Json:
     for stale in remarks.stale:
         facts[f"that {stale.series} is stale"] = stale.model_dump(mode="json")
     for doubt in remarks.doubts:
-        name = f"on {doubt.series} for {doubt.period} in release {doubt.release}"
-        facts[name] = {"kind": doubt.kind, "size": doubt.size}
+        facts[f"on {doubt.subject}"] = {"kind": doubt.kind, "size": doubt.size}
     for one in remarks.set_aside:
         facts[f"that {one.series} in release {one.release} is set aside"] = True
     return facts

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.indexes import Index, with_method
 from conjuncture.jobs.publishing.dry_run import dry_run
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
@@ -59,6 +59,8 @@ class Tracking:
 class PublicationPreview:
     index: str
     definition: int
+    """In a preview of another method, the version that the move would make."""
+    method: int
     vintage: int
     as_of: datetime
     new: bool
@@ -86,9 +88,15 @@ def preview(
     as_of: datetime | None = None,
     against: str | None = None,
     selection: views.Selection = views.PUBLISHED,
+    method: int | None = None,
 ) -> tuple[PublicationPreview, views.Table]:
-    """The report, and the rows of `selection` as `export` would then give them."""
+    """The report, and the rows of `selection` as `export` would then give them.
+
+    With a `method`, it is the publication that would follow a move to that method.
+    """
     index = Index.load(db, index_id)
+    if method is not None:
+        index = with_method(index, method)
     if against is not None:
         catalogue.read(db, against, "quarterly", as_of or database.clock(db))
     coming = dry_run(db, index, as_of)
@@ -96,7 +104,7 @@ def preview(
     def table(selected: views.Selection) -> views.Table:
         if coming.vintage is None:
             return views.table(db, index_id, selection=selected)
-        return views.unpublished(db, coming.vintage, selected)
+        return views.unpublished(db, index.definition, coming.vintage, selected)
 
     whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(coming.warnings))
     try:
@@ -109,6 +117,7 @@ def preview(
     report = PublicationPreview(
         index=index_id,
         definition=whole.definition.version,
+        method=whole.definition.method,
         vintage=whole.vintage.number,
         as_of=whole.vintage.as_of,
         new=coming.vintage is not None,

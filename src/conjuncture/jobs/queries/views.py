@@ -14,6 +14,7 @@ from conjuncture.core import cells, periods, times
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.jobs.indexes import Index
 from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum
@@ -104,6 +105,8 @@ class _Flags:
                 for key in definition.keys()
                 if key.frequency == "monthly" and key not in definition.optional_keys()
             )
+            if anchor := Index(definition).awaited_anchor:
+                columns.append(LACKED + anchor)
             for one in remarks.by_vintage(db, last.index_id, 1, last.number).values():
                 for period, names in one.lacked.items():
                     rows[period] |= {LACKED + name: 1 for name in names}
@@ -132,9 +135,13 @@ def table(
     )
 
 
-def unpublished(db: sa.Connection, coming: UnpublishedVintage, selection: Selection) -> Table:
+def unpublished(
+    db: sa.Connection,
+    definition: StoredDefinition,
+    coming: UnpublishedVintage,
+    selection: Selection,
+) -> Table:
     """What `table` would give once that vintage was published."""
-    definition = definitions.get(db, coming.index_id, coming.definition)
     vintage = vintages.sealed(coming, coming.as_of)
     frozen = vintages.frozen(db, coming.index_id, coming.number - 1) | coming.frozen
     flags = _Flags.of(db, definition, vintage, selection)

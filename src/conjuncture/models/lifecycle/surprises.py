@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
-from conjuncture.models.contract import Column, Need
+from conjuncture.models import methods
+from conjuncture.models.contract import Column, Need, Row
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation.assembly import assembled
@@ -35,7 +37,7 @@ def lone_surprises(run: Run, first: int) -> Iterator[Surprise]:
         return
     moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
     for i, t, size in _lone(moves):
-        yield Surprise(_source(needs[i], run.data, first + t), first + t, size)
+        yield Surprise(source(needs[i], run.data, first + t), first + t, size)
 
 
 def lone_quarters(run: Run, first_month: int) -> Iterator[Surprise]:
@@ -48,7 +50,13 @@ def lone_quarters(run: Run, first_month: int) -> Iterator[Surprise]:
         moves += [_sizes(_by_quarter(assembled(n, run.data)), n, first, stop) for n in monthly]
         for i, t, size in _lone(np.array(moves)):
             if i == 0:
-                yield Surprise(_source(need, run.data, first + t), first + t, size)
+                yield Surprise(source(need, run.data, first + t), first + t, size)
+
+
+@methods.step
+def ignored_falls(run: Run, parameters: Any, first: int) -> list[Surprise]:
+    """The large falls from `first` on that the model leaves out. Today's models leave out none."""
+    return []
 
 
 def _by_quarter(series: Series) -> Series:
@@ -72,7 +80,7 @@ def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
             yield i, t, float(sizes[i, t])
 
 
-def _source(need: Need, data: Dataset, month: int) -> SeriesKey:
+def source(need: Need, data: Dataset, month: int) -> SeriesKey:
     """Of the stored series behind a component's move, the one that moved furthest."""
     piece = next(key for key in need.sources if data[key].has(month))
     if need.deflator is None:
@@ -99,11 +107,32 @@ def without(series: Series, period: int) -> Series:
     return Series(series.key, series.start, values)
 
 
-def effect(run: Run, result: Result, other: Series) -> str | None:
-    """In words: the first figure that freezes, and would differ materially with `other`."""
+def complete_months(run: Run, result: Result) -> list[Row]:
+    """The provisional months that have their components, and wait only for the anchor."""
+    if run.settings.awaited_anchor() is None:
+        return []
+    edge = run.components_edge(result.checkpoint.parameters)
+    return [row for row in result.provisional if row.period <= edge]
+
+
+def at_stake(surprise: Surprise, result: Result, complete: Sequence[Row]) -> list[Row]:
+    """The months that freeze, and the `complete` ones too if the value is of one of them."""
+    month = periods.first_month(surprise.period, surprise.key.frequency)
+    return [*result.frozen, *(complete if complete and month <= complete[-1].period else ())]
+
+
+def effect(
+    run: Run, result: Result, other: Series, rows: Sequence[Row] | None = None
+) -> str | None:
+    """In words: the first figure of `rows` that would differ materially with `other`.
+
+    By default they are the months that freeze.
+    """
+    if not (rows := result.frozen if rows is None else rows):
+        return None
     reading = run.evaluate(result.checkpoint, {**run.data, other.key: other})
     for column in _figures(run.settings.columns()):
-        for month, values in result.frozen:
+        for month, values in rows:
             if (value := values[column.name]) is None or not reading.start <= month < reading.stop:
                 continue
             otherwise = float(reading.columns[column.name][month - reading.start])

@@ -56,6 +56,8 @@ class IndexInfo:
     description: str
     model: str
     method: int
+    notices: list[str]
+    """The known faults of its method, and how to move on. Empty for all but analysts."""
     version: int
     series: list[str]
     columns: list[Column]
@@ -88,13 +90,15 @@ class Indexes:
 @router.get("", dependencies=[PUBLIC])
 def list_indexes(service: CurrentService, viewer: CurrentViewer, pager: Pager) -> Indexes:
     with service.transaction() as db:
-        return Indexes([_describe(db, one) for one in pager.of(viewer.indexes(db))])
+        return Indexes(
+            [_describe(db, one, viewer.is_analyst) for one in pager.of(viewer.indexes(db))]
+        )
 
 
 @router.get("/{id}", dependencies=[PUBLIC])
-def get_index(index: IndexTransaction) -> IndexInfo:
+def get_index(index: IndexTransaction, viewer: CurrentViewer) -> IndexInfo:
     with index as (db, index_id):
-        return _describe(db, definitions.get(db, index_id))
+        return _describe(db, definitions.get(db, index_id), viewer.is_analyst)
 
 
 class Retirement(Strict):
@@ -140,7 +144,7 @@ def define_index(
         definition, changed = indexes.define(db, document, key.actor, admin)
         response.status_code = 201 if changed and definition.version == 1 else 200
         warnings = indexes.faults(db, definition) + settings_checks.warnings(db, definition)
-        return DefinedIndex(**vars(_describe(db, definition)), warnings=warnings)
+        return DefinedIndex(**vars(_describe(db, definition, for_analyst=True)), warnings=warnings)
 
 
 @router.post("/{id}/retire")
@@ -150,10 +154,12 @@ def retire_index(
     """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
     successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")
     with index as (db, index_id):
-        return _describe(db, indexes.retire(db, index_id, successor, key.actor, admin))
+        return _describe(
+            db, indexes.retire(db, index_id, successor, key.actor, admin), for_analyst=True
+        )
 
 
-def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
+def _describe(db: sa.Connection, definition: StoredDefinition, for_analyst: bool) -> IndexInfo:
     publishing, latest = (
         PublicationSettings.of(definition.document),
         vintages.find(db, definition.index_id),
@@ -164,6 +170,7 @@ def _describe(db: sa.Connection, definition: StoredDefinition) -> IndexInfo:
         description=publishing.description,
         model=publishing.model,
         method=definition.method,
+        notices=indexes.notices(definition) if for_analyst else [],
         version=definition.version,
         series=[key.name for key in definition.keys()],
         columns=[Column(**column) for column in definition.layout],

@@ -11,8 +11,9 @@ from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.core import times
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
-from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.indexes import Index, with_method
 from conjuncture.jobs.queries import inputs, proposals
+from conjuncture.models.methods import NEWEST
 from conjuncture.store.ledger import Ledger
 
 router = APIRouter(prefix="/v1", tags=["Preparation"], dependencies=[ANALYST])
@@ -57,10 +58,14 @@ def start_preview(
     index: IndexTransaction,
     as_of: AsOf,
     against: Annotated[str | None, Query(description="A quarterly series; by default GDP")] = None,
+    method: Annotated[
+        int | None, Query(ge=1, le=NEWEST, description="As if it had moved to this method")
+    ] = None,
 ) -> JobInfo:
     """The job's result is all that the next publication would freeze. It publishes nothing."""
-    arguments = {"as_of": as_of and times.label(as_of), "against": against}
+    arguments = {"as_of": as_of and times.label(as_of), "against": against, "method": method}
     with index as (db, index_id):
-        Index.load(db, index_id).require_running()
+        running = Index.load(db, index_id)
+        with_method(running, method or running.definition.method).require_running()
         Ledger(db).require([] if against is None else [SeriesKey(against, "quarterly")])
         return start(db, "preview", index_id, arguments)

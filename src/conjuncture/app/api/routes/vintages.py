@@ -11,6 +11,7 @@ from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import IndexTransaction, Number, Official, Pager
 from conjuncture.core.schemas import Private, documented_as
 from conjuncture.core.series import Json
+from conjuncture.jobs.indexes import Index
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store import definitions, vintages
 from conjuncture.store.errata import Erratum
@@ -34,6 +35,8 @@ class VintageInfo(Vintage):
     releases: list[int]
     data_through: dict[str, str]
     """The last period of each series that it used."""
+    awaited_anchor: str | None
+    """The quarterly series that a month waits for before it freezes, if any."""
     details: StoredDetails
     erratum: Annotated[Json, documented_as(Erratum)] | None
     remarks: Remarks | None  # type: ignore[assignment]
@@ -74,6 +77,7 @@ def get_vintage(index: IndexTransaction, number: Number) -> VintageInfo:
             **stored,
             froze=list(vintages.frozen_by_vintage(db, index_id).get(number, {})),
             releases=known.releases,
+            awaited_anchor=Index(definition).awaited_anchor,
             data_through={
                 str(key): s.label(s.stop - 1) for key, s in known.data.items() if len(s.values)
             },

@@ -8,6 +8,7 @@ import { long } from "../core/periods.js";
 import { CONTRIBUTION, seriesTitle } from "../reading/columns.js";
 
 const YEARS = 2;
+const CATCH_UP = `${CONTRIBUTION}catch_up`;
 /** In pixels of a chart's type: about 35 letters. */
 const LONGEST_NAME = 220;
 /** In percentage points: less would be shown as 0.00. */
@@ -60,10 +61,12 @@ export function newestContributions(report) {
 
 /**
  * The vintage's own parts, since the index may have been redefined since. One that is no series,
- * such as the trend, is named by the end of its description.
+ * such as the trend, is named by the end of its description. Only older methods have a catch-up.
  */
-function parts({ index, last }) {
-  const keys = Object.keys(last).filter((key) => key.startsWith(CONTRIBUTION));
+function parts(report) {
+  const { index, last, rows } = report;
+  const isUsed = (key) => key !== CATCH_UP || report.recent(rows, YEARS).some((row) => row[key]);
+  const keys = Object.keys(last).filter((key) => key.startsWith(CONTRIBUTION) && isUsed(key));
   return keys.map((key) => {
     const source = key.slice(CONTRIBUTION.length);
     const column = index.columns.find(({ name }) => name === key);

@@ -33,8 +33,20 @@ async function content(wanted, context) {
   context.index = index;
   if (!index)
     return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
-  return page.forAnalysts ? page.build(context) : reading(wanted, context);
+  const body = await (page.forAnalysts ? page.build(context) : reading(wanted, context));
+  return [page.name !== "bulletin" && index.notices.map(notice), body];
 }
+
+/** Only analysts are sent these. The bulletin has none, since it is printed for readers. */
+const notice = (text) =>
+  h(
+    "div",
+    { class: "superseded" },
+    warning(
+      h("b", {}, "For analysts. "),
+      text.split("`").map((part, at) => (at % 2 ? h("code", {}, part) : part)),
+    ),
+  );
 
 async function reading(wanted, context) {
   const { index, page } = context;

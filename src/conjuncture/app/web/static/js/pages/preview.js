@@ -84,14 +84,16 @@ function terms({ vintage, as_of, freezes, estimation, new: isNew }) {
 }
 
 /** It publishes as of the preview, so that a release that came since cannot freeze unseen. */
-function ruling(index, { definition, vintage, as_of, freezes, problems, new: isNew }) {
+function ruling(index, { definition, method, vintage, as_of, freezes, problems, new: isNew }) {
   if (!isNew || problems.length) return null;
+  if (method && method !== index.method)
+    return warning(`This is a preview of method ${method}. The index runs method ${index.method}.`);
   if (definition !== index.version || vintage <= index.latest_vintage)
     return warning("The index has changed since this preview. Preview it again.");
   return decision("Publish", {
     question: `Publish vintage ${vintage} of ${index.title}?`,
     consequence:
-      `This freezes ${count(freezes.length, "month")}, which cannot be taken back. ` +
+      `This freezes ${count(freezes.length, "month")}. A vintage cannot be taken back. ` +
       "If the index has approval or an embargo, it makes a draft.",
     primary: true,
     send: async () => {
@@ -147,5 +149,5 @@ function shares(parts) {
     newest == null ? "" : signed(newest),
   ];
   const head = ["Source", "Share over the whole history", "In the newest month"];
-  return table("Shares in growth", head, parts.map(line));
+  return table("Shares in growth", head, parts.filter(({ share }) => share > 0).map(line));
 }

@@ -34,16 +34,19 @@ function depth({ last: { recession_probability, recession_depth } }) {
   return `Activity is down about ${amount(recession_depth, "percent")} since the peak.`;
 }
 
-/** The anchor's growth in the quarter under way, until the anchor reports it. */
+/** The anchor's growth in the quarter under way and the one before, until it reports them. */
 function impliedQuarter({ index, vintage: { details } }) {
-  const quarter = details.quarters?.at(-1);
+  const [quarter, before] = (details.quarters ?? []).toReversed();
   if (!quarter) return null;
+  const earlier = before
+    ? ` For ${long(before.period)} it implies ${amount(before.growth, "percent")}.`
+    : "";
   const [growth, lower, upper] = [quarter.growth, quarter.lower, quarter.upper].map((value) =>
     amount(value, "percent"),
   );
   return (
     `It implies growth of ${growth} for ${seriesTitle(index, details.anchor)} ` +
-    `in ${long(quarter.period)}, with a 90% band from ${lower} to ${upper}.`
+    `in ${long(quarter.period)}, with a 90% band from ${lower} to ${upper}.${earlier}`
   );
 }
 
@@ -64,7 +67,13 @@ function provisionality(report) {
     .map(([series]) => seriesTitle(report.index, series));
   const waiting = late.length > 3 ? `${late.length} series` : listed(late);
   const reason = late.length ? ` Still to come: ${waiting}.` : "";
-  return `The reading for ${months} is provisional.${reason} Earlier months are frozen.`;
+  const rest = `${reason}${anchorWait(report)} Earlier months are frozen.`;
+  return `The reading for ${months} is provisional.${rest}`;
+}
+
+function anchorWait({ index, vintage: { awaited_anchor: anchor } }) {
+  if (!anchor) return "";
+  return ` A quarter's months freeze together, once ${seriesTitle(index, anchor)} is also in.`;
 }
 
 export function replayNote({ replayed, as_of, published_at }) {
