@@ -3,18 +3,14 @@
 Run as `python -m benchmarks.markov_switching`.
 """
 
-import itertools
 import warnings
-from dataclasses import replace
 
-import numpy as np
 from statsmodels.tsa.statespace.dynamic_factor import DynamicFactor
 
 from benchmarks.measure import Figure, best_time, report
+from conjuncture.models import registry
 from conjuncture.models.kinds.markov_switching.one_factor.likelihood import Likelihood
-from conjuncture.models.legacy.method2 import inputs
-from conjuncture.models.legacy.method2.fit import Objective
-from conjuncture.models.legacy.method2.system import Shape, System
+from conjuncture.models.lifecycle import cycle
 from tests.support import markov_switching as support
 from tests.support.dating import Simulated
 from tests.support.models import MODEL
@@ -63,29 +59,27 @@ def scaling():
     ]
 
 
-def default_form(count, months):
-    """Milliseconds for the posterior with its gradient, and for a whole estimation."""
-    data = support.as_levels(Simulated.draw(0, months, count=count).changes, trend=0)
-    settings = support.settings_of([key.name for key in data], starts=1)
-    calibration = inputs.calibrate(settings, data)
-    sample = inputs.prepare(settings, data, calibration)
-    objective = Objective(System(shape := Shape.of(settings), sample, calibration))
-    point = np.full(shape.used.sum(), 0.2)
-    parameters = MODEL.estimate(settings, data, None).parameters
-
-    bases = itertools.count(2)
-
-    def run():
-        # A new base each time, since the last run's results are kept.
-        base = next(bases)
-        fresh = {key: replace(series, values=series.values * base) for key, series in data.items()}
-        MODEL.evaluate(settings, fresh, MODEL.update(settings, fresh, parameters, None))
-
+def default_form(count, months, **changes):
+    """Milliseconds for a monthly run with its update, and for a whole estimation."""
+    data = Simulated.draw(0, months, count=count).data()
+    settings = support.settings_of([f"x{i}" for i in range(count)], **changes)
+    model = registry.model_of(settings)
+    estimate = model.estimate(settings, data, None)
     return {
-        "The posterior and its gradient": 1000 * best_time(lambda: objective(point), 50),
-        "A monthly run": 1000 * best_time(run, 10),
-        "An estimation": 1000 * best_time(lambda: MODEL.estimate(settings, data, None), 2),
+        "A monthly run": 1000 * best_time(lambda: cycle.revised_view(settings, data, estimate), 10),
+        "An estimation": 1000 * best_time(lambda: model.estimate(settings, data, None), 3),
     }
+
+
+def against_method_2():
+    figures = []
+    for title, anchor in (("no anchor", None), ("anchored", "gdp")):
+        old, new = (default_form(4, 500, anchor=anchor, method=method) for method in (2, 3))
+        figures += [
+            Figure(f"{work}, {title}, against method 2", new[work], old[work], "ms", at_most=2)
+            for work in new
+        ]
+    return figures
 
 
 def default_scaling():
@@ -99,4 +93,6 @@ def default_scaling():
 
 
 if __name__ == "__main__":
-    raise SystemExit(report(default_scaling() + against_statsmodels() + scaling()))
+    raise SystemExit(
+        report(against_method_2() + default_scaling() + against_statsmodels() + scaling())
+    )

@@ -58,12 +58,13 @@ class Record:
         return [self.brier(p, calm) for calm in (False, True) for p in tables]
 
 
-def replayed(place, refit_months=12, **changes):
+def replayed(place, refit_months=12, step=1, **changes):
+    """With a `step`, it runs and is scored only every so many months."""
     components = [row | {"invert": row["invert"] == "true"} for row in rows_of(place, "components")]
     settings, data = Settings(component=components, **changes), reference_data(place)
     monthly = [data[component.key] for component in settings.monthly]
     start = max(FIRST_RUN, max(series.start for series in monthly) + LEAST_HISTORY)
-    months = range(start, max(series.stop for series in monthly) + 1)
+    months = range(start, max(series.stop for series in monthly) + 1, step)
     dates = [month_end(periods.label(month)) for month in months]
     first, frozen, paths = {}, {}, []
     for run in cycle.rerun(settings, one_release(data, "2040-01"), dates, refit_months, True):
@@ -72,13 +73,14 @@ def replayed(place, refit_months=12, **changes):
         first.setdefault(max(published), published[max(published)])
         path = [row["recession_probability"] for row in published.values()]
         paths.append((run.as_of, chronology.Path(min(frozen), path, settings.sees_crashes)))
-    scored = range(max(start, min(first)), max(frozen) + 1)
+    span = range(max(start, min(first)), max(frozen) + 1)
+    scored = [month for month in span if month in first]
     recessions = [scoring.ReferenceRecession(**r).months() for r in rows_of(place, "recessions")]
     levels = np.array([row["level"] for row in frozen.values()])
     return Record(
         *(pd.DataFrame([rows[m] for m in scored], scored) for rows in (first, frozen)),
         pd.Series([any(r.peak < m <= r.trough for r in recessions) for m in scored], scored),
-        scoring.score_calls(chronology.calls("real-time", paths), recessions, scored),
+        scoring.score_calls(chronology.calls("real-time", paths), recessions, span),
         *(
             pd.Series(growth.values, range(growth.start, growth.stop))
             for growth in (log_growth(data[GDP]), by_quarter(min(frozen), levels))

@@ -39,7 +39,7 @@ if __name__ == "__main__":
         seconds, megabytes = replay(bank)
     figures = [
         Figure(
-            "The US replay, against their fit", seconds, statsmodels_fit(linear_model()), at_most=15
+            "The US replay, against their fit", seconds, statsmodels_fit(linear_model()), at_most=7
         ),
         Figure("Its peak memory, against the limit", megabytes, MOST_MEGABYTES, "MB", at_most=1),
     ]

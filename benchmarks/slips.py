@@ -12,6 +12,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.series import Series
 from conjuncture.jobs.findings import release_checks
+from conjuncture.models.contract import FROZEN_SEEN
 from conjuncture.models.lifecycle import cycle, surprises
 from conjuncture.store.timeline import Delivery
 from tests.support.models import preset
@@ -33,14 +34,14 @@ def waits(run, result):
 
 def real_runs():
     settings, history = preset("us"), us_history()
-    arrivals, last, runs = defaultdict(list), None, []
+    arrivals, last, runs = defaultdict(list), [], []
     for printed in cycle.rerun(settings, history, history.dates(settings.keys()), 12):
         for key, series in printed.data.items():
             if not arrivals[key] or series.stop - 1 > arrivals[key][-1][1]:
                 arrivals[key].append((printed.as_of.date(), series.stop - 1))
         seen = {key: [*days] for key, days in arrivals.items()}
         runs.append((cycle.Run(settings, printed.data, seen, last), printed))
-        last = printed.frozen[-1] if printed.frozen else last
+        last = [*last, *printed.frozen][-FROZEN_SEEN:]
     return runs
 
 
