@@ -23,7 +23,7 @@ def by_names(components, leading, *tables):
 
 def rows(title, settings, history):
     began = time.process_time()
-    report = study(registry.model_of(settings), "backtest", settings, history)
+    report = study("backtest", settings, history)
     print(f"{title}: {report['first_origin']} to {report['last_origin']}", end=" ")
     print(f"in {time.process_time() - began:.0f} s; revisions {report['revisions']}", flush=True)
     for span, table in (("all", report), ("without 2020", report["excluding"])):
