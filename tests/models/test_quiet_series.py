@@ -11,6 +11,7 @@ from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
 from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.preparation import quiet
 from tests.support import economies
 from tests.support.models import MODEL, demo_data, preset
 from tests.support.nieto_melo import START, dataset
@@ -142,6 +143,15 @@ def test_the_joint_fit_of_a_leading_index_gives_a_quiet_series_no_loading():
     settings = settings.model_copy(update={"loadings": "joint"})
     joint = cycle.fit(settings, simulated(), None).parameters.joint(settings)
     assert joint.loadings[-1] == 0 and joint.loadings[:-1].all()
+
+
+@pytest.mark.parametrize(("months", "named"), [(96, False), (MONTHS, True)])
+def test_a_series_that_is_only_rather_quiet_is_not_judged_on_a_short_sample(months, named):
+    random = np.random.default_rng(0)
+    common = random.normal(size=(months, 1))
+    changes = (common + random.normal(size=(months, 3))) * [1, 1, -0.35]
+    found = quiet.quiet_series(preset("us"), changes, np.ones(3, dtype=bool))
+    assert found.tolist() == [False, False, named]
 
 
 @pytest.mark.parametrize("name", ["us", "us-nieto-melo"])

@@ -25,6 +25,8 @@ _TREND_LIKE = 0.95
 """The correlation of a change with the one before, above which a series is a trend."""
 _DAMPED = 1 / 3
 """The share of the median volatility below which a weight is cut. US payrolls are just above."""
+_VERY_QUIET, _LONG = 0.25, 120
+"""Above the first, a series is judged only on that many months. Fewer may hold no recession."""
 _CYCLE_MONTHS = 6
 _LEAST_SHARED = 12
 _BOUND = 3.0
@@ -69,6 +71,8 @@ def warnings(names: Iterable[str]) -> list[str]:
 
 def _misses_the_swings(changes: Floats, column: int, volatility: float) -> bool:
     own, others = changes[:, column], np.delete(changes, column, axis=1)
+    if volatility > _VERY_QUIET and np.isfinite(own).sum() < _LONG:
+        return False
     counts = np.isfinite(others).sum(axis=1)
     common = np.nansum(others, axis=1) / np.where(counts > 0, counts, np.nan)
     swings = sliding_window_view(np.array([own, common]), _CYCLE_MONTHS, axis=1).sum(axis=-1)
