@@ -14,7 +14,7 @@ from conjuncture.models.lifecycle import cycle
 from conjuncture.models.tools.preparation import quiet
 from tests.support import economies
 from tests.support.models import MODEL, demo_data, preset
-from tests.support.nieto_melo import START, dataset
+from tests.support.nieto_melo import START, dataset, whole_fred_md
 
 MONTHS, SLUMP = 240, slice(120, 135)
 NAMES = ("output", "sales", "income", "imports")
@@ -69,7 +69,7 @@ def settings_of(form, components, fifth, method=3):
 
 def fitted(settings, data):
     estimate = cycle.fit(settings, data, None)
-    named = [text.split()[0] for text in estimate.warnings if "far quieter" in text]
+    named = [text.split()[0] for text in estimate.warnings if "is quieter than" in text]
     return cycle.revised_view(settings, data, estimate), named
 
 
@@ -152,6 +152,17 @@ def test_a_series_that_is_only_rather_quiet_is_not_judged_on_a_short_sample(mont
     changes = (common + random.normal(size=(months, 3))) * [1, 1, -0.35]
     found = quiet.quiet_series(preset("us"), changes, np.ones(3, dtype=bool))
     assert found.tolist() == [False, False, named]
+
+
+@pytest.mark.parametrize("form", ["two-factor", "nieto-melo"])
+def test_us_prices_have_no_weight_although_they_move_more_than_payrolls(form):
+    components = [{"series": component.series} for component in preset("us").component]
+    data = whole_fred_md() | demo_data()
+    (without, _), (reading, named) = (
+        fitted(settings_of(form, components, fifth), data) for fifth in (None, "CPIAUCSL")
+    )
+    before, after = (economies.change(one, "2008-01", "2009-04") for one in (without, reading))
+    assert after == pytest.approx(before, rel=0.15) and named == ["CPIAUCSL"]
 
 
 @pytest.mark.parametrize("name", ["us", "us-nieto-melo"])

@@ -129,3 +129,15 @@ def test_a_warning_of_both_the_fit_and_the_vintage_is_given_once(bank):
     bank.define(model="reduced-rank", order=3, significance=0.5)
     warnings = bank.json("preview", "ca")["warnings"]
     assert sum("no index pair" in warning for warning in warnings) == 1
+
+
+@pytest.mark.parametrize("model", ["markov-switching", "nieto-melo"])
+def test_it_names_a_copy_and_a_series_that_has_stopped_once_each(bank, model):
+    values = economy.values("2007-01")
+    values |= {("again", month): 2 * v for (name, month), v in values.items() if name == "INDPRO"}
+    values |= {("PAYEMS", f"2006-{m:02}"): values["PAYEMS", "2007-01"] for m in range(1, 13)}
+    bank.ingest(economy.native(values))
+    bank.define(model=model, component=[{"series": s} for s in (*economy.SERIES, "again")])
+    warnings = bank.json("preview", "ca")["warnings"]
+    assert sum(text.startswith("again is a copy of INDPRO") for text in warnings) == 1
+    assert sum(text.startswith("PAYEMS has stopped moving") for text in warnings) == 1

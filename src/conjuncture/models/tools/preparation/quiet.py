@@ -14,7 +14,7 @@ from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings
 from conjuncture.models.tools.preparation import scaling
 
-_QUIET = 0.5
+_QUIET = 0.8
 """Only a series below this share of the median volatility is examined."""
 _LEAST_SWING = 0.03
 """Of a series' volatility over the median series', times its correlation with the others. That is
@@ -25,8 +25,9 @@ _TREND_LIKE = 0.95
 """The correlation of a change with the one before, above which a series is a trend."""
 _DAMPED = 1 / 3
 """The share of the median volatility below which a weight is cut. US payrolls are just above."""
-_VERY_QUIET, _LONG = 0.25, 120
-"""Above the first, a series is judged only on that many months. Fewer may hold no recession."""
+_VERY_QUIET, _LONG = 0.25, 480
+"""Above the first, a series is judged only on that many months times its relative volatility.
+A short sample may hold no recession, and a louder series does less harm."""
 _CYCLE_MONTHS = 6
 _LEAST_SHARED = 12
 _BOUND = 3.0
@@ -34,7 +35,7 @@ _BOUND = 3.0
 
 @methods.step
 def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -> np.ndarray:
-    """Marks those of the `chosen` that are far quieter than the rest and miss their swings.
+    """Marks those of the `chosen` that are quieter than the rest and miss their swings.
 
     `changes` are by month and series, and the chosen ones are in percent.
     """
@@ -63,7 +64,7 @@ def damping(settings: ModelSettings, scale: Floats, chosen: np.ndarray) -> Float
 
 def warnings(names: Iterable[str]) -> list[str]:
     return [
-        f"{name} is far quieter than the other components and shows little of their swings, so it "
+        f"{name} is quieter than the other components and shows little of their swings, so it "
         "has no weight in the size of growth. Check that it measures activity, or remove it."
         for name in names
     ]
@@ -71,7 +72,7 @@ def warnings(names: Iterable[str]) -> list[str]:
 
 def _misses_the_swings(changes: Floats, column: int, volatility: float) -> bool:
     own, others = changes[:, column], np.delete(changes, column, axis=1)
-    if volatility > _VERY_QUIET and np.isfinite(own).sum() < _LONG:
+    if volatility > _VERY_QUIET and np.isfinite(own).sum() < _LONG * volatility:
         return False
     counts = np.isfinite(others).sum(axis=1)
     common = np.nansum(others, axis=1) / np.where(counts > 0, counts, np.nan)
