@@ -7,6 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
+from conjuncture.core import periods
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.models import registry
@@ -168,6 +169,11 @@ def test_us_prices_have_no_weight_although_they_move_more_than_payrolls(form):
 @pytest.mark.parametrize("name", ["us", "us-nieto-melo"])
 def test_payrolls_are_not_too_quiet(name):
     assert fitted(preset(name), demo_data())[1] == []
+
+
+def test_payrolls_are_not_too_quiet_in_a_decade_without_a_recession():
+    data = {key: s.ended_by(periods.month("2019-12")) for key, s in demo_data().items()}
+    assert fitted(preset("us-nieto-melo", sample_start="2010-01"), data)[1] == []
 
 
 @pytest.mark.parametrize("economy", economies.ECONOMIES)

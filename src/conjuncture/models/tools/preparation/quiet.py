@@ -25,9 +25,12 @@ _TREND_LIKE = 0.95
 """The correlation of a change with the one before, above which a series is a trend."""
 _DAMPED = 1 / 3
 """The share of the median volatility below which a weight is cut. US payrolls are just above."""
+_STILL, _SLUMP = 0.1, -1.5
+"""Above the first, a series is judged only if the others once fell by that percent in a year.
+In a calm decade even payrolls show no swings."""
 _VERY_QUIET, _LONG = 0.25, 480
 """Above the first, a series is judged only on that many months times its relative volatility.
-A short sample may hold no recession, and a louder series does less harm."""
+A louder series does less harm, so the evidence against it must be better."""
 _CYCLE_MONTHS = 6
 _LEAST_SHARED = 12
 _BOUND = 3.0
@@ -46,7 +49,8 @@ def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -
     bounded = np.clip((changes[:, chosen] - location) / scale, -_BOUND, _BOUND)
     volatility, places = scale / np.median(scale), np.flatnonzero(chosen)
     for i in np.flatnonzero(volatility < _QUIET).tolist():
-        found[places[i]] = _misses_the_swings(bounded, i, float(volatility[i]))
+        if _can_be_judged(changes[:, chosen], i, float(volatility[i])):
+            found[places[i]] = _misses_the_swings(bounded, i, float(volatility[i]))
     return found
 
 
@@ -70,18 +74,28 @@ def warnings(names: Iterable[str]) -> list[str]:
     ]
 
 
-def _misses_the_swings(changes: Floats, column: int, volatility: float) -> bool:
-    own, others = changes[:, column], np.delete(changes, column, axis=1)
-    if volatility > _VERY_QUIET and np.isfinite(own).sum() < _LONG * volatility:
+def _can_be_judged(changes: Floats, column: int, volatility: float) -> bool:
+    seen = np.isfinite(changes[:, column])
+    if volatility > _VERY_QUIET and seen.sum() < _LONG * volatility:
         return False
-    counts = np.isfinite(others).sum(axis=1)
-    common = np.nansum(others, axis=1) / np.where(counts > 0, counts, np.nan)
+    yearly = sliding_window_view(_mean_of_others(changes, column), 12).sum(axis=1)
+    return volatility < _STILL or bool((yearly[seen[11:]] < _SLUMP).any())
+
+
+def _misses_the_swings(changes: Floats, column: int, volatility: float) -> bool:
+    own, common = changes[:, column], _mean_of_others(changes, column)
     swings = sliding_window_view(np.array([own, common]), _CYCLE_MONTHS, axis=1).sum(axis=-1)
     return (
         volatility * _correlation(*swings) < _LEAST_SWING
         or _correlation(*(swings[:, 12:] - swings[:, :-12])) < _UNRELATED
         or _correlation(own[1:], own[:-1]) > _TREND_LIKE
     )
+
+
+def _mean_of_others(changes: Floats, column: int) -> Floats:
+    others = np.delete(changes, column, axis=1)
+    counts = np.isfinite(others).sum(axis=1)
+    return np.asarray(np.nansum(others, axis=1) / np.where(counts > 0, counts, np.nan))
 
 
 def _correlation(first: Floats, second: Floats) -> float:
