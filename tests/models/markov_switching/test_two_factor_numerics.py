@@ -227,7 +227,7 @@ def test_open_quarters_grow_as_the_model_says_whatever_froze_before_them(frozen,
     """`frozen` counts the frozen months, and `whole` those before the first open quarter."""
     growth, published = with_a_crash(0), with_a_crash(1)
     state = join.State(JANUARY + frozen, tuple(published[frozen - 2 : frozen]))
-    corrections = join.corrections(state, JANUARY, growth)
+    corrections = join.corrections(state, JANUARY, growth, 1.0)
     published[frozen:] = (growth + corrections)[frozen:]
     later = slice(whole // 3 - 1, None)
     np.testing.assert_allclose(by_pandas(published)[later], by_pandas(growth)[later], atol=1e-9)
@@ -237,4 +237,4 @@ def test_open_quarters_grow_as_the_model_says_whatever_froze_before_them(frozen,
 def test_months_that_froze_as_the_model_sees_them_need_no_correction():
     growth = with_a_crash(0)
     state = join.State(JANUARY + 9, tuple(growth[7:9]))
-    np.testing.assert_allclose(join.corrections(state, JANUARY, growth), 0, atol=1e-9)
+    np.testing.assert_allclose(join.corrections(state, JANUARY, growth, 1.0), 0, atol=1e-9)

@@ -124,6 +124,7 @@ def _quarterly_scores(found: Inference, moved: Parameters) -> Floats:
 def _through_means(found: Inference, scores: Floats, moved: Parameters) -> Floats:
     """`scores` are of each month's and regime's mean."""
     of_height = -found.sample.trend @ scores @ regimes.drop_with_height()
+    of_height += found.sample.shortfall @ scores.sum(axis=1)
     of_depths = -scores.sum(axis=0)[2:]
     unit = moved.loadings @ found.sample.exposures
     return np.asarray(of_height / unit + moved.depths @ of_depths)

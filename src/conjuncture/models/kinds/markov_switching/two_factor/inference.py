@@ -63,14 +63,16 @@ class Sample:
         """Times the loadings: the growth that one unit of the factor brings."""
         usual = self.exposures @ self.shape.prior_centre.loadings
         if settings.cycle == "growth":
-            trend = np.zeros(len(values))
+            trend = least = np.zeros(len(values))
         elif settings.in_percent:
-            baseline = 0.0 if settings.anchor else -STALL
-            trend = np.maximum(inputs.trend @ self.shares - baseline, LEAST_HEIGHT * usual)
+            trend = inputs.trend @ self.shares + (0.0 if settings.anchor else STALL)
+            least = np.full(len(values), LEAST_HEIGHT * usual)
         else:
-            trend = np.full(len(values), USUAL_HEIGHT * usual)
-        self.trend = np.pad(trend, (early, 2), "edge")
-        """Growth above the baseline."""
+            trend = least = np.full(len(values), USUAL_HEIGHT * usual)
+        self.trend = np.pad(np.maximum(trend, least), (early, 2), "edge")
+        """Growth above the baseline, from which the expansions are measured."""
+        self.shortfall = np.pad(np.maximum(least - trend, 0), (early, 2), "edge")
+        """How far the true trend lies below that. An expansion grows even in a shrinking economy."""
 
 
 class Inference:
@@ -81,6 +83,7 @@ class Inference:
         monthly, cycle = sample.shape.monthly, sample.shape.cycle
         self.unit = float(sample.exposures @ p.loadings)
         self.means = cycle.means(p.depths, sample.trend / self.unit)
+        self.means += sample.shortfall[:, None] / self.unit
         self.impacts = p.impacts[monthly]
         self.predicted: Floats = np.einsum("til,il->ti", sample.lagged, p.error_terms[monthly])
         """Each monthly value, from its own past."""

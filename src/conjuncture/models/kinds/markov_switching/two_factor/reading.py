@@ -27,7 +27,8 @@ def evaluate(settings: Settings, growth: Growth, state: join.State) -> Reading:
     inference, names = growth.inference, settings.member_names
     start, months = inference.sample.inputs.start, inference.sample.inputs.months
     own, trend = growth.total[:months], growth.trend[:months]
-    joining = join.corrections(state, start, growth.total)[:months]
+    anchor_scale = inference.sample.calibration.scale[-1]
+    joining = join.corrections(state, start, growth.total, anchor_scale)[:months]
     by_member = growth.by_member[:months].T
     parts = {CONTRIBUTION + name: part for name, part in zip(names, by_member, strict=True)}
     parts |= {REGIME: growth.by_regime[:months], TREND: trend, CATCH_UP: np.zeros(months)}
