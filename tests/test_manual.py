@@ -125,6 +125,7 @@ def test_the_tutorial_ends_with_a_served_second_vintage(shell):
     serving = shell.start(commands(ROOT / "docs/tutorial.md"))
     latest = json.loads(shell(f"curl -fsS {serving.url()}/v1/indexes/mine/latest"))
     assert (latest["vintage"], latest["period"], latest["status"]) == (2, "2019-12", "provisional")
+    assert latest["last_frozen"]["period"] == "2019-09"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -31,6 +31,19 @@ def test_the_pages_say_what_six_provisional_months_wait_for(visit, bank):
             expect(reader.main).to_contain_text("freeze together, once GDP is also in")
             expect(reader.main).to_contain_text("For the second quarter of 2018 it implies")
             expect(reader.main.get_by_role("rowheader", name="provisional")).to_have_count(6)
+    expect(reader.row("Data used", "2018 Q1")).to_have_text("GDP")
+
+
+def test_an_anchor_gets_no_credit_for_a_month_that_it_has_not_reported(visit, cluster, tmp_path):
+    with cluster.bank(tmp_path / "home") as bank:
+        anchored.found(bank, "2018-03")
+        for month in economy.months("2018-04", "2018-07"):
+            anchored.send_month(bank, month)
+        anchored.send_quarter(bank, "2018-Q2", "2018-07-31", 1.02)
+        bank.run("replay", "ca")
+        parts = bank.json("contributions", "ca")["observations"][-1]["parts"]
+        assert abs(parts["GDPC1"]) > max(abs(parts[name]) for name in economy.SERIES)
+        expect(visit(bank.api(), "?page=why").headline).not_to_contain_text("GDPC1")
 
 
 def test_only_analysts_see_the_faults_of_a_method_and_not_on_the_bulletin(visit, bank):

@@ -71,6 +71,16 @@ def test_a_live_run_on_the_slip_waits_and_the_correction_ends_the_wait(bank, cle
     assert numbers(bank).loc["2019-04"].equals(clean["never"].loc["2019-04"])
 
 
+def test_the_default_form_waits_on_the_slip_before_its_month_freezes(bank):
+    start(bank, form="two-factor", starts=1)
+    bank.run("publish", "ca", "--as-of", DAY)
+    bank.ingest(economy.release("2019-05", start="2019-05", series=["CMRMTSPLx"]))
+    bank.run("publish", "ca", "--as-of", DAY)
+    (hold,) = bank.json("releases", "holds")
+    assert hold["release"] == 3 and "INDPRO makes" in hold["reason"]
+    assert "2019-05" not in frozen(bank.export())
+
+
 def test_a_slip_in_the_revision_of_the_last_frozen_month_waits_too(bank):
     send(bank, BEFORE)
     bank.define(**US)

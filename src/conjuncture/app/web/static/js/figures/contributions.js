@@ -19,8 +19,11 @@ export const hasContributions = (report) => parts(report).length > 0;
 /** Which series did most for growth in the newest month, and which most against it. */
 export function contributionsSentence(report) {
   const { last } = report;
+  // Until the anchor reports the quarter, its part is only what earlier quarters left over.
+  const { anchor, quarters } = report.vintage.details;
+  const unreported = quarters?.length > 0 && CONTRIBUTION + anchor;
   const series = d3.sort(
-    parts(report).filter((one) => one.isSeries),
+    parts(report).filter((one) => one.isSeries && one.key !== unreported),
     (one) => last[one.key] ?? 0,
   );
   const named = ({ label }) => fitted(label, LONGEST_NAME);

@@ -32,8 +32,10 @@ export function measures(index) {
 }
 
 /** What readers call a series: the title that the definition gives it, or else its name. */
-export const seriesTitle = ({ definition: { titles = {} } }, name) =>
-  Object.hasOwn(titles, name) ? titles[name] : name;
+export function seriesTitle({ definition: { titles = {} } }, name) {
+  const titled = [name, name.replace(/ \(quarterly\)$/, "")].find((n) => Object.hasOwn(titles, n));
+  return titled ? titles[titled] : name;
+}
 
 export const isProbability = (column) => column.unit === "probability";
 
