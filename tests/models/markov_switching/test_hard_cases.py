@@ -96,3 +96,11 @@ def test_a_greek_recession_is_expected_to_last_longer_than_an_american_one():
     # The NBER's recessions since 1960 lasted from 6 to 18 months.
     assert 6 < american < 18
     assert greek > american + 2
+
+
+def test_a_shrinking_economy_is_in_recession():
+    years = US.loc["1985-01":"2007-06", list(FOUR)]
+    shrinking = years.mul(np.exp(-0.005 * np.arange(len(years))), axis=0)
+    table = notebook.fit(shrinking, starts=1).table
+    assert table.growth.mean() < -0.2
+    assert (table.recession_probability > 0.5).mean() > 0.7

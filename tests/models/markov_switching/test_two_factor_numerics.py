@@ -234,6 +234,14 @@ def test_open_quarters_grow_as_the_model_says_whatever_froze_before_them(frozen,
     np.testing.assert_allclose(corrections[:whole], 0, atol=1e-9)
 
 
+def test_a_large_step_is_closed_at_once_and_does_not_come_back():
+    growth = np.full(18, 0.2)
+    state = join.State(JANUARY + 9, (0.2, -8.8))
+    corrections = join.corrections(state, JANUARY, growth, 1.0)
+    assert corrections[9] > 5
+    assert np.abs(corrections[10:]).max() < 0.3
+
+
 def test_months_that_froze_as_the_model_sees_them_need_no_correction():
     growth = with_a_crash(0)
     state = join.State(JANUARY + 9, tuple(growth[7:9]))

@@ -72,7 +72,7 @@ class Sample:
         self.trend = np.pad(np.maximum(trend, least), (early, 2), "edge")
         """Growth above the baseline, from which the expansions are measured."""
         self.shortfall = np.pad(np.maximum(least - trend, 0), (early, 2), "edge")
-        """How far the true trend lies below that. An expansion grows even in a shrinking economy."""
+        """How far the true trend lies below that. An expansion grows in a shrinking economy too."""
 
 
 class Inference:
