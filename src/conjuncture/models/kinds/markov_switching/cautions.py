@@ -15,7 +15,7 @@ def cautions(settings: Settings, reading: Reading) -> list[str]:
     sample = f"The sample, {periods.label(reading.start)} to {periods.label(reading.stop - 1)},"
     rough = "Take the probability as a rough guide, and ingest a longer history if there is one."
     found = []
-    # Its regimes are fixed, so the two-factor form also finds weak recessions in noise.
+    # Its priors expect recessions, so the two-factor form also finds weak ones in noise.
     clear = probability > _CLEAR if settings.form == "two-factor" else falling
     if clear.sum() < _LEAST_OF_RECESSION:
         found.append(f"{sample} holds no recession that the model is sure of. {rough}")

@@ -189,7 +189,7 @@ class Settings(ModelSettings):
     def _own_parts(self) -> dict[str, str]:
         parts = {REGIME: "the expected regime", TREND: "long-run growth"}
         if self.form == "two-factor":
-            parts[CATCH_UP] = "later news about months that are frozen"
+            parts[CATCH_UP] = "later news about frozen months, under method 2"
         return parts
 
 
