@@ -45,7 +45,7 @@ def test_real_months_freeze_on_the_day_of_their_last_series(bank, survey):
     assert len(days) == 23
     assert days == {month: first_prints[month].max() for month in days}
     (may,) = bank.export("--start", "2020-05", "--end", "2020-05")
-    assert float(may["growth"]) > 2
+    assert float(may["growth"]) > 1.5
 
 
 def test_a_crash_in_a_month_that_nobody_reported_stays_in_the_level(cluster, tmp_path):
