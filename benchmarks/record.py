@@ -23,7 +23,7 @@ from tests.support.models import month_end, one_release, reference_data
 from tests.support.reference import reference
 
 SET_ASIDE = ("bulgaria", "estonia", "greece", "japan", "mexico", "russia", "taiwan")
-"""No default was chosen by their scores."""
+"""Their first estimates and frozen records had no part in choosing the defaults."""
 FIRST_RUN, LEAST_HISTORY = periods.month("2006-01"), 30
 CONSTANT, SURE = 0.14, 0.7
 
