@@ -7,15 +7,13 @@ from conjuncture.core.documents import to_json
 from conjuncture.core.series import Dataset
 from conjuncture.models.contract import Estimate, Model, Reading, Row, first_open
 from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.two_factor.named import Update
 from conjuncture.models.legacy.method2 import drift, estimation, reading
 from conjuncture.models.legacy.method2.catch_up import Account, State
 from conjuncture.models.legacy.method2.growth import Growth
 from conjuncture.models.legacy.method2.inference import Inference, growth_unit
 from conjuncture.models.legacy.method2.inputs import prepare
-from conjuncture.models.legacy.method2.named import (
-    NamedParameters,
-    Update,
-)
+from conjuncture.models.legacy.method2.named import NamedParameters
 from conjuncture.models.legacy.method2.system import Shape, System
 from conjuncture.models.tools.preparation.panel import by_name
 

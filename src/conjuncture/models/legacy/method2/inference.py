@@ -7,8 +7,9 @@ import numpy as np
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration
 from conjuncture.models.legacy.method2 import regimes, switching
-from conjuncture.models.legacy.method2.inputs import Calibration, Inputs
+from conjuncture.models.legacy.method2.inputs import Inputs
 from conjuncture.models.legacy.method2.posterior import Posterior
 from conjuncture.models.legacy.method2.system import (
     LASTING,

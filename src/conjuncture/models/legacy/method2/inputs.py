@@ -1,26 +1,23 @@
 """From released series to the numbers that the filter reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.kinds.markov_switching import changes
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.kinds.markov_switching.two_factor import comovement, quarterly
+from conjuncture.models.kinds.markov_switching.two_factor import quarterly
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration, calibrate_with
 from conjuncture.models.kinds.markov_switching.two_factor.members import (
     Flags,
-    every_month,
     is_monthly,
     member_changes,
-    require_sample,
-    seasonal_effects,
     slow_mean,
     squared_steps,
 )
 from conjuncture.models.legacy.method2 import outliers
 from conjuncture.models.tools import common_moves
-from conjuncture.models.tools.preparation import scaling, seasonal
+from conjuncture.models.tools.preparation import scaling
 
 _TREND_HALF_LIFE = 120
 _NOISE_HALF_LIFE = 24
@@ -30,22 +27,7 @@ _BOUND = 2.5
 _ALIKE = 0.3
 """A correlation between two series' surprises that the cycle alone may explain."""
 _VOICES = 5.0
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """What an estimation learns about each series before it fits the model."""
-
-    effects: seasonal.Effects
-    location: Floats
-    scale: Floats
-    """Negative for a series that moves against the others."""
-    weights: Floats
-    """Of the monthly components in their average, which the level follows if it has no anchor."""
-    roughness: Floats
-    """The usual mean square of the step from one standardised change to the next."""
-    independence: Floats
-    """How much of one independent witness each series counts for."""
+"""All the monthly series together count for at most this many independent ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +74,10 @@ class Inputs:
 
 def calibrate(settings: Settings, data: Dataset) -> Calibration:
     """Raises InputError for a sample that cannot support an estimation."""
-    effects = seasonal_effects(settings, data)
-    moves, monthly = member_changes(settings, data, effects), is_monthly(settings)
-    require_sample(settings, moves)
-    location, scale = scaling.location_and_scale(moves.values)
-    weights = np.zeros(len(scale))
-    weights[monthly] = changes.unit_weights(settings, moves.values[:, monthly])
-    bounded = np.clip((moves.values - location) / scale, -outliers.CLIP, outliers.CLIP)
-    steps = squared_steps(bounded, monthly)
-    counts = np.maximum((~np.isnan(steps)).sum(axis=0), 1)
-    roughness = np.maximum(np.nansum(steps, axis=0) / counts, 1e-3)
-    own, signs = slice(len(settings.component)), np.ones(len(scale))
-    signs[own] = comovement.directions(every_month(bounded, monthly)[:, own], weights[own])
-    upright = weights * (signs > 0)
-    upright *= weights.sum() / upright.sum()
-    independence = _independence(bounded, monthly)
-    return Calibration(effects, location, signs * scale, upright, roughness, independence)
+    found = calibrate_with(settings, data, outliers.CLIP, _ALIKE)
+    independence, monthly = found.independence.copy(), is_monthly(settings)
+    independence[monthly] *= min(1.0, _VOICES / independence[monthly].sum())
+    return replace(found, independence=independence)
 
 
 def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inputs:
@@ -138,10 +108,3 @@ def _bound(
     excess, released = np.zeros((2, *beyond.shape))
     outliers.admit(np.ascontiguousarray(beyond), np.ascontiguousarray(room), excess, released)
     return values, excess, released, rises - falls
-
-
-def _independence(bounded: Floats, monthly: Flags) -> Floats:
-    """Series that repeat each other, such as the parts of one total, share one voice."""
-    independence = comovement.independence(bounded, monthly, _ALIKE)
-    independence[monthly] *= min(1.0, _VOICES / independence[monthly].sum())
-    return independence

@@ -5,21 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from conjuncture.core.documents import MonthNumber
 from conjuncture.models.kinds.markov_switching.outlook.estimation import Outlook
 from conjuncture.models.kinds.markov_switching.settings import Settings
-from conjuncture.models.legacy.method2.inputs import Calibration
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration
+from conjuncture.models.kinds.markov_switching.two_factor.named import Update
 from conjuncture.models.legacy.method2.system import Parameters, Shape
 from conjuncture.models.tools.preparation.panel import by_name, in_order, padded_rows, ragged_rows
 from conjuncture.models.tools.preparation.seasonal import Effects
-
-
-@dataclass(frozen=True)
-class Update:
-    """The last month that the updating filter has read, and the variances that it estimated."""
-
-    through: MonthNumber
-    loading_variances: dict[str, float]
 
 
 @dataclass(frozen=True)

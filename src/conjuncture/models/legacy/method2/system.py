@@ -11,11 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import quarterly
+from conjuncture.models.kinds.markov_switching.two_factor.inputs import Calibration
 from conjuncture.models.kinds.markov_switching.two_factor.members import is_monthly
-from conjuncture.models.legacy.method2.inputs import (
-    Calibration,
-    Inputs,
-)
+from conjuncture.models.legacy.method2.inputs import Inputs
 from conjuncture.models.legacy.method2.posterior import FACTORS, Equations
 from conjuncture.models.tools.fitting import constraints
 

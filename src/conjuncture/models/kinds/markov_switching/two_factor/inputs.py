@@ -80,13 +80,18 @@ class Inputs:
 
 def calibrate(settings: Settings, data: Dataset) -> Calibration:
     """Raises InputError for a sample that cannot support an estimation."""
+    return calibrate_with(settings, data, BOUND, ALIKE)
+
+
+def calibrate_with(settings: Settings, data: Dataset, bound: float, alike: float) -> Calibration:
+    """Method 2 calls this too, with its own constants."""
     effects = seasonal_effects(settings, data)
     moves, monthly = member_changes(settings, data, effects), is_monthly(settings)
     require_sample(settings, moves)
     location, scale = scaling.location_and_scale(moves.values)
     weights = np.zeros(len(scale))
     weights[monthly] = changes.unit_weights(settings, moves.values[:, monthly])
-    bounded = np.clip((moves.values - location) / scale, -BOUND, BOUND)
+    bounded = np.clip((moves.values - location) / scale, -bound, bound)
     steps = squared_steps(bounded, monthly)
     counts = np.maximum((~np.isnan(steps)).sum(axis=0), 1)
     roughness = np.maximum(np.nansum(steps, axis=0) / counts, 1e-3)
@@ -94,7 +99,7 @@ def calibrate(settings: Settings, data: Dataset) -> Calibration:
     signs[own] = comovement.directions(every_month(bounded, monthly)[:, own], weights[own])
     upright = weights * (signs > 0)
     upright *= weights.sum() / upright.sum()
-    independence = comovement.independence(bounded, monthly, ALIKE)
+    independence = comovement.independence(bounded, monthly, alike)
     return Calibration(effects, location, signs * scale, upright, roughness, independence)
 
 
