@@ -60,7 +60,9 @@ def test_fredapi_reads_every_vintage(client, fred):
 def test_fred_errors_come_in_the_form_that_was_asked_for(client, fred):
     with pytest.raises(ValueError, match="The series does not exist"):
         fred.get_series("ca.nothing")
-    answer = client.get("/fred/series/observations?series_id=ca.growth&file_type=json&units=pch")
+    answer = client.get(
+        "/fred/series/observations?series_id=ca.growth&file_type=json&units=percent"
+    )
     assert (answer.status_code, answer.json()["error_code"]) == (400, 400)
     assert "units" in answer.json()["error_message"]
 

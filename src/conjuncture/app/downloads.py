@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from conjuncture.core import cells, times
+from conjuncture.jobs.queries import rates
 from conjuncture.jobs.queries.views import ERRATUM, Table
 from conjuncture.store.errata import PublishedErratum
 
@@ -29,8 +30,9 @@ def long(table: Table) -> Grid:
 
 
 def sdmx(table: Table) -> Grid:
-    """SDMX-CSV 2.0. The status is A (normal) for a frozen value and P for a provisional one."""
-    flow = ["dataflow", f"{AGENCY}:{table.vintage.index_id}(1.0)", "I", "M"]
+    """SDMX-CSV 2.0. The status is A (normal) for a frozen value and P for any other."""
+    frequency = (table.frequency or "monthly")[0].upper()
+    flow = ["dataflow", f"{AGENCY}:{table.vintage.index_id}(1.0)", "I", frequency]
     header = "STRUCTURE STRUCTURE_ID ACTION FREQ INDICATOR TIME_PERIOD OBS_VALUE OBS_STATUS"
     notices = {erratum.number: notice(erratum) for erratum in table.errata}
     rows: list[list[Cell]] = [
@@ -93,9 +95,11 @@ def _about(table: Table) -> Iterator[list[Cell]]:
     yield ["vintage", table.vintage.number]
     yield ["as of", times.label(table.vintage.as_of)]
     yield ["hash", table.vintage.hash]
-    for column in table.definition.layout:
-        if column["name"] in table.columns:
-            yield [column["name"], column["description"], column["unit"]]
+    described = {column["name"]: column for column in table.definition.layout}
+    if table.frequency:
+        described |= {column.name: vars(column) for column in rates.COLUMNS[table.frequency]}
+    for name in (name for name in table.columns if name in described):
+        yield [name, described[name]["description"], described[name]["unit"]]
     for erratum in table.errata:
         yield [ERRATUM, notice(erratum)]
 

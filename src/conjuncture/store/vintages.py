@@ -24,12 +24,13 @@ Rows = dict[str, Values]
 
 
 class Observation(BaseModel, extra="allow"):
-    """One month. The further fields are the index's columns, each a number or null."""
+    """One period. The further fields are the index's columns, each a number or null."""
 
     __pydantic_extra__: dict[str, float | None]
 
     period: str
-    status: Literal["frozen", "provisional"]
+    status: Literal["frozen", "provisional", "partial"]
+    """Only a quarter or a year can be `partial`: the index does not have all its months yet."""
 
 
 ObservationRow = Annotated[Json, documented_as(Observation)]

@@ -31,6 +31,7 @@ from conjuncture.app.api.routes import (
     series,
     vintages,
 )
+from conjuncture.app.api.unknown_parameters import UnknownParameters
 from conjuncture.app.web import pages
 from conjuncture.jobs.service import Service
 
@@ -81,6 +82,7 @@ def create(service: Service) -> FastAPI:
     for resource in _RESOURCES:
         app.include_router(resource.router)
     app.include_router(pages.router)
+    app.add_middleware(UnknownParameters)
     app.add_middleware(Caching, cache=cache)
     app.add_middleware(RequestLimits, limits=service.config.limits, answered=app.state.answered)
     if service.config.cors_origins:
@@ -89,6 +91,6 @@ def create(service: Service) -> FastAPI:
             allow_origins=service.config.cors_origins,
             allow_methods=["GET", "POST", "PUT"],
             allow_headers=["Authorization", "Content-Type", "If-None-Match"],
-            expose_headers=["ETag", "Link", "Location"],
+            expose_headers=["ETag", "Link", "Location", "Warning"],
         )
     return app

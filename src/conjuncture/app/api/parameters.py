@@ -12,7 +12,7 @@ from pydantic import Field
 
 from conjuncture.app.api.access import CurrentService, CurrentViewer
 from conjuncture.core import times
-from conjuncture.core.choices import View
+from conjuncture.core.choices import TableFrequency, View
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries.views import Selection
 from conjuncture.jobs.queries.visibility import Viewer
@@ -74,8 +74,11 @@ async def _selection(
         bool, Query(description="Mark the series that a month froze without")
     ] = False,
     official: Official = False,
+    frequency: Annotated[
+        TableFrequency | None, Query(description="A row for each such period, with the usual rates")
+    ] = None,
 ) -> Selection:
-    return Selection(view, start, end, detail, base_year, lacked, official)
+    return Selection(view, start, end, detail, base_year, lacked, official, frequency)
 
 
 Selected = Annotated[Selection, Depends(_selection)]

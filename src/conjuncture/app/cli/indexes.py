@@ -15,7 +15,7 @@ from conjuncture.app.cli.console import (
     VintageOption,
 )
 from conjuncture.core import times
-from conjuncture.core.choices import View
+from conjuncture.core.choices import TableFrequency, View
 from conjuncture.core.errors import InputError
 from conjuncture.jobs import presets
 
@@ -192,13 +192,17 @@ def export(
     official: Annotated[
         bool, typer.Option("--official", help="Only vintages published for a calendar date.")
     ] = False,
+    frequency: Annotated[
+        TableFrequency | None,
+        typer.Option(help="A row for each such period, with the usual rates."),
+    ] = None,
 ) -> None:
     """Print an index as CSV."""
     from conjuncture.jobs.queries import views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
-    selection = views.Selection(view, start, end, detail, base_year, lacked, official)
+    selection = views.Selection(view, start, end, detail, base_year, lacked, official, frequency)
     with console.transaction() as db:
         if all_vintages:
             tables = views.tables(db, index, selection)

@@ -2,19 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
-from typing import Literal, Self
+from typing import Self
 
 import sqlalchemy as sa
 
 from conjuncture.core import cells, periods, times
-from conjuncture.core.choices import View
+from conjuncture.core.choices import TableFrequency, View
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.queries import rates
 from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum
@@ -37,6 +38,8 @@ class Selection:
     """Whether to add a column for each series, with 1 where a month froze without it."""
     official: bool = False
     """Whether to pass over the vintages that were not published for a date of the calendar."""
+    frequency: TableFrequency | None = None
+    """With one, the rows are its periods and have the usual rates."""
 
     def columns(self, definition: StoredDefinition) -> list[str]:
         names = definition.column_names("published")
@@ -55,8 +58,13 @@ class Table:
     rows: Rows
     frozen_through: str
     errata: Sequence[PublishedErratum]
+    frequency: TableFrequency | None = None
+    statuses: Mapping[str, rates.Status] = field(default_factory=dict)
+    """Of quarters or years."""
 
-    def status(self, period: str) -> Literal["frozen", "provisional"]:
+    def status(self, period: str) -> rates.Status:
+        if self.statuses:
+            return self.statuses[period]
         return "frozen" if period <= self.frozen_through else "provisional"
 
     def records(self) -> list[ObservationRow]:
@@ -220,12 +228,44 @@ def _select(
     }
     if selection.base_year is not None:
         rows = _scaled(rows, _scale(rows, definition, selection.base_year, later_scale))
-    if selection.start or selection.end:
-        first = periods.label(periods.bound(selection.start, "start")) if selection.start else ""
-        last = periods.label(periods.bound(selection.end, "end")) if selection.end else "~"
-        rows = {period: values for period, values in rows.items() if first <= period <= last}
     columns = selection.columns(definition) + flags.columns
-    return Table(vintage, definition, columns, rows, next(reversed(frozen), ""), flags.errata)
+    whole = Table(vintage, definition, columns, rows, next(reversed(frozen), ""), flags.errata)
+    return _within(_with_rates(whole, selection), selection)
+
+
+def _with_rates(months: Table, selection: Selection) -> Table:
+    if (frequency := selection.frequency) is None:
+        return months
+    if "level" not in months.columns:
+        raise InputError(
+            f"the index {months.vintage.index_id!r} has no level from which to take rates: "
+            "leave out the frequency"
+        )
+    names = [column.name for column in rates.COLUMNS[frequency]]
+    if frequency == "monthly":
+        first = ["level", "growth", *names]
+        columns = first + [name for name in months.columns if name not in first]
+        return replace(
+            months, columns=columns, rows=rates.by_month(months.rows), frequency=frequency
+        )
+    if selection.detail or selection.lacked:
+        raise InputError(
+            f"detail and lacked are for months: leave them out of the {frequency} table"
+        )
+    flags = [ERRATUM] if ERRATUM in months.columns else []
+    rows, statuses = rates.by_period(months.rows, frequency, months.frozen_through, flags)
+    names += [rates.PROBABILITY] if rates.PROBABILITY in months.columns else []
+    return replace(months, columns=names + flags, rows=rows, frequency=frequency, statuses=statuses)
+
+
+def _within(whole: Table, selection: Selection) -> Table:
+    """The periods that touch the months from the selection's start to its end."""
+    if not (selection.start or selection.end):
+        return whole
+    start, end, frequency = selection.start, selection.end, selection.frequency or "monthly"
+    first = rates.label(periods.bound(start, "start"), frequency) if start else ""
+    last = rates.label(periods.bound(end, "end"), frequency) if end else "~"
+    return replace(whole, rows={p: row for p, row in whole.rows.items() if first <= p <= last})
 
 
 def _scale(

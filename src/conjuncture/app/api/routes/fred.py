@@ -15,7 +15,7 @@ from conjuncture.app.api import fred_answers as fred
 from conjuncture.app.api.access import CurrentKey, CurrentService
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.queries import realtime
+from conjuncture.jobs.queries import fred_units, realtime
 from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.models.contract import Column
 from conjuncture.store import database, definitions, errata, keys, vintages
@@ -157,17 +157,21 @@ def fred_observations(
     observation_end: date = date.max,
     vintage_dates: Annotated[date | None, Query(description="One date")] = None,
     output_type: Annotated[Literal["1", "4"], Query(description="4: first releases")] = "1",
-    units: Literal["lin"] = "lin",
-    frequency: Literal["m"] = "m",
+    units: fred_units.Units = "lin",
+    frequency: fred_units.Frequency = "m",
+    aggregation_method: fred_units.Aggregation = "avg",
 ) -> Response:
+    conversion = fred_units.Conversion(units, frequency, aggregation_method)
     if vintage_dates is not None:
         query = replace(query, realtime_start=vintage_dates, realtime_end=vintage_dates)
     with service.transaction() as db:
         (definition, column), today = query.find(db), database.clock(db).date()
-        values = realtime.values(db, definition.index_id, column.name)
+        values = realtime.values(db, definition.index_id, column.name, conversion)
     # A first release that has been revised does not stand today, so those span all time.
     start, end = query.window(*((_FIRST_DAY, date.max) if output_type == "4" else (today, today)))
     if output_type == "4":
+        # A quarter's first release is the first that has all its months.
+        values = [one for one in values if one.value is not None or conversion.changes_nothing]
         values = list({one.period: one for one in values[::-1]}.values())[::-1]
     rows = [
         fred.FredObservation(

@@ -75,7 +75,7 @@ def get_observations(
     vintage: VintageNumber = None,
     form: Annotated[Literal["json", "csv", "xlsx", "sdmx-csv"], Query(alias="format")] = "json",
 ) -> Response:
-    """One row a month, as published, as errata correct it, or as the vintage revises it."""
+    """One row a period, as published, as errata correct it, or as the vintage revises it."""
     if vintage is not None and as_of is not None:
         raise InputError("give vintage or as_of, not both")
     with index as (db, index_id):
@@ -117,7 +117,8 @@ def _spreadsheet(grid: downloads.Grid, table: views.Table, form: str, kind: str 
 
 def _download(content: str | bytes, media_type: str, table: views.Table, ending: str) -> Response:
     # An index's id holds only letters, digits, hyphens and underscores.
-    name = f"{table.vintage.index_id}-vintage-{table.vintage.number}.{ending}"
+    frequency = f"-{table.frequency}" if table.frequency else ""
+    name = f"{table.vintage.index_id}-vintage-{table.vintage.number}{frequency}.{ending}"
     return Response(
         content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
     )
