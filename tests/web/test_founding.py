@@ -50,8 +50,6 @@ def test_an_analyst_uploads_proposes_previews_and_publishes(bank, visit):
 
     analyst.decide("Publish")
     expect(main).to_contain_text("Publishing…")
-    # What comes after the preview must not freeze unseen.
-    bank.ingest(economy.native(economy.values("2013-01", series=SERIES)))
     bank.work()
     expect(main).to_contain_text("Vintage 1 is published.")
     first = bank.export("--vintage", 1, index="mine")

@@ -25,6 +25,10 @@ class ConflictError(ConjunctureError):
     """The request is well formed, but the present state does not allow it."""
 
 
+class ChangedError(ConflictError):
+    """The state that the caller saw is no longer the present one."""
+
+
 class BusyError(ConjunctureError):
     """Too much has been asked at once; the same request may succeed later."""
 

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
-from conjuncture.jobs import settings_checks, triggers
+from conjuncture.jobs import seen, settings_checks, triggers
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models import methods, registry
@@ -42,7 +42,7 @@ class Index:
     @classmethod
     def locked(cls, db: sa.Connection, index_id: str) -> Self:
         """Everything that changes an index goes through here, and so happens one at a time."""
-        _lock(db, index_id)
+        lock(db, index_id)
         return cls.load(db, index_id)
 
     @classmethod
@@ -100,9 +100,12 @@ def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
 
 
 def define(
-    db: sa.Connection, document: Json, actor: str, admin: bool = True
+    db: sa.Connection, document: Json, actor: str, admin: bool = True, stamp: int | None = None
 ) -> tuple[StoredDefinition, bool]:
-    """Store a definition. Gives it back, with whether it differs from the one before."""
+    """Store a definition. Gives it back, with whether it differs from the one before.
+
+    The `stamp` 0 says that its author saw no index of this id.
+    """
     publishing, settings = parse(document)
     Ledger(db).require(settings.keys())
     if settings.holidays:
@@ -112,8 +115,10 @@ def define(
         raise InputError(
             f"the definition: titles: the index has no {name!r}{suggestion(name, names)}"
         )
-    _lock(db, publishing.id)
+    lock(db, publishing.id)
     before = definitions.find(db, publishing.id)
+    if before or stamp:
+        seen.of_definition(db, publishing.id).require(stamp)
     document = _still_retired(before, database.as_stored(document))
     if before and before.document == document:
         return before, False
@@ -170,10 +175,16 @@ def _model_fields(settings: ModelSettings, since: int, earlier_layout: list[Json
 
 
 def retire(
-    db: sa.Connection, index_id: str, successor: str | None, actor: str, admin: bool = True
+    db: sa.Connection,
+    index_id: str,
+    successor: str | None,
+    actor: str,
+    admin: bool = True,
+    stamp: int | None = None,
 ) -> StoredDefinition:
     """Stop an index's runs. Its record stays readable."""
     before = Index.locked(db, index_id).definition
+    seen.of_definition(db, index_id).require(stamp)
     document = before.document | {"retired": True} | ({"successor": successor} if successor else {})
     if document == before.document:
         return before
@@ -256,5 +267,5 @@ def _layout(settings: ModelSettings, earlier: list[Json]) -> list[Json]:
     return [*columns.values(), *(column for column in earlier if column["name"] not in columns)]
 
 
-def _lock(db: sa.Connection, index_id: str) -> None:
+def lock(db: sa.Connection, index_id: str) -> None:
     database.lock(db, f"index {index_id}")

@@ -1,5 +1,6 @@
 """The append-only log of who did what."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any
@@ -10,6 +11,8 @@ from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json
 from conjuncture.store.paging import Page, paged
 from conjuncture.store.tables import audit_log
+
+_ABOUT_A_RELEASE = audit_log.c.action.startswith("release.")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,20 @@ def since(db: sa.Connection, subject: str, moment: datetime | None) -> list[Audi
     if moment is not None:
         query = query.where(audit_log.c.created_at > moment)
     return [AuditEntry(**row) for row in db.execute(query).mappings()]
+
+
+def about(db: sa.Connection, subject: str, actions: Collection[str]) -> list[AuditEntry]:
+    query = sa.select(audit_log).filter_by(subject=subject).where(audit_log.c.action.in_(actions))
+    return [AuditEntry(**row) for row in db.execute(query.order_by(audit_log.c.id)).mappings()]
+
+
+def about_releases(db: sa.Connection, after: int) -> list[AuditEntry]:
+    query = sa.select(audit_log).where(_ABOUT_A_RELEASE, audit_log.c.id > after)
+    return [AuditEntry(**row) for row in db.execute(query.order_by(audit_log.c.id)).mappings()]
+
+
+def last_about_releases(db: sa.Connection) -> int:
+    return db.scalar(sa.select(sa.func.max(audit_log.c.id)).where(_ABOUT_A_RELEASE)) or 0
 
 
 def published_hashes(db: sa.Connection) -> dict[str, dict[int, str]]:

@@ -13,7 +13,7 @@ from conjuncture.core.findings import SUSPECT
 from conjuncture.core.series import SeriesKey
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.rulings import verdict
-from conjuncture.store.tables import deliveries, releases, series
+from conjuncture.store.tables import audit_log, deliveries, releases, series
 
 LOCK = "releases"
 """Held by whatever adds a release or rules on one, so that they commit in order of their ids."""
@@ -33,6 +33,8 @@ class ReleaseRecord:
     sha256: str
     status: ReleaseStatus
     suspicions: list[str]
+    stamp: int
+    """Send it as `seen` with a ruling."""
 
 
 def add(db: sa.Connection, **fields: Any) -> int:
@@ -114,11 +116,15 @@ def _records(until: datetime | None) -> sa.Select[*tuple[Any, ...]]:
     )
     suspect = reasons.where(deliveries.c.finding_kind.in_(SUSPECT)).exists()
     in_order = reasons.order_by(deliveries.c.series_id).scalar_subquery()
+    entries = sa.select(sa.func.count()).where(
+        audit_log.c.subject == sa.func.concat("release ", releases.c.id)
+    )
     return sa.select(
         *releases.c["id", "name", "source", "released_at", "actor", "sha256"],
         releases.c.created_at.label("received_at"),
         sa.func.coalesce(verdict(), sa.case((suspect, "suspect"), else_="stored")).label("status"),
         sa.func.array(in_order).label("suspicions"),
+        entries.scalar_subquery().label("stamp"),
     ).where(sa.true() if until is None else releases.c.released_at <= until)
 
 

@@ -29,6 +29,10 @@ VintageNumber = Annotated[int | None, Query(ge=0, le=LARGEST, description="By de
 Start = Annotated[str | None, Query(description="The first year, quarter or month: 2020-04")]
 Official = Annotated[bool, Query(description="Only vintages published for a date of the calendar")]
 End = Annotated[str | None, Query(description="The last year, quarter or month")]
+Seen = Annotated[
+    int | None,
+    Query(ge=0, le=LARGEST, description="The `stamp` that you saw. If it has changed: 409"),
+]
 
 
 @contextmanager

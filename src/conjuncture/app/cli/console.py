@@ -30,6 +30,10 @@ FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="
 ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last date.")]
 StartOption = Annotated[str | None, typer.Option(metavar="PERIOD", help="The first month.")]
 EndOption = Annotated[str | None, typer.Option(metavar="PERIOD", help="The last month.")]
+SeenOption = Annotated[
+    int | None,
+    typer.Option(metavar="STAMP", min=0, help="The stamp that you saw. Refuse if it has changed."),
+]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option; may be repeated.")
 ]

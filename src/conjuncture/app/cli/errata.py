@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from conjuncture.app.cli import console
-from conjuncture.app.cli.console import IndexArgument, JsonOption
+from conjuncture.app.cli.console import IndexArgument, JsonOption, SeenOption
 
 commands = typer.Typer()
 errata_commands = console.group(commands, "errata", "Say in public that a frozen value is wrong.")
@@ -22,6 +22,7 @@ def add(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Publish nothing.")] = False,
     as_json: JsonOption = False,
+    seen: SeenOption = None,
 ) -> None:
     """Publish what would have frozen had the input been right. The frozen values stay."""
     from conjuncture.core.validation import validated
@@ -31,7 +32,7 @@ def add(
     given = {"period": period, "reason": reason, "inputs": inputs or ()}
     request = validated(erratum.ErratumRequest, given, "the erratum")
     with console.open_service() as service, service.transaction() as db:
-        issued = erratum.issue(db, service.config, index, request, console.actor(), dry_run)
+        issued = erratum.issue(db, service.config, index, request, console.actor(), dry_run, seen)
         published = views.table(db, index)
     if as_json:
         console.report(issued, as_json)
@@ -73,10 +74,13 @@ def list_errata(index: IndexArgument, as_json: JsonOption = False) -> None:
 @errata_commands.command()
 def due(index: IndexArgument, as_json: JsonOption = False) -> None:
     """The frozen months with an input that has since been withdrawn or quickly corrected."""
+    from conjuncture.jobs import seen
     from conjuncture.jobs.findings import errata_due
 
     with console.transaction() as db:
+        stamp = seen.of_errata(db, index).stamp
         console.report(errata_due.outstanding(db, index), as_json)
+    console.say(f"Stamp: {stamp}")
 
 
 @errata_commands.command()
@@ -84,10 +88,11 @@ def dismiss(
     index: IndexArgument,
     period: Annotated[str, typer.Argument(help="A month that `errata due` lists.")],
     reason: Annotated[str, typer.Option(help="Kept in the audit log.")] = "",
+    seen: SeenOption = None,
 ) -> None:
     """Record that the month gets no erratum, so that it is no longer listed."""
     from conjuncture.jobs.findings import errata_due
 
     with console.transaction() as db:
-        errata_due.dismiss(db, index, period, reason, console.actor())
+        errata_due.dismiss(db, index, period, reason, console.actor(), seen)
     print(f"No erratum is due for {period} of {index}.")

@@ -11,6 +11,7 @@ from conjuncture.app.cli.console import (
     FromOption,
     IndexArgument,
     JsonOption,
+    SeenOption,
     ToOption,
     VintageOption,
 )
@@ -32,6 +33,7 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Adopt it although it
 def define(
     file: Annotated[Path | None, typer.Argument(help="A definition in TOML.")] = None,
     preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
+    seen: SeenOption = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
     from conjuncture.jobs import indexes, settings_checks
@@ -45,7 +47,7 @@ def define(
     else:
         raise InputError("give a definition file or --preset NAME, and not both")
     with console.transaction() as db:
-        stored, changed = indexes.define(db, document, console.actor())
+        stored, changed = indexes.define(db, document, console.actor(), stamp=seen)
         faults = indexes.faults(db, stored) + settings_checks.warnings(db, stored)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
     for fault in faults:
@@ -61,12 +63,13 @@ def define(
 def retire(
     index: IndexArgument,
     successor: Annotated[str | None, typer.Option(help="The index that takes its place.")] = None,
+    seen: SeenOption = None,
 ) -> None:
     """Stop an index's runs. Its record stays readable."""
     from conjuncture.jobs import indexes
 
     with console.transaction() as db:
-        indexes.retire(db, index, successor, console.actor())
+        indexes.retire(db, index, successor, console.actor(), stamp=seen)
     print(f"Retired {index}.")
 
 
@@ -83,7 +86,7 @@ def list_dates(as_json: JsonOption = False) -> None:
 @commands.command("indexes")
 def list_indexes(as_json: JsonOption = False) -> None:
     """List the indexes."""
-    from conjuncture.jobs import indexes
+    from conjuncture.jobs import indexes, seen
     from conjuncture.store import definitions, vintages
 
     with console.transaction() as db:
@@ -97,6 +100,7 @@ def list_indexes(as_json: JsonOption = False) -> None:
                 named
                 | {"vintages": latest.number if latest else 0, "as_of": latest and latest.as_of}
                 | {"retired": definition.retired, "method": definition.method}
+                | {"stamp": seen.stamp_of(db, definition)}
                 | ({"notices": own} if as_json else {})
             )
     console.report(rows, as_json)
@@ -105,13 +109,20 @@ def list_indexes(as_json: JsonOption = False) -> None:
 
 
 @commands.command()
-def publish(index: IndexArgument, as_of: AsOfOption = None) -> None:
+def publish(
+    index: IndexArgument,
+    as_of: AsOfOption = None,
+    seen: Annotated[
+        str | None,
+        typer.Option(metavar="STAMP", help="Publish the preview with this stamp, or nothing."),
+    ] = None,
+) -> None:
     """Run an index on the releases known at a time, and publish the result."""
     from conjuncture.jobs.publishing import publication
     from conjuncture.jobs.publishing.monthly_run import RunRequest
 
     with console.open_service() as service, service.transaction() as db:
-        request = RunRequest(index, console.actor(), console.moment(as_of), redraft=True)
+        request = RunRequest(index, console.actor(), console.moment(as_of), redraft=True, seen=seen)
         outcome = publication.publish(db, service.config, request)
         cautions = publication.warnings(db, index, outcome)
     if outcome.draft is not None:
@@ -159,9 +170,9 @@ def reestimate(
     show_estimation(made, as_json)
 
 
-def show_estimation(made: "estimations.Estimation", as_json: bool) -> None:
+def show_estimation(made: "estimations.Estimation", as_json: bool, **more: int) -> None:
     if as_json:
-        console.report(made, as_json)
+        console.report(vars(made) | more, as_json)
         return
     print(f"Estimation {made.number} of {made.index_id}: {made.status}.")
     facts = {"converged": made.converged, "problems": made.problems, "warnings": made.warnings}
@@ -170,7 +181,7 @@ def show_estimation(made: "estimations.Estimation", as_json: bool) -> None:
             {"column": name} | {key: value for key, value in gaps.items() if key != "candidate"}
             for name, gaps in made.comparison["columns"].items()
         ]
-    console.report(facts, as_json)
+    console.report(facts | more, as_json)
 
 
 @commands.command()

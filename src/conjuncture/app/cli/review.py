@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from conjuncture.app.cli import console
-from conjuncture.app.cli.console import IndexArgument, JsonOption
+from conjuncture.app.cli.console import IndexArgument, JsonOption, SeenOption
 from conjuncture.app.cli.indexes import ForceOption, show_estimation
 from conjuncture.core.choices import ReleaseStatus
 
@@ -28,7 +28,7 @@ def list_releases(status: ReleaseStatus | None = None, as_json: JsonOption = Fal
 
     with console.transaction() as db:
         found = releases.listing(db, status=status)
-    brief = ("id", "name", "released_at", "status", "suspicions")
+    brief = ("id", "name", "released_at", "status", "stamp", "suspicions")
     console.report(
         found if as_json else [{n: getattr(r, n) for n in brief} for r in found], as_json
     )
@@ -44,25 +44,29 @@ def list_holds(as_json: JsonOption = False) -> None:
 
 
 @release_commands.command()
-def accept(number: Number, reason: ReasonOption = "") -> None:
+def accept(number: Number, reason: ReasonOption = "", seen: SeenOption = None) -> None:
     """End the hold of a suspect release, or bring back a withdrawn one."""
-    _rule(number, "accepted", reason)
+    _rule(number, "accepted", reason, seen)
 
 
 @release_commands.command()
-def withdraw(number: Number, reason: ReasonOption = "") -> None:
+def withdraw(number: Number, reason: ReasonOption = "", seen: SeenOption = None) -> None:
     """Leave a release out of every later run. It stays on record."""
-    _rule(number, "withdrawn", reason)
+    _rule(number, "withdrawn", reason, seen)
 
 
-def _rule(number: int, verdict: "rulings.Verdict", reason: str) -> None:
+def _rule(number: int, verdict: "rulings.Verdict", reason: str, stamp: int | None) -> None:
+    from conjuncture.jobs import seen
     from conjuncture.jobs.findings import release_rulings
 
     with console.open_service() as service, service.transaction() as db:
         ruling = release_rulings.decide(
-            db, service.config, number, verdict, reason, console.actor()
+            db, service.config, number, verdict, reason, console.actor(), stamp
         )
+        earlier = seen.of_release(db, number).entries[1:-1]
     print(f"Release {number} is {verdict}.")
+    if earlier:
+        console.say(f"Warning: this overrules an earlier ruling{seen.told(earlier[-1:])}.")
     for due in ruling.errata_due:
         console.say(f"{due}.")
 
@@ -79,32 +83,36 @@ def list_estimations(index: IndexArgument, as_json: JsonOption = False) -> None:
 @estimation_commands.command("show")
 def show_diagnostics(index: IndexArgument, number: Number, as_json: JsonOption = False) -> None:
     """With its diagnostics."""
+    from conjuncture.jobs import seen
     from conjuncture.store import estimations
 
     with console.transaction() as db:
+        stamp = seen.of_estimations(db, index).stamp
         found = estimations.get(db, index, number)
-    show_estimation(found, as_json)
+    show_estimation(found, as_json, stamp=stamp)
     if not as_json:
         console.report(found.diagnostics, as_json)
 
 
 @estimation_commands.command()
-def adopt(index: IndexArgument, number: Number, force: ForceOption = False) -> None:
+def adopt(
+    index: IndexArgument, number: Number, force: ForceOption = False, seen: SeenOption = None
+) -> None:
     """Put it in force for the months that are not frozen yet."""
     from conjuncture.jobs.publishing import estimation
 
     with console.transaction() as db:
-        estimation.adopt(db, index, number, console.identity(), force)
+        estimation.adopt(db, index, number, console.identity(), force, seen)
     print(f"Estimation {number} of {index} is adopted.")
 
 
 @estimation_commands.command("reject")
-def reject_estimation(index: IndexArgument, number: Number) -> None:
+def reject_estimation(index: IndexArgument, number: Number, seen: SeenOption = None) -> None:
     """Rejecting the one in force brings back the one adopted before it."""
     from conjuncture.jobs.publishing import estimation
 
     with console.transaction() as db:
-        estimation.reject(db, index, number, console.actor())
+        estimation.reject(db, index, number, console.actor(), seen)
     print(f"Estimation {number} of {index} is rejected.")
 
 
@@ -127,12 +135,12 @@ def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False
 
 
 @draft_commands.command()
-def approve(index: IndexArgument, number: Number) -> None:
+def approve(index: IndexArgument, number: Number, seen: SeenOption = None) -> None:
     """It is published at once, or when its embargo ends."""
     from conjuncture.jobs.publishing import approval
 
     with console.open_service() as service, service.transaction() as db:
-        draft = approval.approve(db, service.config, index, number, console.identity())
+        draft = approval.approve(db, service.config, index, number, console.identity(), seen)
         awaited = approval.describe(db, index, number).waits_for
     fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
     print(f"Draft {number} of {index} is approved, and {fate}.")
@@ -141,20 +149,26 @@ def approve(index: IndexArgument, number: Number) -> None:
 
 
 @draft_commands.command("release")
-def release_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
+def release_draft(
+    index: IndexArgument, number: Number, reason: ReasonOption = "", seen: SeenOption = None
+) -> None:
     """Publish it now, ahead of its embargo or its date."""
     from conjuncture.jobs.publishing import approval
 
     with console.open_service() as service, service.transaction() as db:
-        draft = approval.release(db, service.config, index, number, reason, console.identity())
+        draft = approval.release(
+            db, service.config, index, number, reason, console.identity(), seen
+        )
     print(f"Draft {number} of {index} is published as vintage {draft.vintage}.")
 
 
 @draft_commands.command("reject")
-def reject_draft(index: IndexArgument, number: Number, reason: ReasonOption = "") -> None:
+def reject_draft(
+    index: IndexArgument, number: Number, reason: ReasonOption = "", seen: SeenOption = None
+) -> None:
     """Nothing of it is published."""
     from conjuncture.jobs.publishing import approval
 
     with console.transaction() as db:
-        approval.reject(db, index, number, reason, console.actor())
+        approval.reject(db, index, number, reason, console.actor(), seen)
     print(f"Draft {number} of {index} is rejected.")

@@ -29,6 +29,8 @@ def preview(report: "PublicationPreview") -> Iterator[str]:
         yield from _tracking(report.tracking)
     yield from (f"Warning: {warning}" for warning in report.warnings)
     yield from (f"It would not be published: {problem}" for problem in report.problems)
+    if report.new and report.stamp and not report.problems:
+        yield f"To publish this and nothing else, give `publish` the option --seen {report.stamp}"
 
 
 def _months(months: Sequence[str]) -> str:

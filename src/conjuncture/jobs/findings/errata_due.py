@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.findings import Finding
-from conjuncture.jobs import webhooks
+from conjuncture.jobs import indexes, seen, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.store import audit, definitions, rulings
@@ -40,9 +40,11 @@ def outstanding(db: sa.Connection, index_id: str) -> list[ErratumDue]:
 
 
 def dismiss(
-    db: sa.Connection, index_id: str, period: str, reason: str, actor: str
+    db: sa.Connection, index_id: str, period: str, reason: str, actor: str, stamp: int | None = None
 ) -> list[ErratumDue]:
     """Record that a month gets no erratum. One can still be issued, and a new cause tells anew."""
+    indexes.lock(db, index_id)
+    seen.of_errata(db, index_id).require(stamp)
     if not (found := [finding for month, finding in _open(db, index_id) if month == period]):
         raise InputError(f"no erratum is due for {period} of {index_id!r}")
     ruling = {"verdict": "dismissed", "index_id": index_id, "reason": reason, "actor": actor}

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import SeriesKey
-from conjuncture.jobs import triggers
+from conjuncture.jobs import seen, triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import baselines, errata_due, holds
 from conjuncture.jobs.findings.errata_due import ErratumDue
@@ -25,12 +25,19 @@ class RuledRelease(ReleaseRecord):
 
 
 def decide(
-    db: sa.Connection, config: Config, release_id: int, verdict: Verdict, reason: str, actor: str
+    db: sa.Connection,
+    config: Config,
+    release_id: int,
+    verdict: Verdict,
+    reason: str,
+    actor: str,
+    stamp: int | None = None,
 ) -> RuledRelease:
     """The last ruling stands. Frozen values stay as they are."""
     database.lock(db, releases.LOCK)
-    due = []
-    if releases.get(db, release_id).status != verdict:
+    status, due = releases.get(db, release_id).status, []
+    seen.of_release(db, release_id).require(stamp)
+    if status != verdict:
         ledger, touched = Ledger(db), releases.series_in(db, release_id)
         if (verdict == "withdrawn") != (release_id in ledger.withdrawn):
             for key in touched:

@@ -7,7 +7,13 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from conjuncture.core import times
-from conjuncture.core.errors import BusyError, ConjunctureError, InputError, UnavailableError
+from conjuncture.core.errors import (
+    BusyError,
+    ChangedError,
+    ConjunctureError,
+    InputError,
+    UnavailableError,
+)
 from conjuncture.core.series import Json
 from conjuncture.jobs import webhooks
 from conjuncture.jobs.findings.holds import HeldError
@@ -107,11 +113,13 @@ class Runner:
                 return webhooks.deliver(subject, hook, arguments)
 
     def _publish(self, db: sa.Connection, job: Job, as_of: datetime | None) -> publication.Outcome:
-        if Index.locked(db, job.subject).definition.retired:
+        redraft, seen = job.arguments.get("redraft", False), job.arguments.get("seen")
+        if seen is None and Index.locked(db, job.subject).definition.retired:
             latest = vintages.find(db, job.subject)
             return publication.Outcome("unchanged", latest.number if latest else None)
-        redraft = job.arguments.get("redraft", False)
-        request = RunRequest(job.subject, job.actor, as_of, due_at=job.due_at, redraft=redraft)
+        request = RunRequest(
+            job.subject, job.actor, as_of, due_at=job.due_at, redraft=redraft, seen=seen
+        )
         logger.info("%s runs because %s", job.subject, job.arguments.get("cause", "someone asked"))
         # Taken away during the run, so that a failure leaves no half-loaded ledger behind.
         ledger, self._ledger = self._ledger or Ledger(db), None
@@ -178,7 +186,10 @@ def _claim(db: sa.Connection, job_id: int) -> Job | None:
 
 
 def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:
-    """A hold was announced when it began. A feed is announced at its third failure in a row."""
+    """A hold was announced when it began, and an outdated preview concerns only its analyst.
+
+    A feed is announced at its third failure in a row.
+    """
     if job.kind == "poll":
         return feeds.get(db, job.subject).failures == 3 or not isinstance(error, ConjunctureError)
-    return job.kind not in ("notify", *TRIALS) and not isinstance(error, HeldError)
+    return job.kind not in ("notify", *TRIALS) and not isinstance(error, HeldError | ChangedError)

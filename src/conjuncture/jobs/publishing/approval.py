@@ -5,14 +5,15 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from conjuncture.core.errors import ConflictError
 from conjuncture.core.people import Identity
+from conjuncture.jobs import seen
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import four_eyes, gate, schedules
 from conjuncture.jobs.schedule import decision
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store import audit, database, drafts, estimations
+from conjuncture.store.audit import AuditEntry
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger
@@ -22,6 +23,8 @@ from conjuncture.store.vintages import ObservationRow
 
 @dataclass(frozen=True)
 class DraftDetail(Draft):
+    stamp: int
+    """Send it as `seen` with a ruling."""
     as_of: datetime
     estimation: int
     details: StoredDetails
@@ -37,6 +40,7 @@ class DraftDetail(Draft):
 
 
 def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
+    stamp = seen.of_draft(db, drafts.get(db, index_id, draft_id)).stamp
     draft = drafts.get(db, index_id, draft_id)
     result, waiting = drafts.content(db, draft), None
     if draft.status == "pending":
@@ -52,6 +56,7 @@ def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
     return DraftDetail(
         **vars(draft),
         **{name: getattr(result, name) for name in shown},
+        stamp=stamp,
         waits_for=waiting.reason if waiting else None,
         forced=estimations.get(db, index_id, result.estimation).problems,
         observations=observations,
@@ -61,28 +66,46 @@ def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
 
 
 def approve(
-    db: sa.Connection, config: Config, index_id: str, draft_id: int, who: Identity
+    db: sa.Connection,
+    config: Config,
+    index_id: str,
+    draft_id: int,
+    who: Identity,
+    stamp: int | None = None,
 ) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
-    draft = _approve(db, index, _current(db, index, draft_id, ledger), who)
+    draft = _approve(db, index, _current(db, index, draft_id, ledger, stamp), who)
     return gate.settle(db, config, index, draft, ledger)
 
 
 def release(
-    db: sa.Connection, config: Config, index_id: str, draft_id: int, reason: str, who: Identity
+    db: sa.Connection,
+    config: Config,
+    index_id: str,
+    draft_id: int,
+    reason: str,
+    who: Identity,
+    stamp: int | None = None,
 ) -> Draft:
     """Publish a draft now, whatever it waits for."""
     index = Index.locked(db, index_id)
-    draft = _current(db, index, draft_id, Ledger(db))
+    draft = _current(db, index, draft_id, Ledger(db), stamp)
     if draft.needs_approval and draft.approved_by is None:
         draft = _approve(db, index, draft, who)
     audit.record(db, who.actor, "draft.released", index_id, draft=draft_id, reason=reason)
     return gate.publish_draft(db, config, index, draft, who.actor)
 
 
-def reject(db: sa.Connection, index_id: str, draft_id: int, reason: str, actor: str) -> Draft:
+def reject(
+    db: sa.Connection,
+    index_id: str,
+    draft_id: int,
+    reason: str,
+    actor: str,
+    stamp: int | None = None,
+) -> Draft:
     Index.locked(db, index_id)
-    draft = _pending(db, index_id, draft_id)
+    draft = _pending(db, index_id, draft_id, stamp)
     audit.record(db, actor, "draft.rejected", index_id, draft=draft_id, reason=reason)
     return drafts.change(db, draft, status="rejected")
 
@@ -93,16 +116,33 @@ def _approve(db: sa.Connection, index: Index, draft: Draft, who: Identity) -> Dr
     return drafts.change(db, draft, approved_by=who.actor)
 
 
-def _current(db: sa.Connection, index: Index, draft_id: int, ledger: Ledger) -> Draft:
-    draft = _pending(db, index.id, draft_id)
+def _current(
+    db: sa.Connection, index: Index, draft_id: int, ledger: Ledger, stamp: int | None
+) -> Draft:
+    draft = _pending(db, index.id, draft_id, stamp)
     _, rule, reason = gate.decide_on(db, index, draft, ledger)
     if rule == "outdated":
-        raise ConflictError(f"draft {draft_id} is out of date, because {reason}: publish again")
+        what = f"draft {draft_id} is out of date, because {reason}"
+        raise seen.refusal(what, _outdated_by(db, index, draft, ledger), "Publish again")
     return draft
 
 
-def _pending(db: sa.Connection, index_id: str, draft_id: int) -> Draft:
+def _outdated_by(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> list[AuditEntry]:
+    result = drafts.content(db, draft)
+    turned = (ledger.releases_behind(index.definition, result) & ledger.withdrawn) ^ {
+        *result.withdrawn
+    }
+    verdicts = seen.of_estimations(db, index.id).entries
+    return [
+        *(entry for entry in verdicts if entry.created_at > draft.created_at),
+        *(entry for number in sorted(turned) for entry in seen.of_release(db, number).entries[-1:]),
+    ]
+
+
+def _pending(db: sa.Connection, index_id: str, draft_id: int, stamp: int | None) -> Draft:
     draft = drafts.get(db, index_id, draft_id)
+    changes = seen.of_draft(db, draft)
     if draft.status != "pending":
-        raise ConflictError(f"draft {draft_id} is already {draft.status}")
+        raise seen.refusal(f"draft {draft_id} is already {draft.status}", changes.entries[1:])
+    changes.require(stamp)
     return draft

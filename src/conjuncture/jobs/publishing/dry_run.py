@@ -24,10 +24,14 @@ class DryRun:
     warnings: list[str]
 
 
-def dry_run(db: sa.Connection, index: Index, as_of: datetime | None = None) -> DryRun:
-    """The steps of `publish`. It goes past a hold, an unsound fit, and a draft of the same data."""
+def start(db: sa.Connection, index: Index, as_of: datetime | None = None) -> MonthlyRun:
     index.require_running()
-    run = MonthlyRun(db, Ledger(db), index, RunRequest(index.id, "preview", as_of))
+    return MonthlyRun(db, Ledger(db), index, RunRequest(index.id, "preview", as_of))
+
+
+def dry_run(run: MonthlyRun) -> DryRun:
+    """The steps of `publish`. It goes past a hold, an unsound fit, and a draft of the same data."""
+    db, index = run.db, run.index
     decision = run.decide(run.state_at_start())
     stored = definitions.find(db, index.id, index.definition.version) == index.definition
     if not stored and run.draft and (decision.rule == "taken" or run.claim):

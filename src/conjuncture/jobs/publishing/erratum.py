@@ -12,6 +12,7 @@ from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Floats, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
+from conjuncture.jobs import seen
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import wrong_inputs
 from conjuncture.jobs.indexes import Index
@@ -58,9 +59,12 @@ def issue(
     request: ErratumRequest,
     actor: str,
     dry_run: bool = False,
+    stamp: int | None = None,
 ) -> Issued:
     with db.begin_nested() as trial:
-        issued = _issue(db, config, Index.locked(db, index_id), request, actor)
+        index = Index.locked(db, index_id)
+        seen.of_errata(db, index_id).require(stamp)
+        issued = _issue(db, config, index, request, actor)
         if dry_run:
             trial.rollback()
     return Issued(issued.erratum, None, None) if dry_run else issued

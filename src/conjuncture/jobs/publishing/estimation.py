@@ -13,7 +13,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.people import Identity
 from conjuncture.core.series import Json
-from conjuncture.jobs import triggers, webhooks
+from conjuncture.jobs import seen, triggers, webhooks
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.indexes import Index
@@ -41,11 +41,20 @@ def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
 
 
 def adopt(
-    db: sa.Connection, index_id: str, number: int, who: Identity, force: bool = False
+    db: sa.Connection,
+    index_id: str,
+    number: int,
+    who: Identity,
+    force: bool = False,
+    stamp: int | None = None,
 ) -> Estimation:
     """Put an estimation in force for the months that are not frozen yet."""
     index, actor = Index.locked(db, index_id), who.actor
     candidate = estimations.get(db, index_id, number)
+    changes = seen.of_estimations(db, index_id)
+    changes.require(stamp)
+    if candidate.status == "rejected" and stamp is None:
+        _require_own_rejection(db, changes, number, who)
     if candidate.definition < index.definition.settings_since:
         raise ConflictError(
             f"estimation {number} was made before the model's settings changed: re-estimate"
@@ -68,10 +77,23 @@ def adopt(
     return estimations.get(db, index_id, number)
 
 
-def reject(db: sa.Connection, index_id: str, number: int, actor: str) -> Estimation:
+def _require_own_rejection(
+    db: sa.Connection, changes: seen.Changes, number: int, who: Identity
+) -> None:
+    """To overrule a colleague, one must have seen their verdict."""
+    last = [entry for entry in changes.entries if entry.details.get("estimation") == number][-1:]
+    if not any(keys.person_behind(db, who).acted_as(entry.actor) for entry in last):
+        remedy = f"To adopt it all the same, give {changes.stamp} as `seen`"
+        raise seen.refusal(f"estimation {number} is rejected", last, remedy)
+
+
+def reject(
+    db: sa.Connection, index_id: str, number: int, actor: str, stamp: int | None = None
+) -> Estimation:
     """Rejecting the one in force brings back the one adopted before it."""
     index = Index.locked(db, index_id)
     estimation = estimations.get(db, index_id, number)
+    seen.of_estimations(db, index_id).require(stamp)
     if estimation.status != "rejected":
         record_verdict(db, estimation, "rejected", actor)
         if estimation.status == "adopted":

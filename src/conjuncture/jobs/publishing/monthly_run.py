@@ -38,6 +38,8 @@ class RunRequest:
     """Whether a result that was rejected is drafted again."""
     claim: Claim | None = None
     """The vintage is to carry this erratum."""
+    seen: str | None = None
+    """The stamp of a preview. The run is refused unless that preview still holds."""
 
 
 class MonthlyRun:
@@ -68,7 +70,7 @@ class MonthlyRun:
         return State(self.slot)
 
     def choose_estimation(self) -> estimation.Choice:
-        return estimation.choose(self.db, self.index, self._known, self.as_of, self._may_refit)
+        return estimation.choose(self.db, self.index, self.known, self.as_of, self._may_refit)
 
     def state_with_estimation(self, fitted: Estimation) -> State:
         def repeats(other: UnpublishedVintage | Vintage) -> bool:
@@ -97,7 +99,7 @@ class MonthlyRun:
             erratum = corrected.erratum.model_dump(mode="json")
         backdated = self.request.replayed or self._requested_time.date() < self.now.date()
         composed = computation.compose(
-            self.index, self._known, number, result, self.previous, self.as_of, backdated
+            self.index, self.known, number, result, self.previous, self.as_of, backdated
         )
         remarks = self._remarks(run, result).stored()
         return replace(composed, remarks=remarks, erratum=erratum, official_for=self.slot.date)
@@ -176,21 +178,21 @@ class MonthlyRun:
         return min(as_of, max(time for time, _ in limits)), max(number for _, number in limits)
 
     @cached_property
-    def _known(self) -> Known:
+    def known(self) -> Known:
         return self.ledger.known_to(self.index.definition, *self._data_limit)
 
     @cached_property
     def _digest(self) -> str:
-        return digest(self._known.data.values())
+        return digest(self.known.data.values())
 
     @cached_property
     def _run(self) -> Run:
         frozen = errata.last_frozen(self.db, self.index.id, self.latest)
-        return computation.start(self.index, self._known, frozen)
+        return computation.start(self.index, self.known, frozen)
 
     def _remarks(self, run: Run, result: Result) -> Remarks:
         db, ledger, index_id = self.db, self.ledger, self.index.id
-        return CheckedRun(db, ledger, index_id, self.latest, self._known, run, result).remarks()
+        return CheckedRun(db, ledger, index_id, self.latest, self.known, run, result).remarks()
 
     def _may_refit(self, parameters: Json) -> bool:
         waiting = self.drafted if self.draft and self.draft.status != "superseded" else None
@@ -205,7 +207,7 @@ class MonthlyRun:
         return self.request.replayed or not self._remarks(run, run.result(trial)).blocking
 
     def _corrected_run(self, fitted: Estimation, claim: Claim) -> CorrectedRun:
-        db, index, known, actor = self.db, self.index, self._known, self.request.actor
+        db, index, known, actor = self.db, self.index, self.known, self.request.actor
         inputs = RunInputs(
             index.definition.version,
             fitted.number,

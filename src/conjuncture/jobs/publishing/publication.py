@@ -7,11 +7,11 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from conjuncture.jobs import settings_checks, triggers
+from conjuncture.jobs import indexes, settings_checks, triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index, notices
-from conjuncture.jobs.publishing import estimation, gate, leaders, schedules
+from conjuncture.jobs.publishing import estimation, gate, leaders, preview_stamp, schedules
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
 from conjuncture.jobs.schedule.decision import Decision
 from conjuncture.jobs.triggers import Cause
@@ -65,12 +65,18 @@ def _start(db: sa.Connection, config: Config, request: RunRequest, ledger: Ledge
     """Lock the index, and first publish its pending draft if that one's time has come."""
     # Read before the lock, since an embargo may end while the run waits for it.
     request = replace(request, due_at=request.due_at or database.clock(db))
-    index = Index.locked(db, request.index_id)
+    indexes.lock(db, request.index_id)
+    if request.seen is not None:
+        preview_stamp.require_index(db, request.index_id, request.seen)
+    index = Index.load(db, request.index_id)
     index.require_running()
     ledger.refresh(db)
     if draft := drafts.pending(db, index.id):
         gate.settle(db, config, index, draft, ledger)
-    return MonthlyRun(db, ledger, index, request)
+    run = MonthlyRun(db, ledger, index, request)
+    if request.seen is not None:
+        preview_stamp.require(run, request.seen)
+    return run
 
 
 def _stop(db: sa.Connection, run: MonthlyRun, decision: Decision) -> Outcome:

@@ -10,7 +10,8 @@ from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index, with_method
-from conjuncture.jobs.publishing.dry_run import dry_run
+from conjuncture.jobs.publishing import dry_run
+from conjuncture.jobs.publishing.preview_stamp import PreviewStamp
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.lifecycle import cycle
@@ -60,6 +61,8 @@ class PublicationPreview:
     index: str
     definition: int
     """In a preview of another method, the version that the move would make."""
+    stamp: str | None
+    """What it was computed from. Null if that is not the stored definition."""
     method: int
     vintage: int
     as_of: datetime
@@ -94,12 +97,14 @@ def preview(
 
     With a `method`, it is the publication that would follow a move to that method.
     """
-    index = Index.load(db, index_id)
+    stamp = PreviewStamp.before_reading(db, index_id)
+    index = stored = Index.load(db, index_id)
     if method is not None:
         index = with_method(index, method)
     if against is not None:
         catalogue.read(db, against, "quarterly", as_of or database.clock(db))
-    coming = dry_run(db, index, as_of)
+    run = dry_run.start(db, index, as_of)
+    coming = dry_run.dry_run(run)
 
     def table(selected: views.Selection) -> views.Table:
         if coming.vintage is None:
@@ -117,6 +122,7 @@ def preview(
     report = PublicationPreview(
         index=index_id,
         definition=whole.definition.version,
+        stamp=str(stamp.with_inputs(run)) if index == stored else None,
         method=whole.definition.method,
         vintage=whole.vintage.number,
         as_of=whole.vintage.as_of,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fastapi import APIRouter
 
 from conjuncture.app.api.access import ANALYST, Admin, Analyst, CurrentService
-from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Number, Pager
+from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Number, Pager, Seen
 from conjuncture.jobs.publishing import approval
 from conjuncture.store import drafts
 from conjuncture.store.drafts import Draft
@@ -35,11 +35,15 @@ def get_draft(index: IndexTransaction, number: Number) -> approval.DraftDetail:
 
 @router.post("/{n}/approve")
 def approve_draft(
-    service: CurrentService, key: Analyst, index: IndexTransaction, number: Number
+    service: CurrentService,
+    key: Analyst,
+    index: IndexTransaction,
+    number: Number,
+    seen: Seen = None,
 ) -> Draft:
     """It is published at once, or when its embargo ends."""
     with index as (db, index_id):
-        return approval.approve(db, service.config, index_id, number, key.identity)
+        return approval.approve(db, service.config, index_id, number, key.identity, seen)
 
 
 @router.post("/{n}/release")
@@ -49,15 +53,16 @@ def release_draft(
     index: IndexTransaction,
     number: Number,
     reason: GivenReason,
+    seen: Seen = None,
 ) -> Draft:
     """Publish it now, ahead of its embargo or its date. Under four eyes this is an approval too."""
     with index as (db, index_id):
-        return approval.release(db, service.config, index_id, number, reason, key.identity)
+        return approval.release(db, service.config, index_id, number, reason, key.identity, seen)
 
 
 @router.post("/{n}/reject")
 def reject_draft(
-    key: Analyst, index: IndexTransaction, number: Number, reason: GivenReason
+    key: Analyst, index: IndexTransaction, number: Number, reason: GivenReason, seen: Seen = None
 ) -> Draft:
     with index as (db, index_id):
-        return approval.reject(db, index_id, number, reason, key.actor)
+        return approval.reject(db, index_id, number, reason, key.actor, seen)

@@ -7,9 +7,10 @@ from fastapi import APIRouter, Query, Response
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, Analyst, CurrentService
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Pager, VintageNumber
+from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Pager, Seen, VintageNumber
 from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
+from conjuncture.jobs.seen import of_errata
 from conjuncture.store import errata, vintages
 
 router = APIRouter(prefix="/v1/indexes/{id}/errata", tags=["Errata"])
@@ -25,6 +26,8 @@ class Errata:
 class ErrataDue:
     index: str
     due: list[errata_due.ErratumDue]
+    stamp: int
+    """Send it as `seen` to issue or dismiss one."""
 
 
 @router.get("", dependencies=[PUBLIC, CACHED])
@@ -39,16 +42,18 @@ def list_errata(index: IndexTransaction, pager: Pager, vintage: VintageNumber = 
 def list_errata_due(index: IndexTransaction) -> ErrataDue:
     """Frozen months with an input that has since been withdrawn or quickly corrected."""
     with index as (db, index_id):
-        return ErrataDue(index_id, errata_due.outstanding(db, index_id))
+        stamp = of_errata(db, index_id).stamp
+        return ErrataDue(index_id, errata_due.outstanding(db, index_id), stamp)
 
 
 @router.post("/due/{period}/dismiss")
 def dismiss_erratum(
-    key: Analyst, index: IndexTransaction, period: str, reason: GivenReason
+    key: Analyst, index: IndexTransaction, period: str, reason: GivenReason, seen: Seen = None
 ) -> ErrataDue:
     """Record that the month gets no erratum. Gives the notices that this ends."""
     with index as (db, index_id):
-        return ErrataDue(index_id, errata_due.dismiss(db, index_id, period, reason, key.actor))
+        ended = errata_due.dismiss(db, index_id, period, reason, key.actor, seen)
+        return ErrataDue(index_id, ended, of_errata(db, index_id).stamp)
 
 
 @router.post("", responses={201: {"model": erratum.Issued, "description": "It is issued"}})
@@ -59,9 +64,10 @@ def issue_erratum(
     request: erratum.ErratumRequest,
     response: Response,
     dry_run: Annotated[bool, Query(description="Show the notice; publish nothing")] = False,
+    seen: Seen = None,
 ) -> erratum.Issued:
     """It comes out in a new vintage, which passes the index's approval and embargo."""
     with index as (db, index_id):
-        issued = erratum.issue(db, service.config, index_id, request, key.actor, dry_run)
+        issued = erratum.issue(db, service.config, index_id, request, key.actor, dry_run, seen)
     response.status_code = 200 if dry_run else 201
     return issued

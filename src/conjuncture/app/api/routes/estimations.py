@@ -7,10 +7,11 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Query
 
 from conjuncture.app.api.access import Analyst, Reader
-from conjuncture.app.api.parameters import IndexTransaction, Number, Pager
+from conjuncture.app.api.parameters import IndexTransaction, Number, Pager, Seen
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import estimation
+from conjuncture.jobs.seen import of_estimations
 from conjuncture.store import estimations, vintages
 from conjuncture.store.estimations import Estimation, EstimationSummary
 from conjuncture.store.keys import Key
@@ -22,20 +23,31 @@ router = APIRouter(prefix="/v1/indexes/{id}/estimations", tags=["Estimations"])
 class Estimations:
     index: str
     estimations: list[EstimationSummary]
+    stamp: int | None
+    """Send it as `seen` to adopt or reject one. Null for all but analysts."""
+
+
+@dataclass(frozen=True)
+class EstimationInfo(Estimation):
+    stamp: int | None
+    """That of the list."""
 
 
 @router.get("")
 def list_estimations(key: Reader, index: IndexTransaction, pager: Pager) -> Estimations:
     with index as (db, index_id):
-        last = _last_visible(db, index_id, key)
-        return Estimations(index_id, pager(lambda p: estimations.listing(db, index_id, p, last)))
+        stamp, last = _stamp(db, index_id, key), _last_visible(db, index_id, key)
+        found = pager(lambda page: estimations.listing(db, index_id, page, last))
+        return Estimations(index_id, found, stamp)
 
 
 @router.get("/{n}")
-def get_estimation(key: Reader, index: IndexTransaction, number: Number) -> Estimation:
+def get_estimation(key: Reader, index: IndexTransaction, number: Number) -> EstimationInfo:
     """With its diagnostics, and how its history would differ from the published one."""
     with index as (db, index_id):
-        return estimations.get(db, index_id, number, _last_visible(db, index_id, key))
+        stamp = _stamp(db, index_id, key)
+        found = estimations.get(db, index_id, number, _last_visible(db, index_id, key))
+        return EstimationInfo(**vars(found), stamp=stamp)
 
 
 @router.post("", **ACCEPTED)
@@ -51,17 +63,24 @@ def adopt_estimation(
     index: IndexTransaction,
     number: Number,
     force: Annotated[bool, Query(description="Adopt it although it has problems")] = False,
+    seen: Seen = None,
 ) -> Estimation:
     """Put it in force for the months that are not frozen yet."""
     with index as (db, index_id):
-        return estimation.adopt(db, index_id, number, key.identity, force)
+        return estimation.adopt(db, index_id, number, key.identity, force, seen)
 
 
 @router.post("/{n}/reject")
-def reject_estimation(key: Analyst, index: IndexTransaction, number: Number) -> Estimation:
+def reject_estimation(
+    key: Analyst, index: IndexTransaction, number: Number, seen: Seen = None
+) -> Estimation:
     """Rejecting the one in force brings back the one adopted before it."""
     with index as (db, index_id):
-        return estimation.reject(db, index_id, number, key.actor)
+        return estimation.reject(db, index_id, number, key.actor, seen)
+
+
+def _stamp(db: sa.Connection, index_id: str, key: Key) -> int | None:
+    return of_estimations(db, index_id).stamp if key.may_act_as("analyst") else None
 
 
 def _last_visible(db: sa.Connection, index_id: str, key: Key) -> int | None:

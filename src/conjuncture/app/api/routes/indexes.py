@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, create_model
 
 from conjuncture.app.api.access import PUBLIC, Analyst, CurrentService, CurrentViewer
-from conjuncture.app.api.parameters import IndexId, IndexTransaction, Pager
+from conjuncture.app.api.parameters import IndexId, IndexTransaction, Pager, Seen
 from conjuncture.core.errors import InputError
 from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json
@@ -20,6 +20,7 @@ from conjuncture.jobs.config import Name, parse_toml
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.publishing import schedules
+from conjuncture.jobs.seen import stamp_of
 from conjuncture.models import registry
 from conjuncture.models.contract import Column
 from conjuncture.store import database, definitions, timers, vintages
@@ -59,6 +60,8 @@ class IndexInfo:
     notices: list[str]
     """The known faults of its method, and how to move on. Empty for all but analysts."""
     version: int
+    stamp: int | None
+    """Send it as `seen` to redefine or retire it. Null for all but analysts."""
     series: list[str]
     columns: list[Column]
     schedule: str
@@ -132,16 +135,18 @@ def define_index(
     index_id: IndexId,
     document: Annotated[Json, Depends(_document)],
     response: Response,
+    seen: Seen = None,
 ) -> DefinedIndex:
     """Define an index, or give it a new version. Frozen values stay as they are.
 
     This publishes nothing. The next release, the schedule or `POST .../vintages` does.
+    With `seen=0`, the id must be new.
     """
     if document.get("id", index_id) != index_id:
         raise InputError(f"the definition's id is not {index_id!r}, which the address names")
     with service.transaction() as db:
         document, admin = {"id": index_id} | document, key.may_act_as("admin")
-        definition, changed = indexes.define(db, document, key.actor, admin)
+        definition, changed = indexes.define(db, document, key.actor, admin, seen)
         response.status_code = 201 if changed and definition.version == 1 else 200
         warnings = indexes.faults(db, definition) + settings_checks.warnings(db, definition)
         return DefinedIndex(**vars(_describe(db, definition, for_analyst=True)), warnings=warnings)
@@ -149,13 +154,13 @@ def define_index(
 
 @router.post("/{id}/retire")
 def retire_index(
-    key: Analyst, index: IndexTransaction, retirement: Retirement | None = None
+    key: Analyst, index: IndexTransaction, retirement: Retirement | None = None, seen: Seen = None
 ) -> IndexInfo:
     """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
     successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")
     with index as (db, index_id):
         return _describe(
-            db, indexes.retire(db, index_id, successor, key.actor, admin), for_analyst=True
+            db, indexes.retire(db, index_id, successor, key.actor, admin, seen), for_analyst=True
         )
 
 
@@ -172,6 +177,7 @@ def _describe(db: sa.Connection, definition: StoredDefinition, for_analyst: bool
         method=definition.method,
         notices=indexes.notices(definition) if for_analyst else [],
         version=definition.version,
+        stamp=stamp_of(db, definition) if for_analyst else None,
         series=[key.name for key in definition.keys()],
         columns=[Column(**column) for column in definition.layout],
         schedule=publishing.schedule,

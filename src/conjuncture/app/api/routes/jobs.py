@@ -5,16 +5,20 @@ from datetime import datetime
 from typing import Annotated, Any, Literal, Self, get_args
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Depends, Path, Response
+from fastapi import APIRouter, Body, Depends, Path, Query, Response
+from pydantic import Field
 
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService, CurrentViewer, Reader
-from conjuncture.app.api.parameters import AsOf, Id, IndexTransaction, Pager
+from conjuncture.app.api.parameters import LARGEST, AsOf, Id, IndexTransaction, Pager, moment
 from conjuncture.core import times
 from conjuncture.core.schemas import Private
 from conjuncture.core.series import Json
+from conjuncture.core.validation import Strict
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
 from conjuncture.jobs.processes.results import JobResult
+from conjuncture.jobs.publishing import preview_stamp
+from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries.studies import StudyRun
 from conjuncture.store import queue
 from conjuncture.store.queue import Job, JobStatus, Kind
@@ -97,12 +101,30 @@ def get_job(
     return JobInfo.of(job, parts=len(parts), parts_done=sum(part.finished for part in parts))
 
 
+class Publication(Strict):
+    preview: int | None = Field(default=None, ge=0, le=LARGEST, strict=True)
+    """The job of a preview. That is what is published, or else nothing is."""
+
+
 @router.post("/indexes/{id}/vintages", **ACCEPTED)
-def start_publication(start: JobStarter, index: IndexTransaction, as_of: AsOf) -> JobInfo:
-    """Run the index now. With no new data and no new estimation, there is no new vintage."""
-    arguments = {"redraft": True, "as_of": times.label(as_of) if as_of else None}
+def start_publication(
+    start: JobStarter,
+    index: IndexTransaction,
+    as_of: AsOf,
+    wanted: Publication | None = None,
+    seen: Annotated[str | None, Query(description="A preview's `stamp`, for its job")] = None,
+) -> JobInfo:
+    """Run the index now. With no new data and no new estimation, there is no new vintage.
+
+    If a preview is named and no longer holds, the answer is 409. The job checks once more.
+    """
     with index as (db, index_id):
+        if wanted and wanted.preview is not None:
+            seen, previewed_as_of = preview_stamp.of_job(db, index_id, wanted.preview)
+            as_of = as_of or moment(previewed_as_of)
+        preview_stamp.require_for_now(db, RunRequest(index_id, start.key.actor, as_of, seen=seen))
         Index.load(db, index_id).require_running()
+        arguments = {"redraft": True, "as_of": as_of and times.label(as_of), "seen": seen}
         return start(db, "publish", index_id, arguments)
 
 

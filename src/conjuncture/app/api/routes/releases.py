@@ -8,7 +8,7 @@ from starlette.datastructures import UploadFile
 
 from conjuncture.app.api import media
 from conjuncture.app.api.access import ANALYST, READER, Analyst, CurrentService, CurrentViewer
-from conjuncture.app.api.parameters import GivenReason, Id, Pager, moment
+from conjuncture.app.api.parameters import GivenReason, Id, Pager, Seen, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
 from conjuncture.jobs.findings import holds, release_rulings
@@ -144,21 +144,23 @@ def get_release_file(service: CurrentService, release_id: Id) -> Response:
 
 @router.post("/releases/{id}/accept")
 def accept_release(
-    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason
+    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason, seen: Seen = None
 ) -> release_rulings.RuledRelease:
     """End the hold of a suspect release, or bring back a withdrawn one."""
     with service.transaction() as db:
-        return release_rulings.decide(db, service.config, release_id, "accepted", reason, key.actor)
+        return release_rulings.decide(
+            db, service.config, release_id, "accepted", reason, key.actor, seen
+        )
 
 
 @router.post("/releases/{id}/withdraw")
 def withdraw_release(
-    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason
+    service: CurrentService, key: Analyst, release_id: Id, reason: GivenReason, seen: Seen = None
 ) -> release_rulings.RuledRelease:
     """Leave a release out of every later run. It stays on record, and frozen values stay."""
     with service.transaction() as db:
         return release_rulings.decide(
-            db, service.config, release_id, "withdrawn", reason, key.actor
+            db, service.config, release_id, "withdrawn", reason, key.actor, seen
         )
 
 

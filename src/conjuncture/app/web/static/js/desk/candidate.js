@@ -59,7 +59,7 @@ async function compared(index, { vintage, periods, columns }) {
   ];
 }
 
-function rulings(index, { number, problems }) {
+function rulings(index, { number, problems, stamp: seen }) {
   const path = api.indexPath(index.id, "estimations", number);
   const force = problems.length > 0;
   const effect =
@@ -72,12 +72,13 @@ function rulings(index, { number, problems }) {
       consequence: [...problems, effect, "Frozen months stay as they are."].join(" "),
       primary: !force,
       send: () =>
-        api.post(`${path}/adopt`, { force }).then(() => `Estimation ${number} is adopted.`),
+        api.post(`${path}/adopt`, { force, seen }).then(() => `Estimation ${number} is adopted.`),
     }),
     decision("Reject", {
       question: `Reject estimation ${number}?`,
       consequence: "The parameters in force stay in force.",
-      send: () => api.post(`${path}/reject`).then(() => `Estimation ${number} is rejected.`),
+      send: () =>
+        api.post(`${path}/reject`, { seen }).then(() => `Estimation ${number} is rejected.`),
     }),
   ];
 }

@@ -26,7 +26,14 @@ export function decision(label, { question, consequence, asksReason, primary, se
       } catch (error) {
         fill(outcome, problem(error));
         confirm.disabled = false;
+        if (error.status === 409) lookAgain();
       }
+    }
+    // The page behind is out of date, so the same question must not be put again.
+    function lookAgain() {
+      confirm.remove();
+      fill(cancel, "Look again").focus();
+      dialog.addEventListener("close", refresh);
     }
     const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
     const form = h(

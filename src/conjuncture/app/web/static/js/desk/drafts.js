@@ -51,7 +51,7 @@ function terms({ observations, estimation, created_at, approved_by, ...timing })
   ];
 }
 
-function rulings(path, { id, needs_approval, approved_by, embargoed_until }, me) {
+function rulings(path, { id, stamp: seen, needs_approval, approved_by, embargoed_until }, me) {
   const approve = decision("Approve", {
     question: `Approve draft ${id}?`,
     consequence:
@@ -59,7 +59,7 @@ function rulings(path, { id, needs_approval, approved_by, embargoed_until }, me)
       `A published vintage cannot be taken back.`,
     primary: true,
     send: async () => {
-      const { vintage } = await api.post(`${path}/approve`);
+      const { vintage } = await api.post(`${path}/approve`, { seen });
       return vintage
         ? `Draft ${id} is published as vintage ${vintage}.`
         : `Draft ${id} is approved, and waits for its embargo.`;
@@ -69,14 +69,14 @@ function rulings(path, { id, needs_approval, approved_by, embargoed_until }, me)
     question: `Reject draft ${id}?`,
     consequence: "Readers will never see it. New data or a new estimation will make another.",
     asksReason: true,
-    send: (why) => api.post(`${path}/reject`, {}, why).then(() => `Draft ${id} is rejected.`),
+    send: (why) => api.post(`${path}/reject`, { seen }, why).then(() => `Draft ${id} is rejected.`),
   });
   const release = decision("Release now", {
     question: `Publish draft ${id} ahead of its time?`,
     consequence: "Before its date it is not official. A published vintage cannot be taken back.",
     asksReason: true,
     send: async (why) => {
-      const { vintage } = await api.post(`${path}/release`, {}, why);
+      const { vintage } = await api.post(`${path}/release`, { seen }, why);
       return `Draft ${id} is published as vintage ${vintage}.`;
     },
   });

@@ -8,14 +8,14 @@ import { card, decision } from "./decision.js";
 export async function erratumCards(indexes) {
   const cards = await Promise.all(
     indexes.map(async (index) => {
-      const { due } = await api.get(api.indexPath(index.id, "errata", "due"));
-      return d3.groups(due, (one) => one.period).map((group) => erratumCard(index, ...group));
+      const { due, stamp } = await api.get(api.indexPath(index.id, "errata", "due"));
+      return d3.groups(due, (one) => one.period).map((group) => erratumCard(index, stamp, ...group));
     }),
   );
   return cards.flat();
 }
 
-function erratumCard(index, period, due) {
+function erratumCard(index, seen, period, due) {
   const issue = decision("Issue an erratum", {
     question: `Issue an erratum for ${long(period)}?`,
     consequence:
@@ -24,7 +24,7 @@ function erratumCard(index, period, due) {
     asksReason: "Reason, for the public",
     async send({ reason }) {
       const path = api.indexPath(index.id, "errata");
-      const { vintage, draft } = await api.post(path, {}, { period, reason });
+      const { vintage, draft } = await api.post(path, { seen }, { period, reason });
       return `The erratum ${vintage ? `is in vintage ${vintage}` : `waits in draft ${draft}`}.`;
     },
   });
@@ -33,7 +33,7 @@ function erratumCard(index, period, due) {
     consequence: "The notice goes away. You can still issue an erratum later.",
     asksReason: true,
     async send(why) {
-      await api.post(api.indexPath(index.id, "errata", "due", period, "dismiss"), {}, why);
+      await api.post(api.indexPath(index.id, "errata", "due", period, "dismiss"), { seen }, why);
       return `No erratum is due for ${long(period)}.`;
     },
   });

@@ -11,25 +11,27 @@ export async function holdCards(indexes) {
   const titleOf = (id) => indexes.find((index) => index.id === id)?.title ?? id;
   return Promise.all(
     byRelease.map(async ([id, holds]) => {
-      const { name, received_at, actor } = await api.get(`v1/releases/${id}`);
+      const { name, received_at, actor, status, stamp } = await api.get(`v1/releases/${id}`);
+      // A ruling may have come between the two requests.
+      if (status === "withdrawn") return null;
       const held = [...new Set(holds.map((hold) => `“${titleOf(hold.index)}”`))];
       const content = [
         [...new Set(holds.map((hold) => hold.reason))].map((reason) => warning(`${reason}.`)),
         note(`${name} came from ${actor} on ${moment(received_at)}. It holds ${listed(held)}.`),
       ];
-      return card(`Release ${id} is suspect`, content, rulings(id));
+      return card(`Release ${id} is suspect`, content, rulings(id, stamp));
     }),
   );
 }
 
-function rulings(id) {
+function rulings(id, seen) {
   const ruling = (verb, consequence) =>
     decision(verb, {
       question: `${verb} release ${id}?`,
       consequence,
       asksReason: true,
       send: async (why) => {
-        const { status } = await api.post(`v1/releases/${id}/${verb.toLowerCase()}`, {}, why);
+        const { status } = await api.post(`v1/releases/${id}/${verb.toLowerCase()}`, { seen }, why);
         return `Release ${id} is ${status}.`;
       },
     });

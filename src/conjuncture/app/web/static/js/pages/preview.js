@@ -83,13 +83,14 @@ function terms({ vintage, as_of, freezes, estimation, new: isNew }) {
   ]);
 }
 
-/** It publishes as of the preview, so that a release that came since cannot freeze unseen. */
-function ruling(index, { definition, method, vintage, as_of, freezes, problems, new: isNew }) {
+/** It names the preview, so that nothing but what is on the page can freeze. */
+function ruling(index, { definition, method, vintage, freezes, problems, new: isNew }) {
   if (!isNew || problems.length) return null;
   if (method && method !== index.method)
     return warning(`This is a preview of method ${method}. The index runs method ${index.method}.`);
   if (definition !== index.version || vintage <= index.latest_vintage)
     return warning("The index has changed since this preview. Preview it again.");
+  const preview = Number(state().job);
   return decision("Publish", {
     question: `Publish vintage ${vintage} of ${index.title}?`,
     consequence:
@@ -97,7 +98,7 @@ function ruling(index, { definition, method, vintage, as_of, freezes, problems, 
       "If the index has approval or an embargo, it makes a draft.",
     primary: true,
     send: async () => {
-      const job = await api.post(api.indexPath(index.id, "vintages"), { as_of });
+      const job = await api.post(api.indexPath(index.id, "vintages"), {}, { preview });
       go({ run: job.id });
       return "The run is queued.";
     },
