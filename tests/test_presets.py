@@ -70,16 +70,33 @@ def test_a_forecast_is_shown_beside_its_outcome_once_that_is_known(replayed, nam
     assert later["outcome"] is not None and later["forecast"] == then["forecast"]
 
 
+@pytest.mark.parametrize("name", ["us-broad", "us-leading", "us-reduced-rank", "us-gdp"])
+def test_the_track_record_has_each_forecast_as_its_first_readers_had_it(replayed, name):
+    issued = {}
+    for row in replayed.export("--all-vintages", "--start", "2019-12", index=name):
+        issued.setdefault(row["period"], row)
+    rows = [row for row in replayed.json("outcomes", name)["outcomes"] if row["real_time"]]
+    assert len({row["origin"] for row in rows}) > 5
+    for row in rows:
+        first = issued[row["origin"]]
+        assert row["forecast"] == float(first[row["column"]])
+        assert row["issued_in"] == int(first["vintage"])
+        if row["column"] in ("recession_in_3", "forecast_2"):
+            said = replayed.json("outlook", name, "--vintage", row["issued_in"])["outlook"]
+            assert row["target"] == said[row["horizon"] - 1]["period"]
+
+
 def test_a_gdp_forecast_keeps_its_own_quarter_after_a_new_estimation(replayed):
     replayed.run("reestimate", "us-gdp", "--adopt", "--force")
     replayed.run("publish", "us-gdp")
     gdp = notebook.example_data()[1]["GDPC1"].pct_change() * 100
-    nowcasts = [
-        row for row in replayed.json("outcomes", "us-gdp")["outcomes"] if row["horizon"] == 1
-    ]
-    # February's sales came out with the first quarter's GDP, so its forecast is of the second.
-    expected = [gdp[f"2020-Q{quarter}"] for quarter in (1, 2, 2, 2)]
-    assert [row["outcome"] for row in nowcasts[:4]] == pytest.approx(expected)
+    rows = replayed.json("outcomes", "us-gdp", "--start", "2020-01")["outcomes"]
+    nowcasts = [row for row in rows if row["horizon"] == 1][:4]
+    # February froze after the first quarter's GDP, but was first published before it.
+    assert [row["target"] for row in nowcasts] == ["2020-Q1", "2020-Q1", "2020-Q2", "2020-Q2"]
+    assert [row["outcome"] for row in nowcasts] == pytest.approx(
+        [gdp[row["target"]] for row in nowcasts]
+    )
 
 
 def test_the_demo_keeps_out_of_a_home_with_real_releases(bank):

@@ -27,6 +27,7 @@ from conjuncture.models import registry
 from conjuncture.models.contract import Checkpoint, ModelSettings, Row
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import cycle
+from conjuncture.models.tools.analysis import outlooks
 from conjuncture.models.tools.forecasting.indicator import Indicator
 
 __all__ = ["ConjunctureError", "Fit", "Record", "example_data", "fit", "replay"]
@@ -86,6 +87,8 @@ def fit(
         raise InputError(f"{' '.join(estimate.problems)} To see it all the same, pass force=True.")
     checkpoint = cycle.updated_once(settings, data, estimate)
     table, details = _evaluate(settings, data, checkpoint)
+    if outlooks.has_outlook(details):
+        details["outlook_caution"] = outlooks.UNTESTED
     verdict = (estimate.diagnostics, estimate.problems, estimate.warnings)
     return Fit(table, details, checkpoint.document(), *verdict, settings, checkpoint)
 

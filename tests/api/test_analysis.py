@@ -69,6 +69,22 @@ def test_an_index_compared_with_itself_agrees_fully(client):
     )
 
 
+def test_each_column_is_compared_by_the_rule_that_suits_it(client):
+    def disagreement(column, other):
+        query = {"column": column, "with": f"ca.{other}", "recession": ["1990-07/1991-03"]}
+        return client.get(f"{INDEX}/comparison", params=query).json()["disagreement"]
+
+    months = rows(client).index
+    dated = client.get(f"{INDEX}/chronology").json()["recessions"]
+    ours = np.any([(months > r["peak"]) & (months <= (r["trough"] or "9")) for r in dated], axis=0)
+    theirs = (months > "1990-07") & (months <= "1991-03")
+    found = disagreement("recession_probability", "recession_probability")
+    assert (found["first_rule"], found["first_recession_months"]) == ("real-time", ours.sum())
+    assert found["first_with_reference"] == pytest.approx(np.mean(ours != theirs))
+    assert disagreement("level", "growth")["between"] == 0
+    assert disagreement("recession_depth", "growth")["between"] is None
+
+
 def test_the_recession_of_2008_is_called_in_real_time(client):
     answer = client.get(f"{INDEX}/chronology").json()
     assert answer["recessions"][-1]["trough"] is None

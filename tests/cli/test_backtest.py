@@ -75,3 +75,17 @@ def test_a_late_anchor_is_left_out_and_too_few_series_are_named(late_income):
     late_income.define(anchor="gdp")
     report = late_income.json("backtest", "ca", "--from", "2000-01-01", "--to", "2000-03-31")
     assert report["joined"] == {"W875RX1": None, "gdp": None}
+
+
+def test_a_call_made_and_withdrawn_within_a_month_is_reported(bank):
+    early = economy.values("2005-02", start="2005-02", series=economy.SERIES[:2])
+    crash = {key: 0.9 * value for key, value in early.items()}
+    bank.ingest(economy.release("2005-01"))
+    bank.ingest(economy.native(crash, "2005-03-10"))
+    bank.ingest(economy.release("2005-02"))
+    bank.define()
+    dates = bank.file(b"peak,trough\n2001-03,2001-11\n")
+    command = ("backtest", "ca", "--from", "2005-02-01", "--chronology", dates)
+    (call,) = bank.json(*command)["withdrawn_calls"]
+    assert (call["called_at"][:10], call["withdrawn_at"][:10]) == ("2005-03-10", "2005-03-31")
+    assert "Calls withdrawn: the peak of 2005-01 (called 2005-03, withdrawn" in bank.run(*command)

@@ -5,8 +5,8 @@ from statsmodels.tsa.stattools import ccf
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
-from conjuncture.models.tools.analysis.chronology import Recession
-from conjuncture.models.tools.analysis.comparison import compare
+from conjuncture.models.tools.analysis.chronology import Path, Recession, recessions
+from conjuncture.models.tools.analysis.comparison import DatedPath, compare
 
 START = 1960 * 12
 NOISE = np.random.default_rng(0).normal(size=(2, 720))
@@ -14,7 +14,8 @@ CYCLE = lfilter([1], [1, -0.9], NOISE[0])
 
 
 def path(values, start=START, name="index"):
-    return Series(SeriesKey(name), start, np.array(values, dtype=float))
+    series = Series(SeriesKey(name), start, np.array(values, dtype=float))
+    return DatedPath(series, "growth", recessions("growth", Path(start, series.values)))
 
 
 def test_cross_correlations_equal_statsmodels():
@@ -41,7 +42,7 @@ def test_unrelated_paths_pass_the_critical_coherency_one_time_in_twenty():
 
 def test_one_shared_crash_does_not_make_unrelated_paths_alike():
     first, second = (path([*row, -100]) for row in NOISE)
-    assert np.corrcoef(first.values, second.values)[0, 1] > 0.9
+    assert np.corrcoef(first.series.values, second.series.values)[0, 1] > 0.9
     assert abs(compare(first, second).cross_correlations[12].correlation) < 0.1
 
 
@@ -49,8 +50,9 @@ def test_disagreement_is_the_share_of_months_dated_otherwise():
     first, second = np.ones((2, 100))
     first[40:50], second[42:50] = -1, -1
     found = compare(path(first), path(second), [Recession(START + 39, START + 50)])
-    assert vars(found.disagreement) == pytest.approx(
-        {"between": 0.02, "first_with_reference": 0.01, "second_with_reference": 0.03}
+    apart = found.disagreement
+    assert (apart.between, apart.first_with_reference, apart.second_with_reference) == (
+        pytest.approx((0.02, 0.01, 0.03))
     )
     assert found.coherency is None
 

@@ -181,6 +181,15 @@ class ModelSettings(Strict, ABC):
         """The quarterly series that a month also waits for, so that whole quarters freeze."""
         return None
 
+    def quarterly_target(self) -> SeriesKey | None:
+        """The quarterly series whose growth the index implies or forecasts."""
+        return None
+
+    @property
+    def sees_crashes(self) -> bool:
+        """Whether it is sure of recession in a single month only when the series fall together."""
+        return False
+
     def required_keys(self) -> tuple[SeriesKey, ...]:
         """The stored series without which the index cannot run."""
         return tuple(dict.fromkeys(key for need in self.required() for key in need.sources))

@@ -59,6 +59,17 @@ class History:
         dates += [moment for month, moment in by_month.items() if month >= max(real_from, first)]
         return [moment for moment in dates if end is None or moment <= end]
 
+    def every_date(
+        self, keys: Sequence[SeriesKey], start: datetime | None = None, end: datetime | None = None
+    ) -> list[datetime]:
+        """The `dates`, and each other release in their months: those on which a replay runs."""
+        if not (monthly := self.dates(keys, start)):
+            return []
+        released = {moment for key in keys for moment, _ in self._snapshots(key)}
+        first = periods.containing(monthly[0])
+        dates = {*monthly, *(m for m in released if periods.containing(m) >= first)}
+        return sorted(moment for moment in dates if end is None or moment <= end)
+
     def reconstructed(self, keys: Iterable[SeriesKey], moment: datetime) -> dict[str, int]:
         """The lag of each series that is in pseudo real time at `moment`, for a report to state."""
         return {key.name: self.lag(key) for key in keys if self._snapshots(key)[0][0] > moment}

@@ -197,6 +197,12 @@ def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vin
     return [Vintage(**row) for row in db.execute(paged(query, page)).mappings()]
 
 
+def details(db: sa.Connection, index_id: str, through_vintage: int) -> list[Json]:
+    """Of each vintage, oldest first."""
+    query = sa.select(vintages.c.details).filter_by(index_id=index_id).order_by(vintages.c.number)
+    return list(db.scalars(query.where(vintages.c.number <= through_vintage)))
+
+
 def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
     return db.scalar(_FROZEN, {"index": index_id, "through": through_vintage}) or {}
 

@@ -5,7 +5,7 @@ from scipy import stats
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.validation import validated
-from conjuncture.models.tools.analysis import scoring
+from conjuncture.models.tools.analysis import outlooks, scoring
 from conjuncture.models.tools.analysis.chronology import Call, Recession
 
 month = periods.month
@@ -62,3 +62,33 @@ def test_calls_are_timed_missed_or_false():
     delays = [(row["period"], row["dated"], row["delay_months"]) for row in found["call_delays"]]
     assert delays == [("2001-03", "2001-02", 4), ("2001-11", None, None)]
     assert [alarm["period"] for alarm in found["false_alarms"]] == ["2003-01"]
+
+
+def test_a_trough_called_in_mid_recession_is_a_false_all_clear_and_no_call_of_its_end():
+    reference = [Recession(month("2014-03"), month("2016-12"))]
+    made = [
+        call("peak", "2014-02", "2014-07-31"),
+        call("trough", "2014-07", "2014-12-31"),
+        call("peak", "2014-12", "2015-04-30", withdrawn="2015-05-15"),
+    ]
+    span = range(month("2014-01"), month("2018-01"))
+    found = scoring.score_calls(made, reference, span)
+    assert [point["status"] for point in found["call_delays"]] == ["called", "missed"]
+    assert [one["period"] for one in found["false_all_clears"]] == ["2014-07"]
+    assert [one["period"] for one in found["withdrawn_calls"]] == ["2014-12"]
+    ended = scoring.score_calls([*made, call("trough", "2016-10", "2017-03-31")], reference, span)
+    assert ended["call_delays"][1]["delay_months"] == 3
+
+
+def outlook(probabilities):
+    return {"outlook": [{"recession_probability": p} for p in probabilities]}
+
+
+def test_an_outlook_is_cautioned_until_it_has_beaten_a_constant_at_every_horizon():
+    known = {m: 30 <= m < 45 for m in range(72)}
+    exact = {m: outlook(float(known[m + h]) for h in range(1, 13)) for m in range(60)}
+    assert outlooks.caution(exact, known) is None
+    few, calm = {m: exact[m] for m in range(20, 40)}, dict.fromkeys(known, False)
+    assert outlooks.caution(few, known) == outlooks.caution(exact, calm) == outlooks.UNTESTED
+    blind = {m: outlook([known[m + h] * (h < 12) for h in range(1, 13)]) for m in range(60)}
+    assert outlooks.caution(blind, known).endswith("are: 12 months ahead, 0.250 against 0.188.")

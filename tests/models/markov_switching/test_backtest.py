@@ -103,3 +103,13 @@ def test_later_data_does_not_change_a_backtest():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         pseudo_real_time(**options)
+
+
+def test_brazils_false_all_clears_and_poor_outlook_are_reported():
+    settings = support.settings_of(support.BRAZIL, anchor="gdp")
+    options = {"start": "2014-01-01", "chronology": support.reference_chronology("brazil")}
+    report = study("backtest", settings, reference_history("brazil", "2018-01"), None, **options)
+    troughs = [c for c in report["calls"] if c["kind"] == "trough" and c["in_real_time"]]
+    assert report["false_all_clears"] == [c for c in troughs if c["called_at"] < "2017"]
+    assert all((point["delay_months"] or 1) > 0 for point in report["call_delays"])
+    assert "has not beaten a constant" in report["outlook"]["caution"]

@@ -96,11 +96,11 @@ def outcomes(
     end: EndOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Each published forecast beside what then happened."""
-    from conjuncture.jobs.queries import analysis
+    """Each forecast as it was first issued, beside what then happened."""
+    from conjuncture.jobs.queries.outcomes import of_index
 
     with console.transaction() as db:
-        console.report(analysis.outcomes(db, index, vintage, start, end), as_json)
+        console.report(of_index(db, index, vintage, start, end), as_json)
 
 
 @commands.command()

@@ -82,6 +82,8 @@ def _dating(report: Report) -> Iterator[str]:
             yield f"{kind.capitalize()}s called: {_some(calls)}."
         yield "To score it against recession dates, give --chronology FILE."
     yield _outlook(report["outlook"])
+    if caution := report["outlook"]["caution"]:
+        yield caution
     if refused := report["refused_estimations"]:
         yield f"Re-estimations refused as unsound: {_some([one['date'][:7] for one in refused])}."
 
@@ -113,7 +115,7 @@ def _delays(report: Report) -> Iterator[str]:
     points = report["call_delays"]
     for kind in ("peak", "trough"):
         called = [
-            f"{point['period']} after {point['delay_months']} months"
+            f"{point['period']} {_delay(point['delay_months'])}"
             for point in points
             if point["kind"] == kind and point["called_at"]
         ]
@@ -125,6 +127,15 @@ def _delays(report: Report) -> Iterator[str]:
     unjudged = f" Too recent to judge: {_some(recent)}." if recent else ""
     yield f"Missed: {_some(missed)}.{unjudged}"
     yield f"False alarms: {_some([_call(call) for call in report['false_alarms']])}."
+    if all_clears := report["false_all_clears"]:
+        yield f"False all-clears, in mid-recession: {_some([_call(call) for call in all_clears])}."
+    if withdrawn := report["withdrawn_calls"]:
+        calls = [f"the {call['kind']} of {_call(call)}" for call in withdrawn]
+        yield f"Calls withdrawn: {_some(calls)}."
+
+
+def _delay(months: int) -> str:
+    return f"after {months} months" if months >= 0 else f"{-months} months before it"
 
 
 def _forecasts(report: Report) -> Iterator[str]:

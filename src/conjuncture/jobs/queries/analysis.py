@@ -8,19 +8,24 @@ import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods
+from conjuncture.core.choices import Rule
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.core.validation import validated
-from conjuncture.jobs.queries import views
+from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.queries import track_record, views
 from conjuncture.models import results
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.markov_switching.results import Driver
-from conjuncture.models.tools.analysis import comparison, correlation, revisions
+from conjuncture.models.tools.analysis import chronology, comparison, correlation, revisions
 from conjuncture.models.tools.analysis.scoring import ReferenceRecession
 from conjuncture.store import catalogue, database, definitions, packing, vintages
 from conjuncture.store.ledger import Ledger
 
+_RULES: dict[str, Rule] = {"probability": "real-time", "percent": "growth"}
+"""By a column's unit."""
+_NOT_GROWTH = ("recession_depth", "cycle", "leading_cycle")
 _NO_LEADING_SERIES = (
     "This outlook has no leading series, so it cannot warn of a recession. It says how soon "
     "today's state is likely to pass, and a year ahead it is no better than a constant."
@@ -77,75 +82,28 @@ class Outlook:
     """By a number of months: the probability of recession in any of them. Markov-switching only."""
     drivers: list[Driver]
     notes: list[str]
+    caution: str | None
+    """Set unless it has beaten a constant on the index's own record."""
 
     @classmethod
-    def of(cls, index_id: str, number: int, details: Mapping[str, Any]) -> Self | None:
+    def of(
+        cls, index_id: str, number: int, details: Mapping[str, Any], caution: str | None
+    ) -> Self | None:
         if (ahead := details.get("outlook", details.get("forecasts"))) is None:
             return None
         drivers = details.get("drivers", [])
         lacks_leading = ahead and "recession_probability" in ahead[0] and not drivers
         notes = [*([_NO_LEADING_SERIES] if lacks_leading else ()), *details.get("notes", ())]
         within = sorted(details.get("recession_within", {}).items(), key=lambda one: int(one[0]))
-        return cls(index_id, number, ahead, dict(within), drivers, notes)
+        return cls(index_id, number, ahead, dict(within), drivers, notes, caution)
 
 
 def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:
     definition, vintage = definitions.get(db, index_id), vintages.get(db, index_id, number)
-    if (found := Outlook.of(index_id, vintage.number, vintage.details)) is None:
+    caution = track_record.outlook_caution(db, vintage)
+    if (found := Outlook.of(index_id, vintage.number, vintage.details, caution)) is None:
         raise NotFoundError(f"a {definition.kind} index has no outlook")
     return found
-
-
-@dataclass(frozen=True)
-class ForecastOutcome:
-    origin: str
-    """The month from which the forecast was made."""
-    status: str
-    column: str
-    horizon: int | None
-    forecast: float
-    lower: float | None
-    upper: float | None
-    outcome: float | None
-    """As this vintage's data tell it; null until it is known."""
-    real_time: bool
-    """False for the first vintage's back history, which was computed with later data."""
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    index: str
-    vintage: int
-    outcomes: list[ForecastOutcome]
-
-
-def outcomes(
-    db: sa.Connection, index_id: str, number: int | None, start: str | None, end: str | None
-) -> Outcomes:
-    """Each published forecast beside what then happened."""
-    table = views.table(db, index_id, number, selection=views.Selection("published", start, end))
-    layout = {column["name"]: column for column in table.definition.layout}
-    if not (pairs := {c["outcome_of"]: name for name, c in layout.items() if c["outcome_of"]}):
-        raise NotFoundError(f"a {table.definition.kind} index makes no forecasts")
-    hindsight = views.revised_rows(vintages.revised(db, index_id, table.vintage.number))
-    first_print = max(views.table(db, index_id, 1).rows)
-    rows = [
-        ForecastOutcome(
-            period,
-            table.status(period),
-            name,
-            layout[name]["horizon"],
-            forecast,
-            values.get(f"{name}_lower"),
-            values.get(f"{name}_upper"),
-            hindsight.get(period, {}).get(realised),
-            period >= first_print,
-        )
-        for period, values in table.rows.items()
-        for name, realised in pairs.items()
-        if (forecast := values.get(name)) is not None
-    ]
-    return Outcomes(index_id, table.vintage.number, rows)
 
 
 @dataclass(frozen=True)
@@ -200,16 +158,28 @@ def correlate(
 
 
 def compare(
-    db: sa.Connection, first: str, second: str, chronology: list[Json], selection: views.Selection
+    db: sa.Connection, first: str, second: str, dates: list[Json], selection: views.Selection
 ) -> comparison.Comparison:
     """Two indexes, each named as `id` for its growth or as `id.column`."""
 
-    def path(name: str) -> Series:
+    def path(name: str) -> comparison.DatedPath:
         index_id, _, column = name.partition(".")
-        series = views.table(db, index_id, selection=selection).series(column or "growth")
-        return replace(series, key=SeriesKey(name))
+        table = views.table(db, index_id, selection=selection)
+        series = replace(table.series(column or "growth"), key=SeriesKey(name))
+        return comparison.DatedPath(series, *_dated(table, column or "growth"))
 
-    reference = [
-        validated(ReferenceRecession, one, "the chronology").months() for one in chronology
-    ]
+    reference = [validated(ReferenceRecession, one, "the chronology").months() for one in dates]
     return comparison.compare(path(first), path(second), reference or None)
+
+
+def _dated(table: views.Table, name: str) -> tuple[Rule | None, list[chronology.Recession]]:
+    """The rule that suits a column, and the recessions that it finds there."""
+    column = next((c for c in table.definition.layout if c["name"] == name), None)
+    if column and column["chained_from"]:
+        return _dated(table, column["chained_from"])
+    if not column or column["unit"] not in _RULES or name in _NOT_GROWTH:
+        return None, []
+    series, rule = table.series(name), _RULES[column["unit"]]
+    sees_crashes = Index(table.definition).settings.sees_crashes
+    path = chronology.Path(series.start, series.values, sees_crashes)
+    return rule, chronology.recessions(rule, path)

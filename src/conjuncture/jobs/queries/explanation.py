@@ -14,6 +14,7 @@ from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
+from conjuncture.jobs.queries import track_record
 from conjuncture.jobs.queries.analysis import Outlook
 from conjuncture.models.tools.analysis import news
 from conjuncture.store import database, errata, estimations, packing, vintages
@@ -109,6 +110,7 @@ def what_if(db: sa.Connection, index_id: str, hypotheticals: Sequence[Hypothetic
         raise InputError(f"{index_id!r} has no estimation for its present settings: publish first")
     frozen = errata.last_frozen(db, index_id, latest.number)
     shown = index.definition.column_names("published")
+    caution = track_record.outlook_caution(db, latest)
 
     def run(data: Dataset) -> tuple[list[dict[str, str | float | None]], Outlook | None]:
         trial = computation.start(index, replace(stored, data=data), frozen)
@@ -116,7 +118,7 @@ def what_if(db: sa.Connection, index_id: str, hypotheticals: Sequence[Hypothetic
         rows = computation.labelled(result.frozen + result.provisional)
         return (
             [{"period": p, **{name: row.get(name) for name in shown}} for p, row in rows.items()],
-            Outlook.of(index_id, latest.number + 1, result.reading.details),
+            Outlook.of(index_id, latest.number + 1, result.reading.details, caution),
         )
 
     stored = Ledger(db).known_to(index.definition, now)

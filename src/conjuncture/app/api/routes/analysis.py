@@ -10,7 +10,7 @@ from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import LARGEST, End, IndexTransaction, Start, VintageNumber
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
-from conjuncture.jobs.queries import analysis, explanation, turning_points, views
+from conjuncture.jobs.queries import analysis, explanation, outcomes, turning_points, views
 from conjuncture.models.tools.analysis.comparison import Comparison
 from conjuncture.models.tools.analysis.correlation import Correlation
 
@@ -70,10 +70,10 @@ def get_outlook(index: IndexTransaction, vintage: VintageNumber = None) -> analy
 @router.get("/outcomes", dependencies=_PUBLISHED)
 def get_outcomes(
     index: IndexTransaction, vintage: VintageNumber = None, start: Start = None, end: End = None
-) -> analysis.Outcomes:
-    """Each published forecast beside what then happened."""
+) -> outcomes.Outcomes:
+    """Each forecast as it was first issued, beside what then happened."""
     with index as (db, index_id):
-        return analysis.outcomes(db, index_id, vintage, start, end)
+        return outcomes.of_index(db, index_id, vintage, start, end)
 
 
 @router.get("/revisions", dependencies=[READER])

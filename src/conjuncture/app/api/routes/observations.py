@@ -14,7 +14,7 @@ from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import AsOf, IndexTransaction, Official, Selected, VintageNumber
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.queries import views
+from conjuncture.jobs.queries import track_record, views
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store.remarks import Remarks, StaleSeries
 from conjuncture.store.vintages import Observation, ObservationRow
@@ -33,6 +33,8 @@ class Latest(Observation):
     official_for: datetime | None
     last_frozen: Observation | None
     details: StoredDetails
+    outlook_caution: str | None
+    """Set if the outlook has not beaten a constant on the index's own record."""
     stale: list[StaleSeries]
 
 
@@ -50,9 +52,11 @@ class Observations:
 def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
     with index as (db, index_id):
         table = views.table(db, index_id, selection=views.Selection(official=official))
+        caution = track_record.outlook_caution(db, table.vintage)
     records, vintage = table.records(), table.vintage
     return Latest(
         index=index_id,
+        outlook_caution=caution,
         vintage=vintage.number,
         as_of=vintage.as_of,
         official_for=vintage.official_for,

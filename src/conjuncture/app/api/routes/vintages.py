@@ -12,6 +12,7 @@ from conjuncture.app.api.parameters import IndexTransaction, Number, Official, P
 from conjuncture.core.schemas import Private, documented_as
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
+from conjuncture.jobs.queries import track_record
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store import definitions, vintages
 from conjuncture.store.errata import Erratum
@@ -38,6 +39,8 @@ class VintageInfo(Vintage):
     awaited_anchor: str | None
     """The quarterly series that a month waits for before it freezes, if any."""
     details: StoredDetails
+    outlook_caution: str | None
+    """Set if the outlook had not beaten a constant on the index's own record."""
     erratum: Annotated[Json, documented_as(Erratum)] | None
     remarks: Remarks | None  # type: ignore[assignment]
     """Null for a vintage from before they were kept."""
@@ -77,6 +80,7 @@ def get_vintage(index: IndexTransaction, number: Number) -> VintageInfo:
             **stored,
             froze=list(vintages.frozen_by_vintage(db, index_id).get(number, {})),
             releases=known.releases,
+            outlook_caution=track_record.outlook_caution(db, vintage),
             awaited_anchor=Index(definition).awaited_anchor,
             data_through={
                 str(key): s.label(s.stop - 1) for key, s in known.data.items() if len(s.values)

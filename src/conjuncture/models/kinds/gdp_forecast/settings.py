@@ -95,6 +95,9 @@ class Settings(ModelSettings):
     def needs(self) -> tuple[Need, ...]:
         return tuple(series.need() for series in (self.gdp, *self.component))
 
+    def quarterly_target(self) -> SeriesKey:
+        return self.gdp.key
+
     def columns(self) -> tuple[Column, ...]:
         offset = "Quarters from the one that holds this month to the one that forecast_1 is for"
         return (

@@ -56,6 +56,8 @@ class OutlookScores(TypedDict):
     against: Literal["the index", "the chronology"]
     months_ahead: dict[str, ProbabilityScore]
     within: dict[str, ProbabilityScore]
+    caution: NotRequired[str | None]
+    """Set if it has not beaten a constant."""
 
 
 class RefusedEstimation(TypedDict):

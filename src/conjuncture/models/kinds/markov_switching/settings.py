@@ -170,6 +170,9 @@ class Settings(ModelSettings):
     def awaited_anchor(self) -> Need | None:
         return self.members[-1].need() if self.anchor and self.freeze != "components" else None
 
+    def quarterly_target(self) -> SeriesKey | None:
+        return SeriesKey(self.anchor, "quarterly") if self.anchor else None
+
     def quarterly_evidence(self) -> tuple[Need, ...]:
         return tuple(need for need in self.needs() if need.key.frequency == "quarterly")
 

@@ -108,10 +108,15 @@ def recessions(rule: Rule, path: Path) -> list[Recession]:
 
 def calls(rule: Rule, published: Iterable[tuple[datetime, Path]]) -> list[Call]:
     """Every call in the order made, from each date's whole path, provisional months included."""
+    return calls_of((as_of, recessions(rule, path)) for as_of, path in published)
+
+
+def calls_of(dated: Iterable[tuple[datetime, Iterable[Recession]]]) -> list[Call]:
+    """From the recessions as they were dated on each date."""
     made: list[Call] = []
-    for count, (as_of, path) in enumerate(published):
+    for count, (as_of, found) in enumerate(dated):
         standing = {i for i, call in enumerate(made) if call.withdrawn_at is None}
-        points = _turning_points(recessions(rule, path))
+        points = _turning_points(found)
         for i, point in _pair_off(made, standing, points):
             made[i] = replace(made[i], period=point[1])
             standing.remove(i)

@@ -1,4 +1,4 @@
-"""Two monthly growth paths side by side (Cubadda 2004, sections 4.3 and 4.4)."""
+"""Two monthly paths side by side (Cubadda 2004, sections 4.3 and 4.4)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from conjuncture.core import periods
+from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
-from conjuncture.models.tools.analysis.chronology import Path, Recession, recessions
+from conjuncture.models.tools.analysis.chronology import Recession
 from conjuncture.models.tools.analysis.scoring import in_recession
 from conjuncture.models.tools.preparation.scaling import location_and_scale
 
@@ -17,6 +18,14 @@ CYCLE_MONTHS = (36, 108)
 _BOUND = 4.0
 _FEWEST_MONTHS = 36
 _FEWEST_FREQUENCIES = 4
+
+
+@dataclass(frozen=True)
+class DatedPath:
+    series: Series
+    rule: Rule | None
+    """None if no rule can find recessions in it."""
+    recessions: Sequence[Recession]
 
 
 @dataclass(frozen=True)
@@ -41,9 +50,14 @@ class Coherency:
 class Disagreement:
     """The share of months on which two datings of recessions differ: TP of equation 25."""
 
-    between: float
+    between: float | None
+    """Null if either path cannot be dated."""
     first_with_reference: float | None
     second_with_reference: float | None
+    first_rule: Rule | None
+    second_rule: Rule | None
+    first_recession_months: int | None
+    second_recession_months: int | None
 
 
 @dataclass(frozen=True)
@@ -60,14 +74,14 @@ class Comparison:
 
 
 def compare(
-    first: Series, second: Series, reference: Sequence[Recession] | None = None
+    first: DatedPath, second: DatedPath, reference: Sequence[Recession] | None = None
 ) -> Comparison:
-    """Over the months that both have. Each path's recessions are dated by the `growth` rule.
+    """Over the months that both have.
 
     Months beyond four robust standard deviations are cut off there. Otherwise one month like
     April 2020 makes any two indexes look alike.
     """
-    months, values = _shared(first, second)
+    months, values = _shared(first.series, second.series)
     scores = _standardised(values)
     count = int((~np.isnan(values[:, 0])).sum())
     return Comparison(
@@ -77,7 +91,7 @@ def compare(
         cross_correlations=_cross_correlations(scores),
         critical_correlation=1.96 / count**0.5,
         coherency=_coherency(scores),
-        disagreement=_disagreement(months, (first, second), reference),
+        disagreement=_disagreement(months, first, second, reference),
     )
 
 
@@ -132,12 +146,20 @@ def _coherency(scores: Floats) -> Coherency | None:
 
 
 def _disagreement(
-    months: range, paths: Sequence[Series], reference: Sequence[Recession] | None
+    months: range, first: DatedPath, second: DatedPath, reference: Sequence[Recession] | None
 ) -> Disagreement:
-    dated = (recessions("growth", Path(p.start, p.values)) for p in paths)
-    one, other = (in_recession(months, found) for found in dated)
-    between = float(np.mean(one != other))
-    if reference is None:
-        return Disagreement(between, None, None)
-    truth = in_recession(months, reference)
-    return Disagreement(between, float(np.mean(one != truth)), float(np.mean(other != truth)))
+    one, other = (in_recession(months, p.recessions) if p.rule else None for p in (first, second))
+    truth = None if reference is None else in_recession(months, reference)
+    return Disagreement(
+        between=_share_apart(one, other),
+        first_with_reference=_share_apart(one, truth),
+        second_with_reference=_share_apart(other, truth),
+        first_rule=first.rule,
+        second_rule=second.rule,
+        first_recession_months=None if one is None else int(one.sum()),
+        second_recession_months=None if other is None else int(other.sum()),
+    )
+
+
+def _share_apart(one: Floats | None, other: Floats | None) -> float | None:
+    return None if one is None or other is None else float(np.mean(one != other))

@@ -61,6 +61,9 @@ class CallDelay(TypedDict):
 class CallScores(TypedDict):
     call_delays: list[CallDelay]
     false_alarms: list[TurningPointCall]
+    false_all_clears: list[TurningPointCall]
+    """Troughs that were called while the recession was still under way."""
+    withdrawn_calls: list[TurningPointCall]
 
 
 def auroc(probabilities: Floats, outcomes: Floats) -> float | None:
@@ -93,11 +96,14 @@ def against(values: Floats, outcomes: Floats) -> ProbabilityScore:
 
 
 def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: range) -> CallScores:
-    """The delay in calling each turning point of the months in `span`, and the false alarms."""
-    alarms = [
-        call.record()
-        for call in calls
-        if call.kind == "peak" and call.in_real_time and not any(_fits(call, r) for r in reference)
+    """The delay in calling each turning point of the months in `span`, and the wrong calls."""
+    made = [call for call in calls if call.in_real_time]
+    unfounded = [call for call in made if not any(_fits(call, r) for r in reference)]
+    alarms = [call for call in unfounded if call.kind == "peak"]
+    all_clears = [
+        call
+        for call in unfounded
+        if call.kind == "trough" and any(_called_during(call, r) for r in reference)
     ]
     delays = []
     for recession in sorted(reference, key=lambda recession: recession.peak):
@@ -106,7 +112,12 @@ def score_calls(calls: Sequence[Call], reference: Sequence[Recession], span: ran
             if period is not None and period in span:
                 fitting = [call for call in calls if call.kind == kind and _fits(call, recession)]
                 delays.append(_delay(kind, period, fitting, span[-1]))
-    return {"call_delays": delays, "false_alarms": alarms}
+    return {
+        "call_delays": delays,
+        "false_alarms": [call.record() for call in alarms],
+        "false_all_clears": [call.record() for call in all_clears],
+        "withdrawn_calls": [call.record() for call in made if call.withdrawn_at],
+    }
 
 
 def _delay(kind: Kind, period: int, fitting: Sequence[Call], last: int) -> CallDelay:
@@ -127,7 +138,13 @@ def _holds(recession: Recession, month: int) -> bool:
     return recession.peak < month and (recession.trough is None or month <= recession.trough)
 
 
+def _called_during(call: Call, recession: Recession) -> bool:
+    return _holds(recession, periods.containing(call.called_at))
+
+
 def _fits(call: Call, recession: Recession) -> bool:
+    if call.kind == "trough" and _called_during(call, recession):
+        return False
     early, late = (_TOLERANCE + 1, -1) if call.kind == "peak" else (0, _TOLERANCE)
     trough = None if recession.trough is None else recession.trough + late
     return _holds(Recession(recession.peak - early, trough), call.period)

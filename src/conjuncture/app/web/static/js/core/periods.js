@@ -20,12 +20,6 @@ export function position(period) {
   return month - 0.5 + (Date.parse(period) - start) / (end - start);
 }
 
-/** The quarter that comes `offset` quarters after the one that holds a month. */
-export function quarterAfter(month, offset) {
-  const quarter = Math.floor(position(month) / 3) + offset;
-  return `${Math.floor(quarter / 4)}-Q${(quarter % 4) + 1}`;
-}
-
 export const monthName = (place) => MONTHS[Math.round(place) % 12];
 
 /** "Apr 2020", "2020 Q2" or "30 Apr 2020". */

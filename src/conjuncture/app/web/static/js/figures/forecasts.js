@@ -3,7 +3,7 @@
 import { BLUE, INK, ORANGE } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
 import { amount } from "../core/format.js";
-import { long, quarterAfter, short } from "../core/periods.js";
+import { long, short } from "../core/periods.js";
 import { table } from "../core/widgets.js";
 import { isForecast } from "../reading/columns.js";
 import { colourOf } from "./measure.js";
@@ -13,7 +13,7 @@ const YEARS_BEFORE = 2;
 /** Forecasts beside their outcomes, or none for an index that makes no forecasts. */
 export async function loadOutcomes(report) {
   const makesForecasts = report.index.columns.some((column) => column.outcome_of);
-  return makesForecasts ? (await report.get("outcomes")).outcomes : [];
+  return makesForecasts ? report.get("outcomes") : { outcomes: [], outcome_is: {} };
 }
 
 /** Where the path ahead leads. */
@@ -27,7 +27,7 @@ export function aheadSentence(report) {
 /** The recent past and the path ahead. Only a quarterly forecast needs `outcomes`. */
 export function aheadChart(report, outcomes, options = {}) {
   const { column, band, rows } = path(report);
-  const past = report.isQuarterly ? quarters(report, outcomes) : months(report, column);
+  const past = report.isQuarterly ? quarters(outcomes) : months(report, column);
   return timeline({
     name: "outlook",
     origin: report.origin,
@@ -61,11 +61,14 @@ export function aheadTable(report) {
   return table("Forecasts", head, rows.map(line));
 }
 
-export function outcomesChart(report, column, outcomes) {
-  const own = outcomes.filter((outcome) => outcome.column === column.name);
-  const rows = report.recent(own.map((outcome) => ({ ...outcome, period: outcome.origin })));
+/** Each forecast as it was first issued. A month that a vintage passed over had none. */
+export function outcomesChart(report, column, { outcomes, outcome_is: meanings }) {
+  const own = outcomes.filter((one) => one.column === column.name);
+  const issued = own.filter((one) => one.real_time || one.issued_in === 1);
+  const rows = report.recent(issued.map((one) => ({ ...one, period: one.origin })));
   const live = rows.find((row) => row.real_time);
   const hindsight = live && rows[0] !== live;
+  const newest = rows.at(-1);
   return timeline({
     name: `${column.name}-outcomes`,
     origin: report.origin,
@@ -75,12 +78,16 @@ export function outcomesChart(report, column, outcomes) {
     unit: column.unit,
     series: [
       { key: "outcome", label: "Outcome", colour: ORANGE },
-      { key: "forecast", label: "Forecast", colour: BLUE },
+      { key: "forecast", label: "Forecast as first issued", colour: BLUE },
     ],
     band: column.band && { ...column.band, lower: "lower", upper: "upper", colour: BLUE },
     shading: report.shading,
     rules: hindsight ? [live.period] : [],
     notes: [
+      newest &&
+        `The forecast from ${long(newest.origin)} is for ` +
+          `${newest.target.split("/").map(long).join(" to ")}.`,
+      meanings[column.name],
       hindsight &&
         `Forecasts before ${long(live.period)} (dotted line) were computed afterwards, ` +
           `with later data.`,
@@ -113,12 +120,10 @@ function months(report, { name }) {
   return rows.map(({ period, status, [name]: actual }) => ({ period, status, actual }));
 }
 
-/** The input series need a key, but the outcomes of the nearest forecast are the same quarters. */
-function quarters(report, outcomes) {
-  const offsets = new Map(report.rows.map((row) => [row.period, row.quarter_offset]));
-  const known = outcomes.filter(({ horizon, outcome }) => horizon === 1 && outcome != null);
-  const growth = new Map(
-    known.map(({ origin, outcome }) => [quarterAfter(origin, offsets.get(origin)), outcome]),
-  );
-  return [...growth].slice(-8 * YEARS_BEFORE).map(([period, actual]) => ({ period, actual }));
+/** The input series need a key, but the forecasts' outcomes are the same quarters. */
+function quarters({ outcomes }) {
+  const known = outcomes.filter(({ outcome }) => outcome != null);
+  const growth = new Map(known.map(({ target, outcome }) => [target, outcome]));
+  const inOrder = d3.sort(growth, ([period]) => period);
+  return inOrder.slice(-8 * YEARS_BEFORE).map(([period, actual]) => ({ period, actual }));
 }

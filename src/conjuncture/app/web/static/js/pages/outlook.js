@@ -12,6 +12,7 @@ import {
   outcomesChart,
 } from "../figures/forecasts.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
+import { outlookCaution } from "../reading/cautions.js";
 import { isForecast } from "../reading/columns.js";
 import { modelNotes } from "../reading/summary.js";
 
@@ -23,6 +24,7 @@ export async function outlook({ report }) {
   const forecasts = [...report.measures.filter(isForecast), ...report.monthsAhead];
   return [
     heading(report.ahead.length ? aheadSentence(report) : "Outlook", withinSentence(ahead)),
+    outlookCaution(report),
     report.ahead.length
       ? h("div", { class: "columns uneven" }, aheadChart(report, outcomes), aheadTable(report))
       : empty("This index gives no path for the periods to come."),

@@ -16,7 +16,8 @@ import {
   section,
   table,
 } from "../core/widgets.js";
-import { againstPublished, measureChart } from "../figures/measure.js";
+import { loadOutcomes, outcomesChart } from "../figures/forecasts.js";
+import { againstPublished } from "../figures/measure.js";
 import { parameterHistory } from "../figures/parameters.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { replayNote } from "../reading/summary.js";
@@ -36,10 +37,11 @@ export async function revisions({ report, vintages, me }) {
       ? [
           heading(
             "Revisions",
-            "A forecast is never recomputed. The chart shows it as each month published it.",
+            "A month's forecast is updated until the month freezes. " +
+              "The chart shows each one as it was first issued.",
           ),
           row(columnPicker, spanPicker()),
-          measureChart(report, column),
+          outcomesChart(report, column, await loadOutcomes(report)),
         ]
       : await againstRevised(report, column, columnPicker, vintages[0]),
     me && section("How much estimates move", later(statistics(report))),

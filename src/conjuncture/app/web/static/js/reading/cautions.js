@@ -15,6 +15,9 @@ export const cautions = ({ index, vintage, errata }) => [
   inputNotices(index, vintage.remarks, vintage.number === 1),
 ];
 
+export const outlookCaution = ({ vintage: { outlook_caution: text } }) =>
+  text && warning(h("b", {}, "Caution. "), text);
+
 const retirement = ({ successor }) =>
   warning(
     h("b", {}, "Retired. "),
