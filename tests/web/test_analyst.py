@@ -64,7 +64,7 @@ def test_a_suspect_upload_holds_the_index_until_it_is_withdrawn_with_a_reason(si
     values = economy.values("2008-02")
     values["INDPRO", "2008-02"] *= 1000
     preview(analyst, economy.native(values))
-    expect(analyst.main).to_contain_text("Once stored, it will hold ca")
+    expect(analyst.main).to_contain_text("The index ca is held until")
     analyst.button("Store").click()
     hold = analyst.page.get_by_role("article").filter(has_text="Release 2 is suspect")
     expect(hold).to_contain_text("slip of the unit")

@@ -10,6 +10,7 @@ from conjuncture.core.series import SeriesKey
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.store import definitions, queue
 from conjuncture.store.definitions import StoredDefinition
+from conjuncture.store.drafts import Draft
 
 
 class Cause(StrEnum):
@@ -35,6 +36,19 @@ _ON_ARRIVAL = set(Cause) - {Cause.CRON}
 def starts_run(settings: PublicationSettings, cause: Cause) -> bool:
     causes = {"manual": _ALWAYS, "on-arrival": _ON_ARRIVAL}.get(settings.schedule, _ON_CRON)
     return cause in causes and not settings.retired
+
+
+def draft_stands(
+    db: sa.Connection, definition: StoredDefinition, draft: Draft, now: datetime
+) -> bool:
+    """Whether a pending draft stays as it is when a release comes."""
+    settings = PublicationSettings.of(definition.document)
+    if not starts_run(settings, Cause.RELEASE):
+        return True
+    if settings.release_with:
+        settings = PublicationSettings.of(definitions.get(db, settings.release_with).document)
+    until, approved = draft.embargoed_until, draft.approved_by is not None
+    return until is not None and settings.timing.is_closed(until, approved, now)
 
 
 def enqueue_run(

@@ -75,11 +75,11 @@ def pending(db: sa.Connection, index_id: str) -> Draft | None:
     return draft if draft and draft.status == "pending" else None
 
 
-def doubted(db: sa.Connection) -> dict[str, list[Finding]]:
-    """By index: the findings for which its pending draft waits."""
-    query = sa.select(drafts.c.index_id, drafts.c.edition["remarks"])
+def doubted(db: sa.Connection) -> dict[Draft, list[Finding]]:
+    """The pending drafts that wait for findings, with those findings."""
+    query = sa.select(drafts.c.edition["remarks"], *_FIELDS)
     rows = db.execute(query.filter_by(status="pending", approved_by=None, needs_approval=True))
-    return {index_id: found for index_id, stored in rows if (found := Remarks.of(stored).blocking)}
+    return {Draft(*rest): found for stored, *rest in rows if (found := Remarks.of(stored).blocking)}
 
 
 def supersede(db: sa.Connection, index_id: str) -> bool:

@@ -70,7 +70,8 @@ def checked(bank, monkeypatch):
 
 def test_a_new_check_makes_the_run_a_draft(checked):
     assert "Draft 1 of ca waits" in checked.run("publish", "ca")
-    assert checked.json("releases", "holds") == [{"index": "ca", "release": 2, "reason": "It fell"}]
+    (hold,) = checked.json("releases", "holds")
+    assert (hold["index"], hold["release"], hold["reason"]) == ("ca", 2, "It fell")
 
 
 def test_accepting_its_release_settles_a_new_checks_finding(checked):

@@ -53,8 +53,7 @@ def explain(error: Exception) -> tuple[int, str]:
         case HTTPException():
             return error.status_code, str(error.detail)
         case RequestValidationError():
-            faults = (f"{' '.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:10])
-            return 422, "; ".join(faults)
+            return 422, "; ".join(map(_fault, error.errors()[:10]))
         case _ if isinstance(error, (*OUTAGES, sa.exc.TimeoutError)):
             return 503, "the database is out of reach or too busy: try again shortly"
         case errors.ConjunctureError():
@@ -62,6 +61,11 @@ def explain(error: Exception) -> tuple[int, str]:
         case ClientDisconnect():
             return 400, "the request was cut off"
     return 500, "an internal error: the operator's log has the details"
+
+
+def _fault(fault: Mapping[str, Any]) -> str:
+    place = " ".join(map(str, fault["loc"])).removeprefix("body ")
+    return f"{place}: {fault['msg'].removeprefix('Value error, ')}"
 
 
 def install(app: FastAPI) -> None:

@@ -66,6 +66,8 @@ def ingest(
         _summarise(outcome.releases)
     for hold in outcome.holds:
         console.say(f"Release {hold.release} holds the index {hold.index}: {hold.reason}.")
+    for effect in () if dry_run else outcome.indexes:
+        console.say(f"The index {effect}.")
     for due in outcome.errata_due:
         console.say(f"{due}.")
 

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Self
 
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError
+from conjuncture.core.findings import Finding
 from conjuncture.core.series import SeriesKey
-from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import definitions, drafts, releases, vintages
+from conjuncture.store import definitions, drafts, releases, rulings, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
 
@@ -24,6 +25,14 @@ class Hold:
     index: str
     release: int
     reason: str
+    series: str
+    period: str
+    draft: int | None = None
+    """The draft that waits for the ruling. Null if the index cannot run at all."""
+
+    @classmethod
+    def of(cls, index_id: str, finding: Finding, draft: int | None = None) -> Self:
+        return cls(index_id, finding.release, finding.reason, finding.series, finding.period, draft)
 
 
 def on(
@@ -46,18 +55,20 @@ def on(
     ]
     frozen = vintages.frozen_through(db, definition.index_id) if found else None
     stopping = (finding for finding, in_logs in found if finding.stops(in_logs, frozen) == "run")
-    return [Hold(definition.index_id, f.release, f.reason) for f in dict.fromkeys(stopping)]
+    return [Hold.of(definition.index_id, finding) for finding in dict.fromkeys(stopping)]
 
 
 def everywhere(
     db: sa.Connection, ledger: Ledger | None = None, as_of: datetime | None = None
 ) -> list[Hold]:
-    """With the findings for which a draft waits, if its index has no gate of its own."""
+    """With the findings for which a draft waits, until their release is ruled on."""
+    doubted = drafts.doubted(db)
+    ruled = {ruling.release_id for ruling in rulings.listing(db)} if doubted else set()
     found = [
-        Hold(index_id, finding.release, finding.reason)
-        for index_id, findings in drafts.doubted(db).items()
-        if not PublicationSettings.of(definitions.get(db, index_id).document).gated
+        Hold.of(draft.index_id, finding, draft.id)
+        for draft, findings in doubted.items()
         for finding in findings
+        if finding.release not in ruled
     ]
     if releases.any_open_finding(db):
         ledger = ledger or Ledger(db)

@@ -13,6 +13,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.findings import Finding, Kind
 from conjuncture.core.linking import overlay, typical_move
+from conjuncture.core.numerals import written
 from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.models.tools import common_moves
 from conjuncture.store.timeline import Delivery
@@ -78,7 +79,8 @@ class Change:
         """A finding on the move to that position of `after`."""
         values, period = self.after.values, self.after.start + int(position)
         earlier = values[:position][~np.isnan(values[:position])][-1]
-        what = f"goes from {earlier:.7g} to {values[position]:.7g} in {self.after.label(period)}"
+        move = f"from {written(earlier)} to {written(values[position])}"
+        what = f"goes {move} in {self.after.label(period)}"
         return self.finding(kind, period, f"{what}, {why}")
 
     def misdated(self, why: str) -> Finding:
@@ -239,7 +241,7 @@ def _rescaled(change: Change) -> Finding | None:
             return None
     else:
         return None
-    what = f"is about {factor:.3g} times what it was"
+    what = f"is about {written(factor, 3)} times what it was"
     return change.finding("scale", change.delivered.stop - 1, what)
 
 

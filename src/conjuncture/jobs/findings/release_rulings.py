@@ -13,7 +13,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import baselines, errata_due, holds
 from conjuncture.jobs.findings.errata_due import ErratumDue
 from conjuncture.jobs.triggers import Cause
-from conjuncture.store import audit, database, definitions, drafts, queue, releases, rulings
+from conjuncture.store import audit, database, definitions, queue, releases, rulings
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.releases import ReleaseRecord
 from conjuncture.store.rulings import Verdict
@@ -42,7 +42,7 @@ def decide(
         if (verdict == "withdrawn") != (release_id in ledger.withdrawn):
             for key in touched:
                 _require_no_new_suspect(ledger, key, release_id, verdict)
-        held = {hold.index for hold in holds.everywhere(db, ledger) if hold.release == release_id}
+        held = [hold for hold in holds.everywhere(db, ledger) if hold.release == release_id]
         _record(db, release_id, verdict, reason, actor)
         for repeat in _repeats(db, ledger, touched, release_id) if verdict == "accepted" else ():
             _record(db, repeat, verdict, f"it only repeats release {release_id}", actor)
@@ -50,8 +50,9 @@ def decide(
         due = errata_due.announce(db, config, ledger, {release_id})
         triggers.on_release(db, touched, actor)
         # A run that the hold stopped, or left waiting, is made up now.
-        for index in sorted(held):
-            if index in drafts.doubted(db) or queue.last_failed(db, "publish", index, "schedule"):
+        waiting = {hold.index for hold in held if hold.draft}
+        for index in sorted({hold.index for hold in held}):
+            if index in waiting or queue.last_failed(db, "publish", index, "schedule"):
                 triggers.enqueue_run(db, definitions.get(db, index), Cause.HOLD_LIFTED, actor)
     return RuledRelease(**vars(releases.get(db, release_id)), errata_due=due)
 

@@ -5,42 +5,24 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
-import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
-from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Release, SeriesKey
 from conjuncture.core.validation import suggestion
 from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.findings import baselines, errata_due, holds, release_checks
+from conjuncture.jobs.findings import baselines, errata_due, holds
 from conjuncture.jobs.findings.errata_due import ErratumDue
+from conjuncture.jobs.intake import changes, effects
+from conjuncture.jobs.intake.changes import SHOWN, Override, SeriesChange
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
 from conjuncture.store import audit, database, files, releases
 from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.timeline import Delivery
 
-_SHOWN = 6
 _MOST_COMPARISONS = 200_000
-
-
-@dataclass(frozen=True)
-class ValueChange:
-    period: str
-    before: float | None
-    after: float
-
-
-@dataclass(frozen=True)
-class SeriesChange:
-    series: str
-    frequency: Frequency
-    new: int
-    revised: int
-    latest: list[ValueChange]
-    """The last few of them."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +41,8 @@ class Receipt:
     """Those that changed. In a release history, given for the last release only."""
     note: str | None = None
     """Why it has no effect yet, or may not have the effect that was meant."""
+    overridden: list[Override] = field(default_factory=list)
+    """The last few values of each series that a release with a later date overrides."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +55,8 @@ class Ingested:
     errata_due: list[ErratumDue] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     """What the reader left out, and names that may not last."""
+    indexes: list[effects.Effect] = field(default_factory=list)
+    """What each index that uses a changed series will do."""
 
 
 def store(
@@ -91,12 +77,16 @@ def store(
     intake.ledger.flush()
     intake.ledger.refresh(db)
     stored = {receipt.id for receipt in receipts if receipt.status != "duplicate"}
-    held = [hold for hold in holds.everywhere(db, intake.ledger) if hold.release in stored]
+    standing = holds.everywhere(db, intake.ledger)
+    held = [hold for hold in standing if hold.release in stored]
     for hold in held:
         webhooks.announce(db, config, "release.held", vars(hold))
     due = errata_due.announce(db, config, intake.ledger, stored)
     warnings = [warning for file in inputs for warning in file.warnings]
-    return Ingested(receipts, held, intake.enqueue_runs(), errata_due=due, warnings=warnings)
+    stopped = {hold.index for hold in standing if hold.draft is None}
+    indexes = effects.of(db, intake.ledger, stored, stopped)
+    jobs = intake.enqueue_runs()
+    return Ingested(receipts, held, jobs, errata_due=due, warnings=warnings, indexes=indexes)
 
 
 def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], actor: str) -> Ingested:
@@ -137,10 +127,13 @@ class _Intake:
         for change, finding in checked:
             self.ledger.append(replace(change.delivery, finding=finding))
         self._touched.setdefault(max(moment, self._now), set()).update(keys)
-        tallies = [_tally(change, itemised) for change, _ in checked]
+        tallies = [changes.tally(change, itemised) for change, _ in checked]
+        lost = changes.overrides(self.ledger, number, moment, release.series if itemised else ())
         reasons = [finding.reason for _, finding in checked if finding and finding.suspect]
         if moment > self._now:
             notes.append(f"it will not be used before {times.label(moment)}")
+        if lost:
+            notes.append(str(lost[-1]))
         return Receipt(
             number,
             name,
@@ -151,6 +144,7 @@ class _Intake:
             reasons,
             [tally for tally in tallies if tally.latest],
             "; ".join(notes) or None,
+            lost,
         )
 
     def enqueue_runs(self) -> list[int]:
@@ -162,13 +156,28 @@ class _Intake:
         return jobs
 
     def _repeat(self, release: Release, name: str, content: str) -> Receipt | None:
-        """The same values with the same date; or, if undated, with any date that has come."""
+        """The same values with the same date; or, if undated, with any date that has come.
+
+        A correction that was dated too early has never had its effect, so it may come again.
+        """
         for stated, (number, moment) in releases.with_digest(self._db, content).items():
-            if stated == release.released_at or (not release.released_at and moment <= self._now):
-                gone = number in self.ledger.withdrawn
-                note = "it has been withdrawn: accept it to bring it back" if gone else None
+            same_date = stated == release.released_at
+            if not (same_date or (not release.released_at and moment <= self._now)):
+                continue
+            if number in self.ledger.withdrawn:
+                note = "it has been withdrawn: accept it to bring it back"
                 return Receipt(number, name, moment, "duplicate", note=note)
+            lost = changes.overrides(self.ledger, number, moment, release.series)
+            if same_date or not self._may_correct(release, lost):
+                told = str(lost[-1]) if lost else None
+                return Receipt(number, name, moment, "duplicate", note=told, overridden=lost)
         return None
+
+    def _may_correct(self, release: Release, lost: Sequence[Override]) -> bool:
+        overriding = (releases.get(self._db, number) for number in {one.release for one in lost})
+        if not any(other.released_at <= self._now for other in overriding):
+            return False
+        return not changes.is_old_vintage(self.ledger, release.series, self._now)
 
     def _near_names(self, delivered: Collection[SeriesKey]) -> list[str]:
         """An agency that renames a series would otherwise starve its indexes in silence."""
@@ -181,7 +190,7 @@ class _Intake:
             )
             if hint:
                 notes.append(f"{key} is a new series{hint}")
-        return notes[:_SHOWN]
+        return notes[:SHOWN]
 
     def _record(self, file: InputFile, release: Release, name: str, content: str) -> int:
         if id(file) not in self._hashes:
@@ -198,19 +207,3 @@ class _Intake:
         )
         audit.record(self._db, self._actor, "release.stored", f"release {number}", name=name)
         return number
-
-
-def _tally(change: release_checks.Change, itemised: bool) -> SeriesChange:
-    after, old = change.after, change.old
-    delivered = ~np.isnan(change.delivered.between(after.start, after.stop))
-    differs = np.flatnonzero(delivered & (after.values != old))
-    new = int(np.isnan(old[differs]).sum())
-    latest = [
-        ValueChange(
-            after.label(after.start + int(at)),
-            None if np.isnan(old[at]) else float(old[at]),
-            float(after.values[at]),
-        )
-        for at in (differs[-_SHOWN:] if itemised else ())
-    ]
-    return SeriesChange(*after.key, new, len(differs) - new, latest)

@@ -29,7 +29,7 @@ def add_draft(config: Config, run: MonthlyRun, result: UnpublishedVintage, state
     audit.record(db, actor, "draft.created", index_id, draft=draft.id)
     webhooks.announce(db, config, "draft.created", {"index": index_id, "draft": draft.id})
     for doubt in Remarks.of(result.remarks).blocking:
-        hold = Hold(index_id, doubt.release, doubt.reason)
+        hold = Hold.of(index_id, doubt, draft.id)
         webhooks.announce(db, config, "release.held", vars(hold))
     if until and until > run.now:
         queue.enqueue(db, "lift-embargo", index_id, "schedule", {"draft": draft.id}, until)

@@ -1,6 +1,6 @@
 """What a caller may know. Only analysts see anything before its time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -41,7 +41,8 @@ class Viewer:
 
     def holds(self, db: sa.Connection) -> list[Hold]:
         seen = {definition.index_id for definition in self.indexes(db)}
-        return [hold for hold in everywhere(db, as_of=self.sees_until(db)) if hold.index in seen]
+        found = [hold for hold in everywhere(db, as_of=self.sees_until(db)) if hold.index in seen]
+        return found if self.is_analyst else list(dict.fromkeys(map(_without_draft, found)))
 
     def sees_job(self, db: sa.Connection, job: Job) -> bool:
         """A reader sees the jobs of the indexes that have no gate, once they are due."""
@@ -56,6 +57,13 @@ class Viewer:
             and not PublicationSettings.of(definition.document).gated
             and job.due_at <= database.clock(db)
         )
+
+
+def _without_draft(hold: Hold) -> Hold:
+    """The reason of a finding in a draft tells the figure that the draft would publish."""
+    if hold.draft is None:
+        return hold
+    return replace(hold, reason=f"{hold.series} for {hold.period} is being checked", draft=None)
 
 
 _KEYED = ("readers", "reader")

@@ -55,6 +55,10 @@ class Schedule:
         """Whether results may still have to wait."""
         return self.embargo_end(now) is not None
 
+    def is_closed(self, until: datetime, approved: bool, now: datetime) -> bool:
+        """Whether new data no longer reach a draft that waits for the time `until`."""
+        return False
+
     def loosening(self, new: "Schedule", now: datetime) -> list[str]:
         """How changing to `new` would let a result out sooner. Each completes "an admin may"."""
         return []

@@ -44,6 +44,9 @@ class Calendar(Schedule):
     def holds_back(self, now: datetime) -> bool:
         return True
 
+    def is_closed(self, until: datetime, approved: bool, now: datetime) -> bool:
+        return now >= until - self._lead_time and (approved or bool(self.cutoff_hours))
+
     def loosening(self, new: Schedule, now: datetime) -> list[str]:
         if not isinstance(new, Calendar):
             return ["publish outside its calendar"]

@@ -88,7 +88,10 @@ def _of_indexes(
     yield stale
     held = {hold.index for hold in viewer.holds(db)}
     yield _gauge(
-        "index_held", "1 if a suspect release holds it", "index", {i: i in held for i in running}
+        "index_held",
+        "1 if it waits for a ruling on a release",
+        "index",
+        {i: i in held for i in running},
     )
 
 

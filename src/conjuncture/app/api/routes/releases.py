@@ -1,6 +1,7 @@
 """Releases: taking them in, and ruling on suspect ones."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -30,8 +31,14 @@ _NATIVE = {
     },
     "examples": [{"observations": [{"series": "orders", "period": "2024-03", "value": 101.5}]}],
 }
+_FORM = {
+    "file": _FILE,
+    "set.1": {"type": "string", "description": "key=value, for the first file alone"},
+    "released_at.1": {"type": "string", "description": "For the first file alone"},
+}
+_OF_ONE_FILE = re.compile(r"(set|released_at)\.([1-9][0-9]{0,5})")
 _BODY = {
-    "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+    "multipart/form-data": {"schema": {"type": "object", "properties": _FORM}},
     "application/json": {"schema": _NATIVE},
     "application/octet-stream": {"schema": _FILE},
 }
@@ -47,9 +54,17 @@ class Holds:
     holds: list[holds.Hold]
 
 
+@dataclass
+class _SentFile:
+    name: str
+    content: bytes
+    settings: list[str] = field(default_factory=list)
+    released_at: str | None = None
+
+
 @dataclass(frozen=True)
 class _Upload:
-    files: list[tuple[str, bytes]]
+    files: list[_SentFile]
     released_at: str | None
     dry_run: bool
 
@@ -64,22 +79,36 @@ async def _upload(
     dry_run: Annotated[bool, Query(description="Show what would change; store nothing")] = False,
 ) -> _Upload:
     if not request.headers.get("content-type", "").startswith("multipart/form-data"):
-        return _Upload([(name, await request.body())], released_at, dry_run)
+        return _Upload([_SentFile(name, await request.body())], released_at, dry_run)
     async with request.form() as form:
-        sent = []
-        for field, part in form.multi_items():
-            if isinstance(part, UploadFile):
-                sent.append((part.filename or name, await part.read()))
-            elif field == "released_at":
-                released_at = part or None
-            else:
-                # Ignoring it could turn a dry run into a real one.
-                raise InputError(
-                    f"the form field {field!r:.60} is not a file: put options in the query"
-                )
+        parts = form.multi_items()
+        sent = [
+            _SentFile(part.filename or name, await part.read())
+            for _name, part in parts
+            if isinstance(part, UploadFile)
+        ]
     if not sent:
         raise InputError("the form holds no file")
+    for label, text in parts:
+        if isinstance(text, UploadFile):
+            continue
+        if label == "released_at":
+            released_at = text or None
+        else:
+            _apply_to_its_file(sent, label, text)
     return _Upload(sent, released_at, dry_run)
+
+
+def _apply_to_its_file(sent: list[_SentFile], label: str, text: str) -> None:
+    if (own := _OF_ONE_FILE.fullmatch(label)) is None:
+        # Ignoring it could turn a dry run into a real one.
+        raise InputError(f"the form field {label!r:.60} is not a file: put options in the query")
+    if (number := int(own[2])) > len(sent):
+        raise InputError(f"the form field {label!r} is for file {number}, which was not sent")
+    if own[1] == "set":
+        sent[number - 1].settings.append(text)
+    else:
+        sent[number - 1].released_at = text or None
 
 
 @router.post(
@@ -95,11 +124,21 @@ def add_release(
     source: Annotated[str | None, Query(description="Use this source's saved options")] = None,
     settings: Annotated[list[str] | None, Query(alias="set", description="key=value")] = None,
 ) -> ingest.Ingested:
-    """Store files in any form that `conjuncture read` takes, all or none."""
-    config, released_at = service.config, moment(upload.released_at)
+    """Store files in any form that `conjuncture read` takes, all or none.
+
+    In a form, the fields `set.N` and `released_at.N` apply to the Nth file alone.
+    """
+    config = service.config
     inputs = [
-        InputFile.read(config, name, content, source, settings or (), released_at)
-        for name, content in upload.files
+        InputFile.read(
+            config,
+            file.name,
+            file.content,
+            source,
+            [*(settings or ()), *file.settings],
+            moment(file.released_at or upload.released_at),
+        )
+        for file in upload.files
     ]
     with service.transaction() as db:
         outcome = (ingest.preview if upload.dry_run else ingest.store)(

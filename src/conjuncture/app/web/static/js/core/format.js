@@ -1,5 +1,7 @@
 // Numbers and words as a reader sees them. Units are those of an index's columns.
 
+import { withTimes } from "./periods.js";
+
 const NONE = "–";
 
 export function fixed(value, digits, signDisplay = "negative") {
@@ -31,7 +33,7 @@ const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** The service's messages often begin with the name of a file or a series, which keeps its case. */
 export function sentence(text) {
   const plain = /^(an?|the|this|there|no|more|draft|estimation) /.test(text);
-  return (plain ? capital(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
+  return withTimes(plain ? capital(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
 }
 
 /** "error_variances" as "Error variances". */

@@ -38,3 +38,6 @@ export function long(period) {
 }
 
 export const moment = (time) => `${short(time)}, ${new Date(time).toISOString().slice(11, 16)} UTC`;
+
+/** A message of the service, with its times written as the pages write them. */
+export const withTimes = (text) => text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, moment);

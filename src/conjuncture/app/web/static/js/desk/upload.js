@@ -2,14 +2,12 @@
 
 import * as api from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { amount, count, listed } from "../core/format.js";
+import { count } from "../core/format.js";
 import { refresh } from "../core/link.js";
-import { moment, short } from "../core/periods.js";
-import { action, announce, empty, field, note, problem, table, warning } from "../core/widgets.js";
-import { card } from "./decision.js";
+import { action, announce, empty, field, note, problem } from "../core/widgets.js";
+import { fileOptions } from "./file-options.js";
+import { effectInWords, fresh, previewCard } from "./upload-preview.js";
 
-const MOST_SERIES = 200;
-const MOST_RELEASES = 5;
 const forms = new Map();
 
 /** One form for each key, kept so that a job's end does not wipe a preview that is being read. */
@@ -19,14 +17,10 @@ export function uploadForm(me) {
 }
 
 function build() {
-  const files = h("input", { id: "files", type: "file", multiple: true, required: true });
-  const date = h("input", { id: "released", type: "date" });
-  const options = h("input", {
-    id: "options",
-    placeholder: "key=value; key=value",
-    spellcheck: "false",
-  });
+  const picker = h("input", { id: "files", type: "file", multiple: true, required: true });
+  const fieldsets = h("div", { class: "upload" });
   const outcome = h("div", { "aria-live": "polite" });
+  let chosen = [];
   let current = null;
 
   /** A preview holds only for the choices that it was made with. */
@@ -34,93 +28,71 @@ function build() {
     current = null;
     fill(outcome);
   }
-  async function preview(event) {
-    event.preventDefault();
-    const settings = options.value
-      .split(/;\s*(?=\w+\s*=)/)
-      .map((one) => one.trim())
-      .filter(Boolean);
-    const send = sender([...files.files], { released_at: date.value || null, set: settings });
+  function choose(files) {
+    chosen = [...files].map(fileOptions);
+    fill(
+      fieldsets,
+      chosen.map((one) => one.element),
+    );
+    discard();
+  }
+  async function preview() {
+    const send = sender(chosen);
     current = send;
     const store = async () => {
       announce(stored(await send(false)));
       form.reset();
       refresh();
     };
+    const buttons = {
+      store: action("Store", store, { class: "primary" }),
+      discard: action("Discard", () => form.reset()),
+      redate: (names) => action("Date it today", () => redate(names)),
+    };
     fill(outcome, empty("Reading…"));
-    const content = await send(true).then(
-      (found) => previewCard(found, store, () => form.reset()),
-      problem,
-    );
+    const content = await send(true).then((found) => previewCard(found, buttons), refusal);
     if (current === send) fill(outcome, content);
   }
+  function redate(names) {
+    for (const { file, date } of chosen)
+      if (names.some((name) => name.startsWith(file.name)) || chosen.length === 1)
+        date.value = new Date().toISOString().slice(0, 10);
+    return preview();
+  }
+  /** The remedy is usually an option of the file that the message names. */
+  function refusal(error) {
+    for (const { file, options } of chosen)
+      if (error.message.includes(file.name)) options.open = true;
+    return problem(error);
+  }
+  function onsubmit(event) {
+    event.preventDefault();
+    preview();
+  }
+  picker.addEventListener("change", () => choose(picker.files));
   const form = h(
     "form",
-    { class: "row", onsubmit: preview, oninput: discard, onreset: discard },
-    field("Files", files),
-    field("Released on (optional)", date),
-    field("Reading options (optional)", options),
+    { class: "upload", onsubmit, oninput: discard, onreset: () => choose([]) },
+    field("Files", picker),
+    note("A table as the agency gives it: CSV, Excel, JSON, SDMX or a zip of them."),
+    fieldsets,
     h("button", { id: "preview" }, "Preview"),
   );
-  return h(
-    "div",
-    {},
-    form,
-    note("A table as the agency gives it: CSV, Excel, JSON, SDMX or a zip of them."),
-    outcome,
-  );
+  return h("div", { class: "upload" }, form, outcome);
 }
 
-function sender(files, query) {
+function sender(chosen) {
   const body = new FormData();
-  for (const file of files) body.append("file", file);
-  return (dry_run) => api.post("v1/releases", { ...query, dry_run }, body);
+  for (const [at, { file, date, settings }] of chosen.entries()) {
+    body.append("file", file);
+    body.append(`released_at.${at + 1}`, date.value);
+    for (const setting of settings()) body.append(`set.${at + 1}`, setting);
+  }
+  return (dry_run) => api.post("v1/releases", { dry_run }, body);
 }
 
-const fresh = (releases) => releases.filter((receipt) => receipt.status !== "duplicate");
-
-function previewCard({ releases, holds }, store, cancel) {
-  const receipts = fresh(releases);
-  if (!receipts.length) return empty("This is already stored, so there is nothing to add.");
-  const held = [...new Set(holds.map((hold) => hold.index))];
-  const content = [
-    receipts.length > MOST_RELEASES &&
-      note(`These are the last ${MOST_RELEASES} of ${receipts.length} releases.`),
-    receipts.flatMap((receipt) => receipt.suspicions).map((reason) => warning(`${reason}.`)),
-    receipts.map((receipt) => receipt.note && warning(`${receipt.note}.`)),
-    held.length > 0 &&
-      warning(`Once stored, it will hold ${listed(held)} until someone accepts or withdraws it.`),
-    receipts.slice(-MOST_RELEASES).map(changes),
-  ];
-  const [added, revised] = ["new", "revised"].map((kind) =>
-    d3.sum(receipts, (receipt) => receipt[kind]),
-  );
-  return card(`Preview: ${count(added, "new value")} and ${count(revised, "revision")}`, content, [
-    action("Store", store, { class: "primary" }),
-    action("Discard", cancel),
-  ]);
-}
-
-function changes({ name, released_at, series }) {
-  const line = ({ series: id, frequency, new: added, revised, latest }) => {
-    const last = latest.at(-1);
-    const values = last
-      ? [short(last.period), amount(last.before, "data"), amount(last.after, "data")]
-      : ["", "", ""];
-    return [h("span", { class: "wrap" }, id), frequency, added, revised, ...values];
-  };
-  const head = ["Series", "Frequency", "New", "Revised", "Last change", "Was", "Becomes"];
-  return [
-    h("p", {}, `${name}, known since ${moment(released_at)}`),
-    series.length > 0 &&
-      table(`Changes in ${name}`, head, series.slice(0, MOST_SERIES).map(line), 2),
-    series.length > MOST_SERIES && note(`And ${series.length - MOST_SERIES} more series.`),
-  ];
-}
-
-function stored({ releases, holds, jobs }) {
-  const next = holds.length
-    ? "It is suspect, and waits for a decision."
-    : `${count(jobs.length, "publication")} started.`;
-  return `Stored ${count(fresh(releases).length, "release")}. ${next}`;
+function stored({ releases, indexes }) {
+  const added = fresh(releases).length;
+  if (!added) return "This was stored in the meantime, so nothing was added.";
+  return [`Stored ${count(added, "release")}.`, ...indexes.map(effectInWords)].join(" ");
 }
