@@ -250,6 +250,8 @@ def test_every_operation_gives_an_answer_that_fits_its_schema(clock, api):
     post("indexes/{id}/preview", id="ca")
     post("indexes/{id}/studies/{name}", id="ca", name="backtest")
     post("indexes/{id}/retire", id="ca")
+    api.call("PUT", "/v1/indexes/{id}", economy.DEFINITION | {"id": "t", "trial": True}, id="t")
+    post("indexes/{id}/discard", id="t")
     post("sources/{name}/poll", name="desk")
     post("keys/{id}/revoke", id=post("keys", {"role": "reader"})["id"])
     assert api.unanswered == set()

@@ -9,6 +9,14 @@ class InputError(ConjunctureError):
     """A file, definition, option or data set cannot be used as given."""
 
 
+class LineError(InputError):
+    """The fault is in one line of a text, to which an editor can go."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
 class LimitError(InputError):
     """An input is larger than a stated limit."""
 

@@ -9,6 +9,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 
+NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$"
+"""Of an index, a source or a webhook."""
+
 
 class Strict(BaseModel):
     """Settings that cannot change and that refuse a field they do not know."""
@@ -69,6 +72,13 @@ def _explain(fault: Mapping[str, Any], kind: type[BaseModel], beside: Collection
         return f"{place}: {counts.removesuffix(', not None')}"
     if fault["type"] == "tuple_type" and isinstance(fault["input"], str):
         return f'{place}: write a list, as in ["{fault["input"]:.60}"]'
+    if fault["type"] == "tuple_type" and isinstance(fault["input"], dict):
+        return f"{place}: begin each such table with [[{fault['loc'][-1]}]], in double brackets"
+    if fault["type"] == "string_pattern_mismatch" and fault["ctx"]["pattern"] == NAME:
+        return (
+            f"{place}: {fault['input']!r:.70} will not do. Use up to 63 letters from A to Z, "
+            "digits, hyphens and underscores, and begin with a letter or a digit"
+        )
     reason = str(fault["msg"]).removeprefix("Value error, ")
     if isinstance(fault["input"], str | int | float) and fault["type"] != "value_error":
         reason += f", not {fault['input']!r:.60}"

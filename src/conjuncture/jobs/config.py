@@ -1,15 +1,14 @@
 """What the operator sets, in the environment and `conjuncture.toml`. The API cannot change it."""
 
 import os
-import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
 from pydantic import AnyHttpUrl, Field, StringConstraints
 
-from conjuncture.core.errors import InputError, NotFoundError
-from conjuncture.core.validation import Strict, suggestion, validated
+from conjuncture.core import toml_text
+from conjuncture.core.errors import NotFoundError
+from conjuncture.core.validation import NAME, Strict, suggestion, validated
 from conjuncture.jobs.cron import Cron, Timezone
 from conjuncture.sources.feeds import Feed
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
@@ -27,9 +26,7 @@ Event = Literal[
     "calendar.missed",
     "calendar.ended",
 ]
-Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$")]
-# The parser's memory grows with the square of the number of a key's parts.
-_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
+Name = Annotated[str, StringConstraints(pattern=NAME)]
 
 
 class Limits(Strict):
@@ -98,11 +95,4 @@ def load(folder: Path) -> Config:
 
 
 def parse_toml(content: bytes, name: str) -> dict[str, object]:
-    try:
-        text = content.decode("utf-8-sig")
-        if deep := _DEEP_KEY.search(text):
-            line = text.count("\n", 0, deep.start()) + 1
-            raise InputError(f"{name}, line {line}: a key has more than 32 dotted parts")
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise InputError(f"{name} is not valid TOML: {error}") from None
+    return toml_text.parse(toml_text.decode(content, name), name)

@@ -100,7 +100,12 @@ def parse(document: Json) -> tuple[PublicationSettings, ModelSettings]:
 
 
 def define(
-    db: sa.Connection, document: Json, actor: str, admin: bool = True, stamp: int | None = None
+    db: sa.Connection,
+    document: Json,
+    actor: str,
+    admin: bool = True,
+    stamp: int | None = None,
+    text: str | None = None,
 ) -> tuple[StoredDefinition, bool]:
     """Store a definition. Gives it back, with whether it differs from the one before.
 
@@ -120,9 +125,19 @@ def define(
     if before or stamp:
         seen.of_definition(db, publishing.id).require(stamp)
     document = _still_retired(before, database.as_stored(document))
-    if before and before.document == document:
+    # A new version makes a draft lapse, so only a trial gets one for a new comment.
+    if (
+        before
+        and before.document == document
+        and not (before.trial and text not in (None, before.text))
+    ):
         return before, False
     published = vintages.find(db, publishing.id) is not None
+    if before and published and publishing.trial and not before.trial:
+        raise ConflictError(
+            f"{publishing.id!r} has published, so it cannot become a trial: try a copy under a "
+            "new id"
+        )
     if before and published and before.kind != publishing.model:
         raise ConflictError(
             f"{publishing.id!r} has published as a {before.kind} index, so it cannot become a "
@@ -134,7 +149,17 @@ def define(
     same = before and before.kind == publishing.model and Index(before).settings == settings
     since = before.settings_since if before and same else version
     model = _model_fields(settings, since, before.layout if before and published else [])
-    return _add_version(db, before, document, model, actor, admin), True
+    return _add_version(db, before, document, model | {"text": text}, actor, admin), True
+
+
+def with_id(document: Json, index_id: str) -> Json:
+    """For a definition that is sent to an index's address, and so need not state its id."""
+    if document.get("id", index_id) != index_id:
+        raise InputError(
+            f"the definition: id: it is not {index_id!r}, under which it is being stored. Write "
+            f'id = "{index_id}", or make a copy under the new id'
+        )
+    return {"id": index_id} | document
 
 
 def with_method(index: Index, method: int) -> Index:
@@ -188,8 +213,19 @@ def retire(
     document = before.document | {"retired": True} | ({"successor": successor} if successor else {})
     if document == before.document:
         return before
-    model = {n: getattr(before, n) for n in ("settings", "settings_since", "needs", "layout")}
-    return _add_version(db, before, document, model, actor, admin)
+    return _add_version(db, before, document, _kept(before), actor, admin)
+
+
+def end_trial(db: sa.Connection, index: Index, actor: str) -> Index:
+    """Make a locked trial an index."""
+    before = index.definition
+    document = {key: value for key, value in before.document.items() if key != "trial"}
+    return Index(_add_version(db, before, document, _kept(before), actor, admin=False))
+
+
+def _kept(before: StoredDefinition) -> Json:
+    names = ("settings", "settings_since", "needs", "layout", "text")
+    return {name: getattr(before, name) for name in names}
 
 
 def _add_version(
@@ -209,14 +245,14 @@ def _add_version(
     stored = definitions.add(
         db, index_id=terms.id, version=version, document=document, actor=actor, **model
     )
-    audit.record(
-        db, actor, "index.retired" if terms.retired else "index.defined", terms.id, version=version
-    )
-    if not earlier or (earlier.schedule, earlier.retired) != (terms.schedule, terms.retired):
+    action = "index.started" if before and before.trial and not terms.trial else "index.defined"
+    audit.record(db, actor, "index.retired" if terms.retired else action, terms.id, version=version)
+    starts = not (before and before.running)
+    if starts or not earlier or earlier.schedule != terms.schedule:
         timers.fire(db, f"publish {terms.id}", database.clock(db))
     for affected in (stored, *definitions.followers(db, terms.id)):
         _redraft(db, Index.locked(db, affected.index_id), actor)
-    if terms.on_arrival and not (earlier and earlier.on_arrival):
+    if terms.on_arrival and (starts or not (earlier and earlier.on_arrival)):
         _await_releases(db, stored, actor)
     return stored
 

@@ -62,6 +62,8 @@ class PublicationSettings(Strict):
     release_with: Name | None = None
     """An index whose calendar or embargo this one shares, and which it never gets ahead of."""
     visibility: Visibility = "public"
+    trial: bool = Field(default=False, strict=True)
+    """Only analysts see it, it never runs by itself, and it can be discarded."""
     retired: bool = Field(default=False, strict=True)
     successor: Name | None = None
 

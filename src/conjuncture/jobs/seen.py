@@ -17,12 +17,13 @@ from conjuncture.store.audit import AuditEntry
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.drafts import Draft
 
-_DEFINED = ("index.defined", "index.retired", "index.discarded")
+_DEFINED = ("index.defined", "index.started", "index.retired", "index.discarded")
 _VERDICTS = ("estimation.adopted", "estimation.rejected")
 _DRAFTED = ("draft.created", "draft.approved", "draft.rejected", "draft.released")
 _ERRATA = ("erratum.due", "erratum.dismissed", "erratum.issued")
 _WORDS = {
     "index.defined": "defined version {version}",
+    "index.started": "turned the trial into an index",
     "index.retired": "retired the index",
     "index.discarded": "discarded the trial",
     "vintage.published": "published vintage {vintage}",

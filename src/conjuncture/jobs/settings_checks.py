@@ -19,6 +19,8 @@ def require_no_looser(
     db: sa.Connection, before: PublicationSettings, after: PublicationSettings
 ) -> None:
     """For a caller who is no admin. The dates of an index also gate those released with it."""
+    if before.trial:
+        return
     leader = before.release_with if before.release_with != after.release_with else None
     if leader and PublicationSettings.of(definitions.get(db, leader).document).four_eyes:
         raise ForbiddenError(
@@ -43,7 +45,8 @@ def require_coherent(db: sa.Connection, terms: PublicationSettings) -> None:
     if followers and (terms.retired or terms.release_with):
         raise ConflictError(f"{terms.id!r} sets the time for {followers}: redefine those first")
     for other in others.values():
-        if terms.id in (other.release_with, other.successor) and _hidden_from(other, terms):
+        hidden = terms.trial or (not other.trial and _hidden_from(other, terms))
+        if terms.id in (other.release_with, other.successor) and hidden:
             raise ConflictError(
                 f"{other.id!r} names {terms.id!r}, and those who see it could no longer see that: "
                 f"redefine {other.id!r} first"
@@ -56,7 +59,7 @@ def _hidden_from(naming: PublicationSettings, named: PublicationSettings) -> boo
 
 def warnings(db: sa.Connection, definition: StoredDefinition) -> list[str]:
     """Where this index gives a gated one away, or is given away by an open one."""
-    now, running = database.clock(db), [d for d in definitions.current(db) if not d.retired]
+    now, running = database.clock(db), [d for d in definitions.current(db) if d.running]
     pairs = [(definition, other) for other in running] + [(other, definition) for other in running]
     return [
         f"{early.index_id} shares {', '.join(shared)} with {gated.index_id}, and may give its "
@@ -103,6 +106,8 @@ def _named_faults(
             yield f"{setting}: there is no other index {name!r}{suggestion(name, others)}"
         elif other.retired:
             yield f"{setting}: {name!r} is retired"
+        elif other.trial:
+            yield f"{setting}: {name!r} is a trial"
         elif _hidden_from(terms, other):
             yield f"{setting}: those who see {terms.id!r} cannot see {name!r}"
         elif setting == "release_with" and other.release_with:
@@ -117,6 +122,8 @@ def _loosened(
             yield f"take off {name}"
     if _OPENNESS.index(after.visibility) > _OPENNESS.index(before.visibility):
         yield "widen its visibility"
+    if after.trial:
+        yield "make it a trial"
     if after.retired != before.retired:
         yield "retire it or bring it back"
     yield from before.timing.loosening(after.timing, now)

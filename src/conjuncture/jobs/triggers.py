@@ -35,7 +35,7 @@ _ON_ARRIVAL = set(Cause) - {Cause.CRON}
 
 def starts_run(settings: PublicationSettings, cause: Cause) -> bool:
     causes = {"manual": _ALWAYS, "on-arrival": _ON_ARRIVAL}.get(settings.schedule, _ON_CRON)
-    return cause in causes and not settings.retired
+    return cause in causes and not (settings.retired or settings.trial)
 
 
 def draft_stands(

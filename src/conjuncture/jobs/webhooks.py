@@ -15,7 +15,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import InputError, UnavailableError
 from conjuncture.core.series import Json
 from conjuncture.jobs.config import Config, Event, Webhook
-from conjuncture.store import database, queue
+from conjuncture.store import database, definitions, queue
 
 
 class Delivery(TypedDict):
@@ -24,6 +24,10 @@ class Delivery(TypedDict):
 
 
 def announce(db: sa.Connection, config: Config, event: Event, facts: Json) -> None:
+    """Nothing is told of a trial."""
+    index_id = facts["subject"] if facts.get("kind") in queue.OF_AN_INDEX else facts.get("index")
+    if config.webhook and index_id and definitions.is_trial(db, index_id):
+        return
     for name, hook in config.webhook.items():
         if event in hook.events:
             body = {"type": event, "timestamp": times.label(database.clock(db)), "data": facts}

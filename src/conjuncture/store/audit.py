@@ -60,8 +60,12 @@ def last_about_releases(db: sa.Connection) -> int:
 
 def published_hashes(db: sa.Connection) -> dict[str, dict[int, str]]:
     """The hash logged for each vintage of each index: a second witness beside the chain."""
-    query = sa.select(audit_log.c.subject, audit_log.c.details)
+    query = sa.select(*audit_log.c["subject", "action", "details"]).order_by(audit_log.c.id)
+    query = query.where(audit_log.c.action.in_(("vintage.published", "index.discarded")))
     logged: dict[str, dict[int, str]] = {}
-    for index_id, details in db.execute(query.where(audit_log.c.action == "vintage.published")):
-        logged.setdefault(index_id, {})[details["vintage"]] = details["hash"]
+    for index_id, action, details in db.execute(query):
+        if action == "index.discarded":
+            logged.pop(index_id, None)
+        else:
+            logged.setdefault(index_id, {})[details["vintage"]] = details["hash"]
     return logged

@@ -11,6 +11,7 @@ from sqlalchemy.dialects.postgresql import distinct_on
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import suggestion
+from conjuncture.store import tables
 from conjuncture.store.tables import definitions
 
 
@@ -25,6 +26,8 @@ class StoredDefinition:
     layout: list[Json]
     actor: str
     created_at: datetime
+    text: str | None = None
+    """The TOML that was last sent. `document` may have changed since, as on retiring."""
 
     @property
     def kind(self) -> str:
@@ -42,6 +45,14 @@ class StoredDefinition:
     @property
     def retired(self) -> bool:
         return self.document.get("retired") is True
+
+    @property
+    def trial(self) -> bool:
+        return self.document.get("trial") is True
+
+    @property
+    def running(self) -> bool:
+        return not (self.retired or self.trial)
 
     def keys(self) -> list[SeriesKey]:
         return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
@@ -100,9 +111,22 @@ def history(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
     return [StoredDefinition(**row) for row in rows.mappings()]
 
 
+def is_trial(db: sa.Connection, index_id: str) -> bool:
+    return (found := find(db, index_id)) is not None and found.trial
+
+
+def delete_trial(db: sa.Connection, index_id: str) -> None:
+    """The database allows it while the newest version is a trial's, so that one goes last."""
+    results = (tables.drafts, tables.frozen_values, tables.vintages)
+    for table in (*results, tables.estimation_decisions, tables.estimations):
+        db.execute(table.delete().filter_by(index_id=index_id))
+    for one in history(db, index_id):
+        db.execute(definitions.delete().filter_by(index_id=index_id, version=one.version))
+
+
 def followers(db: sa.Connection, index_id: str) -> list[StoredDefinition]:
     """The running indexes that are released with this one."""
-    return [d for d in current(db) if d.document.get("release_with") == index_id and not d.retired]
+    return [d for d in current(db) if d.document.get("release_with") == index_id and d.running]
 
 
 def current(db: sa.Connection) -> list[StoredDefinition]:

@@ -29,6 +29,15 @@ Kind = Literal[
     "notify",
 ]
 JobStatus = Literal["queued", "running", "succeeded", "failed"]
+OF_AN_INDEX: tuple[Kind, ...] = (
+    "publish",
+    "estimate",
+    "study",
+    "study-part",
+    "preview",
+    "lift-embargo",
+)
+"""The kinds whose subject is a stored index."""
 
 TASK = "run"
 LANES: dict[Kind, str] = {
@@ -155,6 +164,17 @@ def missing(job_id: int) -> NotFoundError:
 def change(db: sa.Connection, job: Job, **changes: Any) -> Job:
     update = jobs.update().filter_by(id=job.id).values(**changes).returning(jobs)
     return Job(**db.execute(update).mappings().one())
+
+
+def cancel(db: sa.Connection, index_id: str, reason: str) -> None:
+    """Fail an index's unfinished jobs, except those that a worker has in hand."""
+    waiting = sa.select(jobs.c.id).where(
+        jobs.c.subject == index_id,
+        jobs.c.kind.in_(OF_AN_INDEX),
+        jobs.c.status.in_(("queued", "running")),
+    )
+    update = jobs.update().where(jobs.c.id.in_(waiting.with_for_update(skip_locked=True)))
+    db.execute(update.values(status="failed", error=reason, finished_at=database.clock(db)))
 
 
 def listing(

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import UnavailableError
 
-REVISION = "0003"
+REVISION = "0004"
 """The newest migration. It is written here so that an up-to-date start need not load Alembic."""
 
 _MIGRATIONS = Path(__file__).parents[1] / "migrations"

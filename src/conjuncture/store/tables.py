@@ -1,6 +1,7 @@
 """The tables, for building queries. The migrations make them, with their checks and triggers.
 
 Those from `files` to `audit_log` have triggers that refuse UPDATE, DELETE and TRUNCATE.
+Only the rows of a trial may be deleted.
 Documents are `json`, not `jsonb`, because `json` keeps numbers and key order exactly as written.
 """
 
@@ -104,6 +105,7 @@ definitions = sa.Table(
     _required("needs", _JSON),
     _required("layout", _JSON),  # Its columns and those of earlier versions
     *_signed(),
+    sa.Column("text", sa.Text),  # The TOML that was sent, for its comments
 )
 
 estimations = sa.Table(

@@ -13,6 +13,7 @@ from conjuncture import notebook
 from conjuncture.core.errors import InputError
 from conjuncture.store import tables
 from tests.support import economy
+from tests.support.dates import QUICK
 
 GDP = files("conjuncture") / "demo" / "us-quarterly.csv"
 
@@ -85,6 +86,16 @@ def test_against_its_anchor_an_index_is_judged_by_a_fit_that_has_not_seen_it(ban
     assert (anchored["is_anchor"], plain["is_anchor"]) == (True, False)
     assert anchored["size"] == pytest.approx(plain["size"], rel=1e-3)
     assert anchored["correlation"]["without_extremes"]["quarterly_averages"] < 0.9
+
+
+def test_a_standing_vintage_is_compared_with_gdp_that_was_stored_after_it(bank):
+    bank.found("2007-01", **QUICK)
+    bank.run("ingest", GDP)
+    report = bank.json("preview", "ca")
+    assert (report["new"], report["tracking"]["series"]) == (False, "GDPC1")
+    earlier = bank.json("preview", "ca", "--as-of", "2008-01-01")
+    assert earlier["tracking"] is None
+    assert "no comparison with GDP" in earlier["warnings"][-1]
 
 
 def test_it_shows_an_unsound_fit_that_publication_refuses(bank):

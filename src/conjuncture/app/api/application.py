@@ -17,6 +17,7 @@ from conjuncture.app.api.routes import (
     administration,
     analysis,
     calendar,
+    definitions,
     drafts,
     errata,
     estimations,
@@ -37,6 +38,7 @@ from conjuncture.jobs.service import Service
 
 _RESOURCES = (
     indexes,
+    definitions,
     observations,
     vintages,
     errata,

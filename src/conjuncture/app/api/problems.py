@@ -32,6 +32,8 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str
+    line: int | None = None
+    """Of the text that was sent, if the fault is in one line."""
 
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {
@@ -40,11 +42,15 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+def problem(
+    status: int, detail: str, headers: Mapping[str, str] | None = None, line: int | None = None
+) -> Response:
     text = detail.encode(errors="replace").decode()
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=text)
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=text, line=line)
     waiting = {"Retry-After": "5"} if status in (429, 503) else {}
-    return Response(body.model_dump_json(), status, waiting | dict(headers or {}), MEDIA_TYPE)
+    return Response(
+        body.model_dump_json(exclude_none=True), status, waiting | dict(headers or {}), MEDIA_TYPE
+    )
 
 
 def explain(error: Exception) -> tuple[int, str]:
@@ -72,7 +78,8 @@ def install(app: FastAPI) -> None:
     async def handle(request: Request, error: Exception) -> Response:
         if request.app.state.service.database.space.explains(error):
             return problem(503 if request.method == "GET" else 507, space.FULL)
-        return problem(*explain(error), getattr(error, "headers", None))
+        line = error.line if isinstance(error, errors.LineError) else None
+        return problem(*explain(error), getattr(error, "headers", None), line)
 
     expected = (HTTPException, RequestValidationError, ClientDisconnect, sa.exc.TimeoutError)
     for kind in (Exception, errors.ConjunctureError, *OUTAGES, *expected):

@@ -1,7 +1,6 @@
-"""Commands that define, run and export an index."""
+"""Commands that list, run and export an index."""
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,14 +10,12 @@ from conjuncture.app.cli.console import (
     FromOption,
     IndexArgument,
     JsonOption,
-    SeenOption,
     ToOption,
     VintageOption,
 )
 from conjuncture.core import times
 from conjuncture.core.choices import TableFrequency, View
 from conjuncture.core.errors import InputError
-from conjuncture.jobs import presets
 
 if TYPE_CHECKING:
     from conjuncture.store import estimations
@@ -27,50 +24,6 @@ commands = typer.Typer()
 
 AsOfOption = Annotated[str | None, typer.Option(metavar="DATE", help="By default now.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Adopt it although it has problems.")]
-
-
-@commands.command()
-def define(
-    file: Annotated[Path | None, typer.Argument(help="A definition in TOML.")] = None,
-    preset: Annotated[str | None, typer.Option(help=", ".join(presets.names()))] = None,
-    seen: SeenOption = None,
-) -> None:
-    """Define an index, or give it a new version. Frozen values stay as they are."""
-    from conjuncture.jobs import indexes, settings_checks
-    from conjuncture.jobs.config import parse_toml
-    from conjuncture.models.methods import NEWEST
-
-    if file is not None and preset is None:
-        document = parse_toml(file.read_bytes(), str(file))
-    elif preset is not None and file is None:
-        document = presets.load(preset)
-    else:
-        raise InputError("give a definition file or --preset NAME, and not both")
-    with console.transaction() as db:
-        stored, changed = indexes.define(db, document, console.actor(), stamp=seen)
-        faults = indexes.faults(db, stored) + settings_checks.warnings(db, stored)
-    print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
-    for fault in faults:
-        console.say(f"Warning: {fault}")
-    if stored.method < NEWEST:
-        console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST}`.")
-
-    if stored.retired:
-        console.say("It is retired. To run it again, add `retired = false`.")
-
-
-@commands.command()
-def retire(
-    index: IndexArgument,
-    successor: Annotated[str | None, typer.Option(help="The index that takes its place.")] = None,
-    seen: SeenOption = None,
-) -> None:
-    """Stop an index's runs. Its record stays readable."""
-    from conjuncture.jobs import indexes
-
-    with console.transaction() as db:
-        indexes.retire(db, index, successor, console.actor(), stamp=seen)
-    print(f"Retired {index}.")
 
 
 @commands.command("calendar")
@@ -99,7 +52,11 @@ def list_indexes(as_json: JsonOption = False) -> None:
             rows.append(
                 named
                 | {"vintages": latest.number if latest else 0, "as_of": latest and latest.as_of}
-                | {"retired": definition.retired, "method": definition.method}
+                | {
+                    "trial": definition.trial,
+                    "retired": definition.retired,
+                    "method": definition.method,
+                }
                 | {"stamp": seen.stamp_of(db, definition)}
                 | ({"notices": own} if as_json else {})
             )

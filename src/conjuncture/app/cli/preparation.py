@@ -1,6 +1,7 @@
 """Commands for the way from stored series to a first publication. None of them stores anything."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,6 +9,7 @@ import typer
 from conjuncture.app.cli import console, summaries
 from conjuncture.app.cli.console import EndOption, IndexArgument, JsonOption, StartOption
 from conjuncture.app.cli.indexes import AsOfOption
+from conjuncture.core import toml_text
 from conjuncture.core.choices import View
 from conjuncture.core.periods import Frequency
 
@@ -64,6 +66,9 @@ def preview(
     method: Annotated[
         int | None, typer.Option(metavar="N", help="As if it had moved to this method.")
     ] = None,
+    definition: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="As if it had this definition.")
+    ] = None,
     view: View = "published",
     start: StartOption = None,
     end: EndOption = None,
@@ -73,10 +78,11 @@ def preview(
     """Print what `export` would after the next publication, and a report. Publishes nothing."""
     from conjuncture.jobs.queries import preview, views
 
+    text = toml_text.decode(definition.read_bytes(), str(definition)) if definition else None
     selection = views.Selection(view, start, end, detail)
     with console.transaction() as db:
         report, table = preview.preview(
-            db, index, console.moment(as_of), against, selection, method
+            db, index, console.moment(as_of), against, selection, method, text
         )
     if as_json:
         console.report(report, as_json)

@@ -12,6 +12,9 @@ Report = dict[str, Any]
 
 def preview(report: "PublicationPreview") -> Iterator[str]:
     name = f"vintage {report.vintage} of {report.index}"
+    if report.change:
+        yield "The change is not stored. These settings would go (-) and come (+):"
+        yield from (f"  {line}" for line in report.change.differences or ["none"])
     if not report.new:
         yield f"No new data and no new estimation: {name} stands."
     else:

@@ -27,6 +27,8 @@ def findings(
     db: sa.Connection, ledger: Ledger, definition: StoredDefinition
 ) -> Iterator[tuple[str, Finding]]:
     """Each that no erratum has dealt with, and the month that froze on it."""
+    if definition.trial:
+        return
     replaced = find(db, ledger, definition)
     for wrong, froze in replaced.items():
         yield froze[0].last_period, _finding(ledger, wrong)

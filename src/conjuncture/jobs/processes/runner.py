@@ -24,7 +24,7 @@ from conjuncture.jobs.publishing import estimation, gate, publication
 from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service
-from conjuncture.store import audit, database, feeds, queue, vintages
+from conjuncture.store import audit, database, definitions, feeds, queue, vintages
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.queue import Job, Kind
 
@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 REQUESTED: tuple[Kind, ...] = ("publish", "estimate", "study", "poll")
 """The kinds of job that a user can ask for."""
-TRIALS: tuple[Kind, ...] = ("preview", "propose")
+PRIVATE: tuple[Kind, ...] = ("preview", "propose")
 """An analyst's own. No metric counts them, and nobody is told if one fails."""
 MOST_ATTEMPTS = 12
 """A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
@@ -45,7 +45,7 @@ def request(
 ) -> Job:
     """Enqueue a job for a user, within the limit on the queue."""
     most = service.config.limits.queued_jobs
-    if queue.count(db, REQUESTED + TRIALS, "queued") >= most:
+    if queue.count(db, REQUESTED + PRIVATE, "queued") >= most:
         raise BusyError(f"{most} jobs are already waiting (queued_jobs): try again later")
     job = queue.enqueue(db, kind, subject, actor, arguments)
     audit.record(db, actor, f"{kind}.requested", subject, job=job.id)
@@ -93,7 +93,8 @@ class Runner:
                 return studies.run_part(db, job)
             case "preview":
                 against, method = arguments["against"], arguments.get("method")
-                report, _ = preview.preview(db, subject, as_of, against, method=method)
+                text = arguments.get("definition")
+                report, _ = preview.preview(db, subject, as_of, against, method=method, text=text)
                 return report
             case "propose":
                 return proposals.propose(db, proposals.Request(**arguments))
@@ -192,4 +193,6 @@ def _worth_telling(db: sa.Connection, job: Job, error: Exception) -> bool:
     """
     if job.kind == "poll":
         return feeds.get(db, job.subject).failures == 3 or not isinstance(error, ConjunctureError)
-    return job.kind not in ("notify", *TRIALS) and not isinstance(error, HeldError | ChangedError)
+    if job.kind in queue.OF_AN_INDEX and definitions.find(db, job.subject) is None:
+        return False
+    return job.kind not in ("notify", *PRIVATE) and not isinstance(error, HeldError | ChangedError)

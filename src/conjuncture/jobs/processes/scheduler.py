@@ -56,7 +56,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
     # In this order, so that an index defined between the two queries is not seen without its timer.
     indexes, fired = definitions.current(db), timers.fired(db)
     timers.fire(db, HEARTBEAT, now)
-    for index in (Index(definition) for definition in indexes if not definition.retired):
+    for index in (Index(definition) for definition in indexes if definition.running):
         if (due := next_run(index.publishing, fired)) is not None and due <= now:
             timers.fire(db, f"publish {index.id}", now)
             triggers.enqueue_run(db, index.definition, Cause.CRON, due=due)
@@ -81,7 +81,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
 
 def next_run(publishing: PublicationSettings, fired: dict[str, datetime]) -> datetime | None:
     """The next firing of an index's cron schedule, if it has one."""
-    if not publishing.on_cron:
+    if publishing.trial or not publishing.on_cron:
         return None
     return cron.next_firing(
         publishing.schedule, publishing.timezone, fired[f"publish {publishing.id}"]

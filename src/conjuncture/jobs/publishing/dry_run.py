@@ -37,7 +37,7 @@ def dry_run(run: MonthlyRun) -> DryRun:
     if not stored and run.draft and (decision.rule == "taken" or run.claim):
         raise ConflictError(
             f"draft {run.draft.id} of {index.id!r} is approved or carries an erratum: preview "
-            "another method once it is published"
+            "the change once it is published"
         )
     if run.draft and run.drafted and decision.rule == "taken":
         note = f"This is draft {run.draft.id}, which is approved. Later data cannot change it."

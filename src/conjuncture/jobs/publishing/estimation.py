@@ -20,7 +20,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models.contract import Estimate
 from conjuncture.models.lifecycle import cycle
-from conjuncture.store import audit, database, estimations, keys, vintages
+from conjuncture.store import audit, database, definitions, estimations, keys, vintages
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger
 
@@ -37,6 +37,8 @@ def reestimate(db: sa.Connection, index_id: str, actor: str) -> Estimation:
     comparison = _compare(db, index, known, estimate)
     # Locked only now, so that a long fit delays no publication.
     Index.locked(db, index_id)
+    if definitions.find(db, index_id, index.definition.version) != index.definition:
+        raise ConflictError(f"the trial {index_id!r} was discarded during its estimation")
     return store(db, replace(_candidate(index, known, estimate, actor), comparison=comparison))
 
 

@@ -62,15 +62,14 @@ def of_job(db: sa.Connection, index_id: str, job_id: int) -> tuple[str, str | No
 
 
 def require_index(db: sa.Connection, index_id: str, text: str) -> None:
-    """The part of the check that needs no run. The index may be retired by now, or gone."""
+    """Refuses unless the index is as the preview found it. It may be retired by now, or gone."""
     stamp, changes = PreviewStamp.parse(text), seen.of_next_run(db, index_id)
     if changes.stamp != stamp.changes:
         raise seen.refusal(_STALE.format(index_id), changes.entries[stamp.changes :], _REMEDY)
 
 
-def require(run: MonthlyRun, text: str) -> None:
-    """Refuses unless the run starts from what the preview did."""
-    require_index(run.db, run.index.id, text)
+def require_inputs(run: MonthlyRun, text: str) -> None:
+    """Refuses unless the run uses the releases that the preview did."""
     stamp = PreviewStamp.parse(text)
     if _inputs(run) == stamp.inputs:
         return
@@ -86,7 +85,7 @@ def require_for_now(db: sa.Connection, request: RunRequest) -> None:
     if request.seen is not None:
         require_index(db, request.index_id, request.seen)
         run = MonthlyRun(db, Ledger(db), Index.load(db, request.index_id), request)
-        require(run, request.seen)
+        require_inputs(run, request.seen)
 
 
 def _inputs(run: MonthlyRun) -> str:

@@ -70,12 +70,14 @@ def _start(db: sa.Connection, config: Config, request: RunRequest, ledger: Ledge
         preview_stamp.require_index(db, request.index_id, request.seen)
     index = Index.load(db, request.index_id)
     index.require_running()
+    if request.seen is not None and index.definition.trial:
+        index = indexes.end_trial(db, index, request.actor)
     ledger.refresh(db)
     if draft := drafts.pending(db, index.id):
         gate.settle(db, config, index, draft, ledger)
     run = MonthlyRun(db, ledger, index, request)
     if request.seen is not None:
-        preview_stamp.require(run, request.seen)
+        preview_stamp.require_inputs(run, request.seen)
     return run
 
 
@@ -110,4 +112,5 @@ def warnings(db: sa.Connection, index_id: str, outcome: Outcome) -> list[str]:
         *warnings_about(result),
         *settings_checks.warnings(db, definition),
         *notices(definition),
+        *([f"{index_id} is a trial, so only analysts see this."] if definition.trial else []),
     ]

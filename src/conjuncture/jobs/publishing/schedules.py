@@ -10,7 +10,7 @@ from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.publishing import leaders
 from conjuncture.jobs.schedule.base import RunStart, Schedule
 from conjuncture.jobs.schedule.calendar import Calendar
-from conjuncture.store import definitions, drafts, vintages
+from conjuncture.store import database, definitions, drafts, vintages
 from conjuncture.store.drafts import Draft
 
 
@@ -68,6 +68,8 @@ def _ignored(
     def counts(date: datetime) -> bool:
         own, owners = in_force(index.id, date), in_force(owner.id, date)
         if own is None or owners is None or own.retired:
+            return False
+        if own.trial and date <= database.clock(db):
             return False
         return date in owners.timing.dates and (own.release_with or own.id) == owner.id
 

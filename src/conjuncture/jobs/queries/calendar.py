@@ -31,7 +31,7 @@ class AnnouncedDate:
 def listing(db: sa.Connection, indexes: Iterable[StoredDefinition]) -> list[AnnouncedDate]:
     """Earliest first. A date that got its vintage stays, even if the definition has dropped it."""
     now, found = database.clock(db), []
-    for definition in indexes:
+    for definition in (one for one in indexes if not one.trial):
         index = Index(definition)
         published = vintages.listing(db, definition.index_id, official=True)
         official = {one.official_for: one for one in published if one.official_for}

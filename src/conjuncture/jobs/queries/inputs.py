@@ -67,7 +67,7 @@ def listing(db: sa.Connection) -> list[Input]:
     today, arrivals = database.clock(db).date(), catalogue.arrivals(db)
     if not arrivals:
         return []
-    running = [one for one in definitions.current(db) if not one.retired]
+    running = [one for one in definitions.current(db) if one.running]
     stated = {n: days for one in running for n, days in one.settings.get("lag_days", {}).items()}
     readers = [(one.index_id, set(one.keys())) for one in running]
     replaced = _predecessors(running)

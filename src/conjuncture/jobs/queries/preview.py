@@ -7,8 +7,9 @@ import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core.choices import Rule
-from conjuncture.core.errors import InputError
+from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.jobs import trials
 from conjuncture.jobs.indexes import Index, with_method
 from conjuncture.jobs.publishing import dry_run
 from conjuncture.jobs.publishing.preview_stamp import PreviewStamp
@@ -60,9 +61,11 @@ class Tracking:
 class PublicationPreview:
     index: str
     definition: int
-    """In a preview of another method, the version that the move would make."""
+    """In a preview of another method or of a change, the version that this would make."""
     stamp: str | None
     """What it was computed from. Null if that is not the stored definition."""
+    change: trials.Change | None
+    """The definition that was sent in place of the stored one, if any."""
     method: int
     vintage: int
     as_of: datetime
@@ -92,13 +95,18 @@ def preview(
     against: str | None = None,
     selection: views.Selection = views.PUBLISHED,
     method: int | None = None,
+    text: str | None = None,
 ) -> tuple[PublicationPreview, views.Table]:
     """The report, and the rows of `selection` as `export` would then give them.
 
-    With a `method`, it is the publication that would follow a move to that method.
+    With a `method`, it is the publication that would follow a move to that method. With
+    the `text` of a definition, it is the one that would follow that change.
     """
     stamp = PreviewStamp.before_reading(db, index_id)
     index = stored = Index.load(db, index_id)
+    change = None
+    if text is not None:
+        index, change = trials.as_changed(db, stored, text)
     if method is not None:
         index = with_method(index, method)
     if against is not None:
@@ -113,8 +121,8 @@ def preview(
 
     whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(coming.warnings))
     try:
-        tracking = _tracking(db, index, whole, against)
-    except InputError as error:
+        tracking = _tracking(db, index, whole, against, run.as_of)
+    except (InputError, NotFoundError) as error:
         tracking = None
         warnings.append(f"There is no comparison with GDP: {error}.")
     rule = turning_points.default_rule(whole)
@@ -123,6 +131,7 @@ def preview(
         index=index_id,
         definition=whole.definition.version,
         stamp=str(stamp.with_inputs(run)) if index == stored else None,
+        change=change,
         method=whole.definition.method,
         vintage=whole.vintage.number,
         as_of=whole.vintage.as_of,
@@ -152,13 +161,14 @@ def _contributions(table: views.Table) -> list[GrowthShare]:
 
 
 def _tracking(
-    db: sa.Connection, index: Index, table: views.Table, against: str | None
+    db: sa.Connection, index: Index, table: views.Table, against: str | None, as_of: datetime
 ) -> Tracking | None:
+    """GDP is as known at `as_of`, which is later than the vintage if that one stands."""
     if "level" not in table.columns and against is None:
         return None
     anchor = getattr(index.settings, "anchor", None)
     name = against or anchor or _gdp(db)
-    quarterly, _ = catalogue.read(db, name, "quarterly", table.vintage.as_of)
+    quarterly, _ = catalogue.read(db, name, "quarterly", as_of)
     level = _unanchored(db, index, table) if name == anchor else table.series("level")
     found = correlation.correlate(level, quarterly)
     growth = [

@@ -27,7 +27,8 @@ class Viewer:
         return None if self.is_analyst else database.clock(db)
 
     def sees(self, definition: StoredDefinition) -> bool:
-        visibility = definition.document.get("visibility", "public")
+        stated = definition.document.get("visibility", "public")
+        visibility = "internal" if definition.trial else stated
         return self.is_analyst or visibility == "public" or (visibility, self.role) == _KEYED
 
     def indexes(self, db: sa.Connection) -> list[StoredDefinition]:
@@ -56,6 +57,7 @@ class Viewer:
             and self.sees(definition)
             and not PublicationSettings.of(definition.document).gated
             and job.due_at <= database.clock(db)
+            and not _was_for_a_trial(db, job)
         )
 
 
@@ -64,6 +66,12 @@ def _without_draft(hold: Hold) -> Hold:
     if hold.draft is None:
         return hold
     return replace(hold, reason=f"{hold.series} for {hold.period} is being checked", draft=None)
+
+
+def _was_for_a_trial(db: sa.Connection, job: Job) -> bool:
+    """One that has since become an index, or was discarded to leave its id to one."""
+    earlier = [d for d in definitions.history(db, job.subject) if d.created_at <= job.created_at]
+    return not earlier or earlier[-1].trial
 
 
 _KEYED = ("readers", "reader")

@@ -153,7 +153,11 @@ class Run:
 
 def fit(settings: ModelSettings, data: Dataset, previous: Any) -> Estimate[Any]:
     """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
-    estimate = registry.model_of(settings).estimate(settings, data, previous)
+    try:
+        estimate = registry.model_of(settings).estimate(settings, data, previous)
+    except InputError as error:
+        error.args = (inspection.with_cause_of_shortness(settings, data, str(error)),)
+        raise
     estimate = replace(estimate, warnings=(*inspection.idle(settings, data), *estimate.warnings))
     causes = inspection.misread_levels(settings, data)
     problems, warnings = inspection.problems_and_warnings(settings, causes)

@@ -117,6 +117,7 @@ def start_publication(
     """Run the index now. With no new data and no new estimation, there is no new vintage.
 
     If a preview is named and no longer holds, the answer is 409. The job checks once more.
+    Publishing the preview of a trial makes the trial an index.
     """
     with index as (db, index_id):
         if wanted and wanted.preview is not None:

@@ -37,7 +37,7 @@ def get_metrics(service: CurrentService, viewer: CurrentViewer, request: Request
     for status, count in sorted(request.app.state.answered.items()):
         answers.add_metric([str(status)], count)
     with service.transaction() as db:
-        seen = viewer.indexes(db)
+        seen = [one for one in viewer.indexes(db) if not one.trial]
         gauges = [
             *_of_processes(db, service, seen),
             *_of_indexes(db, viewer, seen),

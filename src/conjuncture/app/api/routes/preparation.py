@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter, Depends, Path, Query, Request
 
-from conjuncture.app.api.access import ANALYST, CurrentService
-from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager
+from conjuncture.app.api.access import ANALYST, Analyst, CurrentService
+from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager, Seen
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
-from conjuncture.core import times
+from conjuncture.core import times, toml_text
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
+from conjuncture.jobs import trials
 from conjuncture.jobs.indexes import Index, with_method
 from conjuncture.jobs.queries import inputs, proposals
+from conjuncture.jobs.seen import of_definition
 from conjuncture.models.methods import NEWEST
 from conjuncture.store.ledger import Ledger
 
@@ -52,20 +54,40 @@ def start_proposal(
         return start(db, "propose", wanted.id, wanted.model_dump())
 
 
-@router.post("/indexes/{id}/preview", **ACCEPTED)
+async def _changed_text(request: Request, _: Analyst) -> str | None:
+    is_toml = "toml" in request.headers.get("content-type", "")
+    return toml_text.decode(await request.body(), "the definition") if is_toml else None
+
+
+@router.post(
+    "/indexes/{id}/preview",
+    openapi_extra={
+        "requestBody": {"content": {"application/toml": {"schema": {"type": "string"}}}}
+    },
+    **ACCEPTED,
+)
 def start_preview(
     start: JobStarter,
     index: IndexTransaction,
     as_of: AsOf,
+    text: Annotated[str | None, Depends(_changed_text)],
     against: Annotated[str | None, Query(description="A quarterly series; by default GDP")] = None,
     method: Annotated[
         int | None, Query(ge=1, le=NEWEST, description="As if it had moved to this method")
     ] = None,
+    seen: Seen = None,
 ) -> JobInfo:
-    """The job's result is all that the next publication would freeze. It publishes nothing."""
+    """The job's result is all that the next publication would freeze. It publishes nothing.
+
+    With a definition in TOML as the body, it is the publication that would follow that change.
+    """
     arguments = {"as_of": as_of and times.label(as_of), "against": against, "method": method}
     with index as (db, index_id):
         running = Index.load(db, index_id)
+        of_definition(db, index_id).require(seen)
+        if text is not None:
+            running, _ = trials.as_changed(db, running, text)
+            arguments["definition"] = text
         with_method(running, method or running.definition.method).require_running()
         Ledger(db).require([] if against is None else [SeriesKey(against, "quarterly")])
         return start(db, "preview", index_id, arguments)

@@ -1,5 +1,6 @@
 """What can be said against an index's components before any fit, each with its remedy."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -23,6 +24,7 @@ _LEAST_SHARED, _ALIKE = 11, 0.5
 """The shared changes by which two pieces are compared, and their least correlation."""
 _RESTLESS = 0.03
 """A typical move, in logs, that inflation makes and a price level does not."""
+_REMEDY = re.compile(r"\. (?:Ingest a longer|Choose a later)")
 
 
 def faults(settings: ModelSettings, data: Dataset) -> list[str]:
@@ -36,7 +38,25 @@ def faults(settings: ModelSettings, data: Dataset) -> list[str]:
             found += [*_odd_pieces(component, data), *_odd_deflator(component, data)]
         except ConjunctureError as error:
             found.append(f"{error}.")
+    found = [with_cause_of_shortness(settings, data, fault) for fault in found]
     return list(dict.fromkeys(found + misread_levels(settings, data) + idle(settings, data)))
+
+
+def with_cause_of_shortness(settings: ModelSettings, data: Dataset, fault: str) -> str:
+    """A fault, with `sample_start` named as its cause if that has cut the sample too short."""
+    if "too short" not in fault or not settings.sample_start:
+        return fault
+    series = [assembled(one.need(), data).trimmed() for one in _components(settings)]
+    named = [one for one in series if one.key.name in fault] or series
+    # An earlier start does not help a series that begins later than the sample.
+    first = max(one.start * 12 // periods.PER_YEAR[one.key.frequency] for one in named)
+    if first >= periods.month(settings.sample_start):
+        return fault
+    return (
+        f"{_REMEDY.split(fault)[0].rstrip('.')}. The data go back to {periods.label(first)}, but "
+        f'sample_start = "{settings.sample_start}" leaves that history out: set an earlier '
+        f"month, or remove the setting{'.' if fault.endswith('.') else ''}"
+    )
 
 
 def long_enough(settings: S, data: Dataset) -> S:
