@@ -103,3 +103,13 @@ def test_the_demo_keeps_out_of_a_home_with_real_releases(bank):
     bank.ingest(economy.release("1990-01"))
     with pytest.raises(ConflictError, match="real releases"):
         demo.load(bank.service())
+
+
+@pytest.mark.parametrize("name", ["us-leading", "us-reduced-rank"])
+def test_a_review_scores_the_forecasts_that_the_track_record_shows(replayed, name):
+    rows = [row for row in replayed.json("outcomes", name)["outcomes"] if row["real_time"]]
+    for found in replayed.json("review", name)["forecasts"]:
+        own = [row for row in rows if row["column"] == found["name"] and row["outcome"] is not None]
+        errors = [abs(row["outcome"] - row["forecast"]) for row in own]
+        assert found["mean_absolute_error"] == pytest.approx(sum(errors) / len(errors))
+    assert "Forecasts" in replayed.run("review", name)

@@ -6,8 +6,8 @@ This module is the public Python interface. Every other module may change betwee
 import io
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from numbers import Integral
 from typing import Any
 
@@ -24,13 +24,18 @@ from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
-from conjuncture.models.contract import Checkpoint, ModelSettings, Row
+from conjuncture.models.contract import Checkpoint, ModelSettings
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import cycle
+from conjuncture.models.lifecycle.replayed import Replayed
+from conjuncture.models.review import report
+from conjuncture.models.review.options import ReviewOptions
+from conjuncture.models.review.results import Review
 from conjuncture.models.tools.analysis import outlooks
+from conjuncture.models.tools.analysis.record import Values
 from conjuncture.models.tools.forecasting.indicator import Indicator
 
-__all__ = ["ConjunctureError", "Fit", "Record", "example_data", "fit", "replay"]
+__all__ = ["ConjunctureError", "Fit", "Record", "Review", "example_data", "fit", "replay"]
 
 _USUAL_LAGS = {"monthly": 1, "quarterly": 2}
 _LONGEST_LAG = 24
@@ -64,6 +69,32 @@ class Record:
     """Each month's first estimate, from the newest month of the first run on."""
     frozen: pd.DataFrame
     """What froze, the back history included."""
+    _subject: report.Subject = field(repr=False)
+
+    def review(
+        self,
+        chronology: Any = None,
+        *,
+        other: "Record | None" = None,
+        start: Any = None,
+        end: Any = None,
+        exclude: Any = (),
+    ) -> Review:
+        """Its track record beside simple rivals, as `conjuncture review` gives it.
+
+        `chronology` has the recessions to score against: pairs of a peak and a trough, or a frame
+        with those columns. `other` is a record to compare it with, on the same months.
+        """
+        options = {
+            "start": None if start is None else str(start),
+            "end": None if end is None else str(end),
+            "exclude": [str(span) for span in np.atleast_1d(exclude)],
+            "chronology": None if chronology is None else _recessions(chronology),
+        }
+        if other is not None and not isinstance(other, Record):
+            raise InputError("other: give the record of another replay")
+        rival = None if other is None else replace(other._subject, name="the other record")
+        return report.review(self._subject, validated(ReviewOptions, options, "review"), rival)
 
 
 def fit(
@@ -120,15 +151,13 @@ def replay(
     begin = None if start is None else _month_end(start, "start")
     if not (dates := history.dates(settings.required_keys(), begin, stop)):
         raise InputError(f"no run lies between start and end: the data end in {last:%Y-%m}")
-    first: dict[int, Row] = {}
-    frozen: list[Row] = []
     watched = tqdm(dates, "replay", unit="month", delay=1, leave=False)
-    for run in cycle.rerun(settings, history, watched, refit_months, growing=True, force=force):
-        rows = run.frozen + run.provisional
-        newest = max(first, default=run.reading.stop - 2)
-        first |= {row.period: row for row in rows if row.period > newest}
-        frozen += run.frozen
-    return Record(_table(settings, list(first.values())), _table(settings, frozen))
+    runs = cycle.rerun(settings, history, watched, refit_months, growing=True, force=force)
+    record = Replayed.of(settings, runs).record
+    first = {month: record.first_published[month].values for month in record.months}
+    used_lags, count = history.reconstructed(settings.keys(), dates[0]), len(record.publications)
+    subject = report.Subject("this record", settings, record, "notebook", count, used_lags)
+    return Record(_table(settings, first), _table(settings, record.frozen_rows), subject)
 
 
 def example_data() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -182,10 +211,25 @@ def _month_end(given: Any, name: str) -> datetime:
         raise InputError(f"{name}: {given!r:.60} is not a month, such as '2006-01'") from None
 
 
-def _table(settings: ModelSettings, rows: list[Row]) -> pd.DataFrame:
-    months = pd.PeriodIndex([periods.label(row.period) for row in rows], freq="M", name="period")
+def _table(settings: ModelSettings, rows: Mapping[int, Values]) -> pd.DataFrame:
+    months = pd.PeriodIndex([periods.label(month) for month in rows], freq="M", name="period")
     names = [column.name for column in settings.columns() if column.kind != "revised"]
-    return pd.DataFrame([row.values for row in rows], months, names, dtype=float)
+    return pd.DataFrame(list(rows.values()), months, names, dtype=float)
+
+
+def _recessions(given: Any) -> list[Json]:
+    try:
+        frame = pd.DataFrame(given, columns=["peak", "trough"])
+    except (ValueError, TypeError):
+        raise InputError("chronology: give pairs, such as [('2007-12', '2009-06')]") from None
+    return [
+        {str(end): _period_label(when) for end, when in row.items() if not pd.isna(when)}
+        for row in frame.to_dict("records")
+    ]
+
+
+def _period_label(given: Any) -> str:
+    return f"{given:%Y-%m}" if isinstance(given, date) else str(given)
 
 
 def _coincident(monthly: pd.DataFrame, leading: Any) -> list[dict[str, str]]:
@@ -230,7 +274,7 @@ def _series(key: SeriesKey, frame: pd.DataFrame | None) -> Series:
         values = column.to_numpy(dtype=float)
     except (ValueError, TypeError) as error:
         raise InputError(f"{key} is not numbers by date: {error}") from None
-    numbers = [periods.containing(date.start_time, key.frequency) for date in dates]
+    numbers = [periods.containing(one.start_time, key.frequency) for one in dates]
     if len(set(numbers)) < len(numbers) or np.isinf(values).any():
         raise InputError(f"{key} must have at most one finite value for each period")
     return Series.of(key, dict(zip(numbers, values.tolist(), strict=True)))

@@ -30,6 +30,8 @@ STUDIES = [
     ),
     ("us-nieto-melo", "screen", {"candidates": ["PERMIT", "AWHMAN", "sales"]}, "ScreenReport"),
     ("us-leading", "compare-sets", {"sets": [["PERMIT"]]}, "SetComparison"),
+    ("us", "review", RECESSION, "Review"),
+    ("us-gdp", "review", SHORT, "Review"),
 ]
 
 

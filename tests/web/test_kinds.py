@@ -107,3 +107,15 @@ def test_every_kind_has_a_preview(bank, visit, kind):
     expect(analyst.button("Publish")).to_be_visible()
     expect(analyst.page.get_by_role("figure").first).to_be_visible()
     assert not re.search("NaN|undefined|null", analyst.main.inner_text())
+
+
+def test_the_track_record_page_has_the_reviews_figures_and_survives_a_mistyped_span(visit, api):
+    reader = visit(api, "?index=gdp-forecast&page=review", refusals=["422"])
+    found = api.get("/v1/indexes/gdp-forecast/review").json()["gdp"][0]
+    expect(reader.row("GDP", found["label"]).nth(2)).to_have_text(f"{found['rmse']:.2f}")
+    reader.page.get_by_label("Leave out").fill("soon")
+    reader.page.keyboard.press("Enter")
+    expect(reader.main.get_by_role("alert")).to_contain_text("'soon' is not a span")
+    reader.open("?index=leading&page=review")
+    reader.choose("Compare with", "reduced-rank")
+    expect(reader.main.get_by_role("table", name="Comparison")).to_be_visible()

@@ -29,6 +29,7 @@ from conjuncture.app.api.routes import (
     observations,
     preparation,
     releases,
+    reports,
     series,
     vintages,
 )
@@ -44,6 +45,7 @@ _RESOURCES = (
     errata,
     calendar,
     analysis,
+    reports,
     estimations,
     drafts,
     jobs,

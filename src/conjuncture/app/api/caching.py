@@ -44,6 +44,11 @@ CACHED = Depends(_mark_cached)
 vintage by number, the answer must never change."""
 
 
+def may_change(request: Request) -> None:
+    """For a `CACHED` answer that names a vintage, but also depends on another index."""
+    request.scope["state"]["immutable"] = False
+
+
 @dataclass(frozen=True)
 class _Answer:
     status: int

@@ -13,6 +13,7 @@ from pydantic import Field
 from conjuncture.app.api.access import CurrentService, CurrentViewer
 from conjuncture.core import times
 from conjuncture.core.choices import TableFrequency, View
+from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries.views import Selection
 from conjuncture.jobs.queries.visibility import Viewer
@@ -32,6 +33,9 @@ End = Annotated[str | None, Query(description="The last year, quarter or month")
 Seen = Annotated[
     int | None,
     Query(ge=0, le=LARGEST, description="The `stamp` that you saw. If it has changed: 409"),
+]
+Excluded = Annotated[
+    list[str] | None, Query(description="A span to leave out: 2020, or 2020-Q1/2021-Q2")
 ]
 
 
@@ -64,6 +68,18 @@ async def _as_of(
 
 
 AsOf = Annotated[datetime | None, Depends(_as_of)]
+
+
+async def _recessions(
+    recession: Annotated[
+        list[str] | None, Query(description="Peak and trough of a reference: 2007-12/2009-06")
+    ] = None,
+) -> list[Json]:
+    spans = (one.split("/", 1) for one in recession or ())
+    return [dict(zip(("peak", "trough"), ends, strict=False)) for ends in spans]
+
+
+Recessions = Annotated[list[Json], Depends(_recessions)]
 
 
 async def _selection(

@@ -25,6 +25,10 @@ ChronologyOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="CSV of peak,trough; or a monthly series, 1 in recession."),
 ]
+LagOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SERIES=MONTHS", help="A publication lag, for pseudo real time."),
+]
 
 
 @commands.command()
@@ -33,10 +37,7 @@ def backtest(
     start: FromOption = None,
     end: ToOption = None,
     chronology: ChronologyOption = None,
-    lag: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SERIES=MONTHS", help="A publication lag, for pseudo real time."),
-    ] = None,
+    lag: LagOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -44,11 +45,11 @@ def backtest(
     options = {
         "start": start,
         "end": end,
-        "lags": _options(lag),
+        "lags": parse_options(lag),
         "chronology": read_chronology(chronology),
     }
     given = {name: value for name, value in options.items() if value}
-    report = _run(index, "backtest", given | _options(settings))
+    report = _run(index, "backtest", given | parse_options(settings))
     if as_json:
         console.report(report, as_json)
     else:
@@ -66,7 +67,7 @@ def screen(
     """Rank series as leading, coincident or lagging against an index."""
     import tomli_w
 
-    options = ({"candidates": candidates} if candidates else {}) | _options(settings)
+    options = ({"candidates": candidates} if candidates else {}) | parse_options(settings)
     report = _run(index, "screen", options)
     _show(report, as_json)
     if write is not None:
@@ -83,7 +84,7 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Run any study that the index's model offers."""
-    _show(_run(index, name, _options(settings)), as_json)
+    _show(_run(index, name, parse_options(settings)), as_json)
 
 
 def read_chronology(path: Path | None) -> "list[Json]":
@@ -127,7 +128,7 @@ def _run(index: str, name: str, options: "Json") -> "Json":
         return run.report(console.progress)
 
 
-def _options(texts: list[str] | None) -> "Json":
+def parse_options(texts: list[str] | None) -> "Json":
     """A value is JSON where it can be, and otherwise text."""
     options: dict[str, Any] = {}
     for text in texts or ():

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from conjuncture.core import reports
+
 if TYPE_CHECKING:
     from conjuncture.jobs.queries.preview import PublicationPreview, Tracking
 
@@ -183,7 +185,5 @@ def _figure(value: float | None) -> str:
     return "-" if value is None else f"{value:.3f}"
 
 
-def _table(*rows: Sequence[str]) -> Iterator[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    for name, *cells in rows:
-        yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)])
+def _table(head: list[str], *rows: list[str]) -> Iterator[str]:
+    return reports.aligned(reports.TextTable("", head, list(rows)))

@@ -11,6 +11,7 @@ from conjuncture.jobs.queries.preview import PublicationPreview
 from conjuncture.jobs.queries.proposals import Proposal
 from conjuncture.jobs.webhooks import Delivery
 from conjuncture.models import registry
+from conjuncture.models.review.results import Review
 from conjuncture.models.selection.screening import results as screening
 from conjuncture.store.drafts import DraftStatus
 
@@ -32,4 +33,6 @@ class LiftedEmbargo(TypedDict, total=False):
 
 
 _OWN = (Outcome, NewEstimation, PublicationPreview, Proposal, NewReleases, LiftedEmbargo, Delivery)
-JobResult = Annotated[Json, documented_as(*_OWN, *registry.report_types(), *screening.REPORTS)]
+JobResult = Annotated[
+    Json, documented_as(*_OWN, *registry.report_types(), Review, *screening.REPORTS)
+]

@@ -7,7 +7,15 @@ from pydantic import Field
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentViewer
 from conjuncture.app.api.caching import CACHED
-from conjuncture.app.api.parameters import LARGEST, End, IndexTransaction, Start, VintageNumber
+from conjuncture.app.api.parameters import (
+    LARGEST,
+    End,
+    Excluded,
+    IndexTransaction,
+    Recessions,
+    Start,
+    VintageNumber,
+)
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
 from conjuncture.jobs.queries import analysis, explanation, outcomes, turning_points, views
@@ -94,9 +102,7 @@ def get_correlation(
     view: View = "published",
     start: Start = None,
     end: End = None,
-    exclude: Annotated[
-        list[str] | None, Query(description="A span to leave out: 2020, or 2020-Q1/2021-Q2")
-    ] = None,
+    exclude: Excluded = None,
 ) -> Correlation:
     """With a quarterly series: over all quarters, and without the extreme ones."""
     selection = views.Selection(view, start, end)
@@ -109,18 +115,13 @@ def get_comparison(
     viewer: CurrentViewer,
     index: IndexTransaction,
     other: Annotated[str, Query(alias="with", description="An index, or `index.column`")],
+    dates: Recessions,
     column: str = "growth",
-    recession: Annotated[
-        list[str] | None, Query(description="Peak and trough of a reference: 2007-12/2009-06")
-    ] = None,
     view: View = "published",
     start: Start = None,
     end: End = None,
 ) -> Comparison:
     """Cross-correlations, coherency, and agreement with each other and with a chronology."""
-    dates = [
-        dict(zip(("peak", "trough"), one.split("/", 1), strict=False)) for one in recession or ()
-    ]
     with index as (db, index_id):
         viewer.index(db, other.partition(".")[0])
         return analysis.compare(

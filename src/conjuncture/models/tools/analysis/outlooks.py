@@ -30,6 +30,10 @@ class Horizon(NamedTuple):
     def label(self) -> str:
         return f"within {self.months} months" if self.within else f"{self.months} months ahead"
 
+    def target(self, origin: int) -> range:
+        last = origin + self.months
+        return range(origin + 1 if self.within else last, last + 1)
+
     def probability(self, details: Mapping[str, Any]) -> float | None:
         found: float | None = (
             details.get("recession_within", {}).get(str(self.months))
@@ -60,9 +64,7 @@ def with_outcomes(issued: Issued, known: Truth, horizon: Horizon) -> dict[int, t
     """By the month from which it was made: each probability whose outcome is known, and that."""
     found = {}
     for origin, details in issued.items():
-        last = origin + horizon.months
-        months = range(origin + 1 if horizon.within else last, last + 1)
-        probability = horizon.probability(details)
+        months, probability = horizon.target(origin), horizon.probability(details)
         if probability is not None and all(month in known for month in months):
             found[origin] = (probability, any(known[month] for month in months))
     return found

@@ -19,10 +19,18 @@ def diebold_mariano(errors: Floats, rival_errors: Floats, overlap: int) -> Diebo
     result is None where the statistic does not exist: too few errors, or no loss differences.
     """
     loss = errors**2 - rival_errors**2
-    count = len(loss)
+    if (error := standard_error(loss, overlap)) is None:
+        return None
+    statistic = float(loss.mean() / error)
+    return DieboldMariano(statistic=statistic, p_value=float(stdtr(len(loss) - 1, statistic)))
+
+
+def standard_error(values: Floats, overlap: int) -> float | None:
+    """Of the mean, as in `diebold_mariano`. None if the values are too few, or all the same."""
+    count = len(values)
     if count <= overlap + 1:
         return None
-    centred = loss - loss.mean()
+    centred = values - values.mean()
     covariances = np.array([centred[lag:] @ centred[: count - lag] for lag in range(overlap)])
     variance = covariances[0] + 2 * covariances[1:].sum()
     if variance <= 0:
@@ -31,5 +39,4 @@ def diebold_mariano(errors: Floats, rival_errors: Floats, overlap: int) -> Diebo
     if variance <= 0:
         return None
     correction = (count + 1 - 2 * overlap + overlap * (overlap - 1) / count) / count
-    statistic = float(np.sqrt(correction) * loss.mean() * count / np.sqrt(variance))
-    return DieboldMariano(statistic=statistic, p_value=float(stdtr(count - 1, statistic)))
+    return float(np.sqrt(variance / correction) / count)

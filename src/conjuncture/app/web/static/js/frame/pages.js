@@ -8,6 +8,7 @@ import { outlook } from "../pages/outlook.js";
 import { overview } from "../pages/overview.js";
 import { preview } from "../pages/preview.js";
 import { releases } from "../pages/releases.js";
+import { review } from "../pages/review.js";
 import { revisions } from "../pages/revisions.js";
 import { series } from "../pages/series.js";
 
@@ -16,6 +17,7 @@ export const PAGES = [
   { name: "why", title: "Why it moved", build: causes },
   { name: "outlook", title: "Outlook", build: outlook },
   { name: "revisions", title: "Revisions", build: revisions },
+  { name: "review", title: "Track record", build: review },
   { name: "bulletin", title: "Bulletin", build: bulletin, ofOneVintage: true },
   { name: "series", title: "Series", build: series, forAnalysts: true, ofAllIndexes: true },
   { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },

@@ -1,0 +1,1 @@
+"""An index's track record: what it published, scored beside simple rivals."""
