@@ -145,8 +145,8 @@ def define(
         )
     version = before.version + 1 if before else 1
     if before and published and _keeps_its_model(Index(before), document):
-        settings = Index(before).settings
-    same = before and before.kind == publishing.model and Index(before).settings == settings
+        settings = parse({"method": before.method} | document)[1]
+    same = before and settings.has_the_model_of(Index(before).settings)
     since = before.settings_since if before and same else version
     model = _model_fields(settings, since, before.layout if before and published else [])
     return _add_version(db, before, document, model | {"text": text}, actor, admin), True
@@ -290,9 +290,10 @@ def faults(db: sa.Connection, definition: StoredDefinition) -> list[str]:
 
 
 def _keeps_its_model(running: Index, document: Json) -> bool:
-    """A new title, schedule or gate must not move a running index to a newer method."""
+    """A new title, schedule, gate or event must not move a running index to a newer method."""
     try:
-        return parse({"method": running.settings.method} | document)[1] == running.settings
+        settings = parse({"method": running.settings.method} | document | {"event": []})[1]
+        return settings.has_the_model_of(running.settings)
     except InputError:
         return False
 

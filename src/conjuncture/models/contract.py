@@ -14,7 +14,7 @@ Every function is deterministic, and raises InputError for data that it cannot u
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -23,6 +23,7 @@ from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models import methods
+from conjuncture.models.events import MAX_EVENTS, Event, Span
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
@@ -49,6 +50,8 @@ class Need:
     """Its predecessors, nearest first."""
     since: int = 0
     """The sample's first month. A seam or a price before it does not matter."""
+    events: tuple[Span, ...] = ()
+    """Those that bear on any of its sources."""
 
     @property
     def sources(self) -> tuple[SeriesKey, ...]:
@@ -61,6 +64,20 @@ class Scope:
 
     sample_start: str | None = None
     holidays: str | None = None
+    method: int = methods.NEWEST
+    events: tuple[Event, ...] = ()
+    peers: tuple[Need, ...] = ()
+    """The monthly components, which tell what a series would have done without a break."""
+
+    def judged(self, need: Need) -> Need:
+        """`need` with its events."""
+        spans = (
+            event.on(key)
+            for event in self.events
+            for key in need.sources
+            if (key.name in event.series if event.series else key != need.deflator)
+        )
+        return replace(need, events=tuple(spans)) if self.events else need
 
 
 class Scoped(Strict):
@@ -71,6 +88,10 @@ class Scoped(Strict):
     @property
     def scope(self) -> Scope:
         return self._scope
+
+    @property
+    def method(self) -> int:
+        return self._scope.method
 
 
 Table = TypeVar("Table", bound=Scoped)
@@ -102,6 +123,8 @@ class ModelSettings(Strict, ABC):
     CUTS_ITS_OWN_SAMPLE: ClassVar[bool] = False
     """Whether the model applies `sample_start` itself, to series that it has read whole."""
 
+    _scope: Scope = PrivateAttr(Scope())
+
     method: int = Field(default=methods.NEWEST, ge=1, le=methods.NEWEST)
     """The generation of the arithmetic and of the freeze rule. A new index takes the newest."""
     lag_days: dict[str, Annotated[int, Field(ge=-92, le=366)]] = Field(default_factory=dict)
@@ -114,6 +137,8 @@ class ModelSettings(Strict, ABC):
     """No value before this month is used."""
     holidays: str | None = None
     """A country's code. Seasonal adjustment then allows for its working days and moving feasts."""
+    event: tuple[Event, ...] = Field(default=(), max_length=MAX_EVENTS)
+    """Strikes, breaks and wrong values. They change no frozen value, and need no estimation."""
 
     @field_validator("holidays")
     @classmethod
@@ -136,29 +161,46 @@ class ModelSettings(Strict, ABC):
         return self
 
     @model_validator(mode="after")
-    def _has_its_lagged_series(self) -> Self:
+    def _has_the_series_it_names(self) -> Self:
         names = [key.name for key in self.keys()]
-        for name in self.lag_days.keys() - names:
-            raise ValueError(f"lag_days: the index has no {name!r}{suggestion(name, names)}")
+        named = {"lag_days": list(self.lag_days)}
+        named |= {f"event {n}": list(event.series or ()) for n, event in enumerate(self.event, 1)}
+        for place, given in named.items():
+            for name in (name for name in given if name not in names):
+                raise ValueError(f"{place}: the index has no {name!r}{suggestion(name, names)}")
         return self
 
     @model_validator(mode="after")
     def _share_the_scope(self) -> Self:
+        start = None if self.CUTS_ITS_OWN_SAMPLE else self.sample_start
+        self._scope = Scope(start, self.holidays, self.method, self.event)
+        if self.event:
+            coincident = (n for n in self.needs() if not n.leads and n.key.frequency == "monthly")
+            self._scope = replace(self._scope, peers=tuple(map(self._scope.judged, coincident)))
         for name, value in self:
             if isinstance(value, tuple) and all(isinstance(each, Scoped) for each in value):
                 self.__dict__[name] = tuple(map(self.scoped, value))
         return self
 
     def scoped(self, table: Table) -> Table:
-        """A copy to which the index's `sample_start` and `holidays` apply."""
+        """A copy to which the settings of the whole index apply."""
         copy = table.model_copy()
-        copy._scope = Scope(None if self.CUTS_ITS_OWN_SAMPLE else self.sample_start, self.holidays)
+        copy._scope = self._scope
         return copy
 
     def scoped_tables(self) -> list[Scoped]:
         """The components, and every other table that names a series."""
         lists = (value for _, value in self if isinstance(value, tuple))
         return [table for tables in lists for table in tables if isinstance(table, Scoped)]
+
+    def inputs(self) -> list[Scoped]:
+        """Those tables, and the one that a setting such as `anchor` stands for."""
+        return self.scoped_tables()
+
+    def has_the_model_of(self, other: "ModelSettings") -> bool:
+        """Whether an estimation for `other` serves these settings too."""
+        ours, theirs = (one.model_dump(exclude={"event"}) for one in (self, other))
+        return type(self) is type(other) and ours == theirs
 
     @abstractmethod
     def needs(self) -> tuple[Need, ...]: ...
@@ -262,10 +304,31 @@ class Reading:
     revisions make no jump. The gap to this reading's own values fades."""
     state: Any = None
     """What the next run is to carry, if the evaluation has changed it."""
+    undistorted: Floats | None = None
+    """The column `growth` as it would be without the distortions, if there are any."""
+
+    @property
+    def underlying_growth(self) -> Floats:
+        """What forecasts go on from."""
+        return self.columns["growth"] if self.undistorted is None else self.undistorted
 
     @property
     def stop(self) -> int:
         return self.start + len(next(iter(self.columns.values())))
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """What an estimation settled about the series themselves. Both are by series."""
+
+    effects: Mapping[str, list[float]]
+    transforms: Mapping[str, str] = field(default_factory=dict)
+    """For those that left their `transform` to it."""
+
+    def __or__(self, other: "Preparation") -> "Preparation":
+        return Preparation(
+            {**self.effects, **other.effects}, {**self.transforms, **other.transforms}
+        )
 
 
 Opts = TypeVar("Opts", bound=Strict)
@@ -338,6 +401,10 @@ class Model(ABC, Generic[S, P, C]):
         self, settings: S, data: Dataset, parameters: P, state: C | None = None
     ) -> Reading:
         """Run with fixed parameters, on any data: older, newer or hypothetical."""
+
+    @abstractmethod
+    def preparation(self, settings: S, parameters: P) -> Preparation:
+        """For showing each series as the model reads it."""
 
     def for_fixed_data(self) -> "Model[S, P, C]":
         """The model for many runs with the same settings and data, which may share their work."""

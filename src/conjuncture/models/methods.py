@@ -41,6 +41,9 @@ _RETIRED_BY_3 = {
     "two_factor_form": "method2.form",
     "damping": "method2.weights",
     "quiet_series": "method2.weights",
+    "series_effects": "method2.seasons",
+    "quarter_changes": "method2.seasons",
+    "quarter_effects": "method2.seasons",
 }
 _FAULTS_OF_2 = (
     Fault(

@@ -129,7 +129,9 @@ def test_publishing_an_extreme_quarter_does_not_narrow_the_next_ones_interval(es
 def test_the_bridge_equation_recovers_a_known_relation_and_follows_a_new_trend():
     indicators = np.random.default_rng(0).normal(size=(401, 2))
     growth = (0.5 + indicators[:, 0] - 0.4 * indicators[:, 1])[:400]
-    sample = quarters.Quarters(0, growth, growth, indicators, indicators, 1202, np.zeros(2), True)
+    sample = quarters.Quarters(
+        0, growth, growth, indicators, indicators, 1202, np.zeros(2), True, np.zeros(4)
+    )
     bridge = Bridge.fit(sample)
     # The penalty is 16 quarters of contrary evidence, beside weights that add up to 58.
     assert [bridge.constant, *bridge.current] == pytest.approx([0.5, 0.79, -0.31], abs=0.06)

@@ -82,7 +82,7 @@ def test_forecasts_and_variances_equal_those_of_simulated_futures():
     forecaster = Forecaster(model, Equation(0.3, np.array([0.5]), weights, np.zeros(2), 0.25))
     past, growth = simulated(20)[0], np.ones(20)
     means, variances = forecaster.forecast(
-        Quarters(0, growth, growth, past, past, 59, np.full(past.shape[1], 59), False)
+        Quarters(0, growth, growth, past, past, 59, np.full(past.shape[1], 59), False, np.zeros(4))
     )
     random, futures = np.random.default_rng(0), [np.ones(40_000)]
     older, last = past[-2:]

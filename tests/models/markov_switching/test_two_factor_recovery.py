@@ -58,7 +58,9 @@ def sample_of(values):
     ones = np.ones(values.shape)
     one, weights = ones[0], np.array([0.25] * 4 + [0])
     calibration = Calibration({}, TREND * one, one, weights, one, one)
-    given = Inputs(START, len(values), TREND + values, TREND * ones, values, values, 0 * ones, ones)
+    given = Inputs(
+        START, len(values), TREND + values, TREND * ones, values, values, 0 * ones, ones, 0 * ones
+    )
     return Sample(SETTINGS, given, calibration)
 
 

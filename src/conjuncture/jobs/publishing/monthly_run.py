@@ -74,7 +74,8 @@ class MonthlyRun:
 
     def state_with_estimation(self, fitted: Estimation) -> State:
         def repeats(other: UnpublishedVintage | Vintage) -> bool:
-            return (other.data_digest, other.estimation) == (self._digest, fitted.number)
+            same = (other.data_digest, other.estimation) == (self._digest, fitted.number)
+            return same and self._has_events_of(other.definition)
 
         previous, draft, drafted = self.previous, self.draft, self.drafted
         state = State(self.slot, redraft=self.request.redraft)
@@ -189,6 +190,13 @@ class MonthlyRun:
     def _run(self) -> Run:
         frozen = errata.last_frozen(self.db, self.index.id, self.latest)
         return computation.start(self.index, self.known, frozen)
+
+    def _has_events_of(self, version: int) -> bool:
+        if version == self.index.definition.version:
+            return True
+        return (
+            Index.load(self.db, self.index.id, version).settings.event == self.index.settings.event
+        )
 
     def _remarks(self, run: Run, result: Result) -> Remarks:
         db, ledger, index_id = self.db, self.ledger, self.index.id

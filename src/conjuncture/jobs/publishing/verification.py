@@ -40,6 +40,8 @@ from conjuncture.store.vintages import Rows, UnpublishedVintage, Vintage
 
 TOLERANCE = 1e-8
 """Absolute, and relative for values above 1. It allows for another processor or library."""
+X13_TOLERANCE = 1e-4
+"""X-13's own optimiser ends at slightly different points on different processors."""
 
 _AHEAD = ("outlook", "forecasts", "recession_within", "drivers")
 """The details that readers take as published numbers."""
@@ -127,6 +129,8 @@ class _Record:
             yield "the stored releases no longer give the data that it was computed from"
             return
         stored = index.model.checkpoint(vintage.parameters)
+        uses_x13 = any(getattr(one, "seasonal", None) == "x13" for one in index.settings.inputs())
+        tolerance = X13_TOLERANCE if uses_x13 else TOLERANCE
         if vintage.erratum is None:
             fitted = estimations.get(self._db, index.id, vintage.estimation)
             run = computation.start(index, known, frozen)
@@ -136,9 +140,11 @@ class _Record:
         else:
             erratum, _, run, result = self._history(position).finish(RunInputs.of(vintage))
             recomputed = result.checkpoint
-            yield from _differences("erratum", vintage.erratum, erratum.model_dump(mode="json"))
-        yield from _differences("parameters", stored.document(), recomputed.document())
-        yield from _result_faults(sealed, result)
+            yield from _differences(
+                "erratum", vintage.erratum, erratum.model_dump(mode="json"), tolerance
+            )
+        yield from _differences("parameters", stored.document(), recomputed.document(), tolerance)
+        yield from _result_faults(sealed, result, tolerance)
         # The oldest vintages have no remarks, but none that follows one with them lacks them.
         if vintage.remarks is not None or (previous and previous.remarks is not None):
             checked = CheckedRun(
@@ -166,18 +172,18 @@ class _Record:
         return CorrectedHistory(self._db, self._ledger, self.published[:position], erratum, stored)
 
 
-def _result_faults(sealed: UnpublishedVintage, result: Result) -> Iterator[str]:
+def _result_faults(sealed: UnpublishedVintage, result: Result, tolerance: float) -> Iterator[str]:
     reading = result.reading
-    yield from _differences("frozen", sealed.frozen, computation.labelled(result.frozen))
+    yield from _differences("frozen", sealed.frozen, computation.labelled(result.frozen), tolerance)
     yield from _differences(
-        "provisional", sealed.provisional, computation.labelled(result.provisional)
+        "provisional", sealed.provisional, computation.labelled(result.provisional), tolerance
     )
     for name in (name for name in _AHEAD if name in sealed.details):
-        yield from _differences(name, sealed.details[name], reading.details.get(name))
+        yield from _differences(name, sealed.details[name], reading.details.get(name), tolerance)
     start, columns = packing.unpack(sealed.revised)
     for name, values in columns.items():
         again = reading.columns[name]
-        if start != reading.start or not np.allclose(values, again, TOLERANCE, TOLERANCE, True):
+        if start != reading.start or not np.allclose(values, again, tolerance, tolerance, True):
             yield f"the revised view of {name} differs from the one recomputed"
 
 
@@ -206,7 +212,7 @@ def _remark_faults(index: Index, vintage: Vintage, checked: CheckedRun) -> Itera
         certain.doubts = [doubt for doubt in certain.doubts if doubt.kind in _ALWAYS_SOUGHT]
         expected = stored | _facts(certain)
         possible = {name: fact for name, fact in possible.items() if name in expected}
-    yield from _differences("the remark", stored, possible)
+    yield from _differences("the remark", stored, possible, TOLERANCE)
 
 
 def _facts(remarks: Remarks) -> Json:
@@ -221,17 +227,17 @@ def _facts(remarks: Remarks) -> Json:
     return facts
 
 
-def _differences(place: str, stored: Any, again: Any) -> Iterator[str]:
+def _differences(place: str, stored: Any, again: Any, tolerance: float) -> Iterator[str]:
     if isinstance(stored, dict) and isinstance(again, dict):
         for key in stored | again:
-            yield from _differences(f"{place} {key}", stored.get(key), again.get(key))
+            yield from _differences(f"{place} {key}", stored.get(key), again.get(key), tolerance)
     elif isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
         for position, pair in enumerate(zip(stored, again, strict=True), 1):
-            yield from _differences(f"{place} {position}", *pair)
-    elif stored != again and not _close(stored, again):
+            yield from _differences(f"{place} {position}", pair[0], pair[1], tolerance)
+    elif stored != again and not _close(stored, again, tolerance):
         yield f"{place} is stored as {stored!r:.80}, and recomputes as {again!r:.80}"
 
 
-def _close(stored: Any, again: Any) -> bool:
+def _close(stored: Any, again: Any, tolerance: float) -> bool:
     numbers = isinstance(stored, float) and isinstance(again, float)
-    return numbers and abs(stored - again) <= TOLERANCE * max(1.0, abs(again))
+    return numbers and abs(stored - again) <= tolerance * max(1.0, abs(again))

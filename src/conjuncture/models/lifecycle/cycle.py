@@ -21,7 +21,7 @@ from conjuncture.models.contract import (
     Row,
 )
 from conjuncture.models.history import History
-from conjuncture.models.lifecycle import freeze
+from conjuncture.models.lifecycle import adjustment_checks, freeze
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.results import LateStart
 from conjuncture.models.tools.preparation import assembly, inspection, standstill
@@ -148,16 +148,24 @@ class Run:
     def _reported(self, need: Need) -> Series:
         """The component's values, under the key of the series whose timetable it keeps."""
         whole = assembly.assembled(need, self.data).trimmed()
+        if need.events:
+            # A value that is ignored has come, and is not waited for again.
+            whole = whole.padded(
+                assembly.assembled(replace(need, events=()), self.data).trimmed().stop
+            )
         return replace(whole, key=assembly.current(need, self.data))
 
 
 def fit(settings: ModelSettings, data: Dataset, previous: Any) -> Estimate[Any]:
     """The model's estimate. A misread component makes it unsound, and replaces its symptoms."""
+    model = registry.model_of(settings)
     try:
-        estimate = registry.model_of(settings).estimate(settings, data, previous)
+        estimate = model.estimate(settings, data, previous)
     except InputError as error:
         error.args = (inspection.with_cause_of_shortness(settings, data, str(error)),)
         raise
+    if not estimate.problems:
+        estimate = adjustment_checks.checked(settings, data, model, estimate)
     estimate = replace(estimate, warnings=(*inspection.idle(settings, data), *estimate.warnings))
     causes = inspection.misread_levels(settings, data)
     problems, warnings = inspection.problems_and_warnings(settings, causes)

@@ -13,12 +13,12 @@ from conjuncture.models.contract import Column, Need, Row
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation.assembly import assembled
+from conjuncture.models.tools.preparation.moves import LEAST, WINDOW, sizes, spread
 
 _IMPROBABLE = 3.0
 """Typical moves. Economic series have heavy tails, so this alone is not rare."""
 _PROBABILITY, _SPREADS = 0.2, 2.0
 """A material change: of a probability, or in usual spreads of any other figure."""
-_WINDOW, _LEAST = 120, 24
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def lone_surprises(run: Run, first: int) -> Iterator[Surprise]:
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
         return
-    moves = np.array([_sizes(assembled(need, run.data), need, first, stop) for need in needs])
+    moves = np.array([sizes(need, run.data, first, stop, "monthly") for need in needs])
     for i, t, size in _lone(moves):
         yield Surprise(source(needs[i], run.data, first + t), first + t, size)
 
@@ -46,8 +46,7 @@ def lone_quarters(run: Run, first_month: int) -> Iterator[Surprise]:
     for need in run.settings.quarterly_evidence():
         series = assembled(need, run.data).trimmed()
         first, stop = min(first_month // 3, series.stop - 1), series.stop
-        moves = [_sizes(series, need, first, stop)]
-        moves += [_sizes(_by_quarter(assembled(n, run.data)), n, first, stop) for n in monthly]
+        moves = [sizes(n, run.data, first, stop, "quarterly") for n in (need, *monthly)]
         for i, t, size in _lone(np.array(moves)):
             if i == 0:
                 yield Surprise(source(need, run.data, first + t), first + t, size)
@@ -59,25 +58,16 @@ def ignored_falls(run: Run, parameters: Any, first: int) -> list[Surprise]:
     return []
 
 
-def _by_quarter(series: Series) -> Series:
-    """The mean of the months that each quarter has."""
-    first = series.start // 3
-    months = series.between(3 * first, series.stop + -series.stop % 3).reshape(-1, 3)
-    counts = (~np.isnan(months)).sum(axis=1)
-    means = np.nansum(months, axis=1) / np.where(counts > 0, counts, np.nan)
-    return Series(series.key._replace(frequency="quarterly"), first, means)
-
-
 def _lone(moves: Floats) -> Iterator[tuple[int, int, float]]:
-    """The series, the period and the size of each, from a row of `_sizes` for every series."""
-    past, sizes = np.nan_to_num(np.clip(moves[:, :_WINDOW], -2, 2)), moves[:, _WINDOW:]
+    """The series, the period and the size of each, from a row of `sizes` for every series."""
+    past, new = np.nan_to_num(np.clip(moves[:, :WINDOW], -2, 2)), moves[:, WINDOW:]
     # A value that is back on its path is no surprise: the one before it was.
-    returned = np.abs(sizes + moves[:, _WINDOW - 1 : -1]) < np.abs(sizes) / 2
-    for i, t in np.argwhere((np.abs(sizes) > _IMPROBABLE) & ~returned).tolist():
+    returned = np.abs(new + moves[:, WINDOW - 1 : -1]) < np.abs(new) / 2
+    for i, t in np.argwhere((np.abs(new) > _IMPROBABLE) & ~returned).tolist():
         # Each of the others, signed so that positive is how it usually goes with such a move.
-        others = np.delete(sizes[:, t] * np.sign(past @ past[i]) * np.sign(sizes[i, t]), i)
-        if not common_moves.in_run(sizes[i, t], others):
-            yield i, t, float(sizes[i, t])
+        others = np.delete(new[:, t] * np.sign(past @ past[i]) * np.sign(new[i, t]), i)
+        if not common_moves.in_run(new[i, t], others):
+            yield i, t, float(new[i, t])
 
 
 def source(need: Need, data: Dataset, month: int) -> SeriesKey:
@@ -153,47 +143,9 @@ def _material(column: Column, result: Result, month: int) -> float:
     if column.unit == "probability":
         return _PROBABILITY
     columns, at = result.reading.columns, month - result.reading.start
-    past = columns[column.name][:at][-_WINDOW:]
-    if np.count_nonzero(~np.isnan(past)) >= _LEAST:
-        return _SPREADS * _spread(past - np.nanmedian(past))
+    past = columns[column.name][:at][-WINDOW:]
+    if np.count_nonzero(~np.isnan(past)) >= LEAST:
+        return _SPREADS * spread(past - np.nanmedian(past))
     # A forecast with no past of its own is judged by its band.
     upper = columns.get(f"{column.name}_upper")
     return np.inf if upper is None else float(upper[at] - columns[column.name][at])
-
-
-def _sizes(series: Series, need: Need, first: int, stop: int) -> Floats:
-    """The changes of the 120 periods before `first`, and on to `stop`, in those periods' units."""
-    values = series.between(first - _WINDOW - 1, stop)
-    values = np.log(values) if need.logged and not (values <= 0).any() else values
-    moves = np.diff(values)
-    (seen,) = np.nonzero(~np.isnan(values))
-    moves[seen[1:] - 1] = np.diff(values[seen]) / np.sqrt(np.diff(seen))
-    if np.count_nonzero(~np.isnan(moves[:_WINDOW])) < _LEAST:
-        return moves * np.nan
-    plain = moves - _quantile(moves[:_WINDOW], 0.5)
-    by_month = plain - np.resize(_seasonal(plain[:_WINDOW]), len(plain))
-    # Medians by calendar month flatter any series a little, so they must help a lot.
-    spreads = _spread(plain[:_WINDOW]), _spread(by_month[:_WINDOW])
-    errors, spread = (
-        (by_month, 1.2 * spreads[1]) if spreads[1] < spreads[0] / 2 else (plain, spreads[0])
-    )
-    return errors / spread if spread > 0 else moves * np.nan
-
-
-def _seasonal(moves: Floats) -> Floats:
-    """The median of each calendar month that has four values."""
-    ordered, months = np.sort(moves.reshape(-1, 12), axis=0), np.arange(12)
-    counts = np.count_nonzero(~np.isnan(ordered), axis=0)
-    middle = (ordered[(counts - 1) // 2, months] + ordered[counts // 2, months]) / 2
-    return np.where(counts >= 4, middle, 0.0)
-
-
-def _spread(errors: Floats) -> float:
-    """A robust standard deviation that also serves a rounded series, which often does not move."""
-    return _quantile(np.abs(errors), 0.8) / 1.2816
-
-
-def _quantile(values: Floats, share: float) -> float:
-    """As `np.nanquantile`, whose overhead alone took a tenth of a replay."""
-    ordered = np.sort(values[~np.isnan(values)])
-    return float(np.interp(share * (len(ordered) - 1), np.arange(len(ordered)), ordered))

@@ -98,7 +98,7 @@ def benchmark(settings: Settings, data: Dataset, recipe: Recipe) -> Json:
     target = quarters.adjusted_growth(settings, data, recipe)
     growth = target.between(recipe.sample.start, target.stop)
     logs = fit_autoregression(growth, _BENCHMARK_LAGS).forecast(growth, len(HORIZONS))
-    forecasts = quarters.as_published(settings, recipe, target.stop, logs)
+    forecasts = quarters.as_published(quarters.coming_seasons(settings, data, recipe), logs)
     return {"first_target": target.stop, "benchmark": forecasts.tolist()}
 
 
@@ -109,7 +109,7 @@ def parts(settings: Settings, data: Dataset, parameters: Parameters) -> Json:
     sample = quarters.prepare(settings, data, parameters.recipe)
     factors = reading.outlook(settings, sample, replace(parameters, bridge=None)).forecast
     logs = parameters.bridge.forecast(sample)[0]
-    bridge = quarters.as_published(settings, parameters.recipe, sample.first_target, logs)
+    bridge = quarters.as_published(sample.seasons, logs)
     return {"factors": factors.tolist(), "bridge": bridge.tolist()}
 
 

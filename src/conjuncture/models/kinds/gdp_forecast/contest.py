@@ -82,7 +82,7 @@ class Round:
         return [float(value) for value in self.as_published(forecaster.forecast(self.sample)[0])]
 
     def as_published(self, logs: Floats) -> Floats:
-        return quarters.as_published(self.settings, self.recipe, self.sample.first_target, logs)
+        return quarters.as_published(self.sample.seasons, logs)
 
 
 def run_rounds(rounds: Sequence[Round], entrants: Sequence[rivals.Subset]) -> Json:

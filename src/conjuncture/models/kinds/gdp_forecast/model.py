@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from conjuncture.core.series import Dataset, SeriesKey
 from conjuncture.models import methods
-from conjuncture.models.contract import Estimate, Model, Reading, Row, first_open
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading, Row, first_open
 from conjuncture.models.kinds.gdp_forecast import estimation, quarters, reading
 from conjuncture.models.kinds.gdp_forecast.backtest import Backtest
 from conjuncture.models.kinds.gdp_forecast.parameters import Origins, Parameters, State
@@ -35,6 +35,9 @@ class GdpForecast(Model[Settings, Parameters, State]):
 
     def awaited(self, settings: Settings, parameters: Parameters) -> tuple[SeriesKey, ...]:
         return super().awaited(settings, parameters) or settings.keys()
+
+    def preparation(self, settings: Settings, parameters: Parameters) -> Preparation:
+        return quarters.preparation(settings, parameters.recipe)
 
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: Parameters, state: State | None = None

@@ -12,7 +12,7 @@ from conjuncture.core.documents import Flattened, QuarterRange
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models import methods
-from conjuncture.models.kinds.gdp_forecast.seasons import quarter_effects
+from conjuncture.models.contract import Preparation
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Predictor, Settings
 from conjuncture.models.tools.forecasting.autoregression import (
     BOUND,
@@ -20,12 +20,14 @@ from conjuncture.models.tools.forecasting.autoregression import (
     fit_autoregression,
 )
 from conjuncture.models.tools.forecasting.stationarity import Forms, settle
-from conjuncture.models.tools.preparation import scaling, transforms
+from conjuncture.models.tools.preparation import scaling, seasonal, transforms
 from conjuncture.models.tools.preparation.assembly import assembled
+from conjuncture.models.tools.preparation.regressors import of_quarter_changes
 
 LEAST_QUARTERS = 28
 LEAST_FOR_INDICATOR = 12
 _MONTHLY_LAGS = 6
+_USUAL_QUARTERS = 40
 _LONGEST_FILL = 6
 """A series that has been silent for more months than this is left to the factors."""
 
@@ -38,7 +40,7 @@ class Recipe(Flattened):
 
     forms: Forms
     seasons: Annotated[Mapping[str, list[float]], Field(alias="quarter_effects")]
-    """Effects by quarter of the year, for quarterly series that have them."""
+    """Before method 3: fixed effects by quarter of the year, on the stationary series."""
     bridges: Mapping[str, list[float]]
     """For each monthly series, the autoregression that completes a quarter."""
     sample: QuarterRange
@@ -63,6 +65,8 @@ class Quarters:
     reported: np.ndarray
     """The last month of each indicator."""
     carry_over: bool
+    seasons: Floats
+    """What the target's seasons add to its log growth in each quarter that is forecast."""
 
     @property
     def first_target(self) -> int:
@@ -99,9 +103,24 @@ def learn(settings: Settings, data: Dataset) -> Recipe:
             bridges[predictor.series] = fit_autoregression(
                 monthly, _MONTHLY_LAGS
             ).coefficients.tolist()
-        elif effects := quarter_effects(series, predictor.seasonal):
+        elif effects := quarter_effects(predictor, series):
             seasons[predictor.series] = effects
     return Recipe(forms, seasons, bridges, sample)
+
+
+@methods.step
+def quarter_effects(predictor: Predictor, series: Series) -> list[float] | None:
+    """None, since `settle` adjusts quarterly series as it does monthly ones."""
+    return None
+
+
+def preparation(settings: Settings, recipe: Recipe) -> Preparation:
+    fixed = {
+        one.series: of_quarter_changes(pattern, recipe.forms.applied(one).differences)
+        for one in (settings.gdp, *settings.component)
+        if (pattern := recipe.seasons.get(one.series))
+    }
+    return recipe.forms.preparation() | Preparation(fixed)
 
 
 def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
@@ -126,11 +145,12 @@ def prepare(settings: Settings, data: Dataset, recipe: Recipe) -> Quarters:
     standardised = (values - location) / scale
     growth, indicators = values[: target.stop - start, 0], standardised[:, 1:]
     ragged = edge, reported_months(settings, levels, edge), settings.carry_over
+    seasons = coming_seasons(settings, data, recipe)
     if settings.extremes == "kept":
-        return Quarters(start, growth, growth, indicators, indicators, *ragged)
+        return Quarters(start, growth, growth, indicators, indicators, *ragged, seasons)
     bounded = _bounded(standardised)
     bounded_growth = location[0] + scale[0] * bounded[: len(growth), 0]
-    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], *ragged)
+    return Quarters(start, growth, bounded_growth, indicators, bounded[:, 1:], *ragged, seasons)
 
 
 @methods.step
@@ -139,14 +159,29 @@ def reported_months(settings: Settings, levels: Sequence[Series], edge: int) -> 
 
 
 def adjusted_growth(settings: Settings, data: Dataset, recipe: Recipe) -> Series:
-    """100 times the target's log difference, without any seasonal pattern."""
-    return _stationary(settings.gdp, recipe.forms.levels(settings.gdp, data), recipe)
+    """100 times the target's log difference, without any seasonal pattern.
+
+    A newest quarter that an event sets aside is taken to have grown as usual.
+    """
+    growth = _stationary(settings.gdp, recipe.forms.levels(settings.gdp, data), recipe)
+    if not settings.event or np.isnan(growth.values).all():
+        return growth
+    usual = np.nanmedian(growth.trimmed().values[-_USUAL_QUARTERS:])
+    return Series(growth.key, growth.start, np.nan_to_num(growth.values, nan=usual))
 
 
-def as_published(settings: Settings, recipe: Recipe, first: int, logs: Floats) -> Floats:
-    """From adjusted log growth to percent. The last axis runs over quarters from `first`."""
-    season = recipe.season(settings.target, first, first + logs.shape[-1])
-    return 100 * np.expm1((logs + season) / 100)
+def coming_seasons(settings: Settings, data: Dataset, recipe: Recipe) -> Floats:
+    """What seasons add to the target's log growth, in each quarter that is forecast."""
+    levels = transforms.level(settings.gdp, data)
+    longer = levels.padded(levels.stop + len(HORIZONS))
+    factors = seasonal.factors(settings.gdp, longer, recipe.forms.effects)
+    found = np.diff(-factors.removed_from(np.zeros(len(longer.values))))[-len(HORIZONS) :]
+    return found + recipe.season(settings.target, levels.stop, longer.stop)
+
+
+def as_published(seasons: Floats, logs: Floats) -> Floats:
+    """From adjusted log growth to percent. The last axis runs over the quarters forecast."""
+    return 100 * np.expm1((logs + seasons[: logs.shape[-1]]) / 100)
 
 
 def published_growth(settings: Settings, data: Dataset) -> Series:

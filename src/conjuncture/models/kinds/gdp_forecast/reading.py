@@ -14,6 +14,7 @@ from conjuncture.models.kinds.gdp_forecast.quarters import Quarters
 from conjuncture.models.kinds.gdp_forecast.results import Details
 from conjuncture.models.kinds.gdp_forecast.settings import HORIZONS, Settings
 from conjuncture.models.results import IntervalForecast, PointForecast
+from conjuncture.models.tools.preparation import adjustment
 
 _EXTREME = 2.0
 """Standard deviations cut from an indicator before a reader is told."""
@@ -36,7 +37,7 @@ def outlook(settings: Settings, sample: Quarters, parameters: Parameters) -> Out
         mean += known / 2 * (bridged - mean)
     reach = ndtri((1 + settings.coverage) / 2) * np.sqrt(variance)
     paths = np.array([mean, mean - reach, mean + reach])
-    return Outlook(*quarters.as_published(settings, parameters.recipe, sample.first_target, paths))
+    return Outlook(*quarters.as_published(sample.seasons, paths))
 
 
 def evaluate(
@@ -65,11 +66,17 @@ def evaluate(
         forecasts.append({**point, "lower": lower, "upper": upper})
     details: Details = {
         "forecasts": forecasts,
+        "seasonally_adjusted": not sample.seasons.any(),
+        "adjusted_forecasts": _without_seasons(made.forecast, sample.seasons).tolist(),
         "months_known": months_known(sample),
         "factors": [forecaster.factors.count for forecaster in parameters.forecasters],
         "notes": [*parameters.notes, *_notes(settings, sample)],
     }
     return Reading(months.start, columns, details)
+
+
+def _without_seasons(growth: Floats, seasons: Floats) -> Floats:
+    return np.asarray(100 * np.expm1(np.log1p(growth / 100) - seasons / 100))
 
 
 def months_known(sample: Quarters) -> int:
@@ -88,4 +95,8 @@ def _notes(settings: Settings, sample: Quarters) -> list[str]:
     if sample.edge // 3 - sample.first_target > 1:
         last = periods.label(sample.first_target - 1, "quarterly")
         notes.append(f"{settings.target} ends in {last}, long before the indicators: update it.")
+    if sample.seasons.any():
+        notes.append(f"The forecasts are not seasonally adjusted, since {settings.target} is not.")
+    if any(span.stop >= sample.first_target for span in adjustment.distorted(settings.gdp)):
+        notes.append(f"The forecasts leave out the distortion of {settings.target}, and its end.")
     return notes

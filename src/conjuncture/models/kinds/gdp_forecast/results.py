@@ -1,5 +1,7 @@
 """The details of a vintage and the report of the backtest. All of it is public."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from conjuncture.models.results import (
@@ -15,6 +17,10 @@ from conjuncture.models.results import (
 
 class GdpForecastDetails(TypedDict):
     forecasts: list[IntervalForecast]
+    seasonally_adjusted: NotRequired[bool]
+    """False if the target has seasons. The forecasts then have them too."""
+    adjusted_forecasts: NotRequired[list[float]]
+    """The same forecasts without seasons, by horizon."""
     months_known: int
     factors: list[int]
     notes: list[str]

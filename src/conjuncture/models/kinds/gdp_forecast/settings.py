@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Month
-from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need
+from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need, Scoped
 from conjuncture.models.tools.forecasting.indicator import Indicator
-from conjuncture.models.tools.preparation.component import require_distinct
+from conjuncture.models.tools.preparation.component import Seasonal, require_distinct
 
 HORIZONS = range(1, 5)
 MAX_FACTORS = 4
@@ -21,12 +21,6 @@ class Predictor(Indicator):
 
     frequency: Frequency = "monthly"
     """A monthly series is averaged over each quarter."""
-
-    @model_validator(mode="after")
-    def _x13_is_monthly(self) -> Self:
-        if self.frequency == "quarterly" and self.seasonal == "x13":
-            raise ValueError('seasonal: "x13" is for monthly series: use "dummies"')
-        return self
 
     @property
     def key(self) -> SeriesKey:
@@ -42,8 +36,8 @@ class Settings(ModelSettings):
 
     target: str = Field(min_length=1, max_length=200)
     """The name of the quarterly series whose growth is forecast, in levels."""
-    target_seasonal: Literal["auto", "none", "dummies"] = "auto"
-    """Whether the target has a seasonal pattern. Forecasts include the one that is found."""
+    target_seasonal: Seasonal = "auto"
+    """The target's seasonal adjustment. Forecasts put the pattern back, as the target has it."""
     component: tuple[Predictor, ...] = Field(min_length=2, max_length=MAX_COMPONENTS)
     """The pool of indicators."""
     factors: int | None = Field(default=None, ge=1, le=MAX_FACTORS)
@@ -85,12 +79,16 @@ class Settings(ModelSettings):
 
     @property
     def gdp(self) -> Predictor:
-        return Predictor(
+        target = Predictor(
             series=self.target,
             frequency="quarterly",
             transform="log-difference",
             seasonal=self.target_seasonal,
         )
+        return self.scoped(target)
+
+    def inputs(self) -> list[Scoped]:
+        return [self.gdp, *self.component]
 
     def needs(self) -> tuple[Need, ...]:
         return tuple(series.need() for series in (self.gdp, *self.component))

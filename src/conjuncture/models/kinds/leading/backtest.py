@@ -22,6 +22,6 @@ def _forecast(settings: Settings, data: Dataset, estimated: Parameters, row: Row
     month, values = row
     known = {key: series.through(month) for key, series in data.items()}
     past = NietoMelo().evaluate(settings, known, estimated.coincident)
-    rival = benchmark(past.columns["growth"], HORIZON)[-1]
+    rival = benchmark(past.underlying_growth, HORIZON)[-1]
     low, high = values["leading_lower"], values["leading_upper"]
     return Forecast(month, HORIZON, values["leading"], rival, low, high)

@@ -11,7 +11,6 @@ from conjuncture.models.kinds.leading.settings import LeadingSeries, Settings
 from conjuncture.models.kinds.nieto_melo.sample import LEAST_MONTHS, influence
 from conjuncture.models.tools.forecasting.stationarity import Forms, settle
 from conjuncture.models.tools.preparation import panel, scaling
-from conjuncture.models.tools.preparation.transforms import given
 
 _BOUND = 3.0
 
@@ -65,7 +64,7 @@ def _stationary(settings: Settings, data: Dataset, forms: Forms) -> panel.Panel:
     plain = panel.align([stationary(i, data, forms) for i in settings.leading])
     # A bridged month is made from the month after it, so it goes back to being a gap.
     for column, indicator in zip(plain.values.T, settings.leading, strict=True):
-        column[np.isnan(given(indicator, data).between(plain.start, plain.stop))] = np.nan
+        column[np.isnan(forms.adjusted(indicator, data).between(plain.start, plain.stop))] = np.nan
     return plain
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading
 from conjuncture.models.kinds.leading import estimation, reading
 from conjuncture.models.kinds.leading.backtest import Backtest
 from conjuncture.models.kinds.leading.parameters import Parameters
@@ -29,6 +29,10 @@ class Leading(Model[Settings, Parameters, None]):
     ) -> Parameters:
         moved = NietoMelo().update(settings, data, parameters.coincident)
         return replace(parameters, coincident=moved)
+
+    def preparation(self, settings: Settings, parameters: Parameters) -> Preparation:
+        coincident = NietoMelo().preparation(settings, parameters.coincident)
+        return coincident | parameters.treatment.forms.preparation()
 
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: Parameters, state: None = None

@@ -60,7 +60,7 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
 def fit_slowdown(settings: Settings, data: Dataset, parameters: Parameters) -> Slowdown:
     """Extreme months are cut back in the outcomes, or one crash would set the effect."""
     linear = _linear(settings, data, parameters)
-    growth = NietoMelo().evaluate(settings, data, parameters.coincident).columns["growth"]
+    growth = NietoMelo().evaluate(settings, data, parameters.coincident).underlying_growth
     cyclical = 100 * np.log1p(growth / 100) - linear.trend
     reach = _BOUND * location_and_scale(cyclical[:, None])[1]
     totals = np.cumsum(np.clip(cyclical, -reach, reach))

@@ -6,7 +6,7 @@ from typing import Any
 
 from conjuncture.core.series import Dataset
 from conjuncture.models import methods
-from conjuncture.models.contract import AnyModel, Estimate, Model, Reading, Row
+from conjuncture.models.contract import AnyModel, Estimate, Model, Preparation, Reading, Row
 from conjuncture.models.kinds.markov_switching.backtest import Backtest
 from conjuncture.models.kinds.markov_switching.cautions import cautions
 from conjuncture.models.kinds.markov_switching.one_factor.form import OneFactor
@@ -55,6 +55,12 @@ class MarkovSwitching(Model[Settings, Any, Any]):
         notes = cautions(settings, reading) + reading.details.get("notes", [])
         index = replace(reading, details={**reading.details, "notes": notes})
         return extended(settings, data, index, parameters.outlook)
+
+    def preparation(self, settings: Settings, parameters: Any) -> Preparation:
+        found = self.form.preparation(settings, parameters)
+        for name, signal in parameters.outlook.signals.items() if settings.leading else ():
+            found |= Preparation(signal.effects, {name: signal.transform})
+        return found
 
     def for_fixed_data(self) -> "MarkovSwitching":
         return type(self)(self.form.for_fixed_data())

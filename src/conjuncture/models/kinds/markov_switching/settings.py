@@ -6,13 +6,20 @@ from pydantic import Field, field_validator, model_validator
 
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.contract import CONTRIBUTION, MAX_COMPONENTS, Column, ModelSettings, Need
+from conjuncture.models.contract import (
+    CONTRIBUTION,
+    MAX_COMPONENTS,
+    Column,
+    ModelSettings,
+    Need,
+    Scoped,
+)
 from conjuncture.models.kinds.markov_switching.leading import (
     MAX_LEADING,
     OUTLOOK_COLUMNS,
     LeadingSeries,
 )
-from conjuncture.models.tools.preparation.component import Component, require_distinct
+from conjuncture.models.tools.preparation.component import Component, Seasonal, require_distinct
 
 TREND = CONTRIBUTION + "trend"
 REGIME = CONTRIBUTION + "regime"
@@ -45,7 +52,6 @@ class SwitchingComponent(Component):
             "lags": self.lags,
             "error_order": self.error_order,
             "ceiling": self.ceiling,
-            'seasonal = "x13"': self.seasonal == "x13",
             "variance_factor": self.variance_factor != 1,
         }
         for name, given in monthly_only.items():
@@ -67,6 +73,8 @@ class Settings(ModelSettings):
     anchor: str | None = Field(default=None, min_length=1, max_length=200)
     """A quarterly series in levels, usually real GDP. It enters the model, and sets the size and
     the trend of growth."""
+    anchor_seasonal: Seasonal = "auto"
+    """The anchor's seasonal adjustment, as a component's `seasonal`."""
     freeze: Literal["anchor", "components"] | None = None
     """What a month waits for: its quarter's anchor as well, which is the default where there is
     one, or the components alone."""
@@ -128,6 +136,8 @@ class Settings(ModelSettings):
             raise ValueError("component: a monthly index needs at least one monthly component")
         if self.freeze == "anchor" and self.anchor is None:
             raise ValueError('freeze = "anchor" needs an anchor, such as anchor = "gdp"')
+        if self.anchor_seasonal != "auto" and self.anchor is None:
+            raise ValueError('anchor_seasonal needs an anchor, such as anchor = "gdp"')
         if self.anchor in self.names:
             raise ValueError(f"anchor: {self.anchor!r} is also a component: list it only once")
         for member in self.members:
@@ -148,7 +158,9 @@ class Settings(ModelSettings):
         """Every series that the model explains: the components, and last the anchor."""
         if self.anchor is None:
             return self.component
-        anchor = SwitchingComponent(series=self.anchor, frequency="quarterly")
+        anchor = SwitchingComponent(
+            series=self.anchor, frequency="quarterly", seasonal=self.anchor_seasonal
+        )
         return (*self.component, self.scoped(anchor))
 
     @property
@@ -163,6 +175,9 @@ class Settings(ModelSettings):
     @property
     def sees_crashes(self) -> bool:
         return self.form == "two-factor"
+
+    def inputs(self) -> list[Scoped]:
+        return [*self.members, *self.leading]
 
     def needs(self) -> tuple[Need, ...]:
         return tuple(table.need() for table in (*self.members, *self.leading))

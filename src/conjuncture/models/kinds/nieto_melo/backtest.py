@@ -99,7 +99,7 @@ class Backtest(GrowthBacktest[Settings]):
         """The outlook from the newest month, whether or not that has frozen."""
         reading = printed.reading
         ours = np.cumsum(_logs(np.array([month["growth"] for month in reading.details["outlook"]])))
-        rival = benchmark(reading.columns["growth"], len(ours))
+        rival = benchmark(reading.underlying_growth, len(ours))
         return [
             Forecast(reading.stop - 1, h, float(index.percent(ours[h - 1])), rival[h - 1])
             for h in HORIZONS
@@ -129,9 +129,11 @@ def _logs(percent: Floats) -> Floats:
 
 def _latest_growth(brief: Brief[S, BacktestOptions]) -> dict[int, float]:
     """In log points, by month."""
-    found = fit_coincident(brief.settings, brief.history.latest(brief.settings.keys()))
+    settings, data = brief.settings, brief.history.latest(brief.settings.keys())
+    found = fit_coincident(settings, data)
     parameters = Parameters(found.standards, found.fit.coefficients)
-    logs = index.log_growth(brief.settings, found.sample, parameters).sum(axis=1)
+    parts = index.log_growth(settings, found.sample, parameters)
+    logs = index.with_distortions(settings, data, parameters, found.sample.start, parts).sum(axis=1)
     return dict(enumerate(logs.tolist(), found.sample.start))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.series import Floats
+from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.nieto_melo import tie
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
@@ -14,7 +14,7 @@ from conjuncture.models.kinds.nieto_melo.settings import TREND, Settings
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, state_space
 from conjuncture.models.results import ExpectedGrowth
 from conjuncture.models.tools import statespace
-from conjuncture.models.tools.preparation import quiet
+from conjuncture.models.tools.preparation import adjustment, quiet
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,15 @@ def log_growth(settings: Settings, sample: Sample, parameters: Parameters) -> Fl
         added = tie.corrections(sample, Layout(coefficients), states, hidden.sum(axis=1))
         cycle += added * unit.exposures
     return np.column_stack([cycle, sample.trends @ unit.weights + scale * drift])
+
+
+def with_distortions(
+    settings: Settings, data: Dataset, parameters: Parameters, start: int, parts: Floats
+) -> Floats:
+    """The result of `log_growth` from the month `start`, with the declared falls and returns."""
+    effects, stop = parameters.standards.effects, start + len(parts)
+    added = adjustment.distortions(settings.component, data, effects, start, stop)
+    return np.asarray(parts + np.pad(added * units(settings, parameters).weights, ((0, 0), (0, 1))))
 
 
 def coming_tie(settings: Settings, sample: Sample, parameters: Parameters, months: int) -> Floats:

@@ -1,7 +1,7 @@
 """The Nieto-Melo coincident index as a kind of index."""
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading
 from conjuncture.models.kinds.nieto_melo import estimation, index
 from conjuncture.models.kinds.nieto_melo.backtest import HORIZONS, Backtest
 from conjuncture.models.kinds.nieto_melo.parameters import NamedParameters
@@ -32,6 +32,9 @@ class NietoMelo(Model[Settings, NamedParameters, None]):
         moved = updated(settings, levels, last.coefficients, last.standards.quiet)
         return NamedParameters.of(settings, last.standards, moved)
 
+    def preparation(self, settings: Settings, parameters: NamedParameters) -> Preparation:
+        return Preparation(parameters.seasonal)
+
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None
     ) -> Reading:
@@ -43,7 +46,11 @@ class NietoMelo(Model[Settings, NamedParameters, None]):
             weights=by_name(settings.names, index.units(settings, loaded).weights),
             outlook=index.outlook(whole.stop, parts[months:].sum(axis=1)),
         )
-        return Reading(whole.start + 1, index.columns(settings, parts[1:months]), details)
+        start, past = whole.start + 1, parts[1:months]
+        columns = index.columns(
+            settings, index.with_distortions(settings, data, loaded, start, past)
+        )
+        return Reading(start, columns, details, undistorted=index.percent(past.sum(axis=1)))
 
 
 def model_for(settings: Settings) -> NietoMelo:

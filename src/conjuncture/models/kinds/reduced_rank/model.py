@@ -1,7 +1,7 @@
 """The reduced-rank index pair as the service runs it."""
 
 from conjuncture.core.series import Dataset, SeriesKey
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading
 from conjuncture.models.kinds.reduced_rank import estimation, reading
 from conjuncture.models.kinds.reduced_rank.parameters import Parameters
 from conjuncture.models.kinds.reduced_rank.settings import Settings
@@ -19,6 +19,9 @@ class ReducedRank(Model[Settings, Parameters, None]):
     def awaited(self, settings: Settings, parameters: Parameters) -> tuple[SeriesKey, ...]:
         """A candidate that the estimation did not select plays no part."""
         return tuple(map(SeriesKey, parameters.names))
+
+    def preparation(self, settings: Settings, parameters: Parameters) -> Preparation:
+        return parameters.forms.preparation()
 
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: Parameters, state: None = None

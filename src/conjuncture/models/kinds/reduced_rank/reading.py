@@ -15,6 +15,7 @@ from conjuncture.models.kinds.reduced_rank.sample import Scaling
 from conjuncture.models.kinds.reduced_rank.settings import CYCLE, Settings
 from conjuncture.models.kinds.reduced_rank.vecm import states
 from conjuncture.models.tools.arrays import ahead
+from conjuncture.models.tools.preparation import adjustment
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.panel import Panel, require_sample
 
@@ -35,7 +36,12 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
     mean = scaling.location[:count] @ parameters.weights
     outlook = _percent(mean + state @ parameters.outlook)
     cycles = _cycles(state, scaling, parameters)
-    columns = _columns(settings, changes * parameters.weights, outlook, cycles @ parameters.weights)
+    members = [parameters.forms.applied(settings.members()[name]) for name in settings.coincident]
+    added = adjustment.distortions(members, data, parameters.forms.effects, panel.start, panel.stop)
+    parts, cycle = changes * parameters.weights, cycles @ parameters.weights
+    ordinary = _columns(settings, parts, outlook, cycle)
+    columns = _columns(settings, parts + added * parameters.weights, outlook, cycle)
+    columns["trend"] = ordinary["trend"]
     columns |= {CYCLE + name: cycles[:, i] for i, name in enumerate(settings.coincident)}
     if settings.leading_levels:
         coming = _cycles(state @ parameters.vecm.transition(), scaling, parameters)
@@ -49,7 +55,8 @@ def evaluate(settings: Settings, data: Dataset, parameters: Parameters) -> Readi
     linked = [
         name for name in columns if name in ("cycle", "leading_cycle") or name.startswith(CYCLE)
     ]
-    return Reading(panel.start, columns, details, (*linked,) if settings.cycle == "linked" else ())
+    kept = (*linked,) if settings.cycle == "linked" else ()
+    return Reading(panel.start, columns, details, kept, undistorted=ordinary["growth"])
 
 
 def _cycles(state: Floats, scaling: Scaling, parameters: Parameters) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from conjuncture.core.documents import to_json
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading, Row, first_open
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading, Row, first_open
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor.named import Update
 from conjuncture.models.legacy.method2 import drift, estimation, reading
@@ -16,6 +16,7 @@ from conjuncture.models.legacy.method2.inputs import prepare
 from conjuncture.models.legacy.method2.named import NamedParameters
 from conjuncture.models.legacy.method2.system import Shape, System
 from conjuncture.models.tools.preparation.panel import by_name
+from conjuncture.models.tools.preparation.regressors import of_quarter_changes
 
 
 class TwoFactor(Model[Settings, NamedParameters, State]):
@@ -78,6 +79,13 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         calibration = parameters.calibration(settings)
         sample = prepare(settings, data, calibration)
         return Growth(Inference(settings, sample, parameters.arrays(settings), calibration))
+
+    def preparation(self, settings: Settings, parameters: NamedParameters) -> Preparation:
+        effects = dict(parameters.seasonal_effects)
+        for member in settings.members:
+            if member.frequency == "quarterly" and (pattern := effects.get(member.series)):
+                effects[member.series] = of_quarter_changes(pattern, member.differenced)
+        return Preparation(effects)
 
     def for_fixed_data(self) -> "TwoFactor":
         return _OnFixedData()

@@ -6,15 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.proposal.candidates import OVERLAP, Candidate
 from conjuncture.models.tools.arrays import summed
+from conjuncture.models.tools.preparation.adjustment import quarterly_changes
 
 LEAST_QUARTERS = 12
-_SEASONAL_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,8 @@ class Reference:
                 f"the anchor {anchor.key.name} has values that are not positive: "
                 "name a series in levels, not a growth rate"
             )
-        growth = np.diff(100 * np.log(anchor.between(months.start // 3 - 1, months.stop // 3)))
-        if measures.shared(scores := measures.scores(_unseasoned(growth))) < LEAST_QUARTERS:
+        growth = quarterly_changes(anchor)[0].between(months.start // 3, months.stop // 3)
+        if measures.shared(scores := measures.scores(growth)) < LEAST_QUARTERS:
             raise InputError(
                 f"the anchor {anchor.key.name} must vary, and share {LEAST_QUARTERS} quarters with "
                 "the monthly series: ingest a longer history, or leave the anchor out"
@@ -83,12 +82,3 @@ class Reference:
         ours, theirs = candidate.quarterly, self.against(candidate)
         longer = measures.correlation(summed(ours, 3), summed(theirs, 3))
         return (measures.correlation(ours, theirs) + longer) / 2
-
-
-def _unseasoned(growth: Floats) -> Floats:
-    """Less each quarter's median, if those explain much of it."""
-    seasons = [growth[quarter::4] for quarter in range(4)]
-    if min(map(measures.shared, seasons)) < 3:
-        return growth
-    rest = growth - np.resize([np.nanmedian(season) for season in seasons], len(growth))
-    return rest if robust.spread(rest) < (1 - _SEASONAL_SHARE) * robust.spread(growth) else growth

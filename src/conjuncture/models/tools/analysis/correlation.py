@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats, Series
-from conjuncture.models.tools.preparation.quarters import quarter_pattern
+from conjuncture.models.tools.preparation.adjustment import quarterly_changes
 
 _FEWEST_QUARTERS = 8
 _EXTREME = 4.0
@@ -56,7 +56,7 @@ def correlate(level: Series, quarterly: Series, excluded: Sequence[range] = ()) 
         **vars(whole),
         extreme_quarters=[quarterly.label(first // 3) for first in firsts[extreme].tolist()],
         without_extremes=calm,
-        seasonally_adjusted=quarter_pattern(_changes(quarterly)) is not None,
+        seasonally_adjusted=quarterly_changes(quarterly)[1],
     )
 
 
@@ -67,17 +67,7 @@ def growth(level: Series, quarterly: Series) -> tuple[Floats, Floats]:
     loses any seasonal pattern, as the index's components have.
     """
     months = level.between(3 * quarterly.start, 3 * quarterly.stop).reshape(-1, 3)
-    theirs = _changes(quarterly)
-    seasons = np.array(quarter_pattern(theirs) or [0.0] * 4)[
-        np.arange(theirs.start, theirs.stop) % 4
-    ]
-    return np.diff(100 * np.log(months.mean(axis=1))), theirs.values - seasons
-
-
-def _changes(quarterly: Series) -> Series:
-    logged = not (quarterly.values <= 0).any()
-    levels = 100 * np.log(quarterly.values) if logged else quarterly.values
-    return Series(quarterly.key, quarterly.start + 1, np.diff(levels))
+    return np.diff(100 * np.log(months.mean(axis=1))), quarterly_changes(quarterly)[0].values
 
 
 def _agreement(means: Floats, ends: Floats, theirs: Floats, quarterly: Series) -> Agreement:

@@ -10,8 +10,9 @@ from pydantic import Field
 
 from conjuncture.core.periods import PER_YEAR
 from conjuncture.core.series import Dataset, Floats, Series
+from conjuncture.models.contract import Preparation
 from conjuncture.models.tools.forecasting.indicator import LOGGED, PLAIN, Indicator, Transform
-from conjuncture.models.tools.preparation import seasonal, transforms
+from conjuncture.models.tools.preparation import adjustment, seasonal, transforms
 
 Kind = TypeVar("Kind", bound=Indicator)
 
@@ -36,9 +37,11 @@ class Forms:
         return _with(indicator, self.transforms[indicator.series])
 
     def adjusted(self, indicator: Indicator, data: Dataset) -> Series:
-        """Before differencing: logged and seasonally adjusted."""
-        indicator = self.applied(indicator)
-        return seasonal.adjust(indicator, transforms.level(indicator, data), self.effects)
+        """Before differencing: logged and seasonally adjusted, with gaps where it is distorted."""
+        return adjustment.underlying(self.applied(indicator), data, self.effects)
+
+    def preparation(self) -> Preparation:
+        return Preparation(self.effects, self.transforms)
 
     def levels(self, indicator: Indicator, data: Dataset) -> Series:
         return interpolated(self.adjusted(indicator, data))
@@ -51,7 +54,7 @@ class Forms:
 
 def settle(indicators: Sequence[Indicator], data: Dataset, most_differences: int) -> Forms:
     guessed = [_with(i, _first_guess(i, data)) for i in indicators]
-    effects = seasonal.estimate([i for i in guessed if i.key.frequency == "monthly"], data)
+    effects = seasonal.estimate(guessed, data)
     forms = Forms({i.series: i.transform for i in guessed}, effects)
     chosen = dict(forms.transforms)
     for given, guess in zip(indicators, guessed, strict=True):

@@ -1,5 +1,7 @@
 """A component put together from stored series: carried back by its predecessors, and deflated."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from conjuncture.core import periods
@@ -7,6 +9,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.models.contract import Need
+from conjuncture.models.events import of_kind
 
 _ORDINARY = 4.0
 """Typical moves. Pieces with no shared period are in one unit if they meet this near."""
@@ -16,6 +19,7 @@ _SEASONS = 5
 
 def assembled(need: Need, data: Dataset) -> Series:
     """Under the component's own key. Empty periods at the end stay, if the deflator has them."""
+    data = _without_ignored(need, data)
     pieces = [data[key] for key in _begun(need, data)]
     if not pieces:
         return Series(need.key, 0, np.empty(0))
@@ -33,6 +37,24 @@ def assembled(need: Need, data: Dataset) -> Series:
 def current(need: Need, data: Dataset) -> SeriesKey:
     """The series that brings the component's new periods: its own, unless that has not begun."""
     return next(iter(_begun(need, data)), need.key)
+
+
+def without(series: Series, spans: Iterable[range]) -> Series:
+    """With gaps in those periods."""
+    values = series.values.copy()
+    for span in spans:
+        values[max(span.start - series.start, 0) : max(span.stop - series.start, 0)] = np.nan
+    return Series(series.key, series.start, values)
+
+
+def _without_ignored(need: Need, data: Dataset) -> Dataset:
+    if not (ignored := of_kind(need.events, "ignore")):
+        return data
+    return {
+        key: without(data[key], (span.periods for span in ignored if span.key == key))
+        for key in need.sources
+        if key in data
+    }
 
 
 def _begun(need: Need, data: Dataset) -> list[SeriesKey]:

@@ -4,6 +4,7 @@ Only an estimation asks the `holidays` package. The counts that it uses are stor
 """
 
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,6 +40,10 @@ class DayCount:
     def stop(self) -> int:
         return self.start + len(self.days)
 
+    def stored(self) -> list[float]:
+        """Whole numbers take less room."""
+        return [int(days) if days.is_integer() else days for days in self.days.tolist()]
+
     def unusual(self, start: int, stop: int) -> Floats:
         """Less the mean for the month of the year; 0 in years before the calendar begins."""
         if stop > self.stop:
@@ -62,7 +67,7 @@ def day_counts(country: str, first_year: int, last_year: int) -> Mapping[str, Da
     covered = _holidays(country, range(0))
     last = min(last_year + _YEARS_AHEAD, covered.end_year)
     first = min(max(first_year, covered.start_year), last)
-    known = _holidays(country, range(first - 1, last + 2))
+    known, incomplete = _calendar(country, range(first - 1, last + 2))
     edges = np.array([periods.first_day(m).toordinal() for m in range(12 * first, 12 * last + 13)])
     days = [date.fromordinal(number) for number in range(edges[0], edges[-1])]
     marked = {
@@ -75,10 +80,41 @@ def day_counts(country: str, first_year: int, last_year: int) -> Mapping[str, Da
             marked[f"{name}, days {low} to {high - 1}"] = np.isin(
                 np.arange(edges[0], edges[-1]), window
             )
-    return {
-        name: DayCount(12 * first, np.add.reduceat(flags.astype(float), edges[:-1] - edges[0]))
+    lacking = np.isin(np.arange(first, last + 1), incomplete)
+    counts = {
+        name: np.add.reduceat(flags.astype(float), edges[:-1] - edges[0]).reshape(-1, 12)
         for name, flags in marked.items()
     }
+    if lacking.any() and not lacking.all():
+        _fill(counts, lacking, np.diff(edges).reshape(-1, 12))
+    return {name: DayCount(12 * first, table.ravel()) for name, table in counts.items()}
+
+
+def incomplete_years(country: str, first_year: int, last_year: int) -> list[int]:
+    """Those for which the `holidays` package lacks some of the country's feasts."""
+    return _calendar(country, range(first_year, last_year + 1))[1]
+
+
+def _fill(counts: dict[str, Floats], lacking: np.ndarray, lengths: Floats) -> None:
+    """A year whose feasts are not known gets the usual ones, so that it tells nothing of them."""
+    weekdays = lengths - counts["weekend days"]
+    holidays = (weekdays - counts["working days"])[~lacking].mean(axis=0)
+    counts["working days"][lacking] = weekdays[lacking] - holidays
+    for name in counts.keys() - {"working days", "weekend days"}:
+        unknown = lacking & ~counts[name].any(axis=1)
+        counts[name][unknown] = counts[name][~unknown].mean(axis=0)
+
+
+def _calendar(code: str, years: range) -> tuple["HolidayBase", list[int]]:
+    """With the years that are incomplete. The package tells them only by a warning."""
+    known, incomplete = _holidays(code, range(0)), []
+    for year in years:
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            known.get(date(year, 1, 1))
+        if any(one.category is UserWarning for one in said):
+            incomplete.append(year)
+    return known, incomplete
 
 
 def _moving_feasts(known: "HolidayBase") -> dict[str, np.ndarray]:

@@ -11,6 +11,7 @@ from conjuncture.core.series import SeriesKey
 from conjuncture.models.contract import Need, Scoped
 
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
+Seasonal = Literal["auto", "none", "moving", "dummies", "x13"]
 
 
 class Component(Scoped):
@@ -23,9 +24,10 @@ class Component(Scoped):
     itself for a series that is already a rate of change or a survey balance."""
     invert: bool = False
     """Change the sign, for a series that rises in recessions."""
-    seasonal: Literal["auto", "none", "dummies", "x13"] = "auto"
-    """Seasonal adjustment. `dummies` removes month and calendar effects, `auto` does so if a test
-    at estimation finds them, and `x13` runs X-13ARIMA-SEATS, which is an optional extra."""
+    seasonal: Seasonal = "auto"
+    """Seasonal adjustment. `moving` removes calendar effects and a pattern that changes over the
+    years, and `auto` does so if a test at estimation finds one. `dummies` keeps the pattern fixed.
+    `x13` runs X-13ARIMA-SEATS, which is an optional extra."""
     deflator: _Name | None = None
     """A price index of the same frequency, by which it is divided."""
     splice: tuple[_Name, ...] = Field(default=(), max_length=12)
@@ -53,7 +55,7 @@ class Component(Scoped):
 
     def need(self) -> Need:
         key, start = self.key, self.scope.sample_start
-        return Need(
+        need = Need(
             key,
             self.logged,
             differenced=self.differenced,
@@ -61,6 +63,7 @@ class Component(Scoped):
             splice=tuple(key._replace(name=name) for name in self.splice),
             since=periods.month(start) if start else 0,
         )
+        return self.scope.judged(need)
 
 
 def require_distinct(components: Iterable[Component]) -> None:

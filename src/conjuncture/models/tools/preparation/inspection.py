@@ -1,7 +1,7 @@
 """What can be said against an index's components before any fit, each with its remedy."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings, S
+from conjuncture.models.events import Event
 from conjuncture.models.tools.preparation import copies, standstill, transforms, x13
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.component import Component
@@ -68,12 +69,14 @@ def long_enough(settings: S, data: Dataset) -> S:
         if 3 * (quarters - 1) < settings.LEAST_MONTHS:
             short.add(given.pop("anchor"))
             given.pop("freeze", None)
+            given.pop("anchor_seasonal", None)
     if not short:
         return settings
     for name in given.keys() & {"component", "leading"}:
         given[name] = [table for table in given[name] if table["series"] not in short]
     gone = {key.name for n in settings.needs() if n.key.name in short for key in n.sources}
     given["lag_days"] = {name: lag for name, lag in settings.lag_days.items() if name not in gone}
+    given["event"] = list(_still_named(settings.event, gone))
     try:
         return type(settings).model_validate(given)
     except ValidationError:
@@ -81,6 +84,14 @@ def long_enough(settings: S, data: Dataset) -> S:
             f"the sample is too short: without {', '.join(sorted(short))}, which had under "
             f"{settings.LEAST_MONTHS} months by then, too few series are left"
         ) from None
+
+
+def _still_named(events: Iterable[Event], gone: set[str]) -> Iterator[Event]:
+    for event in events:
+        if event.series is None:
+            yield event
+        elif left := tuple(name for name in event.series if name not in gone):
+            yield event.model_copy(update={"series": left})
 
 
 def misread_levels(settings: ModelSettings, data: Dataset) -> list[str]:
@@ -133,7 +144,7 @@ def _is_short(settings: ModelSettings, component: Component, data: Dataset) -> b
 
 def _too_short(settings: ModelSettings, component: Component, series: Series) -> Iterator[str]:
     least = settings.LEAST_MONTHS
-    if component.seasonal in ("dummies", "x13"):
+    if component.seasonal in ("moving", "dummies", "x13"):
         least = max(least, _LEAST_TO_ADJUST)
     frequency = series.key.frequency
     least = least * periods.PER_YEAR[frequency] // 12

@@ -11,7 +11,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
 from conjuncture.models.contract import ModelSettings
-from conjuncture.models.tools.preparation import gaps, seasonal, transforms
+from conjuncture.models.tools.preparation import adjustment, gaps, seasonal, transforms
 from conjuncture.models.tools.preparation.component import Component
 
 
@@ -95,7 +95,7 @@ def require_sample(panel: Panel, least: int) -> None:
 
 
 def _adjusted(component: Component, data: Dataset, effects: seasonal.Effects | None) -> Series:
-    return seasonal.adjust(component, transforms.level(component, data), effects or {})
+    return adjustment.underlying(component, data, effects or {})
 
 
 def by_name(names: Sequence[str], values: Floats) -> dict[str, Any]:

@@ -1,47 +1,118 @@
 """Seasonal adjustment from the data in hand, so that no vintage depends on a later one.
 
-Month and calendar effects are estimated with the model and stored among its parameters, and so
-is each count of days from a country's calendar that they use.
+An estimation finds which series are seasonal, their average pattern and their calendar effects.
+These are stored among its parameters, with each count of days from a country's calendar that they
+use. Every run then finds how the pattern has moved.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from conjuncture.core import robust
 from conjuncture.core.errors import InputError
+from conjuncture.core.periods import PER_YEAR
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.tools.preparation import calendars, transforms, x13
+from conjuncture.models import methods
+from conjuncture.models.events import of_kind
+from conjuncture.models.tools.preparation import (
+    calendars,
+    moving,
+    seasonal_regression,
+    transforms,
+    x13,
+)
+from conjuncture.models.tools.preparation.assembly import without
 from conjuncture.models.tools.preparation.calendars import DayCount
-from conjuncture.models.tools.preparation.component import Component
+from conjuncture.models.tools.preparation.component import Component, Seasonal
+from conjuncture.models.tools.preparation.regressors import CALENDAR, by_period, regressors
 
 Effects = Mapping[str, list[float]]
 """By series: the coefficients on `regressors`. A series that needs no adjustment is absent.
 
 Under `holidays(series).name`: the effect of one day of that kind, and then its `DayCount`.
+Under `moving(series)`: the persistence of a pattern that moves.
 """
 
-_MONTH_TERMS = 11
-_LEAST_MONTHS = 36
-_SEASONAL_F, _SEASONAL_SHARE = 4.0, 0.2
-"""A pattern must be significant, and have this much of the variance of what remains: in a long
-sample the test alone finds the traces that an agency's adjustment leaves."""
-_CALENDAR_T = 3.0
-_HOLIDAY_T = 3.5
-"""Higher, because dozens of counts are tried."""
-_MOST_TERMS = 10
-_HUBER = 2.0
+LEAST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What adjustment takes from a series, in the units of `transforms.level`."""
+
+    holidays: dict[str, Floats]
+    """By the name of the count of days."""
+    calendar: dict[str, Floats]
+    """By the names in `CALENDAR`."""
+    average: Floats
+    """The average pattern, with the calendar's terms."""
+    moved: Floats
+    """The pattern's distance from its average. All of it, if X-13 finds it."""
+
+    @property
+    def seasonal(self) -> Floats:
+        return self.average - sum(self.calendar.values()) + self.moved
+
+    def removed_from(self, values: Floats) -> Floats:
+        for effect in (*self.holidays.values(), self.average, self.moved):
+            values = values - effect
+        return values
 
 
 def estimate(components: Sequence[Component], data: Dataset) -> dict[str, list[float]]:
-    """The effects of each component that asks for dummies or, under `auto`, is found seasonal."""
+    """The effects of each series that asks for adjustment or, under `auto`, is found seasonal."""
     found: dict[str, list[float]] = {}
     for component in components:
-        if component.scope.holidays and component.seasonal != "none":
-            found |= _effects_with_holidays(component, component.scope.holidays, data)
-        elif component.seasonal in ("auto", "dummies"):
-            found |= _effects(component, data)
+        found |= series_effects(component, data)
     return found
+
+
+@methods.step
+def series_effects(component: Component, data: Dataset) -> dict[str, list[float]]:
+    found = fixed_effects(component, data)
+    if component.series in found and component.seasonal != "dummies":
+        levels = transforms.level(component, data)
+        rest = factors(component, levels, found).removed_from(levels.values)
+        changes, per_year = _ordinary_changes(component, levels, rest), _per_year(component)
+        found[_moving_key(component.series)] = [moving.persistence_of(changes, per_year)]
+    return found
+
+
+def fixed_effects(component: Component, data: Dataset) -> dict[str, list[float]]:
+    """The average pattern, and those calendar terms that the series shows."""
+    country, per_year = component.scope.holidays, _per_year(component)
+    if component.seasonal == "none" or (component.seasonal == "x13" and not country):
+        return {}
+    levels, months = transforms.level(component, data), 12 // per_year
+    years = levels.start // per_year, (levels.stop - 1) // per_year
+    counts = calendars.day_counts(country, *years) if country else {}
+    common = regressors(levels.start, levels.stop, per_year)
+    span = levels.start * months, levels.stop * months
+    own = [by_period(count.unusual(*span), per_year) for count in counts.values()]
+    moves, design = _observed(component, levels, np.column_stack([common, *own]))
+    if len(moves) < LEAST_YEARS * per_year:
+        return {}
+    fit = seasonal_regression.chosen_effects if country else seasonal_regression.common_effects
+    effects, is_seasonal = fit(moves, design, per_year - 1)
+    if component.seasonal == "auto" and not is_seasonal:
+        return {}
+    of_common, of_own = (part.tolist() for part in np.split(effects, [common.shape[1]]))
+    found = {
+        _holiday_key(component.series, kind): [effect, count.start, *count.stored()]
+        for (kind, count), effect in zip(counts.items(), of_own, strict=True)
+        if effect
+    }
+    return found if component.seasonal == "x13" else found | {component.series: of_common}
+
+
+def applied(component: Component, effects: Effects) -> Seasonal:
+    """What its `seasonal` came to. Never `auto`."""
+    if component.seasonal == "x13":
+        return "x13"
+    if component.series not in effects:
+        return "none"
+    return "moving" if _moving_key(component.series) in effects else "dummies"
 
 
 def holiday_effects(name: str, effects: Effects) -> dict[str, tuple[float, DayCount]]:
@@ -56,160 +127,68 @@ def holiday_effects(name: str, effects: Effects) -> dict[str, tuple[float, DayCo
 
 def adjust(component: Component, levels: Series, effects: Effects) -> Series:
     """`levels`, as `transforms.level` gives them, without their seasonal pattern."""
-    for effect, count in holiday_effects(component.series, effects).values():
-        pattern = effect * count.unusual(levels.start, levels.stop)
-        levels = Series(levels.key, levels.start, levels.values - pattern)
-    if component.seasonal == "x13":
-        return x13.adjust(levels.trimmed()).padded(levels.stop)
-    if component.series not in effects:
+    if applied(component, effects) == "none":
         return levels
-    pattern = regressors(levels.start, levels.stop) @ np.asarray(effects[component.series])
-    return Series(levels.key, levels.start, levels.values - pattern)
+    values = factors(component, levels, effects).removed_from(levels.values)
+    return Series(levels.key, levels.start, values)
 
 
-def regressors(start: int, stop: int) -> Floats:
-    """For each month: January to November against December, then the calendar terms.
+def factors(component: Component, levels: Series, effects: Effects) -> Factors:
+    """For each period of `levels`. Empty periods at the end get the pattern of the last years."""
+    name, per_year = component.series, _per_year(component)
+    span = levels.start * 12 // per_year, levels.stop * 12 // per_year
+    holidays = {
+        kind: effect * by_period(count.unusual(*span), per_year)
+        for kind, (effect, count) in holiday_effects(name, effects).items()
+    }
+    calendar: dict[str, Floats] = {}
+    average = moved = np.zeros(len(levels.values))
+    if name in effects:
+        terms, weights = regressors(levels.start, levels.stop, per_year), np.asarray(effects[name])
+        average = terms @ weights
+        parts = zip(CALENDAR, (terms * weights).T[per_year - 1 :], strict=True)
+        calendar = {kind: part for kind, part in parts if part.any()}
+    rest = Factors(holidays, calendar, average, moved).removed_from(levels.values)
+    if component.seasonal == "x13":
+        distorted = (span.periods for span in of_kind(component.need().events, "distortion"))
+        moved = x13.pattern(Series(levels.key, levels.start, rest), list(distorted))
+    elif stored := effects.get(_moving_key(name)):
+        changes = _ordinary_changes(component, levels, rest)
+        moved = moving.pattern(changes, per_year, stored[0], summed=component.differenced)
+    return Factors(holidays, calendar, average, moved)
 
-    These are weekdays against weekend days, Saturdays against Sundays, the leap day, and the
-    shares of Easter week and of Carnival that fall in the month.
-    """
-    months = np.arange(start, stop)
-    within = months % 12
-    dummies = (within[:, None] == np.arange(_MONTH_TERMS)) * 1.0 - (within == 11)[:, None]
-    first = (months - 1970 * 12).astype("datetime64[M]").astype("datetime64[D]")
-    after = (months + 1 - 1970 * 12).astype("datetime64[M]").astype("datetime64[D]")
-    days = (after - first).astype(float)
-    saturdays, sundays = (np.busday_count(first, after, weekmask=day) for day in ("Sat", "Sun"))
-    easter = _easter(months // 12)
-    feasts = [
-        (np.clip(easter + high, first, after) - np.clip(easter + low, first, after)) / (high - low)
-        for low, high in np.array([(-6, 2), (-50, -45)], dtype="timedelta64[D]")
-    ]
-    leap = np.where(within == 1, days - 28.25, 0.0)
-    calendar = [days - 3.5 * (saturdays + sundays), saturdays - sundays, leap, *feasts]
-    return np.column_stack([dummies, *calendar])
+
+def _ordinary_changes(component: Component, levels: Series, values: Floats) -> Floats:
+    """By period of `levels`: the changes of `values`, but for those that an event affects."""
+    events = of_kind(component.need().events, "distortion", "break")
+    if component.differenced:
+        values, spans = np.diff(values, prepend=np.nan), [event.changes for event in events]
+    else:
+        spans = [event.periods for event in events]
+    return without(Series(levels.key, levels.start, values), spans).values
 
 
-def _easter(years: np.ndarray) -> np.ndarray:
-    """Western Easter Sunday, by the anonymous Gregorian computus."""
-    golden, (century, year) = years % 19, divmod(years, 100)
-    moon = (19 * golden + century - century // 4 - (8 * century + 13) // 25 + 15) % 30
-    sunday = (32 + 2 * (century % 4) + 2 * (year // 4) - moon - year % 4) % 7
-    offset = moon + sunday - 7 * ((golden + 11 * moon + 22 * sunday) // 451)
-    march = ((years - 1970) * 12 + 2).astype("datetime64[M]").astype("datetime64[D]")
-    return np.asarray(march + (21 + offset).astype("timedelta64[D]"))
+def _observed(component: Component, levels: Series, terms: Floats) -> tuple[Floats, Floats]:
+    """The ordinary changes that are known, and `terms` in the same form."""
+    moves = _ordinary_changes(component, levels, levels.values)
+    design = np.diff(terms, axis=0, prepend=np.nan) if component.differenced else terms
+    seen, least = ~np.isnan(moves), LEAST_YEARS * _per_year(component)
+    if seen.sum() < least and component.seasonal in ("dummies", "moving"):
+        unit = "months" if component.key.frequency == "monthly" else "quarters"
+        raise InputError(
+            f"the sample is too short: {component.series} has {seen.sum()} usable {unit} to "
+            f"{levels.label(levels.stop - 1)} and seasonal adjustment needs {least}"
+        )
+    return moves[seen], design[seen]
+
+
+def _per_year(component: Component) -> int:
+    return PER_YEAR[component.key.frequency]
 
 
 def _holiday_key(name: str, kind: str) -> str:
     return f"holidays({name}).{kind}"
 
 
-def _effects(component: Component, data: Dataset) -> dict[str, list[float]]:
-    levels = transforms.level(component, data)
-    moves, design = _observed(component, levels, regressors(levels.start, levels.stop))
-    if len(moves) < _LEAST_MONTHS:
-        return {}
-    effects, covariance = _robust_regression(moves, design)
-    if component.seasonal == "auto" and not _is_seasonal(effects, covariance, len(moves)):
-        return {}
-    kept = effects**2 > _CALENDAR_T**2 * np.diag(covariance)
-    kept[:_MONTH_TERMS] = True
-    effects[~kept], effects[kept] = 0.0, _robust_regression(moves, design[:, kept])[0]
-    return {component.series: effects.tolist()}
-
-
-def _effects_with_holidays(
-    component: Component, country: str, data: Dataset
-) -> dict[str, list[float]]:
-    """The months, and those of the common terms and of the country's that the series shows."""
-    levels = transforms.level(component, data)
-    counts = calendars.day_counts(country, levels.start // 12, (levels.stop - 1) // 12)
-    common = regressors(levels.start, levels.stop)
-    own = [count.unusual(levels.start, levels.stop) for count in counts.values()]
-    moves, design = _observed(component, levels, np.column_stack([common, *own]))
-    if len(moves) < _LEAST_MONTHS:
-        return {}
-    kept = _stepwise(moves, design)
-    fitted, covariance = _robust_regression(moves, design[:, kept])
-    least = max(2 * _HOLIDAY_T**2, _SEASONAL_SHARE * len(moves))
-    strong = (fitted**2 > least * np.diag(covariance))[_MONTH_TERMS:].any()
-    if component.seasonal == "auto" and not (
-        strong or _is_seasonal(fitted, covariance, len(moves))
-    ):
-        return {}
-    effects = np.zeros(design.shape[1])
-    effects[kept] = fitted
-    of_common, of_own = (part.tolist() for part in np.split(effects, [common.shape[1]]))
-    found = {
-        _holiday_key(component.series, kind): [effect, count.start, *map(int, count.days)]
-        for (kind, count), effect in zip(counts.items(), of_own, strict=True)
-        if effect
-    }
-    return found if component.seasonal == "x13" else found | {component.series: of_common}
-
-
-def _observed(component: Component, levels: Series, terms: Floats) -> tuple[Floats, Floats]:
-    """The known changes, and `terms` in the same form."""
-    moves = transforms.change(component, levels).values
-    design = terms if component.transform == "rate" else np.diff(terms, axis=0)
-    seen = ~np.isnan(moves)
-    if seen.sum() < _LEAST_MONTHS and component.seasonal == "dummies":
-        raise InputError(
-            f"the sample is too short: {component.series} has {seen.sum()} usable months to "
-            f"{levels.label(levels.stop - 1)} and seasonal dummies need {_LEAST_MONTHS}"
-        )
-    return moves[seen], design[seen]
-
-
-def _is_seasonal(effects: Floats, covariance: Floats, count: int) -> bool:
-    months, block = effects[:_MONTH_TERMS], covariance[:_MONTH_TERMS, :_MONTH_TERMS]
-    statistic = months @ np.linalg.pinv(block, hermitian=True) @ months / _MONTH_TERMS
-    return bool(statistic >= max(_SEASONAL_F, _SEASONAL_SHARE * count / _MONTH_TERMS))
-
-
-def _stepwise(moves: Floats, design: Floats) -> list[int]:
-    """The months' columns, and then one at a time whichever other explains most of the rest.
-
-    The test is on bounded residuals, so a crash that met a feast once does not become its effect.
-    """
-    kept = list(range(_MONTH_TERMS))
-    for _ in range(min(_MOST_TERMS, len(moves) // 12)):
-        residuals = moves - design[:, kept] @ _robust_regression(moves, design[:, kept])[0]
-        residuals -= np.median(residuals)
-        limit = _limit(np.abs(residuals), moves)
-        basis = np.linalg.qr(np.column_stack([np.ones(len(moves)), design[:, kept]]))[0]
-        novel = design - basis @ (basis.T @ design)
-        lengths = np.linalg.norm(novel, axis=0)
-        directions = novel / np.where(lengths > 1e-6, lengths, np.inf)
-        bounded = np.clip(residuals, -limit, limit)
-        significant = np.abs(bounded @ directions) > _HOLIDAY_T * max(bounded.std(), limit / 4)
-        if not significant.any():
-            break
-        wider = np.clip(residuals, -4 * limit, 4 * limit)
-        kept.append(int(np.argmax(significant * np.abs(wider @ directions))))
-    return kept
-
-
-def _floor(response: Floats) -> float:
-    return 1e-9 * max(float(np.abs(response).max()), 1e-3)
-
-
-def _limit(sizes: Floats, response: Floats) -> float:
-    """The size of residual beyond which its weight falls."""
-    return _HUBER * max(
-        robust.MAD_TO_SD * float(np.median(sizes)), sizes.mean() / 2, _floor(response)
-    )
-
-
-def _robust_regression(response: Floats, design: Floats) -> tuple[Floats, Floats]:
-    """Huber's regression with a constant: the other coefficients, and their covariance."""
-    design = np.column_stack([np.ones(len(design)), design])
-    weights = np.ones(len(response))
-    for _ in range(8):
-        inverse = np.linalg.pinv((design.T * weights) @ design, hermitian=True)
-        coefficients = inverse @ (design.T @ (weights * response))
-        residuals = np.abs(response - design @ coefficients)
-        limit = _limit(residuals, response)
-        weights = limit / np.maximum(residuals, limit)
-    variance = np.sum((weights * residuals) ** 2) / (len(response) - design.shape[1])
-    return coefficients[1:], max(variance, _floor(response) ** 2) * inverse[1:, 1:]
+def _moving_key(name: str) -> str:
+    return f"moving({name})"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading
 from conjuncture.models.kinds.markov_switching.one_factor import drift, estimation, inputs, reading
 from conjuncture.models.kinds.markov_switching.one_factor.named import NamedParameters, Update
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Shape
@@ -38,6 +38,9 @@ class OneFactor(Model[Settings, NamedParameters, None]):
         )
         update = Update(month, float(variances[0]), by_name(settings.names, variances[1:]))
         return replace(NamedParameters.of(settings, moved, calibration), update=update)
+
+    def preparation(self, settings: Settings, parameters: NamedParameters) -> Preparation:
+        return Preparation(parameters.seasonal_effects)
 
     def evaluate(
         self, settings: Settings, data: Dataset, parameters: NamedParameters, state: None = None

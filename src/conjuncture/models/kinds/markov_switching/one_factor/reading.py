@@ -6,13 +6,14 @@ from conjuncture.core.series import Dataset, Floats
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.changes import present_weights
-from conjuncture.models.kinds.markov_switching.columns import growth_columns
+from conjuncture.models.kinds.markov_switching.columns import growth_columns, percent
 from conjuncture.models.kinds.markov_switching.one_factor import kim, moments, schedule, smoothing
 from conjuncture.models.kinds.markov_switching.one_factor.equations import tabulate
 from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibration, Inputs, prepare
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.kinds.markov_switching.results import FormDetails
 from conjuncture.models.kinds.markov_switching.settings import REGIME, TREND, Settings
+from conjuncture.models.tools.preparation import adjustment
 from conjuncture.models.tools.preparation.panel import by_name
 
 WEIGHT_LAGS = 12
@@ -34,11 +35,17 @@ def evaluate(settings: Settings, data: Dataset, p: Parameters, calibration: Cali
     trend = sample.trend @ calibration.weights
     long_run = henderson.smooth(trend + _remainder(sample, calibration, parts.sum(axis=1)))
 
+    undistorted = percent(parts.sum(axis=1) + trend)
+    span = sample.start, sample.start + len(parts)
+    distortions = adjustment.distortions(settings.monthly, data, calibration.effects, *span)
+    parts[:, 1:] += calibration.weights * distortions
+
     labels = [REGIME, *(CONTRIBUTION + name for name in settings.names)]
     named, cyclical = dict(zip(labels, parts.T, strict=True)), parts.sum(axis=1)
     columns = growth_columns(named | {TREND: trend}, cyclical + trend, cyclical, variance, long_run)
     details = FormDetails(weights=by_name(settings.names, _weights(shape, p, calibration)))
-    return Reading(sample.start, columns | {"recession_probability": recession}, details)
+    columns["recession_probability"] = recession
+    return Reading(sample.start, columns, details, undistorted=undistorted)
 
 
 def _common_excess(sample: Inputs, calibration: Calibration) -> tuple[Floats, Floats]:

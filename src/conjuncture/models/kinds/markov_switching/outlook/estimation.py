@@ -32,7 +32,7 @@ class Outlook:
 
     @classmethod
     def fit(cls, settings: Settings, data: Dataset, index: Reading) -> Self:
-        growth, span = index.columns["growth"], (index.start, index.stop)
+        growth, span = index.underlying_growth, (index.start, index.stop)
         used = usable(settings.leading, data, index)
         means = Means.fit(growth, signals.GROWTH)
         leading = [

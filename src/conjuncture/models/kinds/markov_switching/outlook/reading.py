@@ -35,7 +35,7 @@ class _Input:
 
 def extended(settings: Settings, data: Dataset, index: Reading, outlook: Outlook) -> Reading:
     inputs = [_input(table, data, index, outlook) for table in settings.leading]
-    own = signals.own_regressors(index.columns["growth"], outlook.growth)
+    own = signals.own_regressors(index.underlying_growth, outlook.growth)
     regressors = np.hstack([own, *(one.regressors for one in inputs)])
     recession = index.columns["recession_probability"]
     forecast = Forecast.make(outlook.coefficients, regressors, recession)

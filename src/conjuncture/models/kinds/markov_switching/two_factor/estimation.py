@@ -12,6 +12,7 @@ from conjuncture.models.kinds.markov_switching.two_factor.inference import Infer
 from conjuncture.models.kinds.markov_switching.two_factor.named import NamedParameters
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
+from conjuncture.models.tools.preparation import seasonal
 
 _WEAK_LOADING = 0.15
 
@@ -52,7 +53,7 @@ def _report(settings: Settings, inference: Inference, found: PosteriorMode) -> J
         "seasonally_adjusted": [
             member.series
             for member in settings.members
-            if member.seasonal == "x13" or member.series in sample.calibration.effects
+            if seasonal.applied(member, sample.calibration.effects) != "none"
         ],
     }
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import log1p
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Reading, Row
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading, Row
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import (
     drift,
@@ -60,6 +60,9 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         if settings.awaited_anchor() is None or len(published) < 2:
             return State()
         return State(frozen[-1].period + 1, tuple(100 * log1p(g / 100) for g in published))
+
+    def preparation(self, settings: Settings, parameters: NamedParameters) -> Preparation:
+        return Preparation(parameters.seasonal_effects)
 
     def evaluate(
         self,

@@ -1,22 +1,28 @@
 """Log growth by month.
 
-    growth(t) = trend(t) + unit E[f(t) + g(t)] + excess(t) + remainder(t)
+    growth(t) = trend(t) + unit E[f(t) + g(t)] + excess(t) + remainder(t) + distortion(t)
 
 The excess is what the bound cut off the components' changes. It says nothing more of the regime,
 but it happened, so growth shows it in full. The remainder is what the rest leaves of the anchor,
-or else of the components' average.
+or else of the components' average. A distortion is a declared fall and return, which the
+model has not read.
 """
 
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import label
 
 from conjuncture.core.series import Floats
 from conjuncture.models.kinds.markov_switching.changes import present_weights
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
 from conjuncture.models.kinds.markov_switching.two_factor.quarter_means import matched
-from conjuncture.models.kinds.markov_switching.two_factor.quarterly import Reports
+from conjuncture.models.kinds.markov_switching.two_factor.quarterly import (
+    WEIGHTS,
+    Reports,
+    by_month,
+)
 from conjuncture.models.tools import fading
 
 EXCESS_DOUBT = 0.5
@@ -52,16 +58,27 @@ class Growth:
         gain = self.unit * p.passing_variance / dilution
         self.by_member[:, monthly] += gain[:, None] * pulls[rows]
         foreseen = self.trend + self.by_regime + self.by_member.sum(axis=1)
+        distortions = ratio * calibration.weights * inputs.distortions
+        if reports and distortions.any():
+            distortions *= self._anchor_share(foreseen, distortions.sum(axis=1), reports)[:, None]
+        self.distortion: Floats = distortions.sum(axis=1)
+        ordinary, foreseen = foreseen, foreseen + self.distortion
         self.benchmark = self._benchmark(foreseen, reports) if reports else None
         if self.benchmark:
             reported = np.where(self.benchmark.known, self.benchmark.quarters, np.nan)
             shared = foreseen + self.benchmark.adjustments
             self.by_member[:, -1] = matched(shared, self.benchmark.ends, reported) - foreseen
         else:
-            common = np.outer(foreseen - self.trend, p.loadings / self.unit)
+            common = np.outer(ordinary - self.trend, p.loadings / self.unit)
             left = exposures * (np.nan_to_num(inputs.values) + inputs.excess - common)
             self.by_member += np.apply_along_axis(fading.mean, 0, left, REMAINDER_HALF_LIFE, 1.0)
+        self.by_member += distortions
         self.total: Floats = self.trend + self.by_regime + self.by_member.sum(axis=1)
+        self.underlying: Floats = self.total - self.distortion
+        """Without the distortions of the components, and of the anchor."""
+        for quarters in reports.distorted if reports else ():
+            ends = np.array([3 * quarters.start - 2, 3 * quarters.stop + 3]) - inputs.start
+            self.underlying[slice(*ends.clip(0))] = ordinary[slice(*ends.clip(0))]
 
     @cached_property
     def common_variance(self) -> Floats:
@@ -71,6 +88,9 @@ class Growth:
         passing = inference.parameters.passing_variance / inference.dilution[sample.rows] ** 2
         found = self.unit**2 * (inference.common_variance[sample.rows] + (recent - 1) * passing)
         newest = (self._excess * ~self._followed).sum(axis=1)
+        if self.reports:
+            unreported = max(3 * self.reports.changes.stop - sample.inputs.start, 0)
+            newest[unreported:] += self.distortion[unreported:]
         return np.asarray(found + bool(self.reports) * (EXCESS_DOUBT * newest) ** 2)
 
     @cached_property
@@ -88,4 +108,21 @@ class Growth:
         variances = np.full(len(foreseen), variance)
         doubt = (EXCESS_DOUBT * (self._excess * self._followed).sum(axis=1)) ** 2
         gaps = reports.gaps.between(inputs.start // 3, (inputs.stop + 2) // 3)
-        return Benchmark(inputs.start, inputs.changes[:, -1], foreseen, variances, doubt, gaps)
+        reported = np.full(len(foreseen), np.nan)
+        reported[: inputs.months] = by_month(reports.changes, inputs.start, inputs.stop)
+        return Benchmark(inputs.start, reported, foreseen, variances, doubt, gaps)
+
+    def _anchor_share(self, foreseen: Floats, distortion: Floats, reports: Reports) -> Floats:
+        """By month: the multiple of each distortion that the anchor's quarters show.
+
+        So what the anchor adds to a strike goes to its months, and not to the whole quarter.
+        """
+        benchmark = self._benchmark(foreseen + distortion, reports)
+        misses = np.where(benchmark.known, benchmark.misses, 0.0)
+        episodes, count = label(distortion != 0)
+        shares = np.ones(len(distortion))
+        for months in (episodes == number for number in range(1, count + 1)):
+            shown = np.convolve(distortion * months, WEIGHTS)[benchmark.ends] * benchmark.known
+            weights = shown / benchmark.own_variances
+            shares[months] += weights @ misses / (weights @ shown + EXCESS_DOUBT**-2)
+        return shares

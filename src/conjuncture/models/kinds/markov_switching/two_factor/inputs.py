@@ -1,4 +1,4 @@
-"""From released series to the numbers that the model reads. No month depends on a later one."""
+"""From released series to the numbers that the model reads."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -18,7 +18,7 @@ from conjuncture.models.kinds.markov_switching.two_factor.members import (
     slow_mean,
     squared_steps,
 )
-from conjuncture.models.tools.preparation import scaling, seasonal
+from conjuncture.models.tools.preparation import adjustment, scaling, seasonal
 
 BOUND = 2.5
 """In standard deviations. A larger move says no more of the regime."""
@@ -68,6 +68,8 @@ class Inputs:
     """What the bound cut off the values. Zero in a gap."""
     noise: Floats
     """The variance of each series' recent noise, over its usual one."""
+    distortions: Floats
+    """What declared distortions add to the monthly changes. All else here is without them."""
 
     @property
     def stop(self) -> int:
@@ -114,6 +116,10 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
     deviations = standardised - drift
     values = np.clip(deviations, -BOUND, BOUND)
     ceiling = np.where(monthly, _crash_ceiling(deviations[:, monthly])[:, None], BOUND)
+    distortions, stop = np.zeros(whole.shape), moves.start + len(whole)
+    distortions[:, monthly] = adjustment.distortions(
+        settings.monthly, data, calibration.effects, moves.start, stop
+    )
     return Inputs(
         start=moves.start,
         months=len(moves.values),
@@ -123,6 +129,7 @@ def prepare(settings: Settings, data: Dataset, calibration: Calibration) -> Inpu
         evidence=np.minimum(values, ceiling),
         excess=np.nan_to_num(deviations - values),
         noise=np.where(monthly, recent, 1.0),
+        distortions=distortions,
     )
 
 

@@ -15,11 +15,7 @@ Flags = NDArray[np.bool_]
 
 def seasonal_effects(settings: Settings, data: Dataset) -> seasonal.Effects:
     panel.require_sample(panel.changes(settings.monthly, data), changes.LEAST_OF_COMPONENT)
-    effects = seasonal.estimate(settings.monthly, data)
-    for member in settings.members:
-        if member.frequency == "quarterly" and (found := quarterly.seasonal_effects(member, data)):
-            effects[member.series] = found
-    return effects
+    return seasonal.estimate(settings.members, data)
 
 
 def is_monthly(settings: Settings) -> Flags:
@@ -40,7 +36,7 @@ def member_changes(settings: Settings, data: Dataset, effects: seasonal.Effects)
     columns = dict(zip(months.names, months.values.T, strict=True))
     for member in settings.members:
         if member.frequency == "quarterly":
-            quarters = quarterly.changes(member, data, effects)
+            quarters = quarterly.quarter_changes(member, data, effects)
             columns[member.series] = quarterly.by_month(quarters, months.start, months.stop)
     names = tuple(member.series for member in settings.members)
     values = np.column_stack([columns[name] for name in names])

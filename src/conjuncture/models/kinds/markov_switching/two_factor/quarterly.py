@@ -1,5 +1,6 @@
 """Quarterly series on the monthly calendar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,27 +8,32 @@ import numpy as np
 from conjuncture.core import robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
+from conjuncture.models import methods
 from conjuncture.models.kinds.markov_switching.settings import Settings, SwitchingComponent
-from conjuncture.models.tools.preparation import seasonal, transforms
-from conjuncture.models.tools.preparation.quarters import quarter_pattern
+from conjuncture.models.tools.preparation import adjustment, seasonal, transforms
 
 WEIGHTS = np.array([1.0, 2.0, 3.0, 2.0, 1.0]) / 3
 """A quarter's growth from that of the five months that end it (Mariano and Murasawa 2003)."""
 LEAST_QUARTERS = 12
 
 
-def changes(member: SwitchingComponent, data: Dataset, effects: seasonal.Effects) -> Series:
-    """By quarter, adjusted. The change across a gap is shared among the quarters it spans."""
-    levels = transforms.level(member, data).trimmed()
+@methods.step
+def quarter_changes(
+    member: SwitchingComponent, data: Dataset, effects: seasonal.Effects, actual: bool = False
+) -> Series:
+    """By quarter, adjusted. Only the `actual` ones have their distortions."""
+    levels = adjustment.adjusted if actual else adjustment.underlying
+    return shared_across_gaps(member, levels(member, data, effects))
+
+
+def shared_across_gaps(member: SwitchingComponent, levels: Series) -> Series:
+    """The changes. One across a gap is shared among the quarters that it spans."""
+    levels = levels.trimmed()
     values = levels.values
-    if member.differenced:
+    if member.differenced and len(values):
         (seen,) = np.nonzero(~np.isnan(values))
         values = np.interp(np.arange(len(values)), seen, values[seen])
-    moves = transforms.change(member, Series(levels.key, levels.start, values))
-    pattern = np.asarray(effects.get(member.series, [0.0] * 4))
-    return Series(
-        moves.key, moves.start, moves.values - pattern[np.arange(moves.start, moves.stop) % 4]
-    )
+    return transforms.change(member, Series(levels.key, levels.start, values))
 
 
 def gaps(member: SwitchingComponent, data: Dataset) -> Series:
@@ -44,6 +50,7 @@ class Reports:
 
     changes: Series
     gaps: Series
+    distorted: Sequence[range] = ()
 
     def exact(self, first: int, stop: int) -> Floats:
         """NaN for a quarter whose own change is not known."""
@@ -55,7 +62,11 @@ def reports(settings: Settings, data: Dataset, effects: seasonal.Effects) -> Rep
     if settings.anchor is None:
         return None
     anchor = settings.members[-1]
-    return Reports(changes(anchor, data, effects), gaps(anchor, data))
+    return Reports(
+        quarter_changes(anchor, data, effects, actual=True),
+        gaps(anchor, data),
+        adjustment.distorted(anchor),
+    )
 
 
 def by_month(quarters: Series, start: int, stop: int) -> Floats:
@@ -63,13 +74,6 @@ def by_month(quarters: Series, start: int, stop: int) -> Floats:
     months = np.arange(start, stop)
     values = quarters.between(start // 3, stop // 3 + 1)[months // 3 - start // 3]
     return np.where(months % 3 == 2, values, np.nan)
-
-
-def seasonal_effects(member: SwitchingComponent, data: Dataset) -> list[float] | None:
-    """What each quarter of the year adds to the change, if the series is to be adjusted."""
-    if member.seasonal == "none":
-        return None
-    return quarter_pattern(changes(member, data, {}), member.seasonal == "dummies")
 
 
 def require_sample(member: SwitchingComponent, monthly_values: Floats) -> None:

@@ -53,7 +53,8 @@ def evaluate(settings: Settings, growth: Growth, state: join.State) -> Reading:
         columns |= dict(zip(QUARTER_COLUMNS, by_month, strict=True))
         details["anchor"] = settings.anchor
         details["quarters"] = unreported(start // 3, quarters, ~np.isnan(reported))
-    return Reading(start, columns, details)
+    undistorted = percent(growth.underlying[:months] + joining)
+    return Reading(start, columns, details, undistorted=undistorted)
 
 
 def _depth(inference: Inference, growth: Floats) -> Floats:
