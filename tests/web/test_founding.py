@@ -31,14 +31,13 @@ def test_an_analyst_uploads_proposes_previews_and_publishes(bank, visit):
     analyst.button("Propose").click()
     expect(main).to_contain_text("No worker is running")
     bank.work()
-    editor = page.get_by_role("textbox", name="Definition")
     proposed = bank.run("propose", "--id", "mine", "--anchor", "GDPC1")
-    expect(editor).to_have_value(proposed)
+    expect(analyst.editor).to_contain_text(proposed.partition("\n")[0])
 
-    editor.fill("titel = 'Mine'\n" + proposed)
+    analyst.type_definition("titel = 'Mine'\n" + proposed)
     analyst.button("Define and preview").click()
     expect(page.get_by_role("alert")).to_contain_text("did you mean 'title'")
-    editor.fill("title = '<b>Mine</b>'\n" + proposed)
+    analyst.type_definition("title = '<b>Mine</b>'\n" + proposed)
     analyst.button("Define and preview").click()
     expect(main).to_contain_text("Computing…")
     bank.work()
@@ -47,11 +46,13 @@ def test_an_analyst_uploads_proposes_previews_and_publishes(bank, visit):
     expect(analyst.chart("Quarterly growth")).to_be_visible()
     shown = analyst.chart_rows("Monthly growth")
     assert api.get("/v1/indexes/mine").json()["latest_vintage"] is None
+    assert bank.client(api.base_url).get("/v1/indexes").json()["indexes"] == []
 
     analyst.decide("Publish")
     expect(main).to_contain_text("Publishing…")
     bank.work()
     expect(main).to_contain_text("Vintage 1 is published.")
+    assert bank.client(api.base_url).get("/v1/indexes/mine/latest").is_success
     first = bank.export("--vintage", 1, index="mine")
     assert [float(row["growth"]) for row in shown] == [float(row["growth"]) for row in first]
     analyst.follow("See the index")

@@ -29,6 +29,7 @@ class Visitor:
             self.page.route(f"{self._root}**", self._forward)
         self.main = self.page.get_by_role("main")
         self.headline = self.page.get_by_role("heading", level=1)
+        self.editor = self.page.get_by_role("textbox", name="Definition")
 
     def leave(self):
         self.page.close()
@@ -77,6 +78,20 @@ class Visitor:
         dialog.get_by_role("button", name=verb).click()
         expect(dialog).to_have_count(0)
         self.settled()
+
+    def refused(self, verb, words):
+        """Decide on a page that is out of date, be told why not, and look again."""
+        self.button(verb).click()
+        dialog = self.page.get_by_role("dialog")
+        dialog.get_by_role("button", name=verb).click()
+        expect(dialog.get_by_role("alert")).to_contain_text(words)
+        self.button("Look again").click()
+        expect(dialog).to_have_count(0)
+        self.settled()
+
+    def type_definition(self, text):
+        self.editor.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(text)
 
     def download(self, button):
         with self.page.expect_download() as started:

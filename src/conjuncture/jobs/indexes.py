@@ -155,9 +155,10 @@ def define(
 def with_id(document: Json, index_id: str) -> Json:
     """For a definition that is sent to an index's address, and so need not state its id."""
     if document.get("id", index_id) != index_id:
+        validated(PublicationSettings, {"id": document["id"], "model": ""}, "the definition")
         raise InputError(
-            f"the definition: id: it is not {index_id!r}, under which it is being stored. Write "
-            f'id = "{index_id}", or make a copy under the new id'
+            f'the definition: id: an index cannot change its id. Write id = "{index_id}", or '
+            "store the text as a new index"
         )
     return {"id": index_id} | document
 

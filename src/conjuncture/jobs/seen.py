@@ -7,10 +7,10 @@ those entries say who changed what.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC
 
 import sqlalchemy as sa
 
+from conjuncture.core import times
 from conjuncture.core.errors import ChangedError
 from conjuncture.store import audit
 from conjuncture.store.audit import AuditEntry
@@ -133,4 +133,4 @@ def _deed(entry: AuditEntry) -> str:
     words = _WORDS.get(entry.action, "changed {subject}")
     what = words.format_map({"subject": entry.subject} | entry.details)
     why = f" ({reason!s:.200})" if (reason := entry.details.get("reason")) else ""
-    return f"{who} {what} at {entry.created_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC{why}"
+    return f"{who} {what} at {times.label(entry.created_at.replace(microsecond=0))}{why}"

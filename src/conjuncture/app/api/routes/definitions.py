@@ -48,6 +48,7 @@ class DefinitionText:
     """TOML, with its author's comments."""
     stamp: int
     """Send it as `seen` with the edited text. It is 0 for a copy."""
+    trial: bool
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def get_definition(
     with index as (db, index_id):
         stored = definitions.get(db, index_id)
         stamp = 0 if copy_as else stamp_of(db, stored)
-    return DefinitionText(definition_text.of(stored, copy_as), stamp)
+    return DefinitionText(definition_text.of(stored, copy_as), stamp, stored.trial or bool(copy_as))
 
 
 @router.post("/retire")

@@ -11,9 +11,11 @@ export const key = {
 };
 
 export class ApiError extends Error {
-  constructor(status, detail) {
+  /** `line` is where the fault is in a text that was sent. */
+  constructor(status, detail, line) {
     super(detail);
     this.status = status;
+    this.line = line;
   }
 }
 
@@ -22,7 +24,7 @@ export const get = async (path, query) => (await request("GET", path, query)).js
 export const post = async (path, query, body) => (await request("POST", path, query, body)).json();
 
 /** `body` is TOML. */
-export const put = async (path, body) => (await request("PUT", path, {}, body)).json();
+export const put = async (path, query, body) => (await request("PUT", path, query, body)).json();
 
 export const download = async (path, query) => (await request("GET", path, query)).blob();
 
@@ -54,7 +56,8 @@ async function request(method, path, query = {}, body = undefined) {
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => null);
-  throw new ApiError(response.status, problem?.detail ?? `the service answered ${response.status}`);
+  const detail = problem?.detail ?? `the service answered ${response.status}`;
+  throw new ApiError(response.status, detail, problem?.line);
 }
 
 function address(path, query) {

@@ -63,7 +63,7 @@ function rulings(index, { number, problems, stamp: seen }) {
   const path = api.indexPath(index.id, "estimations", number);
   const force = problems.length > 0;
   const effect =
-    index.schedule === "on-arrival"
+    index.schedule === "on-arrival" && !index.trial
       ? "The index will run with it at once."
       : "The next run will use it.";
   return [

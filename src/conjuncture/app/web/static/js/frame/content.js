@@ -11,6 +11,8 @@ import { isProbability } from "../reading/columns.js";
 import { Report } from "../reading/report.js";
 import { PAGES, isAnalyst } from "./pages.js";
 
+const TRIAL = "This is a trial. Readers do not see it, and it never runs by itself.";
+
 /** The `body` of the page, and the `context` that was loaded on the way. It never throws. */
 export async function load(wanted) {
   const context = { page: PAGES.find((page) => page.name === wanted.page) ?? PAGES[0] };
@@ -34,7 +36,7 @@ async function content(wanted, context) {
   if (!index)
     return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
   const body = await (page.forAnalysts ? page.build(context) : reading(wanted, context));
-  return [page.name !== "bulletin" && index.notices.map(notice), body];
+  return [index.trial && notice(TRIAL), page.name !== "bulletin" && index.notices.map(notice), body];
 }
 
 /** Only analysts are sent these. The bulletin has none, since it is printed for readers. */
@@ -66,7 +68,7 @@ async function reading(wanted, context) {
 const foremost = (indexes) =>
   d3.greatest(
     indexes,
-    (index) => (index.latest_vintage ? 2 : 0) + index.columns.some(isProbability),
+    (index) => (index.trial ? 0 : 4) + (index.latest_vintage ? 2 : 0) + index.columns.some(isProbability),
   );
 
 const superseded = ({ number, as_of }) =>

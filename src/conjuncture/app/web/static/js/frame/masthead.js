@@ -9,8 +9,8 @@ import { PAGES, isAnalyst } from "./pages.js";
 
 /** `context` holds as much as could be loaded. */
 export function masthead({ page, me, indexes, index, vintages }) {
-  const titles = indexes?.map(({ id, title }) => [id, title]);
-  const tabs = PAGES.filter((one) => !one.forAnalysts || isAnalyst(me));
+  const titles = indexes?.map(({ id, title, trial }) => [id, trial ? `${title} (trial ${id})` : title]);
+  const tabs = PAGES.filter((one) => !one.hasNoTab && (!one.forAnalysts || isAnalyst(me)));
   const tab = (one) =>
     link({ page: one.name }, { "aria-current": one === page && "page" }, one.title);
   return [

@@ -2,6 +2,8 @@
 
 import { bulletin } from "../pages/bulletin.js";
 import { causes } from "../pages/causes.js";
+import { comparison } from "../pages/comparison.js";
+import { definition } from "../pages/definition.js";
 import { estimations } from "../pages/estimations.js";
 import { founding } from "../pages/founding.js";
 import { outlook } from "../pages/outlook.js";
@@ -22,8 +24,17 @@ export const PAGES = [
   { name: "series", title: "Series", build: series, forAnalysts: true, ofAllIndexes: true },
   { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },
   { name: "estimations", title: "Estimations", build: estimations, forAnalysts: true },
+  { name: "definition", title: "Definition", build: definition, forAnalysts: true },
   { name: "preview", title: "Preview", build: preview, forAnalysts: true },
   { name: "new", title: "New index", build: founding, forAnalysts: true, ofAllIndexes: true },
+  {
+    name: "side-by-side",
+    title: "Side by side",
+    build: comparison,
+    forAnalysts: true,
+    ofAllIndexes: true,
+    hasNoTab: true,
+  },
 ];
 
 export const isAnalyst = (me) => ["analyst", "admin"].includes(me?.role);

@@ -40,7 +40,9 @@ function reestimation(path, jobs) {
   return action(running ? "Re-estimating…" : "Re-estimate on the latest data", start, look);
 }
 
-function publication(path, { title, definition }) {
+function publication(path, { title, definition, trial, latest_vintage }) {
+  // A first publication freezes the whole history, so it goes by way of a preview.
+  if (trial || !latest_vintage) return link({ page: "preview" }, {}, "Preview and publish");
   const result =
     definition.approval || definition.embargo ? "a draft" : "a vintage, which cannot be taken back";
   return decision("Run the index now", {

@@ -20,7 +20,7 @@ export async function overview({ report, indexes }) {
   const charts = (some) =>
     columns(some.map((column) => measureChart(report, column, { height: 190 })));
   const further = isQuarterly ? [] : measures.slice(ACROSS);
-  const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired);
+  const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired && !other.trial);
   return [
     heading(headline(index, last, vintage.details), standing(report)),
     cautions(report),

@@ -2,14 +2,13 @@
 
 import { BLUE, ORANGE } from "../charts/style.js";
 import { timeline } from "../charts/timeline.js";
-import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, fixed, listed, sentence, signed } from "../core/format.js";
-import { go, link, state } from "../core/link.js";
+import { link, refresh, state } from "../core/link.js";
 import { long, moment, position, short } from "../core/periods.js";
 import * as widgets from "../core/widgets.js";
-import { decision } from "../desk/decision.js";
-import { trial } from "../desk/trial.js";
+import { differences, publication, redefinition, startPreview } from "../desk/publishing.js";
+import { whenDone } from "../desk/waiting.js";
 import { contributionsChart, hasContributions } from "../figures/contributions.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
@@ -20,28 +19,31 @@ import { lastMonths } from "../reading/summary.js";
 const { action, columns, empty, facts, heading, note, row, section, table, warning } = widgets;
 const ACROSS = 3;
 const MONTHS = 6;
-
-export async function startPreview(index) {
-  const job = await api.post(api.indexPath(index, "preview"));
-  go({ page: "preview", index, vintage: null, job: job.id, run: null, years: "all" });
-}
+let redrawnFor = null;
 
 export function preview({ index }) {
-  const { job, run } = state();
+  const { job, run, change } = state();
   const start = action(job ? "Preview again" : "Make a preview", () => startPreview(index.id), {
     id: "start-preview",
     class: !job && "primary",
   });
   return [
-    heading("Preview", "What the next publication would freeze. A preview publishes nothing."),
-    row(start),
+    change
+      ? heading("Preview of a change", "What would be published next. The change is not stored.")
+      : heading("Preview", "What the next publication would freeze. A preview publishes nothing."),
+    row(!change && start, link({ page: "definition", years: null }, {}, "Edit the definition")),
     run
-      ? trial(run, "Publishing…", published)
-      : job && trial(job, "Computing…", (result) => shown(index, result)),
+      ? whenDone(run, "Publishing…", (outcome) => published(index, outcome))
+      : job && whenDone(job, "Computing…", (result) => shown(index, result)),
   ];
 }
 
-function published({ result, vintage, draft }) {
+function published(index, { result, vintage, draft }) {
+  // The frame around the page still calls it a trial.
+  if (index.trial && redrawnFor !== state().run) {
+    redrawnFor = state().run;
+    refresh();
+  }
   if (draft) return note(`Draft ${draft} waits. `, link({ page: "releases" }, {}, "See the draft"));
   const words = result === "published" ? "is published" : "stands";
   const onward = link({ page: null, vintage: null, years: null }, {}, "See the index");
@@ -59,7 +61,11 @@ function shown(index, found) {
       headline(index, report.last, details),
       found.problems.map((text) => h("p", { class: "problem" }, sentence(text))),
       found.warnings.map((text) => warning(text)),
-      row(terms(found), ruling(index, found)),
+      found.change && differences(found.change),
+      row(
+        terms(found),
+        found.change ? redefinition(index, found.change) : publication(index, found),
+      ),
     ),
     row(spanPicker()),
     columns(charts.map((column) => measureChart(report, column, { height: 190 }))),
@@ -81,28 +87,6 @@ function terms({ vintage, as_of, freezes, estimation, new: isNew }) {
     ["Would freeze", freezes.length ? span() : "Nothing"],
     ["Estimation", estimation ?? "A new one"],
   ]);
-}
-
-/** It names the preview, so that nothing but what is on the page can freeze. */
-function ruling(index, { definition, method, vintage, freezes, problems, new: isNew }) {
-  if (!isNew || problems.length) return null;
-  if (method && method !== index.method)
-    return warning(`This is a preview of method ${method}. The index runs method ${index.method}.`);
-  if (definition !== index.version || vintage <= index.latest_vintage)
-    return warning("The index has changed since this preview. Preview it again.");
-  const preview = Number(state().job);
-  return decision("Publish", {
-    question: `Publish vintage ${vintage} of ${index.title}?`,
-    consequence:
-      `This freezes ${count(freezes.length, "month")}. A vintage cannot be taken back. ` +
-      "If the index has approval or an embargo, it makes a draft.",
-    primary: true,
-    send: async () => {
-      const job = await api.post(api.indexPath(index.id, "vintages"), {}, { preview });
-      go({ run: job.id });
-      return "The run is queued.";
-    },
-  });
 }
 
 function spells({ recessions }) {

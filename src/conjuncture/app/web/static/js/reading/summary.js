@@ -10,8 +10,8 @@ const MOST_COLUMNS = 3;
 const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
 
 /** When readers may expect news: a label, and what stands beside it. */
-export function comingNext({ retired, next_date, next_run, schedule, definition }) {
-  if (retired) return ["Next run", "None"];
+export function comingNext({ retired, trial, next_date, next_run, schedule, definition }) {
+  if (retired || trial) return ["Next run", "None"];
   if (next_date) return ["Next publication", moment(next_date)];
   if (definition.calendar?.length && !definition.interim)
     return ["Next publication", "Not announced"];
