@@ -14,7 +14,7 @@ LEAST_ROLE = {
     "public": """GET /metrics; GET /v1/indexes; GET @; GET @/latest; GET @/observations
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
-        GET @/review; GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
+        GET @/review; GET @/methodology; GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
         GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates""",
     "reader": """GET @/revisions; GET @/correlation; GET @/estimations; GET @/estimations/{n}
         GET /v1/jobs/{id}; GET /v1/releases; GET /v1/releases/{id}; GET /v1/holds; GET /v1/series

@@ -119,3 +119,14 @@ def test_the_track_record_page_has_the_reviews_figures_and_survives_a_mistyped_s
     reader.open("?index=leading&page=review")
     reader.choose("Compare with", "reduced-rank")
     expect(reader.main.get_by_role("table", name="Comparison")).to_be_visible()
+
+
+def test_each_kind_has_a_methodological_note(visit, api):
+    reader = visit(api, "?page=methodology")
+    uses = {"leading": "Leading series", "reduced-rank": "Leading series", "gdp-forecast": "target"}
+    for kind, use in uses.items():
+        reader.choose("Index", kind)
+        series = "GDPC1" if kind == "gdp-forecast" else "PERMIT"
+        expect(reader.row("Sources", series).first).to_contain_text(use)
+        expect(reader.row("Sources", "INDPRO").first).to_have_text("Component")
+        expect(reader.main).to_contain_text("No later release, estimation or definition changes")

@@ -45,7 +45,7 @@ vintage by number, the answer must never change."""
 
 
 def may_change(request: Request) -> None:
-    """For a `CACHED` answer that names a vintage, but also depends on another index."""
+    """For a `CACHED` answer that names a vintage, but also depends on something later."""
     request.scope["state"]["immutable"] = False
 
 

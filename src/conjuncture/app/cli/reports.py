@@ -68,3 +68,18 @@ def review(
         console.report(found, as_json)
     else:
         console.lines([f"Review of {index}", "", *reports.as_lines(found.sections)])
+
+
+@commands.command()
+def methodology(
+    index: IndexArgument, vintage: VintageOption = None, as_json: JsonOption = False
+) -> None:
+    """A note for the public on the sources, adjustments, weights, events and revision policy."""
+    from conjuncture.jobs.queries.methodology import note
+
+    with console.transaction() as db:
+        found = note.of_index(db, index, vintage)
+    if as_json:
+        console.report(found, as_json)
+    else:
+        console.lines([found.title, found.heading, "", *reports.as_lines(found.sections)])

@@ -15,6 +15,7 @@ from conjuncture.app.api.parameters import (
     VintageNumber,
 )
 from conjuncture.jobs.queries import reviews
+from conjuncture.jobs.queries.methodology import note
 
 router = APIRouter(prefix="/v1/indexes/{id}", tags=["Analysis"], dependencies=[PUBLIC])
 
@@ -43,3 +44,14 @@ def get_review(
             viewer.index(db, other)
             caching.may_change(request)
         return reviews.of_vintages(db, index_id, vintage, options, other)
+
+
+@router.get("/methodology", dependencies=[caching.CACHED])
+def get_methodology(
+    request: Request, index: IndexTransaction, vintage: VintageNumber = None
+) -> note.MethodologicalNote:
+    """A note for the public on the sources, adjustments, weights, events and revision policy."""
+    # It has today's titles.
+    caching.may_change(request)
+    with index as (db, index_id):
+        return note.of_index(db, index_id, vintage)

@@ -6,6 +6,7 @@ import { comparison } from "../pages/comparison.js";
 import { definition } from "../pages/definition.js";
 import { estimations } from "../pages/estimations.js";
 import { founding } from "../pages/founding.js";
+import { methodology } from "../pages/methodology.js";
 import { outlook } from "../pages/outlook.js";
 import { overview } from "../pages/overview.js";
 import { preview } from "../pages/preview.js";
@@ -21,6 +22,7 @@ export const PAGES = [
   { name: "revisions", title: "Revisions", build: revisions },
   { name: "review", title: "Track record", build: review },
   { name: "bulletin", title: "Bulletin", build: bulletin, ofOneVintage: true },
+  { name: "methodology", title: "Methodology", build: methodology },
   { name: "series", title: "Series", build: series, forAnalysts: true, ofAllIndexes: true },
   { name: "releases", title: "Releases", build: releases, forAnalysts: true, ofAllIndexes: true },
   { name: "estimations", title: "Estimations", build: estimations, forAnalysts: true },
