@@ -15,7 +15,7 @@ from conjuncture.core.validation import Strict, validated
 
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
-Aggregate = Literal["mean", "sum", "first", "last"]
+Aggregate = Literal["mean", "sum", "sum-by-day", "first", "last"]
 Layout = Literal["series-in-columns", "series-in-rows"]
 
 
@@ -52,7 +52,10 @@ class ReadOptions(Strict):
     frequency: Frequency | None = None
     """Read only this frequency, and take dates as periods of it."""
     aggregate: Aggregate | None = None
-    """How daily or weekly values become a period's value."""
+    """How daily or weekly values become a period's value. `sum-by-day` shares a week's total
+    between periods by its days."""
+    week_date: Literal["last-day", "first-day"] | None = None
+    """For `sum-by-day`: which day of its week a date is. By default the last."""
     vintages: bool | None = None
     """Whether columns headed by a date are vintages of one series. Detected by default."""
     select: tuple[str, ...] = ()

@@ -204,6 +204,11 @@ def _pieces(
 ) -> Iterator[Piece]:
     """The series of all value columns of one name."""
     name, whole = group[0].name, _observed(table, axis, group)
+    if context.options.aggregate == "sum" and whole.week_length:
+        context.warn(
+            "aggregate=sum gives each week to the month of its date, so a month with five weeks "
+            "is 25% higher than one with four. aggregate=sum-by-day shares a week by its days"
+        )
     together: dict[tuple[str, datetime | None], list[ValueColumn]] = {}
     for part in group:
         together.setdefault((part.caption, part.released_at), []).append(part)

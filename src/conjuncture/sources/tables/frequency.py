@@ -10,12 +10,13 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import repeats
+from conjuncture.sources.tables import repeats, weeks
 from conjuncture.sources.tables.axis import Ints, Unit
 
 _REDUCERS: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(np.sum(values / len(values))),
     "sum": lambda values: sum(values.tolist()),
+    "sum-by-day": lambda values: sum(values.tolist()),
     "first": lambda values: float(values[0]),
     "last": lambda values: float(values[-1]),
 }
@@ -38,6 +39,10 @@ class Observed:
     months: Ints
     values: Floats
     quote: Callable[[int], str]
+
+    @property
+    def week_length(self) -> int | None:
+        return weeks.length(self.times) if (self.units == Unit.DAY).all() else None
 
     def where(self, kept: np.ndarray) -> "Observed":
         positions = np.flatnonzero(kept)
@@ -106,6 +111,7 @@ def _by_spacing(name: str, seen: Observed, table_step: int, options: ReadOptions
         raise InputError(
             f"{name!r} is {kind} data, with several values a month from {seen.quote(0)} on. To "
             "make it monthly, set aggregate=mean, aggregate=sum, aggregate=first or aggregate=last"
+            + (". For weekly totals, set aggregate=sum-by-day" if kind == "weekly" else "")
         )
     if options.frequency == "quarterly" and step % 3:
         return [Plan("quarterly", aggregated=True)] if options.aggregate else []
@@ -187,7 +193,10 @@ def _aggregated(key: SeriesKey, seen: Observed, slots: Ints, options: ReadOption
     pieces = dict(
         zip(slots[starts].tolist(), np.split(seen.values[order], starts[1:]), strict=True)
     )
-    if (seen.units == Unit.DAY).all() and len(times) > 1 and np.median(np.diff(times)) < 20:
+    if options.aggregate == "sum-by-day" and (step := seen.week_length):
+        first = options.week_date == "first-day"
+        pieces = weeks.shared(times, seen.values[order], step, key.frequency, dated_by_first=first)
+    elif (seen.units == Unit.DAY).all() and len(times) > 1 and np.median(np.diff(times)) < 20:
         for period in _partial_ends(times, slots, key.frequency):
             pieces.pop(period, None)
     else:
