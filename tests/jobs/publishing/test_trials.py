@@ -98,6 +98,14 @@ def test_of_two_trials_only_the_one_whose_preview_was_published_goes_on(bank):
         db.execute(tables.frozen_values.delete())
 
 
+def test_a_run_that_was_queued_before_it_became_a_trial_does_nothing(bank):
+    bank.ingest(economy.release("2007-01"))
+    bank.define(**QUICK)
+    bank.ingest(month("2007-02"))
+    bank.define(**QUICK, trial=True)
+    assert [job.result["vintage"] for job in bank.work()] == [None]
+
+
 def test_a_trial_whose_publication_fails_stays_a_trial(bank):
     bank.ingest(economy.release("2007-01"))
     bank.define(**TRIAL, component=[{"series": s, "transform": "rate"} for s in economy.SERIES])

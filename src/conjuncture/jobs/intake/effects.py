@@ -32,7 +32,7 @@ class Effect:
 def of(db: sa.Connection, ledger: Ledger, stored: Set[int | None], held: Set[str]) -> list[Effect]:
     """For the releases just `stored`. An index for which they change nothing is left out."""
     now, found = database.clock(db), []
-    for index in (Index(one) for one in definitions.current(db) if not one.retired):
+    for index in (Index(one) for one in definitions.current(db) if one.running):
         lines = [ledger.timeline(key) for key in index.definition.keys()]
         dates = [d.released_at for line in lines for d in line.deliveries if d.release_id in stored]
         if not dates:

@@ -115,7 +115,7 @@ class Runner:
 
     def _publish(self, db: sa.Connection, job: Job, as_of: datetime | None) -> publication.Outcome:
         redraft, seen = job.arguments.get("redraft", False), job.arguments.get("seen")
-        if seen is None and Index.locked(db, job.subject).definition.retired:
+        if seen is None and _has_lapsed(Index.locked(db, job.subject), job):
             latest = vintages.find(db, job.subject)
             return publication.Outcome("unchanged", latest.number if latest else None)
         request = RunRequest(
@@ -167,6 +167,12 @@ class Runner:
         elif _worth_telling(db, job, error):
             facts = {"job": job.id, "kind": job.kind, "subject": job.subject, "error": reason}
             webhooks.announce(db, self._service.config, "job.failed", facts)
+
+
+def _has_lapsed(index: Index, job: Job) -> bool:
+    """Since the run was queued, its index may have been retired or made a trial."""
+    unasked = "cause" in job.arguments
+    return index.definition.retired or (index.definition.trial and unasked)
 
 
 def _claim(db: sa.Connection, job_id: int) -> Job | None:
