@@ -151,7 +151,7 @@ def replay(
     begin = None if start is None else _month_end(start, "start")
     if not (dates := history.dates(settings.required_keys(), begin, stop)):
         raise InputError(f"no run lies between start and end: the data end in {last:%Y-%m}")
-    watched = tqdm(dates, "replay", unit="month", delay=1, leave=False)
+    watched = tqdm(dates, "replay", unit="month", delay=1, leave=False, disable=None)
     runs = cycle.rerun(settings, history, watched, refit_months, growing=True, force=force)
     record = Replayed.of(settings, runs).record
     first = {month: record.first_published[month].values for month in record.months}

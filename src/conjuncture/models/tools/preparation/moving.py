@@ -11,9 +11,9 @@ import numpy as np
 from conjuncture.core import robust
 from conjuncture.core.series import Floats
 
-MOVING = {12: 0.7, 4: 0.5}
-"""The persistence of a pattern that moves, by periods in a year. A quarter has less noise."""
-STEADY = 0.9
+PERSISTENCES = {12: (0.7, 0.9), 4: (0.5,)}
+"""By periods in a year. Quarters are too few to choose by: a pattern that had long been steady
+would be followed years late when it moved."""
 _ORDINARY = 2.0
 """Standard deviations. A larger surprise has a weight that falls with its square."""
 _EXTREME = 3.0
@@ -46,13 +46,13 @@ def pattern(changes: Floats, per_year: int, persistence: float, summed: bool) ->
 
 
 def persistence_of(changes: Floats, per_year: int) -> float:
-    """Between `MOVING` and `STEADY`, by how well each tells a year's changes from other years'."""
+    """The mean of `PERSISTENCES`, each weighted by how well it tells a year from the others."""
     table = _by_year(changes - _cycle(changes, per_year), per_year)
-    choices = np.array([MOVING[per_year], STEADY])
+    choices = np.array(PERSISTENCES[per_year])
     weights = _weights(table, _nearness(len(table), choices.mean()))
     errors = [_surprises(table, weights, _nearness(len(table), choice)) for choice in choices]
     squares = np.minimum(np.abs(errors), _EXTREME * _spread(table)) ** 2
-    recent = squares[:, -_RECENT_YEARS:].reshape(2, -1)
+    recent = squares[:, -_RECENT_YEARS:].reshape(len(choices), -1)
     losses = np.log(np.nansum(recent, axis=1) + 1e-300)
     logs = -np.count_nonzero(~np.isnan(recent[0])) / 2 * (losses - losses.min())
     return float(np.average(choices, weights=np.exp(logs)))
