@@ -100,9 +100,13 @@ def adopt(
 ) -> None:
     """Put it in force for the months that are not frozen yet."""
     from conjuncture.jobs.publishing import estimation
+    from conjuncture.store import estimations
 
     with console.transaction() as db:
+        was = estimations.get(db, index, number).status
         estimation.adopt(db, index, number, console.identity(), force, seen)
+    if was == "rejected" and seen is None:
+        console.say(f"Estimation {number} had been rejected. This overrules that verdict.")
     print(f"Estimation {number} of {index} is adopted.")
 
 

@@ -53,10 +53,7 @@ def adopt(
     """Put an estimation in force for the months that are not frozen yet."""
     index, actor = Index.locked(db, index_id), who.actor
     candidate = estimations.get(db, index_id, number)
-    changes = seen.of_estimations(db, index_id)
-    changes.require(stamp)
-    if candidate.status == "rejected" and stamp is None:
-        _require_own_rejection(db, changes, number, who)
+    seen.of_estimations(db, index_id).require(stamp)
     if candidate.definition < index.definition.settings_since:
         raise ConflictError(
             f"estimation {number} was made before the model's settings changed: re-estimate"
@@ -77,16 +74,6 @@ def adopt(
         record_verdict(db, candidate, "adopted", actor)
         triggers.enqueue_run(db, index.definition, Cause.ESTIMATION, actor)
     return estimations.get(db, index_id, number)
-
-
-def _require_own_rejection(
-    db: sa.Connection, changes: seen.Changes, number: int, who: Identity
-) -> None:
-    """To overrule a colleague, one must have seen their verdict."""
-    last = [entry for entry in changes.entries if entry.details.get("estimation") == number][-1:]
-    if not any(keys.person_behind(db, who).acted_as(entry.actor) for entry in last):
-        remedy = f"To adopt it all the same, give {changes.stamp} as `seen`"
-        raise seen.refusal(f"estimation {number} is rejected", last, remedy)
 
 
 def reject(
