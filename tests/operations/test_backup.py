@@ -1,5 +1,6 @@
 """`backup` and `restore`, between the embedded server and an older external one."""
 
+import fcntl
 import hashlib
 import json
 import os
@@ -170,6 +171,14 @@ def test_a_backup_is_private_and_replaces_an_earlier_one(saved, bank):
     bank.ingest(economy.release("2008-02"))
     assert "4 releases" in bank.run("backup", saved)
     assert stat.S_IMODE(saved.stat().st_mode) == 0o600
+
+
+def test_a_backup_removes_what_a_killed_one_left_and_spares_one_that_runs(bank):
+    killed, running = (bank.file(b"half", f".conjuncture-{name}.partial") for name in "ab")
+    with running.open("r+b") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        bank.run("backup", bank.home / "new.zip")
+    assert (killed.exists(), running.exists()) == (False, True)
 
 
 def test_an_empty_database_does_not_replace_the_last_good_backup(saved, original, bank):

@@ -1,6 +1,9 @@
-"""An installation whose database tells the time that a test sets."""
+"""An installation whose clocks tell the time that a test sets."""
 
+import sys
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from unittest import mock
 
 import psycopg
 
@@ -18,21 +21,40 @@ _SHIFTED = """
         AS 'SELECT pg_catalog.now() + amount FROM test.shift';
     ALTER DATABASE {} SET search_path = public, test, pg_catalog
 """
+_COMMAND = """
+from conjuncture.app.cli import program
+from conjuncture.store import clocks
+clocks.fault = lambda db: None
+program.run()
+"""
 
 
 class Clock:
     def __init__(self, bank, url):
         self.bank, self._url = bank, url
+        self._host_shift = timedelta(0)
+
+    def host_time(self):
+        return datetime.now(UTC) + self._host_shift
 
     def set(self, moment):
         """It runs on from there."""
+        self._host_shift = self.set_database(moment)
+
+    def set_database(self, moment):
+        """The host's clock stays as it is."""
         with psycopg.connect(self._url) as connection:
             shift = "UPDATE test.shift SET amount = %s - pg_catalog.clock_timestamp()"
-            connection.execute(shift, [times.parse(moment)])
+            return connection.execute(
+                f"{shift} RETURNING amount", [times.parse(moment)]
+            ).fetchone()[0]
 
     def reach(self, moment):
         """Start a scheduler and a worker afresh at that time, and let them do what is due."""
         self.set(moment)
+        return self.tick()
+
+    def tick(self):
         done = self.bank.work()
         with Service.open() as service, service.transaction() as db:
             scheduler.tick(db, service.config, database.clock(db))
@@ -44,4 +66,10 @@ def shifted(cluster, home):
     with cluster.database("template0") as url, installation(home, url) as bank:
         with psycopg.connect(url) as connection:
             connection.execute(_SHIFTED.format(connection.info.dbname))
-        yield Clock(bank, url)
+        clock = Clock(bank, url)
+        # A process of its own cannot be told of a new time, so it trusts the database's.
+        with (
+            mock.patch("conjuncture.store.clocks.host_time", clock.host_time),
+            mock.patch("tests.support.bank.COMMAND", (sys.executable, "-c", _COMMAND)),
+        ):
+            yield clock

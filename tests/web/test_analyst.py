@@ -54,7 +54,7 @@ def test_an_upload_is_stored_only_after_its_preview_and_then_published(bank, sit
     expect(analyst.row("Latest releases", "2").nth(1)).to_have_text("15 Mar 2008, 23:59 UTC")
     expect(analyst.main).to_contain_text("No worker is running")
     bank.work()
-    expect(analyst.page.get_by_role("status")).to_have_text("Publish ca: succeeded.")
+    expect(analyst.page.get_by_role("status")).to_have_text("Publish ca: Vintage 2 is published.")
     analyst.follow("Overview")
     expect(analyst.headline).to_contain_text("February 2008")
 
@@ -102,7 +102,7 @@ def test_a_re_estimation_is_watched_compared_and_adopted_and_frozen_values_stay(
     bank.work()
     before = frozen(bank.export())
     analyst.button("Re-estimate on the latest data").click()
-    expect(analyst.row("Jobs", "Re-estimate ca").first).to_have_text("queued")
+    expect(analyst.row("Jobs", "Re-estimate ca").first).to_contain_text("queued")
     number = bank.work()[0].result["estimation"]
     expect(analyst.page.get_by_role("heading", name=f"Estimation {number}")).to_be_visible()
 

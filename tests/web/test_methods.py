@@ -51,6 +51,6 @@ def test_only_analysts_see_the_faults_of_a_method_and_not_on_the_bulletin(visit,
     expect(visitor.main).not_to_contain_text("known faults")
     visitor.open("?index=old&ask=key").sign_in(bank.key("analyst"))
     expect(visitor.main).to_contain_text("old runs method 2, which has known faults")
-    expect(visitor.main).to_contain_text("conjuncture preview old --method 3")
+    expect(visitor.main).to_contain_text("put method = 3 in its definition")
     for address in ("?index=old&page=bulletin", "?index=ca"):
         expect(visitor.open(address).main).not_to_contain_text("known faults")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from conjuncture.core import cells, times
+from conjuncture.core.numerals import written
 from conjuncture.jobs.queries import rates
 from conjuncture.jobs.queries.views import ERRATUM, Table
 from conjuncture.store.errata import PublishedErratum
@@ -108,7 +109,16 @@ def notice(erratum: PublishedErratum) -> str:
     months = f"{min(erratum.corrected)} to {max(erratum.corrected)}"
     steps = ", ".join(f"{name} by {factor:.6f}" for name, factor in erratum.link.factors.items())
     link = f" From {erratum.link.period} the corrected path is linked in: {steps}." if steps else ""
-    return f"Erratum {erratum.number}, for {months}: {erratum.reason.rstrip('.')}.{link}"
+    reason = f"Erratum {erratum.number}, for {months}: {erratum.reason.rstrip('.')}."
+    return f"{reason} {_right_values(erratum)}.{link}"
+
+
+def _right_values(erratum: PublishedErratum) -> str:
+    month = erratum.period if erratum.period in erratum.corrected else min(erratum.corrected)
+    row = {name: value for name, value in erratum.corrected[month].items() if value is not None}
+    names = [name for name in ("growth", "level", "recession_probability") if name in row]
+    values = ", ".join(f"{name} {written(row[name], 5)}" for name in names or list(row)[:3])
+    return f"With the right input, {month} would have had {values}"
 
 
 def _csv_cell(cell: Cell) -> str:

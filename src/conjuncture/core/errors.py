@@ -1,8 +1,16 @@
 """Failures that a user can act on. Each message names the cause and, where known, the remedy."""
 
+from typing import Self
+
 
 class ConjunctureError(Exception):
-    """Shown to the user as it is, with no traceback."""
+    """Shown to the user as it is, with no traceback. The message also reaches the dashboard, so a
+    remedy that names a command goes in `with_command`."""
+
+    def with_command(self, remedy: str) -> Self:
+        """Adds a sentence that only the command line prints."""
+        self.add_note(remedy)
+        return self
 
 
 class InputError(ConjunctureError):

@@ -34,6 +34,31 @@ def overlay(known: Series | None, delivered: Series) -> Series:
     return Series(known.key, start, merged)
 
 
+def is_rebasing(known: Series, delivered: Series) -> bool:
+    """Whether `delivered` puts the whole series on a new base, and changes nothing else.
+
+    One factor must then explain every shared value, to within the rounding of both.
+    """
+    old, new = known.between(delivered.start, delivered.stop), delivered.values
+    shared = ~np.isnan(old + new)
+    old, new = old[shared], new[shared]
+    if len(old) < 3 or min(old.min(), new.min()) <= 0:
+        return False
+    low = np.max((new - _rounding(new)) / (old + _rounding(old)))
+    high = np.min((new + _rounding(new)) / (old - _rounding(old)))
+    # What it leaves out must have been rescaled too, or there is a jump at the seam.
+    rescaled = overlay(known, delivered).between(known.start, known.stop) != known.values
+    return bool(low <= high and not low <= 1 <= high and rescaled[[0, -1]].all())
+
+
+def _rounding(values: Floats) -> float:
+    """Half a unit of the last decimal that they were printed with."""
+    for decimals in range(7):
+        if np.allclose(values, np.round(values, decimals), rtol=1e-12, atol=0):
+            return 0.5 * 10.0**-decimals
+    return 1e-7 * float(values.min())
+
+
 def typical_move(logs: Floats) -> float:
     """A robust standard deviation of the changes from one period to the next."""
     return robust.spread(np.diff(logs))

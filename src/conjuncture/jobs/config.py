@@ -25,6 +25,7 @@ Event = Literal[
     "calendar.unready",
     "calendar.missed",
     "calendar.ended",
+    "clock.wrong",
 ]
 Name = Annotated[str, StringConstraints(pattern=NAME)]
 

@@ -1,5 +1,6 @@
 """Schedules written as five cron fields, read in a time zone."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -8,16 +9,48 @@ from croniter import CroniterError, croniter
 from pydantic import AfterValidator
 
 _ANY_DAY = datetime(2001, 1, 1, tzinfo=UTC)
+_RANGE = re.compile(r"(\w+)-(\w+)(?:/\d+)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
+_NAMES = {name: n for n, name in (*enumerate(_MONTHS, 1), *enumerate(_DAYS))}
 
 
 def next_firing(expression: str, timezone: str, after: datetime) -> datetime:
-    zone = ZoneInfo(timezone)
-    firings = croniter(expression, after.astimezone(zone))
-    moment: datetime = firings.get_next(datetime)
+    moment = _firing(expression, after.astimezone(ZoneInfo(timezone)), backward=False)
+    return max(moment, after + timedelta(microseconds=1))
+
+
+def last_firing(expression: str, timezone: str, before: datetime) -> datetime:
+    return _firing(expression, before.astimezone(ZoneInfo(timezone)), backward=True)
+
+
+def is_random(expression: str) -> bool:
+    """croniter reads `R` as a number that it draws anew each time. No month or day starts so."""
+    return re.search(r"(^|[\s,])r", expression, re.IGNORECASE) is not None
+
+
+def _firing(expression: str, start: datetime, backward: bool) -> datetime:
+    firings = croniter(_without_single_ranges(expression), start)
+    step = firings.get_prev if backward else firings.get_next
+    moment: datetime = step(datetime)
     # When the clocks go back, a set hour comes twice. It fires the first time only.
-    while moment.fold and expression.split()[1] != "*":
-        moment = firings.get_next(datetime)
-    return max(moment.astimezone(UTC), after + timedelta(microseconds=1))
+    while moment.utcoffset() != moment.replace(fold=0).utcoffset() and expression.split()[1] != "*":
+        moment = step(datetime)
+    return moment.astimezone(UTC)
+
+
+def _without_single_ranges(expression: str) -> str:
+    """croniter reads `15-15` as every day. To cron it is the 15th."""
+
+    def number(text: str) -> int | None:
+        return int(text) if text.isdecimal() else _NAMES.get(text.lower())
+
+    def plain(span: re.Match[str]) -> str:
+        first, last = number(span[1]), number(span[2])
+        return span[1] if first is not None and first == last else span[0]
+
+    *others, weekdays = _RANGE.sub(plain, expression).split()
+    return " ".join([*others, re.sub(r"(?i)\b7-(0|sun)\b(/\d+)?", "0", weekdays)])
 
 
 def is_cron(text: str) -> bool:

@@ -173,16 +173,18 @@ def with_method(index: Index, method: int) -> Index:
     return Index(replace(before, version=version, document=document, **model))
 
 
-def notices(definition: StoredDefinition) -> list[str]:
+def notices(definition: StoredDefinition, with_command: bool = True) -> list[str]:
     """For analysts: the known faults of the method that a running index keeps, and the way out."""
     known = methods.known_faults(definition.method, definition.kind, definition.settings)
     if definition.retired or not known:
         return []
     name, newest = definition.index_id, methods.NEWEST
+    command = f"run `conjuncture preview {name} --method {newest}`"
+    preview = command if with_command else "preview that change of its definition"
     return [
         f"{name} runs method {definition.method}, which has known faults. {' '.join(known)} "
-        f"To see what method {newest} would publish, run `conjuncture preview {name} --method "
-        f"{newest}`. To move, put `method = {newest}` in its definition and define it again. "
+        f"To see what method {newest} would publish, {preview}. To move, put "
+        f"`method = {newest}` in its definition and define it again. "
         "Frozen values stay as they are."
     ]
 
@@ -253,6 +255,10 @@ def _add_version(
         timers.fire(db, f"publish {terms.id}", database.clock(db))
     for affected in (stored, *definitions.followers(db, terms.id)):
         _redraft(db, Index.locked(db, affected.index_id), actor)
+    leader = terms.release_with
+    is_new_follower = starts or not earlier or earlier.release_with != leader
+    if leader and is_new_follower and drafts.pending(db, leader):
+        triggers.enqueue_run(db, stored, Cause.NEW_FOLLOWER, actor)
     if terms.on_arrival and (starts or not (earlier and earlier.on_arrival)):
         _await_releases(db, stored, actor)
     return stored

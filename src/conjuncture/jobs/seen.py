@@ -90,12 +90,12 @@ def of_estimations(db: sa.Connection, index_id: str) -> Changes:
 
 
 def of_draft(db: sa.Connection, draft: Draft) -> Changes:
-    """The rulings on it, and what superseded it."""
+    """The rulings on it, the corrections of its inputs, and what superseded it."""
     entries = []
-    for entry in audit.about(db, draft.index_id, _DEFINED + _DRAFTED):
+    for entry in audit.about(db, draft.index_id, (*_DEFINED, *_DRAFTED, "erratum.due")):
         if entry.details.get("draft") == draft.id:
             entries.append(entry)
-        elif entries and draft.status == "superseded":
+        elif entries and draft.status == "superseded" and entry.action != "erratum.due":
             entries.append(entry)
             break
     return Changes(f"draft {draft.id}", entries)

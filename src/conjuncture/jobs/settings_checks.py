@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError, ForbiddenError, InputError
 from conjuncture.core.validation import suggestion
+from conjuncture.jobs import cron
 from conjuncture.jobs.publication_settings import PublicationSettings, Visibility
 from conjuncture.store import database, definitions
 from conjuncture.store.definitions import StoredDefinition
@@ -89,6 +90,9 @@ def _own_faults(terms: PublicationSettings) -> Iterator[str]:
     for name in ("cutoff_hours", "reminder_hours", "interim"):
         if getattr(terms, name) and not terms.calendar:
             yield f"{name}: it needs a calendar"
+    for name, text in (("embargo", terms.embargo), ("schedule", terms.schedule)):
+        if text and cron.is_random(text) and not terms.retired:
+            yield f"{name}: R in {text!r:.60} would be another time on each reading: give a number"
     if terms.successor and not terms.retired:
         yield "successor: only a retired index has one"
 

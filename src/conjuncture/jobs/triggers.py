@@ -20,16 +20,17 @@ class Cause(StrEnum):
     AFTER_CUTOFF = "data may have come since the cut-off"
     LEADER = "its leader has run"
     AHEAD_OF_LEADER = "its draft knows more than its leader's"
+    NEW_FOLLOWER = "it has joined a leader whose draft is waiting"
     CRON = "its cron schedule has fired"
     DATE = "a date of its calendar is near"
     DRAFT_LAPSED = "its draft has lapsed"
-    HOLD_LIFTED = "the release that held it was ruled on"
+    HOLD_LIFTED = "what held it is over"
     NEXT_EMBARGO = "a late run has left data for the next embargo"
 
 
 _ALWAYS = {Cause.DRAFT_LAPSED, Cause.HOLD_LIFTED, Cause.NEXT_EMBARGO}
 """These make up for a run that was started before, so they start one of a manual index too."""
-_ON_CRON = _ALWAYS | {Cause.CRON, Cause.DATE, Cause.AHEAD_OF_LEADER}
+_ON_CRON = _ALWAYS | {Cause.CRON, Cause.DATE, Cause.AHEAD_OF_LEADER, Cause.NEW_FOLLOWER}
 _ON_ARRIVAL = set(Cause) - {Cause.CRON}
 
 

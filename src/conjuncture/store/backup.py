@@ -5,13 +5,15 @@ each table in PostgreSQL's COPY text format. The zip's comment, which is the end
 label and then the SHA-256, in hex, of every byte before that hash.
 """
 
+import fcntl
 import hashlib
 import os
 import shutil
 import tempfile
+import time
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import IO
@@ -31,6 +33,7 @@ _LABEL = b"conjuncture backup, sha256 "
 _HASH_LENGTH = 64
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
+_TIME_TO_LOCK_SECONDS = 5
 # A scheduler writes its heartbeat here as soon as it starts, on an empty database too.
 _DISPOSABLE = "timers"
 
@@ -206,15 +209,28 @@ def _checksum(file: IO[bytes]) -> bytes:
 def _atomically(path: Path) -> Iterator[IO[bytes]]:
     """A file that only its owner can read, which appears at `path` once it is whole and on disk."""
     path = path.resolve()
+    _remove_abandoned(path.parent)
     try:
         descriptor, partial = tempfile.mkstemp(".partial", ".conjuncture-", path.parent)
     except OSError as error:
         raise InputError(f"cannot write in {path.parent} ({error.strerror})") from None
     try:
         with os.fdopen(descriptor, "w+b") as file:
+            with suppress(OSError):  # Some network file systems have no locks.
+                fcntl.flock(file, fcntl.LOCK_EX)
             yield file
             file.flush()
             os.fsync(descriptor)
-        durably_rename(Path(partial), path)
+            durably_rename(Path(partial), path)
     finally:
         Path(partial).unlink(missing_ok=True)
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """What killed backups left. One that is running holds its lock, or has only just begun."""
+    for partial in folder.glob(".conjuncture-*.partial"):
+        with suppress(OSError), partial.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            status = partial.stat()
+            if status.st_size or time.time() - status.st_mtime > _TIME_TO_LOCK_SECONDS:
+                partial.unlink()

@@ -9,6 +9,8 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.findings import Finding
+from conjuncture.store import vintages
+from conjuncture.store.errata import Erratum
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.remarks import Remarks
 from conjuncture.store.tables import drafts
@@ -73,6 +75,17 @@ def newest(db: sa.Connection, index_id: str) -> Draft | None:
 def pending(db: sa.Connection, index_id: str) -> Draft | None:
     draft = newest(db, index_id)
     return draft if draft and draft.status == "pending" else None
+
+
+def waiting_erratum(db: sa.Connection, index_id: str) -> tuple[Draft, Erratum] | None:
+    """One that is issued and not yet published. If its draft has lapsed, the next carries it."""
+    draft = newest(db, index_id)
+    if draft is None or draft.status in ("published", "rejected"):
+        return None
+    drafted, latest = content(db, draft), vintages.find(db, index_id)
+    if not drafted.erratum or (latest and drafted.number <= latest.number):
+        return None
+    return draft, Erratum.model_validate(drafted.erratum)
 
 
 def doubted(db: sa.Connection) -> dict[Draft, list[Finding]]:

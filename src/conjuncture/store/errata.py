@@ -9,6 +9,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from conjuncture.core.errors import ConflictError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.store import tables, vintages
@@ -30,6 +31,10 @@ class WrongInput(BaseModel, frozen=True):
     def key(self) -> SeriesKey:
         return SeriesKey(self.series, self.frequency)
 
+    def is_same_slip(self, other: "WrongInput") -> bool:
+        apart = self.periods and other.periods and set(self.periods).isdisjoint(other.periods)
+        return (self.key, self.release) == (other.key, other.release) and not apart
+
 
 class Link(BaseModel):
     """Published levels from `period` on are chained from the corrected path."""
@@ -45,6 +50,21 @@ class Claim(BaseModel):
     period: str
     reason: str
     inputs: list[WrongInput]
+
+    def after(self, waiting: "Claim") -> "Claim":
+        """The one notice for this and an earlier claim that is not published yet."""
+        repeated = [any(map(old.is_same_slip, self.inputs)) for old in waiting.inputs]
+        reasons = [self.reason] if all(repeated) else [waiting.reason, self.reason]
+        if any(repeated) and not all(repeated):
+            raise ConflictError(
+                f"the erratum that waits for {waiting.period} already covers this input, among "
+                "others: to word it anew, dismiss it first"
+            )
+        return Claim(
+            period=min(waiting.period, self.period),
+            reason=" ".join(dict.fromkeys(reasons)),
+            inputs=list(dict.fromkeys(waiting.inputs + self.inputs)),
+        )
 
 
 class Erratum(Claim):
@@ -77,6 +97,12 @@ def corrected(frozen: Rows, errata: Iterable[Erratum]) -> Rows:
     for erratum in errata:
         frozen = frozen | {p: row for p, row in erratum.corrected.items() if p in frozen}
     return frozen
+
+
+def as_published(db: sa.Connection, index_id: str, erratum: Erratum) -> Rows:
+    """The frozen values of the months that it corrects."""
+    frozen = vintages.frozen(db, index_id, vintages.get(db, index_id).number)
+    return {period: frozen[period] for period in erratum.corrected if period in frozen}
 
 
 def last_frozen(db: sa.Connection, index_id: str, through: int) -> Rows:

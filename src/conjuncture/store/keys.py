@@ -72,7 +72,9 @@ def revoke(db: sa.Connection, key_id: int, actor: str) -> Key:
     update = api_keys.update().where(api_keys.c.id == key_id).values(revoked_at=when)
     row = db.execute(update.returning(*_PUBLIC)).mappings().first()
     if row is None:
-        raise NotFoundError(f"there is no key {key_id}: `conjuncture keys list` shows the keys")
+        raise NotFoundError(f"there is no key {key_id}").with_command(
+            "`conjuncture keys list` shows the keys."
+        )
     audit.record(db, actor, "key.revoked", f"key {key_id}")
     return Key(**row)
 

@@ -119,8 +119,8 @@ class Ledger:
             if series is None:
                 raise InputError(
                     f"nothing of the series {key} was known at {times.label(as_of)}: choose a "
-                    "later date, or give its file the date of its release with --released-at"
-                )
+                    "later date, or give its file the date of its release"
+                ).with_command("`conjuncture ingest` takes that date as --released-at.")
             data[key], arrivals[key] = series, self.timeline(key).arrivals(as_of, left_out)
             seen += (d for d in released if d.release_id <= last)
         return Known(

@@ -180,12 +180,21 @@ def cancel(db: sa.Connection, index_id: str, reason: str) -> None:
 def listing(
     db: sa.Connection, page: Page, kinds: Collection[Kind], status: JobStatus | None = None
 ) -> list[Job]:
-    """Newest first, without their results, which can be large."""
-    light = [sa.null().label("result") if c.name == "result" else c for c in jobs.c]
+    """Newest first, without the results that can be large."""
+    brief = sa.case(
+        (jobs.c.kind.in_(("publish", "lift-embargo", "estimate", "poll")), jobs.c.result)
+    )
+    light = [brief.label("result") if c.name == "result" else c for c in jobs.c]
     query = sa.select(*light).where(jobs.c.kind.in_(kinds)).order_by(jobs.c.id.desc())
     if status is not None:
         query = query.where(jobs.c.status == status)
     return [Job(**row) for row in db.execute(paged(query, page)).mappings()]
+
+
+def last_due(db: sa.Connection, kind: Kind, subject: str, by: datetime) -> Job | None:
+    query = sa.select(jobs).filter_by(kind=kind, subject=subject).where(by >= _DUE_AT)
+    row = db.execute(query.order_by(jobs.c.id.desc()).limit(1)).mappings().first()
+    return Job(**row) if row else None
 
 
 def last_failed(db: sa.Connection, kind: Kind, subject: str, actor: str) -> bool:

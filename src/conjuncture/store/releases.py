@@ -94,6 +94,15 @@ def dates_to_come(db: sa.Connection, keys: Collection[tuple[str, str]]) -> list[
     return sorted(set(db.scalars(query.where(wanted, future))))
 
 
+def any_since(db: sa.Connection, keys: Collection[tuple[str, str]], release_id: int) -> bool:
+    """Whether one of these series is in a release that was stored after that one."""
+    wanted = sa.tuple_(series.c.name, series.c.frequency).in_(keys)
+    later = sa.select(deliveries.c.release_id).join(series)
+    return bool(
+        db.scalar(sa.select(later.where(wanted, deliveries.c.release_id > release_id).exists()))
+    )
+
+
 def last_received(db: sa.Connection, by: datetime) -> int:
     query = sa.select(sa.func.max(releases.c.id)).where(releases.c.created_at <= by)
     return db.scalar(query) or 0

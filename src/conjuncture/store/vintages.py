@@ -267,6 +267,8 @@ class Freezing:
     withdrawn: list[int]
     first_period: str
     last_period: str
+    published_at: datetime
+    replayed: bool
 
     def saw(self, release_id: int, released_at: datetime) -> bool:
         known = released_at <= self.as_of and release_id <= self.last_release
@@ -276,7 +278,8 @@ class Freezing:
 def freezings(db: sa.Connection, index_id: str) -> list[Freezing]:
     period = frozen_values.c.period
     span = sa.func.min(period).label("first_period"), sa.func.max(period).label("last_period")
-    query = sa.select(*vintages.c["number", "as_of", "last_release", "withdrawn"], *span)
+    own = vintages.c["number", "as_of", "last_release", "withdrawn", "published_at", "replayed"]
+    query = sa.select(*own, *span)
     query = query.join_from(vintages, frozen_values).where(vintages.c.index_id == index_id)
     query = query.group_by(*vintages.c["index_id", "number"]).order_by(vintages.c.number)
     return [Freezing(**row) for row in db.execute(query).mappings()]

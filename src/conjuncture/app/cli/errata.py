@@ -40,6 +40,8 @@ def add(
     notice = issued.erratum
     fate = f"waits in draft {issued.draft}" if issued.draft else f"is in vintage {issued.vintage}"
     print(f"Erratum {notice.number} of {index} {'is not published' if dry_run else fate}.")
+    if issued.replaces:
+        console.say(f"It takes the place of the one that waited: {issued.replaces}")
     months = [
         {
             "period": month,
@@ -90,7 +92,7 @@ def dismiss(
     reason: Annotated[str, typer.Option(help="Kept in the audit log.")] = "",
     seen: SeenOption = None,
 ) -> None:
-    """Record that the month gets no erratum, so that it is no longer listed."""
+    """Record that the month gets no erratum, and stop one that waits in a draft."""
     from conjuncture.jobs.findings import errata_due
 
     with console.transaction() as db:

@@ -84,6 +84,8 @@ def publish(
         cautions = publication.warnings(db, index, outcome)
     if outcome.draft is not None:
         print(f"Draft {outcome.draft} of {index} waits: see `conjuncture drafts list {index}`.")
+        made = outcome.result == "drafted"
+        console.say(f"{'It waits for' if made else 'Nothing is new:'} {outcome.reason}.")
     elif outcome.result == "published":
         print(f"Published vintage {outcome.vintage} of {index}.")
     else:

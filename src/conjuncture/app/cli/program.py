@@ -65,7 +65,7 @@ def run() -> None:
     try:
         program(prog_name="conjuncture")
     except ConjunctureError as error:
-        _fail(str(error))
+        _fail("\n".join([str(error), *getattr(error, "__notes__", ())]))
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except Exception as error:

@@ -135,7 +135,7 @@ def show_draft(index: IndexArgument, number: Number, as_json: JsonOption = False
     from conjuncture.jobs.publishing import approval
 
     with console.transaction() as db:
-        console.report(approval.describe(db, index, number), as_json)
+        console.report(approval.describe(db, index, number, console.identity()), as_json)
 
 
 @draft_commands.command()
@@ -145,11 +145,14 @@ def approve(index: IndexArgument, number: Number, seen: SeenOption = None) -> No
 
     with console.open_service() as service, service.transaction() as db:
         draft = approval.approve(db, service.config, index, number, console.identity(), seen)
-        awaited = approval.describe(db, index, number).waits_for
-    fate = f"published as vintage {draft.vintage}" if draft.vintage else "still under embargo"
+        detail = approval.describe(db, index, number, console.identity())
+    waits = "still under embargo" if draft.embargoed_until and not detail.overdue else "waits"
+    fate = f"published as vintage {draft.vintage}" if draft.vintage else waits
     print(f"Draft {number} of {index} is approved, and {fate}.")
-    if awaited:
-        console.say(f"It waits for {awaited}.")
+    if detail.waits_for:
+        console.say(f"It waits for {detail.waits_for}.")
+    for correction in detail.corrections:
+        console.say(f"Warning: it rests on {correction}.")
 
 
 @draft_commands.command("release")

@@ -87,6 +87,9 @@ def require_none(
         number = holds[0].release
         reasons = "; ".join(hold.reason for hold in holds if hold.release == number)
         raise HeldError(
-            f"{definition.index_id!r} is held by release {number}: {reasons}. Run "
-            f"`conjuncture releases accept {number}` or `conjuncture releases withdraw {number}`"
+            f"{definition.index_id!r} is held by release {number}: {reasons}. Accept or withdraw "
+            "that release"
+        ).with_command(
+            f"Run `conjuncture releases accept {number}` or "
+            f"`conjuncture releases withdraw {number}`."
         )

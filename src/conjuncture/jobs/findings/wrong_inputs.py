@@ -1,55 +1,86 @@
 """The checks on frozen months: which of their inputs were withdrawn or corrected afterwards."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
 
 from conjuncture.core.findings import Finding
-from conjuncture.core.linking import overlay
+from conjuncture.core.linking import is_rebasing, overlay
 from conjuncture.core.periods import first_month, label, parse
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.findings.run_checks import SAME_VALUE
-from conjuncture.store import errata, remarks, vintages
+from conjuncture.store import drafts, errata, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import SetAside
-from conjuncture.store.timeline import Delivery
-from conjuncture.store.vintages import Freezing
+from conjuncture.store.timeline import Delivery, Timeline
+from conjuncture.store.vintages import Freezing, UnpublishedVintage
 
 QUICK = timedelta(days=14)
 """A release that only changes values, this soon after they came, corrects and does not revise."""
 
 
+class _Replacement(NamedTuple):
+    wrong: WrongInput
+    delay: timedelta = timedelta(0)
+    """From the last release that gave the wrong value to the correction."""
+
+
 def findings(
     db: sa.Connection, ledger: Ledger, definition: StoredDefinition
 ) -> Iterator[tuple[str, Finding]]:
-    """Each that no erratum has dealt with, and the month that froze on it."""
+    """Each that no erratum deals with, even in a draft, and the month that froze on it."""
     if definition.trial:
         return
-    replaced = find(db, ledger, definition)
+    waiting = drafts.waiting_erratum(db, definition.index_id)
+    drafted = waiting[1].inputs if waiting else []
+    replaced = find(db, ledger, definition, drafted=drafted)
     for wrong, froze in replaced.items():
-        yield froze[0].last_period, _finding(ledger, wrong)
+        yield froze[0].last_period, finding(ledger, wrong)
     issued = [i for notice in errata.listing(db, definition.index_id) for i in notice.inputs]
-    covered = {(wrong.series, wrong.release) for wrong in [*issued, *replaced]}
+    covered = {(wrong.series, wrong.release) for wrong in [*issued, *drafted, *replaced]}
     for vintage, doubt in improbable(db, ledger, definition.index_id):
         if (doubt.series, doubt.release) not in covered:
-            yield from ((vintage.last_period, one) for one in _reversed(ledger, vintage, doubt))
+            for one in _reversed(ledger, vintage, doubt, definition.only_in_logs(doubt.key)):
+                yield vintage.last_period, one
+
+
+def corrected_since(
+    ledger: Ledger, definition: StoredDefinition, result: UnpublishedVintage, now: datetime
+) -> list[WrongInput]:
+    """The inputs of a draft that releases known by `now` have corrected, however late."""
+    behind = ledger.deliveries_behind(definition.keys(), definition.optional_keys(), result)
+    found = []
+    for key in definition.keys():
+        known = {d.release_id for d in ledger.timeline(key).until(now)}
+        for wrong, _ in _replaced(ledger, key, definition.only_in_logs(key)):
+            if not wrong.withdrawn and (right := wrong.corrected_by) and right in known:
+                missed = (key, wrong.release) in behind and (key, right) not in behind
+                found += [wrong] if missed else []
+    return found
 
 
 def find(
-    db: sa.Connection, ledger: Ledger, definition: StoredDefinition, within: timedelta = QUICK
+    db: sa.Connection,
+    ledger: Ledger,
+    definition: StoredDefinition,
+    within: timedelta = QUICK,
+    drafted: Iterable[WrongInput] = (),
 ) -> dict[WrongInput, list[Freezing]]:
     """The replaced inputs that no erratum has dealt with, and the vintages that froze on each."""
     if not (freezings := vintages.freezings(db, definition.index_id)):
         return {}
-    notices = errata.listing(db, definition.index_id)
+    issued = [i for notice in errata.listing(db, definition.index_id) for i in notice.inputs]
+    issued += drafted
     found: dict[WrongInput, list[Freezing]] = {}
     for key in definition.keys():
-        settled = [wrong for notice in notices for wrong in notice.inputs if wrong.key == key]
-        found |= _frozen_on(ledger, key, within, settled, freezings)
+        settled = [wrong for wrong in issued if wrong.key == key]
+        replaced = _replaced(ledger, key, definition.only_in_logs(key))
+        found |= _frozen_on(ledger.timeline(key), replaced, within, settled, freezings)
     if found and definition.optional_keys():
         noted = remarks.by_vintage(db, definition.index_id, 1, freezings[-1].number)
         for wrong, froze in found.items():
@@ -102,7 +133,7 @@ def value(deliveries: list[Delivery], period: int) -> float | None:
     return float(series.values[period - series.start]) if series else None
 
 
-def _finding(ledger: Ledger, wrong: WrongInput) -> Finding:
+def finding(ledger: Ledger, wrong: WrongInput) -> Finding:
     """What later comes in a withdrawn release's place does not make it another finding."""
     deliveries = ledger.timeline(wrong.key).deliveries
     series = next(d.series for d in deliveries if d.release_id == wrong.release)
@@ -117,7 +148,9 @@ def _finding(ledger: Ledger, wrong: WrongInput) -> Finding:
     )
 
 
-def _reversed(ledger: Ledger, vintage: Freezing, doubt: Finding) -> Iterator[Finding]:
+def _reversed(
+    ledger: Ledger, vintage: Freezing, doubt: Finding, in_logs: bool
+) -> Iterator[Finding]:
     """If the first revision of an improbable value undoes over half of its move."""
     period = doubt.position
     seen, right = first_revision(ledger, ledger.timeline(doubt.key).deliveries, vintage, period)
@@ -125,7 +158,9 @@ def _reversed(ledger: Ledger, vintage: Freezing, doubt: Finding) -> Iterator[Fin
     if right is None or before is None or used is None:
         return
     new = right.series.values[period - right.series.start]
-    move, number = new - (value([right], period - 1) or before), right.release_id
+    base, number = value([right], period - 1) or before, right.release_id
+    # The revision may come on a new base.
+    move = (new - base) * (before / base if in_logs else 1)
     if move * (used - before) < (used - before) ** 2 / 2:
         reason = f"an improbable {doubt.series} for {doubt.period}, which release {number} revises"
         changes = {"kind": "reversed", "corrected_by": number, "reason": reason}
@@ -133,22 +168,26 @@ def _reversed(ledger: Ledger, vintage: Freezing, doubt: Finding) -> Iterator[Fin
 
 
 def _frozen_on(
-    ledger: Ledger,
-    key: SeriesKey,
+    line: Timeline,
+    replaced: Iterable[_Replacement],
     within: timedelta,
     settled: list[WrongInput],
     freezings: list[Freezing],
 ) -> dict[WrongInput, list[Freezing]]:
     """A wrong correction also counts against the months that it was to put right."""
-    deliveries = {d.release_id: d for d in ledger.timeline(key).deliveries}
+    deliveries = {d.release_id: d for d in line.deliveries}
     so_far: list[tuple[WrongInput, list[Freezing]]] = []
 
     def saw(vintage: Freezing, release: int | None) -> bool:
         return release is not None and vintage.saw(release, deliveries[release].released_at)
 
-    for wrong in (*settled, *_replaced(ledger, key, within)):
+    for wrong, delay in (*map(_Replacement, settled), *replaced):
         inherited = [v for old, froze in so_far if _undoes(wrong, old, deliveries) for v in froze]
-        used = (v for v in freezings if v in inherited or saw(v, wrong.release))
+        used = [v for v in freezings if v in inherited or saw(v, wrong.release)]
+        if delay > within and wrong.corrected_by:
+            # A slow correction counts against a draft that was published in spite of it.
+            came = deliveries[wrong.corrected_by].released_at
+            used = [v for v in used if not v.replayed and v.published_at >= came]
         so_far.append((wrong, [v for v in used if not saw(v, wrong.corrected_by)]))
     return {new: froze for new, froze in so_far if not any(_covers(one, new) for one in settled)}
 
@@ -182,8 +221,11 @@ def wrong_input(
     )
 
 
-def _replaced(ledger: Ledger, key: SeriesKey, within: timedelta) -> Iterator[WrongInput]:
-    """Each withdrawn or corrected delivery, with the one that came in its place."""
+def _replaced(ledger: Ledger, key: SeriesKey, in_logs: bool) -> Iterator[_Replacement]:
+    """Each withdrawn or corrected delivery, with the one that came in its place.
+
+    To an index that reads the series `in_logs`, a new base corrects nothing.
+    """
     deliveries, withdrawn = ledger.timeline(key).deliveries, ledger.withdrawn
     known: Series | None = None
     changes: list[tuple[Delivery, set[int]]] = []
@@ -193,7 +235,7 @@ def _replaced(ledger: Ledger, key: SeriesKey, within: timedelta) -> Iterator[Wro
             later = (d for d in deliveries[position + 1 :] if d.release_id not in withdrawn)
             right = next(later, None)
             in_its_place = right and right.series.stop <= after.stop
-            yield wrong_input(ledger, delivery, right if in_its_place else None)
+            yield _Replacement(wrong_input(ledger, delivery, right if in_its_place else None))
             continue
         old = known.between(series.start, series.stop) if known else series.values * np.nan
         changed = (old != series.values) & ~np.isnan(series.values)
@@ -202,8 +244,9 @@ def _replaced(ledger: Ledger, key: SeriesKey, within: timedelta) -> Iterator[Wro
             # The same file may have come many times. The slip dates from the first.
             wrong = next(d for d, brought in reversed(changes) if not brought.isdisjoint(revised))
             repeat = next(d for d, _ in reversed(changes) if any(map(d.series.has, revised)))
-            if delivery.released_at - repeat.released_at <= within:
+            if not (in_logs and is_rebasing(known, series)):
                 some = () if wrong is changes[-1][0] else map(series.label, revised)
-                yield wrong_input(ledger, wrong, delivery, some)
+                delay = delivery.released_at - repeat.released_at
+                yield _Replacement(wrong_input(ledger, wrong, delivery, some), delay)
         changes.append((delivery, set((series.start + np.flatnonzero(changed)).tolist())))
         known = after

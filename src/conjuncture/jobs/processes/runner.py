@@ -20,7 +20,7 @@ from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.processes import results
-from conjuncture.jobs.publishing import estimation, gate, publication
+from conjuncture.jobs.publishing import clock_watch, estimation, gate, publication
 from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service
@@ -117,7 +117,9 @@ class Runner:
         redraft, seen = job.arguments.get("redraft", False), job.arguments.get("seen")
         if seen is None and _has_lapsed(Index.locked(db, job.subject), job):
             latest = vintages.find(db, job.subject)
-            return publication.Outcome("unchanged", latest.number if latest else None)
+            return publication.Outcome(
+                "unchanged", latest.number if latest else None, reason="the index is retired"
+            )
         request = RunRequest(
             job.subject, job.actor, as_of, due_at=job.due_at, redraft=redraft, seen=seen
         )
@@ -161,6 +163,12 @@ class Runner:
             return
         queue.change(db, job, status="failed", error=reason, finished_at=now)
         if job.kind == "publish":
+            if isinstance(error, HeldError):
+                latest = vintages.find(db, job.subject)
+                held = publication.Outcome("held", latest.number if latest else None, None, reason)
+                queue.change(db, job, result=held)
+            if isinstance(error, clock_watch.ClockError):
+                clock_watch.note(db, self._service.config)
             publication.after_failure(db, job.subject, job.due_at)
         if job.parent is not None:
             self._fail(db, queue.get(db, job.parent), ConjunctureError(reason))

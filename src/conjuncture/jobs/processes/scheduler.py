@@ -19,8 +19,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.intake import polling
 from conjuncture.jobs.intake.inbox import Inbox
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.jobs.publishing import alarms, schedules
-from conjuncture.jobs.schedule.calendar import Calendar
+from conjuncture.jobs.publishing import alarms, clock_watch, schedules
 from conjuncture.jobs.service import Service
 from conjuncture.jobs.triggers import Cause
 from conjuncture.store import database, definitions, queue, timers, vintages
@@ -56,7 +55,10 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
     # In this order, so that an index defined between the two queries is not seen without its timer.
     indexes, fired = definitions.current(db), timers.fired(db)
     timers.fire(db, HEARTBEAT, now)
+    clocks_agree = clock_watch.check(db, config, fired)
     for index in (Index(definition) for definition in indexes if definition.running):
+        if index.publishing.gated and not clocks_agree:
+            continue
         if (due := next_run(index.publishing, fired)) is not None and due <= now:
             timers.fire(db, f"publish {index.id}", now)
             triggers.enqueue_run(db, index.definition, Cause.CRON, due=due)
@@ -64,8 +66,7 @@ def tick(db: sa.Connection, config: Config, now: datetime) -> None:
         if (since := schedule.prepare_from(now)) and not _prepared(db, index, since, fired):
             timers.fire(db, f"prepare {index.id}", now)
             triggers.enqueue_run(db, index.definition, Cause.DATE)
-        if isinstance(schedule, Calendar):
-            alarms.raise_new(db, config, index, schedule, now)
+        alarms.raise_new(db, config, index, schedule, now)
     for source in polling.states(db, config, now):
         if f"watch {source.name}" not in fired:
             timers.fire(db, f"watch {source.name}", now)

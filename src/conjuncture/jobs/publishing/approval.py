@@ -1,24 +1,26 @@
 """What an analyst does with a draft: look at it, approve it, reject it, or release it early."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import sqlalchemy as sa
 
 from conjuncture.core.people import Identity
-from conjuncture.jobs import seen
+from conjuncture.jobs import seen, triggers
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import four_eyes, gate, schedules
 from conjuncture.jobs.schedule import decision
+from conjuncture.jobs.triggers import Cause
 from conjuncture.models.registry import StoredDetails
-from conjuncture.store import audit, database, drafts, estimations
+from conjuncture.store import audit, database, drafts, errata, estimations
 from conjuncture.store.audit import AuditEntry
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
-from conjuncture.store.vintages import ObservationRow
+from conjuncture.store.vintages import ObservationRow, Rows
 
 
 @dataclass(frozen=True)
@@ -33,20 +35,38 @@ class DraftDetail(Draft):
     official_for: datetime | None
     waits_for: str | None
     """Null unless it is pending."""
+    waits_after_approval: str | None
+    """What it would still wait for once approved. Null if approval would publish it at once."""
+    overdue: bool
+    """It is pending, and its embargo or its date has passed."""
+    corrections: list[str]
+    """The inputs of a pending draft that have been corrected since it was made."""
+    contributors: list[four_eyes.Contribution]
+    """Under four eyes: who had a hand in a pending draft."""
+    own_contributions: list[str]
+    """What the caller did of that. If anything, they may not approve it."""
+    erratum_frozen: Rows
+    """The published values of the months that its erratum corrects."""
     forced: list[str]
     """The problems of its estimation, which was adopted in spite of them."""
     observations: list[ObservationRow]
     """The months that it would freeze, and its provisional ones."""
 
 
-def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
+def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> DraftDetail:
     stamp = seen.of_draft(db, drafts.get(db, index_id, draft_id)).stamp
     draft = drafts.get(db, index_id, draft_id)
-    result, waiting = drafts.content(db, draft), None
+    result, now, until = drafts.content(db, draft), database.clock(db), draft.embargoed_until
+    erratum = Erratum.model_validate(result.erratum) if result.erratum else None
+    waiting = afterwards = None
+    corrections, contributors = [], []
     if draft.status == "pending":
-        index = Index.load(db, index_id)
-        state = gate.state_of(db, index, draft, Ledger(db))
-        waiting = decision.waiting(schedules.load(db, index), state, database.clock(db))
+        index, ledger = Index.load(db, index_id), Ledger(db)
+        state, schedule = gate.state_of(db, index, draft, ledger), schedules.load(db, index)
+        waiting = decision.waiting(schedule, state, now)
+        afterwards = decision.waiting(schedule, replace(state, approved=True), now)
+        corrections = [finding.reason for finding in errata_due.in_draft(db, ledger, draft)]
+        contributors = four_eyes.contributions(db, index, draft)
     observations = [
         {"period": period, "status": status, **values}
         for status, rows in (("frozen", result.frozen), ("provisional", result.provisional))
@@ -58,10 +78,16 @@ def describe(db: sa.Connection, index_id: str, draft_id: int) -> DraftDetail:
         **{name: getattr(result, name) for name in shown},
         stamp=stamp,
         waits_for=waiting.reason if waiting else None,
+        waits_after_approval=afterwards.reason if afterwards else None,
+        overdue=draft.status == "pending" and until is not None and until <= now,
+        corrections=corrections,
+        contributors=contributors,
+        own_contributions=four_eyes.done_by(db, contributors, who),
+        erratum_frozen=errata.as_published(db, index_id, erratum) if erratum else {},
         forced=estimations.get(db, index_id, result.estimation).problems,
         observations=observations,
         remarks=Remarks.of(result.remarks),
-        erratum=Erratum.model_validate(result.erratum) if result.erratum else None,
+        erratum=erratum,
     )
 
 
@@ -104,8 +130,11 @@ def reject(
     actor: str,
     stamp: int | None = None,
 ) -> Draft:
-    Index.locked(db, index_id)
+    """If one of its inputs has been corrected, it is made again with the correction."""
+    index = Index.locked(db, index_id)
     draft = _pending(db, index_id, draft_id, stamp)
+    if errata_due.in_draft(db, Ledger(db), draft):
+        triggers.enqueue_run(db, index.definition, Cause.DRAFT_LAPSED)
     audit.record(db, actor, "draft.rejected", index_id, draft=draft_id, reason=reason)
     return drafts.change(db, draft, status="rejected")
 
@@ -120,7 +149,9 @@ def _current(
     db: sa.Connection, index: Index, draft_id: int, ledger: Ledger, stamp: int | None
 ) -> Draft:
     draft = _pending(db, index.id, draft_id, stamp)
-    _, rule, reason = gate.decide_on(db, index, draft, ledger)
+    # A wrong clock must not hide that it is out of date.
+    state = replace(gate.state_of(db, index, draft, ledger), wrong_clock=None)
+    _, rule, reason = decision.decide(schedules.load(db, index), state, database.clock(db))
     if rule == "outdated":
         what = f"draft {draft_id} is out of date, because {reason}"
         raise seen.refusal(what, _outdated_by(db, index, draft, ledger), "Publish again")

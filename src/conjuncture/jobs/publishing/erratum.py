@@ -1,7 +1,7 @@
 """Issuing an erratum: finding the wrong inputs of a frozen month, and publishing the notice."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -22,7 +22,7 @@ from conjuncture.jobs.publishing.monthly_run import RunRequest
 from conjuncture.store import audit, database, drafts, errata, vintages
 from conjuncture.store.errata import Claim, Erratum, WrongInput
 from conjuncture.store.ledger import Ledger
-from conjuncture.store.vintages import Freezing, Vintage
+from conjuncture.store.vintages import Freezing, Rows, Vintage
 
 _REBASED, _REBASED_YEAR = 0.03, 0.001
 """The least shift of the period before a value, or of the whole year, that may be a new base."""
@@ -50,6 +50,10 @@ class Issued:
     vintage: int | None
     """The vintage that published it. Null in a dry run, or while it waits in a draft."""
     draft: int | None
+    frozen: Rows
+    """The published values of the months that it corrects."""
+    replaces: str | None
+    """The reason of an erratum that was waiting in a draft, and that this one takes over."""
 
 
 def issue(
@@ -67,7 +71,7 @@ def issue(
         issued = _issue(db, config, index, request, actor)
         if dry_run:
             trial.rollback()
-    return Issued(issued.erratum, None, None) if dry_run else issued
+    return replace(issued, vintage=None, draft=None) if dry_run else issued
 
 
 def _issue(
@@ -84,11 +88,11 @@ def _issue(
     if not inputs:
         raise InputError(
             f"no input of {period} has been withdrawn or corrected, or an erratum already covers "
-            "it. Ingest the right value first; if it came with newer months, name it as "
-            "--input SERIES@PERIOD"
-        )
+            "it. Store the right value first; if it came with newer months, name the "
+            "wrong value by its series and period"
+        ).with_command("Name it as --input SERIES@PERIOD.")
     claim = Claim(period=period, reason=request.reason, inputs=inputs)
-    latest = vintages.get(db, index.id)
+    latest, waiting = vintages.get(db, index.id), drafts.waiting_erratum(db, index.id)
     as_of = _as_of(db, ledger, latest, inputs)
     outcome = publication.publish(db, config, RunRequest(index.id, actor, as_of, claim=claim))
     if outcome.draft is None:
@@ -105,7 +109,13 @@ def _issue(
     if not erratum.corrected:
         raise ConflictError(f"the right input would have frozen the same values for {period}")
     audit.record(db, actor, "erratum.issued", index.id, period=period, reason=request.reason)
-    return Issued(erratum, None if outcome.draft else outcome.vintage, outcome.draft)
+    return Issued(
+        erratum,
+        vintage=None if outcome.draft else outcome.vintage,
+        draft=outcome.draft,
+        frozen=errata.as_published(db, index.id, erratum),
+        replaces=waiting[1].reason if waiting else None,
+    )
 
 
 def _found(db: sa.Connection, ledger: Ledger, index: Index, froze: Freezing) -> list[WrongInput]:

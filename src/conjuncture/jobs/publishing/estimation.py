@@ -135,8 +135,8 @@ def put_in_force(db: sa.Connection, config: Config, choice: Choice) -> Estimatio
     if chosen.problems:
         raise InputError(
             f"the first fit of {index_id!r} is not sound. {' '.join(chosen.problems)} To use it "
-            f"all the same, run `conjuncture reestimate {index_id} --adopt --force`."
-        )
+            "all the same, re-estimate it and adopt the result by force."
+        ).with_command(f"Run `conjuncture reestimate {index_id} --adopt --force`.")
     made = store(db, chosen)
     record_verdict(db, made, "adopted", "schedule")
     return made

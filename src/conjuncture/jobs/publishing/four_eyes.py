@@ -1,6 +1,7 @@
 """Who had a hand in a result, and so may not be the one to approve it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import sqlalchemy as sa
 
@@ -22,12 +23,25 @@ from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import UnpublishedVintage, Vintage
 
 
+@dataclass(frozen=True)
+class Contribution:
+    actor: str
+    action: str
+
+
+def contributions(db: sa.Connection, index: Index, draft: Draft) -> list[Contribution]:
+    """Empty unless the index is under four eyes."""
+    actions = dict.fromkeys(_actions(db, index, draft)) if index.publishing.four_eyes else {}
+    return [Contribution(actor, action) for actor, action in actions]
+
+
+def done_by(db: sa.Connection, made: list[Contribution], who: Identity) -> list[str]:
+    person = keys.person_behind(db, who)
+    return [one.action for one in made if person.acted_as(one.actor)]
+
+
 def require_outsider(db: sa.Connection, index: Index, draft: Draft, approver: Identity) -> None:
-    if not index.publishing.four_eyes:
-        return
-    person = keys.person_behind(db, approver)
-    done = [action for actor, action in _actions(db, index, draft) if person.acted_as(actor)]
-    if done:
+    if done := done_by(db, contributions(db, index, draft), approver):
         raise ForbiddenError(
             f"{index.id!r} is under four eyes, and {approver.actor} {' and '.join(done[:3])}: "
             f"someone else must approve draft {draft.id}"

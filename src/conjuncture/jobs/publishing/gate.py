@@ -6,9 +6,10 @@ import sqlalchemy as sa
 
 from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
+from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.findings.holds import Hold
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import announcements, leaders, schedules
+from conjuncture.jobs.publishing import announcements, clock_watch, leaders, schedules
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun
 from conjuncture.jobs.schedule.base import Slot
 from conjuncture.jobs.schedule.decision import Decision, State, decide
@@ -42,6 +43,8 @@ def add_vintage(
 ) -> None:
     vintage = vintages.add(db, result, database.clock(db))
     announcements.announce(db, config, vintage, actor)
+    if not vintage.replayed:
+        errata_due.announce_frozen(db, config, index.definition, result)
     if vintage.official:
         triggers.enqueue_run(db, index.definition, Cause.AFTER_CUTOFF)
     for follower in definitions.followers(db, index.id):
@@ -59,6 +62,7 @@ def state_of(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> S
     return State(
         Slot(draft.embargoed_until, result.official_for),
         drafted=True,
+        wrong_clock=clock_watch.fault(db, index),
         outdated=_outdated(db, index, result, ledger),
         needs_approval=index.publishing.approval,
         doubted=any(ledger.verdicts.get(doubt.release) != "accepted" for doubt in doubts),
@@ -73,7 +77,9 @@ def decide_on(db: sa.Connection, index: Index, draft: Draft, ledger: Ledger) -> 
 
 def settle(db: sa.Connection, config: Config, index: Index, draft: Draft, ledger: Ledger) -> Draft:
     """Publish a pending draft that waits for nothing, or supersede one that is out of date."""
-    action = decide_on(db, index, draft, ledger).action
+    action, rule, _ = decide_on(db, index, draft, ledger)
+    if rule == "clock":
+        clock_watch.note(db, config)
     if action == "publish":
         return publish_draft(db, config, index, draft, draft.approved_by or "schedule")
     return drafts.change(db, draft, status="superseded") if action == "draft" else draft

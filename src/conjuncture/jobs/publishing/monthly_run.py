@@ -9,16 +9,16 @@ import sqlalchemy as sa
 from conjuncture.core import times
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.series import Json
-from conjuncture.jobs.findings import holds
+from conjuncture.jobs.findings import holds, wrong_inputs
 from conjuncture.jobs.findings.run_checks import CheckedRun
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.publishing import computation, estimation, leaders, schedules
+from conjuncture.jobs.publishing import clock_watch, computation, estimation, leaders, schedules
 from conjuncture.jobs.publishing.corrected_history import CorrectedHistory, CorrectedRun, RunInputs
 from conjuncture.jobs.publishing.corrected_inputs import correcting_deliveries
 from conjuncture.jobs.schedule.decision import Decision, State, decide
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.store import database, drafts, errata, estimations, releases, vintages
-from conjuncture.store.errata import Claim
+from conjuncture.store.errata import Claim, WrongInput
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger, digest
 from conjuncture.store.remarks import Remarks
@@ -64,10 +64,13 @@ class MonthlyRun:
     def state_at_start(self) -> State:
         if not self.slot.taken:
             try:
-                holds.require_none(self.db, self.ledger, self.index.definition, *self._data_limit)
+                self.require_no_hold()
             except holds.HeldError as error:
                 return State(self.slot, held=str(error))
-        return State(self.slot)
+        return State(self.slot, wrong_clock=clock_watch.fault(self.db, self.index))
+
+    def require_no_hold(self) -> None:
+        holds.require_none(self.db, self.ledger, self.index.definition, *self._data_limit)
 
     def choose_estimation(self) -> estimation.Choice:
         return estimation.choose(self.db, self.index, self.known, self.as_of, self._may_refit)
@@ -128,19 +131,11 @@ class MonthlyRun:
     @cached_property
     def claim(self) -> Claim | None:
         """The one requested, joined with any that waits in the draft and must not be lost."""
-        new, draft, drafted = self.request.claim, self.draft, self.drafted
-        if not (draft and drafted and drafted.erratum):
+        new, waiting = self.request.claim, drafts.waiting_erratum(self.db, self.index.id)
+        if waiting is None:
             return new
-        if draft.status == "rejected" or drafted.number <= self.latest:
-            return new
-        earlier = Claim.model_validate(drafted.erratum)
-        if new is None:
-            return earlier
-        return Claim(
-            period=min(earlier.period, new.period),
-            reason=" ".join(dict.fromkeys([earlier.reason, new.reason])),
-            inputs=list(dict.fromkeys(earlier.inputs + new.inputs)),
-        )
+        earlier = Claim.model_validate(waiting[1].model_dump())
+        return new.after(earlier) if new else earlier
 
     @property
     def _requested_time(self) -> datetime:
@@ -162,21 +157,33 @@ class MonthlyRun:
     def _data_limit(self) -> tuple[datetime, int | None]:
         """The run's time and last release. What was back-dated after a cut-off is left out too.
 
-        A cut-off gives way to the vintage before, and to the corrections of an erratum.
+        A cut-off gives way to the vintage before, and to the corrections of an erratum or of a
+        draft that was rejected.
         """
         as_of, cutoff = self._requested_time, self.slot.cutoff
+        wrong = list(self.claim.inputs) if self.claim else []
+        if cutoff and self.index.publishing.release_with and not self.previous:
+            # A new follower's own series may have been stored since its leader's cut-off.
+            cutoff = max(cutoff, self.index.definition.created_at)
         if limit := leaders.data_limit(self.db, self.index, self.slot.until, cutoff or self.now):
             limits = [limit]
         elif cutoff:
             limits = [(cutoff, releases.last_received(self.db, cutoff))]
+            wrong += self._corrected_in_rejected_drafts()
         else:
             return as_of, None
         if self.previous:
             limits.append((self.previous.as_of, self.previous.last_release))
-        if self.claim:
-            corrections = correcting_deliveries(self.ledger, self.claim.inputs)
-            limits += ((one.released_at, one.release_id) for one in corrections)
+        limits += ((d.released_at, d.release_id) for d in correcting_deliveries(self.ledger, wrong))
         return min(as_of, max(time for time, _ in limits)), max(number for _, number in limits)
+
+    def _corrected_in_rejected_drafts(self) -> list[WrongInput]:
+        found = []
+        for draft in drafts.listing(self.db, self.index.id):
+            if draft.status == "rejected" and draft.embargoed_until == self.slot.until:
+                result, definition = drafts.content(self.db, draft), self.index.definition
+                found += wrong_inputs.corrected_since(self.ledger, definition, result, self.now)
+        return found
 
     @cached_property
     def known(self) -> Known:

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 
 from conjuncture.jobs import indexes, settings_checks, triggers
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.findings.holds import HeldError
 from conjuncture.jobs.indexes import Index, notices
 from conjuncture.jobs.publishing import estimation, gate, leaders, preview_stamp, schedules
+from conjuncture.jobs.publishing.clock_watch import ClockError
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
 from conjuncture.jobs.schedule.decision import Decision
 from conjuncture.jobs.triggers import Cause
@@ -24,18 +24,28 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Literal["published", "drafted", "unchanged"]
+    result: Literal["published", "drafted", "unchanged", "held"]
+    """Only a job has "held". It has then failed, and is made up when the hold ends."""
     vintage: int | None
     """The latest vintage afterwards."""
     draft: int | None = None
     """The draft that holds this result, if it is not published."""
+    reason: str | None = None
+    """What a new draft waits for, or why nothing was done."""
 
 
 def publish(
     db: sa.Connection, config: Config, request: RunRequest, ledger: Ledger | None = None
 ) -> Outcome:
-    """Run an index. After each step, `decide` is asked again with what is known by then."""
-    run = _start(db, config, request, ledger or Ledger(db))
+    run, let_out = _start(db, config, request, ledger or Ledger(db))
+    outcome = _carry_out(db, config, run)
+    if let_out and outcome.result == "unchanged":
+        return Outcome("published", let_out)
+    return outcome
+
+
+def _carry_out(db: sa.Connection, config: Config, run: MonthlyRun) -> Outcome:
+    """After each step, `decide` is asked again with what is known by then."""
     decision = run.decide(run.state_at_start())
     if decision.action in ("wait", "nothing"):
         return _stop(db, run, decision)
@@ -54,15 +64,17 @@ def publish(
     if decision.action == "draft":
         draft = gate.add_draft(config, run, result, state)
         logger.info("draft %d of %s waits for %s", draft.id, run.index.id, decision.reason)
-        return Outcome("drafted", run.latest or None, draft.id)
-    gate.add_vintage(db, config, run.index, result, request.actor)
+        return Outcome("drafted", run.latest or None, draft.id, decision.reason)
+    gate.add_vintage(db, config, run.index, result, run.request.actor)
     if not result.replayed:
         leaders.run_followers(db, result, served=run.slot.until)
     return Outcome("published", result.number)
 
 
-def _start(db: sa.Connection, config: Config, request: RunRequest, ledger: Ledger) -> MonthlyRun:
-    """Lock the index, and first publish its pending draft if that one's time has come."""
+def _start(
+    db: sa.Connection, config: Config, request: RunRequest, ledger: Ledger
+) -> tuple[MonthlyRun, int | None]:
+    """Lock the index. Also gives the vintage of a pending draft whose time had come."""
     # Read before the lock, since an embargo may end while the run waits for it.
     request = replace(request, due_at=request.due_at or database.clock(db))
     indexes.lock(db, request.index_id)
@@ -74,21 +86,24 @@ def _start(db: sa.Connection, config: Config, request: RunRequest, ledger: Ledge
         index = indexes.end_trial(db, index, request.actor)
     ledger.refresh(db)
     if draft := drafts.pending(db, index.id):
-        gate.settle(db, config, index, draft, ledger)
+        draft = gate.settle(db, config, index, draft, ledger)
     run = MonthlyRun(db, ledger, index, request)
     if request.seen is not None:
         preview_stamp.require_inputs(run, request.seen)
-    return run
+    return run, draft.vintage if draft else None
 
 
 def _stop(db: sa.Connection, run: MonthlyRun, decision: Decision) -> Outcome:
     if decision.rule == "held":
-        raise HeldError(decision.reason)
+        run.require_no_hold()
+    if decision.rule == "clock":
+        raise ClockError(f"{run.index.id!r} is held, because {decision.reason}")
     logger.info("%s is unchanged: %s", run.index.id, decision.reason)
     if decision.rule == "same as vintage":
         drafts.supersede(db, run.index.id)
-        return Outcome("unchanged", run.latest)
-    return Outcome("unchanged", run.latest or None, run.draft.id if run.draft else None)
+        return Outcome("unchanged", run.latest, reason=decision.reason)
+    draft = run.draft.id if run.draft else None
+    return Outcome("unchanged", run.latest or None, draft, decision.reason)
 
 
 def after_failure(db: sa.Connection, index_id: str, due_at: datetime) -> None:

@@ -200,6 +200,6 @@ def _gdp(db: sa.Connection) -> str:
     for likely in (names, exact, [name for name in names if "gdp" in name.lower()]):
         if len(likely) == 1:
             return likely[0]
-    raise InputError(
-        "name the quarterly series with --against" if names else "no quarterly series is stored"
-    )
+    if not names:
+        raise InputError("no quarterly series is stored")
+    raise InputError("name the quarterly series to compare with").with_command("Use --against.")

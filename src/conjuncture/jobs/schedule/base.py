@@ -51,6 +51,13 @@ class Schedule:
         """When the embargo on a result ends. None if it has none."""
         return None
 
+    def last_embargo_end(self, now: datetime) -> datetime | None:
+        return None
+
+    def is_monthly(self, end: datetime) -> bool:
+        """Whether the embargo that ended then was so long that readers expect news of it."""
+        return False
+
     def holds_back(self, now: datetime) -> bool:
         """Whether results may still have to wait."""
         return self.embargo_end(now) is not None

@@ -11,13 +11,13 @@ from conjuncture.jobs.schedule.base import RunStart, Schedule, Slot
 
 Status = Literal["upcoming", "published", "missed"]
 
-_PUNCTUAL = timedelta(seconds=10)
+PUNCTUAL = timedelta(seconds=10)
 
 
 def status(date: datetime, published: bool, now: datetime) -> Status:
     if published:
         return "published"
-    return "missed" if now > date + _PUNCTUAL else "upcoming"
+    return "missed" if now > date + PUNCTUAL else "upcoming"
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Calendar(Schedule):
 
     def late(self, now: datetime) -> list[datetime]:
         """Every date that had no vintage on time, even if it has one by now."""
-        return [date for date in self.dates if self.served.get(date, now) > date + _PUNCTUAL]
+        return [date for date in self.dates if self.served.get(date, now) > date + PUNCTUAL]
 
     def ended(self, now: datetime) -> datetime | None:
         """The last date, if nothing more can be published."""

@@ -10,6 +10,7 @@ from conjuncture.jobs.schedule.base import Schedule, Slot
 Rule = Literal[
     "taken",
     "held",
+    "clock",
     "same as draft",
     "same as vintage",
     "outdated",
@@ -37,6 +38,8 @@ class State:
     """It is a pending draft."""
     held: str | None = None
     """The finding that stops the run."""
+    wrong_clock: str | None = None
+    """Why the time cannot be trusted, for an index with a gate."""
     same_as_draft: Literal["pending", "rejected"] | None = None
     """The status of a draft that already has the run's result."""
     redraft: bool = False
@@ -60,6 +63,8 @@ def decide(schedule: Schedule, state: State, now: datetime) -> Decision:
         return Decision("nothing", "taken", "an approved draft stands for the date")
     if state.held:
         return Decision("wait", "held", state.held)
+    if state.wrong_clock:
+        return Decision("wait", "clock", state.wrong_clock)
     if draft == "pending" or (draft == "rejected" and not state.redraft):
         return Decision("nothing", "same as draft", f"a {draft} draft has this result")
     if state.same_as_vintage and not slot.required:
@@ -78,6 +83,8 @@ def waiting(schedule: Schedule, state: State, now: datetime) -> Decision | None:
     until = state.slot.until
     if (state.needs_approval or state.doubted) and not state.approved:
         return Decision(action, "approval", "approval")
+    if state.wrong_clock:
+        return Decision(action, "clock", f"the clocks to agree: {state.wrong_clock}")
     if until and until > now:
         return Decision(action, "embargo", f"the end of its embargo at {times.label(until)}")
     if schedule.official_only and state.slot.date is None:

@@ -1,10 +1,12 @@
 """Embargoes: one that ends at a set time, and one that ends at each firing of a cron schedule."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from conjuncture.jobs import cron
 from conjuncture.jobs.schedule.base import RunStart, Schedule, Slot
+
+_NEARLY_A_MONTH = timedelta(days=20)
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,9 @@ class FixedEmbargo(Schedule):
 
     def embargo_end(self, made_at: datetime) -> datetime | None:
         return self.end if self.end > made_at else None
+
+    def last_embargo_end(self, now: datetime) -> datetime | None:
+        return self.end if self.end <= now else None
 
     def loosening(self, new: Schedule, now: datetime) -> list[str]:
         return ["shorten its embargo"] if (new.embargo_end(now) or now) < self.end else []
@@ -44,6 +49,12 @@ class CronEmbargo(Schedule):
 
     def embargo_end(self, made_at: datetime) -> datetime:
         return cron.next_firing(self.expression, self.timezone, made_at)
+
+    def last_embargo_end(self, now: datetime) -> datetime:
+        return cron.last_firing(self.expression, self.timezone, now)
+
+    def is_monthly(self, end: datetime) -> bool:
+        return end - self.last_embargo_end(end - timedelta(seconds=1)) > _NEARLY_A_MONTH
 
     def loosening(self, new: Schedule, now: datetime) -> list[str]:
         return ["shorten its embargo"] if new != self else []

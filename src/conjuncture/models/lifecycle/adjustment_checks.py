@@ -32,9 +32,7 @@ def checked(
     ]
     reading = model.evaluate(settings, data, *estimate.checkpoint)
     if "growth" in reading.columns and moving.repeats_yearly(reading.underlying_growth, 12):
-        warnings.append(
-            "The index's growth has a seasonal pattern. `conjuncture adjusted` shows each series."
-        )
+        warnings.append("The index's growth has a seasonal pattern. Check each adjusted series.")
     warnings += _unknown_feasts(settings, inputs, changes, effects)
     coincident = {need.key for need in settings.needs() if not need.leads}
     events = outliers.suggested([series for series in changes if series.key in coincident])

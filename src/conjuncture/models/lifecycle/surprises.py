@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from conjuncture.core import periods
+from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
 from conjuncture.models.contract import Column, Need, Row
@@ -128,7 +129,9 @@ def effect(
             otherwise = float(reading.columns[column.name][month - reading.start])
             if abs(value - otherwise) > _material(column, result, month):
                 figure = f"{column.name} for {periods.label(month)}"
-                return f"{figure} is {value:.3g} with it, and {otherwise:.3g} without"
+                return (
+                    f"{figure} is {written(value, 3)} with it, and {written(otherwise, 3)} without"
+                )
     return None
 
 

@@ -27,10 +27,10 @@ def list_drafts(index: IndexTransaction, pager: Pager) -> Drafts:
 
 
 @router.get("/{n}")
-def get_draft(index: IndexTransaction, number: Number) -> approval.DraftDetail:
+def get_draft(key: Analyst, index: IndexTransaction, number: Number) -> approval.DraftDetail:
     """With the months that it would freeze, and its provisional ones."""
     with index as (db, index_id):
-        return approval.describe(db, index_id, number)
+        return approval.describe(db, index_id, number, key.identity)
 
 
 @router.post("/{n}/approve")

@@ -11,7 +11,7 @@ from conjuncture.app.api.parameters import GivenReason, IndexTransaction, Pager,
 from conjuncture.jobs.findings import errata_due
 from conjuncture.jobs.publishing import erratum
 from conjuncture.jobs.seen import of_errata
-from conjuncture.store import errata, vintages
+from conjuncture.store import drafts, errata, vintages
 
 router = APIRouter(prefix="/v1/indexes/{id}/errata", tags=["Errata"])
 
@@ -28,6 +28,8 @@ class ErrataDue:
     due: list[errata_due.ErratumDue]
     stamp: int
     """Send it as `seen` to issue or dismiss one."""
+    waiting: errata.Claim | None = None
+    """One that is issued, and waits in a draft. Its inputs are no longer `due`."""
 
 
 @router.get("", dependencies=[PUBLIC, CACHED])
@@ -43,14 +45,16 @@ def list_errata_due(index: IndexTransaction) -> ErrataDue:
     """Frozen months with an input that has since been withdrawn or quickly corrected."""
     with index as (db, index_id):
         stamp = of_errata(db, index_id).stamp
-        return ErrataDue(index_id, errata_due.outstanding(db, index_id), stamp)
+        waiting = drafts.waiting_erratum(db, index_id)
+        claim = errata.Claim.model_validate(waiting[1].model_dump()) if waiting else None
+        return ErrataDue(index_id, errata_due.outstanding(db, index_id), stamp, claim)
 
 
 @router.post("/due/{period}/dismiss")
 def dismiss_erratum(
     key: Analyst, index: IndexTransaction, period: str, reason: GivenReason, seen: Seen = None
 ) -> ErrataDue:
-    """Record that the month gets no erratum. Gives the notices that this ends."""
+    """Record that the month gets no erratum, and stop one that waits. Gives the notices ended."""
     with index as (db, index_id):
         ended = errata_due.dismiss(db, index_id, period, reason, key.actor, seen)
         return ErrataDue(index_id, ended, of_errata(db, index_id).stamp)

@@ -11,7 +11,7 @@ from conjuncture import __version__
 from conjuncture.app.api.access import CurrentService
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.service import Service
-from conjuncture.store import database, queue, timers
+from conjuncture.store import clocks, database, queue, timers
 
 router = APIRouter(tags=["Monitoring"])
 
@@ -28,10 +28,13 @@ class Health:
     status: Literal["ok"]
     version: str
     ready: bool
-    """Whether a release would be published now: that takes a scheduler, a worker and room."""
+    """Whether a release would be published now: that takes a scheduler, a worker, room, and
+    clocks that agree."""
     scheduler: bool
     workers: int
     disk_full: bool
+    clock_skew_seconds: int
+    """How far the database's clock is ahead of this host's."""
 
 
 @router.get("/health")
@@ -52,4 +55,6 @@ def examine(db: sa.Connection, service: Service) -> Health:
     ticking = tick is not None and database.clock(db) - tick < _SCHEDULER_SILENCE
     workers = queue.live_workers(db, service.config.worker_timeout_seconds)
     full = service.database.space.is_full(db)
-    return Health("ok", __version__, ticking and workers > 0 and not full, ticking, workers, full)
+    skew = clocks.skew(db)
+    ready = ticking and workers > 0 and not full and abs(skew) <= clocks.MARGIN
+    return Health("ok", __version__, ready, ticking, workers, full, round(skew.total_seconds()))

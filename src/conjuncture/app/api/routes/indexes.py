@@ -93,7 +93,7 @@ def describe(db: sa.Connection, definition: StoredDefinition, for_analyst: bool)
         description=publishing.description,
         model=publishing.model,
         method=definition.method,
-        notices=indexes.notices(definition) if for_analyst else [],
+        notices=indexes.notices(definition, with_command=False) if for_analyst else [],
         version=definition.version,
         stamp=stamp_of(db, definition) if for_analyst else None,
         series=[key.name for key in definition.keys()],

@@ -42,6 +42,8 @@ class JobInfo:
     attempts: int
     actor: str
     created_at: datetime
+    not_before: datetime | None
+    """A queued job starts then, or else as soon as a worker is free."""
     started_at: datetime | None
     finished_at: datetime | None
     parts: int = 0
@@ -82,7 +84,7 @@ JobStarter = Annotated[_JobStarter, Depends(_JobStarter)]
 
 @router.get("/jobs", dependencies=[ANALYST])
 def list_jobs(service: CurrentService, pager: Pager, status: JobStatus | None = None) -> Jobs:
-    """Newest first, without their results."""
+    """Newest first, without the results of studies, previews and proposals."""
     kinds = set(get_args(Kind)) - {"study-part"}
     with service.transaction() as db:
         return Jobs([JobInfo.of(j) for j in pager(lambda p: queue.listing(db, p, kinds, status))])

@@ -19,7 +19,7 @@ from conjuncture.jobs.processes import runner
 from conjuncture.jobs.publishing import schedules
 from conjuncture.jobs.publishing.alarms import Alarms
 from conjuncture.jobs.queries.visibility import Viewer
-from conjuncture.jobs.schedule.calendar import Calendar
+from conjuncture.jobs.schedule.base import Schedule
 from conjuncture.jobs.service import Service
 from conjuncture.store import database, definitions, queue, vintages
 from conjuncture.store.definitions import StoredDefinition
@@ -62,6 +62,11 @@ def _of_processes(
     yield GaugeMetricFamily("conjuncture_workers", "Worker processes alive", found.workers)
     yield GaugeMetricFamily("conjuncture_scheduler_up", "1 if one is alive", found.scheduler)
     yield GaugeMetricFamily("conjuncture_disk_full", "1 if nothing can be stored", found.disk_full)
+    yield GaugeMetricFamily(
+        "conjuncture_clock_skew_seconds",
+        "How far the database's clock is ahead of this host's",
+        found.clock_skew_seconds,
+    )
     jobs = Counter[str]({"queued": 0, "running": 0, "failed": 0})
     for kind, subject, status, count in queue.tally(db, runner.REQUESTED):
         jobs[status] += count if kind == "poll" or subject in ids else 0
@@ -98,15 +103,15 @@ def _of_indexes(
 def _of_calendars(db: sa.Connection, seen: list[StoredDefinition]) -> Iterator[Metric]:
     now, coming, alarms = database.clock(db), {}, {}
     for definition in seen:
-        calendar = schedules.load(db, Index(definition))
-        if isinstance(calendar, Calendar) and not definition.retired:
-            alarms[definition.index_id] = Alarms.of(db, Index(definition), calendar, now)
-            if date := calendar.upcoming(now):
+        schedule = schedules.load(db, Index(definition))
+        if schedule != Schedule() and definition.running:
+            alarms[definition.index_id] = Alarms.of(db, Index(definition), schedule, now)
+            if date := schedule.upcoming(now):
                 coming[definition.index_id] = date.timestamp()
     yield _gauge("calendar_next_timestamp_seconds", "Its next date", "index", coming)
     for name, meaning in (
         ("unready", "1 if a date is near and no approved draft waits for it"),
-        ("missed", "1 if the last date has passed without its vintage"),
+        ("missed", "1 if the last date or embargo has passed without its vintage"),
         ("ended", "1 if no date is left, so that nothing more is published"),
     ):
         raised = {i: getattr(one, name) is not None for i, one in alarms.items()}

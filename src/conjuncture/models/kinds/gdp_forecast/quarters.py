@@ -10,6 +10,7 @@ from pydantic import Field
 from conjuncture.core import periods, robust
 from conjuncture.core.documents import Flattened, QuarterRange
 from conjuncture.core.errors import InputError
+from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Floats, Series
 from conjuncture.models import methods
 from conjuncture.models.contract import Preparation
@@ -239,8 +240,9 @@ def _require_levels(settings: Settings, data: Dataset) -> None:
     if target is not None and (target.values <= 0).any():
         at = int(np.argmax(target.values <= 0))
         raise InputError(
-            f"{target.key} is {target.values[at]:g} in {target.label(target.start + at)}: correct "
-            "it, or name a target that is in levels and not a rate of growth"
+            f"{target.key} is {written(target.values[at])} in "
+            f"{target.label(target.start + at)}: correct it, or name a target that is in levels "
+            "and not a rate of growth"
         )
 
 

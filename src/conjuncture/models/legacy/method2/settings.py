@@ -17,5 +17,5 @@ def require_supported(settings: ModelSettings) -> None:
     for name in (name for name, given in newer.items() if given):
         raise ValueError(
             f"{name} needs method 3, and the index has method {settings.method}: set `method = 3`. "
-            "Frozen values stay as they are, and `conjuncture preview --method 3` shows the rest"
+            "Frozen values stay as they are, and a preview of that change shows the rest"
         )

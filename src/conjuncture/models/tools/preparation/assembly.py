@@ -7,6 +7,7 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.linking import typical_move
+from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.models.contract import Need
 from conjuncture.models.events import of_kind
@@ -105,7 +106,7 @@ def _deflated(nominal: Series, deflator: Series) -> Series:
     if (prices <= 0).any():
         at = int(np.argmax(prices <= 0))
         raise InputError(
-            f"the deflator {deflator.key} is {prices[at]:g} in "
+            f"the deflator {deflator.key} is {written(prices[at])} in "
             f"{deflator.label(nominal.start + at)}: correct it, or name a price level, not a rate"
         )
     return Series(nominal.key, nominal.start, 100 * nominal.between(nominal.start, stop) / prices)

@@ -4,6 +4,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
+from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Series
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.component import Component
@@ -52,4 +53,4 @@ def _refuse(series: Series, faulty: np.ndarray, reason: str) -> None:
     if faulty.any():
         at = int(faulty.argmax())
         month = series.label(series.start + at)
-        raise InputError(f"{series.key} is {series.values[at]:g} in {month}, which {reason}")
+        raise InputError(f"{series.key} is {written(series.values[at])} in {month}, which {reason}")

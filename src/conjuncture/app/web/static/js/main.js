@@ -34,6 +34,14 @@ function draw(context, body) {
   shown = place;
 }
 
+/** A quick answer may come between the two clicks, and the second would then start another job. */
+function ignoreSecondClick(event) {
+  if (event.detail < 2 || !event.target.closest("button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+addEventListener("click", ignoreSecondClick, { capture: true });
 addEventListener("refresh", show);
 addEventListener("popstate", show);
 show();

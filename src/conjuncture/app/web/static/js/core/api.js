@@ -21,7 +21,20 @@ export class ApiError extends Error {
 
 export const get = async (path, query) => (await request("GET", path, query)).json();
 
-export const post = async (path, query, body) => (await request("POST", path, query, body)).json();
+const posting = new Map();
+
+/** Asked again before it is answered, as by a double click, it is sent once. */
+export function post(path, query, body) {
+  const send = async () => (await request("POST", path, query, body)).json();
+  if (body instanceof FormData) return send();
+  const asked = JSON.stringify([path, query, body]);
+  if (!posting.has(asked))
+    posting.set(
+      asked,
+      send().finally(() => posting.delete(asked)),
+    );
+  return posting.get(asked);
+}
 
 /** `body` is TOML. */
 export const put = async (path, query, body) => (await request("PUT", path, query, body)).json();

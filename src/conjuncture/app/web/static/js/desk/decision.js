@@ -2,19 +2,31 @@
 
 import { fill, h } from "../core/dom.js";
 import { refresh } from "../core/link.js";
-import { announce, field, problem } from "../core/widgets.js";
+import { announce, empty, field, problem } from "../core/widgets.js";
 
 const AUDITED = "Reason, for the audit log";
 
 /**
  * A button that opens the question. `send` takes `{reason}` if `asksReason`, which may be the
- * field's label, and gives back the words that report what happened.
+ * field's label, and gives back the words that report what happened. `details` loads what must be
+ * seen first.
  */
-export function decision(label, { question, consequence, asksReason, primary, send }) {
+export function decision(label, { question, consequence, details, asksReason, primary, send }) {
   function open() {
     const reason = h("input", { maxlength: 2000 });
     const outcome = h("div");
-    const confirm = h("button", { class: "primary" }, label);
+    const confirm = h("button", { class: "primary", disabled: Boolean(details) }, label);
+    const shown = details && h("div", { class: "details" }, empty("Working it out…"));
+    details?.().then(
+      (content) => {
+        fill(shown, content);
+        confirm.disabled = false;
+      },
+      (error) => {
+        fill(shown, problem(error));
+        if (error.status === 409) lookAgain();
+      },
+    );
     async function onsubmit(event) {
       event.preventDefault();
       confirm.disabled = true;
@@ -41,6 +53,7 @@ export function decision(label, { question, consequence, asksReason, primary, se
       { onsubmit },
       h("h2", {}, question),
       h("p", {}, consequence),
+      shown,
       asksReason && field(asksReason === true ? AUDITED : asksReason, reason),
       outcome,
       h("div", { class: "buttons" }, cancel, confirm),

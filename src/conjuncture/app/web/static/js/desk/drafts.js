@@ -2,20 +2,25 @@
 
 import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
-import { count } from "../core/format.js";
-import { moment } from "../core/periods.js";
+import { count, listed } from "../core/format.js";
+import { moment, withTimes } from "../core/periods.js";
 import { note, warning } from "../core/widgets.js";
-import { erratumNotice, inputNotices } from "../reading/cautions.js";
+import { inputNotices } from "../reading/cautions.js";
 import { measures } from "../reading/columns.js";
 import { headline } from "../reading/headline.js";
 import { lastMonths, modelNotes } from "../reading/summary.js";
 import { card, decision } from "./decision.js";
+import { erratumInFull } from "./errata.js";
 
 const MONTHS = 6;
+const MOST_ACTIONS = 4;
 
-export async function draftCards(indexes, me) {
-  const gated = indexes.filter((index) => index.gated);
-  return (await Promise.all(gated.map((index) => pendingCard(index, me)))).filter(Boolean);
+/** An index with no gate has a draft only while it waits for a ruling. */
+export async function draftCards(indexes, holds, me) {
+  const waiting = indexes.filter(
+    (index) => index.gated || holds.some((hold) => hold.index === index.id && hold.draft),
+  );
+  return (await Promise.all(waiting.map((index) => pendingCard(index, me)))).filter(Boolean);
 }
 
 /** A new draft supersedes the one before, so only the newest can be pending. */
@@ -27,47 +32,86 @@ async function pendingCard(index, me) {
   const rows = draft.observations;
   const content = [
     rows.length > 0 && h("p", { class: "quote" }, headline(index, rows.at(-1), draft.details)),
-    draft.erratum && erratumNotice(draft.erratum),
+    draft.overdue &&
+      warning(h("b", {}, "Late. "), `It was due on ${moment(draft.embargoed_until)}.`),
+    draft.corrections.map(correction),
+    draft.erratum && erratumInFull(index, draft.erratum, draft.erratum_frozen),
     draft.remarks.doubts.map(({ reason }) => warning(`${reason}.`)),
     draft.forced.map((problem) => warning(`Its estimation was adopted by force: ${problem}.`)),
     inputNotices(index, draft.remarks, !index.latest_vintage),
     modelNotes(draft.details),
     rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
     note(terms(draft)),
+    fourEyes(draft),
   ];
   return card(`Draft ${draft.id} · ${index.title}`, content, rulings(path, draft, me));
 }
 
+const correction = (reason) =>
+  warning(
+    h("b", {}, "Corrected since. "),
+    `It rests on ${reason}. Reject it, and it is made again with the correction.`,
+  );
+
 function terms({ observations, estimation, created_at, approved_by, ...timing }) {
-  const { embargoed_until, official_for, waits_for } = timing;
+  const { embargoed_until, overdue, official_for, waits_for } = timing;
   const frozen = observations.filter((row) => row.status === "frozen").length;
+  const embargoed = embargoed_until && !overdue;
   return [
     `Made on ${moment(created_at)} with estimation ${estimation}. ` +
       `It would freeze ${count(frozen, "month")}. `,
     approved_by && `Approved by ${approved_by}. `,
-    embargoed_until && `Under embargo until ${moment(embargoed_until)}. `,
+    embargoed && `Under embargo until ${moment(embargoed_until)}. `,
     official_for && "It will be that date's official vintage. ",
-    !embargoed_until && waits_for && `It waits for ${waits_for}.`,
+    waits_for && !(embargoed && waits_for.includes("embargo")) && `It waits for ${waits_for}.`,
   ];
 }
 
-function rulings(path, { id, stamp: seen, needs_approval, approved_by, embargoed_until }, me) {
+function fourEyes({ contributors, own_contributions, approved_by }) {
+  const people = d3
+    .groups(contributors, (one) => one.actor)
+    .filter(([actor]) => actor !== "schedule")
+    .map(([actor, done]) => `${actor} ${brief(done.map((one) => one.action))}`);
+  const barred = own_contributions.length > 0 && !approved_by;
+  return [
+    people.length > 0 && note(`Who had a hand in it: ${people.join("; ")}.`),
+    barred && note(h("b", {}, "You had a hand in it, so someone else must approve it.")),
+  ];
+}
+
+const brief = (actions) =>
+  listed(
+    actions.length > MOST_ACTIONS
+      ? [...actions.slice(0, MOST_ACTIONS), `${actions.length - MOST_ACTIONS} more`]
+      : actions,
+  );
+
+function rulings(path, draft, me) {
+  const { id, stamp: seen, needs_approval, approved_by, waits_after_approval: awaited } = draft;
+  const corrected = draft.corrections.length > 0;
   const approve = decision("Approve", {
     question: `Approve draft ${id}?`,
     consequence:
-      `It will be published ${embargoed_until ? "when the embargo ends" : "at once"}. ` +
-      `A published vintage cannot be taken back.`,
-    primary: true,
+      (corrected ? "It rests on a value that has been corrected since. " : "") +
+      (awaited ? `It will then wait for ${withTimes(awaited)}. ` : "It will be published at once. ") +
+      "A published vintage cannot be taken back.",
+    primary: !corrected,
     send: async () => {
+      // The embargo may have ended while the page was open.
+      const now = await api.get(path);
+      if (awaited && now.status === "pending" && !now.waits_after_approval)
+        throw new api.ApiError(409, "Its time has come, so approval would now publish it at once");
       const { vintage } = await api.post(`${path}/approve`, { seen });
       return vintage
         ? `Draft ${id} is published as vintage ${vintage}.`
-        : `Draft ${id} is approved, and waits for its embargo.`;
+        : `Draft ${id} is approved, and waits for ${withTimes(awaited ?? "its time")}.`;
     },
   });
   const reject = decision("Reject", {
     question: `Reject draft ${id}?`,
-    consequence: "Readers will never see it. New data or a new estimation will make another.",
+    consequence: corrected
+      ? "Readers will never see it. Another is made at once, with the correction."
+      : "Readers will never see it. New data or a new estimation will make another.",
     asksReason: true,
     send: (why) => api.post(`${path}/reject`, { seen }, why).then(() => `Draft ${id} is rejected.`),
   });
@@ -81,5 +125,6 @@ function rulings(path, { id, stamp: seen, needs_approval, approved_by, embargoed
     },
   });
   const unapproved = needs_approval && !approved_by;
-  return [unapproved && approve, me.role === "admin" && !unapproved && release, reject];
+  const mayApprove = unapproved && draft.own_contributions.length === 0;
+  return [mayApprove && approve, me.role === "admin" && !unapproved && release, reject];
 }

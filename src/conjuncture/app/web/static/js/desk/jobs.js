@@ -3,8 +3,8 @@
 import * as api from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { count, sentence } from "../core/format.js";
-import { refresh } from "../core/link.js";
-import { moment } from "../core/periods.js";
+import { link, refresh } from "../core/link.js";
+import { moment, withTimes } from "../core/periods.js";
 import { announce, empty, table, tag, warning } from "../core/widgets.js";
 
 const POLL_MS = 1000;
@@ -21,11 +21,7 @@ const KINDS = {
 export const isUnfinished = (job) => ["queued", "running"].includes(job.status);
 
 export const noWorker = () =>
-  warning(
-    "No worker is running, so jobs will wait. Start one with ",
-    h("code", {}, "conjuncture worker"),
-    ".",
-  );
+  warning("No worker is running, so jobs will wait. Ask the operator to start one.");
 
 /** Newest first: of one index, or of all. */
 export async function loadJobs(subject) {
@@ -49,14 +45,34 @@ export async function jobsTable(jobs) {
 }
 
 function line(job) {
-  const status = [
-    tag(job.status),
-    " ",
-    job.error && h("span", { class: "wrap" }, sentence(job.error)),
-  ];
+  const held = job.result?.result === "held";
+  const status = [tag(held ? "held" : job.status), " ", h("span", { class: "wrap" }, outcome(job))];
   if (job.status === "running")
     status.push(h("span", { class: "elapsed", "data-since": job.started_at }));
   return [`${KINDS[job.kind]} ${job.subject}`, status, moment(job.created_at), job.actor];
+}
+
+/** What came of a job, or when it will start: words and links. */
+function outcome({ kind, subject: index, status, result, error, not_before }) {
+  if (status === "queued") {
+    const later = Date.parse(not_before) > Date.now();
+    return [later ? `It starts on ${moment(not_before)}.` : "It starts when a worker is free."];
+  }
+  const desk = (words) => link({ page: "releases" }, {}, words);
+  if (result?.result === "held") return [sentence(error), " ", desk("See what waits"), "."];
+  if (error) return [sentence(error)];
+  if (!result || kind === "study") return [];
+  const { vintage, draft, reason, estimation } = result;
+  if (kind === "estimate")
+    return [link({ page: "estimations", index, estimation }, {}, `Estimation ${estimation}`), " is made."];
+  if (kind === "poll") return [`${count(result.releases.length, "release")} stored.`];
+  if ((result.result ?? result.status) === "published")
+    return [link({ page: null, index, vintage }, {}, `Vintage ${vintage}`), " is published."];
+  if (result.result === "drafted")
+    return [desk(`Draft ${draft}`), withTimes(` is made${reason ? `, to wait for ${reason}` : ""}.`)];
+  if (result.status === "pending") return [desk(`Draft ${draft}`), " was not ready."];
+  if (kind === "lift-embargo") return [draft ? `Draft ${draft} is ${result.status}.` : "No draft waited."];
+  return [`No change${reason ? `: ${reason}` : ""}.`, draft && [" See ", desk(`draft ${draft}`), "."]];
 }
 
 /** It ends when `place` has left the page. */
@@ -80,7 +96,9 @@ async function watch(unfinished, place) {
 }
 
 function report(moved) {
-  const words = moved.map((job) => `${KINDS[job.kind]} ${job.subject}: ${job.status}.`);
-  announce(words.join(" "), moved.some((job) => job.status === "failed") ? "failure" : "success");
+  const ended = moved.filter((job) => !isUnfinished(job));
+  const words = (job) => h("span", {}, outcome(job)).textContent || `${job.status}.`;
+  const told = ended.map((job) => `${KINDS[job.kind]} ${job.subject}: ${words(job)}`);
+  if (ended.length) announce(told.join(" "), ended.some((job) => job.error) ? "failure" : "success");
   refresh();
 }

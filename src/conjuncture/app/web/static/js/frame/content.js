@@ -81,17 +81,11 @@ const superseded = ({ number, as_of }) =>
     ),
   );
 
-const command = (text) => h("code", {}, `conjuncture ${text}`);
-
 const noIndex = () =>
   heading(
     "There is no index yet.",
     "An analyst can ",
     link({ page: "new" }, {}, "make one here"),
-    ". Or store data with ",
-    command("ingest FILE"),
-    " and define an index with ",
-    command("define FILE.toml"),
     ".",
   );
 
@@ -100,8 +94,6 @@ const unpublished = ({ id }) =>
     "This index has published nothing yet.",
     "An analyst can ",
     link({ page: "preview", index: id }, {}, "preview and publish it"),
-    ", or run ",
-    command(`publish ${id}`),
     ". If it has run, an analyst will find any hold or draft under Releases.",
   );
 
