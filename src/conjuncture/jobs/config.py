@@ -65,6 +65,8 @@ class Source(Strict):
 class Config(Strict):
     private: bool = False
     """Whether published indexes need a key too."""
+    front_page: Name | None = None
+    """The index that the dashboard opens when a link names none."""
     cors_origins: tuple[str, ...] = ()
     inbox_settle_seconds: float = Field(default=3, gt=0)
     """How long a file must stay unchanged before it is read."""

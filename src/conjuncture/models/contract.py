@@ -13,7 +13,7 @@ Every function is deterministic, and raises InputError for data that it cannot u
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -249,11 +249,15 @@ C = TypeVar("C")
 """What else a model carries from one run to the next. Most carry None."""
 
 
+Values = dict[str, float | None]
+"""A month's, by column."""
+
+
 class Row(NamedTuple):
     """A month as it is published."""
 
     period: int
-    values: dict[str, float | None]
+    values: Values
 
 
 def first_open(frozen: Sequence[Row]) -> int | None:
@@ -304,6 +308,8 @@ class Reading:
     revisions make no jump. The gap to this reading's own values fades."""
     state: Any = None
     """What the next run is to carry, if the evaluation has changed it."""
+    running: Mapping[str, Callable[[Values, Values], float]] = field(default_factory=dict)
+    """Columns that are published as a function of the month before, as published, and the month."""
     undistorted: Floats | None = None
     """The column `growth` as it would be without the distortions, if there are any."""
 
@@ -329,6 +335,18 @@ class Preparation:
         return Preparation(
             {**self.effects, **other.effects}, {**self.transforms, **other.transforms}
         )
+
+
+@dataclass(frozen=True)
+class Surprise:
+    """A series' new periods, as the model reads them: deflated and seasonally adjusted."""
+
+    first_period: str
+    last_period: str
+    measure: Literal["percent", "change", "value"]
+    """The percent change over those periods, the change, or for a rate its mean."""
+    actual: float
+    expected: float
 
 
 Opts = TypeVar("Opts", bound=Strict)
@@ -405,6 +423,12 @@ class Model(ABC, Generic[S, P, C]):
     @abstractmethod
     def preparation(self, settings: S, parameters: P) -> Preparation:
         """For showing each series as the model reads it."""
+
+    def surprises(
+        self, settings: S, old: Dataset, new: Dataset, parameters: P
+    ) -> dict[str, Surprise]:
+        """By series: what `new` adds to `old`, which has empty periods there. Optional."""
+        return {}
 
     def for_fixed_data(self) -> "Model[S, P, C]":
         """The model for many runs with the same settings and data, which may share their work."""

@@ -22,7 +22,7 @@ def explained(settings, parameters, old, new, column):
     earlier, later = (MODEL.evaluate(settings, data, parameters) for data in (old, new))
 
     def measure(data):
-        reading = MODEL.evaluate(settings, data, parameters)
+        reading = MODEL.evaluate(settings, news.padded(data, new), parameters)
         return reading.columns[column][[min(later.stop, reading.stop) - 1 - reading.start]]
 
     (split,) = news.split(measure, old, new, *(r.columns[column][-1:] for r in (earlier, later)))
@@ -38,6 +38,7 @@ def test_in_a_linear_model_each_part_is_a_weight_times_a_surprise():
     weights = {SeriesKey("a"): 2.0, SeriesKey("b"): -3.0, SeriesKey("c"): 0.5}
 
     def measure(data):
+        data = news.padded(data, new)
         latest = {key: s.trimmed().values[-1] for key, s in data.items()}
         return np.array([sum(w * latest[key] for key, w in weights.items()) + data[a].stop])
 
@@ -45,7 +46,7 @@ def test_in_a_linear_model_each_part_is_a_weight_times_a_surprise():
     old = {key: Series(key, 0, np.array([1.0, 2.0])) for key in weights}
     given = {a: [1.0, 2.0, 2.0], b: [1.0, 2.0, 3.0], c: [1.0, 6.0]}
     new = {key: Series(key, 0, np.array(values)) for key, values in given.items()}
-    (split,) = news.split(measure, old, new, measure(old), measure(new) + 7)
+    (split,) = news.split(measure, old, new, measure(old) - 1, measure(new) + 7)
     assert (split.expected, split.revisions, split.parameters) == (1, 2, 7)
     assert split.new_data == {"a": 0, "b": -3}
 
@@ -109,3 +110,16 @@ def test_the_end_of_the_crash_of_2020_was_foreseen_and_is_not_productions_doing(
     split, _ = explained(settings, parameters, old, new, "growth")
     assert split.expected == pytest.approx(10.8, abs=0.5)
     assert abs(split.new_data["INDPRO"]) < 0.3
+
+
+def test_a_deflator_that_comes_with_its_series_takes_none_of_the_news():
+    sales, prices = SeriesKey("sales"), SeriesKey("prices")
+
+    def measure(data):
+        last = min(series.stop for series in data.values()) - 1
+        return np.array([data[sales].values[last] / data[prices].values[last]])
+
+    new = {sales: Series(sales, 0, np.array([2.0, 6.0])), prices: Series(prices, 0, np.ones(2))}
+    old = {key: series.through(0) for key, series in new.items()}
+    (split,) = news.split(measure, old, new, measure(old), measure(new), [prices])
+    assert split.new_data == {"sales": 4, "prices": 0}

@@ -1,11 +1,12 @@
 """Commands that explain an index."""
 
 import re
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from conjuncture.app.cli import console
+from conjuncture.app.cli import console, explanations
 from conjuncture.app.cli.console import (
     EndOption,
     IndexArgument,
@@ -16,6 +17,9 @@ from conjuncture.app.cli.console import (
 from conjuncture.app.cli.studies import ChronologyOption, read_chronology
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.errors import InputError
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
 
 commands = typer.Typer()
 
@@ -47,15 +51,12 @@ def contributions(
     end: EndOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Each component's part in growth, and its weights by lag."""
+    """Each component's or group's part in growth, and with --json the weights by lag."""
     from conjuncture.jobs.queries import analysis
 
     with console.transaction() as db:
-        found = analysis.contributions(db, index, vintage, start, end)
-    rows = [{"period": row.period, "growth": row.growth} | row.parts for row in found.observations]
-    console.report(
-        found if as_json else {"contributions": rows, "weights by lag": found.weights}, as_json
-    )
+        found, words = analysis.contributions(db, index, vintage, start, end), _words(db, index)
+    _show(found, as_json, explanations.contributions(found, words))
 
 
 @commands.command()
@@ -67,14 +68,48 @@ def changes(
     second: Annotated[
         int | None, typer.Option("--to", min=1, max=2**31 - 1, help="A vintage.")
     ] = None,
-    period: Annotated[str | None, typer.Option(help="By default the newest month.")] = None,
+    period: Annotated[
+        str | None, typer.Option(help="A month or a quarter. By default the newest month.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="A column for the table; may be repeated.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Split the move between two vintages into new data, revisions and parameters."""
-    from conjuncture.jobs.queries import explanation
+    from conjuncture.jobs.queries import changes as query
 
     with console.transaction() as db:
-        console.report(explanation.changes(db, index, first, second, period), as_json)
+        found, words = query.changes(db, index, first, second, period), _words(db, index)
+    _show(found, as_json, explanations.changes(found, words, column or ()))
+
+
+@commands.command()
+def gdp(
+    index: IndexArgument,
+    vintage: VintageOption = None,
+    since: Annotated[
+        int | None,
+        typer.Option("--from", min=1, max=2**31 - 1, help="The vintage to stand beside."),
+    ] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="QUARTER", help="Show this quarter in each vintage.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """An anchored index's last, running and next quarter, and this year and next."""
+    from conjuncture.jobs.queries import gdp as query
+
+    if period is not None and since is not None:
+        raise InputError("give --from or --period, not both")
+    with console.transaction() as db:
+        words = _words(db, index)
+        if period is None:
+            table = query.table(db, index, vintage, since)
+            _show(table, as_json, explanations.gdp_table(table, words))
+        else:
+            history = query.history(db, index, vintage, period)
+            _show(history, as_json, explanations.quarter_history(history, words))
 
 
 @commands.command()
@@ -178,6 +213,19 @@ def what_if(
     given = [validated(explanation.HypotheticalValue, _hypothetical(text), text) for text in values]
     with console.transaction() as db:
         console.report(explanation.what_if(db, index, given), as_json)
+
+
+def _words(db: "sa.Connection", index: str) -> explanations.Words:
+    from conjuncture.store import definitions
+
+    return explanations.Words(definitions.get(db, index))
+
+
+def _show(found: object, as_json: bool, lines: Iterator[str]) -> None:
+    if as_json:
+        console.report(found, as_json)
+    else:
+        console.lines(lines)
 
 
 def _hypothetical(text: str) -> dict[str, str | None]:

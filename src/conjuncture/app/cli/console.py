@@ -92,6 +92,13 @@ def lines(texts: Iterable[str], file: TextIO | None = None) -> None:
     print("\n".join(map(_cell, texts)), file=file)
 
 
+def grid(*rows: Sequence[str]) -> Iterator[str]:
+    """A table whose first column is set to the left, and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for name, *cells in rows:
+        yield "  ".join([name.ljust(first), *map(str.rjust, cells, widths)])
+
+
 def _outline(value: Any) -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():
@@ -118,10 +125,17 @@ def _flat(value: Any) -> bool:
     return not isinstance(value, dict) or not value
 
 
+def _rounded(value: float) -> str:
+    """To two decimals, or three below 1. What would then read as 0 keeps two digits."""
+    if 1e-9 < abs(value) < 0.001 or abs(value) >= 1e15:
+        return f"{value:.2g}"
+    return f"{value:z.{2 if abs(value) >= 1 else 3}f}"
+
+
 def _cell(value: Any) -> str:
     if value is None or value in ([], {}):
         return "-"
     if isinstance(value, list):
         return ", ".join(map(_cell, value))
-    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    text = _rounded(value) if isinstance(value, float) else str(value)
     return "".join(letter if letter.isprintable() else " " for letter in text)

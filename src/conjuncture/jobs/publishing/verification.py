@@ -43,7 +43,7 @@ TOLERANCE = 1e-8
 X13_TOLERANCE = 1e-4
 """X-13's own optimiser ends at slightly different points on different processors."""
 
-_AHEAD = ("outlook", "forecasts", "recession_within", "drivers")
+_AHEAD = ("outlook", "forecasts", "recession_within", "drivers", "quarters_ahead", "years")
 """The details that readers take as published numbers."""
 _ALWAYS_SOUGHT = ("improbable", "revision")
 """The kinds of doubt that every run with remarks has looked for. An old one may lack any other."""

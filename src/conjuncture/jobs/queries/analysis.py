@@ -15,6 +15,7 @@ from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.core.validation import validated
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import track_record, views
+from conjuncture.jobs.queries.groups import Groups
 from conjuncture.models import results
 from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.markov_switching.results import Driver
@@ -39,6 +40,8 @@ class GrowthParts:
     growth: float | None
     parts: dict[str, float]
     """In percentage points. They add up to growth."""
+    groups: dict[str, float]
+    """The same by the present definition's groups. Empty if it has none."""
 
 
 @dataclass(frozen=True)
@@ -59,15 +62,11 @@ def contributions(
     )
     if not (names := [name for name in table.columns if name.startswith(CONTRIBUTION)]):
         raise NotFoundError(f"a {table.definition.kind} index has no contributions")
-    rows = [
-        GrowthParts(
-            period,
-            table.status(period),
-            values.get("growth"),
-            {n.removeprefix(CONTRIBUTION): v for n in names if (v := values.get(n)) is not None},
-        )
-        for period, values in table.rows.items()
-    ]
+    groups, rows = Groups.of(definitions.get(db, index_id)), []
+    for period, values in table.rows.items():
+        parts = {n.removeprefix(CONTRIBUTION): v for n in names if (v := values.get(n)) is not None}
+        status, growth = table.status(period), values.get("growth")
+        rows.append(GrowthParts(period, status, growth, parts, groups.summed(parts)))
     weights = table.vintage.details.get("weights", {})
     return Contributions(index_id, table.vintage.number, rows if start else rows[-12:], weights)
 

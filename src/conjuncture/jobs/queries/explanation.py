@@ -1,6 +1,6 @@
-"""Questions that need the model to run again: why a number moved, and what if."""
+"""What the next run would publish, were the next values these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,69 +10,16 @@ from pydantic import Field, model_validator
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
-from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
+from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.core.validation import Strict, suggestion
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.queries import track_record
 from conjuncture.jobs.queries.analysis import Outlook
-from conjuncture.models.tools.analysis import news
-from conjuncture.store import database, errata, estimations, packing, vintages
+from conjuncture.store import database, errata, estimations, vintages
 from conjuncture.store.ledger import Ledger
 
 _FURTHEST_MONTHS = 36
-
-
-@dataclass(frozen=True)
-class Changes:
-    index: str
-    from_vintage: int
-    to_vintage: int
-    period: str
-    from_period: str
-    """The same month, or the earlier vintage's last if it had not reached it."""
-    columns: dict[str, news.Split]
-
-
-def changes(
-    db: sa.Connection, index_id: str, first: int | None, second: int | None, period: str | None
-) -> Changes:
-    """By default the newest month, from the last vintage but one to the last.
-
-    A frozen value does not move, so for an older month this explains the revised view.
-    """
-    later = vintages.get(db, index_id, second)
-    if (first := later.number - 1 if first is None else first) not in range(1, later.number):
-        raise InputError(f"a change needs a vintage before {later.number} to start from")
-    earlier = vintages.get(db, index_id, first)
-    index, ledger = Index.load(db, index_id, earlier.definition), Ledger(db)
-    before, after = (
-        packing.unpack(vintages.revised(db, index_id, v.number)) for v in (earlier, later)
-    )
-    month = _last_month(*after) if period is None else periods.month(period)
-    if not max(before[0], after[0]) <= month <= _last_month(*after):
-        raise InputError(f"{periods.label(month)} is not a month of vintage {later.number}")
-    names = [name for name in index.definition.figures() if name in before[1] and name in after[1]]
-    parameters, state = index.model.checkpoint(earlier.parameters)
-    # The later run's record of the frozen months, so that only data and parameters differ.
-    if index.model.can_carry(index.settings, later_state := index.model.state(later.parameters)):
-        state = later_state
-
-    def measure(data: Dataset) -> Floats:
-        reading = index.model.evaluate(index.settings, data, parameters, state)
-        return _at(reading.start, reading.columns, names, month)
-
-    old, new = (ledger.seen_by(index.definition, vintage).data for vintage in (earlier, later))
-    ends = _at(*before, names, month), _at(*after, names, month)
-    splits = dict(zip(names, news.split(measure, old, new, *ends), strict=True))
-    return Changes(
-        index_id,
-        earlier.number,
-        later.number,
-        periods.label(month),
-        periods.label(min(month, _last_month(*before))),
-        {name: s for name, s in splits.items() if np.isfinite(s.expected + s.parameters)},
-    )
 
 
 class HypotheticalValue(Strict):
@@ -157,12 +104,3 @@ def _with_value(series: Series, given: HypotheticalValue, edge: int) -> Series:
     else:
         values[at] = values[at - 1] * (1 + given.percent / 100)
     return Series(series.key, series.start, values)
-
-
-def _last_month(start: int, columns: Mapping[str, Floats]) -> int:
-    return start + len(next(iter(columns.values()))) - 1
-
-
-def _at(start: int, columns: Mapping[str, Floats], names: list[str], month: int) -> Floats:
-    offset = min(month, _last_month(start, columns)) - start
-    return np.array([columns[name][offset] for name in names])

@@ -70,6 +70,9 @@ def rows_after(reading: Reading, columns: Sequence[Column], last_frozen: Row | N
                     values[column.name] = level * (1 + growth / 100)
         if before is not None and period > reading.start:
             values |= _linked(reading, before, values)
+            values |= {
+                name: go_on(before.values, values) for name, go_on in reading.running.items()
+            }
         rows.append(before := Row(period, values))
     return rows
 

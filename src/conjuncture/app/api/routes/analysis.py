@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
 from conjuncture.app.api.access import ANALYST, PUBLIC, READER, CurrentViewer
-from conjuncture.app.api.caching import CACHED
+from conjuncture.app.api.caching import CACHED, may_change
 from conjuncture.app.api.parameters import (
     LARGEST,
     End,
@@ -18,7 +18,15 @@ from conjuncture.app.api.parameters import (
 )
 from conjuncture.core.choices import Rule, View
 from conjuncture.core.validation import Strict
-from conjuncture.jobs.queries import analysis, explanation, outcomes, turning_points, views
+from conjuncture.jobs.queries import (
+    analysis,
+    changes,
+    explanation,
+    gdp,
+    outcomes,
+    turning_points,
+    views,
+)
 from conjuncture.models.tools.analysis.comparison import Comparison
 from conjuncture.models.tools.analysis.correlation import Correlation
 
@@ -43,7 +51,7 @@ def get_chronology(
         return turning_points.of_index(db, index_id, vintage, rule, view)
 
 
-@router.get("/contributions", dependencies=_PUBLISHED)
+@router.get("/contributions", dependencies=[*_PUBLISHED, Depends(may_change)])
 def get_contributions(
     index: IndexTransaction, vintage: VintageNumber = None, start: Start = None, end: End = None
 ) -> analysis.Contributions:
@@ -54,6 +62,7 @@ def get_contributions(
 
 @router.get("/changes", dependencies=_PUBLISHED)
 def get_changes(
+    viewer: CurrentViewer,
     index: IndexTransaction,
     first: Annotated[
         int | None, Query(alias="from", ge=0, le=LARGEST, description="A vintage")
@@ -61,11 +70,37 @@ def get_changes(
     second: Annotated[
         int | None, Query(alias="to", ge=0, le=LARGEST, description="A vintage")
     ] = None,
-    period: Annotated[str | None, Query(description="By default the newest month")] = None,
-) -> explanation.Changes:
+    period: Annotated[
+        str | None, Query(description="A month or a quarter. By default the newest month")
+    ] = None,
+) -> changes.Changes:
     """The move between two vintages, split into new data by series, revisions and parameters."""
     with index as (db, index_id):
-        return explanation.changes(db, index_id, first, second, period)
+        return changes.changes(db, index_id, first, second, period, viewer.role is not None)
+
+
+@router.get("/gdp", dependencies=_PUBLISHED)
+def get_gdp(
+    index: IndexTransaction,
+    vintage: VintageNumber = None,
+    since: Annotated[
+        int | None, Query(alias="from", ge=0, le=LARGEST, description="The vintage to stand beside")
+    ] = None,
+) -> gdp.GdpTable:
+    """The anchor's last, running and next quarter, and this year and next, each with its band."""
+    with index as (db, index_id):
+        return gdp.table(db, index_id, vintage, since)
+
+
+@router.get("/gdp/history", dependencies=_PUBLISHED)
+def get_gdp_history(
+    index: IndexTransaction,
+    vintage: VintageNumber = None,
+    period: Annotated[str | None, Query(description="By default the first unreported")] = None,
+) -> gdp.QuarterHistory:
+    """One quarter's figure in each vintage, until the anchor reported it."""
+    with index as (db, index_id):
+        return gdp.history(db, index_id, vintage, period)
 
 
 @router.get("/outlook", dependencies=_PUBLISHED)

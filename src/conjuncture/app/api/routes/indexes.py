@@ -66,13 +66,17 @@ class IndexInfo:
 @dataclass(frozen=True)
 class Indexes:
     indexes: list[IndexInfo]
+    front_page: str | None
+    """The operator's choice of the index that the dashboard opens, if the caller may see it."""
 
 
 @router.get("", dependencies=[PUBLIC])
 def list_indexes(service: CurrentService, viewer: CurrentViewer, pager: Pager) -> Indexes:
     with service.transaction() as db:
+        seen, chosen = viewer.indexes(db), service.config.front_page
         return Indexes(
-            [describe(db, one, viewer.is_analyst) for one in pager.of(viewer.indexes(db))]
+            [describe(db, one, viewer.is_analyst) for one in pager.of(seen)],
+            chosen if any(one.index_id == chosen for one in seen) else None,
         )
 
 

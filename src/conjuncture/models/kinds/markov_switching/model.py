@@ -6,7 +6,15 @@ from typing import Any
 
 from conjuncture.core.series import Dataset
 from conjuncture.models import methods
-from conjuncture.models.contract import AnyModel, Estimate, Model, Preparation, Reading, Row
+from conjuncture.models.contract import (
+    AnyModel,
+    Estimate,
+    Model,
+    Preparation,
+    Reading,
+    Row,
+    Surprise,
+)
 from conjuncture.models.kinds.markov_switching.backtest import Backtest
 from conjuncture.models.kinds.markov_switching.cautions import cautions
 from conjuncture.models.kinds.markov_switching.one_factor.form import OneFactor
@@ -61,6 +69,11 @@ class MarkovSwitching(Model[Settings, Any, Any]):
         for name, signal in parameters.outlook.signals.items() if settings.leading else ():
             found |= Preparation(signal.effects, {name: signal.transform})
         return found
+
+    def surprises(
+        self, settings: Settings, old: Dataset, new: Dataset, parameters: Any
+    ) -> dict[str, Surprise]:
+        return self.form.surprises(settings, old, new, parameters)
 
     def for_fixed_data(self) -> "MarkovSwitching":
         return type(self)(self.form.for_fixed_data())

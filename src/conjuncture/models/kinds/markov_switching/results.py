@@ -12,6 +12,8 @@ from conjuncture.models.tools.analysis.scoring import CallScores, ProbabilitySco
 
 
 class ImpliedQuarter(TypedDict):
+    """The anchor's growth in a quarter or a year, in percent, with a 90% band."""
+
     period: str
     growth: float
     lower: float
@@ -26,6 +28,10 @@ class FormDetails(TypedDict):
     anchor: NotRequired[str | None]
     quarters: NotRequired[list[ImpliedQuarter]]
     """Those that the anchor has not reported."""
+    quarters_ahead: NotRequired[list[ImpliedQuarter]]
+    """Those after the quarter of the index's newest month."""
+    years: NotRequired[list[ImpliedQuarter]]
+    """Those that the anchor has not reported in full."""
 
 
 class Driver(TypedDict):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
@@ -32,6 +32,16 @@ class Component(Scoped):
     """A price index of the same frequency, by which it is divided."""
     splice: tuple[_Name, ...] = Field(default=(), max_length=12)
     """Earlier series whose changes carry it back, nearest first. The deflator divides them too."""
+    group: (
+        Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")] | None
+    ) = None
+    """A heading under which contributions and news are added up. It changes no number."""
+
+    @field_validator("group")
+    @classmethod
+    def _kept_from_the_model(cls, _: str | None) -> None:
+        """It is read from the definition as sent. Two that differ only in it have one model."""
+        return
 
     @model_validator(mode="after")
     def _can_be_assembled(self) -> Self:

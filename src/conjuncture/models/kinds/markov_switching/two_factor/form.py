@@ -5,11 +5,12 @@ from dataclasses import replace
 from math import log1p
 
 from conjuncture.core.series import Dataset
-from conjuncture.models.contract import Estimate, Model, Preparation, Reading, Row
+from conjuncture.models.contract import Estimate, Model, Preparation, Reading, Row, Surprise
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.kinds.markov_switching.two_factor import (
     drift,
     estimation,
+    expectations,
     quarterly,
     reading,
 )
@@ -71,10 +72,19 @@ class TwoFactor(Model[Settings, NamedParameters, State]):
         parameters: NamedParameters,
         state: State | None = None,
     ) -> Reading:
-        reports = quarterly.reports(settings, data, parameters.seasonal_effects)
-        inputs = prepare(settings, data, parameters.calibration(settings))
-        growth = Growth(inferred(settings, inputs, parameters), reports)
-        return reading.evaluate(settings, growth, state or State())
+        return reading.evaluate(settings, _growth(settings, data, parameters), state or State())
+
+    def surprises(
+        self, settings: Settings, old: Dataset, new: Dataset, parameters: NamedParameters
+    ) -> dict[str, Surprise]:
+        after = prepare(settings, new, parameters.calibration(settings))
+        return expectations.surprises(settings, _growth(settings, old, parameters), after)
+
+
+def _growth(settings: Settings, data: Dataset, parameters: NamedParameters) -> Growth:
+    reports = quarterly.reports(settings, data, parameters.seasonal_effects)
+    inputs = prepare(settings, data, parameters.calibration(settings))
+    return Growth(inferred(settings, inputs, parameters), reports)
 
 
 def inferred(settings: Settings, inputs: Inputs, parameters: NamedParameters) -> Inference:

@@ -1,18 +1,20 @@
 """Every month's growth, level, probability and depth of recession, and the quarter under way."""
 
+from functools import partial
+
 import numpy as np
 
-from conjuncture.core import periods
 from conjuncture.core.series import Floats
 from conjuncture.models.contract import CONTRIBUTION, Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.columns import BAND, growth_columns, percent
 from conjuncture.models.kinds.markov_switching.results import FormDetails, ImpliedQuarter
 from conjuncture.models.kinds.markov_switching.settings import CATCH_UP, REGIME, TREND, Settings
-from conjuncture.models.kinds.markov_switching.two_factor import join, regimes
+from conjuncture.models.kinds.markov_switching.two_factor import depth, join, regimes
 from conjuncture.models.kinds.markov_switching.two_factor.anchor import Benchmark
 from conjuncture.models.kinds.markov_switching.two_factor.growth import Growth
 from conjuncture.models.kinds.markov_switching.two_factor.inference import Inference
+from conjuncture.models.kinds.markov_switching.two_factor.projection import Projection, listed
 from conjuncture.models.kinds.markov_switching.two_factor.quarter_means import quarter_growth
 from conjuncture.models.kinds.markov_switching.two_factor.quarterly import WEIGHTS
 from conjuncture.models.tools.kernel import kernel
@@ -39,8 +41,10 @@ def evaluate(settings: Settings, growth: Growth, state: join.State) -> Reading:
     columns = growth_columns(parts, own + joining, cyclical + joining, variance, long_run)
     rows = inference.sample.rows
     columns["recession_probability"] = inference.recession[rows][:months]
-    falls = growth.total - growth.trend if settings.cycle == "growth" else growth.total
-    columns["recession_depth"] = _depth(inference, falls)[:months]
+    of_growth_cycle = settings.cycle == "growth"
+    columns[depth.DEPTH] = depth.by_month(
+        columns["recession_probability"], columns["growth"], columns[TREND], of_growth_cycle
+    )
     last = inference.regimes[rows][months - 1]
     details: FormDetails = {
         "weights": dict(zip(names, _weights(inference).tolist(), strict=True)),
@@ -49,20 +53,18 @@ def evaluate(settings: Settings, growth: Growth, state: join.State) -> Reading:
     if growth.benchmark and growth.reports:
         reported = growth.reports.exact(start // 3, start // 3 + len(growth.benchmark.ends))
         quarters = _quarters(growth, growth.benchmark, reported)
+        projection = Projection.of(growth, growth.benchmark, growth.reports)
+        after = start // 3 + len(reported)
+        recent, ahead = np.hsplit(projection.quarters(), [after - projection.first])
+        quarters[:, projection.first - after :] = recent
         by_month = quarters[:, np.arange(start, start + months) // 3 - start // 3]
         columns |= dict(zip(QUARTER_COLUMNS, by_month, strict=True))
         details["anchor"] = settings.anchor
         details["quarters"] = unreported(start // 3, quarters, ~np.isnan(reported))
+        details["quarters_ahead"], details["years"] = listed(after, ahead), projection.years()
+    running = {depth.DEPTH: partial(depth.continued, of_growth_cycle)}
     undistorted = percent(growth.underlying[:months] + joining)
-    return Reading(start, columns, details, undistorted=undistorted)
-
-
-def _depth(inference: Inference, growth: Floats) -> Floats:
-    """The fall since the peak, averaged over where the peak may be. Zero outside a recession."""
-    falling, rows = regimes.FALLING, inference.sample.rows
-    recession = inference.recession[rows]
-    continued = inference.smoothed.pairs[rows] @ falling @ falling / np.maximum(recession, 1e-12)
-    return np.where(recession > 0.5, np.maximum(-percent(accumulated(continued, growth)), 0), 0)
+    return Reading(start, columns, details, undistorted=undistorted, running=running)
 
 
 def _quarters(growth: Growth, benchmark: Benchmark, reported: Floats) -> Floats:
@@ -76,10 +78,7 @@ def _quarters(growth: Growth, benchmark: Benchmark, reported: Floats) -> Floats:
 def unreported(first: int, quarters: Floats, known: np.ndarray) -> list[ImpliedQuarter]:
     """The last few quarters, as far as they come after the anchor's last."""
     since = max(np.flatnonzero(known).max(initial=-1) + 1, len(known) - 4)
-    return [
-        ImpliedQuarter(period=periods.label(at, "quarterly"), growth=growth, lower=low, upper=high)
-        for at, (growth, low, high) in enumerate(quarters.T[since:].tolist(), first + since)
-    ]
+    return listed(int(first + since), quarters[:, since:])
 
 
 def _weights(inference: Inference) -> Floats:
