@@ -41,11 +41,13 @@ def api(cluster, tmp_path_factory):
         for kind, settings in KINDS.items():
             bank.define(id=kind, model=kind, **settings)
             bank.run("replay", kind)
+        bank.configure(front_page="reduced-rank")
         yield bank.api()
 
 
 def test_each_kind_has_a_headline_and_a_chart_on_every_page(visit, api):
     reader = visit(api)
+    expect(reader.menu("Index")).to_have_value("reduced-rank")  # The operator's choice.
     for kind in KINDS:
         reader.choose("Index", kind)
         for tab in ("Why it moved", "Outlook", "Revisions", "Bulletin", "Overview"):
@@ -88,7 +90,7 @@ def test_an_anchored_index_tells_its_depth_its_quarter_and_its_caution(visit, ba
     assert "under ten years" in caution and caution in capsys.readouterr().err
     assert quarter["lower"] < quarter["growth"] == latest["quarter_growth"] < 0
     reader = visit(api)
-    expect(reader.main).to_contain_text(f"down about {percent(latest['recession_depth'])} since")
+    expect(reader.main).to_contain_text(f"{percent(latest['recession_depth'])} below its peak")
     expect(reader.main).to_contain_text("for GDPC1 in the first quarter of 2009, with a 90% band")
     expect(reader.main).to_contain_text(caution)
     newest = reader.chart_rows("Implied quarterly growth")[-1]

@@ -134,9 +134,10 @@ def test_an_earlier_vintage_is_shown_as_it_stood_and_the_link_keeps_it(visit, ap
 def test_the_parts_add_up_and_a_series_name_never_becomes_a_formula(visit, api):
     reader = visit(api, "?page=why&column=growth&from=1")
     split = api.get("/v1/indexes/ca/changes?from=1").json()["columns"]["growth"]
-    title = f"Monthly growth: from {percent(split['before'])} to {percent(split['after'])}"
+    after, expected = split["after"], split["before"] + split["expected"]
+    title = f"Monthly growth, Mar 2021: {percent(after)}, where {percent(expected)} was expected"
     for chart, total, name in (
-        (title, split["after"] - split["before"], f"New data: {SERIES}"),
+        (title, after - expected, f"New data: {SERIES}"),
         (
             "Contributions to growth in March 2021",
             published(api)["2021-03"]["growth"],
@@ -161,6 +162,11 @@ def test_every_page_fits_a_phone_and_shows_markup_as_text(visit, api):
             expect(reader.main).to_contain_text(SERIES_TITLE)
         assert reader.page.locator("body :is(img, i, script)").count() == 0
         assert reader.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        heights = reader.page.locator(":is(nav, .spans, .tools) > *, select").evaluate_all(
+            "(targets) => targets.map((target) => target.offsetHeight)"
+        )
+        assert min(heights) >= 44
+        assert "…" not in "".join(reader.main.locator("svg text").all_text_contents())
 
 
 def test_the_bulletin_names_its_vintage_and_prints_on_one_page(visit, api):
@@ -184,6 +190,21 @@ def test_a_wrong_link_and_a_lost_connection_each_offer_a_way_on(visit, api):
     reader.page.context.set_offline(False)
     reader.button("Try again").click()
     expect(reader.headline).to_contain_text("March 2021")
+
+
+@pytest.mark.parametrize("script", ["js/figures/gdp.js", "vendor/d3/d3.min.js"])
+def test_a_script_that_fails_to_load_is_told_and_offers_a_way_on(visit, api, script):
+    reader = visit(api, refusals=["ERR_FAILED"])
+    expect(reader.page.get_by_text("scripts have not loaded")).to_have_count(0)
+    reader.page.route(f"**/{script}", lambda route: route.abort(), times=1)
+    reader.page.reload()
+    expect(reader.main.get_by_text("Loading…")).to_be_hidden()
+    reader.follow("load the page again")
+    expect(reader.headline).to_contain_text("March 2021")
+
+
+def test_a_copied_link_names_its_index(visit, api):
+    expect(visit(api, "?page=why").page).to_have_url(re.compile(r"\?index=ca&page=why$"))
 
 
 def test_the_dashboard_and_the_reference_work_under_a_path_prefix(visit, api):

@@ -22,7 +22,9 @@ async function show() {
 
 function draw(context, body) {
   const { page, index, report } = context;
-  if (page.ofOneVintage && report) pin({ index: index.id, vintage: report.vintage.number });
+  // Which index a bare link opens can change, and a copied link must not.
+  if (index) pin({ index: index.id });
+  if (page.ofOneVintage && report) pin({ vintage: report.vintage.number });
   const place = `${page.name} ${index?.id}`;
   // Parts that load later would otherwise let the page shrink and jump under the reader.
   main.style.minHeight =
@@ -44,4 +46,5 @@ function ignoreSecondClick(event) {
 addEventListener("click", ignoreSecondClick, { capture: true });
 addEventListener("refresh", show);
 addEventListener("popstate", show);
-show();
+// Without D3 nothing can be drawn, and the page already says that a script is missing.
+if (globalThis.d3) show();

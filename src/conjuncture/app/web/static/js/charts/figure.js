@@ -32,9 +32,10 @@ customElements.define("chart-area", ChartArea);
 // No script runs while a page is laid out for paper, so its widths are worked out beforehand.
 const areas = () => document.querySelectorAll("chart-area");
 const across = (area) => area.closest(".columns")?.childElementCount ?? 1;
-addEventListener("beforeprint", () => {
-  for (const area of areas()) area.fit(PAPER_WIDTH / across(area));
-});
+export function fitCharts(pageWidth) {
+  for (const area of areas()) area.fit(pageWidth / across(area));
+}
+addEventListener("beforeprint", () => fitCharts(PAPER_WIDTH));
 addEventListener("afterprint", () => {
   for (const area of areas()) area.fit();
 });

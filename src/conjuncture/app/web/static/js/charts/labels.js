@@ -9,9 +9,9 @@ const LONGEST_NAME = 170;
 const SWATCH = 16;
 const HALO = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" };
 
-const nameOf = (series) => fitted(series.label, LONGEST_NAME);
+export const fitAtTheEnd = (series) => series.every((one) => textWidth(one.label) <= LONGEST_NAME);
 
-export const endLabelsWidth = (series) => 12 + d3.max(series, (one) => textWidth(nameOf(one)));
+export const endLabelsWidth = (series) => 12 + d3.max(series, (one) => textWidth(one.label));
 
 /** Each name beside the end of its line, moved apart where they would collide. */
 export function drawEndLabels({ svg, x, y }, rows, series) {
@@ -29,24 +29,25 @@ export function drawEndLabels({ svg, x, y }, rows, series) {
   for (const end of ends.reverse()) below = end.height = Math.min(end.height, below - LINE_HEIGHT);
   for (const { one, height } of ends) {
     const fill = d3.lab(one.colour).l > 50 ? d3.color(one.colour).darker(0.9) : one.colour;
-    write(svg, nameOf(one), x.range()[1] + 8, height, { fill, "font-weight": 600 });
+    write(svg, one.label, x.range()[1] + 8, height, { fill, "font-weight": 600 });
   }
 }
 
-/** A key in lines across the top, for bars and for screens too narrow for labels at the side. */
+/** A key in lines across the top, for bars and wherever the names do not fit at the side. */
 export function layOutKey(series, width) {
   let [left, top] = [0, 8];
   const entries = series.map((one) => {
-    const room = SWATCH + textWidth(nameOf(one)) + 12;
+    const name = fitted(one.label, width - SWATCH);
+    const room = SWATCH + textWidth(name) + 12;
     if (left > 0 && left + room > width) [left, top] = [0, top + LINE_HEIGHT];
     left += room;
-    return { one, left: left - room, top };
+    return { one, name, left: left - room, top };
   });
   return { entries, height: top + 12 };
 }
 
 export function drawKey({ svg }, { entries }) {
-  for (const { one, left, top } of entries) {
+  for (const { one, name, left, top } of entries) {
     add(svg, "line", {
       x1: left + (one.mark === "dots" ? 8 : 0),
       x2: left + (one.mark === "dots" ? 8 : 11),
@@ -57,7 +58,7 @@ export function drawKey({ svg }, { entries }) {
       "stroke-linecap": one.mark === "dots" ? "round" : null,
       "stroke-dasharray": one.dashed ? "4 3" : null,
     });
-    write(svg, nameOf(one), left + SWATCH, top, { fill: INK });
+    write(svg, name, left + SWATCH, top, { fill: INK });
   }
 }
 

@@ -3,12 +3,16 @@
 import { h } from "../core/dom.js";
 import { signed } from "../core/format.js";
 import { figure } from "./figure.js";
-import { GRID, INK, MUTED, add, canvas, fitted, textWidth, write } from "./style.js";
+import { GRID, INK, MUTED, add, canvas, textWidth, wrapped, write } from "./style.js";
 
 const LINE_HEIGHT = 25;
+const FURTHER_LINE = 15;
 const VALUE_ROOM = 48;
 
-/** To what `figure` takes, `chart` adds `parts`: `[label, points, colour]`, with the total last. */
+/**
+ * To what `figure` takes, `chart` adds `parts`: `[label, points, colour]`, with the total last; and
+ * optionally a `lineHeight`.
+ */
 export function partsChart(chart) {
   return figure({
     ...chart,
@@ -17,20 +21,23 @@ export function partsChart(chart) {
   });
 }
 
-function draw({ title, parts }, width) {
+function draw({ title, parts, lineHeight = LINE_HEIGHT }, width) {
   const spoken = parts.map(([label, value]) => `${label}: ${signed(value)}`).join(", ");
-  const height = LINE_HEIGHT * parts.length;
+  const labelRoom = Math.min(d3.max(parts, ([label]) => textWidth(label)) + 4, 0.5 * width);
+  const labels = parts.map(([label]) => wrapped(label, labelRoom));
+  const bottoms = d3.cumsum(labels, (lines) => lineHeight + FURTHER_LINE * (lines.length - 1));
+  const height = bottoms.at(-1);
   const svg = canvas(width, height + 8, `${title}, in percentage points. ${spoken}.`);
-  const labelRoom = Math.min(d3.max(parts, ([label]) => textWidth(label)) + 4, 0.45 * width);
   const [low, high] = d3.extent([-0.005, 0.005, ...parts.map(([, value]) => value)]);
   const x = d3.scaleLinear([low, high], [labelRoom + VALUE_ROOM, width - VALUE_ROOM]);
-  for (const [at, [label, value, colour]] of parts.entries()) {
+  for (const [at, [, value, colour]] of parts.entries()) {
     const total = at === parts.length - 1;
-    const middle = LINE_HEIGHT * (at + 0.5);
-    const top = LINE_HEIGHT * at;
+    const top = bottoms[at - 1] ?? 0;
+    const middle = (top + bottoms[at]) / 2;
     const look = { fill: INK, "font-weight": total ? 600 : 400 };
     if (at) add(svg, "line", { x2: width, y1: top, y2: top, stroke: total ? MUTED : GRID });
-    write(svg, fitted(label, labelRoom), 0, middle, look);
+    for (const [below, line] of labels[at].entries())
+      write(svg, line, 0, top + lineHeight / 2 + FURTHER_LINE * below, look);
     const bar = {
       x: x(Math.min(value, 0)),
       width: Math.abs(x(value) - x(0)),

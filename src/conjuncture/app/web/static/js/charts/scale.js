@@ -56,6 +56,13 @@ export function offScale({ rows, series }, [low, high]) {
   });
 }
 
+/** The lowest and the highest end of a band that leaves the range, or null if it stays within. */
+export function bandOffScale({ rows, band }, [low, high]) {
+  const pairs = band ? rows.map((row) => [row[band.lower], row[band.upper]]) : [];
+  const ends = d3.extent(pairs.filter(([lower, upper]) => lower !== upper).flat());
+  return ends[0] < low || ends[1] > high ? ends : null;
+}
+
 function padded([low, high]) {
   const room = low === high ? Math.abs(low) / 10 || 1 : 0;
   return d3

@@ -2,6 +2,7 @@
 
 export const FONT = '"Source Sans 3", system-ui, sans-serif';
 const FONT_SIZE = 13;
+const MOST_LINES = 3;
 
 export const INK = "#1b2430";
 export const MUTED = "#5a6470";
@@ -13,7 +14,7 @@ export const ORANGE = "#d9902f";
 
 /** For several series. Neighbours differ in lightness as well as in hue. */
 export const PALETTE = [BLUE, ORANGE, "#3c8d86", RED, "#7fa9d1", "#6b5b95", "#a3b35c", "#8a6a4f"];
-export const GREYS = ["#8d96a0", "#c3c8ce"];
+export const GREYS = ["#8d96a0", "#c9ced4", "#4f5863"];
 
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -28,6 +29,18 @@ export function fitted(text, width) {
   let kept = [...text].slice(0, 120);
   while (kept.length > 1 && textWidth(`${kept.join("")}…`) > width) kept = kept.slice(0, -1);
   return `${kept.join("")}…`;
+}
+
+/** `text` in lines that fit. Only a word that is too long, or a fourth line, is cut. */
+export function wrapped(text, width) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length === MOST_LINES || (lines.length && textWidth(longer) <= width))
+      lines.splice(-1, 1, longer);
+    else lines.push(word);
+  }
+  return lines.map((line) => fitted(line, width));
 }
 
 export function canvas(width, height, description) {

@@ -9,7 +9,7 @@ import { withCursor } from "./cursor.js";
 import { figure } from "./figure.js";
 import * as labels from "./labels.js";
 import * as marks from "./marks.js";
-import { domain, offScale } from "./scale.js";
+import { bandOffScale, domain, offScale } from "./scale.js";
 import { add, canvas, textWidth } from "./style.js";
 
 const NARROW = 520;
@@ -30,13 +30,14 @@ export function timeline(chart) {
   const whole = state().scale === "full";
   const { range, cut } = domain(chart, false);
   const beyond = cut ? offScale(chart, range) : [];
-  const view = whole ? { ...domain(chart, true), beyond: [] } : { range, beyond };
+  const cutBand = cut && bandOffScale(chart, range);
+  const view = whole ? { ...domain(chart, true), beyond: [] } : { range, beyond, cutBand };
   const keys = [...series.map((one) => one.key), ...(band ? [band.lower, band.upper] : [])];
   const head = ["period", ...(rows.some((row) => row.status) ? ["status"] : []), ...keys];
   return figure({
     ...chart,
-    notes: [...notes(chart, view.beyond), ...(chart.notes ?? [])],
-    option: beyond.length > 0 && scaleSwitch(chart.name, whole),
+    notes: [...notes(chart, view), ...(chart.notes ?? [])],
+    option: (beyond.length > 0 || cutBand) && scaleSwitch(chart.name, whole),
     table: [head, ...rows.map((row) => head.map((key) => row[key]))],
     draw: (width, height = chart.height) =>
       withCursor(draw({ ...chart, height }, view, width), chart),
@@ -46,7 +47,7 @@ export function timeline(chart) {
 function draw(chart, { range, beyond }, width) {
   const { rows, series, band, unit } = chart;
   const bars = series.filter((one) => one.mark === "bar");
-  const keyed = series.length > 1 && (bars.length > 0 || width < NARROW);
+  const keyed = series.length > 1 && (bars.length > 0 || width < NARROW || !labels.fitAtTheEnd(series));
   const key = keyed ? labels.layOutKey(series, width) : null;
   const named = series.length > 1 && !keyed;
   const ticks = axes.valueTicks(range, unit);
@@ -100,15 +101,19 @@ function summary({ title, rows, series, unit }) {
   );
 }
 
-function notes(chart, beyond) {
+function notes(chart, { beyond, cutBand }) {
   const onlyLines = chart.series.every((one) => one.mark !== "bar");
   return [
     axes.shadedSpans(chart).length > 0 && chart.shading.note,
     chart.band && `Tint: ${chart.band.label.toLowerCase()}.`,
     chart.rows.some(marks.isProvisional) && `${onlyLines ? "Hollow" : "Pale"}: provisional.`,
     beyond.length > 0 && offScaleNote(beyond, chart.unit),
+    cutBand && cutBandNote(cutBand.map((end) => amount(end, chart.unit))),
   ];
 }
+
+const cutBandNote = ([low, high]) =>
+  `The band is cut by the scale: in full it runs from ${low} to ${high}.`;
 
 function offScaleNote(beyond, unit) {
   const named = new Map(labels.farthest(beyond).map(({ period, value }) => [period, value]));

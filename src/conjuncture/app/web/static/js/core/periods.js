@@ -22,9 +22,9 @@ export function position(period) {
 
 export const monthName = (place) => MONTHS[Math.round(place) % 12];
 
-/** "Apr 2020", "2020 Q2" or "30 Apr 2020". */
+/** "Apr 2020", "2020 Q2", "2020" or "30 Apr 2020". */
 export function short(period) {
-  if (isQuarter(period)) return period.replace("-", " ");
+  if (isQuarter(period) || period.length === 4) return period.replace("-", " ");
   return long(period).replace(/[A-Z][a-z]+/, (name) => name.slice(0, 3));
 }
 

@@ -19,7 +19,8 @@ export const empty = (...children) => h("p", { class: "empty" }, children);
 
 export const warning = (...children) => h("p", { class: "warning" }, children);
 
-export const tag = (status) => h("span", { class: "tag", "data-status": status }, status);
+export const tag = (status, words = status) =>
+  h("span", { class: "tag", "data-status": status }, words);
 
 export const row = (...children) => h("div", { class: "row" }, children);
 

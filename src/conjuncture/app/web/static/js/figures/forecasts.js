@@ -5,7 +5,7 @@ import { timeline } from "../charts/timeline.js";
 import { amount } from "../core/format.js";
 import { long, short } from "../core/periods.js";
 import { table } from "../core/widgets.js";
-import { isForecast } from "../reading/columns.js";
+import { isForecast, seriesTitle } from "../reading/columns.js";
 import { colourOf } from "./measure.js";
 
 const YEARS_BEFORE = 2;
@@ -111,7 +111,7 @@ function path(report) {
 }
 
 function quarterlyGrowth({ index }) {
-  const description = `Change in ${index.definition.target} on the quarter before`;
+  const description = `Change in ${seriesTitle(index, index.definition.target)} on the quarter before`;
   return { label: "Quarterly growth", description, unit: "percent" };
 }
 

@@ -7,11 +7,15 @@ import { state } from "../core/link.js";
 import { empty, picker, row } from "../core/widgets.js";
 import { seriesTitle } from "../reading/columns.js";
 
+const REGIMES = ["Expansion", "Slow expansion", "Mild recession", "Deep recession"];
+
 /** `steps` is the route's list of vintages, each with its parameters. */
 export function parameterHistory(report, steps) {
   const byStep = steps.map((step) => new Map(groupsOf(withNamedWeights(step.parameters), [])));
   const variety = (name) => new Set(byStep.map((groups) => JSON.stringify(groups.get(name)))).size;
-  const names = [...byStep.at(-1).keys()].filter((name) => variety(name) > 1).sort();
+  // The outlook's coefficients have no names, and its page shows what they do.
+  const isShown = (name) => variety(name) > 1 && !/^outlook\b/.test(name);
+  const names = [...byStep.at(-1).keys()].filter(isShown).sort();
   if (!names.length) return empty("The parameters have not changed since the first vintage.");
   const interest = (name) =>
     variety(name) + (/(^|\.)(loadings|weights)$/.test(name) ? steps.length : 0);
@@ -22,7 +26,7 @@ export function parameterHistory(report, steps) {
       picker(
         "Parameters",
         "parameter",
-        names.map((name) => [name, titleOf(name)]),
+        names.map((name) => [name, titleOf(report.index, name)]),
         chosen,
       ),
     ),
@@ -39,12 +43,12 @@ function chart(report, name, steps, values) {
   return timeline({
     name: "parameters",
     origin: report.origin,
-    title: titleOf(name),
+    title: titleOf(report.index, name),
     subtitle: "As each vintage used them, by its date",
     rows: steps.map((step, at) => ({ period: step.as_of, ...keyed(values[at]) })),
     series: shown.map((label, at) => ({
       key: keyOf(label),
-      label: seriesTitle(report.index, label),
+      label: labelOf(report.index, name, label),
       colour: PALETTE[at],
     })),
     rules: refits.map(([, step]) => step.as_of),
@@ -63,7 +67,22 @@ function withNamedWeights(parameters) {
   return { ...parameters, weights: Object.fromEntries(d3.zip(series, weights)) };
 }
 
-const titleOf = (name) => spelt(name.replaceAll(".", ": ") || "other");
+function titleOf(index, name) {
+  const [first, ...rest] = name.split(".");
+  const inner = index.series.includes(rest.join(".")) ? [rest.join(".")] : rest;
+  return [spelt(first || "other"), ...inner.map((key) => labelOf(index, first, key))].join(": ");
+}
+
+/** Of one `key` of the group `name`: a series, a place in a list, or a word. */
+function labelOf(index, name, key) {
+  if (index.series.includes(key)) return seriesTitle(index, key);
+  const place = key.match(/^#(\d+)$/)?.[1];
+  if (!place) return spelt(key);
+  const hasFourRegimes = index.columns.some((column) => column.name === "recession_depth");
+  if (hasFourRegimes && name.startsWith("transition")) return REGIMES[place - 1];
+  if (hasFourRegimes && name === "depths") return REGIMES[Number(place) + 1];
+  return /_terms\b/.test(name) ? `Lag ${place}` : `No. ${place}`;
+}
 
 /** `[path, {name: number}]` for each object or list that holds numbers. Lists count from 1. */
 function* groupsOf(tree, path) {

@@ -31,7 +31,9 @@ async function content(wanted, context) {
   if (page.forAnalysts && !isAnalyst(me)) return signIn("This page needs an analyst's key.");
   if (page.ofAllIndexes) return page.build(context);
   if (!indexes.length) return noIndex();
-  const index = wanted.index ? indexes.find(({ id }) => id === wanted.index) : foremost(indexes);
+  const index = wanted.index
+    ? indexes.find(({ id }) => id === wanted.index)
+    : await frontPage(indexes);
   context.index = index;
   if (!index)
     return missing(`There is no index “${wanted.index}”.`, { index: null, vintage: null });
@@ -62,6 +64,11 @@ async function reading(wanted, context) {
   if (!vintage) return missing(`This index has no vintage ${wanted.vintage}.`, { vintage: null });
   context.report = await Report.load(index, vintage.number);
   return [vintage !== latest && superseded(vintage), await page.build(context)];
+}
+
+async function frontPage(indexes) {
+  const { front_page: chosen } = await api.get("v1/indexes", { limit: 1 });
+  return indexes.find(({ id }) => id === chosen) ?? foremost(indexes);
 }
 
 /** Best of all is one that has published and can say whether there is a recession. */

@@ -1,27 +1,36 @@
 // One printed page for a vintage.
 
-import { PAPER_WIDTH } from "../charts/figure.js";
+import { PAPER_WIDTH, fitCharts } from "../charts/figure.js";
 import { h } from "../core/dom.js";
 import { long } from "../core/periods.js";
 import { columns, heading, note, row, section } from "../core/widgets.js";
 import { hasContributions, newestContributions } from "../figures/contributions.js";
-import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
+import { aheadChart, aheadSentence, aheadTable, loadOutcomes } from "../figures/forecasts.js";
+import { gdpSection, isAnchored } from "../figures/gdp.js";
 import { measureChart } from "../figures/measure.js";
+import { carryOverSentence, hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
-import { cautions } from "../reading/cautions.js";
+import { cautions, outlookCaution } from "../reading/cautions.js";
 import { headline } from "../reading/headline.js";
-import { about, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
+import { about, dataUsed, lastMonths, modelNotes, standing, withinSentence } from "../reading/summary.js";
 
-const MONTHS = 6;
+const MONTHS = 3;
 /** The height of the text on a Letter page, which is shorter than A4, less some to spare. */
 const PAPER_HEIGHT = 930;
+const SMALLEST_ZOOM = 0.5;
 
 // Many series or long notes make the type smaller, and not a second page.
 addEventListener("beforeprint", () => {
   const sheet = document.querySelector(".bulletin");
   if (!sheet) return;
-  sheet.style.cssText = `box-sizing: content-box; width: ${PAPER_WIDTH}px; padding: 0`;
-  sheet.style.zoom = Math.min(1, PAPER_HEIGHT / sheet.offsetHeight);
+  let zoom = 1;
+  // The sheet widens as it shrinks, so that it still fills the paper and needs fewer lines.
+  for (; zoom > SMALLEST_ZOOM; zoom -= 0.02) {
+    sheet.style.cssText = `box-sizing: content-box; width: ${PAPER_WIDTH / zoom}px; padding: 0; --tools: none`;
+    fitCharts(PAPER_WIDTH / zoom);
+    if (zoom * sheet.offsetHeight <= PAPER_HEIGHT) break;
+  }
+  sheet.style.zoom = Math.min(zoom, PAPER_HEIGHT / sheet.offsetHeight);
 });
 addEventListener("afterprint", () => document.querySelector(".bulletin")?.removeAttribute("style"));
 
@@ -43,8 +52,8 @@ export async function bulletin({ report }) {
       ),
       heading(headline(index, last, vintage.details), standing(report)),
       cautions(report),
-      isQuarterly ? await forecasts(report) : readings(report),
-      section("Data used", dataUsed(report)),
+      isQuarterly ? await forecasts(report) : await readings(report),
+      columns(outlook(report), section("Data used", dataUsed(report))),
       modelNotes(vintage.details),
       about(report),
       note(
@@ -55,15 +64,28 @@ export async function bulletin({ report }) {
   ];
 }
 
-function readings(report) {
+async function readings(report) {
   const { measures, rows } = report;
+  const periods = isAnchored(report)
+    ? gdpSection(report, await report.get("gdp"))
+    : hasRates(report) && (await ratesSection(report, { quarters: 3, years: 2 }));
   return [
-    columns(measures.slice(0, 2).map((column) => measureChart(report, column, { height: 145 }))),
-    columns(
-      section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
-      hasContributions(report) && newestContributions(report),
+    columns(measures.slice(0, 2).map((column) => measureChart(report, column, { height: 125 }))),
+    columns(periods, hasContributions(report) && newestContributions(report, { lineHeight: 20 })),
+    section(
+      "The last months",
+      lastMonths(measures, rows.slice(-MONTHS)),
+      isAnchored(report) && note(carryOverSentence(report)),
     ),
   ];
+}
+
+/** Without leading series the outlook cannot warn, and so is no matter for a bulletin. */
+function outlook(report) {
+  const { details } = report.vintage;
+  if (!details.drivers?.length) return null;
+  const words = h("p", {}, withinSentence(details), " ", aheadSentence(report));
+  return section("Outlook", words, outlookCaution(report));
 }
 
 async function forecasts(report) {

@@ -1,47 +1,81 @@
 // Why the index moved: its components, and what changed between two vintages.
 
 import * as api from "../core/api.js";
-import { h } from "../core/dom.js";
 import { state } from "../core/link.js";
+import { short } from "../core/periods.js";
 import { columns, empty, facts, heading, later, picker, row, section } from "../core/widgets.js";
-import { changesChart } from "../figures/changes.js";
+import { changesChart, newsTable, steps } from "../figures/changes.js";
 import * as contributions from "../figures/contributions.js";
+import { isAnchored, quarterHistory } from "../figures/gdp.js";
 import { chosenMeasure, vintageOptions } from "../frame/controls.js";
 
 const GLOSSARY = [
-  ["Already expected", "The move that the earlier vintage foresaw."],
+  ["Expected", "What the earlier vintage foresaw for a period that it had not reached."],
   ["New data", "How far each new value surprised the model."],
   ["Revised data", "Changes to values that were already known."],
   ["Updated parameters", "The monthly update, and any new estimation."],
 ];
 
-export function causes({ report, vintages }) {
+export async function causes({ report, vintages, me }) {
   const earlier = vintages.filter((vintage) => vintage.number < report.vintage.number);
   const itemised = contributions.hasContributions(report);
   return [
-    heading(itemised ? contributions.contributionsSentence(report) : "Why it moved"),
+    itemised
+      ? heading(contributions.contributionsSentence(report), contributions.asideSentence(report))
+      : heading("Why it moved"),
     itemised &&
-      columns(
-        contributions.newestContributions(report),
-        contributions.contributionsChart(report),
-      ),
-    section(
-      "From one vintage to the next",
-      earlier.length
-        ? betweenVintages(report, earlier)
-        : empty("This is the first vintage, so there is none to compare it with."),
-    ),
+      columns(contributions.newestContributions(report), contributions.contributionsChart(report)),
+    earlier.length
+      ? await betweenVintages(report, earlier, Boolean(me))
+      : section(
+          "From one vintage to the next",
+          empty("This is the first vintage, so there is none to compare it with."),
+        ),
   ];
 }
 
-function betweenVintages(report, earlier) {
+async function betweenVintages(report, earlier, hasKey) {
   const from = earlier.find((vintage) => String(vintage.number) === state().from) ?? earlier.at(-1);
-  const [column, columnPicker] = chosenMeasure(report.measures.filter((one) => !one.chained_from));
+  const since = picker("Since", "from", vintageOptions(earlier), from.number);
   const query = { from: from.number, to: report.vintage.number };
-  const loading = api.get(api.indexPath(report.index.id, "changes"), query);
-  const chart = later(loading.then((changes) => changesChart(report, column, changes)));
+  const load = (period) => api.get(api.indexPath(report.index.id, "changes"), { ...query, period });
+  const comparison = { report, load, hasKey };
   return [
-    row(columnPicker, picker("Since", "from", vintageOptions(earlier), from.number)),
-    h("div", { class: "columns uneven" }, chart, facts(GLOSSARY)),
+    !report.isQuarterly && ofTheMonth(comparison, since),
+    report.isQuarterly && ofAQuarter(comparison, report.ahead, since),
+    isAnchored(report) && ofAQuarter(comparison, (await report.get("gdp")).quarters),
+    facts(GLOSSARY),
   ];
+}
+
+function ofTheMonth({ report, load, hasKey }, since) {
+  const [column, columnPicker] = chosenMeasure(report.measures.filter((one) => !one.chained_from));
+  const draw = (changes) => [
+    columns(steps(column, changes), changesChart(report, column, changes)),
+    newsTable(report, column, changes, hasKey),
+  ];
+  return section("From one vintage to the next", row(columnPicker, since), later(load().then(draw)));
+}
+
+/** By default, the first of `quarters` that is not reported. */
+function ofAQuarter({ report, load, hasKey }, quarters, since) {
+  const { period } =
+    quarters.find((one) => one.period === state().quarter) ??
+    quarters.find((one) => one.status !== "reported") ??
+    quarters.at(-1) ??
+    {};
+  if (!period) return null;
+  const name = report.isQuarterly ? "forecast" : "quarter_growth";
+  const column = { name, label: "Quarterly growth", unit: "percent" };
+  const draw = ([changes, history]) => [
+    columns(history && quarterHistory(report, history), changesChart(report, column, changes)),
+    newsTable(report, column, changes, hasKey),
+  ];
+  const history = isAnchored(report) && report.get("gdp/history", { period });
+  const options = quarters.map((one) => [one.period, short(one.period)]);
+  return section(
+    "How the quarter's figure moved",
+    row(picker("Quarter", "quarter", options, period), since),
+    later(Promise.all([load(period), history]).then(draw)),
+  );
 }

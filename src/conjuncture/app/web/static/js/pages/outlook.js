@@ -1,7 +1,6 @@
 // What the index expects, and how its forecasts have fared.
 
 import { h } from "../core/dom.js";
-import { amount } from "../core/format.js";
 import { empty, heading, row, section } from "../core/widgets.js";
 import { drivers } from "../figures/drivers.js";
 import {
@@ -14,7 +13,7 @@ import {
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { outlookCaution } from "../reading/cautions.js";
 import { isForecast } from "../reading/columns.js";
-import { modelNotes } from "../reading/summary.js";
+import { modelNotes, withinSentence } from "../reading/summary.js";
 
 export async function outlook({ report }) {
   const [outcomes, ahead] = await Promise.all([
@@ -32,12 +31,6 @@ export async function outlook({ report }) {
     ahead.drivers?.length > 0 && drivers(report, ahead.drivers),
     forecasts.length > 0 && trackRecord(report, forecasts, outcomes),
   ];
-}
-
-function withinSentence({ recession_within: within }) {
-  if (!within?.[12]) return null;
-  const [half, year] = [6, 12].map((months) => amount(within[months], "probability"));
-  return `The probability of any recession is ${half} within 6 months, and ${year} within 12.`;
 }
 
 function trackRecord(report, forecasts, outcomes) {

@@ -6,9 +6,12 @@ import { link } from "../core/link.js";
 import { long } from "../core/periods.js";
 import { columns, facts, heading, later, row, section } from "../core/widgets.js";
 import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
+import { gdpSection, isAnchored } from "../figures/gdp.js";
 import { measureChart } from "../figures/measure.js";
+import { hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
-import { cautions } from "../reading/cautions.js";
+import { cautions, outlookCaution } from "../reading/cautions.js";
+import { isForecast } from "../reading/columns.js";
 import { headline } from "../reading/headline.js";
 import { about, comingNext, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
 
@@ -21,6 +24,10 @@ export async function overview({ report, indexes }) {
     columns(some.map((column) => measureChart(report, column, { height: 190 })));
   const further = isQuarterly ? [] : measures.slice(ACROSS);
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired && !other.trial);
+  const [gdp, rates] = await Promise.all([
+    isAnchored(report) && report.get("gdp"),
+    hasRates(report) && ratesSection(report, { quarters: 4, years: 2 }),
+  ]);
   return [
     heading(headline(index, last, vintage.details), standing(report)),
     cautions(report),
@@ -31,17 +38,20 @@ export async function overview({ report, indexes }) {
     modelNotes(vintage.details),
     about(report),
     columns(
+      gdp && gdpSection(report, gdp),
       isQuarterly
         ? section("Forecasts", aheadTable(report))
         : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),
-      section("Data used", dataUsed(report)),
+      !gdp && rates,
     ),
+    columns(gdp && rates, section("Data used", dataUsed(report))),
     others.length > 0 &&
       section(
         "The other indexes, at their latest",
         h("ul", { class: "digest" }, others.map(digest)),
       ),
-    further.length > 0 && section("Further measures", charts(further)),
+    further.length > 0 &&
+      section("Further measures", further.some(isForecast) && outlookCaution(report), charts(further)),
   ];
 }
 

@@ -12,6 +12,7 @@ import { whenDone } from "../desk/waiting.js";
 import { contributionsChart, hasContributions } from "../figures/contributions.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
+import { partTitle } from "../reading/columns.js";
 import { headline } from "../reading/headline.js";
 import { Report } from "../reading/report.js";
 import { lastMonths } from "../reading/summary.js";
@@ -75,7 +76,7 @@ function shown(index, found) {
     ),
     found.tracking && section(`Against ${found.tracking.series}`, tracking(report, found.tracking)),
     hasContributions(report) &&
-      section("Contributions", contributionsChart(report), shares(found.contributions)),
+      section("Contributions", contributionsChart(report), shares(index, found.contributions)),
   ];
 }
 
@@ -127,9 +128,9 @@ function tracking(report, { series, is_anchor, correlation, size, trend, growth 
   ];
 }
 
-function shares(parts) {
+function shares(index, parts) {
   const line = ({ name, share, newest }) => [
-    h("span", { class: "wrap" }, name),
+    h("span", { class: "wrap" }, partTitle(index, name)),
     `${fixed(100 * share, 0)}%`,
     newest == null ? "" : signed(newest),
   ];

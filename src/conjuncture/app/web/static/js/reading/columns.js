@@ -7,11 +7,19 @@ export const CONTRIBUTION = "contribution.";
 const LABELS = new Map([
   ["growth", "Monthly growth"],
   ["level", "Index level"],
-  ["recession_depth", "Depth of recession"],
   ["quarter_growth", "Implied quarterly growth"],
   ["leading", "Leading index"],
   ["long_leading", "Long leading index"],
 ]);
+
+const PARTS = new Map([
+  ["regime", "Phase of the cycle"],
+  ["trend", "Long-run growth"],
+  ["catch_up", "Catch-up on frozen months"],
+]);
+
+/** The pages give the depth in words, from the published level and the peak that they shade. */
+const NOT_CHARTED = "recession_depth";
 
 /**
  * The published columns that can stand alone, with this month's probability first and the rest in
@@ -23,6 +31,7 @@ export function measures(index) {
   const isBandEnd = ({ name }) => named.has(name.match(/^(.+)_(lower|upper)$/)?.[1]);
   return published
     .filter((column) => !isBandEnd(column) && column.unit !== "quarters")
+    .filter((column) => column.name !== NOT_CHARTED)
     .map((column) => ({
       ...column,
       label: labelOf(column),
@@ -33,9 +42,14 @@ export function measures(index) {
 
 /** What readers call a series: the title that the definition gives it, or else its name. */
 export function seriesTitle({ definition: { titles = {} } }, name) {
-  const titled = [name, name.replace(/ \(quarterly\)$/, "")].find((n) => Object.hasOwn(titles, n));
-  return titled ? titles[titled] : name;
+  const plain = name.replace(/ \(quarterly\)$/, "");
+  const titled = [name, plain].find((one) => Object.hasOwn(titles, one));
+  return titled ? titles[titled] : plain;
 }
+
+/** The same for any part of growth. */
+export const partTitle = (index, name) =>
+  (!index.series.includes(name) && PARTS.get(name)) || seriesTitle(index, name);
 
 export const isProbability = (column) => column.unit === "probability";
 

@@ -2,7 +2,7 @@
 
 import { amount } from "../core/format.js";
 import { isQuarter, long } from "../core/periods.js";
-import { isProbability, measures } from "./columns.js";
+import { isProbability, measures, seriesTitle } from "./columns.js";
 
 /** The words for a probability of at least each bound. */
 const RISKS = [
@@ -16,7 +16,7 @@ const RISKS = [
 export function headline(index, row, details) {
   const [lead] = measures(index).filter((column) => row[column.name] != null);
   const [next] = details.forecasts ?? [];
-  if (next && isQuarter(next.period)) return forecast(next);
+  if (next && isQuarter(next.period)) return forecast(index, next, details);
   if (!lead) return `There is no reading for ${long(row.period)}.`;
   if (isProbability(lead) && row.growth != null)
     return `${activity(row)}, and ${risk(row[lead.name])}.`;
@@ -37,9 +37,15 @@ function risk(probability) {
   return `the probability of recession was ${word}, at ${figure}`;
 }
 
-function forecast({ forecast: growth, period }) {
-  const move = `${growth < 0 ? "A fall" : "Growth"} of ${size(growth)}`;
-  return `${move} on the quarter before is forecast for ${long(period)}.`;
+function forecast(index, { forecast: growth, period }, details) {
+  const [target, quarter] = [seriesTitle(index, index.definition.target), long(period)];
+  if (details.seasonally_adjusted === false)
+    return growth < 0
+      ? `${target} is forecast to fall ${size(growth)} in ${quarter}, before seasonal adjustment.`
+      : `${target} is forecast to grow ${size(growth)} in ${quarter}, before seasonal adjustment.`;
+  return growth < 0
+    ? `${target} is forecast to fall ${size(growth)} in ${quarter}, on the quarter before.`
+    : `${target} is forecast to grow ${size(growth)} in ${quarter}, on the quarter before.`;
 }
 
 const size = (growth) => amount(Math.abs(growth), "percent");

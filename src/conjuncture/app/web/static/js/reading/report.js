@@ -20,9 +20,10 @@ export class Report {
   static async load(index, number) {
     const get = (route, query) => api.get(api.indexPath(index.id, route), query);
     const dated = has(index, "recession_probability") || has(index, "growth");
+    const frequency = has(index, "level") ? "monthly" : null;
     const [vintage, { observations }, chronology, { errata }] = await Promise.all([
       get(`vintages/${number}`),
-      get("observations", { vintage: number, detail: true }),
+      get("observations", { vintage: number, detail: true, frequency }),
       dated ? get("chronology", { vintage: number }) : null,
       get("errata", { vintage: number }),
     ]);
@@ -34,6 +35,8 @@ export class Report {
     /** By month: what would have frozen had the inputs been right. */
     this.corrected = Object.assign({}, ...errata.map((erratum) => erratum.corrected));
     this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };
+    /** The recession that the index has called and not ended, if there is one. */
+    this.recession = chronology?.rule !== "growth" && chronology?.recessions.find((one) => !one.trough);
     this.last = rows.at(-1);
     // The columns are those of today's definition, and an older vintage may lack some.
     const present = measures(index).filter((column) => column.name in this.last);

@@ -7,6 +7,10 @@ import { note, table, tag } from "../core/widgets.js";
 import { seriesTitle } from "./columns.js";
 
 const MOST_COLUMNS = 3;
+const RATES = [
+  { name: "growth_3m_on_3m", label: "Three months on three", unit: "percent" },
+  { name: "growth_on_year", label: "On the year", unit: "percent" },
+];
 const SCHEDULES = { "on-arrival": "When new data arrive", manual: "When an analyst starts it" };
 
 /** When readers may expect news: a label, and what stands beside it. */
@@ -25,33 +29,48 @@ function provisionalMonths({ rows }) {
 
 /** How firm the headline is: a forecast's band, or which months may still change and why. */
 export function standing(report) {
-  if (report.isQuarterly) return forecastBand(report);
+  if (report.isQuarterly) return [forecastBand(report), adjustedForecast(report)].filter(Boolean).join(" ");
   return [depth(report), impliedQuarter(report), provisionality(report)].filter(Boolean).join(" ");
 }
 
-function depth({ last: { recession_probability, recession_depth } }) {
-  if (!(recession_probability > 0.5 && recession_depth >= 0.05)) return null;
-  return `Activity is down about ${amount(recession_depth, "percent")} since the peak.`;
+function depth({ recession, rows, last }) {
+  const peak = recession && rows.find((row) => row.period === recession.peak);
+  const fall = peak && 100 * (1 - last.level / peak.level);
+  if (!(fall >= 0.005)) return null;
+  return `Activity is ${amount(fall, "percent")} below its peak of ${long(peak.period)}.`;
 }
 
 /** The anchor's growth in the quarter under way and the one before, until it reports them. */
 function impliedQuarter({ index, vintage: { details } }) {
   const [quarter, before] = (details.quarters ?? []).toReversed();
   if (!quarter) return null;
-  const earlier = before
-    ? ` For ${long(before.period)} it implies ${amount(before.growth, "percent")}.`
-    : "";
   const [growth, lower, upper] = [quarter.growth, quarter.lower, quarter.upper].map((value) =>
     amount(value, "percent"),
   );
-  return (
-    `It implies growth of ${growth} for ${seriesTitle(index, details.anchor)} ` +
-    `in ${long(quarter.period)}, with a 90% band from ${lower} to ${upper}.${earlier}`
-  );
+  const [anchor, period] = [seriesTitle(index, details.anchor), long(quarter.period)];
+  return [
+    `The index implies growth of ${growth} for ${anchor} in ${period}, with a 90% band from ${lower} to ${upper}.`,
+    before && `For ${long(before.period)} it implies ${amount(before.growth, "percent")}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** The chance of any recession ahead, from a vintage's details or the outlook's route. */
+export function withinSentence({ recession_within: within }) {
+  if (!within?.[12]) return null;
+  const [half, year] = [6, 12].map((months) => amount(within[months], "probability"));
+  return `The probability of any recession is ${half} within 6 months, and ${year} within 12.`;
 }
 
 function forecastBand({ ahead: [{ lower, upper }], measures: [{ band, unit }] }) {
   return `The ${band.label} runs from ${amount(lower, unit)} to ${amount(upper, unit)}.`;
+}
+
+function adjustedForecast({ vintage: { details } }) {
+  if (details.seasonally_adjusted !== false) return null;
+  const growth = amount(details.adjusted_forecasts[0], "percent");
+  return `Seasonally adjusted, the forecast is ${growth} on the quarter before.`;
 }
 
 function provisionality(report) {
@@ -92,7 +111,10 @@ export const about = ({ index, vintage }) =>
   note([index.description, replayNote(vintage)].join(" ").trim());
 
 export function lastMonths(measures, rows) {
-  const shown = measures.slice(0, MOST_COLUMNS);
+  const rates = RATES.filter(({ name }) => rows.some((row) => name in row));
+  const shown = measures
+    .slice(0, MOST_COLUMNS)
+    .flatMap((column) => (column.name === "growth" ? [column, ...rates] : [column]));
   const line = (row) => [
     [
       short(row.period),
@@ -102,11 +124,8 @@ export function lastMonths(measures, rows) {
     ],
     ...shown.map((column) => amount(row[column.name], column.unit)),
   ];
-  return table(
-    "The last months",
-    ["Month", ...shown.map((c) => c.label)],
-    rows.map(line).reverse(),
-  );
+  const head = ["Month", ...shown.map((column) => column.label)];
+  return h("div", { class: "tagged" }, table("The last months", head, rows.map(line).reverse()));
 }
 
 /** The series, grouped by the last period that they had reported. */

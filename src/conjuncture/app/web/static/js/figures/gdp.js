@@ -1,0 +1,51 @@
+// An anchored index's quarters and years, and how one quarter's figure moved.
+
+import { BLUE } from "../charts/style.js";
+import { timeline } from "../charts/timeline.js";
+import { h } from "../core/dom.js";
+import { amount, fixed } from "../core/format.js";
+import { long, short } from "../core/periods.js";
+import { note, section, table, tag } from "../core/widgets.js";
+import { seriesTitle } from "../reading/columns.js";
+
+export const isAnchored = (report) => Boolean(report.vintage.details.anchor);
+
+/** `gdp` is the answer of the route of that name. */
+export function gdpSection({ index }, gdp) {
+  const { earlier_vintage: earlier } = gdp;
+  const line = ({ period, status, growth, lower, upper, earlier: then }) => [
+    [short(period), " ", tag(status)],
+    amount(growth, "percent"),
+    lower == null ? "" : `${fixed(lower, 2)} to ${fixed(upper, 2)}`,
+    ...(earlier ? [amount(then?.growth, "percent")] : []),
+  ];
+  const head = ["Period", "Growth", "90% band", ...(earlier ? [`Vintage ${earlier}`] : [])];
+  const title = `${seriesTitle(index, gdp.anchor)}: quarters and years`;
+  return section(
+    title,
+    h("div", { class: "tagged" }, table(title, head, [...gdp.quarters, ...gdp.years].map(line))),
+    note(
+      gdp.seasonally_adjusted
+        ? "Growth is on the period before, seasonally adjusted, and not at an annual rate."
+        : "Growth is on the period before, and not at an annual rate.",
+      " ",
+      earlier && `Vintage ${earlier} is as of ${long(gdp.earlier_as_of)}.`,
+    ),
+  );
+}
+
+/** `history` is the answer of `gdp/history`. */
+export function quarterHistory(report, { anchor, period, vintages }) {
+  const title = seriesTitle(report.index, anchor);
+  return timeline({
+    name: `${period}-by-vintage`,
+    origin: report.origin,
+    title: `${title} in ${short(period)}, vintage by vintage`,
+    subtitle: "Growth on the quarter before, by the date of the vintage",
+    rows: vintages.map((one) => ({ ...one, period: one.as_of })),
+    unit: "percent",
+    series: [{ key: "growth", label: "Growth", colour: BLUE }],
+    band: { lower: "lower", upper: "upper", label: "90% band" },
+    notes: [vintages.at(-1)?.status === "reported" && "The last figure is the first report."],
+  });
+}
