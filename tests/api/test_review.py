@@ -108,6 +108,15 @@ def test_the_outlook_is_scored_as_each_vintage_issued_it(bank, review):
     assert named(review["outlook"], "recession_in_6")["brier"] == pytest.approx(expected)
 
 
+def test_an_outlook_that_lost_to_a_constant_says_so_with_the_reviews_figures(bank):
+    year = named(bank.json("review", "ca")["outlook"], "recession_in_12")
+    assert year["brier"] > year["constant_brier"]
+    figures = f"12 months ahead, {year['brier']:.3f} against {year['constant_brier']:.3f}"
+    assert figures in bank.run("outlook", "ca")
+    assert figures in bank.json("what-if", "ca", "INDPRO=-1%")["hypothetical_outlook"]["caution"]
+    assert "too short to tell" in bank.json("outlook", "ca", "--vintage", 12)["caution"]
+
+
 def test_revisions_their_bias_and_their_rival(review, rows):
     first, frozen = firsts(rows), firsts(rows[rows.status == "frozen"]).growth
     moves = (frozen - first.growth).dropna()
@@ -134,6 +143,26 @@ def test_the_implied_quarter_and_its_band_against_gdp(review, rows):
     assert named(review["bands"], "quarter_after")["held"] == pytest.approx(
         {"share": held.mean(), "lower": lower, "upper": upper}
     )
+
+
+def test_the_bands_of_the_quarters_and_years_ahead_are_scored_too(bank, review):
+    api, held = bank.api(), {"quarter_month_1": [], "year_ahead": []}
+    yearly = 100 * GDP.groupby(GDP.index.str[:4]).sum().loc[:"2009"].pct_change()
+    for number, month in enumerate(economy.months("2007-01", "2010-12"), 1):
+        details = api.get(f"/v1/indexes/ca/vintages/{number}").json()["details"]
+        bands = {r["period"]: r for r in details["quarters_ahead"] + details["years"]}
+        year, within = int(month[:4]), int(month[5:])
+        for stage, period, outcomes, is_due in (
+            ("quarter_month_1", f"{year}-Q{(within + 2) // 3}", GROWTH, within % 3 == 1),
+            ("year_ahead", str(year + 1), yearly, within == 12),
+        ):
+            if is_due and period in outcomes:
+                held[stage].append(
+                    bands[period]["lower"] <= outcomes[period] <= bands[period]["upper"]
+                )
+    for stage, hits in held.items():
+        found = named(review["bands"], stage)
+        assert (found["count"], found["held"]["share"]) == (len(hits), pytest.approx(np.mean(hits)))
 
 
 def test_the_calls_are_the_chronologys_and_the_rival_waits_for_two_quarters_of_gdp(bank, review):

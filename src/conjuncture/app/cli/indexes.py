@@ -168,7 +168,7 @@ def export(
     ] = None,
 ) -> None:
     """Print an index as CSV."""
-    from conjuncture.jobs.queries import views
+    from conjuncture.jobs.queries import track_record, views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
@@ -177,5 +177,9 @@ def export(
         if all_vintages:
             tables = views.tables(db, index, selection)
         else:
-            tables = iter([views.table(db, index, vintage, console.moment(as_of), selection)])
+            table = views.table(db, index, vintage, console.moment(as_of), selection)
+            tables = iter([table])
+            has_outlook = "recession_within_12" in table.columns
+            if has_outlook and (caution := track_record.outlook_caution(db, table.vintage)):
+                console.say(caution)
         sys.stdout.writelines(views.csv_lines(tables))

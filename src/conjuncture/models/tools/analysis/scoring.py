@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, Self
+from typing import Literal, NotRequired, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -61,9 +61,10 @@ class CallDelay(TypedDict):
 class CallScores(TypedDict):
     call_delays: list[CallDelay]
     false_alarms: list[TurningPointCall]
-    false_all_clears: list[TurningPointCall]
+    false_all_clears: NotRequired[list[TurningPointCall]]
     """Troughs that were called while the recession was still under way."""
-    withdrawn_calls: list[TurningPointCall]
+    withdrawn_calls: NotRequired[list[TurningPointCall]]
+    """Both are absent only from a report that an earlier release stored."""
 
 
 def auroc(probabilities: Floats, outcomes: Floats) -> float | None:

@@ -30,7 +30,7 @@ export function aheadChart(report, outcomes, options = {}) {
   const past = report.isQuarterly ? quarters(outcomes) : months(report, column);
   return timeline({
     name: "outlook",
-    origin: report.origin,
+    origin: withCaution(report),
     title: `${column.label} to ${long(rows.at(-1).period)}`,
     subtitle: column.description,
     rows: [...past, ...rows],
@@ -43,6 +43,11 @@ export function aheadChart(report, outcomes, options = {}) {
     height: 260,
     ...options,
   });
+}
+
+/** A saved image leaves the page and its caution behind, so it carries its own. */
+function withCaution({ origin, vintage: { outlook_caution: caution } }) {
+  return caution ? { ...origin, credit: `${caution} ${origin.credit}` } : origin;
 }
 
 export function aheadTable(report) {
