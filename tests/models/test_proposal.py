@@ -95,6 +95,27 @@ def test_without_an_anchor_the_series_judge_each_other(seed):
     assert [name for name, table in chosen.items() if table.get("invert")] == ["jobless"]
 
 
+def test_the_timeliest_survey_joins_an_anchored_index_if_it_is_ahead_of_the_components():
+    data = economy(0)
+    total = data[SeriesKey("total")].values
+    gap = np.log(total) - np.convolve(
+        np.pad(np.log(total), (23, 0), "edge"), [1 / 24] * 24, "valid"
+    )
+    mood = np.convolve(100 * (gap - gap.mean()), [0.5, 0.3, 0.2])[:MONTHS]
+    for name in ("mood", "slow mood"):
+        data[SeriesKey(name)] = Series(SeriesKey(name), START, mood)
+
+    def surveys(data, anchor):
+        chosen = tables(selection.select(data, anchor).components)
+        return {name: table for name, table in chosen.items() if "mood" in name}
+
+    assert surveys(data, "gdp") == {}
+    for key in data.keys() - {GDP, SeriesKey("mood")}:
+        data[key] = data[key].ended_by(START + MONTHS - 2 - (key.name != "slow mood"))
+    assert surveys(data, "gdp") == {"mood": {"transform": "difference"}}
+    assert surveys(data, None) == {}
+
+
 def test_on_us_data_it_finds_the_classic_indicators_under_any_names():
     data = demo_data()
     keys = {key: key._replace(name=f"x{n}") for n, key in enumerate(reversed(data))}

@@ -1,7 +1,7 @@
 """Which series become components, which lead, and why each of the others is left out."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from statistics import median_high
 
@@ -23,6 +23,11 @@ _STOPPED = 12
 _DRIFTS = 0.1
 _AS_GOOD = 0.88
 _LEAST_OVERLAP, _SAME = 12, 0.9
+_SURVEY_AGREEMENT = 0.4
+_WHY_A_SURVEY = (
+    "It behaves as a survey and comes before most components, so it gives earlier news of the "
+    "running quarter. The newest month may rest on it alone."
+)
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,7 @@ class _Round:
     chosen: list[Candidate]
     spare: list[Candidate]
     """Those that may yet lead."""
+    early: list[Candidate]
     left_out: list[Omission]
 
 
@@ -87,6 +93,12 @@ def select(data: Dataset, anchor: str | None) -> Selection:
         reference = Reference.common(_round(pool, rough, data).chosen)
     found = _round(pool, reference, data)
     components = [_component(candidate, reference) for candidate in found.chosen]
+    if key is not None and (survey := _survey(found, reference)):
+        # A survey is no volume, so its percent change must not count in the components' average.
+        survey = survey.revised(data, transform="difference", deflator=None)
+        choice = _component(survey, reference)
+        components.append(replace(choice, reason=f"{choice.reason} {_WHY_A_SURVEY}"))
+        found = replace(found, chosen=[*found.chosen, survey])
     leading = [_leading(lead) for lead in leads.choose(found.spare, reference)]
     used = {key.name for one in components + leading for key in one.component.need().sources}
     return Selection(
@@ -164,7 +176,24 @@ def _round(admitted: _Pool, reference: Reference, data: Dataset) -> _Round:
     if len(chosen) < 2:
         chosen += _pick(_Pool(early), reference, 2 - len(chosen))
     pool.require_two(len(chosen))
-    return _Round(chosen, [one for one in early + spare if one not in chosen], pool.left_out)
+    early = [one for one in early if one not in chosen]
+    return _Round(chosen, early + spare, early, pool.left_out)
+
+
+def _survey(found: _Round, reference: Reference) -> Candidate | None:
+    """The timeliest series that behaves as a survey, if it is ahead of most components.
+
+    One is enough, since surveys are much alike, and among equals it is the broadest. Its change
+    enters, which foretold the running quarter better than its level did.
+    """
+    edge = median_high([one.span.stop for one in found.chosen])
+    surveys = [
+        one
+        for one in found.early
+        if one.span.stop > edge and reference.agreement(one) >= _SURVEY_AGREEMENT
+        if not one.trends and not omissions.market(one, reference)
+    ]
+    return max(surveys, key=lambda one: (one.span.stop, _breadth(one, surveys)), default=None)
 
 
 def _pick(pool: _Pool, reference: Reference, most: int) -> list[Candidate]:
