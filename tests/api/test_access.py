@@ -25,7 +25,7 @@ LEAST_ROLE = {
         GET /v1/releases/{id}/file; POST /v1/releases/{id}/accept; POST /v1/releases/{id}/withdraw
         POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire
         GET /v1/inputs; GET /v1/inputs/{id}; POST /v1/proposals; POST @/preview
-        GET @/definition; POST @/discard
+        GET @/definition; POST @/discard; POST /v1/releases/explanation
         POST @/errata/due/{period}/dismiss""",
     "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
         POST @/drafts/{n}/release""",

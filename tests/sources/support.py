@@ -8,7 +8,7 @@ import pytest
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.options import NO_OPTIONS
-from conjuncture.sources.reading import read
+from conjuncture.sources.reading import examine, read
 
 
 def releases(content, *options, name="file.csv"):
@@ -28,6 +28,11 @@ def summary(release):
 def seen(content, *options, name="file.csv"):
     (release,) = releases(content, *options, name=name)
     return summary(release)
+
+
+def warnings(content, *options):
+    data = content.encode() if isinstance(content, str) else content
+    return examine("file.csv", data, NO_OPTIONS.updated(options)).warnings
 
 
 def history(found):

@@ -9,13 +9,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.sources.reading import read
 from tests.sources.random_layouts import written
-from tests.sources.support import refusal, seen, workbook, zipped
-
-
-def warnings(content):
-    said = []
-    read("file.csv", content.encode() if isinstance(content, str) else content, warn=said.append)
-    return said
+from tests.sources.support import refusal, seen, warnings, workbook, zipped
 
 
 def lines(labels, width):
@@ -82,7 +76,8 @@ def test_what_only_looks_like_months_or_quarters_is_refused(content):
 def test_a_heading_settles_what_counts_mean():
     assert seen("Rok,Miesiąc,CPI\n2023,I,1.5\n,II,2\n") == {"CPI": "2023-01: 1.5 2"}
     grid = "Mis,2022,2023\n" + lines(range(1, 13), 2)
-    assert "period_column" in refusal(grid)
+    assert "'Mis' are taken for months" in warnings(grid)[0]
+    assert not warnings(grid, "period_column=Mis")
     assert seen(grid, "period_column=Mis")["file"].startswith("2022-01: 1.1 2.1 3.1")
     assert "fiscal" in refusal("Fiscal year,Quarter,GDP\n2022,Q4,1.5\n2023,Q1,2.5\n")
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.sources.support import refusal, releases, seen
+from tests.sources.support import refusal, releases, seen, warnings
 
 YEARS = (2021, 2022, 2023)
 LEVELS = (100 + np.cumsum(np.random.default_rng(0).normal(0.3, 0.5, 36))).round(1).reshape(3, 12)
@@ -33,28 +33,15 @@ LAYOUTS = pytest.mark.parametrize("layout", [long, years_down, years_across])
 
 @LAYOUTS
 @pytest.mark.parametrize("heading", ["Okres", "Average weekly hours", "Gross domestic product"])
-def test_values_that_run_on_through_the_years_show_months(layout, heading):
+def test_numbers_under_an_unknown_heading_are_months_with_a_warning(layout, heading):
     ((series,),) = (release.series for release in releases(layout(heading, LEVELS)))
     assert (series.label(series.start), list(series.values)) == ("2021-01", list(LEVELS.flat))
-
-
-@LAYOUTS
-def test_twelve_items_a_year_are_no_months_however_alike_they_are(layout):
-    random = np.random.default_rng(1)
-    for spread in np.geomspace(0.1, 50, 30):
-        items = random.normal(100, spread, 12) + np.cumsum(random.normal(3, 0.5, (3, 12)), axis=0)
-        assert "annual" in refusal(layout("Wilaya", items.round(1)))
-
-
-@LAYOUTS
-def test_items_in_order_of_size_are_no_months(layout):
-    ranked = np.arange(12) / 2 + 5 * np.arange(3)[:, None]
-    assert "annual" in refusal(layout("Wilaya", ranked))
+    assert f"under {heading!r} are taken for months" in warnings(layout(heading, LEVELS))[0]
 
 
 @LAYOUTS
 @pytest.mark.parametrize("heading", ["Line", "Industry", "Months unemployed", "Maturity (months)"])
-def test_a_heading_of_something_else_outweighs_the_values(layout, heading):
+def test_a_heading_of_something_else_shows_that_numbers_are_no_months(layout, heading):
     assert "annual" in refusal(layout(heading, LEVELS))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -141,3 +142,50 @@ def test_an_sdmx_dimension_after_the_period_keeps_its_series_apart():
     head = "DATAFLOW,FREQ,TIME_PERIOD,UNIT,AREA,OBS_VALUE\n"
     rows = "F,M,2024-01,IX,CO,1\nF,M,2024-02,IX,IL,50\n"
     assert seen(head + rows) == {"M.CO": "2024-01: 1", "M.IL": "2024-02: 50"}
+
+
+BIS = (
+    "FREQ,REF_AREA,VALUE,UNIT_MEASURE,UNIT_MULT,BREAKS,TITLE_TS,TIME_PERIOD,OBS_VALUE\n"
+    + "".join(
+        f"Q,NO,{kind},628,0,,Homes {kind},2024-Q{n},{size + n}.5\n"
+        for kind, size in (("N", 100), ("R", 80))
+        for n in (1, 2)
+    )
+)
+
+
+def test_sdmx_csv_without_a_dataflow_is_named_by_its_dimensions():
+    assert seen(BIS) == {
+        "Q.NO.N.628 (quarterly)": "2024-Q1: 101.5 102.5",
+        "Q.NO.R.628 (quarterly)": "2024-Q1: 81.5 82.5",
+    }
+
+
+@pytest.mark.parametrize(
+    "options",
+    [["select=*Homes R", "name=x"], ["select=*.R.628", "name=x"], ["rename.* | Homes R=x"]],
+)
+def test_saved_patterns_for_such_a_file_fit_its_titles_or_its_keys(options):
+    assert seen(BIS.replace(",VALUE,", ",KIND,"), *options)["x (quarterly)"] == "2024-Q1: 81.5 82.5"
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.period_range("2024-01", periods=3, freq="M"),
+        pd.date_range("2024-01", periods=3, freq="MS"),
+    ],
+)
+def test_parquet_gives_its_index_and_the_digits_that_were_typed(index):
+    content = pd.DataFrame({"ip": [101.8, None, 1.234]}, index, dtype="float32").to_parquet()
+    assert seen(content) == {"ip": "2024-01: 101.8 . 1.234"}
+    assert "cut short" in refusal(content[:-20])
+
+
+def test_parquet_without_its_library_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    assert "conjuncture[parquet]" in refusal(b"PAR1\0")
+
+
+def test_an_unknown_binary_file_is_not_blamed_on_its_encoding():
+    assert "binary file" in refusal(b"\x07XYZ" + bytes(40) + b"\x01\xff")

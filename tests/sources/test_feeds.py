@@ -351,6 +351,41 @@ def test_sdmx_without_results_is_reported_and_deletes_nothing(server, status, ca
     assert server.steps == []
 
 
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        ('<Error><ErrorMessage code="100"><Text>None</Text></ErrorMessage></Error>', "no results"),
+        (
+            '<Error><ErrorMessage code="150"><Text>Bad</Text></ErrorMessage></Error>',
+            "error 150: 'Bad",
+        ),
+        ("<GenericData><Header/><DataSet><Series/></DataSet></GenericData>", "no results"),
+        ("DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE,TITLE\nA:B(1.0),M,,,Output\n", "no results"),
+    ],
+)
+def test_an_sdmx_reply_of_status_200_without_data_says_why(server, reply, cause):
+    server.answers(Answer(reply))
+    with pytest.raises(InputError, match=cause):
+        sdmx(server)
+
+
+@pytest.mark.parametrize(
+    ("flow", "key", "path"),
+    [
+        ("A,STS,1.0", "M.CL+PE..X", "A/STS/1.0/M.CL.*.X,M.PE.*.X"),
+        ("A,STS", "M.CL", "A/STS/~/M.CL"),
+        ("STS", "all", "*/STS/~/*"),
+    ],
+)
+def test_an_sdmx_3_service_is_asked_in_its_own_form(server, flow, key, path):
+    server.answers(SDMX)
+    assert server.poll("sdmx", "/v2", version="3.0", flow=flow, key=key, start="2020-01")
+    (request,) = server.requests
+    assert request.route == f"/v2/data/dataflow/{path}"
+    assert request.query == {"c[TIME_PERIOD]": "ge:2020-01"}
+    assert "version=2.0.0" in request.headers["Accept"]
+
+
 def status(word):
     return Answer(f"<ns1:status><ns1:key>t-1</ns1:key><ns1:status>{word}</ns1:status></ns1:status>")
 

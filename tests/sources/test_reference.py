@@ -9,7 +9,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+from conjuncture.core.errors import InputError
 from conjuncture.core.series import SeriesKey
+from conjuncture.sources.options import NO_OPTIONS
+from conjuncture.sources.reading import examine
 from tests.sources.support import refusal, releases
 from tests.support.reference import reference
 
@@ -78,6 +81,62 @@ def test_every_hard_file_is_read_as_expected_without_options():
         ) in ends, row
         if count := re.search(r"([0-9]+|one) series", row["note"]):
             assert len(ends) == int(count[1].replace("one", "1")), row
+
+
+def test_every_file_that_was_misread_gives_what_is_expected():
+    text = reference("data/misread-files/expected.tsv").read_text()
+    causes = {"fiscal_year_grid.csv": "fiscal year", "binary_workfile.wf1": "EViews"}
+    for row in csv.DictReader(io.StringIO(text), delimiter="\t"):
+        name = row["file"]
+        content = reference(f"data/misread-files/{name}").read_bytes()
+        if name in causes:
+            assert causes[name] in refusal(content)
+            continue
+        reading = examine(name, content)
+        if name.startswith("quality_grade"):
+            joining = reading.warnings[0].partition("read as one with ")[2].split()
+            reading = examine(name, content, NO_OPTIONS.updated(joining))
+        ends = {
+            (
+                len(list(s.observations())),
+                *(s.label(s.start), s.values[0], s.label(s.stop - 1), s.values[-1]),
+            ): s.key.name
+            for s in reading.releases[0].series
+        }
+        found = ends[
+            int(row["n_obs"]),
+            *(row["first_period"], float(row["first_value"])),
+            *(row["last_period"], float(row["last_value"])),
+        ]
+        if count := re.search(r"([0-9]+) series", row["note"]):
+            assert len(ends) == int(count[1]), row
+            assert re.search(rf"{re.escape(found)}\b", row["note"]) or "," in found, row
+
+
+@pytest.mark.parametrize("folder", ["formats", "hard-files", "misread-files"])
+def test_the_options_of_an_explanation_alone_give_the_same_values(folder):
+    def values(found):
+        return {
+            (release.released_at, s.key.frequency, period, value)
+            for release in found
+            for s in release.series
+            for period, value in s.observations()
+        }
+
+    compared = 0
+    for file in sorted(reference(f"data/{folder}").iterdir()):
+        if file.suffix == ".tsv" or file.stat().st_size > 500_000:
+            continue
+        content = file.read_bytes()
+        try:
+            guessed = examine(file.name, content, explain=True)
+        except InputError:
+            continue
+        places = [table.options for sheet in guessed.sheets for table in sheet.tables]
+        stated = [one for options in places for one in releases(content, *options, name=file.name)]
+        assert values(stated) == values(guessed.releases), file.name
+        compared += 1
+    assert compared > 10
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ Kind = Literal[
     "slip",
     "break",
     "scale",
+    "shape",
     "improbable",
     "revision",
     "ignored",
@@ -37,6 +38,8 @@ RULES: dict[Kind, Rule] = {
     "slip": Rule("run"),  # A wrong date or unit, or a jump in one series alone
     "break": Rule("run", unless="frozen"),  # A revision that puts a jump into the past
     "scale": Rule("run", unless="in logs"),  # A whole series in a new unit, or a zero for a gap
+    # Found by source_shape.py, and kept with the release.
+    "shape": Rule("run"),  # A saved source's file with other names, frequencies or header
     # Found by run_checks.py before a run is published, and kept in the vintage's remarks.
     "improbable": Rule("publication"),  # A move in one series alone, on which a figure rests
     "revision": Rule("publication"),  # A break in frozen months that changes an open one

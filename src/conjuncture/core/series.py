@@ -1,7 +1,7 @@
 """A series as a dense array over consecutive periods, and a release as a bundle of them."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, Self
 
@@ -110,6 +110,8 @@ class Series:
 
 
 Dataset = Mapping[SeriesKey, Series]
+Shape = Mapping[SeriesKey, str | None]
+"""A file's series, each with the lasting text of its header. A list of observations has none."""
 
 
 @dataclass(frozen=True)
@@ -123,3 +125,7 @@ class Release:
     """The name of the file, or of the member of an archive, that it came from."""
     dated_by_name: bool = False
     """Whether `released_at` is only the end of the month in a FRED-MD file's name."""
+    shape: Shape = field(default_factory=dict)
+    """That of the whole file, given with its last release."""
+    former_names: Mapping[str, str] = field(default_factory=dict)
+    """By a series' name, another that an earlier version of the reader gave it."""

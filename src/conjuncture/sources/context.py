@@ -1,6 +1,7 @@
 """What the stages of one reading share: its options, its allowance, and what they hand back."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -9,7 +10,9 @@ from typing import Self
 from conjuncture.core.errors import LimitError
 from conjuncture.core.series import Series
 from conjuncture.sources.options import ReadLimits, ReadOptions, matches
+from conjuncture.sources.placement import Placement, Ref
 from conjuncture.sources.tables import naming
+from conjuncture.sources.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,16 @@ class Piece:
     """What may tell it from others of its name, from its row's remark to its file in a zip."""
     has_namesake: bool
     """Whether a column beside it has the same heading."""
+    placement: Placement
+    """Where its table is."""
+    cell: Ref
+    """Where its first value is."""
+    header: tuple[str, ...]
+    """The texts over its column, or before its row."""
+    first_row: str
+    """Where the periods are counted, the texts beside the first value, which must not change."""
+    is_literal: bool
+    """Whether the format itself says what each value is, as SDMX does."""
     is_numbered: bool = False
     """Whether only its place among those of its name tells it from them."""
     dated_by_name: bool = False
@@ -42,6 +55,13 @@ class Piece:
 
 
 @dataclass
+class SheetSeen:
+    origin: str
+    table: Table
+    passed_over: str | None = None
+
+
+@dataclass
 class Tally:
     """Running totals over all members of an archive."""
 
@@ -53,6 +73,17 @@ class Tally:
     matched: set[str] = field(default_factory=set)
     """The patterns of `select` that have found a series."""
     warnings: dict[str, None] = field(default_factory=dict)
+    remedies: list[Sequence[str]] = field(default_factory=list)
+    """Options that may read a file that is refused. None has been tried yet."""
+    refused: list[Table] = field(default_factory=list)
+    """The sheets in which stated options may find a table."""
+    unread: list[str] = field(default_factory=list)
+    """Why each sheet that has numbers gave no series."""
+    sheets: list[SheetSeen] = field(default_factory=list)
+    sheets_wanted: int = 0
+    """How many to keep for an explanation."""
+    keyed_anew: bool = False
+    """Whether SDMX-CSV without a dataflow was met."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +93,7 @@ class ReadContext:
     options: ReadOptions
     limits: ReadLimits
     tally: Tally = field(default_factory=Tally)
+    keys_bare_sdmx: bool = True
 
     @property
     def stem(self) -> str:
@@ -90,6 +122,18 @@ class ReadContext:
 
     def warn(self, message: str) -> None:
         self.tally.warnings[message] = None
+
+    def see(self, sheet: Table) -> None:
+        if len(self.tally.sheets) < self.tally.sheets_wanted:
+            self.tally.sheets.append(SheetSeen(self.origin, sheet))
+
+    def pass_over(self, sheet: Table, reason: str) -> None:
+        for seen in self.tally.sheets:
+            if seen.table is sheet:
+                seen.passed_over = reason
+
+    def suggest(self, *remedies: Sequence[str]) -> None:
+        self.tally.remedies += filter(None, remedies)
 
     def spend(self, values: int) -> None:
         self.tally.values += values

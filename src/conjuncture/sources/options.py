@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, Literal, Self
 
-from pydantic import field_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
+from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.periods import Frequency
 from conjuncture.core.validation import Strict, validated
+from conjuncture.sources.placement import Layout, Placement, Range, columns_in, parse_refs, rows_in
 
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Aggregate = Literal["mean", "sum", "sum-by-day", "first", "last"]
-Layout = Literal["series-in-columns", "series-in-rows"]
+_LINES = ("periods_in", "names_in", "released_in", "leave_out")
 
 
 def matches(pattern: str, name: str) -> bool:
@@ -37,8 +39,20 @@ class ReadOptions(Strict):
     """How to read a date such as 01/02/03."""
     sheet: str | None = None
     """The one sheet of a workbook to read: its name, or its position from 1."""
+    range: str | None = None
+    """The cells to read, such as `B5:F40`. `B5:F` has no last row, and `B5:` no end at all."""
+    periods_in: str | None = None
+    """The columns or rows of the periods, such as `A`, `3,4`, or `A,4` for years by months."""
+    first_period: str | None = None
+    """In place of `periods_in`: the month or quarter of the first value. The others follow it."""
+    names_in: str | None = None
+    """The rows, columns or cells whose texts make the names, such as `3,4`, `A` or `B2`."""
+    released_in: str | None = None
+    """The column of release dates and, if there is one, that of the dates of replacement."""
+    leave_out: str | None = None
+    """Rows and columns not to read, such as `D,17-19`."""
     layout: Layout | None = None
-    """Which way the series run, where a table has periods both down and across."""
+    """Which way the series run. With `first_period`, also which way the years of a grid do."""
     period_column: str | None = None
     """The heading of the periods, where several columns hold dates."""
     skip: tuple[str, ...] = ()
@@ -70,10 +84,69 @@ class ReadOptions(Strict):
     def _one_or_many(cls, given: Any) -> Any:
         return (str(given),) if isinstance(given, str | int | float) else given
 
-    @field_validator("sheet", mode="before")
+    @field_validator("sheet", *_LINES, mode="before")
     @classmethod
     def _position_as_text(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            return ",".join(map(str, given))
         return str(given) if isinstance(given, int) else given
+
+    @field_validator(*_LINES)
+    @classmethod
+    def _lists_lines(cls, given: str | None, info: ValidationInfo) -> str | None:
+        refs = parse_refs(given) if given else ()
+        if info.field_name != "names_in" and any(None not in ref for ref in refs):
+            raise ValueError("give whole rows or columns, such as 3 or A, and no single cell")
+        most = {"periods_in": 3, "released_in": 2, "names_in": 100}.get(info.field_name or "")
+        if most and len(refs) > most:
+            raise ValueError(f"give at most {most} rows or columns")
+        return given or None
+
+    @field_validator("range")
+    @classmethod
+    def _is_a_range(cls, given: str | None) -> str | None:
+        return str(Range.parse(given)) if given else None
+
+    @field_validator("first_period")
+    @classmethod
+    def _is_a_period(cls, given: str | None) -> str | None:
+        try:
+            return periods.label(*periods.parse(given)) if given else None
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    @model_validator(mode="after")
+    def _place_is_whole(self) -> Self:
+        if self.periods_in and self.first_period:
+            raise ValueError("set periods_in or first_period, and not both")
+        if (self.names_in or self.released_in) and not (self.periods_in or self.first_period):
+            raise ValueError("names_in and released_in need periods_in or first_period too")
+        if self.layout in ("years-in-rows", "years-in-columns") and not self.first_period:
+            raise ValueError(f"layout={self.layout} needs first_period")
+        if self.first_period and not self.range:
+            raise ValueError("first_period needs range, which says where the first value is")
+        return self
+
+    @property
+    def placement(self) -> Placement | None:
+        """Where the options say that the table is, if they say anything of that."""
+        if not (self.range or self.periods_in or self.leave_out):
+            return None
+        periods_in, names_in, released_in, leave_out = (
+            parse_refs(text) if text else ()
+            for text in (self.periods_in, self.names_in, self.released_in, self.leave_out)
+        )
+        first_period = self.first_period
+        if first_period and self.frequency == "quarterly":  # A month stands for its quarter.
+            quarter = periods.first_month(*periods.parse(first_period)) // 3
+            first_period = periods.label(quarter, "quarterly")
+        heads = (*periods_in, *names_in)
+        below = Range(max(rows_in(heads), default=-1) + 1, 0)
+        if rows_in(periods_in):
+            below = below._replace(left=max(columns_in(heads), default=-1) + 1)
+        cells = Range.parse(self.range) if self.range else below
+        layout = self.layout if first_period else None
+        return Placement(cells, periods_in, names_in, released_in, leave_out, first_period, layout)
 
     @field_validator("decimal", mode="before")
     @classmethod
@@ -92,6 +165,13 @@ class ReadOptions(Strict):
         except (LookupError, ValueError):
             pass
         raise ValueError(f"{given!r:.60} is not a text encoding: try utf-8 or cp1252")
+
+    def placed(self, assignments: Iterable[str]) -> Self:
+        """As `updated`. If they date the table, they replace all that was said of its place."""
+        given = list(assignments)
+        anew = any(one.startswith(("periods_in=", "first_period=")) for one in given)
+        cleared = dict.fromkeys((*_LINES, "range", "first_period", "layout") if anew else ())
+        return self.model_copy(update=cleared).updated(given)
 
     def updated(self, assignments: Iterable[str]) -> Self:
         """These options with each `key=value` laid over them.

@@ -1,32 +1,60 @@
 """From the bytes of a file to the releases that it holds."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Release
-from conjuncture.sources import assembly, memory, qualifying, renaming
-from conjuncture.sources.context import Piece, ReadContext
-from conjuncture.sources.files import (
-    archives,
-    decoding,
-    delimited,
-    json_tables,
-    markup,
-    pc_axis,
-    stata,
-    workbooks,
-)
+from conjuncture.sources import assembly, explaining, qualifying, renaming, screening, shape
+from conjuncture.sources.containers import about, pieces_in
+from conjuncture.sources.context import Piece, ReadContext, Tally
+from conjuncture.sources.explanation import SheetRead
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions, matches
-from conjuncture.sources.tables import naming, numbers
-from conjuncture.sources.tables.extraction import extract
-from conjuncture.sources.tables.table import NoTableError, NothingToReadError, Table
+from conjuncture.sources.tables import locating
+from conjuncture.sources.tables.table import NothingToReadError
 
-_DEEPEST = 3
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
-_MARKUP = re.compile(r"\s*<[?!A-Za-z][^,;\t\n]*[>\s]")
+_TRIALS, _OFFERED = 5, 2
+_MOST_TRIED_BYTES = 20 << 20
+_EXPLAINED = 60
+"""The most sheets and members that an explanation covers."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    releases: list[Release]
+    """Oldest first."""
+    warnings: list[str] = field(default_factory=list)
+    """What was left out or assumed, and names that may not last."""
+    sheets: list[SheetRead] = field(default_factory=list)
+    """How it was read, if that was asked for."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Options that were tried on a file that is refused, and read it."""
+
+    options: list[str]
+    series: int
+
+    def __str__(self) -> str:
+        said = f"With {shlex.join(self.options)} the file gives {self.series:,} series"
+        if f"first_period={locating.ANY_MONTH}" in self.options:
+            return f"{said}: put the true first month or quarter for {locating.ANY_MONTH}"
+        return said
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """How a file is read, or how far the reader came."""
+
+    sheets: list[SheetRead]
+    warnings: list[str]
+    refusal: str | None = None
+    advice: list[Advice] = field(default_factory=list)
 
 
 def read(
@@ -36,44 +64,98 @@ def read(
     limits: ReadLimits = DEFAULT_LIMITS,
     warn: Callable[[str], None] = lambda _: None,
 ) -> list[Release]:
-    """Every release in the file, oldest first, or an InputError that starts with its name.
+    reading = examine(name, content, options, limits)
+    for warning in reading.warnings:
+        warn(warning)
+    return reading.releases
+
+
+def examine(
+    name: str,
+    content: bytes,
+    options: ReadOptions = NO_OPTIONS,
+    limits: ReadLimits = DEFAULT_LIMITS,
+    *,
+    explain: bool = False,
+) -> Reading:
+    """What the file holds, or an InputError that starts with its name.
 
     The content decides the format. The name only names a nameless series and dates FRED-MD.
-    `warn` is told of what was left out, and of names that may not last.
     """
-    context = ReadContext(name, options, limits)
-    with _within(name):
-        found = _releases(content, context)
-    for warning in context.tally.warnings:
-        warn(_about(name, warning))
-    return found
+    context = ReadContext(name, options, limits, Tally(sheets_wanted=_EXPLAINED * explain))
+    try:
+        return _reading(content, context)
+    except InputError as error:
+        advice = [] if isinstance(error, LimitError) else _advice(content, context)
+        raise type(error)(_refusal(name, error, advice)) from None
 
 
-def _releases(content: bytes, context: ReadContext) -> list[Release]:
+def explained(name: str, content: bytes, options: ReadOptions, limits: ReadLimits) -> Explanation:
+    """With the top of each sheet, also of a file that is refused."""
+    context = ReadContext(name, options, limits, Tally(sheets_wanted=_EXPLAINED))
+    try:
+        reading = _reading(content, context, with_cells=True)
+    except LimitError as error:
+        raise LimitError(about(name, str(error))) from None
+    except InputError as error:
+        advice = _advice(content, context)
+        sheets = explaining.sheets([], [], context, with_cells=True)
+        return Explanation(sheets, [], _refusal(name, error, advice), advice)
+    return Explanation(reading.sheets, reading.warnings)
+
+
+def _reading(content: bytes, context: ReadContext, *, with_cells: bool = False) -> Reading:
     with suppress(MemoryError):  # Left before the refusal is made, so that the memory is free.
-        return assembly.releases(renaming.renamed(_selected(content, context), context), context)
+        pieces, former = _under_lasting_names(content, context)
+        named = renaming.renamed(pieces, context)
+        screening.warn_of_grades(named, context, lambda more: _tried(content, context, more))
+        releases = [replace(r, former_names=former) for r in assembly.releases(named, context)]
+        releases[-1] = replace(releases[-1], shape=shape.of(named, releases[-1]))
+        warnings = [about(context.origin, warning) for warning in context.tally.warnings]
+        sheets = explaining.sheets(pieces, named, context, with_cells=with_cells)
+        return Reading(releases, warnings, sheets)
     raise LimitError("reading it needs more memory than is free: split it")
 
 
-@contextmanager
-def _within(place: str) -> Iterator[None]:
+def _under_lasting_names(
+    content: bytes, context: ReadContext
+) -> tuple[list[Piece], dict[str, str]]:
+    """SDMX-CSV without a dataflow was once named like any table, and those names are in use.
+
+    Patterns that were written for them keep their meaning. Otherwise both names are given.
+    """
+    patterns = (*context.options.select, *context.options.rename)
+    pieces, earlier = [], []
     try:
-        yield
-    except InputError as error:
-        raise type(error)(_about(place, str(error))) from None
-
-
-def _about(place: str, message: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in f"{naming.cleaned(place)}: {message}")
+        pieces = _selected(content, context)
+    except InputError:
+        if not (context.tally.keyed_anew and patterns):
+            raise
+    if not context.tally.keyed_anew:
+        return pieces, {}
+    unkeyed = replace(context, tally=Tally(), keys_bare_sdmx=False)
+    with suppress(InputError):
+        found = _selected(content, unkeyed)
+        renaming.renamed(found, unkeyed)
+        earlier = found
+    names = {(piece.origin, piece.cell): piece.name for piece in earlier}
+    former = {p.name: names[p.origin, p.cell] for p in pieces if (p.origin, p.cell) in names}
+    if earlier and patterns and (context.options.rename or len(former) < len(earlier)):
+        return earlier, {}
+    return pieces or _selected(content, context), former
 
 
 def _selected(content: bytes, context: ReadContext) -> list[Piece]:
-    pieces = qualifying.told_apart(_pieces(content, context, depth=0), context)
+    pieces = _named(content, context)
     if unmatched := [one for one in context.options.select if one not in context.tally.matched]:
         pieces += _by_whole_name(content, context, unmatched, pieces)
     if not pieces:
         raise NothingToReadError("no observations: every value is missing")
     return pieces
+
+
+def _named(content: bytes, context: ReadContext) -> list[Piece]:
+    return qualifying.told_apart(screening.screened(pieces_in(content, context), context), context)
 
 
 def _by_whole_name(
@@ -90,9 +172,9 @@ def _by_whole_name(
     missing = patterns
     for select in (endings, ()):
         options = context.options.model_copy(update={"select": select, "name": None})
-        wider = ReadContext(context.origin, options, context.limits)
+        wider = replace(context, options=options, tally=Tally())
         with suppress(InputError):
-            pieces = qualifying.told_apart(_pieces(content, wider, depth=0), wider)
+            pieces = _named(content, wider)
             names = names if select else [piece.name for piece in pieces]
             missing = [one for one in patterns if not any(matches(one, p.name) for p in pieces)]
             if not missing:
@@ -100,86 +182,32 @@ def _by_whole_name(
     raise renaming.unmatched("select=", missing[0], names)
 
 
-def _pieces(content: bytes, context: ReadContext, depth: int) -> list[Piece]:
-    if workbooks.is_workbook(content):
-        return _of_workbook(workbooks.sheets(content, context), context)
-    if archives.is_archive(content):
-        return _of_archive(content, context, depth)
-    if stata.is_stata(content):
-        return extract(stata.table(content, context), context)
-    memory.require_for_text(content)
-    text = decoding.decoded(content, context.options.encoding)
-    if _JSON.match(text):
-        return extract(json_tables.table(text, context), context)
-    if _MARKUP.match(text):
-        return _of_markup(text, context)
-    if pc_axis.is_pc_axis(text):
-        return extract(pc_axis.table(text, context), context)
-    return extract(delimited.table(text, context), context)
+def _advice(content: bytes, context: ReadContext) -> list[Advice]:
+    """The remedies that read the file: those that its fault suggests, or else a table's place."""
+    for remedies in (context.tally.remedies, _likely_places(context)):
+        distinct = islice(dict.fromkeys(map(tuple, remedies)), _TRIALS)
+        tried = (Advice(list(one), _tried(content, context, one)) for one in distinct)
+        if working := list(islice((one for one in tried if one.series), _OFFERED)):
+            return working
+    return []
 
 
-def _of_archive(content: bytes, context: ReadContext, depth: int) -> list[Piece]:
-    """A member that plainly has nothing to read is passed over. One that may have must be read."""
-    if depth == _DEEPEST:
-        raise LimitError(f"archives are nested more than {_DEEPEST} deep: unpack them")
-    found, reasons = [], []
-    for name, member in archives.members(content, context):
-        try:
-            with _within(name):
-                found.append(_pieces(member, replace(context, origin=name), depth + 1))
-        except NothingToReadError as error:
-            reasons.append(str(error))
-    if not found:
-        raise NothingToReadError("; ".join(reasons[:4]))
-    if reasons:
-        more = f" and {len(reasons) - 1:,} more" if len(reasons) > 1 else ""
-        context.warn(f"one file{more} passed over. {reasons[0]}")
-    return [piece for pieces in found for piece in pieces]
+def _likely_places(context: ReadContext) -> Iterator[Sequence[str]]:
+    for sheet in sorted(context.tally.refused, key=lambda sheet: -sheet.height)[:2]:
+        for placement in locating.likely(sheet, context.options):
+            yield [*([f"sheet={sheet.title}"] if sheet.title else []), *placement.options()]
 
 
-def _of_workbook(sheets: list[Table], context: ReadContext) -> list[Piece]:
-    try:
-        return _of_sheets(sheets, context)
-    except NoTableError as error:
-        if any(map(_has_numbers, sheets)):
-            raise
-        raise NothingToReadError(str(error)) from None
+def _tried(content: bytes, context: ReadContext, assignments: Sequence[str]) -> int:
+    """The number of series that the file gives with these options too: none if it is refused."""
+    if len(content) > _MOST_TRIED_BYTES:
+        return 0
+    with suppress(InputError, MemoryError):
+        trial = ReadContext(context.origin, context.options.placed(assignments), context.limits)
+        releases = assembly.releases(renaming.renamed(_selected(content, trial), trial), trial)
+        return len({series.key for release in releases for series in release.series})
+    return 0
 
 
-def _has_numbers(sheet: Table) -> bool:
-    return any(numbers.is_number(cell) for column in sheet.columns for cell in column)
-
-
-def _of_markup(text: str, context: ReadContext) -> list[Piece]:
-    if not markup.is_page(text):
-        return extract(markup.table(text, context), context)
-    try:
-        return _of_sheets(markup.page_tables(text, context), context)
-    except NoTableError:
-        raise InputError(
-            f"this is a web page{markup.page_title(text)}, not data: download the file itself"
-        ) from None
-
-
-def _of_sheets(sheets: list[Table], context: ReadContext) -> list[Piece]:
-    """The series of every sheet that has some. Sheets of notes are passed over."""
-    if len(sheets) == 1:
-        return extract(sheets[0], context)
-    pieces: list[Piece] = []
-    reasons, plain = [], True
-    for sheet in sheets:
-        try:
-            pieces += extract(sheet, context)
-        except NoTableError as error:
-            reasons.append(f"sheet {sheet.title!r}: {error}")
-            plain = plain and (isinstance(error, NothingToReadError) or not _has_numbers(sheet))
-        except LimitError:
-            raise
-        except InputError as error:
-            raise InputError(
-                f"sheet {sheet.title!r}: {error}. To read one sheet only, set sheet=NAME"
-            ) from None
-    if len(reasons) == len(sheets):
-        kind = NothingToReadError if plain else NoTableError
-        raise kind("; ".join(reasons[:4]) or "no observations: there is no sheet")
-    return pieces
+def _refusal(name: str, error: InputError, advice: list[Advice]) -> str:
+    return about(name, ". ".join([str(error), *map(str, advice)]))

@@ -14,7 +14,7 @@ from conjuncture.core import times
 from conjuncture.core.errors import InputError
 from conjuncture.core.findings import Finding, Kind
 from conjuncture.core.series import Dataset, Series, SeriesKey, missing
-from conjuncture.store import rulings, tables
+from conjuncture.store import rulings, shapes, tables
 from conjuncture.store.database import driver
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.remarks import Remarks, SetAside
@@ -51,6 +51,7 @@ class Ledger:
         self._loaded: dict[SeriesKey, int] = {}
         self._unwritten: list[tuple[object, ...]] = []
         self.verdicts: dict[int, Verdict] = {}
+        self._changed_shapes: dict[SeriesKey, dict[Finding, datetime]] = {}
         self._marks = (0, 0)
         self.refresh(db)
 
@@ -73,6 +74,9 @@ class Ledger:
             )
             self.catalogue = {SeriesKey(row.name, row.frequency): row.id for row in rows}
             self.verdicts = {one.release_id: one.verdict for one in rulings.listing(db)}
+            self._changed_shapes = {}
+            for finding, moment in shapes.findings(db).items():
+                self._changed_shapes.setdefault(finding.key, {})[finding] = moment
 
     def timeline(self, key: SeriesKey) -> Timeline:
         line = self._timelines.setdefault(key, Timeline(key))
@@ -209,9 +213,10 @@ class Ledger:
         self, key: SeriesKey, as_of: datetime | None = None, last_release: int | None = None
     ) -> list[Finding]:
         """On the releases up to that time and number on which no analyst has ruled."""
+        found = self.timeline(key).findings | self._changed_shapes.get(key, {})
         return [
             finding
-            for finding, released_at in self.timeline(key).findings.items()
+            for finding, released_at in found.items()
             if finding.release not in self.verdicts
             if as_of is None or released_at <= as_of
             if last_release is None or finding.release <= last_release

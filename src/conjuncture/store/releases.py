@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import NotFoundError
@@ -124,6 +125,11 @@ def _records(until: datetime | None) -> sa.Select[*tuple[Any, ...]]:
         deliveries.c.release_id == releases.c.id, deliveries.c.finding_kind.is_not(None)
     )
     suspect = reasons.where(deliveries.c.finding_kind.in_(SUSPECT)).exists()
+    suspect_shape = releases.c.shape_findings.is_not(None)
+    of_shape = sa.literal_column(
+        "array(SELECT one ->> 'reason' FROM json_array_elements(releases.shape_findings) one)",
+        ARRAY(sa.Text),
+    )
     in_order = reasons.order_by(deliveries.c.series_id).scalar_subquery()
     entries = sa.select(sa.func.count()).where(
         audit_log.c.subject == sa.func.concat("release ", releases.c.id)
@@ -131,12 +137,16 @@ def _records(until: datetime | None) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(
         *releases.c["id", "name", "source", "released_at", "actor", "sha256"],
         releases.c.created_at.label("received_at"),
-        sa.func.coalesce(verdict(), sa.case((suspect, "suspect"), else_="stored")).label("status"),
-        sa.func.array(in_order).label("suspicions"),
+        sa.func.coalesce(
+            verdict(), sa.case((suspect | suspect_shape, "suspect"), else_="stored")
+        ).label("status"),
+        sa.func.array_cat(of_shape, sa.func.array(in_order)).label("suspicions"),
         entries.scalar_subquery().label("stamp"),
     ).where(sa.true() if until is None else releases.c.released_at <= until)
 
 
 def any_open_finding(db: sa.Connection) -> bool:
-    found = sa.select(releases.c.id).join(deliveries).where(deliveries.c.finding_kind.is_not(None))
+    in_values = sa.select(deliveries.c.release_id).where(deliveries.c.finding_kind.is_not(None))
+    doubted = releases.c.id.in_(in_values) | releases.c.shape_findings.is_not(None)
+    found = sa.select(releases.c.id).where(doubted)
     return bool(db.scalar(sa.select(found.where(verdict().is_(None)).exists())))

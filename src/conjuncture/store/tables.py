@@ -54,6 +54,8 @@ releases = sa.Table(
     sa.Column("source", sa.Text),
     _required("sha256", sa.Text, sa.ForeignKey("files.sha256")),
     _required("digest", sa.Text, index=True),  # Of the values, whatever the file's form
+    sa.Column("shape", _JSON),  # Of a saved source's file, as store/shapes.py describes
+    sa.Column("shape_findings", _JSON),
     *_signed(),
 )
 

@@ -67,7 +67,7 @@ class RequestLimits:
         return None
 
     def _most_bytes(self, scope: Scope) -> int:
-        uploading = scope["path"].endswith("/v1/releases")
+        uploading = scope["path"].endswith(("/v1/releases", "/v1/releases/explanation"))
         return self._limits.upload_bytes if uploading else SMALL_BODY_BYTES
 
     def _spend(self, client: str, cost: float) -> bool:

@@ -21,15 +21,26 @@ SourceOption = Annotated[str | None, typer.Option(help="Use the options saved fo
 
 
 @commands.command()
-def read(file: Path, settings: SetOption = None, source: SourceOption = None) -> None:
+def read(
+    file: Path,
+    settings: SetOption = None,
+    source: SourceOption = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Print how it is read, in place of its values.")
+    ] = False,
+) -> None:
     """Print what a file holds as series,period,value. Stores nothing."""
     from conjuncture.jobs.config import home, load
     from conjuncture.jobs.intake.input_files import InputFile, contents
-    from conjuncture.sources import writing
+    from conjuncture.sources import explanation, writing
 
     config = load(home())
-    parsed = InputFile.read(config, file.name, contents(config, file), source, settings or ())
-    sys.stdout.writelines(f"{line}\n" for line in writing.native(parsed.releases))
+    content = contents(config, file)
+    parsed = InputFile.read(config, file.name, content, source, settings or (), explain=explain)
+    if explain:
+        console.lines(explanation.lines(parsed.sheets))
+    else:
+        sys.stdout.writelines(f"{line}\n" for line in writing.native(parsed.releases))
 
 
 @commands.command()
@@ -46,12 +57,19 @@ def ingest(
     """Store releases: all of them, or none."""
     from conjuncture.jobs.intake import ingest as intake
     from conjuncture.jobs.intake.input_files import InputFile, contents
+    from conjuncture.sources import explanation
 
     with console.open_service() as service:
         config, moment = service.config, console.moment(released_at)
         inputs = [
             InputFile.read(
-                config, path.name, contents(config, path), source, settings or (), moment
+                config,
+                path.name,
+                contents(config, path),
+                source,
+                settings or (),
+                moment,
+                explain=dry_run,
             )
             for path in console.progress(list(_files_in(files)), "Reading")
         ]
@@ -60,8 +78,11 @@ def ingest(
                 outcome = intake.preview(db, config, inputs, console.actor())
             else:
                 outcome = intake.store(db, config, inputs, console.actor(), console.progress)
-    if as_json or dry_run:
+    if as_json:
         console.report(outcome, as_json)
+    elif dry_run:
+        console.report({k: v for k, v in vars(outcome).items() if k != "sheets"}, as_json)
+        console.lines(explanation.lines(outcome.sheets))
     else:
         _summarise(outcome.releases)
     for hold in outcome.holds:

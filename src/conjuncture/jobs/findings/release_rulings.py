@@ -1,6 +1,6 @@
 """Accepting or withdrawing a release, which settles its findings for every index."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from conjuncture.jobs.config import Config
 from conjuncture.jobs.findings import baselines, errata_due, holds
 from conjuncture.jobs.findings.errata_due import ErratumDue
 from conjuncture.jobs.triggers import Cause
-from conjuncture.store import audit, database, definitions, queue, releases, rulings
+from conjuncture.store import audit, database, definitions, queue, releases, rulings, shapes
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.releases import ReleaseRecord
 from conjuncture.store.rulings import Verdict
@@ -83,7 +83,9 @@ def _repeats(
     """The suspect releases that are so only for what the accepted one already said."""
     cleared: Counter[int] = Counter()
     for key in touched:
-        waiting = {finding.release for finding in ledger.open_findings(key)}
+        waiting = {
+            finding.release for finding in ledger.open_findings(key) if finding.kind != "shape"
+        }
         if release_id not in waiting:
             continue
         line = ledger.timeline(key)
@@ -92,4 +94,10 @@ def _repeats(
             # It is checked without the other suspects, which nobody has vouched for.
             left_out = ledger.withdrawn | (waiting - {release_id, number})
             cleared[number] += number not in baselines.again(line, left_out, release_id)
+    reshaped: dict[int, set[str]] = defaultdict(set)
+    for finding in shapes.findings(db):
+        reshaped[finding.release].add(finding.reason)
+    for number, reasons in reshaped.items():
+        if number > release_id and number not in ledger.verdicts:
+            cleared[number] += len(reasons & reshaped.get(release_id, set()))
     return [n for n, count in cleared.items() if count == len(releases.get(db, n).suspicions)]

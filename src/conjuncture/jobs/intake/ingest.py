@@ -8,17 +8,19 @@ from typing import Literal
 import sqlalchemy as sa
 
 from conjuncture.core import periods, times
+from conjuncture.core.findings import Finding
 from conjuncture.core.series import Release, SeriesKey
 from conjuncture.core.validation import suggestion
 from conjuncture.jobs import triggers, webhooks
 from conjuncture.jobs.config import Config
-from conjuncture.jobs.findings import baselines, errata_due, holds
+from conjuncture.jobs.findings import baselines, errata_due, holds, source_shape
 from conjuncture.jobs.findings.errata_due import ErratumDue
-from conjuncture.jobs.intake import changes, effects
+from conjuncture.jobs.intake import changes, effects, former_names
 from conjuncture.jobs.intake.changes import SHOWN, Override, SeriesChange
 from conjuncture.jobs.intake.input_files import InputFile, printable
 from conjuncture.jobs.progress import Progress, unwatched
-from conjuncture.store import audit, database, files, releases
+from conjuncture.sources.explanation import SheetRead
+from conjuncture.store import audit, database, files, releases, shapes
 from conjuncture.store.ledger import Ledger, digest
 from conjuncture.store.timeline import Delivery
 
@@ -57,6 +59,8 @@ class Ingested:
     """What the reader left out, and names that may not last."""
     indexes: list[effects.Effect] = field(default_factory=list)
     """What each index that uses a changed series will do."""
+    sheets: list[SheetRead] = field(default_factory=list)
+    """How each sheet or file was read. Only a dry run gives it."""
 
 
 def store(
@@ -95,7 +99,8 @@ def preview(db: sa.Connection, config: Config, inputs: Sequence[InputFile], acto
         outcome = store(db, config, inputs, actor)
         trial.rollback()
     receipts = [r if r.status == "duplicate" else replace(r, id=None) for r in outcome.releases]
-    return replace(outcome, releases=receipts, jobs=[], dry_run=True)
+    sheets = [sheet for file in inputs for sheet in file.sheets]
+    return replace(outcome, releases=receipts, jobs=[], dry_run=True, sheets=sheets)
 
 
 class _Intake:
@@ -116,12 +121,16 @@ class _Intake:
 
     def take(self, file: InputFile, release: Release, itemised: bool) -> Receipt:
         name, moment = printable(release.origin or file.name), self.known_at(release)
+        release, renamed = former_names.kept(release, self.ledger.catalogue)
         content = digest(release.series)
         if repeat := self._repeat(release, name, content):
             return repeat
         keys = dict.fromkeys(series.key for series in release.series)
-        notes = self._near_names(keys)
-        number = self._record(file, release, name, content)
+        notes = [*renamed, *self._near_names(keys)]
+        reshaped = []
+        if file.source and release.shape:
+            reshaped = source_shape.findings(self._db, self.ledger, file.source, release, moment)
+        number = self._record(file, release, name, content, reshaped)
         deliveries = [Delivery(number, moment, series) for series in release.series]
         checked = baselines.new_release(self.ledger, deliveries)
         for change, finding in checked:
@@ -129,7 +138,8 @@ class _Intake:
         self._touched.setdefault(max(moment, self._now), set()).update(keys)
         tallies = [changes.tally(change, itemised) for change, _ in checked]
         lost = changes.overrides(self.ledger, number, moment, release.series if itemised else ())
-        reasons = [finding.reason for _, finding in checked if finding and finding.suspect]
+        found = (*reshaped, *(finding for _, finding in checked))
+        reasons = [finding.reason for finding in found if finding and finding.suspect]
         if moment > self._now:
             notes.append(f"it will not be used before {times.label(moment)}")
         if lost:
@@ -192,7 +202,9 @@ class _Intake:
                 notes.append(f"{key} is a new series{hint}")
         return notes[:SHOWN]
 
-    def _record(self, file: InputFile, release: Release, name: str, content: str) -> int:
+    def _record(
+        self, file: InputFile, release: Release, name: str, content: str, reshaped: list[Finding]
+    ) -> int:
         if id(file) not in self._hashes:
             self._hashes[id(file)] = files.keep(self._db, file.content)
         number = releases.add(
@@ -204,6 +216,7 @@ class _Intake:
             sha256=self._hashes[id(file)],
             digest=content,
             actor=self._actor,
+            **shapes.columns(release.shape if file.source else {}, reshaped),
         )
         audit.record(self._db, self._actor, "release.stored", f"release {number}", name=name)
         return number

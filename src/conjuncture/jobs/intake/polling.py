@@ -73,6 +73,9 @@ def _store(
             return []
         # Dated, so that a return to earlier values is not taken for a repeat.
         dated = [replace(r, released_at=r.released_at or now) for r in step.releases]
+        if (feed := service.config.named_source(name).feed) and feed.kind in ("fred", "fred-md"):
+            # FRED sends one series at a time, and FRED-MD's headings have a check of their own.
+            dated = [replace(release, shape={}) for release in dated]
         file = InputFile(step.name, step.content, dated, name)
         return ingest.store(db, service.config, [file], actor).releases
 

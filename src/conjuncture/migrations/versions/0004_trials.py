@@ -1,4 +1,4 @@
-"""The text of each definition, and trials, whose records may be deleted."""
+"""The text of each definition, trials, whose records may be deleted, and sources' shapes."""
 
 from alembic import op
 
@@ -33,6 +33,7 @@ CREATE TRIGGER only_trials_go BEFORE DELETE ON {table}
 
 def upgrade() -> None:
     _run("ALTER TABLE definitions ADD text text")
+    _run("ALTER TABLE releases ADD shape json, ADD shape_findings json")
     _run(_FUNCTION)
     for table in _OF_AN_INDEX:
         _run(_TRIGGERS.format(table=table))

@@ -1,8 +1,9 @@
-"""A data query to an SDMX 2.1 REST service."""
+"""A data query to an SDMX 2.1 or 3.0 REST service."""
 
 import re
 import time
 from collections.abc import Iterator
+from itertools import islice, product
 from urllib.parse import quote
 
 from conjuncture.core.errors import InputError, LimitError, UnavailableError
@@ -13,9 +14,16 @@ from conjuncture.sources.feeds.results import Fetched, Reader
 from conjuncture.sources.feeds.settings import SdmxFeed
 
 _FORMATS = {
-    "csv": "application/vnd.sdmx.data+csv;version=1.0.0",
-    "xml": "application/vnd.sdmx.genericdata+xml;version=2.1",
+    "2.1": {
+        "csv": "application/vnd.sdmx.data+csv;version=1.0.0",
+        "xml": "application/vnd.sdmx.genericdata+xml;version=2.1",
+    },
+    "3.0": {
+        "csv": "application/vnd.sdmx.data+csv;version=2.0.0",
+        "xml": "application/vnd.sdmx.data+xml;version=3.0.0",
+    },
 }
+_MOST_KEYS = 200
 _TICKET = re.compile(rb"<(?:\w+:)?queued>\s*<(?:\w+:)?id>([\w-]{1,80})<")
 _TICKET_STATUS = re.compile(rb"<(?:\w+:)?status>\s*([A-Z_]+)\s*<")
 _TICKET_LOOKS = 3
@@ -49,15 +57,34 @@ def poll(feed: SdmxFeed, client: Client, state: Json, reader: Reader) -> Iterato
 
 
 def _query(feed: SdmxFeed, client: Client, memo: Json) -> Reply:
-    flow, key = (quote(part, safe=",+@*") for part in (feed.flow, feed.key))
+    path, parameters = _address_3(feed) if feed.version == "3.0" else _address_2(feed)
     root, _, query = feed.url.partition("?")
-    url = f"{root.rstrip('/')}/data/{flow}/{key}" + (f"?{query}" if query else "")
-    parameters = ({"startPeriod": feed.start} if feed.start else {}) | feed.parameters
-    reply = client.get(url, parameters, accept=_FORMATS[feed.format], memo=memo)
+    url = f"{root.rstrip('/')}/data/{path}" + (f"?{query}" if query else "")
+    parameters, formats = parameters | feed.parameters, _FORMATS[feed.version]
+    reply = client.get(url, parameters, accept=formats[feed.format], memo=memo)
     if reply.status in (406, 415):
-        other = _FORMATS["xml" if feed.format == "csv" else "csv"]
+        other = formats["xml" if feed.format == "csv" else "csv"]
         reply = client.get(url, parameters, accept=f"{other}, */*;q=0.5", memo=memo)
     return reply
+
+
+def _address_2(feed: SdmxFeed) -> tuple[str, dict[str, str]]:
+    path = "/".join(quote(part, safe=",+@*") for part in (feed.flow, feed.key))
+    return path, {"startPeriod": feed.start} if feed.start else {}
+
+
+def _address_3(feed: SdmxFeed) -> tuple[str, dict[str, str]]:
+    """Version 3.0 has `*` for any code, and lists whole keys where 2.1 has `+` between codes."""
+    flow = feed.flow.split(",")
+    agency, name, version, *_ = *(flow if flow[1:] else ["*", *flow]), "latest"
+    codes = [[c or "*" for c in part.split("+")] for part in feed.key.split(".")]
+    keys = [".".join(key) for key in islice(product(*codes), _MOST_KEYS + 1)]
+    if len(keys) > _MOST_KEYS:
+        raise InputError(f"key stands for more than {_MOST_KEYS} keys: leave a dimension empty")
+    key = "*" if feed.key == "all" else ",".join(keys)
+    parts = ("dataflow", agency, name, "~" if version == "latest" else version, key)
+    path = "/".join(quote(part, safe=",+@*") for part in parts)
+    return path, {"c[TIME_PERIOD]": f"ge:{feed.start}"} if feed.start else {}
 
 
 def _collect(feed: SdmxFeed, client: Client, ticket: str) -> tuple[str, Reply]:

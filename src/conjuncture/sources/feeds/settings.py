@@ -101,9 +101,11 @@ class FredFeed(Connection):
 
 
 class SdmxFeed(Keyed):
-    """One data query to an SDMX 2.1 REST service."""
+    """One data query to an SDMX REST service."""
 
     kind: Literal["sdmx"]
+    version: Literal["2.1", "3.0"] = "2.1"
+    """The service's version of SDMX, which decides the form of the address."""
     flow: str = Field(min_length=1)
     """The dataflow, as `ID` or `AGENCY,ID,VERSION`."""
     key: str = Field("all", min_length=1)
@@ -114,6 +116,11 @@ class SdmxFeed(Keyed):
     """The format to ask for first. Either is read."""
     parameters: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
     """Further query parameters that the provider wants."""
+
+    @field_validator("version", mode="before")
+    @classmethod
+    def _number_as_text(cls, given: object) -> object:
+        return f"{given:.1f}" if isinstance(given, int | float) else given
 
 
 Feed = Annotated[UrlFeed | FredMdFeed | FredFeed | SdmxFeed, Field(discriminator="kind")]

@@ -14,7 +14,14 @@ _MARKS = (
 )
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
-    b"PAR1": "a Parquet file",
+    b"New MicroTSP Workfile": "an EViews workfile",
+    b"EViews File": "an EViews workfile",
+    b"$FL2": "an SPSS file",
+    b"MATLAB 5.0 MAT-file": "a MATLAB file",
+    b"SQLite format 3": "an SQLite database",
+    b"\x89HDF": "an HDF5 file",
+    b"ARROW1": "an Arrow or Feather file",
+    b"RDX3\n": "an R workspace",
     b"7z\xbc\xaf": "a 7z archive",
     b"Rar!": "a RAR archive",
     b"\x89PNG": "an image",
@@ -46,6 +53,8 @@ def decoded(content: bytes, encoding: str | None) -> str:
         if content.startswith(start):
             raise InputError(f"this is {kind}, which is not read: export the table as CSV or xlsx")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if not (marked or encoding) and b"\0" * 4 in content.rstrip(b"\0")[:4096]:
+        raise InputError("this is a binary file of a kind that is not read: export CSV or xlsx")
     encoding = marked or encoding or _guess(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")

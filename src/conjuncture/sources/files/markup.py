@@ -21,6 +21,7 @@ _NOT_A_DIMENSION = re.compile(
 """Attributes that are common enough to be known without the data structure."""
 _FRED = re.compile(r"<observations\s[^>]*realtime_start=")
 _STRUCTURES = ("Structure", "RegistryInterface", "schema")
+_NO_RESULTS = "100"
 _OWN_NAMES = ("IDBANK", "SERIES_NAME", "SERIES_CODE", "BBK_ID")
 
 
@@ -64,6 +65,7 @@ def _observations(text: str) -> Iterator[list[str]]:
     yield ["series", "period", "value"]
     root, said, deleting, count = "", [], False, 0
     key: dict[str, str] = {}
+    code: str | None = None
     for event, element in iterparse(io.StringIO(text), events=("start", "end")):
         tag = _local(element.tag)
         root = root or tag
@@ -84,7 +86,14 @@ def _observations(text: str) -> Iterator[list[str]]:
             said.append(element.text or element.get("message") or "")
         elif tag == "Message" and element.get("code") in ("413", "510"):
             raise InputError(f"the provider cut the data short: {' '.join(said)[:200]!r}")
+        elif tag == "ErrorMessage":
+            code = element.get("code", "")
     if count == 0:
+        text = f": {' '.join(said)[:300]!r}" if any(said) else ""
+        if code == _NO_RESULTS or (code is None and root.endswith("Data")):
+            raise InputError(f"no observations: the SDMX query has no results{text}")
+        if code is not None:
+            raise InputError(f"no observations: the provider sent SDMX error {code:.20}{text}")
         reason = f", which says {' '.join(said)[:300]!r}" if any(said) else ""
         raise (NothingToReadError if root in _STRUCTURES else InputError)(
             f"no observations: this is XML of the kind {root!r:.60}{reason}. "

@@ -15,7 +15,7 @@ from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import date_columns, numbers, words
 from conjuncture.sources.tables.candidates import Candidate, heading_of, is_datum, year_in
 from conjuncture.sources.tables.date_cells import DateCell, Form
-from conjuncture.sources.tables.table import Column, NoTableError, Table
+from conjuncture.sources.tables.table import Column, LayoutError, NoTableError, Table
 
 Ints = NDArray[np.int64]
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
@@ -43,6 +43,8 @@ class Axis:
     times: Ints
     months: Ints
     """The month that each time falls in; a quarter's first."""
+    days: int | None = None
+    """The column of days, where they stand apart."""
 
 
 def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
@@ -50,7 +52,7 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     if found.years is None:
         settled = _without_strays(settled)
     cells = _unmerged(table, found.column, settled)
-    used = {found.column}
+    used, days = {found.column}, None
     if not settled and table.height > 1:
         first = next((row for row in range(1, table.height) if is_datum(cells[row])), 1)
         order = f" with date_order={options.date_order}" if options.date_order else ""
@@ -66,13 +68,18 @@ def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
         _check_calendar(table, found, settled)
         timed = np.array(_with_years(table, found, cells, settled))
         used |= {found.years} if found.years is not None else set()
-        for column, others in enumerate(table.columns):
-            if words.folded(heading_of(others[:200])) in words.DAY:
-                timed = _with_days(table, column, timed)
-                used.add(column)
+        for days in _day_columns(table) if found.days is None else found.days:
+            timed = _with_days(table, days, timed)
+            used.add(days)
     units, times = timed.T.copy()
     units[_totals(table, cells, units, times)] = Unit.LONGER
-    return Axis(found.column, found.heading, frozenset(used), units, times, _months(units, times))
+    months = _months(units, times)
+    return Axis(found.column, found.heading, frozenset(used), units, times, months, days)
+
+
+def _day_columns(table: Table) -> list[int]:
+    headings = (words.folded(heading_of(cells[:200])) for cells in table.columns)
+    return [column for column, heading in enumerate(headings) if heading in words.DAY]
 
 
 def _totals(table: Table, cells: Column, units: Ints, times: Ints) -> list[int]:
@@ -159,7 +166,7 @@ def _with_years(
                     "in a fiscal year: give each month its calendar year"
                 )
             year, run = given, {}
-        elif label and when:
+        elif label and when and when.number - 1 not in run.get(when.form, [])[-1:]:
             year = 0  # Something other than a year stands here, so the last one has ended.
         if when is None:
             timed.append((Unit.LONGER, 0) if years[label] and not cell else _UNDATED)
@@ -168,7 +175,7 @@ def _with_years(
         elif year and _follows(run.setdefault(when.form, []), when.number):
             timed.append(_timed(DateCell(when.form, year, when.number)))
         elif any(numbers.is_number(other[row]) for other in table.columns[found.column + 1 :]):
-            raise InputError(
+            raise LayoutError(
                 f"{table.quote(row, found.column)} has no year: give the year in the first row "
                 "of each year"
             )

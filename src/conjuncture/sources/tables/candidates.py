@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import chain, pairwise
@@ -31,6 +32,8 @@ class Candidate:
     """Whether it holds quarters."""
     years: int | None = None
     """The column of years, where they stand apart."""
+    days: Sequence[int] | None = None
+    """The column of days, or none, where that is stated."""
 
 
 def find(table: Table, options: ReadOptions) -> Candidate | None:
@@ -178,6 +181,10 @@ def _year_column(table: Table, column: int, *, has_years: bool) -> int | None:
         if close and steady >= 0.6 * (len(years[:30]) - 1):
             return other
     return None
+
+
+def count_years(cells: Column) -> int:
+    return sum(bool(year_in(cell)) for cell in sample(cells))
 
 
 def year_in(cell: str) -> int:

@@ -1,14 +1,15 @@
 """Whether 1, 2, 3 or I, II, III beside years count months or quarters, or merely number lines.
 
 Either reading fits such cells, and the wrong one turns a list of industries into a calendar. So
-they are periods only where their heading, or the way in which they or their values run, shows it.
+they are no periods where a heading or labels say otherwise, and under an unknown heading they are
+read with a warning.
 """
 
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from conjuncture.sources.tables import continuity, date_cells, numbers, words
+from conjuncture.sources.tables import date_cells, numbers, words
 from conjuncture.sources.tables.date_cells import Form
 from conjuncture.sources.tables.table import Column, Table
 
@@ -47,19 +48,13 @@ def date_a_grid(
         return True
     if _are_money(cells) or _numbers_lines(corner) or _are_labelled(table, row, columns):
         return False
-    if _are_other_parts(cells, corner, len({table.columns[years][other] for other in filled})):
-        return False
-    if not cells[0].isdigit() or not corner or _names_periods(corner):
-        return True
-    # Lines would all have values in every year. Months stop where the data does.
-    ends = (table.columns[columns[-1]][other] for other in (filled[0], filled[-1]))
-    if not all(map(numbers.is_number, ends)):
-        return True
-    return continuity.runs_on(
-        (_year(table.columns[years][other]) * 12 + month, table.columns[column][other])
-        for other in filled
-        for month, column in enumerate(columns)
-    )
+    return not _are_other_parts(cells, corner, len({table.columns[years][r] for r in filled}))
+
+
+def are_assumed(cells: Column, heading: str) -> bool:
+    """Whether cells that were taken for periods are mere numbers, under an unknown heading."""
+    known = not heading or _names_periods(heading) or words.names_part_of_year(heading)
+    return not known and all(cell.isdigit() and len(cell) <= 2 for cell in cells)
 
 
 def date_a_column(
@@ -91,21 +86,7 @@ def date_a_column(
     whole_years = len(set(times)) % length == 0 and min(times) % length == 0
     if turned:
         return not (whole_years and _numbers_lines(heading))
-    if not heading or length == 4 or _numbers_lines(heading):
-        return not heading
-    return not whole_years or _run_on(table, column, years)
-
-
-def _run_on(table: Table, column: int, years: Column) -> bool:
-    """Whether most columns of values run on from month to month and from year to year."""
-    counted = _counted(table.columns[column][: 10 * _HEAD], years)
-    months = {row: year * 12 + number - 1 for row, (_, year, number) in counted.items()}
-    verdicts = [
-        continuity.runs_on((month, cells[row]) for row, month in months.items())
-        for cells in table.columns[column + 1 : column + 21]
-        if len({cells[row] for row in months if numbers.is_number(cells[row])}) > 12
-    ]
-    return 2 * sum(verdicts) > len(verdicts)
+    return not _numbers_lines(heading)
 
 
 def _year(cell: str) -> int:

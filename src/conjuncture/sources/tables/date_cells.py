@@ -49,6 +49,8 @@ class DateCell(NamedTuple):
 
 
 YEARS = range(1600, 2200)
+TAG = re.compile(r"\.[A-Za-z]")
+"""The start of a vendor's label for a row of the header, such as .MAG or .T1."""
 _NUMBER = re.compile(r"-[0-9.,]*|(?![01]?[0-9]\.(?:19|20)..$)(?:[0-9]{1,3}|[0-9]{5,})[.,][0-9]+")
 _ISO_MONTH = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])")
 _FRACTION = re.compile(r"([0-9]{4})[.,]([0-9]+)")
@@ -98,7 +100,7 @@ def full_year(short: int) -> int:
 def _parsed(cell: str) -> DateCell | None:
     if len(cell) in (8, 10):  # 202403 from a column of floating-point numbers.
         cell = re.sub(r"^([0-9]+)\.0$", r"\1", cell)
-    if _NUMBER.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) or TAG.match(cell):
         return None
     if (match := _ISO_MONTH.fullmatch(cell)) and int(match[1]) in YEARS:
         return DateCell(Form.MONTH, int(match[1]), int(match[2]))

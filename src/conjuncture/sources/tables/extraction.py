@@ -3,8 +3,12 @@
 1. `layouts`        find the periods, and turn the table so that they run down
 2. `sections`       tell data from titles, headers and notes
 3. `roles`          tell values from labels and flags
-4. `value_columns`  name the series, read their numbers and find their release dates
-5. `frequency`      place the values in months or quarters
+4. `series_names`   find the rows and columns that name the series
+5. `value_columns`  read their numbers and find their release dates
+6. `frequency`      place the values in months or quarters
+
+Steps 1 to 4 are guesses, which end in a `Survey`. Where options give the table's place, `stated`
+makes the survey instead.
 """
 
 from collections.abc import Iterator
@@ -15,15 +19,20 @@ import numpy as np
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.context import Piece, ReadContext
+from conjuncture.sources.placement import Placement, Ref, Refs
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
     candidates,
+    counters,
+    date_cells,
     frequency,
     layouts,
     naming,
     repeats,
     sdmx,
     sections,
+    series_names,
+    stated,
     tidying,
     value_columns,
     vintages,
@@ -33,6 +42,7 @@ from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.candidates import Candidate
 from conjuncture.sources.tables.frequency import EntangledError, Observed
 from conjuncture.sources.tables.roles import Roles, assign
+from conjuncture.sources.tables.survey import Survey
 from conjuncture.sources.tables.table import NoTableError, NothingToReadError, Table
 from conjuncture.sources.tables.value_columns import CrosswiseError, ValueColumn
 
@@ -42,7 +52,12 @@ _VALUES_A_COLUMN = 500
 
 def extract(table: Table, context: ReadContext) -> list[Piece]:
     """The selected series of a table, or NoTableError if none is monthly or quarterly."""
-    table = tidying.tidied(sdmx.keyed(table))
+    placement = context.options.placement
+    if placement and placement.is_complete:
+        sheet = tidying.tidied(sdmx.with_gaps(table))
+        return _of_survey(stated.survey(sheet, placement, context), context)
+    table = stated.narrowed(table, placement) if placement else table
+    table = tidying.tidied(sdmx.keyed(table, context))
     failure: InputError | None = None
     for layout in layouts.likely(table, context.options):
         try:
@@ -140,13 +155,42 @@ def _read(
 ) -> list[Piece]:
     rows = np.concatenate(runs)
     _check_one_period_a_row(table, axis, roles, rows, context)
+    _warn_of_doubts(table, axis, rows, context)
+    found = sections.split(table, axis, runs, roles.values, context.options)
+    blocks = [(one, series_names.guessed(table, axis, roles, one, context)) for one in found]
+    return _of_survey(Survey(table, axis, roles, blocks), context)
+
+
+def _warn_of_doubts(table: Table, axis: Axis, rows: Ints, context: ReadContext) -> None:
+    cells, heading = table.columns[axis.column], table.assumed_under
+    if len(axis.used) > 1 and not table.turned and not context.options.period_column:
+        counts = [cells[row] for row in rows[:50].tolist()]
+        heading = axis.heading if counters.are_assumed(counts, axis.heading) else heading
+    if heading:
+        context.warn(
+            f"the numbers under {heading[:60]!r} are taken for months or quarters, though that "
+            "heading is not known to mean them. If they number something else, the file is annual "
+            "and its series are false. Setting periods_in ends this warning"
+        )
+    for row in np.flatnonzero(axis.units == axes.Unit.LONGER).tolist():
+        when = date_cells.parse(cells[row])
+        if when and when.form is date_cells.Form.SPAN and when.number == 1 and when.day % 3:
+            context.warn(f"running totals such as {table.quote(row, axis.column)} are left out")
+            break
+
+
+def _of_survey(survey: Survey, context: ReadContext) -> list[Piece]:
+    table, axis, roles = survey.table, survey.axis, survey.roles
+    parts = [value_columns.of_section(table, axis, roles, *one, context) for one in survey.blocks]
     by_name: dict[str, list[ValueColumn]] = {}
-    for section in sections.split(table, axis, runs, roles.values, context.options):
-        for part in value_columns.of_section(table, axis, roles, section, context):
+    placements: dict[int, Placement] = {}
+    for some, placement in zip(parts, survey.placements(_remarks(survey, parts)), strict=True):
+        for part in some:
             by_name.setdefault(part.name, []).append(part)
-    dated = rows[axis.units[rows] != axes.Unit.QUARTER]
-    step, _ = frequency.step_of(axis.months[dated])
-    pieces = _disentangled(table, axis, list(by_name.values()), step, context)
+            placements[id(part)] = placement
+    rows = np.concatenate([section.rows for section, _ in survey.blocks])
+    step, _ = frequency.step_of(axis.months[rows[axis.units[rows] != axes.Unit.QUARTER]])
+    pieces = _disentangled(table, axis, list(by_name.values()), step, placements, context)
     if by_name and not pieces:
         raise _OtherFrequencyError(_nothing_left(context))
     if words.folded(axis.heading) == words.FRED_MD and (
@@ -154,6 +198,20 @@ def _read(
     ):
         return [replace(piece, released_at=moment, dated_by_name=True) for piece in pieces]
     return pieces
+
+
+def _remarks(survey: Survey, parts: list[list[ValueColumn]]) -> Refs:
+    """The columns headed like a remark that turned out to tell series apart."""
+    table = survey.table
+    marked = [
+        (part.marks[0], int(part.rows[0])) for some in parts for part in some if part.marks[0]
+    ]
+    return tuple(
+        ref
+        for column in survey.roles.remarks
+        if any(table.columns[column][row] in mark.split(" | ") for mark, row in marked)
+        for ref in table.column_refs(column)
+    )
 
 
 def _check_one_period_a_row(
@@ -174,20 +232,26 @@ def _check_one_period_a_row(
         differs &= other.units[rows] > axes.Unit.LONGER
         if differs.any() and (found.distinct > 1 or len(set(ours.tolist())) == 1):
             row = int(rows[differs.argmax()])
+            context.suggest([f"period_column={axis.heading}"], [f"period_column={found.heading}"])
             raise InputError(
                 f"{table.quote(row, axis.column)} and {table.quote(row, column)} could both be "
-                f"the period. Set period_column={axis.heading} or period_column={found.heading}"
+                "the period"
             )
 
 
 def _disentangled(
-    table: Table, axis: Axis, groups: list[list[ValueColumn]], step: int, context: ReadContext
+    table: Table,
+    axis: Axis,
+    groups: list[list[ValueColumn]],
+    step: int,
+    placements: dict[int, Placement],
+    context: ReadContext,
 ) -> list[Piece]:
     """The series of each name. One that stands for several is left out, unless it is asked for."""
     pieces, entangled = [], []
     for group in groups:
         try:
-            pieces += list(_pieces(table, axis, group, step, context))
+            pieces += list(_pieces(table, axis, group, step, placements, context))
         except EntangledError as error:
             entangled.append(error)
     asked = context.options.select or context.options.name or table.is_native
@@ -200,7 +264,12 @@ def _disentangled(
 
 
 def _pieces(
-    table: Table, axis: Axis, group: list[ValueColumn], step: int, context: ReadContext
+    table: Table,
+    axis: Axis,
+    group: list[ValueColumn],
+    step: int,
+    placements: dict[int, Placement],
+    context: ReadContext,
 ) -> Iterator[Piece]:
     """The series of all value columns of one name."""
     name, whole = group[0].name, _observed(table, axis, group)
@@ -218,7 +287,8 @@ def _pieces(
             f"several columns or rows are headed {name!r} and never disagree, so they are read as "
             "one series. If they are not, give each its own heading"
         )
-    for plan in frequency.plans(name, whole, step, context.options, literal=table.is_native):
+    literal = table.is_native or table.literal
+    for plan in frequency.plans(name, whole, step, context.options, literal=literal):
         for some in bundles:
             seen, first = whole if len(bundles) == 1 else _observed(table, axis, some), some[0]
             if series := frequency.series_of(name, seen, plan, context.options):
@@ -232,6 +302,11 @@ def _pieces(
                     context.origin,
                     (*first.marks, context.member),
                     first.has_namesake,
+                    placements[id(first)],
+                    Ref(*table.origin(int(first.rows[0]), first.column)),
+                    first.header,
+                    table.first_row,
+                    table.is_native,
                 )
 
 

@@ -1,17 +1,20 @@
 """Grids of years by months, unfolded into one value a row."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from conjuncture.core.errors import InputError
+from conjuncture.core import periods
+from conjuncture.sources.placement import Placement, Range, Ref
 from conjuncture.sources.tables import counters, date_cells, naming, numbers, words
 from conjuncture.sources.tables.date_cells import Form
-from conjuncture.sources.tables.table import Table, filled_down
+from conjuncture.sources.tables.table import LayoutError, Table, filled_down
 
 _WITHIN_YEAR = (Form.MONTH, Form.QUARTER, Form.ROMAN)
 _WIDEST = 200
+_TWO_YEARS = re.compile(r"(?:FY ?)?((?:19|20)[0-9]{2}) ?[-–/] ?(?:[0-9]{2})?([0-9]{2})")
 
 
 class _Block(NamedTuple):
@@ -39,6 +42,7 @@ def unfolded(table: Table, least_years: int, period_column: str | None) -> list[
     ]
     spans = [range(start + 1, stop) for start, stop in pairwise([*headers, table.height])]
     filled = [[r for r in rows if _has_values(table, r, months)] for rows in spans]
+    _check_no_fiscal_years(table, months, filled[0])
     years = _year_column(table, [row for rows in filled for row in rows], min(months), least_years)
     corner = None if years is None else date_cells.parse(table.columns[years][first])
     if years is None or (corner and corner.form in _WITHIN_YEAR):
@@ -56,6 +60,10 @@ def unfolded(table: Table, least_years: int, period_column: str | None) -> list[
     ]
     grids = []
     heading = period_column if period_column and period_column in table.row(first) else "period"
+    numbered = [table.columns[column][first] for column in months]
+    corner_text = next(filter(None, table.row(first)[years : min(months)][::-1]), "")
+    if corner_text != period_column and counters.are_assumed(numbered, corner_text):
+        table = replace(table, assumed_under=corner_text)
     for top, header, rows in zip(tops, headers, filled, strict=False):
         if rows:
             above, below = range(top, header), range(header + 1, rows[-1] + 1)
@@ -141,13 +149,41 @@ def _year_column(table: Table, rows: list[int], stop: int, least: int) -> int | 
     return None
 
 
+def _check_no_fiscal_years(table: Table, months: dict[int, str], rows: list[int]) -> None:
+    """Years such as 2021-22 are read once the options give the first month's calendar year."""
+    left, right = min(months), max(months)
+    for column in range(left if rows else 0):
+        spans = [_TWO_YEARS.fullmatch(table.columns[column][row]) for row in rows]
+        pairs = [(int(span[1]), int(span[2])) for span in spans if span]
+        years = [start for start, end in pairs if (start + 1) % 100 == end]
+        if len(years) < len(rows):
+            continue
+        start, remedy = date_cells.parse(months[left]), []
+        in_order = years == list(range(years[0], years[0] + rows[-1] - rows[0] + 1))
+        if in_order and start and start.form is Form.MONTH and start.number > 1:
+            (top, first), (last_row, last) = (table.origin(rows[0], c) for c in (left, right))
+            cells = Range(top, first, last_row) if table.turned else Range(top, first, None, last)
+            remedy = Placement(
+                cells,
+                first_period=periods.label(years[0] * 12 + start.number - 1),
+                layout="years-in-columns" if table.turned else "years-in-rows",
+            ).options()
+        raise LayoutError(
+            f"{table.quote(rows[0], column)} is a fiscal year, and only calendar years date the "
+            "months of a grid",
+            remedy,
+            advise=False,
+        )
+
+
 def _check_calendar_year(table: Table, row: int, months: dict[int, str]) -> None:
     column, text = next(iter(months.items()))
     order = [s.number for cell in months.values() if (s := date_cells.parse(cell))]
     if (12, 1) in pairwise(order) and order[0] != 1:
-        raise InputError(
-            f"{table.place(row, column)} starts each year in {text}, so the calendar year of a "
-            "month is not certain: give each month its calendar year"
+        raise LayoutError(
+            f"{table.place(row, column)} starts each year in {text}, as fiscal years do, so the "
+            "calendar year of a month is not certain: give each month its calendar year",
+            advise=False,
         )
 
 
@@ -164,16 +200,18 @@ def _check_no_month_is_lost(
             continue
         cells = [table.columns[column][other] for other in rows]
         if any(map(numbers.is_number, cells)) and not all(map(_is_year, filter(None, cells))):
-            raise InputError(f"{table.quote(row, column)} stands among months but is not one")
+            fault = f"{table.quote(row, column)} stands among months but is not one"
+            raise LayoutError(fault, advise=False)
 
 
 def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str) -> Table:
     table, months, years, titles = block
     header = above.stop
     stub = [column for column in range(min(months)) if column != years]
-    stub = [c for c in stub if any(table.columns[c][row] for row in rows)]
+    valued = [row for row in rows if _has_values(table, row, months)]
+    stub = [c for c in stub if _holds_labels([table.columns[c][row] for row in valued])]
     measures = _measures(table, header, months)
-    declared = naming.declared(whole, above)
+    declared, declared_in = naming.declared(whole, above)
     lines = [(header, years, [heading, *[""] * len(stub), "", "", "value"])]
     for row, column, period in _cells(table, rows, years, months):
         if column == years:
@@ -183,11 +221,26 @@ def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str
             value = table.columns[column][row]
             lines.append((row, column, [period, *labels, declared, measures[column], value]))
 
-    def place(row: int, column: int) -> str:
-        return table.place(lines[row][0], lines[row][1] if column else years)
+    def origin(row: int, column: int) -> tuple[int, int]:
+        return table.origin(lines[row][0], lines[row][1] if column else years)
 
+    made_from = [
+        (*table.column_refs(years), table.row_ref(header)),
+        *map(table.column_refs, stub),
+        (Ref(*declared_in),) if declared_in else (),
+        (table.row_ref(header - 1),) if any(measures.values()) else (),
+        (),
+    ]
     columns = list(zip(*(cells for _, _, cells in lines), strict=True))
-    return replace(whole, columns=columns, place=place, titles=whole.titles + titles, turned=False)
+    grid = whole.derived(columns, origin, made_from, turned=False)
+    return replace(grid, titles=whole.titles + titles)
+
+
+def _holds_labels(cells: list[str]) -> bool:
+    """Decimals before the months are the year's or its quarters' values."""
+    given = [cell for cell in cells if not numbers.is_missing(cell)]
+    values = all(map(numbers.is_number, given)) and not all(map(str.isdigit, given))
+    return any(cells) and not values
 
 
 def _cells(

@@ -20,15 +20,28 @@ def slots_of(table: Table, axis: Axis, roles: Roles, rows: Ints) -> Ints:
     return _combined(slots, [[table.columns[roles.released][row] for row in rows.tolist()]])
 
 
-def groups(table: Table, roles: Roles, rows: Ints, slots: Ints) -> dict[str, Ints]:
-    """Positions in `rows` by the name that their labels give. Without labels the name is empty."""
+def guessed(
+    table: Table, roles: Roles, rows: Ints, slots: Ints
+) -> tuple[list[int], dict[str, Ints]]:
+    """The columns that name the rows, and positions in `rows` by that name, which may be empty."""
     if not roles.labels:
-        return {"": np.arange(len(rows))}
+        return [], _groups([], slots)
     listed = rows.tolist()
     cells = {c: [table.columns[c][row] for row in listed] for c in roles.labels}
     chosen = _identifier(table, roles, cells, slots, listed) or _telling(roles, cells, slots)
+    return list(chosen), _groups(list(chosen.values()), slots)
+
+
+def stated(table: Table, columns: list[int], rows: Ints, slots: Ints) -> dict[str, Ints]:
+    """Positions in `rows` by the labels in `columns`, which may be given only where they change."""
+    cells = [[table.columns[column][row] for row in rows.tolist()] for column in columns]
+    whole = _is_key(slots, cells)
+    return _groups([c if whole and not _is_ditto(c) else filled_down(c) for c in cells], slots)
+
+
+def _groups(chosen: Sequence[Column], slots: Ints) -> dict[str, Ints]:
     if not chosen:
-        return {"": np.arange(len(rows))}
+        return {"": np.arange(len(slots))}
     found: dict[str, Ints] = {}
     for positions in positions_by_code(_combined(np.zeros_like(slots), chosen)):
         name = naming.joined(unguarded(column[positions[0]]) for column in chosen)
@@ -45,7 +58,7 @@ def positions_by_code(codes: Ints) -> list[Ints]:
 
 def _identifier(
     table: Table, roles: Roles, cells: dict[int, list[str]], slots: Ints, rows: list[int]
-) -> list[Column]:
+) -> dict[int, list[str]]:
     """The one column that holds each series' own name or code, if there is one."""
     for identifier in words.IDENTIFIER:
         for column, labels in cells.items():
@@ -55,27 +68,29 @@ def _identifier(
                 if "" in labels and (table.is_native or not _is_ditto(labels)):
                     place = table.place(rows[labels.index("")], column)
                     raise InputError(f"{place} is empty: each row needs the name of its series")
-                return [filled_down(labels)]
-    return []
+                return {column: filled_down(labels)}
+    return {}
 
 
-def _telling(roles: Roles, cells: dict[int, list[str]], slots: Ints) -> list[Column]:
+def _telling(roles: Roles, cells: dict[int, list[str]], slots: Ints) -> dict[int, list[str]]:
     """The labels that belong in a name. Constant ones count, so that names hold between files."""
     alone = _is_key(slots, [])
-    labels = {c: texts for c, texts in cells.items() if not _is_aside(roles, c, texts, alone)}
-    chosen = list(labels.values())
-    if not _is_key(slots, chosen):
+    chosen = {c: texts for c, texts in cells.items() if not _is_aside(roles, c, texts, alone)}
+    if not _is_key(slots, [*chosen.values()]):
         # Either labels are given only where they change, or seeming flags tell series apart.
-        filled = [filled_down(texts) for texts in chosen]
-        choices = (filled, list(cells.values()), [filled_down(texts) for texts in cells.values()])
-        chosen = next((choice for choice in choices if _is_key(slots, choice)), filled)
+        choices = (_filled(chosen), cells, _filled(cells))
+        chosen = next((one for one in choices if _is_key(slots, [*one.values()])), choices[0])
     elif not alone:
-        chosen = [filled_down(texts) if _is_ditto(texts) else texts for texts in chosen]
+        chosen |= _filled({c: texts for c, texts in chosen.items() if _is_ditto(texts)})
     elif roles.is_long:
-        chosen = [filled_down(texts) for texts in chosen]
-    varying: list[Column] = [texts for texts in chosen if len(set(texts)) > 1]
-    lengthy = sum(len(texts[0]) + 3 for texts in chosen) > naming.LONGEST
-    return varying if (lengthy and varying) or (alone and not roles.is_long) else list(chosen)
+        chosen = _filled(chosen)
+    varying = {c: texts for c, texts in chosen.items() if len(set(texts)) > 1}
+    lengthy = sum(len(texts[0]) + 3 for texts in chosen.values()) > naming.LONGEST
+    return varying if (lengthy and varying) or (alone and not roles.is_long) else chosen
+
+
+def _filled(cells: dict[int, list[str]]) -> dict[int, list[str]]:
+    return {column: filled_down(texts) for column, texts in cells.items()}
 
 
 def _is_aside(roles: Roles, column: int, texts: list[str], alone: bool) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 from conjuncture.sources.options import ReadOptions
@@ -62,12 +61,15 @@ def _parted(table: Table) -> Table | None:
     row = next((r for r in head if len([*filter(_LABELLED.fullmatch, table.row(r))]) > 1), None)
     if row is None:
         return None
-    matches = [_LABELLED.fullmatch(cell) for cell in table.row(row)]
-    labels = [(match[1] + match[3]).strip() if match else "" for match in matches]
-    times = [match[2] if match else "" for match in matches]
+    labels, times = zip(*map(label_and_period, table.row(row)), strict=True)
     turned = table.transposed()
-    columns = [labels, times, *turned.columns[row + 1 :]]
-    return replace(turned, columns=columns, place=lambda r, c: turned.place(r, row + max(c - 1, 0)))
+    parted = turned.only([row, *range(row, len(turned.columns))])
+    return parted.derived([labels, times, *parted.columns[2:]], parted.origin)
+
+
+def label_and_period(cell: str) -> tuple[str, str]:
+    match = _LABELLED.fullmatch(cell)
+    return ((match[1] + match[3]).strip(), match[2]) if match else ("", "")
 
 
 def no_periods(table: Table) -> NoTableError:

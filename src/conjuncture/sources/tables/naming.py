@@ -3,7 +3,8 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from conjuncture.sources.tables import date_cells, numbers, words
@@ -11,6 +12,8 @@ from conjuncture.sources.tables.table import Table, filled_down
 
 LONGEST = 200
 _DECLARATION = re.compile(r"([^:]{1,20}):\s*(\S+)")
+_ACCOUNT = re.compile(r"[A-Z]\.[0-9]")
+_CODE = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9_.@-]{3,}")
 _UNIT = re.compile(r"%|\(.*\)|.*= ?100\)?|(?:in|en|em) .*|dd/mm/.*", re.IGNORECASE)
 
 
@@ -30,15 +33,15 @@ def joined(parts: Iterable[str]) -> str:
     return cleaned(" | ".join(dict.fromkeys(filter(None, parts))))
 
 
-def declared(table: Table, rows: Iterable[int]) -> str:
-    """The name given in a line such as `Series Id: CES0000000001`, if there is one."""
+def declared(table: Table, rows: Iterable[int]) -> tuple[str, tuple[int, int] | None]:
+    """The name in a line such as `Series Id: CES0000000001`, and its cell in the sheet, if any."""
     for row in rows:
         texts = [cell for cell in table.row(row) if cell]
         match = _DECLARATION.fullmatch(" ".join(texts))
         label, *rest = match.groups() if match else texts or [""]
         if len(set(rest)) == 1 and words.folded(label) in words.IDENTIFIER[1:]:
-            return cleaned(rest[0])
-    return ""
+            return cleaned(rest[0]), table.origin(row, table.row(row).index(texts[-1]))
+    return "", None
 
 
 def titles(table: Table, rows: Sequence[int]) -> tuple[str, ...]:
@@ -63,37 +66,53 @@ def headed(table: Table, rows: Sequence[int]) -> Table:
     return replace(table, caption="".join(own[-1:]), titles=under(table.titles, own))
 
 
-def column_names(table: Table, rows: Sequence[int], columns: list[int], stub: int) -> list[str]:
-    """A name for each of `columns`, from the header `rows`; empty where it has none.
+def column_names(
+    table: Table, rows: Sequence[int], columns: list[int], stub: int
+) -> tuple[list[int], list[str]]:
+    """Those of the header `rows` that name `columns`, and the names; empty where one has none.
 
     `stub` is the column of periods, whose cell in a header row says what that row holds.
     """
     lines = {row: [table.columns[column][row] for column in columns] for row in rows}
     lines = {row: texts for row, texts in lines.items() if any(texts)}
     labels = {row: _row_label(table, row, stub) for row in lines}
+    lines = {row: texts for row, texts in lines.items() if labels[row] or not _are_codes(texts)}
     telling = [row for row, texts in lines.items() if len(set(texts) - {""}) == len(texts)]
     for identifier in words.IDENTIFIER:
         for row in telling:
             if labels[row] == identifier:
-                return [joined([text]) for text in lines[row]]
+                return [row], [joined([text]) for text in lines[row]]
     if any(labels[row] in words.IDENTIFIER and len(set(lines[row])) == 1 for row in lines):
         # One series in several columns: the dates that tell them apart are those of its vintages.
         for row in telling:
             if words.HOUSEKEEPING.search(labels[row]) and all(map(date_cells.parse, lines[row])):
-                return lines[row]
+                return [row], lines[row]
     block = list(lines) if table.turned else _last_block(table, list(lines))
     naming = [row for row in block if not _describes(labels[row], lines[row], table.turned)]
     if not table.turned:
         headed = [row for row in naming if labels[row] in words.PERIOD]
         for row in headed[-1:] + naming:
             if row in telling:
-                return [joined([text]) for text in lines[row]]
+                return [row], [joined([text]) for text in lines[row]]
     for chosen in (naming, block):
-        names = _stacked(table, chosen, columns, stub)
+        names = stacked(table, chosen, columns, stub)
         if all(names) and len(set(names)) == len(names):
-            return names
-    names = _stacked(table, naming or block, columns, stub)
-    return _under_captions(table, columns, names) if table.turned else names
+            return chosen, names
+    chosen = naming or block
+    names = stacked(table, chosen, columns, stub)
+    if table.turned:
+        return chosen, _under_captions(table, columns, names)
+    if any(names) and not all(names) and all(map(_ACCOUNT.match, filter(None, names))):
+        # Under such codes the same columns may have words, each at the depth of its account.
+        above = _last_block(table, [row for row in lines if row < block[0]])
+        worded = [joined(table.columns[column][row] for row in above) for column in columns]
+        if list(map(bool, worded)) == list(map(bool, names)):
+            return above, worded
+    return chosen, names
+
+
+def _are_codes(texts: list[str]) -> bool:
+    return 2 * sum(map(numbers.is_code, texts)) > sum(map(bool, texts))
 
 
 def _row_label(table: Table, row: int, stub: int) -> str:
@@ -121,13 +140,14 @@ def _describes(label: str, texts: list[str], turned: bool) -> bool:
     return all(_UNIT.fullmatch(text) for text in given)
 
 
-def _stacked(table: Table, rows: list[int], columns: list[int], stub: int) -> list[str]:
+def stacked(table: Table, rows: list[int], columns: list[int], stub: int) -> list[str]:
     """Each column's header cells, top to bottom. A merged cell counts for all that it spans."""
     first = stub + 1 if columns[0] > stub else 0
     spread, starts = [], [False] * (len(table.columns) - first)
     for row in rows:
         texts = table.row(row)[first:]
-        if row != rows[-1] and not all(numbers.is_number(text) for text in texts if text):
+        numbered = all(numbers.is_number(text) for text in texts if text)
+        if not numbered and _has_merged_cells(table, row, rows, columns):
             # A cell reaches no further than the cell above it.
             bounded = (
                 text or (" " if new else "") for text, new in zip(texts, starts, strict=True)
@@ -140,6 +160,43 @@ def _stacked(table: Table, rows: list[int], columns: list[int], stub: int) -> li
         joined(texts[column - first] for texts in spread) if own else ""
         for column, own in zip(columns, headed, strict=True)
     ]
+
+
+def _has_merged_cells(table: Table, row: int, rows: list[int], columns: list[int]) -> bool:
+    """Whether an empty cell of a header row belongs to the one before it.
+
+    In a row of codes it does not, unless the headings below need that code to be told apart.
+    """
+    if row == rows[-1]:
+        return False
+    if not (uncoded := _uncoded(table, row, columns)):
+        return True
+    below = {c: [table.columns[c][other] for other in rows if other > row] for c in columns}
+    counts = Counter(map(tuple, below.values()))
+    spans = (c for column in uncoded for c in (column, columns[max(columns.index(column) - 1, 0)]))
+    return any(counts[tuple(below[column])] > 1 for column in spans)
+
+
+def _uncoded(table: Table, row: int, columns: list[int]) -> list[int]:
+    """The columns without a code, in a row that gives most of them one of their own."""
+    codes = [cell for column in columns if (cell := table.columns[column][row])]
+    own = len(columns) < 2 * len(set(codes)) == 2 * len(codes)
+    if not own or not all(map(_CODE.fullmatch, codes)):
+        return []
+    return [column for column in columns if not table.columns[column][row]]
+
+
+def warn_of_shared_codes(
+    table: Table, rows: list[int], columns: list[int], warn: Callable[[str], None]
+) -> None:
+    for row in rows[:-1]:
+        uncoded = [column for column in _uncoded(table, row, columns) if column > columns[0]]
+        if uncoded and _has_merged_cells(table, row, rows, columns):
+            code = filled_down(table.row(row))[uncoded[0]]
+            warn(
+                f"{table.place(row, uncoded[0])} has no code, and its name takes the neighbour's, "
+                f"{code[:60]!r}. Check that the two share a merged cell"
+            )
 
 
 def _under_captions(table: Table, columns: list[int], names: list[str]) -> list[str]:

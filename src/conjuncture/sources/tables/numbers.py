@@ -39,6 +39,7 @@ _AS_PYTHON = {
     "comma": str.maketrans(",", ".", ". '’"),
 }
 _GRADED = re.compile(r"(?<=[0-9]) ?[A-F]$")
+_CODE = re.compile(r"[A-Z]\.[0-9]+")
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _PLAIN_CHARACTERS = str.maketrans("", "", "0123456789.-\n")
 _SURELY_DECIMAL = re.compile(r"\.(?![0-9]{3}$)[0-9]|^-?(?:0|[0-9]{4,})\.", re.MULTILINE)
@@ -57,6 +58,16 @@ def is_number(cell: str) -> bool:
         return True
     match = _undressed(cell)
     return match is not None and bool(_marks(match["digits"]))
+
+
+def is_figure(cell: str) -> bool:
+    """Whether the cell is a number, or starts as one and may be a faulty one."""
+    return cell.lstrip("-+.")[:1].isdigit() or is_number(cell)
+
+
+def is_code(cell: str) -> bool:
+    """P.3 and P.51 are codes of the national accounts, though they pass for flagged numbers."""
+    return _CODE.fullmatch(cell) is not None
 
 
 class NumberReader:

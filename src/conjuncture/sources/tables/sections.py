@@ -6,12 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from conjuncture.core.errors import InputError
 from conjuncture.sources.options import ReadOptions
-from conjuncture.sources.tables import naming, numbers, words
+from conjuncture.sources.tables import date_cells, naming, numbers, words
 from conjuncture.sources.tables.axis import Axis, Ints, Unit
 from conjuncture.sources.tables.candidates import year_in
-from conjuncture.sources.tables.table import Table
+from conjuncture.sources.tables.table import LayoutError, Table
 
 _LIKE_A_DATE = re.compile(r"(?<![0-9])(?:1[89]|20)[0-9]{2}|[0-9][-/.][0-9]")
 
@@ -39,15 +38,23 @@ def runs(table: Table, axis: Axis) -> list[Ints]:
     def has_values(rows: list[int]) -> bool:
         if len(rows) == 1 and rows[0] + 1 in breaks[:50] and not table.turned:
             return any(numbers.is_number(cells[rows[0]]) for cells in others)
-        return any(_starts_as_number(cells[row]) for row in rows for cells in others)
+        return any(numbers.is_figure(cells[row]) for row in rows for cells in others)
 
     return [rows for rows in pieces if len(rows) and (table.is_native or has_values(rows.tolist()))]
 
 
 def split(
-    table: Table, axis: Axis, found: list[Ints], values: list[int], options: ReadOptions
+    table: Table,
+    axis: Axis,
+    found: list[Ints],
+    values: list[int],
+    options: ReadOptions,
+    top: int | None = None,
 ) -> list[Section]:
-    """The runs with their headers. Raises InputError for values whose period cannot be read."""
+    """The runs with their headers. Raises LayoutError for values whose period cannot be read.
+
+    `top` is the row in which the values start, if that is stated.
+    """
     sections: list[Section] = []
     header: list[int] = []
     caption, titles = table.caption, table.titles
@@ -60,7 +67,9 @@ def split(
         # Between the columns of series in rows stand flags, never a new header.
         heads = not table.turned and any(_heads(table, row, values) for row in undated)
         for row in undated:
-            inside = 0 < position < len(found) and not heads
+            if top is not None and row < top:
+                continue
+            inside = position < len(found) and (top is not None or (position > 0 and not heads))
             follows = position > 0 and row == gap.start
             leads = position < len(found) and row == gap.stop - 1
             _check_undated(table, axis, row, values, options, inside or follows, leads)
@@ -70,10 +79,6 @@ def split(
                 caption, titles = own[-1], naming.under(titles, own)
             sections.append(Section(found[position], header, caption, titles))
     return sections
-
-
-def _starts_as_number(cell: str) -> bool:
-    return cell.lstrip("-+.")[:1].isdigit() or numbers.is_number(cell)
 
 
 def _heads(table: Table, row: int, values: list[int]) -> bool:
@@ -94,7 +99,7 @@ def _check_undated(
 ) -> None:
     given = [table.columns[column][row] for column in values]
     given = [cell for cell in given if not numbers.is_missing(cell)]
-    figures = [cell for cell in given if numbers.is_number(cell)]
+    figures = [cell for cell in given if numbers.is_number(cell) and not numbers.is_code(cell)]
     if axis.units[row] != Unit.NONE or 2 * len(figures) <= len(given):
         return
     labels = [cell for cell in table.row(row)[: max(values[0], axis.column + 1)] if cell]
@@ -102,13 +107,18 @@ def _check_undated(
     text = words.folded(label or " ".join(labels))
     if set(labels or [""]) & set(options.skip) or words.SUMMARY.search(text):
         return
-    dated = _LIKE_A_DATE.search(label) or words.MONTHS.keys() & text.split()
+    timed = _LIKE_A_DATE.search(label) or words.MONTHS.keys() & text.split()
+    dated = timed and not date_cells.TAG.match(label)
     # Decimals under no label, or beside a year, are the first row of data and no header.
     in_a_year = any(year_in(table.columns[column][row]) for column in axis.used)
     first = (in_a_year or not labels) and not table.turned and not all(map(str.isdigit, figures))
     if among_data or (dated and "=" not in label) or (just_above_data and first):
         kind, name = "column" if table.turned else "row", label or "".join(labels[:1])
-        raise InputError(
+        listed = [*filter(None, [options.leave_out]), str(table.row_ref(row))]
+        raise LayoutError(
             f"{table.quote(row, axis.column)} is not a period, but its {kind} has values: write a "
-            f"month as 2020-04 or a quarter as 2020-Q2, or set skip={name[:60]} to leave it out"
+            "month as 2020-04 or a quarter as 2020-Q2",
+            [f"skip={one}" for one in (*options.skip, name)]
+            if 0 < len(name) <= 60
+            else [f"leave_out={','.join(listed)}"],
         )

@@ -7,6 +7,7 @@ from typing import Self
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.sources.options import ReadLimits
+from conjuncture.sources.placement import Ref, Refs
 
 Column = Sequence[str]
 _CHUNK = 20_000
@@ -18,6 +19,17 @@ class NoTableError(InputError):
 
 class NothingToReadError(NoTableError):
     """It is plain that there are none: it is empty, describes data, or is of another frequency."""
+
+
+class LayoutError(InputError):
+    """The parts of a table were not told apart, which options may do.
+
+    `remedy` has those that the fault itself suggests. Without `advise`, any might misread it.
+    """
+
+    def __init__(self, message: str, remedy: Sequence[str] = (), *, advise: bool = True) -> None:
+        super().__init__(message)
+        self.remedy, self.advise = remedy, advise
 
 
 class Indented(str):
@@ -60,11 +72,7 @@ def trimmed(text: str) -> str:
 
 
 def spreadsheet_place(row: int, column: int) -> str:
-    letters, rest = "", column + 1
-    while rest:
-        rest, letter = divmod(rest - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return f"cell {letters}{row + 1}"
+    return f"cell {Ref(row, column)}"
 
 
 @dataclass(frozen=True)
@@ -72,8 +80,8 @@ class Table:
     """Columns of equal length. Cells are trimmed, and an empty one is ""."""
 
     columns: Sequence[Column]
-    place: Callable[[int, int], str] = spreadsheet_place
-    """Where a row and column are in the user's file."""
+    spell: Callable[[int, int], str] = spreadsheet_place
+    """How a message names a row and column of the user's file."""
     title: str = ""
     """The name of its sheet."""
     caption: str = ""
@@ -84,6 +92,22 @@ class Table:
     """Whether the format makes 1.234 a decimal unless the cells show otherwise."""
     turned: bool = False
     """Whether these columns are the file's rows."""
+    literal: bool = False
+    """Whether a month is a month, even if the next is three months later."""
+    first_row: str = ""
+    """Where its periods are counted, the texts that stand before its first value."""
+    assumed_under: str = ""
+    """The unknown heading under which numbers were taken for months."""
+    origin: Callable[[int, int], tuple[int, int]] = lambda row, column: (row, column)
+    """The row and column of the user's file that a cell came from."""
+    made_from: Sequence[Refs] = ()
+    """For each column, its rows, columns or cells there, if it is not simply one of them."""
+    whole: "Table | None" = None
+    """The sheet that it was cut, turned or unfolded from."""
+
+    @property
+    def sheet(self) -> "Table":
+        return self.whole or self
 
     @property
     def height(self) -> int:
@@ -98,6 +122,19 @@ class Table:
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]
 
+    def place(self, row: int, column: int) -> str:
+        return self.spell(*self.origin(row, column))
+
+    def row_ref(self, row: int) -> Ref:
+        cell = Ref(*self.origin(row, 0))
+        return cell._replace(row=None) if self.turned else cell._replace(column=None)
+
+    def column_refs(self, column: int) -> Refs:
+        if self.made_from:
+            return self.made_from[column]
+        cell = Ref(*self.origin(0, column))
+        return (cell._replace(column=None) if self.turned else cell._replace(row=None),)
+
     def quote(self, row: int, column: int) -> str:
         """A cell's place and text, to start a message."""
         return f"{self.place(row, column)} ({self.columns[column][row][:60]!r})"
@@ -105,20 +142,39 @@ class Table:
     def transposed(self, rows: int | None = None) -> Self:
         """The table, or only its first `rows`, with rows as columns."""
         columns = list(zip(*(column[:rows] for column in self.columns), strict=True))
-        return replace(
-            self, columns=columns, place=lambda r, c: self.place(c, r), turned=not self.turned
-        )
+        return self.derived(columns, lambda r, c: self.origin(c, r), turned=not self.turned)
 
     def between(self, first: int, stop: int | None = None) -> Self:
         """Only the columns from `first` up to `stop`."""
-        return replace(
-            self, columns=self.columns[first:stop], place=lambda r, c: self.place(r, c + first)
-        )
+        return self.only(range(len(self.columns))[first:stop])
 
     def only(self, kept: Sequence[int]) -> Self:
         """Only these columns."""
         columns = [self.columns[column] for column in kept]
-        return replace(self, columns=columns, place=lambda r, c: self.place(r, kept[c]))
+        made_from = [self.made_from[column] for column in kept] if self.made_from else ()
+        return self.derived(columns, lambda r, c: self.origin(r, kept[c]), made_from)
+
+    def only_rows(self, kept: Sequence[int]) -> Self:
+        columns = [[cells[row] for row in kept] for cells in self.columns]
+        return self.derived(columns, lambda r, c: self.origin(kept[r], c), self.made_from)
+
+    def derived(
+        self,
+        columns: Sequence[Column],
+        origin: Callable[[int, int], tuple[int, int]],
+        made_from: Sequence[Refs] = (),
+        turned: bool | None = None,
+    ) -> Self:
+        """A table of cells that come from this one's sheet."""
+        turned = self.turned if turned is None else turned
+        return replace(
+            self,
+            columns=columns,
+            origin=origin,
+            made_from=made_from,
+            turned=turned,
+            whole=self.sheet,
+        )
 
 
 def columns_of(rows: Iterable[Sequence[str]], limits: ReadLimits) -> list[list[str]]:

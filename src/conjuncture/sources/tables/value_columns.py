@@ -7,14 +7,14 @@ from datetime import datetime
 import numpy as np
 
 from conjuncture.core import periods
-from conjuncture.core.cells import unguarded
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Floats
 from conjuncture.sources.context import ReadContext
-from conjuncture.sources.tables import labels, naming, numbers, repeats, vintages, words
+from conjuncture.sources.tables import labels, naming, numbers, repeats, vintages
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles
 from conjuncture.sources.tables.sections import Section
+from conjuncture.sources.tables.series_names import Names
 from conjuncture.sources.tables.table import Column, Displaced, Table
 
 
@@ -36,10 +36,12 @@ class ValueColumn:
     """What may tell it from others of its name, the nearest first."""
     has_namesake: bool
     """Whether a column beside it has the same heading."""
+    header: tuple[str, ...]
+    """The texts over its column."""
 
 
 def of_section(
-    table: Table, axis: Axis, roles: Roles, section: Section, context: ReadContext
+    table: Table, axis: Axis, roles: Roles, section: Section, names: Names, context: ReadContext
 ) -> list[ValueColumn]:
     rows = section.rows
     cells = {column: _taken(table.columns[column], rows) for column in roles.values}
@@ -48,29 +50,24 @@ def of_section(
         return []
     reader = numbers.NumberReader(list(cells.values()), context.options, table.point_decimal)
     slots = labels.slots_of(table, axis, roles, rows)
-    groups = labels.groups(table, roles, rows, slots)
+    groups = names.groups
     context.check_series(len(groups) * len(cells))
     strands = _strands(table, roles, rows, slots, groups, context)
-    headings = _headings(table, axis, section, list(cells), roles.codes, context)
-    undated = {
-        c: name
-        for c, (name, moment) in zip(cells, headings, strict=True)
-        if not moment and c not in roles.codes
-    }
+    headings = {column: one for column, one in names.headings.items() if column in cells}
+    undated = {column: own for column, (own, moment) in headings.items() if not moment}
     parents = repeats.column_parents(table, section.header, undated)
-    fallback = naming.declared(table, section.header[:60]) or context.stem
     caption = section.caption
     columns = []
-    for (column, texts), (heading, moment) in zip(cells.items(), headings, strict=True):
-        if column in roles.codes:
-            continue
-        generic = words.folded(heading) in (words.NO_NAME if "" in groups else words.VALUE)
-        own = "" if generic and len(cells) == 1 else heading
-        names = {
-            label: context.chosen(naming.joined([label, own]) or fallback, table.title, caption)
+    for column, (own, moment) in headings.items():
+        texts = cells[column]
+        header = tuple(filter(None, (table.columns[column][row] for row in section.header[-30:])))
+        chosen = {
+            label: context.chosen(
+                naming.joined([label, own]) or names.fallback, table.title, caption
+            )
             for label in groups
         }
-        wanted = [(name, one) for label, name in names.items() if name for one in strands[label]]
+        wanted = [(name, one) for label, name in chosen.items() if name for one in strands[label]]
         if not wanted:
             continue
         values = _values(table, column, rows, texts, [one.positions for _, one in wanted], reader)
@@ -83,7 +80,7 @@ def of_section(
                 _check_no_mixing(name, slots[positions], values[positions], context)
             kept = positions[~np.isnan(values[positions])]
             if len(kept):
-                found = rows[kept], values[kept], (mark, *outer), column in parents
+                found = rows[kept], values[kept], (mark, *outer), column in parents, header
                 columns.append(ValueColumn(name, caption, moment, column, *found))
     for part in columns:
         _check(table, axis, part, context)
@@ -143,33 +140,6 @@ def _taken(cells: Column, rows: Ints) -> Column:
     if last - first + 1 == len(rows):
         return cells[first : last + 1]
     return [cells[row] for row in rows.tolist()]
-
-
-def _headings(
-    table: Table,
-    axis: Axis,
-    section: Section,
-    columns: list[int],
-    codes: list[int],
-    context: ReadContext,
-) -> list[tuple[str, datetime | None]]:
-    names = naming.column_names(table, section.header, columns, axis.column)
-    unnamed = [c for c, name in zip(columns, names, strict=True) if not name and c not in codes]
-    if unnamed and len(names) > 1:
-        column = unnamed[0]
-        row = next(row for row in section.rows.tolist() if table.columns[column][row])
-        fault = f"{table.quote(row, column)} belongs to no named series"
-        # A heading that has dropped out anywhere leaves the last column without one.
-        shifted = not names[-1] and not table.turned and any(names)
-        if not context.options.select:
-            other = "" if shifted else ", or set select=NAME to read only the others"
-            raise InputError(
-                f"{fault}. Give every column a heading{other}. If a decimal comma has split a "
-                "number in two, put quotes around the numbers"
-            )
-        if shifted:
-            context.warn(f"{fault}: check that no heading is missing before the selected ones")
-    return vintages.from_headings(list(map(unguarded, names)), context.options)
 
 
 def _values(

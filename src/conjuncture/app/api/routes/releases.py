@@ -13,8 +13,9 @@ from conjuncture.app.api.parameters import GivenReason, Id, Pager, Seen, moment
 from conjuncture.core.choices import ReleaseStatus
 from conjuncture.core.errors import InputError
 from conjuncture.jobs.findings import holds, release_rulings
-from conjuncture.jobs.intake import ingest
+from conjuncture.jobs.intake import ingest, input_files
 from conjuncture.jobs.intake.input_files import InputFile
+from conjuncture.sources.reading import Explanation
 from conjuncture.store import files, releases
 from conjuncture.store.releases import ReleaseRecord
 
@@ -137,6 +138,7 @@ def add_release(
             source,
             [*(settings or ()), *file.settings],
             moment(file.released_at or upload.released_at),
+            explain=upload.dry_run,
         )
         for file in upload.files
     ]
@@ -147,6 +149,27 @@ def add_release(
     if not upload.dry_run and any(r.status != "duplicate" for r in outcome.releases):
         response.status_code = 201
     return outcome
+
+
+@router.post(
+    "/releases/explanation", openapi_extra={"requestBody": {"required": True, "content": _BODY}}
+)
+def explain_file(
+    service: CurrentService,
+    _: Analyst,
+    upload: Annotated[_Upload, Depends(_upload)],
+    source: Annotated[str | None, Query(description="Use this source's saved options")] = None,
+    settings: Annotated[list[str] | None, Query(alias="set", description="key=value")] = None,
+) -> Explanation:
+    """How one file is read, with the top of each sheet. It stores nothing.
+
+    A file that would be refused is answered too, with the reason and options that read it.
+    """
+    file, *others = upload.files
+    if others:
+        raise InputError("send one file to be explained")
+    given = [*(settings or ()), *file.settings]
+    return input_files.explained(service.config, file.name, file.content, source, given)
 
 
 @router.get("/releases", dependencies=[READER])

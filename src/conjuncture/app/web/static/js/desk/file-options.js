@@ -2,6 +2,11 @@
 
 import { h } from "../core/dom.js";
 import { field } from "../core/widgets.js";
+import { sheetView } from "./sheet-view.js";
+
+/** Showing how a file is read sends it to the service, so further ones wait until they are opened. */
+const SHOWN_AT_ONCE = 3;
+const LAYOUTS = ["series-in-columns", "series-in-rows", "years-in-rows", "years-in-columns"];
 
 /**
  * One row for each option of sources/options.py. With `choices` it is a menu. With `many` it takes
@@ -9,6 +14,12 @@ import { field } from "../core/widgets.js";
  */
 const OPTIONS = [
   { key: "sheet", label: "Sheet", hint: "Its name or number" },
+  { key: "range", label: "Cells of the values", hint: "Such as B5:F40, or B5: to the end" },
+  { key: "periods_in", label: "Periods in", hint: "Columns or rows, such as A,B" },
+  { key: "first_period", label: "Or the first period", hint: "Such as 2020-01" },
+  { key: "names_in", label: "Names in", hint: "Such as 3,4 or A" },
+  { key: "leave_out", label: "Leave out", hint: "Such as D,17-19" },
+  { key: "released_in", label: "Release dates in", hint: "A column" },
   { key: "select", label: "Series to read", many: true, hint: "One a line; * for any text" },
   {
     label: "New names",
@@ -20,7 +31,7 @@ const OPTIONS = [
   { key: "frequency", label: "Frequency", choices: ["monthly", "quarterly"] },
   { key: "aggregate", label: "From days or weeks", choices: ["mean", "sum", "sum-by-day", "first", "last"] },
   { key: "week_date", label: "A week is dated by its", choices: ["last-day", "first-day"] },
-  { key: "layout", label: "Layout", choices: ["series-in-columns", "series-in-rows"] },
+  { key: "layout", label: "Layout", choices: LAYOUTS },
   { key: "period_column", label: "Heading of the periods" },
   { key: "date_order", label: "Order of dates", choices: ["day-first", "month-first", "year-first"] },
   { key: "decimal", label: "Decimal mark", choices: ["point", "comma"] },
@@ -40,7 +51,7 @@ const OPTIONS = [
 ];
 
 /** The `element` to show, and what it says now: `date.value` and `settings()`. */
-export function fileOptions(file) {
+export function fileOptions(file, position) {
   const date = h("input", { type: "date" });
   const controls = OPTIONS.map((option) => [option, control(option)]);
   const options = h(
@@ -53,14 +64,22 @@ export function fileOptions(file) {
       controls.map(([{ label }, input]) => field(label, input)),
     ),
   );
+  const settings = () => controls.flatMap(([option, input]) => settingsOf(option, input.value));
+  const inputs = new Map(controls.map(([{ key }, input]) => [key, input]));
+  function set(values) {
+    for (const [key, value] of Object.entries(values)) inputs.get(key).value = value;
+    for (const kind of ["input", "change"]) options.dispatchEvent(new Event(kind, { bubbles: true }));
+  }
+  const sheet = sheetView(file, { settings, set, get: (key) => inputs.get(key).value.trim() });
+  sheet.element.open = position < SHOWN_AT_ONCE;
   const element = h(
     "fieldset",
-    {},
+    { onchange: sheet.load },
     h("legend", {}, file.name),
     h("div", { class: "row" }, field("Released on (optional)", date)),
+    sheet.element,
     options,
   );
-  const settings = () => controls.flatMap(([option, input]) => settingsOf(option, input.value));
   return { file, element, date, options, settings };
 }
 

@@ -1,0 +1,46 @@
+"""What stays the same from one file of a source to the next."""
+
+import re
+from functools import lru_cache
+
+from conjuncture.core.series import Release, Shape
+from conjuncture.sources.context import Piece
+from conjuncture.sources.tables import candidates, naming, numbers, roles, words
+
+_BASE = re.compile(r"(\S+ ?= ?100)")
+_DATED = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])|[0-9]{1,2}[./-][0-9]{1,2}[./-][0-9]{2}")
+_IDENTIFIER = re.compile(r"[0-9]{7}|[0-9]{9,}")
+
+
+def of(pieces: list[Piece], last: Release) -> Shape:
+    """The text over each series, without the dates, counts and flags that each release changes."""
+    # Among FRED-MD's vintages, a series that the last one lacks has been dropped.
+    current = (p for p in pieces if not last.dated_by_name or p.released_at == last.released_at)
+    return {p.series.key: None if p.is_literal else _header(p.header, p.first_row) for p in current}
+
+
+@lru_cache(maxsize=4096)
+def _header(cells: tuple[str, ...], first_row: str) -> str:
+    lasting = [_lasting(cell[:300]) for cell in cells]
+    return naming.joined([*lasting, first_row and f"first value beside {first_row}"])
+
+
+def _lasting(cell: str) -> str:
+    if candidates.is_datum(cell) or numbers.is_missing(cell):
+        return cell if _IDENTIFIER.fullmatch(cell) else ""
+    if len(cell) <= 3 and roles.is_flags([cell]):
+        return ""
+    parts = _BASE.split(cell)
+    if not any(map(_DATED.search, parts[::2])):
+        return cell
+    # Every other part is a base period, which must last.
+    return " ".join(part if n % 2 else _undated(part) for n, part in enumerate(parts)).strip()
+
+
+def _undated(text: str) -> str:
+    def passes(word: str) -> bool:
+        plain = words.folded(word)
+        timed = plain in words.MONTHS or plain in words.PROVISIONAL or plain in words.ROMAN
+        return timed or any(map(str.isdigit, word))
+
+    return " ".join(word for word in text.split() if not passes(word))

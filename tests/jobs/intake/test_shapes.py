@@ -1,0 +1,90 @@
+"""A saved source whose file changes its shape is held, and a series keeps its stored name."""
+
+import pytest
+
+from conjuncture.jobs.findings.holds import HeldError
+from tests.support import economy
+from tests.support.dates import QUICK
+
+NAMES = sorted({name for name, _ in economy.values("1990-01")})
+
+
+def wide(through, names=NAMES, unit="Index 2015=100"):
+    values = economy.values(through)
+    lines = [
+        ["Month", *names],
+        ["Unit", *[f"{unit}, to {through}"] * len(names)],
+        ["Updated", *[f"{through}-28"] * len(names)],
+    ]
+    lines += (
+        [month, *(str(values.get((name, month), "")) for name in NAMES[: len(names)])]
+        for month in sorted({month for _, month in values})
+    )
+    return "".join(",".join(f'"{cell}"' for cell in line) + "\n" for line in lines).encode()
+
+
+def send(bank, content, *options):
+    outcome = bank.ingest(content, "--source", "office", *options)
+    return outcome["releases"][0], outcome["holds"]
+
+
+def test_a_file_with_other_names_or_another_header_holds_the_index_until_a_ruling(bank):
+    bank.configure(source={"office": {"files": "office*"}})
+    send(bank, wide("2008-01"))
+    bank.define(**QUICK)
+    assert send(bank, wide("2008-02"))[0]["status"] == "stored"
+
+    renamed = [*NAMES[:-1], "Other"]
+    receipt, holds = send(bank, wide("2008-03", renamed))
+    assert receipt["status"] == "suspect"
+    assert [hold["reason"] for hold in holds] == [
+        f"the source office has changed its shape since release 2: {NAMES[-1]} is missing, and "
+        "Other came"
+    ]
+    with pytest.raises(HeldError):
+        bank.run("publish", "ca")
+    assert bank.json("releases", "list")[0]["suspicions"] == receipt["suspicions"]
+    bank.run("releases", "withdraw", 3)
+    assert bank.json("releases", "holds") == []
+
+    receipt, holds = send(bank, wide("2008-03", unit="Index 2020=100"))
+    assert "2020=100" in holds[0]["reason"]
+    assert send(bank, wide("2008-04", unit="Index 2020=100"))[0]["status"] == "suspect"
+    bank.run("releases", "accept", 4)
+    assert bank.json("releases", "holds") == [], "one ruling settles the repeat too"
+    assert send(bank, wide("2008-05", unit="Index 2020=100"))[0]["status"] == "stored"
+
+
+def test_only_a_change_that_can_harm_an_index_is_suspect(bank):
+    bank.configure(source={"office": {"files": "office*"}})
+    months = b"Date,A,B\n2020-01-01,1,2\n2020-02-01,2,3\n2020-03-01,3,4\n"
+    send(bank, months)
+    added = b"Date,A,B,C\n2020-03-01,3,4,5\n2020-04-01,4,5,6\n"
+    assert send(bank, added)[0]["status"] == "stored"
+    assert send(bank, added + b"2020-05-01,5,6,7\n", "--set", "select=A")[0]["status"] == "stored"
+    quarters = b"Date,A,B,C\n2020-Q1,1,2,3\n2020-Q2,2,3,4\n"
+    assert "A is quarterly, and was monthly" in send(bank, quarters)[0]["suspicions"][0]
+    assert bank.ingest(b"Date,A\n2020-06,9\n")["releases"][0]["status"] == "stored"
+
+
+def test_a_bis_series_that_is_stored_under_its_title_goes_on_under_it(bank):
+    former = "M | TH | Baht, broad"
+    bank.ingest(f'series,period,value\n"{former}",2024-01,101.5\n'.encode())
+    header = "FREQ,REF_AREA,TITLE_TS,TIME_PERIOD,OBS_VALUE\n"
+    rows = (
+        f'M,{area},"{title}",2024-0{month},10{month}.5\n'
+        for area, title in (("TH", "Baht, broad"), ("NO", "Krone, broad"))
+        for month in (1, 2)
+    )
+    (receipt,) = bank.ingest((header + "".join(rows)).encode())["releases"]
+    assert [(one["series"], one["new"]) for one in receipt["series"]] == [(former, 1), ("M.NO", 2)]
+    assert "its name in earlier releases" in receipt["note"]
+
+
+def test_read_and_the_dry_run_say_how_a_file_is_read(bank):
+    file = bank.file(b"Title\nDate,A\n2020-01,1\n2020-02,2\n")
+    options = "--set range=B3: --set periods_in=A --set names_in=2"
+    assert options in bank.run("read", file, "--explain")
+    assert options in bank.run("ingest", file, "--dry-run")
+    (sheet,) = bank.json("ingest", file, "--dry-run")["sheets"]
+    assert sheet["tables"][0]["series"][0]["made_from"] == ["B2"]
