@@ -15,7 +15,8 @@ LEAST_ROLE = {
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
         GET @/review; GET @/methodology; GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
-        GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates""",
+        GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates
+        GET /sdmx/data/{flow}/{key}; GET /sdmx/{kind}/{which}""",
     "reader": """GET @/revisions; GET @/correlation; GET @/estimations; GET @/estimations/{n}
         GET /v1/jobs/{id}; GET /v1/releases; GET /v1/releases/{id}; GET /v1/holds; GET /v1/series
         GET /v1/series/{id}/observations; GET /v1/sources; GET /v1/me""",
@@ -71,6 +72,8 @@ def addresses():
             yield from (plain, plain.replace("/ca?", "/secrets?"))
             yield plain.replace("/ca", "/secret", "indexes" in path).replace("id=ca", "id=secret")
     yield from (f"/v1/series/{s}/observations?as_of=2999-01-01" for s in ("INDPRO", "ORDER"))
+    yield from (f"/sdmx/data/{flow}/M.level" for flow in ("ca", "secret", "secrets"))
+    yield from ("/sdmx/structure", "/sdmx/dataflow/all/secret")
     yield from ("/v1/indexes/ca/comparison?with=secret", "/v1/calendar?index=secret")
     yield from ("/v1/indexes/ca/observations?as_of=2999-01-01", "/v1/releases?status=suspect")
 

@@ -1,6 +1,8 @@
 import csv
 import io
+from urllib.parse import urljoin
 
+import icalendar
 import pytest
 
 OBSERVATIONS = "/v1/indexes/ca/observations"
@@ -109,3 +111,29 @@ def test_only_a_numbered_vintage_is_immutable_and_any_answer_revalidates(publish
     assert "immutable" not in anyone.get(OBSERVATIONS, params={"vintage": 13}).headers.get(
         "cache-control", ""
     )
+
+
+@pytest.mark.parametrize(
+    ("asked", "meant"),
+    [
+        ("/docs/", "/docs"),
+        (
+            "/v1/indexes/ca/latest//?official=false&a=%20",
+            "/v1/indexes/ca/latest?official=false&a=%20",
+        ),
+        ("/v1/indexes/a%3Fb/", "/v1/indexes/a%3Fb"),
+        ("/static", "/static/"),
+    ],
+)
+def test_the_redirect_for_a_final_slash_keeps_a_proxys_prefix(client, asked, meant):
+    answer, outside = client.get(asked), "https://bank.example/statistics/cycle"
+    assert answer.status_code == 307
+    # Python's urljoin drops an empty segment, which browsers and RFC 3986 keep.
+    base = outside + asked.replace("//", "/empty/")
+    assert urljoin(base, answer.headers["Location"]) == outside + meant
+
+
+def test_a_calendar_without_dates_has_a_component_and_no_event(client):
+    calendar = icalendar.Calendar.from_ical(client.get("/v1/calendar.ics").content)
+    (zone,) = calendar.subcomponents
+    assert (zone.name, zone["tzid"], len(zone.walk("STANDARD"))) == ("VTIMEZONE", "UTC", 1)

@@ -22,6 +22,7 @@ def existing(operation):
     """Path parameters that name real things, which random ones never do."""
     kind = operation.path.split("/")[2:3]
     names = {"id": {"indexes": "ca", "series": "INDPRO"}.get("".join(kind), 1), "n": 1}
+    names |= {"flow": "ca", "key": "A.level", "kind": "dataflow", "which": "all"}
     return {p.name: names.get(p.name, "backtest") for p in operation.path_parameters}
 
 

@@ -10,9 +10,9 @@ from conjuncture.jobs.queries import rates
 from conjuncture.jobs.queries.views import ERRATUM, Table
 from conjuncture.store.errata import PublishedErratum
 
-AGENCY = "CONJUNCTURE"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 SDMX_CSV = "application/vnd.sdmx.data+csv; version=2.0.0"
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 Cell = str | float | None
 Grid = Sequence[Sequence[Cell]]
@@ -23,6 +23,11 @@ def csv(grid: Grid) -> str:
     return "".join(",".join(map(_csv_cell, row)) + "\n" for row in grid)
 
 
+def xml_text(text: str) -> str:
+    """With a question mark for each character that XML cannot hold, even escaped."""
+    return _NOT_XML.sub("?", text)
+
+
 def long(table: Table) -> Grid:
     """The columns of `export`."""
     stamp: list[Cell] = [table.vintage.number, times.label(table.vintage.as_of)]
@@ -30,10 +35,10 @@ def long(table: Table) -> Grid:
     return [["vintage", "as_of", "period", "status", *table.columns], *rows]
 
 
-def sdmx(table: Table) -> Grid:
+def sdmx(table: Table, agency: str) -> Grid:
     """SDMX-CSV 2.0. The status is A (normal) for a frozen value and P for any other."""
     frequency = (table.frequency or "monthly")[0].upper()
-    flow = ["dataflow", f"{AGENCY}:{table.vintage.index_id}(1.0)", "I", frequency]
+    flow = ["dataflow", f"{agency}:{table.vintage.index_id}(1.0)", "I", frequency]
     header = "STRUCTURE STRUCTURE_ID ACTION FREQ INDICATOR TIME_PERIOD OBS_VALUE OBS_STATUS"
     notices = {erratum.number: notice(erratum) for erratum in table.errata}
     rows: list[list[Cell]] = [

@@ -68,6 +68,8 @@ class Config(Strict):
     front_page: Name | None = None
     """The index that the dashboard opens when a link names none."""
     cors_origins: tuple[str, ...] = ()
+    sdmx_agency: str = Field(default="CONJUNCTURE", pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,62}$")
+    """The institution's id in SDMX messages."""
     inbox_settle_seconds: float = Field(default=3, gt=0)
     """How long a file must stay unchanged before it is read."""
     worker_timeout_seconds: float = Field(default=15, ge=1)

@@ -289,6 +289,13 @@ def test_the_notice_is_announced_public_marked_and_in_the_hash_chain(slipped):
     )
     sdmx = analyst.get("/v1/indexes/ca/observations?format=sdmx-csv&start=2019-03").text
     assert {line.split(",")[5] for line in sdmx.splitlines() if "Swapped" in line} == {"2019-04"}
+    since = {"updatedAfter": public.get("/v1/indexes/ca/vintages/3").json()["published_at"]}
+    news = analyst.get("/sdmx/data/ca/M.level", params=since | {"format": "csv"}).text
+    comments = pd.read_csv(io.StringIO(news), index_col="TIME_PERIOD")["COMMENT_OBS"].fillna("")
+    assert {p: asked["reason"] in text for p, text in comments.items()} == {
+        "2019-04": True,
+        "2019-05": False,
+    }
     assert "erratum" not in bank.export("--vintage", 3)[0]
     assert [n["type"] for n in bank.notices()] == ["erratum.due", "erratum.published"]
     with pytest.raises(InputError, match="already covers"):

@@ -13,6 +13,7 @@ from conjuncture import __version__
 from conjuncture.app.api import problems
 from conjuncture.app.api.caching import Caching, ResponseCache
 from conjuncture.app.api.limits import RequestLimits
+from conjuncture.app.api.redirects import RelativeRedirects
 from conjuncture.app.api.routes import (
     administration,
     analysis,
@@ -30,6 +31,7 @@ from conjuncture.app.api.routes import (
     preparation,
     releases,
     reports,
+    sdmx,
     series,
     vintages,
 )
@@ -53,6 +55,7 @@ _RESOURCES = (
     series,
     preparation,
     fred,
+    sdmx,
     administration,
     health,
     metrics,
@@ -86,6 +89,7 @@ def create(service: Service) -> FastAPI:
     for resource in _RESOURCES:
         app.include_router(resource.router)
     app.include_router(pages.router)
+    app.add_middleware(RelativeRedirects)
     app.add_middleware(UnknownParameters)
     app.add_middleware(Caching, cache=cache)
     app.add_middleware(RequestLimits, limits=service.config.limits, answered=app.state.answered)

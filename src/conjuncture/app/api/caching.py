@@ -146,7 +146,7 @@ class Caching:
             _accepts_gzip(asked.get(b"accept-encoding", b"")),
             asked.get(b"authorization"),
         )
-        key = (scope["path"], scope["query_string"], zipped, secret)
+        key = (scope["path"], scope["query_string"], asked.get(b"accept"), zipped, secret)
         answer = self._cache.get(key)
         state["from_cache"] = answer is not None
         if answer is None:

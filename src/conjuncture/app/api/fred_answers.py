@@ -1,6 +1,5 @@
 """FRED's answers, and their two forms: JSON and XML."""
 
-import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal
@@ -10,7 +9,7 @@ import orjson
 from fastapi import Response
 from typing_extensions import TypedDict
 
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+from conjuncture.app.downloads import xml_text
 
 
 class RealtimePeriod(TypedDict):
@@ -84,7 +83,7 @@ def as_xml(answer: Mapping[str, Any], tag: str, item_tag: str = "", status: int 
 
 def _element(tag: str, content: dict[str, object] | date) -> ElementTree.Element:
     if isinstance(content, dict):
-        return ElementTree.Element(tag, {k: _NOT_XML.sub("?", str(v)) for k, v in content.items()})
+        return ElementTree.Element(tag, {k: xml_text(str(v)) for k, v in content.items()})
     element = ElementTree.Element(tag)
     element.text = str(content)
     return element

@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from conjuncture.core.validation import suggestion
 
 _MOST_WARNINGS, _LONGEST_NAME = 5, 60
+_INTERFACES = ("/v1/", "/fred/", "/sdmx/")
 
 
 class UnknownParameters:
@@ -28,7 +29,7 @@ class UnknownParameters:
 def _warnings(scope: Scope) -> Iterator[tuple[bytes, bytes]]:
     route = scope.get("route")
     # The dashboard's parameters are for its scripts.
-    if not isinstance(route, APIRoute) or not scope["path"].startswith(("/v1/", "/fred/")):
+    if not isinstance(route, APIRoute) or not scope["path"].startswith(_INTERFACES):
         return
     taken = set(_names(route.dependant))
     given = dict(parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True))

@@ -2,9 +2,17 @@
 
 import gc
 import os
+import sys
+
+_NOT_LINUX = """conjuncture: the commands and the service run only on Linux. Here you can:
+- fit and replay the models in Python, with `from conjuncture import notebook`;
+- use a running service, through its dashboard or its API;
+- run the commands in a container (see docs/image.md) or, on Windows, under WSL."""
 
 
 def main() -> None:
+    if sys.platform != "linux":
+        sys.exit(_NOT_LINUX)
     # The matrices are small: BLAS threads only slow them down, and make results vary by machine.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

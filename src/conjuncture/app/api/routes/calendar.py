@@ -52,7 +52,7 @@ def get_icalendar(found: _Announced) -> Response:
 
 
 def _icalendar(found: list[AnnouncedDate]) -> bytes:
-    from icalendar import Calendar, Event
+    from icalendar import Calendar, Event, Timezone
 
     feed = Calendar(version="2.0", prodid="-//Conjuncture//Publication dates//EN")
     for one in found:
@@ -61,5 +61,8 @@ def _icalendar(found: list[AnnouncedDate]) -> bytes:
         event.add("dtstart", one.date)
         event.add("dtstamp", one.announced_at)
         feed.add_component(event)
+    if not found:
+        # RFC 5545, section 3.6, requires a component. This one shows nothing.
+        feed.add_component(Timezone.from_tzid("UTC"))
     text: bytes = feed.to_ical()
     return text

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Response
 
 from conjuncture.app import downloads
 from conjuncture.app.api import media
-from conjuncture.app.api.access import PUBLIC
+from conjuncture.app.api.access import PUBLIC, CurrentService
 from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import AsOf, IndexTransaction, Official, Selected, VintageNumber
 from conjuncture.core.choices import View
@@ -73,6 +73,7 @@ def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
     "/observations", response_model=Observations, responses=media.files(*_FILES, downloads.SDMX_CSV)
 )
 def get_observations(
+    service: CurrentService,
     index: IndexTransaction,
     as_of: AsOf,
     selection: Selected,
@@ -85,7 +86,7 @@ def get_observations(
     with index as (db, index_id):
         table = views.table(db, index_id, vintage, as_of, selection)
     if form == "sdmx-csv":
-        text = downloads.csv(downloads.sdmx(table))
+        text = downloads.csv(downloads.sdmx(table, service.config.sdmx_agency))
         return _download(text, downloads.SDMX_CSV, table, "sdmx.csv")
     if form != "json":
         return _spreadsheet(downloads.long(table), table, form)

@@ -1,0 +1,1 @@
+"""The messages of the SDMX 2.1 REST interface."""
