@@ -95,7 +95,7 @@ def test_a_release_is_withdrawn_and_brought_back_and_each_run_says_what_came_of_
     bank = clock.bank
     bank.work()
     api = bank.api("analyst")
-    analyst = visit(api, "?page=releases")
+    analyst = visit(api, "?page=releases", refusals=["ERR_FAILED"])
     analyst.sign_in(bank.key("analyst"))
     dialog, status = (analyst.page.get_by_role(role) for role in ("dialog", "status"))
 
@@ -112,6 +112,9 @@ def test_a_release_is_withdrawn_and_brought_back_and_each_run_says_what_came_of_
     expect(held).to_contain_text("to 157,808,000")
     expect(analyst.main).not_to_contain_text("conjuncture ")
     analyst.decide("Withdraw")
+    expect(analyst.row("Jobs", "Publish ca").first).to_contain_text("queued")
+    with analyst.page.expect_event("requestfailed"):
+        analyst.page.route("**/v1/jobs?*", lambda route: route.abort(), times=1)
     bank.work()
     expect(status).to_have_text("Publish ca: No change: no new data and no new estimation.")
     analyst.button("Bring back release 2").click()

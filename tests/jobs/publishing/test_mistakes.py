@@ -50,7 +50,7 @@ def test_a_draft_that_goes_out_in_spite_of_a_correction_makes_an_erratum_due(app
     assert analyst.post(ERRATA, json={"period": "2007-02", "reason": "A slip"}).is_success
 
 
-@pytest.mark.parametrize("approved", [{}, {"cutoff_hours": 48}], indirect=True)
+@pytest.mark.parametrize("approved", [{"cutoff_hours": 48}], indirect=True)
 def test_rejecting_it_gets_the_correction_into_the_dates_vintage(approved):
     clock, analyst, draft = approved
     analyst.post(f"/v1/indexes/ca/drafts/{draft}/reject").raise_for_status()

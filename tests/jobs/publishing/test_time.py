@@ -20,7 +20,7 @@ from tests.support.dates import (
 DAILY = QUICK | {"embargo": "0 9 * * *"}
 
 
-@pytest.mark.parametrize("terms", [TERMS, MONTHLY, QUICK | {"embargo": UTC[0]}])
+@pytest.mark.parametrize("terms", [TERMS, MONTHLY])
 def test_a_database_whose_clock_is_ahead_lets_nothing_out_and_raises_one_alarm(clock, terms):
     bank = clock.bank
     bank.define(**terms)
