@@ -134,7 +134,7 @@ def test_rejecting_the_estimation_in_force_brings_back_the_one_before(bank):
 def test_an_unsound_fit_is_adopted_only_by_force(bank):
     bank.ingest(economy.release("2021-12"))
     bank.define(form="textbook")
-    with pytest.raises(InputError, match=r"not sound.*--force"):
+    with pytest.raises(InputError, match=r"(?s)not sound.*--force"):
         bank.run("publish", "ca")
     with pytest.raises(ConflictError, match="was not adopted"):
         bank.run("reestimate", "ca", "--adopt")
