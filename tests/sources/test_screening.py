@@ -75,12 +75,34 @@ def test_rows_of_a_vendors_tags_are_no_periods():
     assert seen(content) == {"A@X": "2023-01: 1.5 2"}
 
 
+def test_the_date_of_a_vendors_last_change_is_not_the_period():
+    content = "20231 *Q,.excel_last,A@X\n.DTLM,,Jan-26-2024 08:30\n.MAG,,9\n"
+    content += "".join(f"2023{q},2023-{3 * q:02}-30,{q}.5\n" for q in (1, 2, 3, 4))
+    assert seen(content) == {"A@X (quarterly)": "2023-Q1: 1.5 2.5 3.5 4.5"}
+
+
+def test_one_date_across_is_doubted_where_a_column_has_many():
+    content = "Key,Last,A,B\nStamp,,Jan 2024,Jan 2024\n"
+    content += "".join(f"k{n},2023-0{n}-28,{n}.5,{n}.7\n" for n in range(1, 6))
+    assert "a column has dates too" in warnings(content)[0]
+
+
 def test_a_column_without_a_heading_is_left_out_where_no_heading_can_have_shifted():
     far = "Date,A,B,,\n2023-01,1.5,2,,\n2023-02,2.5,3,,9.9\n"
     changes = "Date,A,,B,\n2023-01,1.5,0.1,2,0.2\n2023-02,2.5,0.3,3,0.4\n"
     for content in (far, changes):
         assert seen(content) == {"A": "2023-01: 1.5 2.5", "B": "2023-01: 2 3"}
         assert "its column is left out" in warnings(content)[0]
+
+
+@pytest.mark.parametrize("totals", [("30", "70"), ("1.5", "3.5")])
+def test_a_years_total_before_the_months_of_a_grid_is_no_label(totals):
+    content = "Year,Whole,Jan,Feb\n2022,{},10,20\n2023,{},30,40\n".format(*totals)
+    assert seen(content) == {"file": "2022-01: 10 20 . . . . . . . . . . 30 40"}
+
+
+def test_a_note_mark_among_the_years_does_not_end_a_year():
+    assert seen("Year,Month,A\n2023,Jan,1.5\n(see),Feb,2\n,Mar,3\n") == {"A": "2023-01: 1.5 2 3"}
 
 
 def test_running_totals_are_left_out_with_a_warning():

@@ -92,6 +92,7 @@ def test_an_empty_row_that_is_counted_as_a_period_is_reported():
         ("x,A\n2024-01,1\n", "periods_in=D", "D is outside the sheet, which ends at B2"),
         ("x,A\n2024-01,1\n", "periods_in=A range=B9:", "has no numbers"),
         ("1,2\n3,4\n", "range=A1: first_period=2020-01 layout=years-in-rows", "needs 12"),
+        ("x,A\n2024-01,1\n", "leave_out=1-9", "leave no cell"),
         ("x", "names_in=1", "need periods_in"),
         ("x", "first_period=2020-01", "needs range"),
         ("x", "range=B5:A1", "top left corner first"),
@@ -117,6 +118,10 @@ def advice(message):
         (
             "Year,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n2023-24,1,2,3,4\n",
             {"file": "2023-10: 1 2 3 4"},
+        ),
+        (
+            "Year,J,F,M,A,M,J,J,A,S,O,N,D\n2022" + ",1.5" * 12 + "\n2023,2\n",
+            {"file": "2022-01: " + "1.5 " * 12 + "2"},
         ),
         ("A\n1.5\n2.5\n3.5\n4.5\n", {"A": "2000-01: 1.5 2.5 3.5 4.5"}),
     ],

@@ -19,7 +19,7 @@ from conjuncture.sources.files import (
     stata,
     workbooks,
 )
-from conjuncture.sources.tables import naming, numbers
+from conjuncture.sources.tables import locating, naming, numbers
 from conjuncture.sources.tables.extraction import extract
 from conjuncture.sources.tables.table import LayoutError, NoTableError, NothingToReadError, Table
 
@@ -165,6 +165,8 @@ def _of_sheet(sheet: Table, context: ReadContext) -> list[Piece]:
         context.pass_over(sheet, str(error))
         if isinstance(error, LayoutError):
             context.suggest(error.remedy)
+        elif isinstance(error, NothingToReadError):
+            context.suggest(locating.bare_grid(sheet))
         unfound = isinstance(error, NoTableError) and not isinstance(error, NothingToReadError)
         if (unfound or (isinstance(error, LayoutError) and error.advise)) and (
             len(context.tally.refused) < _MOST_REFUSED

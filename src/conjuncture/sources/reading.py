@@ -42,7 +42,7 @@ class Advice:
 
     def __str__(self) -> str:
         said = f"With {shlex.join(self.options)} the file gives {self.series:,} series"
-        if f"first_period={locating.ANY_MONTH}" in self.options:
+        if f"first_period={locating.ANY_MONTH}" in self.options and "years-in" not in said:
             return f"{said}: put the true first month or quarter for {locating.ANY_MONTH}"
         return said
 
@@ -125,7 +125,7 @@ def _under_lasting_names(
     Patterns that were written for them keep their meaning. Otherwise both names are given.
     """
     patterns = (*context.options.select, *context.options.rename)
-    pieces, earlier = [], []
+    pieces = []
     try:
         pieces = _selected(content, context)
     except InputError:
@@ -133,16 +133,28 @@ def _under_lasting_names(
             raise
     if not context.tally.keyed_anew:
         return pieces, {}
-    unkeyed = replace(context, tally=Tally(), keys_bare_sdmx=False)
-    with suppress(InputError):
-        found = _selected(content, unkeyed)
-        renaming.renamed(found, unkeyed)
-        earlier = found
-    names = {(piece.origin, piece.cell): piece.name for piece in earlier}
-    former = {p.name: names[p.origin, p.cell] for p in pieces if (p.origin, p.cell) in names}
-    if earlier and patterns and (context.options.rename or len(former) < len(earlier)):
+    cells = {(piece.origin, piece.cell): piece.name for piece in pieces}
+    earlier = _unkeyed(content, context, context.options) if patterns else []
+    if earlier and (
+        context.options.rename or any((p.origin, p.cell) not in cells for p in earlier)
+    ):
         return earlier, {}
+    plain = context.options.model_copy(update={"select": (), "rename": {}, "name": None})
+    former = {
+        cells[piece.origin, piece.cell]: piece.name
+        for piece in earlier or _unkeyed(content, context, plain)
+        if (piece.origin, piece.cell) in cells
+    }
     return pieces or _selected(content, context), former
+
+
+def _unkeyed(content: bytes, context: ReadContext, options: ReadOptions) -> list[Piece]:
+    unkeyed = replace(context, options=options, tally=Tally(), keys_bare_sdmx=False)
+    with suppress(InputError):
+        pieces = _selected(content, unkeyed)
+        renaming.renamed(pieces, unkeyed)
+        return pieces
+    return []
 
 
 def _selected(content: bytes, context: ReadContext) -> list[Piece]:

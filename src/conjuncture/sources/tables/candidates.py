@@ -118,6 +118,8 @@ def is_datum(cell: str) -> bool:
 
 def _is_housekeeping(table: Table, column: int, heading: str) -> bool:
     """Whether a heading such as "Last update" disowns the dates under it."""
+    if table.turned and date_cells.TAG.match(heading):
+        return True  # A vendor's tagged rows describe its columns.
     text = words.folded(heading)
     named = set(text.split())
     if len(named) > 4 or not words.HOUSEKEEPING.search(text):

@@ -8,43 +8,36 @@
 6. `frequency`      place the values in months or quarters
 
 Steps 1 to 4 are guesses, which end in a `Survey`. Where options give the table's place, `stated`
-makes the survey instead.
+makes the survey instead. `pieces` takes steps 5 and 6 for both.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
 from conjuncture.core.errors import InputError
 from conjuncture.sources.context import Piece, ReadContext
-from conjuncture.sources.placement import Placement, Ref, Refs
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
     candidates,
     counters,
     date_cells,
-    frequency,
     layouts,
     naming,
-    repeats,
     sdmx,
     sections,
     series_names,
     stated,
     tidying,
-    value_columns,
-    vintages,
     words,
 )
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.candidates import Candidate
-from conjuncture.sources.tables.frequency import EntangledError, Observed
+from conjuncture.sources.tables.pieces import OtherFrequencyError, of_survey
 from conjuncture.sources.tables.roles import Roles, assign
 from conjuncture.sources.tables.survey import Survey
-from conjuncture.sources.tables.table import NoTableError, NothingToReadError, Table
-from conjuncture.sources.tables.value_columns import CrosswiseError, ValueColumn
+from conjuncture.sources.tables.table import NoTableError, Table
+from conjuncture.sources.tables.value_columns import CrosswiseError
 
 _VALUES_A_COLUMN = 500
 """What looking at a column counts as. It bounds the work on thousands of tables side by side."""
@@ -55,7 +48,7 @@ def extract(table: Table, context: ReadContext) -> list[Piece]:
     placement = context.options.placement
     if placement and placement.is_complete:
         sheet = tidying.tidied(sdmx.with_gaps(table))
-        return _of_survey(stated.survey(sheet, placement, context), context)
+        return of_survey(stated.survey(sheet, placement, context), context)
     table = stated.narrowed(table, placement) if placement else table
     table = tidying.tidied(sdmx.keyed(table, context))
     failure: InputError | None = None
@@ -64,13 +57,9 @@ def extract(table: Table, context: ReadContext) -> list[Piece]:
             return _of_parts(layout, context)
         except (NoTableError, CrosswiseError) as error:
             failure = failure or error
-            if isinstance(error, _OtherFrequencyError):
+            if isinstance(error, OtherFrequencyError):
                 raise
     raise failure or layouts.no_periods(table)
-
-
-class _OtherFrequencyError(NothingToReadError):
-    """The periods were found, and are of another frequency."""
 
 
 def _of_parts(parts: list[Table], context: ReadContext) -> list[Piece]:
@@ -79,7 +68,7 @@ def _of_parts(parts: list[Table], context: ReadContext) -> list[Piece]:
     for part in parts:
         try:
             pieces += _side_by_side(part, context)
-        except _OtherFrequencyError as error:
+        except OtherFrequencyError as error:
             failures.append(error)
     if parts and len(failures) == len(parts):
         raise failures[0]
@@ -158,7 +147,7 @@ def _read(
     _warn_of_doubts(table, axis, rows, context)
     found = sections.split(table, axis, runs, roles.values, context.options)
     blocks = [(one, series_names.guessed(table, axis, roles, one, context)) for one in found]
-    return _of_survey(Survey(table, axis, roles, blocks), context)
+    return of_survey(Survey(table, axis, roles, blocks), context)
 
 
 def _warn_of_doubts(table: Table, axis: Axis, rows: Ints, context: ReadContext) -> None:
@@ -172,6 +161,11 @@ def _warn_of_doubts(table: Table, axis: Axis, rows: Ints, context: ReadContext) 
             "heading is not known to mean them. If they number something else, the file is annual "
             "and its series are false. Setting periods_in ends this warning"
         )
+    if table.turned and np.ptp(axis.months[rows]) == 0 and _has_periods_across(table):
+        context.warn(
+            f"every value is dated by {table.quote(int(rows[0]), axis.column)}, though a column "
+            "has dates too. If those are the periods, state periods_in"
+        )
     for row in np.flatnonzero(axis.units == axes.Unit.LONGER).tolist():
         when = date_cells.parse(cells[row])
         if when and when.form is date_cells.Form.SPAN and when.number == 1 and when.day % 3:
@@ -179,39 +173,10 @@ def _warn_of_doubts(table: Table, axis: Axis, rows: Ints, context: ReadContext) 
             break
 
 
-def _of_survey(survey: Survey, context: ReadContext) -> list[Piece]:
-    table, axis, roles = survey.table, survey.axis, survey.roles
-    parts = [value_columns.of_section(table, axis, roles, *one, context) for one in survey.blocks]
-    by_name: dict[str, list[ValueColumn]] = {}
-    placements: dict[int, Placement] = {}
-    for some, placement in zip(parts, survey.placements(_remarks(survey, parts)), strict=True):
-        for part in some:
-            by_name.setdefault(part.name, []).append(part)
-            placements[id(part)] = placement
-    rows = np.concatenate([section.rows for section, _ in survey.blocks])
-    step, _ = frequency.step_of(axis.months[rows[axis.units[rows] != axes.Unit.QUARTER]])
-    pieces = _disentangled(table, axis, list(by_name.values()), step, placements, context)
-    if by_name and not pieces:
-        raise _OtherFrequencyError(_nothing_left(context))
-    if words.folded(axis.heading) == words.FRED_MD and (
-        moment := vintages.from_file_name(context.stem)
-    ):
-        return [replace(piece, released_at=moment, dated_by_name=True) for piece in pieces]
-    return pieces
-
-
-def _remarks(survey: Survey, parts: list[list[ValueColumn]]) -> Refs:
-    """The columns headed like a remark that turned out to tell series apart."""
-    table = survey.table
-    marked = [
-        (part.marks[0], int(part.rows[0])) for some in parts for part in some if part.marks[0]
-    ]
-    return tuple(
-        ref
-        for column in survey.roles.remarks
-        if any(table.columns[column][row] in mark.split(" | ") for mark, row in marked)
-        for ref in table.column_refs(column)
-    )
+def _has_periods_across(table: Table) -> bool:
+    lines = (map(date_cells.parse, table.row(row)[:200]) for row in range(min(table.height, 20)))
+    days = (date_cells.Form.DAY, date_cells.Form.MONTH, date_cells.Form.QUARTER)
+    return any(len({w for w in line if w and w.year and w.form in days}) > 3 for line in lines)
 
 
 def _check_one_period_a_row(
@@ -237,107 +202,3 @@ def _check_one_period_a_row(
                 f"{table.quote(row, axis.column)} and {table.quote(row, column)} could both be "
                 "the period"
             )
-
-
-def _disentangled(
-    table: Table,
-    axis: Axis,
-    groups: list[list[ValueColumn]],
-    step: int,
-    placements: dict[int, Placement],
-    context: ReadContext,
-) -> list[Piece]:
-    """The series of each name. One that stands for several is left out, unless it is asked for."""
-    pieces, entangled = [], []
-    for group in groups:
-        try:
-            pieces += list(_pieces(table, axis, group, step, placements, context))
-        except EntangledError as error:
-            entangled.append(error)
-    asked = context.options.select or context.options.name or table.is_native
-    if entangled and (asked or not pieces):
-        raise entangled[0]
-    if entangled:
-        more = f" with {len(entangled) - 1:,} more like it" if len(entangled) > 1 else ""
-        context.warn(f"a name is left out{more}. {entangled[0]}")
-    return pieces
-
-
-def _pieces(
-    table: Table,
-    axis: Axis,
-    group: list[ValueColumn],
-    step: int,
-    placements: dict[int, Placement],
-    context: ReadContext,
-) -> Iterator[Piece]:
-    """The series of all value columns of one name."""
-    name, whole = group[0].name, _observed(table, axis, group)
-    if context.options.aggregate == "sum" and whole.week_length:
-        context.warn(
-            "aggregate=sum gives each week to the month of its date, so a month with five weeks "
-            "is 25% higher than one with four. aggregate=sum-by-day shares a week by its days"
-        )
-    together: dict[tuple[str, datetime | None], list[ValueColumn]] = {}
-    for part in group:
-        together.setdefault((part.caption, part.released_at), []).append(part)
-    bundles = [bundle for parts in together.values() for bundle in _bundles(axis, parts)]
-    if any(p.has_namesake and p.column != some[0].column for some in bundles for p in some):
-        context.warn(
-            f"several columns or rows are headed {name!r} and never disagree, so they are read as "
-            "one series. If they are not, give each its own heading"
-        )
-    literal = table.is_native or table.literal
-    for plan in frequency.plans(name, whole, step, context.options, literal=literal):
-        for some in bundles:
-            seen, first = whole if len(bundles) == 1 else _observed(table, axis, some), some[0]
-            if series := frequency.series_of(name, seen, plan, context.options):
-                context.spend(len(series.values) + 20)
-                yield Piece(
-                    series,
-                    first.released_at,
-                    table.title,
-                    first.caption,
-                    table.place(int(first.rows[0]), first.column),
-                    context.origin,
-                    (*first.marks, context.member),
-                    first.has_namesake,
-                    placements[id(first)],
-                    Ref(*table.origin(int(first.rows[0]), first.column)),
-                    first.header,
-                    table.first_row,
-                    table.is_native,
-                )
-
-
-def _bundles(axis: Axis, parts: list[ValueColumn]) -> list[list[ValueColumn]]:
-    """All parts together if they continue one series, and else each by itself."""
-    stretches = ((axis.times[p.rows] * 8 + axis.units[p.rows], p.values) for p in parts)
-    beside = any(part.has_namesake for part in parts)
-    parents = (part.marks[repeats.PARENT] for part in parts)
-    if len(parts) > 1 and repeats.are_distinct(stretches, side_by_side=beside, parents=parents):
-        return [[part] for part in parts]
-    return [parts]
-
-
-def _observed(table: Table, axis: Axis, group: list[ValueColumn]) -> Observed:
-    rows = np.concatenate([part.rows for part in group])
-
-    def quote(position: int) -> str:
-        ends = np.cumsum([len(part.rows) for part in group])
-        column = group[int(np.searchsorted(ends, position, side="right"))].column
-        return table.quote(int(rows[position]), column)
-
-    values = np.concatenate([part.values for part in group])
-    return Observed(axis.units[rows], axis.times[rows], axis.months[rows], values, quote)
-
-
-def _nothing_left(context: ReadContext) -> str:
-    if context.options.aggregate:
-        return "no observations: the values cover no whole period, so none can be aggregated"
-    if context.options.frequency:
-        return f"no observations with frequency={context.options.frequency}: the data has another"
-    return (
-        "the data is annual or half-yearly, and only monthly and quarterly series are read. "
-        "If these are single months, set frequency=monthly"
-    )

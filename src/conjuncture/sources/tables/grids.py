@@ -209,7 +209,8 @@ def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str
     header = above.stop
     stub = [column for column in range(min(months)) if column != years]
     valued = [row for row in rows if _has_values(table, row, months)]
-    stub = [c for c in stub if _holds_labels([table.columns[c][row] for row in valued])]
+    one_a_year = len({table.columns[years][row] for row in valued} - {""}) == len(valued)
+    stub = [c for c in stub if _holds_labels([table.columns[c][r] for r in valued], one_a_year)]
     measures = _measures(table, header, months)
     declared, declared_in = naming.declared(whole, above)
     lines = [(header, years, [heading, *[""] * len(stub), "", "", "value"])]
@@ -236,11 +237,11 @@ def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str
     return replace(grid, titles=whole.titles + titles)
 
 
-def _holds_labels(cells: list[str]) -> bool:
-    """Decimals before the months are the year's or its quarters' values."""
+def _holds_labels(cells: list[str], one_a_year: bool) -> bool:
+    """Numbers before the months are the year's or its quarters' values, unless they are codes."""
     given = [cell for cell in cells if not numbers.is_missing(cell)]
-    values = all(map(numbers.is_number, given)) and not all(map(str.isdigit, given))
-    return any(cells) and not values
+    codes = all(map(str.isdigit, given)) and not (one_a_year and len(set(given)) > 1)
+    return any(cells) and (codes or not all(map(numbers.is_number, given)))
 
 
 def _cells(

@@ -30,6 +30,21 @@ def likely(sheet: Table, options: ReadOptions) -> Iterator[Placement]:
         yield from _undated(sheet)
 
 
+def bare_grid(sheet: Table) -> list[str]:
+    """The options for years down the first column, with twelve values under at most a letter."""
+    years = [candidates.year_in(cell) for cell in sheet.columns[0][:400]] if sheet.columns else []
+    rows = [row for row, year in enumerate(years) if year]
+    if len(rows) < 2 or any(years[row] - years[rows[0]] != row - rows[0] for row in rows):
+        return []
+    values = [cell for cell in sheet.row(rows[0])[1:] if cell]
+    headings = sheet.row(rows[0] - 1)[1:13] if rows[0] else []
+    if len(values) != 12 or "".join(headings).upper()[1:] not in ("", "FMAMJJASOND"):
+        return []
+    first = f"{years[rows[0]]}-01"
+    grid = Placement(Range(rows[0], 1, None, 12), first_period=first, layout="years-in-rows")
+    return [*([f"sheet={sheet.title}"] if sheet.title else []), *grid.options()]
+
+
 def _dated(table: Table, options: ReadOptions) -> list[tuple[int, Placement]]:
     """The dated rows and the headed columns of numbers, with the count of those rows."""
     if (found := candidates.find(table, options)) is None:

@@ -108,7 +108,7 @@ def _check_undated(
     if set(labels or [""]) & set(options.skip) or words.SUMMARY.search(text):
         return
     timed = _LIKE_A_DATE.search(label) or words.MONTHS.keys() & text.split()
-    dated = timed and not date_cells.TAG.match(label)
+    dated = timed and not any(map(date_cells.TAG.match, labels))
     # Decimals under no label, or beside a year, are the first row of data and no header.
     in_a_year = any(year_in(table.columns[column][row]) for column in axis.used)
     first = (in_a_year or not labels) and not table.turned and not all(map(str.isdigit, figures))

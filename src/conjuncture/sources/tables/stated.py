@@ -49,6 +49,8 @@ def survey(sheet: Table, placement: Placement, context: ReadContext) -> Survey:
 def narrowed(sheet: Table, placement: Placement) -> Table:
     """The part of the sheet in which the table is to be guessed."""
     rows, columns = placement.values_in(sheet.height, len(sheet.columns))
+    if not rows or not columns:
+        raise NoTableError("no observations: range and leave_out leave no cell of the sheet")
     return sheet.only(columns).only_rows(rows)
 
 

@@ -109,7 +109,8 @@ FILLERS = PROVISIONAL | _listed("de, del, do, of, st, nd, rd, th, er, o, a, ème
 PERIOD = (YEAR | MONTH | QUARTER) - _listed("m, q, k, ç, an, tr") | _listed(
     "date, dates, period, periods, time, time period, observation date, sasdate, ref date, fecha,"
     "periodo, data, datum, zeit, zeitraum, période, période de référence, tid, tempo, perioden,"
-    "tarih, дата, период, תאריך, תקופה, 時点, 年月, 시점, yearmonth, yyyymm, reference period"
+    "tarih, дата, период, תאריך, תקופה, 時点, 年月, 시점, yearmonth, yyyymm, reference period,"
+    ".excel, .excel_first, .excel_last"
 )
 FRED_MD = "sasdate"
 """The heading of the periods in FRED-MD and FRED-QD."""
