@@ -14,6 +14,7 @@ LEAST_ROLE = {
     "public": """GET /metrics; GET /v1/indexes; GET @; GET @/latest; GET @/observations
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
+        GET @/events; GET @/gdp; GET @/gdp/history
         GET @/review; GET @/methodology; GET @/errata; GET /v1/calendar; GET /v1/calendar.ics
         GET /fred/series; GET /fred/series/observations; GET /fred/series/vintagedates
         GET /sdmx/data/{flow}/{key}; GET /sdmx/{kind}/{which}""",
@@ -27,6 +28,7 @@ LEAST_ROLE = {
         POST /v1/sources/{name}/poll; POST @/errata; GET @/errata/due; POST @/retire
         GET /v1/inputs; GET /v1/inputs/{id}; POST /v1/proposals; POST @/preview
         GET @/definition; POST @/discard; POST /v1/releases/explanation
+        GET @/adjusted; GET @/events/declared; POST @/events; POST @/events/{n}/remove
         POST @/errata/due/{period}/dismiss""",
     "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
         POST @/drafts/{n}/release""",

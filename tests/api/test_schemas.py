@@ -251,6 +251,10 @@ def test_every_operation_gives_an_answer_that_fits_its_schema(clock, api):
     api.call("PUT", "/v1/indexes/{id}", economy.DEFINITION, id="ca")
     post("indexes/{id}/preview", id="ca")
     post("indexes/{id}/studies/{name}", id="ca", name="backtest")
+    event = {"kind": "ignore", "period": "2020-04", "reason": "Wrong."}
+    api.call("POST", "/v1/indexes/{id}/events", event, {"dry_run": True}, id="ca")
+    post("indexes/{id}/events", event, id="ca")
+    post("indexes/{id}/events/{n}/remove", id="ca", n=1)
     post("indexes/{id}/retire", id="ca")
     api.call("PUT", "/v1/indexes/{id}", economy.DEFINITION | {"id": "t", "trial": True}, id="t")
     post("indexes/{id}/discard", id="t")

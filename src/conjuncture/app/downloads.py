@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from conjuncture.core import cells, times
 from conjuncture.core.numerals import written
 from conjuncture.jobs.queries import rates
-from conjuncture.jobs.queries.views import ERRATUM, Table
+from conjuncture.jobs.queries.published_events import PublishedEvent
+from conjuncture.jobs.queries.views import ERRATUM, EVENT, Table
 from conjuncture.store.errata import PublishedErratum
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -32,7 +33,12 @@ def long(table: Table) -> Grid:
     """The columns of `export`."""
     stamp: list[Cell] = [table.vintage.number, times.label(table.vintage.as_of)]
     rows = [[*stamp, *record.values()] for record in table.records()]
-    return [["vintage", "as_of", "period", "status", *table.columns], *rows]
+    header: list[Cell] = ["vintage", "as_of", "period", "status", *table.columns]
+    if table.has_event_column:
+        said = table.event_cells()
+        header.append(EVENT)
+        rows = [[*row, said.get(period)] for row, period in zip(rows, table.rows, strict=True)]
+    return [header, *rows]
 
 
 def sdmx(table: Table, agency: str) -> Grid:
@@ -41,6 +47,12 @@ def sdmx(table: Table, agency: str) -> Grid:
     flow = ["dataflow", f"{agency}:{table.vintage.index_id}(1.0)", "I", frequency]
     header = "STRUCTURE STRUCTURE_ID ACTION FREQ INDICATOR TIME_PERIOD OBS_VALUE OBS_STATUS"
     notices = {erratum.number: notice(erratum) for erratum in table.errata}
+    commented, said = bool(notices) or table.has_event_column, table.event_cells()
+
+    def comment(period: str) -> str:
+        erratum = notices.get(int(table.rows[period].get(ERRATUM) or 0))
+        return " | ".join(filter(None, [erratum, said.get(period)]))
+
     rows: list[list[Cell]] = [
         [
             *flow,
@@ -48,13 +60,13 @@ def sdmx(table: Table, agency: str) -> Grid:
             period,
             value,
             "AP"[table.status(period) != "frozen"],
-            *([notices.get(int(values.get(ERRATUM) or 0))] if notices else []),
+            *([comment(period)] if commented else []),
         ]
         for name in table.columns
         for period, values in table.rows.items()
         if name != ERRATUM and (value := values.get(name)) is not None
     ]
-    return [header.split() + ["COMMENT_OBS"] * bool(notices), *rows]
+    return [header.split() + ["COMMENT_OBS"] * commented, *rows]
 
 
 def matrix(tables: Iterable[Table], column: str) -> Grid:
@@ -108,6 +120,12 @@ def _about(table: Table) -> Iterator[list[Cell]]:
         yield [name, described[name]["description"], described[name]["unit"]]
     for erratum in table.errata:
         yield [ERRATUM, notice(erratum)]
+    for event in table.events:
+        yield [EVENT, event_notice(event)]
+
+
+def event_notice(event: PublishedEvent) -> str:
+    return f"{event.period}. {event.words(event.months)}"
 
 
 def notice(erratum: PublishedErratum) -> str:

@@ -57,6 +57,23 @@ def differences(before: StoredDefinition, after: StoredDefinition) -> list[str]:
     ]
 
 
+def unasked(before: StoredDefinition, after: StoredDefinition) -> list[str]:
+    """What a new version does although its text does not say so."""
+    kept = {event.subject for event in Index(after).settings.event}
+    said = [
+        f"Version {before.version} had {event}, which this one drops. To keep it, add it again "
+        f"with its reason: {event.reason}"
+        for event in Index(before).settings.event
+        if event.subject not in kept
+    ]
+    if before.method != after.method and "method" not in after.document:
+        said.append(
+            f"It moves from method {before.method} to method {after.method}. To stay, add "
+            f"`method = {before.method}`."
+        )
+    return said
+
+
 def _settings(definition: StoredDefinition) -> list[str]:
     """One line for each setting, and for each table in a list."""
     lines = []

@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterable
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, NotRequired, Self
 
 from pydantic import Field, field_validator, model_validator
+from typing_extensions import TypedDict
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
@@ -30,6 +31,21 @@ class Span(NamedTuple):
     def changes(self) -> range:
         """The periods whose change on the one before is affected."""
         return range(self.periods.start, self.periods.stop + (self.kind != "break"))
+
+
+class EventRecord(TypedDict):
+    """An event, as a report holds it."""
+
+    kind: EventKind
+    period: str
+    series: list[str] | None
+    """Null for all."""
+    reason: str
+
+
+class Hindsight(TypedDict):
+    events_with_hindsight: NotRequired[list[EventRecord]]
+    """The events that it applied from their first month, when nobody may have known of them."""
 
 
 class Event(Strict):
@@ -80,6 +96,18 @@ class Event(Strict):
     def months(self) -> range:
         return periods.span(self.period)
 
+    @property
+    def subject(self) -> tuple[EventKind, range, frozenset[str]]:
+        """What it declares. An event whose reason is reworded is still the same."""
+        return self.kind, self.months, frozenset(self.series or ())
+
+    def __str__(self) -> str:
+        return named(self.record())
+
+    def record(self) -> EventRecord:
+        series = list(self.series) if self.series else None
+        return EventRecord(kind=self.kind, period=self.period, series=series, reason=self.reason)
+
     def on(self, key: SeriesKey) -> Span:
         """A step inside a quarter shows in that quarter's change, and in the next one's."""
         first, last = self.months[0], self.months[-1]
@@ -96,6 +124,23 @@ class Event(Strict):
             f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in given.items()
         )
         return "\n".join(["[[event]]", *lines])
+
+
+def named(event: EventRecord) -> str:
+    """Such as "the distortion in 2018-05 (PIM, PMC)"."""
+    noun = "ignored value" if event["kind"] == "ignore" else event["kind"]
+    series = f" ({', '.join(event['series'])})" if event["series"] else ""
+    return f"the {noun} in {event['period']}{series}"
+
+
+def with_hindsight(events: Iterable[Event], last_month: int) -> list[EventRecord]:
+    """Those that a rerun of the past through that month has used."""
+    return [event.record() for event in events if event.months.start <= last_month]
+
+
+def hindsight_caution(used: Iterable[EventRecord]) -> str:
+    listed = "; ".join(map(named, used))
+    return f"It uses these events with hindsight, which flatters it: {listed}."
 
 
 def of_kind(spans: Iterable[Span], *kinds: EventKind) -> list[Span]:

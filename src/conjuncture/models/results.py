@@ -3,6 +3,7 @@
 from typing_extensions import TypedDict
 
 from conjuncture.core.schemas import Timestamp
+from conjuncture.models.events import Hindsight
 
 
 class ExpectedGrowth(TypedDict):
@@ -63,7 +64,7 @@ class AccuracyExcluding(Accuracy):
     span: str
 
 
-class BacktestAccuracy(Accuracy):
+class BacktestAccuracy(Accuracy, Hindsight):
     first_origin: str
     last_origin: str
     real_time: bool

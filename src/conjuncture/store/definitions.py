@@ -54,6 +54,10 @@ class StoredDefinition:
     def running(self) -> bool:
         return not (self.retired or self.trial)
 
+    @property
+    def events(self) -> list[Json]:
+        return list(self.document.get("event") or ())
+
     def keys(self) -> list[SeriesKey]:
         return list(dict.fromkeys(SeriesKey(n["name"], n["frequency"]) for n in self.needs))
 

@@ -197,6 +197,14 @@ def every(db: sa.Connection, index_id: str, page: Page = EVERYTHING) -> list[Vin
     return [Vintage(**row) for row in db.execute(paged(query, page)).mappings()]
 
 
+def first_by_definition(db: sa.Connection, index_id: str, through_vintage: int) -> dict[int, int]:
+    """By version of the definition, oldest first: the number of its first vintage."""
+    version, number = vintages.c["definition", "number"]
+    query = sa.select(version, sa.func.min(number)).filter_by(index_id=index_id)
+    query = query.where(number <= through_vintage).group_by(version).order_by(version)
+    return {row[0]: row[1] for row in db.execute(query)}
+
+
 def details(db: sa.Connection, index_id: str, through_vintage: int) -> list[Json]:
     """Of each vintage, oldest first."""
     query = sa.select(vintages.c.details).filter_by(index_id=index_id).order_by(vintages.c.number)

@@ -97,8 +97,11 @@ async def _selection(
     frequency: Annotated[
         TableFrequency | None, Query(description="A row for each such period, with the usual rates")
     ] = None,
+    events: Annotated[
+        bool, Query(description="Give a file the column `event`, even if none is declared")
+    ] = False,
 ) -> Selection:
-    return Selection(view, start, end, detail, base_year, lacked, official, frequency)
+    return Selection(view, start, end, detail, base_year, lacked, official, frequency, events)
 
 
 Selected = Annotated[Selection, Depends(_selection)]

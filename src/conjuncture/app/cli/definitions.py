@@ -23,7 +23,7 @@ def define(
     seen: SeenOption = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
-    from conjuncture.jobs import definition_text, indexes, settings_checks
+    from conjuncture.jobs import definition_text, indexes, settings_checks, trials
     from conjuncture.models.methods import NEWEST
     from conjuncture.store import definitions
 
@@ -40,7 +40,7 @@ def define(
         faults = indexes.faults(db, stored) + settings_checks.warnings(db, stored)
         before = definitions.find(db, stored.index_id, stored.version - 1)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
-    for fault in faults:
+    for fault in faults + (trials.unasked(before, stored) if changed and before else []):
         console.say(f"Warning: {fault}")
     if stored.method < NEWEST:
         console.say(f"It keeps method {stored.method}. To move on, add `method = {NEWEST}`.")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from conjuncture.jobs.queries.gdp import Figure, GdpTable, QuarterHistory
     from conjuncture.store.definitions import StoredDefinition
 
+_SEASONS = {True: ", seasonally adjusted", False: ", not seasonally adjusted here"}
 _PARTS = {"regime": "Phase of the cycle", "trend": "Long-run growth", "catch_up": "Catch-up"}
 _MOST_COLUMNS = 4
 
@@ -114,9 +115,9 @@ def contributions(found: "Contributions", words: Words) -> Iterator[str]:
 
 
 def gdp_table(found: "GdpTable", words: Words) -> Iterator[str]:
-    adjusted = ", seasonally adjusted" if found.seasonally_adjusted else ""
     yield f"Vintage {found.vintage} of {found.index}, as of {found.as_of:%Y-%m-%d}."
-    yield f"{words.title(found.anchor)}{adjusted}, in percent on the period before."
+    seasons = _SEASONS[found.seasonally_adjusted]
+    yield f"{words.title(found.anchor)}{seasons}, in percent on the period before."
     head = ["Period", "Status", "Growth", "90% band"]
     if found.earlier_vintage:
         head += [f"Vintage {found.earlier_vintage}", "Revision"]
@@ -129,7 +130,8 @@ def gdp_table(found: "GdpTable", words: Words) -> Iterator[str]:
 
 
 def quarter_history(found: "QuarterHistory", words: Words) -> Iterator[str]:
-    yield f"{words.title(found.anchor)} in {found.period}, in percent on the quarter before."
+    name = f"{words.title(found.anchor)} in {found.period}{_SEASONS[found.seasonally_adjusted]}"
+    yield f"{name}, in percent on the quarter before."
     yield from grid(
         ["Vintage", "As of", "Status", "Growth", "90% band"],
         *([str(one.vintage), f"{one.as_of:%Y-%m-%d}", *_figure(one)] for one in found.vintages),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from conjuncture.app.cli import console
+from conjuncture.app.cli import console, summaries
 from conjuncture.app.cli.console import (
     FromOption,
     IndexArgument,
@@ -141,6 +141,8 @@ def show_estimation(made: "estimations.Estimation", as_json: bool, **more: int) 
             for name, gaps in made.comparison["columns"].items()
         ]
     console.report(facts | more, as_json)
+    if suggested := made.diagnostics.get("suggested_events"):
+        console.lines(summaries.suggestions(suggested))
 
 
 @commands.command()
@@ -166,13 +168,18 @@ def export(
         TableFrequency | None,
         typer.Option(help="A row for each such period, with the usual rates."),
     ] = None,
+    events: Annotated[
+        bool, typer.Option("--events", help="Add the column `event`, even if none is declared.")
+    ] = False,
 ) -> None:
     """Print an index as CSV."""
     from conjuncture.jobs.queries import track_record, views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
-    selection = views.Selection(view, start, end, detail, base_year, lacked, official, frequency)
+    selection = views.Selection(
+        view, start, end, detail, base_year, lacked, official, frequency, events
+    )
     with console.transaction() as db:
         if all_vintages:
             tables = views.tables(db, index, selection)

@@ -7,7 +7,13 @@ from typing import Annotated
 import typer
 
 from conjuncture.app.cli import console, summaries
-from conjuncture.app.cli.console import EndOption, IndexArgument, JsonOption, StartOption
+from conjuncture.app.cli.console import (
+    EndOption,
+    IndexArgument,
+    JsonOption,
+    StartOption,
+    VintageOption,
+)
 from conjuncture.app.cli.indexes import AsOfOption
 from conjuncture.core import toml_text
 from conjuncture.core.choices import View
@@ -31,6 +37,21 @@ def inputs(
             return
         found = vars(inputs.detail(db, series, frequency))
     console.report({k: v for k, v in found.items() if as_json or k != "observations"}, as_json)
+
+
+@commands.command()
+def adjusted(
+    index: IndexArgument, vintage: VintageOption = None, as_json: JsonOption = False
+) -> None:
+    """Print each series of an index, raw and adjusted, with its seasonal factors, as CSV."""
+    from conjuncture.jobs.queries import adjusted
+
+    with console.transaction() as db:
+        found = adjusted.of_index(db, index, vintage)
+    if as_json:
+        console.report(found, as_json)
+    else:
+        sys.stdout.writelines(adjusted.csv_lines(found))
 
 
 @commands.command()

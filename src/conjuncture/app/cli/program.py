@@ -16,6 +16,7 @@ from conjuncture.app.cli import (
     data,
     definitions,
     errata,
+    events,
     indexes,
     preparation,
     reports,
@@ -44,6 +45,7 @@ for module in (
     reports,
     review,
     errata,
+    events,
     administration,
 ):
     program.add_typer(module.commands)

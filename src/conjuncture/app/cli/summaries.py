@@ -36,6 +36,7 @@ def preview(report: "PublicationPreview") -> Iterator[str]:
     yield from (f"It would not be published: {problem}" for problem in report.problems)
     if report.new and report.stamp and not report.problems:
         yield f"To publish this and nothing else, give `publish` the option --seen {report.stamp}"
+    yield from suggestions(report.suggested_events)
 
 
 def _months(months: Sequence[str]) -> str:
@@ -49,7 +50,10 @@ def _tracking(tracking: "Tracking") -> Iterator[str]:
     if found.extreme_quarters and found.without_extremes:
         figure = found.without_extremes.quarterly_averages
         calm = f", and {figure:.2f} without {_some(found.extreme_quarters)}"
-    name = tracking.series + (", seasonally adjusted" if found.seasonally_adjusted else "")
+    seasons = (
+        "seasonally adjusted for this" if found.seasonally_adjusted else "which has no seasons"
+    )
+    name = f"{tracking.series}, {seasons}"
     yield f"Correlation with {name}, by quarter: {found.quarterly_averages:.2f}{calm}."
     yield (
         f"Against {tracking.series}, its swings are {tracking.size:.2f} times as large, and its "
@@ -57,7 +61,20 @@ def _tracking(tracking: "Tracking") -> Iterator[str]:
     )
 
 
+def suggestions(found: Sequence[Report]) -> Iterator[str]:
+    """Each line of an event stands alone, ready to paste."""
+    if found:
+        yield (
+            "The history has these outliers and steps. None is applied. A short recession can look "
+            "like a distortion, so declare only those whose cause you know:"
+        )
+    for event in found:
+        yield from ("", *event["toml"].split("\n"))
+
+
 def backtest(index: str, report: Report) -> Iterator[str]:
+    from conjuncture.models.events import hindsight_caution
+
     first, last = (
         (report.get(f"{end}_date") or report[f"{end}_origin"])[:7] for end in ("first", "last")
     )
@@ -65,6 +82,8 @@ def backtest(index: str, report: Report) -> Iterator[str]:
     if cut := list(report["pseudo_real_time"]):
         manner = f"pseudo real time: revised data for {_some(cut)}, cut at the publication lag"
     yield f"Backtest of {index}, {first} to {last}, in {manner}."
+    if used := report["events_with_hindsight"]:
+        yield hindsight_caution(used)
     if late := report.get("late_start"):
         yield f"It could not start in {late['date'][:7]}: {late['reason'].rstrip('.')}."
     if joined := report.get("joined"):

@@ -1,4 +1,4 @@
-"""Which indexes an open finding stops, until an analyst accepts or withdraws its release."""
+"""Which indexes an open finding stops, until its release is ruled on or an event covers it."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,6 +9,8 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.findings import Finding
 from conjuncture.core.series import SeriesKey
+from conjuncture.jobs.findings import covered
+from conjuncture.jobs.indexes import Index
 from conjuncture.store import definitions, drafts, releases, rulings, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.ledger import Ledger
@@ -45,13 +47,20 @@ def on(
     """What stops a run on the releases up to that time and number."""
     if definition.retired:
         return []
+    index = Index(definition)
+
+    def unsettled(key: SeriesKey) -> list[Finding]:
+        findings = ledger.open_findings(key, as_of, last_release)
+        if not (findings and definition.events):
+            return findings
+        events = covered.SeriesEvents.on(key, index.settings.needs())
+        return covered.remaining(ledger, findings, events, as_of, last_release)
+
     found = [
         (finding, need["logged"])
         for need in definition.needs
         if not need.get("optional")
-        for finding in ledger.open_findings(
-            SeriesKey(need["name"], need["frequency"]), as_of, last_release
-        )
+        for finding in unsettled(SeriesKey(need["name"], need["frequency"]))
     ]
     frozen = vintages.frozen_through(db, definition.index_id) if found else None
     stopping = (finding for finding, in_logs in found if finding.stops(in_logs, frozen) == "run")
@@ -88,8 +97,8 @@ def require_none(
         reasons = "; ".join(hold.reason for hold in holds if hold.release == number)
         raise HeldError(
             f"{definition.index_id!r} is held by release {number}: {reasons}. Accept or withdraw "
-            "that release"
+            "that release, or add an event"
         ).with_command(
-            f"Run `conjuncture releases accept {number}` or "
-            f"`conjuncture releases withdraw {number}`."
+            f"Run `conjuncture releases accept {number}`, `conjuncture releases withdraw {number}` "
+            f"or `conjuncture events add {definition.index_id}`."
         )

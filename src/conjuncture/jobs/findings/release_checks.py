@@ -18,7 +18,9 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.models.tools import common_moves
 from conjuncture.store.timeline import Delivery
 
-_NEARLY_TENFOLD = float(np.log(7))
+NEARLY_TENFOLD = float(np.log(7))
+OUT_OF_RANGE = 30
+"""For a series that crosses zero: times its largest value so far."""
 _ENOUGH = 12
 _EARLY_DAYS = 20
 _LONGEST_LAG_DAYS = 120
@@ -68,7 +70,7 @@ class Change:
         if not self.positive or not self.after.start < period < self.after.stop:
             return None
         move = float(self.moves[period - self.after.start])
-        return move if abs(move) < _NEARLY_TENFOLD else None
+        return move if abs(move) < NEARLY_TENFOLD else None
 
     def finding(self, kind: Kind, period: int, what: str) -> Finding:
         key, label = self.delivered.key, self.delivered.label(period)
@@ -88,11 +90,23 @@ class Change:
         return self.finding("slip", last, f"has a value for {self.delivered.label(last)}{why}")
 
 
-def check(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
-    """Every check, up to the first finding. `release` has the series that may have moved too."""
+Peers = Mapping[SeriesKey, Change] | None
+"""The series that may have moved too. With None, a move is taken to be the series' alone."""
+
+
+def check(change: Change, release: Peers) -> Finding | None:
+    """Every check, up to the first finding."""
+    return check_dates(change) or check_values(change, release)
+
+
+def check_dates(change: Change) -> Finding | None:
     day = change.delivery.released_at.date()
-    found = _future(change, day) or _unfinished(change, day) or _skipped(change, day)
-    if found is None and len(change.after.values) > _ENOUGH:
+    return _future(change, day) or _unfinished(change, day) or _skipped(change, day)
+
+
+def check_values(change: Change, release: Peers) -> Finding | None:
+    found = None
+    if len(change.after.values) > _ENOUGH:
         if change.positive:
             found = _unit_slip(change, release) or _lone_jump(change, release) or _break(change)
         else:
@@ -145,10 +159,10 @@ def _lag(series: Series, day: date, period: int) -> int:
     return (day - periods.last_day(period, series.key.frequency)).days
 
 
-def _unit_slip(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
+def _unit_slip(change: Change, release: Peers) -> Finding | None:
     """A move that is new, far beyond the usual, and a power of ten or larger than any real one."""
     size = np.abs(change.moves)
-    for position in np.flatnonzero(size > max(_NEARLY_TENFOLD, 12 * change.typical)).tolist():
+    for position in np.flatnonzero(size > max(NEARLY_TENFOLD, 12 * change.typical)).tolist():
         if abs(_moves(change.old)[position] - change.moves[position]) < 0.5:
             continue
         # Tenfold can be real: US jobless claims rose elevenfold in March 2020.
@@ -175,7 +189,7 @@ def _break(change: Change) -> Finding | None:
     return None
 
 
-def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Finding | None:
+def _lone_jump(change: Change, release: Peers) -> Finding | None:
     """A huge move in a new period that the other series of the release do not share."""
     if change.before is None:
         return None
@@ -191,8 +205,10 @@ def _lone_jump(change: Change, release: Mapping[SeriesKey, Change]) -> Finding |
     return None
 
 
-def _moved_too(change: Change, position: int, release: Mapping[SeriesKey, Change]) -> bool | None:
+def _moved_too(change: Change, position: int, release: Peers) -> bool | None:
     """Whether the release's other series had a shock to match; None if there are none."""
+    if release is None:
+        return False
     period, frequency = change.after.start + position, change.after.key.frequency
     others = (c for key, c in release.items() if c is not change and key.frequency == frequency)
     peers = [(move, peer.typical) for peer in others if (move := peer.move(period)) is not None]
@@ -209,7 +225,9 @@ def _out_of_range(change: Change) -> Finding | None:
     """For a series that crosses zero: a value far outside all that came before."""
     if np.count_nonzero(~np.isnan(change.old)) < _ENOUGH or _rescaled(change):
         return None
-    beyond = np.flatnonzero(np.abs(change.after.values) > 30 * np.nanmax(np.abs(change.old)))
+    beyond = np.flatnonzero(
+        np.abs(change.after.values) > OUT_OF_RANGE * np.nanmax(np.abs(change.old))
+    )
     if len(beyond) == 0 or beyond[0] == 0:
         return None
     return change.jump("slip", beyond[0], "which looks like a slip of the unit")

@@ -11,13 +11,17 @@ from conjuncture.core.findings import Finding
 from conjuncture.core.linking import is_rebasing, overlay
 from conjuncture.core.periods import first_month, label, parse
 from conjuncture.core.series import Series, SeriesKey
+from conjuncture.jobs.findings.covered import SeriesEvents
 from conjuncture.jobs.findings.run_checks import SAME_VALUE
+from conjuncture.jobs.indexes import Index
+from conjuncture.models.events import of_kind
+from conjuncture.models.tools.preparation.assembly import without
 from conjuncture.store import drafts, errata, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import WrongInput
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import SetAside
-from conjuncture.store.timeline import Delivery, Timeline
+from conjuncture.store.timeline import Delivery, Timeline, overlaid
 from conjuncture.store.vintages import Freezing, UnpublishedVintage
 
 QUICK = timedelta(days=14)
@@ -87,7 +91,34 @@ def find(
             aside = SetAside(series=wrong.series, release=wrong.release)
             spared = {number for number, one in noted.items() if aside in one.set_aside}
             found[wrong] = [vintage for vintage in froze if vintage.number not in spared]
+    if definition.events:
+        for wrong, froze in found.items():
+            found[wrong] = [v for v in froze if not _ignored(db, ledger, definition, v, wrong)]
     return {wrong: froze for wrong, froze in found.items() if froze}
+
+
+def _ignored(
+    db: sa.Connection,
+    ledger: Ledger,
+    definition: StoredDefinition,
+    vintage: Freezing,
+    wrong: WrongInput,
+) -> bool:
+    """Whether the correction changes only values that the vintage had been told to ignore."""
+    used = [
+        d for d in ledger.timeline(wrong.key).deliveries if d.release_id not in ledger.withdrawn
+    ]
+    at = next((n for n, d in enumerate(used) if d.release_id == wrong.corrected_by), None)
+    if wrong.withdrawn or at is None or (before := overlaid(used[:at])) is None:
+        return False
+    version = vintages.get(db, definition.index_id, vintage.number).definition
+    needs = Index.load(db, definition.index_id, version).settings.needs()
+    ignored = of_kind(SeriesEvents.on(wrong.key, needs).spans, "ignore")
+    right = without(used[at].series, (span.periods for span in ignored))
+    return (
+        bool(ignored)
+        and not (np.abs(right.values - before.between(right.start, right.stop)) > 0).any()
+    )
 
 
 def improbable(

@@ -14,13 +14,13 @@ from conjuncture.jobs.publishing import four_eyes, gate, schedules
 from conjuncture.jobs.schedule import decision
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models.registry import StoredDetails
-from conjuncture.store import audit, database, drafts, errata, estimations
+from conjuncture.store import audit, database, drafts, errata, estimations, vintages
 from conjuncture.store.audit import AuditEntry
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.remarks import Remarks
-from conjuncture.store.vintages import ObservationRow, Rows
+from conjuncture.store.vintages import ObservationRow, Rows, UnpublishedVintage
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ class DraftDetail(Draft):
     """The published values of the months that its erratum corrects."""
     forced: list[str]
     """The problems of its estimation, which was adopted in spite of them."""
+    event_changes: list[str]
+    """How its events differ from those of the vintage before."""
     observations: list[ObservationRow]
     """The months that it would freeze, and its provisional ones."""
 
@@ -85,10 +87,21 @@ def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> 
         own_contributions=four_eyes.done_by(db, contributors, who),
         erratum_frozen=errata.as_published(db, index_id, erratum) if erratum else {},
         forced=estimations.get(db, index_id, result.estimation).problems,
+        event_changes=_event_changes(db, result),
         observations=observations,
         remarks=Remarks.of(result.remarks),
         erratum=erratum,
     )
+
+
+def _event_changes(db: sa.Connection, result: UnpublishedVintage) -> list[str]:
+    previous = vintages.find(db, result.index_id, result.number - 1)
+    old = Index.load(db, result.index_id, previous.definition).settings.event if previous else ()
+    new = Index.load(db, result.index_id, result.definition).settings.event
+    return [
+        *(f"It drops {event}: {event.reason}" for event in old if event not in new),
+        *(f"It adds {event}: {event.reason}" for event in new if event not in old),
+    ]
 
 
 def approve(

@@ -1,11 +1,12 @@
 """The run that would come next, computed and not stored."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import sqlalchemy as sa
 
 from conjuncture.core.errors import ConflictError
+from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import estimation
 from conjuncture.jobs.publishing.monthly_run import MonthlyRun, RunRequest, warnings_about
@@ -22,6 +23,8 @@ class DryRun:
     problems: list[str]
     """What would stop it from being published."""
     warnings: list[str]
+    diagnostics: Json = field(default_factory=dict)
+    """Of its estimation."""
 
 
 def start(db: sa.Connection, index: Index, as_of: datetime | None = None) -> MonthlyRun:
@@ -52,7 +55,9 @@ def dry_run(run: MonthlyRun) -> DryRun:
     (problems if refitted else warnings).extend(fitted.problems)
     decision = run.decide(replace(run.state_with_estimation(fitted), same_as_draft=None))
     if run.previous and decision.action == "nothing":
-        return DryRun(None, False, problems, warnings + warnings_about(run.previous))
+        return DryRun(
+            None, False, problems, warnings + warnings_about(run.previous), fitted.diagnostics
+        )
 
     with db.begin_nested() as scratch:
         if run.claim:
@@ -62,4 +67,4 @@ def dry_run(run: MonthlyRun) -> DryRun:
             warnings.append(f"It carries the erratum that waits: {run.claim.reason}")
         result = run.compute(fitted)
         scratch.rollback()
-    return DryRun(result, refitted, problems, warnings + warnings_about(result))
+    return DryRun(result, refitted, problems, warnings + warnings_about(result), fitted.diagnostics)

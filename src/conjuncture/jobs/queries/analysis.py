@@ -83,6 +83,8 @@ class Outlook:
     notes: list[str]
     caution: str | None
     """Set unless it has beaten a constant on the index's own record."""
+    seasonally_adjusted: bool | None
+    """Whether the forecasts of a quarterly series are. Null for any other outlook."""
 
     @classmethod
     def of(
@@ -94,7 +96,8 @@ class Outlook:
         lacks_leading = ahead and "recession_probability" in ahead[0] and not drivers
         notes = [*([_NO_LEADING_SERIES] if lacks_leading else ()), *details.get("notes", ())]
         within = sorted(details.get("recession_within", {}).items(), key=lambda one: int(one[0]))
-        return cls(index_id, number, ahead, dict(within), drivers, notes, caution)
+        adjusted = details.get("seasonally_adjusted")
+        return cls(index_id, number, ahead, dict(within), drivers, notes, caution, adjusted)
 
 
 def outlook(db: sa.Connection, index_id: str, number: int | None) -> Outlook:

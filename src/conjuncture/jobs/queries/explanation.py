@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
 import sqlalchemy as sa
 from pydantic import Field, model_validator
 
@@ -16,6 +15,10 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.queries import track_record
 from conjuncture.jobs.queries.analysis import Outlook
+from conjuncture.models.contract import ModelSettings, Preparation
+from conjuncture.models.events import of_kind
+from conjuncture.models.tools.preparation import adjustment, assembly, seasonal
+from conjuncture.models.tools.preparation.decomposition import value_for_change
 from conjuncture.store import database, errata, estimations, vintages
 from conjuncture.store.ledger import Ledger
 
@@ -23,7 +26,10 @@ _FURTHEST_MONTHS = 36
 
 
 class HypotheticalValue(Strict):
-    """A hypothetical value, given as a level or as a percent change on the period before."""
+    """A hypothetical value, given as a level or as a percent change on the period before.
+
+    The level is as it would be released. The change is that of the seasonally adjusted series.
+    """
 
     series: str = Field(max_length=500)
     period: str | None = None
@@ -39,10 +45,23 @@ class HypotheticalValue(Strict):
 
 
 @dataclass(frozen=True)
+class SupposedValue:
+    series: str
+    period: str
+    value: float
+    """The level, as it would be released."""
+    percent: float | None
+    """As it was given."""
+    seasonally_adjusted: bool
+    """Whether the index adjusts the series, so that a percent is not that of the levels."""
+
+
+@dataclass(frozen=True)
 class WhatIf:
     """The months that are not frozen yet, without and with the hypothetical values."""
 
     index: str
+    values: list[SupposedValue]
     baseline: list[dict[str, str | float | None]]
     hypothetical: list[dict[str, str | float | None]]
     baseline_outlook: Outlook | None
@@ -70,12 +89,19 @@ def what_if(db: sa.Connection, index_id: str, hypotheticals: Sequence[Hypothetic
 
     stored = Ledger(db).known_to(index.definition, now)
     known = stored.data
-    changed = dict(known)
+    changed, supposed = dict(known), []
+    parameters = index.model.checkpoint(fitted.parameters).parameters
+    preparation = index.model.preparation(index.settings, parameters)
     for given in hypotheticals:
         key = _component(given.series, list(known))
-        changed[key] = _with_value(changed[key], given, known[key].stop)
+        period = _period(changed[key], given, known[key].stop)
+        one = _supposed(index.settings, preparation, changed, key, period, given)
+        values = changed[key].between(changed[key].start, max(changed[key].stop, period + 1))
+        values[period - changed[key].start] = one.value
+        changed[key] = replace(changed[key], values=values)
+        supposed.append(one)
     (baseline, ahead), (hypothetical, changed_ahead) = run(known), run(changed)
-    return WhatIf(index_id, baseline, hypothetical, ahead, changed_ahead)
+    return WhatIf(index_id, supposed, baseline, hypothetical, ahead, changed_ahead)
 
 
 def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
@@ -87,7 +113,7 @@ def _component(name: str, keys: list[SeriesKey]) -> SeriesKey:
     )
 
 
-def _with_value(series: Series, given: HypotheticalValue, edge: int) -> Series:
+def _period(series: Series, given: HypotheticalValue, edge: int) -> int:
     if not len(series.values):
         raise InputError(f"{series.key} has no values yet to go on from")
     period, frequency = series.stop, series.key.frequency
@@ -95,12 +121,34 @@ def _with_value(series: Series, given: HypotheticalValue, edge: int) -> Series:
         period, frequency = periods.parse(given.period)
     if frequency != series.key.frequency or not series.start < period < edge + _FURTHEST_MONTHS:
         raise InputError(f"{series.key}: choose a period near {series.label(edge)}")
-    values = series.between(series.start, max(series.stop, period + 1))
-    at = period - series.start
+    return period
+
+
+def _supposed(
+    settings: ModelSettings,
+    preparation: Preparation,
+    data: Dataset,
+    key: SeriesKey,
+    period: int,
+    given: HypotheticalValue,
+) -> SupposedValue:
+    series, effects = data[key], preparation.effects
+    adjusting = [
+        one
+        for one in adjustment.prepared(settings, preparation)
+        if assembly.current(one.need(), data) == key and seasonal.applied(one, effects) != "none"
+    ]
     if given.percent is None:
-        values[at] = given.value
-    elif np.isnan(values[at - 1]):
-        raise InputError(f"{series.key} has no value for {series.label(period - 1)} to change from")
+        value = given.value or 0.0
+    elif not series.has(period - 1) or _is_ignored(settings, key, period - 1):
+        raise InputError(f"{key} has no value for {series.label(period - 1)} to change from")
+    elif adjusting:
+        value = value_for_change(adjusting[0], data, effects, key, period, given.percent)
     else:
-        values[at] = values[at - 1] * (1 + given.percent / 100)
-    return Series(series.key, series.start, values)
+        value = float(series.values[period - 1 - series.start]) * (1 + given.percent / 100)
+    return SupposedValue(key.name, series.label(period), value, given.percent, bool(adjusting))
+
+
+def _is_ignored(settings: ModelSettings, key: SeriesKey, period: int) -> bool:
+    spans = (span for need in settings.needs() for span in of_kind(need.events, "ignore"))
+    return any(span.key == key and period in span.periods for span in spans)

@@ -160,6 +160,8 @@ class QuarterHistory:
     index: str
     anchor: str
     period: str
+    seasonally_adjusted: bool
+    """As in the table."""
     vintages: list[FigureInVintage]
 
 
@@ -187,7 +189,9 @@ def history(
             )
             if figure.status == "reported":
                 break
-    return QuarterHistory(index_id, last.details["anchor"], period, found)
+    settings = definitions.get(db, index_id, last.definition).settings
+    adjusted = settings.get("anchor_seasonal") != "none"
+    return QuarterHistory(index_id, last.details["anchor"], period, adjusted, found)
 
 
 def _anchored(db: sa.Connection, index_id: str, number: int | None) -> Vintage:

@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Annotated
 
 import numpy as np
 import sqlalchemy as sa
 
+from conjuncture.core import periods
 from conjuncture.core.choices import Rule
 from conjuncture.core.errors import InputError, NotFoundError
-from conjuncture.core.series import Series, SeriesKey
+from conjuncture.core.schemas import documented_as
+from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs import trials
 from conjuncture.jobs.indexes import Index, with_method
 from conjuncture.jobs.publishing import dry_run
 from conjuncture.jobs.publishing.preview_stamp import PreviewStamp
 from conjuncture.jobs.queries import turning_points, views
+from conjuncture.jobs.queries.published_events import PublishedEvent
 from conjuncture.models.contract import CONTRIBUTION
+from conjuncture.models.events import EventRecord
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.registry import StoredDetails
 from conjuncture.models.tools.analysis import chronology, correlation
@@ -57,6 +62,11 @@ class Tracking:
     """In log points."""
 
 
+class SuggestedEvent(EventRecord):
+    toml: str
+    """Ready to paste into the definition."""
+
+
 @dataclass(frozen=True)
 class PublicationPreview:
     index: str
@@ -83,6 +93,9 @@ class PublicationPreview:
     recessions: list[turning_points.Recession]
     contributions: list[GrowthShare]
     tracking: Tracking | None
+    events: list[PublishedEvent]
+    suggested_events: list[Annotated[Json, documented_as(SuggestedEvent)]]
+    """Outliers and steps that its estimation found, and that no event declares. None is applied."""
     details: StoredDetails
     observations: list[ObservationRow]
     """The whole history as it would be published, with the contributions."""
@@ -120,6 +133,8 @@ def preview(
         return views.unpublished(db, index.definition, coming.vintage, selected)
 
     whole, warnings = table(views.Selection(detail=True)), list(dict.fromkeys(coming.warnings))
+    if change:
+        warnings += trials.unasked(stored.definition, index.definition)
     try:
         tracking = _tracking(db, index, whole, against, run.as_of)
     except (InputError, NotFoundError) as error:
@@ -144,10 +159,23 @@ def preview(
         recessions=turning_points.recessions(whole, rule) if dated else [],
         contributions=_contributions(whole),
         tracking=tracking,
+        events=list(whole.events),
+        suggested_events=_undeclared(coming.diagnostics.get("suggested_events", []), index),
         details=whole.vintage.details,
         observations=whole.records(),
     )
     return report, table(selection)
+
+
+def _undeclared(suggested: list[Json], index: Index) -> list[Json]:
+    """The estimation may be older than an event."""
+
+    def is_declared(one: Json) -> bool:
+        first = periods.span(one["period"]).start
+        events = [event for event in index.settings.event if first in event.months]
+        return all(any(n in (e.series or [n]) for e in events) for n in one["series"])
+
+    return [one for one in suggested if not is_declared(one)]
 
 
 def _contributions(table: views.Table) -> list[GrowthShare]:

@@ -7,12 +7,13 @@ from typing import Annotated, Any, Self
 import sqlalchemy as sa
 from pydantic import Field
 
-from conjuncture.core import times
+from conjuncture.core import periods, times
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Json, SeriesKey
 from conjuncture.core.validation import Strict, validated
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.progress import Progress, unwatched
+from conjuncture.models import events
 from conjuncture.models.contract import Brief, Study
 from conjuncture.models.history import History
 from conjuncture.store import catalogue, database, queue
@@ -68,7 +69,15 @@ class StudyRun:
     def report(self, progress: Progress = unwatched) -> Json:
         parts = progress(self.study.split(self.brief), self.arguments["study"].capitalize())
         results = [as_stored(self.study.run(self.brief, as_stored(part))) for part in parts]
-        return as_stored(self.study.combine(self.brief, results))
+        return as_stored(self.combine(results))
+
+    def combine(self, results: list[Json]) -> Mapping[str, Any]:
+        report = self.study.combine(self.brief, results)
+        if self.arguments["study"] != "backtest":
+            return report
+        last = periods.span((report.get("last_date") or report["last_origin"])[:7])[-1]
+        used = events.with_hindsight(self.brief.settings.event, last)
+        return {**report, "events_with_hindsight": used}
 
 
 def run_job(db: sa.Connection, job: Job) -> Mapping[str, Any] | None:
@@ -78,7 +87,7 @@ def run_job(db: sa.Connection, job: Job) -> Mapping[str, Any] | None:
         return None
     run = StudyRun.of(db, job.subject, job.arguments)
     if parts:
-        return run.study.combine(run.brief, [part.result or {} for part in parts])
+        return run.combine([part.result or {} for part in parts])
     split = run.study.split(run.brief)
     if len(split) < 2:
         return run.report()

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import islice
+from itertools import groupby, islice
 from typing import Self
 
 import sqlalchemy as sa
@@ -16,12 +16,14 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import rates
+from conjuncture.jobs.queries.published_events import EventHistory, PublishedEvent
 from conjuncture.store import definitions, errata, packing, remarks, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum
 from conjuncture.store.vintages import ObservationRow, Rows, UnpublishedVintage, Values, Vintage
 
 ERRATUM = "erratum"
+EVENT = "event"
 LACKED = "lacked."
 
 
@@ -40,6 +42,8 @@ class Selection:
     """Whether to pass over the vintages that were not published for a date of the calendar."""
     frequency: TableFrequency | None = None
     """With one, the rows are its periods and have the usual rates."""
+    events: bool = False
+    """Whether a file has the column `event` although none was ever declared."""
 
     def columns(self, definition: StoredDefinition) -> list[str]:
         names = definition.column_names("published")
@@ -61,6 +65,20 @@ class Table:
     frequency: TableFrequency | None = None
     statuses: Mapping[str, rates.Status] = field(default_factory=dict)
     """Of quarters or years."""
+    events: Sequence[PublishedEvent] = ()
+    has_event_column: bool = False
+    """Whether a file ends each row with `event_cells`."""
+
+    def event_cells(self) -> dict[str, str]:
+        """By period: what is said of its months."""
+        said: defaultdict[str, list[str]] = defaultdict(list)
+        for event in self.events:
+            for period, months in groupby(event.months, self._period_of):
+                said[period].append(event.words(months))
+        return {period: " | ".join(words) for period, words in said.items()}
+
+    def _period_of(self, month: str) -> str:
+        return rates.label(periods.month(month), self.frequency or "monthly")
 
     def status(self, period: str) -> rates.Status:
         if self.statuses:
@@ -99,6 +117,7 @@ class _Flags:
     errata: Sequence[PublishedErratum]
     columns: list[str]
     rows: Rows
+    events: EventHistory
 
     @classmethod
     def of(
@@ -124,7 +143,7 @@ class _Flags:
             for notice in notices:
                 for period in notice.corrected:
                     rows[period][ERRATUM] = notice.number
-        return cls(notices, columns, dict(rows))
+        return cls(notices, columns, dict(rows), EventHistory(db, definition, last))
 
 
 def table(
@@ -185,12 +204,15 @@ def csv_lines(selected: Iterator[Table]) -> Iterator[str]:
 
     for position, one in enumerate(selected):
         if position == 0:
-            yield (
-                ",".join(["vintage,as_of,period,status", *map(cells.text_cell, one.columns)]) + "\n"
-            )
+            names = [*one.columns, *[EVENT] * one.has_event_column]
+            yield ",".join(["vintage,as_of,period,status", *map(cells.text_cell, names)]) + "\n"
+        blank = ",\n" if one.has_event_column else "\n"
+        said = one.event_cells() if one.has_event_column else {}
+        ends = {period: f",{cells.text_cell(words)}\n" for period, words in said.items()}
         stamp = f"{one.vintage.number},{times.label(one.vintage.as_of)}"
         yield "".join(
-            f"{stamp},{period},{one.status(period)},{spell(period, values, one.columns)}\n"
+            f"{stamp},{period},{one.status(period)},{spell(period, values, one.columns)}"
+            f"{ends.get(period, blank)}"
             for period, values in one.rows.items()
         )
 
@@ -230,6 +252,9 @@ def _select(
         rows = _scaled(rows, _scale(rows, definition, selection.base_year, later_scale))
     columns = selection.columns(definition) + flags.columns
     whole = Table(vintage, definition, columns, rows, next(reversed(frozen), ""), flags.errata)
+    # An index that never had an event keeps the columns that it always had.
+    marked = selection.events or flags.events.has_declared
+    whole = replace(whole, events=flags.events.of(vintage), has_event_column=marked)
     return _within(_with_rates(whole, selection), selection)
 
 

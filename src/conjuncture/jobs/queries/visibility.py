@@ -6,9 +6,10 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from conjuncture.core.choices import Role
+from conjuncture.core.series import Json
 from conjuncture.jobs.findings.holds import Hold, everywhere
 from conjuncture.jobs.publication_settings import PublicationSettings
-from conjuncture.store import database, definitions
+from conjuncture.store import database, definitions, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.queue import Job
 
@@ -58,7 +59,29 @@ class Viewer:
             and not PublicationSettings.of(definition.document).gated
             and job.due_at <= database.clock(db)
             and not _was_for_a_trial(db, job)
+            and not _tells_of_unpublished_events(db, job)
         )
+
+
+def public_document(db: sa.Connection, definition: StoredDefinition) -> Json:
+    """With the events of the latest vintage. A newer one may be waiting for approval."""
+    published = _published_events(db, definition.index_id)
+    if published == definition.events:
+        return definition.document
+    return definition.document | {"event": published}
+
+
+def _published_events(db: sa.Connection, index_id: str) -> list[Json]:
+    latest = vintages.find(db, index_id)
+    return definitions.get(db, index_id, latest.definition).events if latest else []
+
+
+def _tells_of_unpublished_events(db: sa.Connection, job: Job) -> bool:
+    if job.kind != "study":
+        return False
+    used = definitions.find(db, job.subject, job.arguments["definition"])
+    published = _published_events(db, job.subject)
+    return used is None or any(event not in published for event in used.events)
 
 
 def _without_draft(hold: Hold) -> Hold:

@@ -7,6 +7,7 @@ from typing import Literal
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.models.contract import ModelSettings
+from conjuncture.models.events import with_hindsight
 from conjuncture.models.review import calls, monthly, quarterly, scores, wording
 from conjuncture.models.review.measures import Measure
 from conjuncture.models.review.options import ReviewOptions
@@ -112,6 +113,7 @@ def _truth(records: Sequence[TrackRecord], reference: Sequence[Recession] | None
 
 def _basis(subject: Subject, options: ReviewOptions) -> Basis:
     publications = subject.record.publications
+    rerun = subject.settings.event if subject.replayed == len(publications) else ()
     return Basis(
         source=subject.source,
         first_date=times.label(publications[0].as_of),
@@ -119,6 +121,7 @@ def _basis(subject: Subject, options: ReviewOptions) -> Basis:
         publications=len(publications),
         replayed=subject.replayed,
         pseudo_real_time=dict(subject.pseudo_real_time),
+        events_with_hindsight=with_hindsight(rerun, periods.containing(publications[-1].as_of)),
         against="the index" if options.chronology is None else "the chronology",
         start=options.start,
         end=options.end,

@@ -7,6 +7,7 @@ from conjuncture.core import reports
 from conjuncture.core.choices import Rule
 from conjuncture.core.reports import Section
 from conjuncture.core.schemas import Timestamp
+from conjuncture.models.events import EventRecord
 from conjuncture.models.tools.analysis.scoring import CallScores
 
 Verdict = Literal["better", "worse", "no clear difference", "too few to tell"]
@@ -130,6 +131,8 @@ class Basis:
     """How many of them were computed afterwards."""
     pseudo_real_time: dict[str, int]
     """The series that were cut from revised data, with their lags in months."""
+    events_with_hindsight: list[EventRecord]
+    """If all were computed afterwards: the events that were applied from their first month."""
     against: Literal["the index", "the chronology"]
     """Whose dates of recessions are the outcomes."""
     start: str | None

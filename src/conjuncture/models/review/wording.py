@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from conjuncture.core.reports import Section, TextTable
+from conjuncture.models.events import hindsight_caution
 from conjuncture.models.review.results import (
     Basis,
     BrierScores,
@@ -69,6 +70,8 @@ def _basis(review: Review) -> Section:
     if basis.pseudo_real_time:
         names = ", ".join(basis.pseudo_real_time)
         scope.append(f"It cuts revised data at the publication lag, which flatters it: {names}.")
+    if basis.events_with_hindsight:
+        scope.append(hindsight_caution(basis.events_with_hindsight))
     if basis.start or basis.end:
         scope.append(
             f"It counts periods from {basis.start or 'the start'} to {basis.end or 'now'}."

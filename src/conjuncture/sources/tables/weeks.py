@@ -1,5 +1,7 @@
 """Weekly totals, shared between months or quarters by their days."""
 
+from statistics import median
+
 import numpy as np
 
 from conjuncture.core import periods
@@ -15,8 +17,8 @@ _EPOCH = 719163
 
 def length(days: Ints) -> int | None:
     """7 for weekly dates and 14 for fortnightly ones. None for any others."""
-    steps = np.diff(np.unique(days))
-    step = int(np.median(steps)) if len(steps) else 0
+    steps = np.diff(np.unique(days)).tolist()
+    step = int(median(steps)) if steps else 0
     return step if step in (7, 14) else None
 
 

@@ -37,7 +37,8 @@ _BODY = {
 @dataclass(frozen=True)
 class DefinedIndex(IndexInfo):
     warnings: list[str]
-    """What would stop or spoil an estimation, and which gated index it would give away."""
+    """What would stop or spoil an estimation, which gated index it would give away, and which
+    events it drops."""
     differences: list[str]
     """From the version before: what goes, after a minus sign, and what comes, after a plus."""
 
@@ -106,9 +107,10 @@ def define_index(
         admin = key.may_act_as("admin")
         stored, changed = indexes.define(db, document, key.actor, admin, seen, sent.text)
         before = definitions.find(db, index_id, stored.version - 1) if changed else None
+        unasked = trials.unasked(before, stored) if before else []
         answer = DefinedIndex(
             **vars(describe(db, stored, for_analyst=True)),
-            warnings=indexes.faults(db, stored) + settings_checks.warnings(db, stored),
+            warnings=indexes.faults(db, stored) + settings_checks.warnings(db, stored) + unasked,
             differences=trials.differences(before, stored) if before else [],
         )
         if dry_run:

@@ -16,10 +16,12 @@ from conjuncture.app.api.access import CurrentKey, CurrentService
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
 from conjuncture.jobs.queries import fred_units, realtime
+from conjuncture.jobs.queries.published_events import EventHistory
 from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.models.contract import Column
 from conjuncture.store import database, definitions, errata, keys, vintages
 from conjuncture.store.definitions import StoredDefinition
+from conjuncture.store.vintages import Vintage
 
 T = TypeVar("T")
 _FIRST_DAY = date(1776, 7, 4)
@@ -128,7 +130,10 @@ def fred_series(service: CurrentService, query: SeriesQuery) -> Response:
         (definition, column), today = query.find(db), database.clock(db).date()
         values = realtime.values(db, definition.index_id, column.name)
         latest = vintages.get(db, definition.index_id)
-        notices = map(downloads.notice, errata.listing(db, definition.index_id))
+        notices = list(map(downloads.notice, errata.listing(db, definition.index_id)))
+        published = definitions.get(db, definition.index_id, latest.definition)
+        notices += map(downloads.event_notice, EventHistory(db, published, latest).of(latest))
+    adjusted = _is_adjusted(published, latest, column)
     period = _realtime(*query.window(today, today))
     series: fred.FredSeries = {
         "id": query.series_id,
@@ -140,13 +145,20 @@ def fred_series(service: CurrentService, query: SeriesQuery) -> Response:
         "frequency_short": "M",
         "units": column.unit,
         "units_short": column.unit,
-        "seasonal_adjustment": "Seasonally Adjusted",
-        "seasonal_adjustment_short": "SA",
+        "seasonal_adjustment": "Seasonally Adjusted" if adjusted else "Not Seasonally Adjusted",
+        "seasonal_adjustment_short": "SA" if adjusted else "NSA",
         "last_updated": f"{latest.published_at:%Y-%m-%d %H:%M:%S}+00",
         "popularity": 0,
         "notes": " ".join([definition.document.get("description", ""), *notices]).strip(),
     }
     return query.answer(fred.FredSeriesList(**period, seriess=[series]), "seriess", "series")
+
+
+def _is_adjusted(definition: StoredDefinition, vintage: Vintage, column: Column) -> bool:
+    """A forecast of GDP has its target's seasons, and an anchor may be taken as it is."""
+    if column.name.startswith("quarter_growth"):
+        return bool(definition.settings.get("anchor_seasonal") != "none")
+    return vintage.details.get("seasonally_adjusted") is not False
 
 
 @router.get("/observations", response_model=fred.FredObservations)

@@ -16,6 +16,7 @@ from conjuncture.jobs import indexes
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.publishing import schedules
+from conjuncture.jobs.queries.visibility import public_document
 from conjuncture.jobs.seen import stamp_of
 from conjuncture.models import registry
 from conjuncture.models.contract import Column
@@ -60,7 +61,7 @@ class IndexInfo:
     latest_vintage: int | None
     as_of: datetime | None
     definition: Annotated[Json, documented_as(*map(_definition_type, registry.KINDS))]
-    """As it was sent."""
+    """As it was sent. For all but analysts, its events are those of the latest vintage."""
 
 
 @dataclass(frozen=True)
@@ -111,5 +112,5 @@ def describe(db: sa.Connection, definition: StoredDefinition, for_analyst: bool)
         successor=publishing.successor,
         latest_vintage=latest.number if latest else None,
         as_of=latest.as_of if latest else None,
-        definition=definition.document,
+        definition=definition.document if for_analyst else public_document(db, definition),
     )

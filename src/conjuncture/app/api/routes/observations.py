@@ -1,5 +1,6 @@
 """An index's values, in every form in which they can be downloaded."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Literal
@@ -15,6 +16,7 @@ from conjuncture.app.api.parameters import AsOf, IndexTransaction, Official, Sel
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
 from conjuncture.jobs.queries import track_record, views
+from conjuncture.jobs.queries.published_events import PublishedEvent
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store.remarks import Remarks, StaleSeries
 from conjuncture.store.vintages import Observation, ObservationRow
@@ -36,6 +38,8 @@ class Latest(Observation):
     outlook_caution: str | None
     """Set if the outlook has not beaten a constant on the index's own record."""
     stale: list[StaleSeries]
+    events: list[PublishedEvent]
+    """Those of the last frozen month, and of later ones."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Observations:
     official_for: datetime | None
     view: View
     observations: list[ObservationRow]
+    events: Sequence[PublishedEvent]
 
 
 @router.get("/latest")
@@ -65,6 +70,7 @@ def get_latest(index: IndexTransaction, official: Official = False) -> Latest:
         ),
         details=vintage.details,
         stale=Remarks.of(vintage.remarks).stale,
+        events=[event for event in table.events if event.months[-1] >= table.frozen_through],
         **records[-1],
     )
 
@@ -92,7 +98,7 @@ def get_observations(
         return _spreadsheet(downloads.long(table), table, form)
     shown, rows = table.vintage, table.records()
     answer = Observations(
-        index_id, shown.number, shown.as_of, shown.official_for, selection.view, rows
+        index_id, shown.number, shown.as_of, shown.official_for, selection.view, rows, table.events
     )
     # Several times as fast as FastAPI's own serializer.
     return Response(orjson.dumps(answer, option=orjson.OPT_UTC_Z), media_type="application/json")

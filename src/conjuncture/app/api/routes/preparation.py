@@ -1,19 +1,20 @@
 """Before an index is published: its inputs, a proposed definition, and a preview. For analysts."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Path, Query, Request
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
+from conjuncture.app.api import media
 from conjuncture.app.api.access import ANALYST, Analyst, CurrentService
-from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager, Seen
+from conjuncture.app.api.parameters import AsOf, IndexTransaction, Pager, Seen, VintageNumber
 from conjuncture.app.api.routes.jobs import ACCEPTED, JobInfo, JobStarter
 from conjuncture.core import times, toml_text
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs import trials
 from conjuncture.jobs.indexes import Index, with_method
-from conjuncture.jobs.queries import inputs, proposals
+from conjuncture.jobs.queries import adjusted, inputs, proposals
 from conjuncture.jobs.seen import of_definition
 from conjuncture.models.methods import NEWEST
 from conjuncture.store.ledger import Ledger
@@ -42,6 +43,25 @@ def get_input(
     """One series, with its values and its latest revisions."""
     with service.transaction() as db:
         return inputs.detail(db, name, frequency)
+
+
+@router.get(
+    "/indexes/{id}/adjusted",
+    response_model=adjusted.AdjustedInputs,
+    responses=media.files("text/csv"),
+)
+def get_adjusted(
+    index: IndexTransaction,
+    vintage: VintageNumber = None,
+    series: Annotated[str | None, Query(description="By default all that it reads")] = None,
+    form: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
+) -> adjusted.AdjustedInputs | Response:
+    """Each series in levels, raw and adjusted, with its seasonal factor and calendar effects."""
+    with index as (db, index_id):
+        found = adjusted.of_index(db, index_id, vintage, series)
+    if form == "json":
+        return found
+    return Response("".join(adjusted.csv_lines(found)), media_type="text/csv")
 
 
 @router.post("/proposals", **ACCEPTED)

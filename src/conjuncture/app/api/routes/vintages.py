@@ -13,6 +13,7 @@ from conjuncture.core.schemas import Private, documented_as
 from conjuncture.core.series import Json
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import track_record
+from conjuncture.jobs.queries.published_events import EventHistory, PublishedEvent
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store import definitions, vintages
 from conjuncture.store.errata import Erratum
@@ -41,6 +42,7 @@ class VintageInfo(Vintage):
     details: StoredDetails
     outlook_caution: str | None
     """Set if the outlook had not beaten a constant on the index's own record."""
+    events: list[PublishedEvent]
     erratum: Annotated[Json, documented_as(Erratum)] | None
     remarks: Remarks | None  # type: ignore[assignment]
     """Null for a vintage from before they were kept."""
@@ -81,6 +83,7 @@ def get_vintage(index: IndexTransaction, number: Number) -> VintageInfo:
             froze=list(vintages.frozen_by_vintage(db, index_id).get(number, {})),
             releases=known.releases,
             outlook_caution=track_record.outlook_caution(db, vintage),
+            events=EventHistory(db, definition, vintage).of(vintage),
             awaited_anchor=Index(definition).awaited_anchor,
             data_through={
                 str(key): s.label(s.stop - 1) for key, s in known.data.items() if len(s.values)

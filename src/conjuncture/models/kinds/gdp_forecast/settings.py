@@ -104,7 +104,7 @@ class Settings(ModelSettings):
             *(
                 Column(
                     f"outcome_{horizon}",
-                    f"Growth in the quarter that forecast_{horizon} was for",
+                    f"Growth in the quarter that forecast_{horizon} was for, {self._seasons}",
                     "percent",
                     "revised",
                     outcome_of=f"forecast_{horizon}",
@@ -113,12 +113,16 @@ class Settings(ModelSettings):
             ),
         )
 
+    @property
+    def _seasons(self) -> str:
+        return f"seasonally adjusted only if {self.target} is"
+
     def _forecast(self, horizon: int) -> tuple[Column, ...]:
         name = f"forecast_{horizon}"
         quarter = f"Growth of {self.target} in unpublished quarter {horizon}, on the quarter before"
         interval = f"end of the {self.coverage:.0%} interval for {name}"
         return (
-            Column(name, quarter, "percent", horizon=horizon),
+            Column(name, f"{quarter}, {self._seasons}", "percent", horizon=horizon),
             Column(f"{name}_lower", f"Lower {interval}", "percent"),
             Column(f"{name}_upper", f"Upper {interval}", "percent"),
         )

@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from conjuncture.core.choices import Rule
 from conjuncture.core.schemas import Timestamp
+from conjuncture.models.events import Hindsight
 from conjuncture.models.results import ExpectedRecession, LateStart
 from conjuncture.models.tools.analysis.chronology import TurningPointCall
 from conjuncture.models.tools.analysis.scoring import CallScores, ProbabilityScore
@@ -77,7 +78,7 @@ class MonthProbabilities(TypedDict):
     frozen: float | None
 
 
-class DatingBacktest(TypedDict):
+class DatingBacktest(Hindsight):
     first_date: Timestamp
     last_date: Timestamp
     late_start: LateStart | None

@@ -196,7 +196,7 @@ class Settings(ModelSettings):
         return (
             *_COLUMNS,
             *((_DEPTH,) if self.form == "two-factor" else ()),
-            *(_QUARTER if self.anchor else ()),
+            *(_quarter_columns(self.anchor_seasonal != "none") if self.anchor else ()),
             *(OUTLOOK_COLUMNS if self.leading else ()),
             *(
                 Column(name, f"The part of growth due to {source}", "percentage points", "detail")
@@ -232,8 +232,13 @@ _COLUMNS = (
     ),
 )
 _DEPTH = Column("recession_depth", "In a recession, the level's fall since the peak", "percent")
-_QUARTER = (
-    Column("quarter_growth", "The anchor's implied growth in the month's quarter", "percent"),
-    Column("quarter_growth_lower", "Lower end of the 90% band for the quarter", "percent"),
-    Column("quarter_growth_upper", "Upper end of the 90% band for the quarter", "percent"),
-)
+
+
+def _quarter_columns(adjusted: bool) -> tuple[Column, ...]:
+    seasons = "seasonally adjusted" if adjusted else "seasonally adjusted only if the anchor is"
+    growth = f"The anchor's implied growth in the month's quarter, {seasons}"
+    return (
+        Column("quarter_growth", growth, "percent"),
+        Column("quarter_growth_lower", "Lower end of the 90% band for the quarter", "percent"),
+        Column("quarter_growth_upper", "Upper end of the 90% band for the quarter", "percent"),
+    )

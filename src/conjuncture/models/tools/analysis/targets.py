@@ -33,7 +33,10 @@ def outcome_in_words(column: Column, quarterly: Series | None) -> str:
             "It is not an official dating."
         )
     if quarterly is not None:
-        return "The outcome is growth in the quarter that was forecast, as this vintage knew it."
+        return (
+            "The outcome is growth in the quarter that was forecast, as this vintage knew it. "
+            f"Like the forecast, it is seasonally adjusted only if {quarterly.key.name} is."
+        )
     return "The outcome is the index's own growth, estimated again with this vintage's data."
 
 

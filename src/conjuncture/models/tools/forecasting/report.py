@@ -90,12 +90,14 @@ def accuracy_report(
     if not scored:
         raise InputError("no forecast has an outcome yet: start the backtest earlier")
     kept = [trial for trial in scored if not options.excludes(trial)]
+    whole = accuracy_by_horizon(scored)
     return {
         "first_origin": periods.label(scored[0].origin),
         "last_origin": periods.label(scored[-1].origin),
         "real_time": not reconstructed,
         "pseudo_real_time": dict(reconstructed),
-        **accuracy_by_horizon(scored),
+        "relative_rmsfe": whole["relative_rmsfe"],
+        "horizons": whole["horizons"],
         "excluding": {"span": options.exclude, **accuracy_by_horizon(kept)},
     }
 

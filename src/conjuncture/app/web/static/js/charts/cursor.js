@@ -64,5 +64,6 @@ function describe(row, { series, band, unit }) {
     h("strong", {}, short(row.period), isProvisional(row) && ", provisional"),
     series.map((one) => row[one.key] != null && line(one.label, amount(row[one.key], unit))),
     ends?.[0] != null && line(band.label, ends.map((end) => amount(end, unit)).join(" to ")),
+    row.events?.map(({ reason }) => h("p", { class: "reason" }, reason)),
   ];
 }

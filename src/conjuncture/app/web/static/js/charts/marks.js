@@ -1,7 +1,7 @@
 // The data themselves: bands, bars and lines. A provisional value is drawn hollow or pale.
 
 import { position } from "../core/periods.js";
-import { add } from "./style.js";
+import { add, INK } from "./style.js";
 
 const WIDEST_BAR = 36;
 const MOST_DOTS = 16;
@@ -64,6 +64,15 @@ export function drawLine(plot, rows, series) {
     stroke(rows.slice(Math.max(settled, 0)), "2 2");
   }
   drawDots(plot, rows.filter(known), series);
+}
+
+/** A diamond at the top of the plot, over each month that has an event. */
+export function drawEvents({ svg, x, y }, rows) {
+  const d = d3.symbol(d3.symbolDiamond, 30)();
+  for (const row of rows.filter((one) => one.events)) {
+    const transform = `translate(${x(position(row.period))},${y.range()[1] - 5})`;
+    add(svg, "path", { class: "event", d, transform, fill: INK });
+  }
 }
 
 /** On every value of a forecast or a short series; else on the last and any provisional. */

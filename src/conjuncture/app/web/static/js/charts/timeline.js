@@ -17,7 +17,7 @@ let clips = 0;
 
 /**
  * Beside what `figure` takes, `chart` has:
- * - `rows`: objects with a `period`, perhaps a `status`, and a value under each series' key
+ * - `rows`: objects with a `period`, perhaps a `status` and `events`, and a value under each series' key
  * - `series`: `{key, label, colour}`, each a line unless its `mark` is "area", "bar" or "dots".
  *   A line may be `dashed`, and one that `isBackdrop` has no label at its end
  * - `unit`, as a column has it; and optionally `band`, `shading`, `rules` and `height`
@@ -64,6 +64,7 @@ function draw(chart, { range, beyond }, width) {
   if (band) marks.drawBand(plot, rows, band, band.colour ?? series[0].colour);
   marks.drawBars(plot, rows, bars);
   for (const one of series) if (one.mark !== "bar") marks.drawLine(plot, rows, one);
+  marks.drawEvents(plot, rows);
   labels.drawOffScale(plot, beyond, unit);
   if (key) labels.drawKey(plot, key);
   if (named) labels.drawEndLabels(plot, rows, series);
@@ -107,6 +108,7 @@ function notes(chart, { beyond, cutBand }) {
     axes.shadedSpans(chart).length > 0 && chart.shading.note,
     chart.band && `Tint: ${chart.band.label.toLowerCase()}.`,
     chart.rows.some(marks.isProvisional) && `${onlyLines ? "Hollow" : "Pale"}: provisional.`,
+    chart.rows.some((row) => row.events) && "Diamond: an event.",
     beyond.length > 0 && offScaleNote(beyond, chart.unit),
     cutBand && cutBandNote(cutBand.map((end) => amount(end, chart.unit))),
   ];

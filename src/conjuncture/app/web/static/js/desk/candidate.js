@@ -9,6 +9,7 @@ import { againstPublished } from "../figures/measure.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { Report } from "../reading/report.js";
 import { decision } from "./decision.js";
+import { suggestedEvents } from "./events.js";
 
 export async function candidate(index, estimation) {
   const { number, status, as_of, converged, problems, warnings, comparison } = estimation;
@@ -29,6 +30,7 @@ export async function candidate(index, estimation) {
       : note("It has no comparison, because it was made before any vintage or as part of a run."),
     unfolding("Diagnostics", estimation.diagnostics),
     unfolding("Parameters", estimation.parameters),
+    suggestedEvents(index, estimation.diagnostics.suggested_events),
   );
 }
 

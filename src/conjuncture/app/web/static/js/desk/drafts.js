@@ -11,6 +11,7 @@ import { headline } from "../reading/headline.js";
 import { lastMonths, modelNotes } from "../reading/summary.js";
 import { card, decision } from "./decision.js";
 import { erratumInFull } from "./errata.js";
+import { addEvent } from "./events.js";
 
 const MONTHS = 6;
 const MOST_ACTIONS = 4;
@@ -39,12 +40,16 @@ async function pendingCard(index, me) {
     draft.remarks.doubts.map(({ reason }) => warning(`${reason}.`)),
     draft.forced.map((problem) => warning(`Its estimation was adopted by force: ${problem}.`)),
     inputNotices(index, draft.remarks, !index.latest_vintage),
+    draft.event_changes.map((change) => note(h("b", {}, "Events. "), change)),
     modelNotes(draft.details),
     rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
     note(terms(draft)),
     fourEyes(draft),
   ];
-  return card(`Draft ${draft.id} · ${index.title}`, content, rulings(path, draft, me));
+  return card(`Draft ${draft.id} · ${index.title}`, content, [
+    rulings(path, draft, me),
+    !draft.approved_by && !draft.erratum && addEvent(index, draft.remarks.doubts),
+  ]);
 }
 
 const correction = (reason) =>

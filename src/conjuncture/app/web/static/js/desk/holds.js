@@ -5,6 +5,7 @@ import { listed } from "../core/format.js";
 import { moment } from "../core/periods.js";
 import { note, warning } from "../core/widgets.js";
 import { card } from "./decision.js";
+import { addEvent } from "./events.js";
 import { accept, withdraw } from "./rulings.js";
 
 export async function holdCards(indexes, all) {
@@ -21,7 +22,14 @@ export async function holdCards(indexes, all) {
         [...new Set(holds.map((hold) => hold.reason))].map((reason) => warning(`${reason}.`)),
         note(`${name} came from ${actor} on ${moment(received_at)}. It holds ${listed(held)}.`),
       ];
-      return card(`Release ${id} is suspect`, content, [accept(release), withdraw(release)]);
+      const events = indexes
+        .map((index) => [index, holds.filter((hold) => hold.index === index.id)])
+        .filter(([, own]) => own.length > 0)
+        .map(([index, own]) =>
+          addEvent(index, own, held.length > 1 ? `Add an event to ${index.title}` : undefined),
+        );
+      const choices = [accept(release), withdraw(release), events];
+      return card(`Release ${id} is suspect`, content, choices);
     }),
   );
 }

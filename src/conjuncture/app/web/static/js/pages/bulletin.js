@@ -11,10 +11,12 @@ import { measureChart } from "../figures/measure.js";
 import { carryOverSentence, hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
+import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
 import { about, dataUsed, lastMonths, modelNotes, standing, withinSentence } from "../reading/summary.js";
 
 const MONTHS = 3;
+const EVENTS = 4;
 /** The height of the text on a Letter page, which is shorter than A4, less some to spare. */
 const PAPER_HEIGHT = 930;
 const SMALLEST_ZOOM = 0.5;
@@ -54,6 +56,7 @@ export async function bulletin({ report }) {
       cautions(report),
       isQuarterly ? await forecasts(report) : await readings(report),
       columns(outlook(report), section("Data used", dataUsed(report))),
+      eventsSection(report, EVENTS),
       modelNotes(vintage.details),
       about(report),
       note(

@@ -12,6 +12,7 @@ import { hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
 import { isForecast } from "../reading/columns.js";
+import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
 import { about, comingNext, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
 
@@ -35,6 +36,7 @@ export async function overview({ report, indexes }) {
     isQuarterly
       ? aheadChart(report, await loadOutcomes(report))
       : charts(measures.slice(0, ACROSS)),
+    eventsSection(report),
     modelNotes(vintage.details),
     about(report),
     columns(

@@ -7,12 +7,14 @@ import { count, fixed, listed, sentence, signed } from "../core/format.js";
 import { link, refresh, state } from "../core/link.js";
 import { long, moment, position, short } from "../core/periods.js";
 import * as widgets from "../core/widgets.js";
+import { suggestedEvents } from "../desk/events.js";
 import { differences, publication, redefinition, startPreview } from "../desk/publishing.js";
 import { whenDone } from "../desk/waiting.js";
 import { contributionsChart, hasContributions } from "../figures/contributions.js";
 import { measureChart } from "../figures/measure.js";
 import { spanPicker } from "../frame/controls.js";
 import { partTitle } from "../reading/columns.js";
+import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
 import { Report } from "../reading/report.js";
 import { lastMonths } from "../reading/summary.js";
@@ -53,8 +55,9 @@ function published(index, { result, vintage, draft }) {
 
 function shown(index, found) {
   if (found.index !== index.id) return empty("This link is not a preview of this index.");
-  const { vintage: number, as_of, details, observations, rule } = found;
-  const report = new Report(index, { number, as_of, details }, observations, rule && found, []);
+  const { vintage: number, as_of, details, observations, rule, events } = found;
+  const vintage = { number, as_of, details, events };
+  const report = new Report(index, vintage, observations, rule && found, []);
   report.isPreview = true;
   const charts = report.measures.slice(0, ACROSS);
   return [
@@ -74,6 +77,8 @@ function shown(index, found) {
       rule && section(rule === "growth" ? "Spells of falling growth" : "Recessions", spells(found)),
       section("The last months", lastMonths(report.measures, observations.slice(-MONTHS))),
     ),
+    eventsSection(report),
+    suggestedEvents(index, found.suggested_events),
     found.tracking && section(`Against ${found.tracking.series}`, tracking(report, found.tracking)),
     hasContributions(report) &&
       section("Contributions", contributionsChart(report), shares(index, found.contributions)),
@@ -104,7 +109,9 @@ function tracking(report, { series, is_anchor, correlation, size, trend, growth 
   const { extreme_quarters: extremes, without_extremes: calm } = correlation;
   return [
     is_anchor && note("The index follows its anchor by design, so this is a fit without it."),
-    correlation.seasonally_adjusted && note(`${series} has been seasonally adjusted for this.`),
+    correlation.seasonally_adjusted
+      ? note(`${series} has been seasonally adjusted for this.`)
+      : note(`${series} shows no seasonal pattern, and is used as it is.`),
     facts([
       ["Correlation", fixed(correlation.quarterly_averages, 2)],
       calm && ["Without extreme quarters", fixed(calm.quarterly_averages, 2)],

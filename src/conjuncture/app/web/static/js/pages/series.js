@@ -8,20 +8,21 @@ import { amount, count, listed } from "../core/format.js";
 import { link, state } from "../core/link.js";
 import { long, moment, position, short } from "../core/periods.js";
 import * as widgets from "../core/widgets.js";
+import { adjustedFigures } from "../figures/adjusted.js";
 import { spanPicker } from "../frame/controls.js";
 import { span } from "../reading/report.js";
 
 const { empty, facts, field, heading, later, note, row, section, table, tag } = widgets;
 const MOST_ROWS = 200;
 
-export async function series() {
+export async function series({ indexes }) {
   const all = await api.list("v1/inputs", "inputs");
   const { series: name, frequency } = state();
   const chosen = name ? { id: name, frequency } : (all.find((one) => one.indexes.length) ?? all[0]);
   return [
     heading("Series", "The inputs as they are known now. This page covers every index."),
     all.length
-      ? [later(loadOne(chosen)), section("Every series", finder(all))]
+      ? [later(loadOne(chosen, indexes)), section("Every series", finder(all))]
       : empty("No series is stored yet. ", link({ page: "new" }, {}, "Upload a file")),
   ];
 }
@@ -61,7 +62,7 @@ function finder(all) {
   return [row(field("Find", h("input", { id: "find", type: "search", oninput }))), place];
 }
 
-async function loadOne({ id, frequency }) {
+async function loadOne({ id, frequency }, indexes) {
   const one = await api.get(`v1/inputs/${encodeURIComponent(id)}`, { frequency });
   return section(
     one.id,
@@ -75,13 +76,33 @@ async function loadOne({ id, frequency }) {
       spanPicker(),
     ),
     chart(one),
+    adjusted(one, indexes),
     revisions(one.revisions),
   );
 }
 
-function chart({ id, frequency, end, observations, last_released_at }) {
+/** Trials count too, since that is where adjustment is chosen. */
+function adjusted(one, indexes) {
+  const readers = indexes
+    .filter((index) => !index.retired && index.series.includes(one.id))
+    .map((index) => index.id);
+  if (!readers.length) return null;
+  const { adjusted_by: asked, index: open } = state();
+  const chosen = [asked, open].find((id) => readers.includes(id)) ?? readers[0];
+  const options = readers.map((id) => [id, id]);
+  return [
+    options.length > 1 && row(widgets.picker("As adjusted by", "adjusted_by", options, chosen)),
+    later(adjustedFigures(chosen, one, (rows) => onShow(rows, one))),
+  ];
+}
+
+function onShow(observations, { frequency, end }) {
   const first = span() === "all" ? 0 : position(end) - 12 * span();
-  const rows = withGaps(observations, frequency).filter((one) => position(one.period) > first);
+  return withGaps(observations, frequency).filter((one) => position(one.period) > first);
+}
+
+function chart({ id, frequency, end, observations, last_released_at }) {
+  const rows = onShow(observations, { frequency, end });
   const revised = rows.some(({ value, before }) => before != null && before !== value);
   return timeline({
     name: "values",

@@ -4,6 +4,7 @@ import * as api from "../core/api.js";
 import { isQuarter, long, position } from "../core/periods.js";
 import { state } from "../core/link.js";
 import { has, isMonthAhead, measures } from "./columns.js";
+import { withEvents } from "./events.js";
 
 export const SPANS = ["2", "5", "10", "20", "all"];
 
@@ -31,7 +32,7 @@ export class Report {
   }
 
   constructor(index, vintage, rows, chronology, errata) {
-    Object.assign(this, { index, vintage, rows, errata });
+    Object.assign(this, { index, vintage, errata, rows: withEvents(rows, vintage.events) });
     /** By month: what would have frozen had the inputs been right. */
     this.corrected = Object.assign({}, ...errata.map((erratum) => erratum.corrected));
     this.shading = chronology && { spells: chronology.recessions, note: shadingNote(chronology) };

@@ -5,6 +5,7 @@ import { amount, listed } from "../core/format.js";
 import { isQuarter, long, moment, short } from "../core/periods.js";
 import { note, table, tag } from "../core/widgets.js";
 import { seriesTitle } from "./columns.js";
+import { newestEvents } from "./events.js";
 
 const MOST_COLUMNS = 3;
 const RATES = [
@@ -30,7 +31,9 @@ function provisionalMonths({ rows }) {
 /** How firm the headline is: a forecast's band, or which months may still change and why. */
 export function standing(report) {
   if (report.isQuarterly) return [forecastBand(report), adjustedForecast(report)].filter(Boolean).join(" ");
-  return [depth(report), impliedQuarter(report), provisionality(report)].filter(Boolean).join(" ");
+  return [newestEvents(report), depth(report), impliedQuarter(report), provisionality(report)]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function depth({ recession, rows, last }) {
@@ -68,7 +71,8 @@ function forecastBand({ ahead: [{ lower, upper }], measures: [{ band, unit }] })
 }
 
 function adjustedForecast({ vintage: { details } }) {
-  if (details.seasonally_adjusted !== false) return null;
+  if (details.seasonally_adjusted == null) return null;
+  if (details.seasonally_adjusted) return "The forecast is seasonally adjusted.";
   const growth = amount(details.adjusted_forecasts[0], "percent");
   return `Seasonally adjusted, the forecast is ${growth} on the quarter before.`;
 }
@@ -121,6 +125,7 @@ export function lastMonths(measures, rows) {
       " ",
       row.status === "provisional" && tag("provisional"),
       row.erratum && tag("erratum"),
+      row.events && tag("event"),
     ],
     ...shown.map((column) => amount(row[column.name], column.unit)),
   ];
