@@ -75,6 +75,9 @@ def test_a_year_is_the_sum_of_its_reported_and_projected_quarters(bank):
     # With one quarter to come, the year's band is that quarter's.
     levels[pd.Period("2008-Q4")] = levels["2008-Q3"] * (1 + rows["2008-Q4"]["upper"] / 100)
     assert rows["2008"]["upper"] == pytest.approx(annual(levels)[2008], abs=0.01)
+    levels[pd.Period("2008-Q4")] = levels["2008-Q3"]
+    held = {"quarter": "2008-Q3", "year": "2008", "growth": pytest.approx(annual(levels)[2008])}
+    assert bank.json("gdp", "ca")["carry_over"] == held
 
 
 def test_it_stands_beside_an_earlier_vintage_and_a_quarter_has_its_history(bank):

@@ -132,7 +132,8 @@ def check_growth(story):
         assert page["leads"]["Monthly growth"] == rates[0]
         assert f"last {rates[0]} in" in page["drawn"]["Monthly growth"]
         assert "|".join(rates) in "|".join(page["tables"]["The last months"][0])
-        assert f"and {percent(last['carry_over'])} in" in page["text"]
+        if "anchor" not in story.details:
+            assert f"and {percent(last['carry_over'])} in" in page["text"]
         for row in records(page["saved"]["Monthly growth"]):
             assert float(row["growth"]) == story.rows[row["period"]]["growth"]
 
@@ -192,6 +193,7 @@ def check_gdp(story):
     for page in story.summaries:
         shown = page["tables"]["Real GDP: quarters and years"]
         assert [line[1] for line in shown] == [percent(row["growth"]) for row in rows.values()]
+        assert f"it grows {percent(table['carry_over']['growth'])} in" in page["text"]
     newest = f"{story.last['period'][:4]}-Q{(int(story.last['period'][5:]) + 2) // 3}"
     assert rows[newest]["growth"] == story.last["quarter_growth"]
     if rows[newest]["status"] == "reported":

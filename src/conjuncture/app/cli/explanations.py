@@ -127,6 +127,9 @@ def gdp_table(found: "GdpTable", words: Words) -> Iterator[str]:
         beside = [_number(then.growth), f"{one.growth - then.growth:+z.2f}"] if then else ["-", "-"]
         rows.append([one.period, *_figure(one), *beside][: len(head)])
     yield from grid(head, *rows)
+    if held := found.carry_over:
+        growth = _number(held.growth)
+        yield f"Carry-over: {growth} in {held.year}, if it stays as in {held.quarter}."
 
 
 def quarter_history(found: "QuarterHistory", words: Words) -> Iterator[str]:

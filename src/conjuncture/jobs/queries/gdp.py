@@ -36,6 +36,15 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class CarryOver:
+    """The growth of a year, if the anchor stays as in its last reported quarter."""
+
+    quarter: str
+    year: str
+    growth: float
+
+
+@dataclass(frozen=True)
 class Figures:
     """The anchor's quarters and years, as one run has them."""
 
@@ -76,6 +85,16 @@ class Figures:
         reported = (period for period, (_, low, high) in self.bands.items() if low == high)
         return periods.parse(max(reported, default="0001-Q1"))[0]
 
+    def carry_over(self) -> CarryOver | None:
+        """Into the year of the first quarter that is not reported."""
+        last = self.last_reported()
+        year = (last + 1) // 4
+        labels = [periods.label(quarter, "quarterly") for quarter in range(4 * year - 3, last + 1)]
+        if not all(label in self.bands for label in labels):
+            return None
+        growth = [self.bands[label][0] for label in labels] + [0.0] * (4 * year + 3 - last)
+        return CarryOver(labels[-1], f"{year:04d}", year_growth(growth))
+
     def _from_quarters(self, period: str) -> _Band | None:
         """A year that the model gave no figure for. Its band takes the quarters' ends together."""
         if not period.isdigit():
@@ -110,6 +129,7 @@ class GdpTable:
     """That of the vintage's date."""
     quarters: list[GdpRow]
     years: list[GdpRow]
+    carry_over: CarryOver | None
 
 
 def table(db: sa.Connection, index_id: str, number: int | None, since: int | None) -> GdpTable:
@@ -146,6 +166,7 @@ def table(db: sa.Connection, index_id: str, number: int | None, since: int | Non
         running_quarter=periods.label(running, "quarterly"),
         quarters=rows(periods.label(q, "quarterly") for q in range(first, running + 2)),
         years=rows(f"{year:04d}" for year in range((running - 1) // 4, running // 4 + 2)),
+        carry_over=now.carry_over(),
     )
 
 

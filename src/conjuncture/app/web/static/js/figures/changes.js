@@ -85,6 +85,8 @@ function newData(index, bySeries) {
   ];
 }
 
+const givesExpectations = ({ vintage, index }) => vintage.details.regimes && index.method >= 3;
+
 /** Each new value beside what was expected of it. The service sends those only to a key's holder. */
 export function newsTable(report, { name, unit }, changes, hasKey) {
   const effects = changes.columns[name]?.new_data ?? {};
@@ -106,6 +108,6 @@ export function newsTable(report, { name, unit }, changes, hasKey) {
     { class: "steps" },
     table(`The news for ${short(changes.period)}`, head, bySize.map(line), 2),
     hasValues && note("Actual and expected are changes, deflated and seasonally adjusted, or a rate's own value."),
-    !hasKey && note("The series' actual and expected values need a key."),
+    !hasKey && givesExpectations(report) && note("The series' actual and expected values need a key."),
   );
 }

@@ -25,6 +25,8 @@ export function gdpSection({ index }, gdp) {
     title,
     h("div", { class: "tagged" }, table(title, head, [...gdp.quarters, ...gdp.years].map(line))),
     note(
+      carryOverSentence(seriesTitle(index, gdp.anchor), gdp.carry_over),
+      " ",
       gdp.seasonally_adjusted
         ? "Growth is on the period before, seasonally adjusted, and not at an annual rate."
         : "Growth is on the period before, and not at an annual rate.",
@@ -32,6 +34,12 @@ export function gdpSection({ index }, gdp) {
       earlier && `Vintage ${earlier} is as of ${long(gdp.earlier_as_of)}.`,
     ),
   );
+}
+
+function carryOverSentence(anchor, carryOver) {
+  if (!carryOver) return null;
+  const { quarter, year, growth } = carryOver;
+  return `Carry-over: if ${anchor} stays as in ${short(quarter)}, it grows ${amount(growth, "percent")} in ${year}.`;
 }
 
 /** `history` is the answer of `gdp/history`. */

@@ -10,7 +10,7 @@ const TITLE = "The index by quarter and year";
 
 export const hasRates = (report) => "growth_on_year" in report.last;
 
-/** The last few quarters and years. An anchored index's open ones are in its GDP table. */
+/** The last few quarters and years. An anchored index's GDP table has the open ones and the carry-over. */
 export async function ratesSection(report, { quarters, years }) {
   const load = async (frequency, count) => {
     const start = Number(report.last.period.slice(0, 4)) - years;
@@ -34,13 +34,14 @@ export async function ratesSection(report, { quarters, years }) {
     TITLE,
     h("div", { class: "tagged" }, table(TITLE, head, rows.map(line))),
     note(
-      carryOverSentence(report),
-      isAnchored(report) && " A frozen quarter does not follow later revisions of its anchor.",
+      isAnchored(report)
+        ? "A frozen quarter does not follow later revisions of its anchor, or of the seasonal adjustment."
+        : carryOverSentence(report),
     ),
   );
 }
 
-export function carryOverSentence({ last }) {
+function carryOverSentence({ last }) {
   if (last.carry_over == null) return null;
   const next = position(last.period) + 1;
   const year = Math.floor(next / 12);

@@ -8,15 +8,15 @@ import { hasContributions, newestContributions } from "../figures/contributions.
 import { aheadChart, aheadSentence, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { gdpSection, isAnchored } from "../figures/gdp.js";
 import { measureChart } from "../figures/measure.js";
-import { carryOverSentence, hasRates, ratesSection } from "../figures/rates.js";
+import { hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
 import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
 import { about, dataUsed, lastMonths, modelNotes, standing, withinSentence } from "../reading/summary.js";
 
-const MONTHS = 3;
 const EVENTS = 4;
+const [FEWEST_MONTHS, MOST_MONTHS] = [3, 6];
 /** The height of the text on a Letter page, which is shorter than A4, less some to spare. */
 const PAPER_HEIGHT = 930;
 const SMALLEST_ZOOM = 0.5;
@@ -69,17 +69,14 @@ export async function bulletin({ report }) {
 
 async function readings(report) {
   const { measures, rows } = report;
+  const provisional = rows.slice(-MOST_MONTHS).filter((row) => row.status === "provisional");
   const periods = isAnchored(report)
     ? gdpSection(report, await report.get("gdp"))
     : hasRates(report) && (await ratesSection(report, { quarters: 3, years: 2 }));
   return [
     columns(measures.slice(0, 2).map((column) => measureChart(report, column, { height: 125 }))),
     columns(periods, hasContributions(report) && newestContributions(report, { lineHeight: 20 })),
-    section(
-      "The last months",
-      lastMonths(measures, rows.slice(-MONTHS)),
-      isAnchored(report) && note(carryOverSentence(report)),
-    ),
+    section("The last months", lastMonths(measures, rows.slice(-Math.max(provisional.length, FEWEST_MONTHS)))),
   ];
 }
 
