@@ -30,7 +30,8 @@ def test_the_pages_say_what_six_provisional_months_wait_for(visit, bank):
             expect(reader.main).to_contain_text("April 2018 to September 2018 is provisional")
             expect(reader.main).to_contain_text("freeze together, once GDP is also in")
             expect(reader.main).to_contain_text("For the second quarter of 2018 it implies")
-            expect(reader.main.get_by_role("rowheader", name="provisional")).to_have_count(6)
+            months = reader.main.get_by_role("table", name="The last months")
+            expect(months.get_by_role("rowheader", name="provisional")).to_have_count(6)
     expect(reader.row("Data used", "2018 Q1")).to_have_text("GDP")
 
 
