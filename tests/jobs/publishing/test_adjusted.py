@@ -9,7 +9,10 @@ import pytest
 from conjuncture.core import periods
 from conjuncture.jobs.publishing.verification import verify
 from conjuncture.models.tools.preparation import x13
+from conjuncture.store import definitions, vintages
+from tests.released.releases import FIRST, SECOND
 from tests.support import economy
+from tests.support.cluster import installation
 from tests.support.dates import QUICK
 from tests.support.markov_switching import BRAZIL
 from tests.support.reference import reference
@@ -163,3 +166,43 @@ def test_verify_allows_for_x13_on_another_processor_and_catches_a_real_change(ba
 
     assert faults(4e-8) == []
     assert "growth is stored as" in " ".join(faults(2e-5))
+
+
+@pytest.fixture(params=[FIRST, SECOND], ids=lambda release: release.commit)
+def restored(request, cluster, tmp_path):
+    with cluster.database("template0") as url, installation(tmp_path / "home", url) as bank:
+        bank.run("restore", request.param.folder / "backup.zip")
+        yield bank
+
+
+def test_every_kind_under_an_older_method_shows_all_its_series(restored):
+    with restored.service().transaction() as db:
+        kinds = {d.kind: d for d in definitions.current(db) if vintages.find(db, d.index_id)}
+    assert len(kinds) == 5
+    for stored in kinds.values():
+        shown = restored.json("adjusted", stored.index_id)["series"]
+        assert [(one["series"], one["frequency"]) for one in shown] == stored.keys()
+        for one in (one for one in shown if one["adjustment"] == "none" and not one["deflator"]):
+            last = one["observations"][-1]
+            assert last["adjusted"] == last["raw"] == last["released"]
+
+
+def test_a_forecast_of_a_target_with_seasons_says_so_everywhere(bank):
+    levels = with_seasons(true("INDPRO"))
+    months = economy.months("2000-01", "2015-09")
+    gdp = {periods.label(periods.month(m) // 3, "quarterly"): levels[m] for m in months[1::3]}
+    store(bank, gdp=gdp, **{name: true(name) for name in economy.SERIES})
+    bank.define(model="gdp-forecast", target="gdp", factors=1)
+    event = ("--kind", "distortion", "--period", "2015-12", "--reason", "A strike.", "--dry-run")
+    month = bank.json("events", "add", "ca", *event)["months"][-1]
+    assert month["before"]["forecast_1"] != month["after"]["forecast_1"]
+    bank.run("publish", "ca")
+    client = bank.api()
+    assert client.get("/v1/indexes/ca/outlook").json()["seasonally_adjusted"] is False
+    query = {"series_id": "ca.forecast_1", "file_type": "json"}
+    (series,) = client.get("/fred/series", params=query).json()["seriess"]
+    assert series["seasonal_adjustment_short"] == "NSA"
+    assert "seasonally adjusted only if gdp is" in series["title"]
+    rows = adjusted(bank)["gdp"]
+    right = [true("INDPRO")[month] for month in months[1::3]]
+    np.testing.assert_allclose(column(rows, "adjusted"), right, rtol=0.01)

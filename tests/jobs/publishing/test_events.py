@@ -209,7 +209,6 @@ def test_an_older_method_refuses_an_event_and_says_how_to_move(bank, method):
     with pytest.raises(InputError, match="set `method = 3`"):
         bank.run("events", "add", "ca", "--kind", "break", "--period", "2014-01", "--reason", "x")
     assert [one["method"] for one in bank.json("indexes")] == [method]
-    assert len(list(csv.DictReader(io.StringIO(bank.run("adjusted", "ca"))))) == 3 * 182
 
 
 def test_a_backtest_and_its_review_name_the_events_that_they_used(bank):

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Literal
 
 import sqlalchemy as sa
-from pydantic import with_config
+from pydantic import ConfigDict, with_config
 
 from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
@@ -31,7 +31,7 @@ _NOUNS = {
 
 
 # Its own, or it would take that of an answer that holds it and allows further fields.
-@with_config(extra="ignore")
+@with_config(ConfigDict(extra="ignore"))
 @dataclass(frozen=True)
 class PublishedEvent:
     kind: Literal[EventKind, "replacement"]
