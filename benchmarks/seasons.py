@@ -84,6 +84,15 @@ def brazil(names, frequency):
     }
 
 
+def annual_gap(method, years=10):
+    """Between Brazil's annual growth and that of a level chained from first estimates."""
+    gdp = reference_data("brazil")[SeriesKey("gdp", "quarterly")]
+    stops = range(len(gdp.values) - 4 * years - 3, len(gdp.values) + 1)
+    chained = np.exp(np.cumsum(newest_changes(method, gdp, stops)) / 100)
+    means = np.reshape([chained, gdp.values[-len(stops) :]], (2, -1, 4)).mean(axis=2)
+    return rms(np.subtract(*100 * np.diff(np.log(means))))
+
+
 def main():
     rows = [
         [f"{frequency}, {name}", *simulated(per_year, speed)]
@@ -99,6 +108,7 @@ def main():
         )
         for measure, figures in found.items()
     ]
+    rows.append(["GDP: annual gap, ten years", *(f"{annual_gap(one):.2f}" for one in METHODS)])
     print_table(["Brazil, last four years, points", *METHODS], rows)
 
 
