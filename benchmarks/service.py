@@ -21,7 +21,7 @@ from fastapi import FastAPI, Response
 
 from benchmarks import load
 from benchmarks.measure import Figure, report
-from conjuncture.jobs import indexes
+from conjuncture.jobs import defining
 from conjuncture.store import queue
 from tests.support import economy
 from tests.support.bank import Bank, eventually
@@ -123,7 +123,7 @@ def _publication_rates(cluster: Cluster, folder: Path, count: int) -> tuple[floa
             with service.transaction() as db:
                 for n in range(number):
                     own = {"id": f"{prefix}-{n}", "reestimate": "never", "starts": 1}
-                    indexes.define(db, economy.DEFINITION | own | changes, "benchmark")
+                    defining.define(db, economy.DEFINITION | own | changes, "benchmark")
 
         def publish() -> float:
             jobs = _release(bank, next(months))

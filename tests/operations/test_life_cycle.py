@@ -16,7 +16,7 @@ from hypothesis.stateful import (
 
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.core.people import COMMAND_LINE, Identity
-from conjuncture.jobs import indexes
+from conjuncture.jobs import defining
 from conjuncture.jobs.findings import release_rulings
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
@@ -96,7 +96,7 @@ class Analysts(RuleBasedStateMachine):
     def redefine(self, left_out, max_wait, at_once):
         components = [{"series": name} for name in economy.SERIES if name != left_out]
         changes = {"component": components, "max_wait": max_wait, "starts": 1}
-        self._step("redefine", at_once, indexes.define, economy.DEFINITION | changes, "analyst")
+        self._step("redefine", at_once, defining.define, economy.DEFINITION | changes, "analyst")
 
     @rule()
     def publish(self):

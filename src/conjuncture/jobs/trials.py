@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from conjuncture.core import toml_text
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Json
-from conjuncture.jobs import definition_text, indexes, seen
+from conjuncture.jobs import defining, definition_text, indexes, seen
 from conjuncture.jobs.indexes import Index
 from conjuncture.store import audit, definitions, queue
 from conjuncture.store.definitions import StoredDefinition
@@ -42,8 +42,8 @@ def as_changed(db: sa.Connection, stored: Index, text: str) -> tuple[Index, Chan
     """The index as `define` would leave it. Nothing is stored."""
     stamp = seen.stamp_of(db, stored.definition)
     with definition_text.errors_placed(text), db.begin_nested() as scratch:
-        document = indexes.with_id(toml_text.parse(text, "the definition"), stored.id)
-        changed, _ = indexes.define(db, document, "preview", stamp=stamp)
+        document = defining.with_id(toml_text.parse(text, "the definition"), stored.id)
+        changed, _ = defining.define(db, document, "preview", stamp=stamp)
         scratch.rollback()
     return Index(changed), Change(text, stamp, differences(stored.definition, changed))
 

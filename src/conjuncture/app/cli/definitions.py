@@ -23,7 +23,7 @@ def define(
     seen: SeenOption = None,
 ) -> None:
     """Define an index, or give it a new version. Frozen values stay as they are."""
-    from conjuncture.jobs import definition_text, indexes, settings_checks, trials
+    from conjuncture.jobs import defining, definition_text, settings_checks, trials
     from conjuncture.models.methods import NEWEST
     from conjuncture.store import definitions
 
@@ -36,8 +36,8 @@ def define(
         raise InputError("give a definition file or --preset NAME, and not both")
     document |= {"trial": True} if trial else {}
     with console.transaction() as db, definition_text.errors_placed(text):
-        stored, changed = indexes.define(db, document, console.actor(), stamp=seen, text=text)
-        faults = indexes.faults(db, stored) + settings_checks.warnings(db, stored)
+        stored, changed = defining.define(db, document, console.actor(), stamp=seen, text=text)
+        faults = defining.faults(db, stored) + settings_checks.warnings(db, stored)
         before = definitions.find(db, stored.index_id, stored.version - 1)
     print(f"{'Defined' if changed else 'Unchanged:'} {stored.index_id}, version {stored.version}.")
     for fault in faults + (trials.unasked(before, stored) if changed and before else []):
@@ -72,10 +72,10 @@ def retire(
     seen: SeenOption = None,
 ) -> None:
     """Stop an index's runs. Its record stays readable."""
-    from conjuncture.jobs import indexes
+    from conjuncture.jobs import defining
 
     with console.transaction() as db:
-        indexes.retire(db, index, successor, console.actor(), stamp=seen)
+        defining.retire(db, index, successor, console.actor(), stamp=seen)
     print(f"Retired {index}.")
 
 

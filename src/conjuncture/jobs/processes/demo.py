@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from conjuncture.core import periods, times
 from conjuncture.core.errors import ConflictError
 from conjuncture.core.series import Release, Series
-from conjuncture.jobs import indexes, presets
+from conjuncture.jobs import defining, presets
 from conjuncture.jobs.intake import ingest
 from conjuncture.jobs.intake.input_files import InputFile
 from conjuncture.jobs.progress import Progress, unwatched
@@ -39,7 +39,7 @@ def load(service: Service, progress: Progress = unwatched) -> None:
             if definitions.find(db, name) is None:
                 document = presets.load(name)
                 description = f"{document.get('description', '')} {CAVEAT}".strip()
-                indexes.define(db, document | {"description": description}, SOURCE)
+                defining.define(db, document | {"description": description}, SOURCE)
     recent = times.end_of_day(periods.last_day(_recent_months().start))
     for name in presets.names():
         # The other kinds call no recession, and their yearly estimations are the slow ones.

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError, NotFoundError
-from conjuncture.jobs import definition_text, indexes, seen, triggers
+from conjuncture.jobs import defining, definition_text, indexes, seen, triggers
 from conjuncture.jobs.findings import holds
 from conjuncture.jobs.findings.holds import Hold
 from conjuncture.jobs.indexes import Index
@@ -189,4 +189,4 @@ def _define(db: sa.Connection, index: Index, edit: Edit, actor: str, stamp: int 
     if not events:
         del document["event"]
     text = stored.text and definition_text.written(document, stored.text)
-    return Index(indexes.define(db, document, actor, admin=False, stamp=stamp, text=text)[0])
+    return Index(defining.define(db, document, actor, admin=False, stamp=stamp, text=text)[0])

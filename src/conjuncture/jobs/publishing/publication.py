@@ -7,7 +7,7 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from conjuncture.jobs import indexes, settings_checks, triggers
+from conjuncture.jobs import defining, indexes, settings_checks, triggers
 from conjuncture.jobs.config import Config
 from conjuncture.jobs.indexes import Index, notices
 from conjuncture.jobs.publishing import estimation, gate, leaders, preview_stamp, schedules
@@ -83,7 +83,7 @@ def _start(
     index = Index.load(db, request.index_id)
     index.require_running()
     if request.seen is not None and index.definition.trial:
-        index = indexes.end_trial(db, index, request.actor)
+        index = defining.end_trial(db, index, request.actor)
     ledger.refresh(db)
     if draft := drafts.pending(db, index.id):
         draft = gate.settle(db, config, index, draft, ledger)

@@ -13,7 +13,8 @@ from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json, Series, SeriesKey
 from conjuncture.jobs import trials
-from conjuncture.jobs.indexes import Index, with_method
+from conjuncture.jobs.defining import with_method
+from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import dry_run
 from conjuncture.jobs.publishing.preview_stamp import PreviewStamp
 from conjuncture.jobs.queries import turning_points, views

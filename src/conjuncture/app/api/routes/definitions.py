@@ -13,7 +13,7 @@ from conjuncture.core import toml_text
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
-from conjuncture.jobs import definition_text, indexes, settings_checks, trials
+from conjuncture.jobs import defining, definition_text, settings_checks, trials
 from conjuncture.jobs.config import Name
 from conjuncture.jobs.seen import stamp_of
 from conjuncture.store import definitions
@@ -103,14 +103,14 @@ def define_index(
     With `seen=0`, the id must be new.
     """
     with service.transaction() as db, definition_text.errors_placed(sent.text):
-        document = indexes.with_id(sent.document, index_id) | ({"trial": True} if trial else {})
+        document = defining.with_id(sent.document, index_id) | ({"trial": True} if trial else {})
         admin = key.may_act_as("admin")
-        stored, changed = indexes.define(db, document, key.actor, admin, seen, sent.text)
+        stored, changed = defining.define(db, document, key.actor, admin, seen, sent.text)
         before = definitions.find(db, index_id, stored.version - 1) if changed else None
         unasked = trials.unasked(before, stored) if before else []
         answer = DefinedIndex(
             **vars(describe(db, stored, for_analyst=True)),
-            warnings=indexes.faults(db, stored) + settings_checks.warnings(db, stored) + unasked,
+            warnings=defining.faults(db, stored) + settings_checks.warnings(db, stored) + unasked,
             differences=trials.differences(before, stored) if before else [],
         )
         if dry_run:
@@ -139,7 +139,7 @@ def retire_index(
     """Stop its runs. Its record stays readable. Under four eyes, only an admin may."""
     successor, admin = retirement.successor if retirement else None, key.may_act_as("admin")
     with index as (db, index_id):
-        retired = indexes.retire(db, index_id, successor, key.actor, admin, seen)
+        retired = defining.retire(db, index_id, successor, key.actor, admin, seen)
         return describe(db, retired, for_analyst=True)
 
 

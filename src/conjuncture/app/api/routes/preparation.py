@@ -13,7 +13,8 @@ from conjuncture.core import times, toml_text
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.jobs import trials
-from conjuncture.jobs.indexes import Index, with_method
+from conjuncture.jobs.defining import with_method
+from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import adjusted, inputs, proposals
 from conjuncture.jobs.seen import of_definition
 from conjuncture.models.methods import NEWEST
