@@ -2,6 +2,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 UV := .tools/bin/uv
+UV_RELEASE := uv==0.13.15
 BIN := .venv/bin
 PIP = $(firstword $(wildcard .tools/bin/python) $(PYTHON)) -m pip
 INSTALL = UV=$(UV) PYTHON=$(PYTHON) PIP="$(PIP)" sh install.sh .venv
@@ -10,7 +11,7 @@ BIOME := .tools/node_modules/.bin/biome
 # The folders that test one part each. The others mostly run the whole service, which takes longer.
 QUICK := tests/models tests/sources tests/store tests/jobs/schedule tests/jobs/findings
 
-.PHONY: demo quick test faults lint setup
+.PHONY: demo quick test faults image-test lint setup
 
 demo: .venv/.product
 	$(BIN)/conjuncture demo --port $(PORT)
@@ -25,6 +26,11 @@ test: setup
 
 faults: setup
 	KILLS=200 $(BIN)/pytest -s tests/operations/test_faults.py
+
+# Needs root, buildah, debootstrap and Compose. See docs/image.md.
+image-test: setup
+	sh tests/image/build.sh
+	$(BIN)/pytest tests/image/checks.py
 
 lint: setup $(BIOME)
 	$(BIN)/ruff check .
@@ -50,5 +56,5 @@ $(BIOME): | $(UV)
 
 # Some distributions ship Python without ensurepip; their own pip then serves.
 $(UV):
-	($(PYTHON) -m venv .tools && .tools/bin/python -m pip install --quiet uv) || \
-		(rm -rf .tools && $(PYTHON) -m pip install --quiet --target .tools uv)
+	($(PYTHON) -m venv .tools && .tools/bin/python -m pip install --quiet $(UV_RELEASE)) || \
+		(rm -rf .tools && $(PYTHON) -m pip install --quiet --target .tools $(UV_RELEASE))

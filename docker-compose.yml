@@ -1,10 +1,11 @@
-# Put POSTGRES_PASSWORD, and any feed keys and webhook secrets, in .env. See docs/operations.md.
+# Put POSTGRES_PASSWORD, and any feed keys and webhook secrets, in .env. Write each value in single
+# quotes: otherwise Compose takes a $ for the start of a variable. See docs/image.md.
 name: conjuncture
 
 x-conjuncture: &conjuncture
   build:
     context: .
-    args: [PIP_INDEX_URL]
+    args: [BASE_IMAGE, PIP_INDEX_URL]
   init: true
   read_only: true
   cap_drop: [ALL]
@@ -16,7 +17,7 @@ x-conjuncture: &conjuncture
   env_file: .env
   environment:
     CONJUNCTURE_DATABASE_URL: postgresql://conjuncture@postgres:5432/conjuncture
-    # Apart from the address, so that it may hold any character.
+    # Apart from the address, so that it needs no percent-encoding.
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
   depends_on:
     postgres:

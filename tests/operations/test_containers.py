@@ -36,6 +36,13 @@ def test_the_build_is_given_what_it_copies_and_nothing_else():
     assert json.loads(*instructions("ENTRYPOINT")) == list(project["scripts"])
 
 
+def test_the_image_and_make_install_the_same_release_of_uv():
+    pins = [
+        re.findall(r"uv==[\d.]+", (ROOT / name).read_text()) for name in ("Dockerfile", "Makefile")
+    ]
+    assert pins[0] == pins[1] != []
+
+
 def test_containers_run_unprivileged_and_write_only_to_their_volume():
     (user,), (volume,) = instructions("USER"), instructions("VOLUME")
     assert 0 not in map(int, user.split(":"))
