@@ -1,4 +1,4 @@
-# Needs only Python 3.11 or later, and npm for `lint`. Everything is installed under .venv and .tools.
+# Needs only Python 3.11 or later, and npm for `lint` and the tests of sign-in. Everything is installed under .venv and .tools.
 PYTHON ?= python3
 PORT ?= 8000
 UV := .tools/bin/uv
@@ -7,6 +7,7 @@ BIN := .venv/bin
 PIP = $(firstword $(wildcard .tools/bin/python) $(PYTHON)) -m pip
 INSTALL = UV=$(UV) PYTHON=$(PYTHON) PIP="$(PIP)" sh install.sh .venv
 BIOME := .tools/node_modules/.bin/biome
+NODE_TOOLS := .tools/node_modules/.installed
 
 # The folders that test one part each. The others mostly run the whole service, which takes longer.
 QUICK := tests/models tests/sources tests/store tests/jobs/schedule tests/jobs/findings
@@ -21,7 +22,7 @@ quick: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow" $(QUICK)
 
-test: setup
+test: setup $(if $(shell command -v npm),$(NODE_TOOLS))
 	$(BIN)/pytest -n 2 --dist loadfile
 
 faults: setup
@@ -32,7 +33,7 @@ image-test: setup
 	sh tests/image/build.sh
 	$(BIN)/pytest tests/image/checks.py
 
-lint: setup $(BIOME)
+lint: setup $(NODE_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -51,8 +52,10 @@ setup: .venv/.tests
 	$(INSTALL) project --editable
 	touch $@
 
-$(BIOME): | $(UV)
-	npm install --silent --no-save --prefix .tools @biomejs/biome@2.6.11
+# In one command, because npm removes what an earlier one installed without saving.
+$(NODE_TOOLS): Makefile | $(UV)
+	npm install --silent --no-save --prefix .tools @biomejs/biome@2.6.11 oidc-provider@9.16.1
+	touch $@
 
 # Some distributions ship Python without ensurepip; their own pip then serves.
 $(UV):

@@ -10,7 +10,7 @@ from tests.support import economy
 from tests.support.bank import bearer, eventually
 
 LEAST_ROLE = {
-    "open": "GET /health; GET /health/live",
+    "open": "GET /health; GET /health/live; GET /v1/sign-in",
     "public": """GET /metrics; GET /v1/indexes; GET @; GET @/latest; GET @/observations
         GET @/vintages; GET @/vintages/{n}; GET @/parameters; GET @/chronology; GET @/contributions
         GET @/changes; GET @/outlook; GET @/outcomes; GET @/comparison; GET @/matrix
@@ -20,7 +20,8 @@ LEAST_ROLE = {
         GET /sdmx/data/{flow}/{key}; GET /sdmx/{kind}/{which}""",
     "reader": """GET @/revisions; GET @/correlation; GET @/estimations; GET @/estimations/{n}
         GET /v1/jobs/{id}; GET /v1/releases; GET /v1/releases/{id}; GET /v1/holds; GET /v1/series
-        GET /v1/series/{id}/observations; GET /v1/sources; GET /v1/me""",
+        GET /v1/series/{id}/observations; GET /v1/sources; GET /v1/me
+        GET /v1/sessions; POST /v1/sessions/{id}/end""",
     "analyst": """PUT @; POST @/vintages; POST @/what-if; POST @/studies/{name}; POST @/estimations
         POST @/estimations/{n}/adopt; POST @/estimations/{n}/reject; GET @/drafts; GET @/drafts/{n}
         POST @/drafts/{n}/approve; POST @/drafts/{n}/reject; GET /v1/jobs; POST /v1/releases
@@ -31,7 +32,7 @@ LEAST_ROLE = {
         GET @/adjusted; GET @/events/declared; POST @/events; POST @/events/{n}/remove
         POST @/errata/due/{period}/dismiss""",
     "admin": """GET /v1/keys; POST /v1/keys; POST /v1/keys/{id}/revoke; GET /v1/audit
-        POST @/drafts/{n}/release""",
+        POST @/drafts/{n}/release; GET /v1/people; POST /v1/people/{id}/sign-out""",
 }
 ROUTES = {
     tuple(route.replace("@", "/v1/indexes/{id}").split()): role

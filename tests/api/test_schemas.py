@@ -3,10 +3,12 @@
 import re
 import subprocess
 import sys
+from datetime import timedelta
 
 import jsonschema_rs
 import pytest
 
+from conjuncture.store import people, sessions
 from tests.released.releases import FIRST, SECOND
 from tests.support import economy
 from tests.support.clock import shifted
@@ -243,8 +245,14 @@ def test_every_operation_gives_an_answer_that_fits_its_schema(clock, api):
     post("indexes/{id}/estimations/{n}/reject", n=made["estimation"])
     api.require(result(clock, api, "/v1/indexes/{id}/vintages", id="us"), "Outcome")
     api.require(result(clock, api, "/v1/proposals", {"id": "new", "anchor": "GDPC1"}), "Proposal")
+    with clock.bank.service().transaction() as db:
+        person = people.enter(db, people.Profile("https://login.example", "a1", "Ana", frozenset()))
+        for _ in range(2):
+            sessions.start(db, person, "reader", timedelta(hours=1))
     api.read_everything()
 
+    post("sessions/{id}/end", id=1)
+    assert len(post("people/{id}/sign-out", id=person.id)["sessions"]) == 1
     stored = post("releases", {"observations": [{"series": "x", "period": "2020-01", "value": 1}]})
     post("releases/{id}/withdraw", id=stored["releases"][0]["id"])
     post("releases/{id}/accept", id=stored["releases"][0]["id"])

@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from conjuncture.core.errors import ConflictError, InputError
 from conjuncture.jobs.processes import scheduler
 from conjuncture.jobs.service import Service
-from conjuncture.store import backup, database, feeds, tables
+from conjuncture.store import backup, database, feeds, people, tables
 from tests.operations.forking import fork
 from tests.support import economy
 from tests.support.bank import bearer, eventually
@@ -30,6 +30,7 @@ def contents():
         rows = {
             name: [repr(row) for row in db.execute(sa.select(table).order_by(*table.primary_key))]
             for name, table in tables.metadata.tables.items()
+            if table is not tables.sessions
         }
     rows["audit_log"] = [row for row in rows["audit_log"] if "backup.restored" not in row]
     return rows
@@ -49,6 +50,7 @@ def original(cluster, tmp_path_factory):
         bank.run("ingest", bank.file(economy.release("2008-01")))
         with Service.open() as service, service.transaction() as db:
             db.execute(sa.text("SELECT nextval('audit_log_id_seq')"))
+            people.enter(db, people.Profile(AWKWARD, AWKWARD, AWKWARD, frozenset([AWKWARD])))
             feeds.change(db, "agency", state={"etag": AWKWARD})
         bank.run("backup", folder / "original.zip")
         rows = contents()

@@ -14,7 +14,7 @@ QUIET = (
     "--disable-sync",
     "--no-first-run",
     # An outside request would be recorded, and go no further.
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 )
 
 

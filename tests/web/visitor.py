@@ -13,13 +13,14 @@ PHONE = {"width": 360, "height": 740}
 
 
 class Visitor:
-    def __init__(self, browser, origin, viewport=DESKTOP, prefix="", refusals=()):
+    def __init__(self, browser, origin, viewport=DESKTOP, prefix="", refusals=(), elsewhere=()):
         """`prefix` puts the service under a path, as a proxy would.
 
         `refusals` are words of the failed requests that the test brings about on purpose.
+        `elsewhere` are the other origins that it may go to.
         """
         self._origin, self._root, self._refusals = origin, f"{origin}{prefix}/", refusals
-        self._faults = []
+        self._faults, self._elsewhere = [], elsewhere
         self.page = browser.new_page(viewport=viewport)
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", self._hear)
@@ -110,7 +111,7 @@ class Visitor:
             self._faults.append(f"{message.text} at {message.location['url']}")
 
     def _watch(self, request):
-        if not request.url.startswith((self._root, "blob:", "data:")):
+        if not request.url.startswith((self._root, "blob:", "data:", *self._elsewhere)):
             self._faults.append(f"a request to {request.url}")
 
     def _forward(self, route):

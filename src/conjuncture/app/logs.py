@@ -13,7 +13,7 @@ from conjuncture.core import times
 # Nothing here logs a secret on purpose. This is for what libraries put in their messages.
 _SECRETS = re.compile(
     r"cj_[\w-]{20,}|(?<=api_key=)[^&\s'\"]+|(?<=password=)('(\\.|[^'])*'|\S+)"
-    r"|(?<=://)[^/\s]+(?=@)",
+    r"|(?<=client_secret=)[^&\s'\"]+|\beyJ[\w-]{8,}\.[\w-]+\.[\w-]*|(?<=://)[^/\s]+(?=@)",
     re.IGNORECASE,
 )
 _VERBOSE_LIBRARIES = ("alembic", "apscheduler", "httpx", "httpcore", "psycopg", "uvicorn")

@@ -44,6 +44,12 @@ def listening(host: str, port: int) -> Iterator[socket.socket]:
 
 def serve(service: Service, bound: socket.socket, api_only: bool = False) -> None:
     logs.configure(long_running=True)
+    if service.config.sign_in:
+        # Said now, and not fatal: readers, keys and the calendar do not need it.
+        try:
+            service.config.sign_in.client_secret()
+        except InputError as error:
+            logger.error("%s", error)
     server = uvicorn.Server(
         uvicorn.Config(
             application.create(service),

@@ -10,6 +10,7 @@ from conjuncture.core import toml_text
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.validation import NAME, Strict, suggestion, validated
 from conjuncture.jobs.cron import Cron, Timezone
+from conjuncture.jobs.sign_in.settings import SignIn
 from conjuncture.sources.feeds import Feed
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions
 
@@ -67,6 +68,9 @@ class Config(Strict):
     """Whether published indexes need a key too."""
     front_page: Name | None = None
     """The index that the dashboard opens when a link names none."""
+    sign_in: SignIn | None = None
+    open_copies_need_admin: bool = False
+    """Whether only an admin may let an index share series with a gated one, and not wait for it."""
     cors_origins: tuple[str, ...] = ()
     sdmx_agency: str = Field(default="CONJUNCTURE", pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,62}$")
     """The institution's id in SDMX messages."""

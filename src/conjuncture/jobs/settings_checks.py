@@ -31,7 +31,7 @@ def require_no_looser(
     followers = (PublicationSettings.of(d.document) for d in definitions.followers(db, before.id))
     if not (before.four_eyes or any(one.four_eyes for one in followers)):
         return
-    if changes := list(_loosened(before, after, database.clock(db))):
+    if changes := list(loosened(before, after, database.clock(db))):
         raise ForbiddenError(
             f"{before.id!r} is under four eyes, so only an admin may {' or '.join(changes)}"
         )
@@ -118,7 +118,7 @@ def _named_faults(
             yield f"release_with: {name!r} is released with {other.release_with!r}, so name that"
 
 
-def _loosened(
+def loosened(
     before: PublicationSettings, after: PublicationSettings, now: datetime
 ) -> Iterator[str]:
     for name in ("four_eyes", "approval", "release_with"):

@@ -106,10 +106,13 @@ def restore(db: sa.Connection, path: Path, actor: str) -> Manifest:
 
 def _save(db: sa.Connection, table: sa.Table, archive: zipfile.ZipFile) -> Contents:
     columns = table.columns.keys()
+    # A session that was ended after the backup must not come back with it.
+    nothing = SQL("COPY (SELECT WHERE false)")
+    source = nothing if table is tables.sessions else _copy(table.name, columns)
     with database.driver(db).cursor() as cursor:
         with (
             archive.open(f"{table.name}.tsv", "w", force_zip64=True) as member,
-            cursor.copy(_copy(table.name, columns) + SQL(" TO STDOUT")) as rows,
+            cursor.copy(source + SQL(" TO STDOUT")) as rows,
         ):
             for row in rows:
                 member.write(row)

@@ -2,35 +2,42 @@
 
 import hashlib
 import secrets
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import datetime
 
 import sqlalchemy as sa
 
+from conjuncture.core import times
 from conjuncture.core.choices import Role
 from conjuncture.core.errors import InputError, NotFoundError
-from conjuncture.core.people import Identity, Person
-from conjuncture.store import audit
+from conjuncture.core.people import Identity
+from conjuncture.store import audit, database
 from conjuncture.store.paging import EVERYTHING, Page, paged
 from conjuncture.store.tables import api_keys
 
 ROLES: tuple[Role, ...] = ("reader", "analyst", "admin")
 """Each may do all that the ones before it may."""
 
-_PUBLIC = [api_keys.c[name] for name in ("id", "name", "role", "created_at", "revoked_at")]
+_PUBLIC = [
+    *api_keys.c["id", "name", "role", "created_at", "expires_at", "revoked_at"],
+    api_keys.c.actor.label("made_by"),
+]
 
 
 @dataclass(frozen=True)
-class Key:
+class Credential(ABC):
+    """What a request comes with: a key, or the session of someone who has signed in."""
+
     id: int
     name: str
     role: Role
     created_at: datetime
-    revoked_at: datetime | None
+    expires_at: datetime | None
 
     @property
-    def identity(self) -> Identity:
-        return Identity(self.name, f"key {self.id}")
+    @abstractmethod
+    def identity(self) -> Identity: ...
 
     @property
     def actor(self) -> str:
@@ -40,19 +47,37 @@ class Key:
         return ROLES.index(self.role) >= ROLES.index(role)
 
 
-def create(db: sa.Connection, role: Role, name: str, actor: str) -> tuple[Key, str]:
+@dataclass(frozen=True)
+class Key(Credential):
+    revoked_at: datetime | None
+    made_by: str
+
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.name, f"key {self.id}")
+
+
+def create(
+    db: sa.Connection, role: Role, name: str, actor: str, expires_at: datetime | None = None
+) -> tuple[Key, str]:
     """The new key's record, and its secret, which is not kept."""
     if not 0 < len(name) <= 100 or not name.isprintable():
         raise InputError("a key's name must be 1 to 100 printable characters")
-    secret = f"cj_{secrets.token_urlsafe(32)}"
-    insert = api_keys.insert().values(name=name, role=role, sha256=_hash(secret), actor=actor)
+    if expires_at and expires_at <= database.clock(db):
+        raise InputError(f"a key cannot expire at {times.label(expires_at)}, which is past")
+    secret = new_secret()
+    insert = api_keys.insert().values(
+        name=name, role=role, sha256=hashed(secret), actor=actor, expires_at=expires_at
+    )
     key = Key(**db.execute(insert.returning(*_PUBLIC)).mappings().one())
-    audit.record(db, actor, "key.created", f"key {key.id}", name=name, role=role)
+    expiry = {"expires_at": times.label(expires_at)} if expires_at else {}
+    audit.record(db, actor, "key.created", f"key {key.id}", name=name, role=role, **expiry)
     return key, secret
 
 
-def authenticate(db: sa.Connection, secret: str) -> Key | None:
-    valid = (api_keys.c.sha256 == _hash(secret), api_keys.c.revoked_at.is_(None))
+def unrevoked(db: sa.Connection, secret: str) -> Key | None:
+    """It may have expired."""
+    valid = (api_keys.c.sha256 == hashed(secret), api_keys.c.revoked_at.is_(None))
     row = db.execute(sa.select(*_PUBLIC).where(*valid)).mappings().first()
     return Key(**row) if row else None
 
@@ -60,11 +85,6 @@ def authenticate(db: sa.Connection, secret: str) -> Key | None:
 def listing(db: sa.Connection, page: Page = EVERYTHING) -> list[Key]:
     query = paged(sa.select(*_PUBLIC).order_by(api_keys.c.id), page)
     return [Key(**row) for row in db.execute(query).mappings()]
-
-
-def person_behind(db: sa.Connection, identity: Identity) -> Person:
-    """With the keys that were revoked, since what was done with them still counts."""
-    return Person.behind(identity, (key.identity for key in listing(db)))
 
 
 def revoke(db: sa.Connection, key_id: int, actor: str) -> Key:
@@ -79,5 +99,10 @@ def revoke(db: sa.Connection, key_id: int, actor: str) -> Key:
     return Key(**row)
 
 
-def _hash(secret: str) -> str:
+def new_secret() -> str:
+    """The log hides whatever has this form."""
+    return f"cj_{secrets.token_urlsafe(32)}"
+
+
+def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

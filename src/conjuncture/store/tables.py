@@ -215,6 +215,30 @@ api_keys = sa.Table(
     _required("sha256", sa.Text, unique=True),
     sa.Column("revoked_at", _TIME),
     *_signed(),
+    sa.Column("expires_at", _TIME),
+)
+
+people = sa.Table(
+    "people",
+    metadata,
+    _id(),  # Records name a person by this, so only the names may change
+    _required("issuer", sa.Text),
+    _required("subject", sa.Text),
+    _required("name", sa.Text),
+    _required("names", ARRAY(sa.Text)),
+    _required("created_at", _TIME, server_default=sa.func.clock_timestamp()),
+    sa.UniqueConstraint("issuer", "subject"),
+)
+
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    _id(),
+    _required("person", sa.BigInteger, sa.ForeignKey("people.id")),
+    _required("role", sa.Text),
+    _required("sha256", sa.Text, unique=True),
+    _required("created_at", _TIME, server_default=sa.func.clock_timestamp()),
+    _required("expires_at", _TIME),
 )
 
 jobs = sa.Table(

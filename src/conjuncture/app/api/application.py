@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from anyio import to_thread
+from anyio import CapacityLimiter, to_thread
 from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from conjuncture import __version__
 from conjuncture.app.api import problems
 from conjuncture.app.api.caching import Caching, ResponseCache
+from conjuncture.app.api.cookies import Cookie
 from conjuncture.app.api.limits import RequestLimits
 from conjuncture.app.api.redirects import RelativeRedirects
 from conjuncture.app.api.routes import (
@@ -34,6 +35,8 @@ from conjuncture.app.api.routes import (
     reports,
     sdmx,
     series,
+    sessions,
+    sign_in,
     vintages,
 )
 from conjuncture.app.api.unknown_parameters import UnknownParameters
@@ -59,6 +62,8 @@ _RESOURCES = (
     fred,
     sdmx,
     administration,
+    sessions,
+    sign_in,
     health,
     metrics,
 )
@@ -87,13 +92,16 @@ def create(service: Service) -> FastAPI:
         redoc_url=None,
     )
     app.state.service, app.state.answered = service, Counter[int]()
+    app.state.sign_in_threads = CapacityLimiter(sign_in.THREADS)
     problems.install(app)
     for resource in _RESOURCES:
         app.include_router(resource.router)
     app.include_router(pages.router)
     app.add_middleware(RelativeRedirects)
     app.add_middleware(UnknownParameters)
-    app.add_middleware(Caching, cache=cache)
+    settings = service.config.sign_in
+    cookie = Cookie.of_session(settings) if settings else None
+    app.add_middleware(Caching, cache=cache, cookie=cookie)
     app.add_middleware(RequestLimits, limits=service.config.limits, answered=app.state.answered)
     if service.config.cors_origins:
         app.add_middleware(

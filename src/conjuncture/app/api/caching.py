@@ -8,11 +8,12 @@ unless the last came back.
 import gzip
 import hashlib
 import logging
+import math
 import secrets
 import threading
 import time
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from anyio import to_thread
@@ -20,6 +21,7 @@ from fastapi import Depends, Request
 from psycopg import Connection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from conjuncture.app.api.cookies import Cookie
 from conjuncture.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
@@ -49,12 +51,18 @@ def may_change(request: Request) -> None:
     request.scope["state"]["immutable"] = False
 
 
+def keep_at_most(request: Request, seconds: float) -> None:
+    """For a caller whose key or session expires, which the database does not announce."""
+    request.scope["state"]["keep_until"] = time.monotonic() + seconds
+
+
 @dataclass(frozen=True)
 class _Answer:
     status: int
     headers: _Headers
     body: bytes
     etag: bytes = b""
+    keep_until: float = math.inf
 
 
 class ResponseCache:
@@ -70,7 +78,8 @@ class ResponseCache:
         return time.monotonic() < self._trusted_until
 
     def get(self, key: tuple[object, ...]) -> _Answer | None:
-        return self._answers.get(key) if self._listening else None
+        answer = self._answers.get(key) if self._listening else None
+        return answer if answer and time.monotonic() < answer.keep_until else None
 
     def put(self, key: tuple[object, ...], answer: _Answer, generation: int) -> None:
         """Keep an answer, unless the cache was cleared since it was begun in `generation`."""
@@ -120,8 +129,8 @@ class ResponseCache:
 
 
 class Caching:
-    def __init__(self, app: ASGIApp, cache: ResponseCache) -> None:
-        self._app, self._cache = app, cache
+    def __init__(self, app: ASGIApp, cache: ResponseCache, cookie: Cookie | None) -> None:
+        self._app, self._cache, self._cookie = app, cache, cookie
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -146,7 +155,8 @@ class Caching:
             _accepts_gzip(asked.get(b"accept-encoding", b"")),
             asked.get(b"authorization"),
         )
-        key = (scope["path"], scope["query_string"], asked.get(b"accept"), zipped, secret)
+        session = self._session(scope)
+        key = (scope["path"], scope["query_string"], asked.get(b"accept"), zipped, secret, session)
         answer = self._cache.get(key)
         state["from_cache"] = answer is not None
         if answer is None:
@@ -156,11 +166,13 @@ class Caching:
                 policy = _policy(
                     state, shared=secret is None and b"api_key" not in scope["query_string"]
                 )
-                answer = _with_cache_headers(answer, policy)
+                # A browser files its copy without the cookie, and would show it after sign-out.
+                answer = _with_cache_headers(answer, b"private, no-store" if session else policy)
                 if zipped and len(answer.body) >= _GZIP_FROM_BYTES:
                     answer = await to_thread.run_sync(_gzipped, answer)
                 if state.get("cacheable"):
-                    self._cache.put(key, answer, generation)
+                    kept_answer = replace(answer, keep_until=state.get("keep_until", math.inf))
+                    self._cache.put(key, kept_answer, generation)
         held = asked.get(b"if-none-match", b"")
         if answer.etag and (answer.etag[2:] in held or held == b"*"):
             kept = [pair for pair in answer.headers if not pair[0].startswith(b"content-")]
@@ -169,6 +181,12 @@ class Caching:
             {"type": "http.response.start", "status": answer.status, "headers": [*answer.headers]}
         )
         await send({"type": "http.response.body", "body": answer.body})
+
+    def _session(self, scope: Scope) -> str | None:
+        """The dashboard's own files are the same for everyone."""
+        if self._cookie is None or scope["path"].startswith("/static/"):
+            return None
+        return self._cookie.read(Request(scope))
 
     async def _collect(self, scope: Scope, receive: Receive) -> _Answer:
         messages: list[Message] = []

@@ -20,12 +20,13 @@ key_commands = console.group(commands, "keys", "Create, list and revoke API keys
 def create(
     role: Annotated[Role, typer.Option()],
     name: Annotated[str, typer.Option(help="Who holds it. The audit log shows this.")] = UNNAMED,
+    expires: Annotated[str | None, typer.Option(metavar="DATE", help="By default never.")] = None,
 ) -> None:
     """Print a new key, this once."""
     from conjuncture.store import keys
 
     with console.transaction() as db:
-        _, secret = keys.create(db, role, name, console.actor())
+        _, secret = keys.create(db, role, name, console.actor(), console.moment(expires))
     print(secret)
 
 
@@ -50,17 +51,24 @@ def revoke(number: console.NumberArgument) -> None:
 
 @commands.command()
 def audit(
-    subject: Annotated[str | None, typer.Option(help="An index, 'release 12' or 'key 3'.")] = None,
+    subject: Annotated[
+        str | None, typer.Option(help="An index, 'release 12', 'key 3' or 'person 2'.")
+    ] = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9)] = 50,
     as_json: JsonOption = False,
 ) -> None:
     """Show who did what, newest first."""
     from conjuncture.store import audit as log
+    from conjuncture.store import people
     from conjuncture.store.paging import Page
 
     with console.transaction() as db:
-        entries = log.entries(db, Page(limit), subject)
-    lines = [vars(e) | {"details": [f"{k}={v}" for k, v in e.details.items()]} for e in entries]
+        entries = people.attributed(db, log.entries(db, Page(limit), subject))
+    lines = [
+        {name: value for name, value in vars(entry).items() if value is not None}
+        | {"details": [f"{name}={value}" for name, value in entry.details.items()]}
+        for entry in entries
+    ]
     console.report(entries if as_json else lines, as_json)
 
 

@@ -22,6 +22,7 @@ from conjuncture.app.cli import (
     reports,
     review,
     serving,
+    sign_in,
     studies,
 )
 from conjuncture.core.errors import ConjunctureError
@@ -47,6 +48,7 @@ for module in (
     errata,
     events,
     administration,
+    sign_in,
 ):
     program.add_typer(module.commands)
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from conjuncture.core.errors import ForbiddenError
 from conjuncture.core.people import Identity
 from conjuncture.jobs import seen, triggers
 from conjuncture.jobs.config import Config
@@ -113,7 +114,7 @@ def approve(
     stamp: int | None = None,
 ) -> Draft:
     index, ledger = Index.locked(db, index_id), Ledger(db)
-    draft = _approve(db, index, _current(db, index, draft_id, ledger, stamp), who)
+    draft = _approve(db, config, index, _current(db, index, draft_id, ledger, stamp), who)
     return gate.settle(db, config, index, draft, ledger)
 
 
@@ -130,7 +131,7 @@ def release(
     index = Index.locked(db, index_id)
     draft = _current(db, index, draft_id, Ledger(db), stamp)
     if draft.needs_approval and draft.approved_by is None:
-        draft = _approve(db, index, draft, who)
+        draft = _approve(db, config, index, draft, who)
     audit.record(db, who.actor, "draft.released", index_id, draft=draft_id, reason=reason)
     return gate.publish_draft(db, config, index, draft, who.actor)
 
@@ -152,7 +153,12 @@ def reject(
     return drafts.change(db, draft, status="rejected")
 
 
-def _approve(db: sa.Connection, index: Index, draft: Draft, who: Identity) -> Draft:
+def _approve(db: sa.Connection, config: Config, index: Index, draft: Draft, who: Identity) -> Draft:
+    if config.sign_in and config.sign_in.required_for_approval and not who.is_signed_in:
+        raise ForbiddenError(
+            f"only someone who has signed in may approve a draft here, and {who.actor} has not: "
+            f"sign in at {config.sign_in.url}"
+        )
     four_eyes.require_outsider(db, index, draft, who)
     audit.record(db, who.actor, "draft.approved", index.id, draft=draft.id)
     return drafts.change(db, draft, approved_by=who.actor)

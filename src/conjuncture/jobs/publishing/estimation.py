@@ -20,7 +20,7 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models.contract import Estimate
 from conjuncture.models.lifecycle import cycle
-from conjuncture.store import audit, database, definitions, estimations, keys, vintages
+from conjuncture.store import audit, database, definitions, estimations, people, vintages
 from conjuncture.store.estimations import Estimation
 from conjuncture.store.ledger import Known, Ledger
 
@@ -64,7 +64,7 @@ def adopt(
             " To adopt it all the same, use force."
         )
     needs_second = candidate.problems and index.publishing.four_eyes
-    if needs_second and keys.person_behind(db, who).acted_as(candidate.actor):
+    if needs_second and people.behind(db, who).acted_as(candidate.actor):
         raise ForbiddenError(
             f"{index_id!r} is under four eyes, and {actor} made estimation {number}: someone else "
             "must force its adoption"

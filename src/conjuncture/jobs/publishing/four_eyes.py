@@ -13,7 +13,7 @@ from conjuncture.store import (
     definitions,
     drafts,
     estimations,
-    keys,
+    people,
     releases,
     rulings,
     vintages,
@@ -36,7 +36,7 @@ def contributions(db: sa.Connection, index: Index, draft: Draft) -> list[Contrib
 
 
 def done_by(db: sa.Connection, made: list[Contribution], who: Identity) -> list[str]:
-    person = keys.person_behind(db, who)
+    person = people.behind(db, who)
     return [one.action for one in made if person.acted_as(one.actor)]
 
 

@@ -6,11 +6,13 @@ from fastapi import APIRouter
 
 from conjuncture.app.api.access import ADMIN, Admin, CurrentService, Reader
 from conjuncture.app.api.parameters import Id, Pager
+from conjuncture.core import times
 from conjuncture.core.choices import Role
 from conjuncture.core.people import UNNAMED
 from conjuncture.core.validation import Strict
-from conjuncture.store import audit, keys
+from conjuncture.store import audit, keys, people
 from conjuncture.store.keys import Key
+from conjuncture.store.sessions import Session
 
 router = APIRouter(prefix="/v1", tags=["Administration"])
 
@@ -19,6 +21,8 @@ class KeyRequest(Strict):
     role: Role
     name: str = UNNAMED
     """Who or what holds it. The audit log shows this."""
+    expires_at: str | None = None
+    """A time, or a date for the end of that day in UTC. By default it never expires."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,13 @@ class Keys:
 
 @dataclass(frozen=True)
 class AuditLog:
-    entries: list[audit.AuditEntry]
+    entries: list[people.AttributedEntry]
 
 
 @router.get("/me")
-def get_own_key(key: Reader) -> Key:
+def get_own_key(key: Reader) -> Key | Session:
+    """The key that was sent, or the session of someone who has signed in."""
+    assert isinstance(key, Key | Session)
     return key
 
 
@@ -50,8 +56,9 @@ def list_keys(service: CurrentService, pager: Pager) -> Keys:
 
 @router.post("/keys", status_code=201)
 def create_key(service: CurrentService, admin: Admin, wanted: KeyRequest) -> NewKey:
+    expires_at = None if wanted.expires_at is None else times.parse(wanted.expires_at)
     with service.transaction() as db:
-        key, secret = keys.create(db, wanted.role, wanted.name, admin.actor)
+        key, secret = keys.create(db, wanted.role, wanted.name, admin.actor, expires_at)
     return NewKey(**vars(key), secret=secret)
 
 
@@ -63,6 +70,7 @@ def revoke_key(service: CurrentService, admin: Admin, key_id: Id) -> Key:
 
 @router.get("/audit", dependencies=[ADMIN])
 def read_audit_log(service: CurrentService, pager: Pager, subject: str | None = None) -> AuditLog:
-    """Newest first. A subject is an index's id, `release 12` or `key 3`."""
+    """Newest first. A subject is an index's id, `release 12`, `key 3` or `person 2`."""
     with service.transaction() as db:
-        return AuditLog(pager(lambda page: audit.entries(db, page, subject)))
+        entries = pager(lambda page: audit.entries(db, page, subject))
+        return AuditLog(people.attributed(db, entries))

@@ -13,7 +13,7 @@ from conjuncture.core import toml_text
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
-from conjuncture.jobs import defining, definition_text, settings_checks, trials
+from conjuncture.jobs import defining, definition_text, open_copies, settings_checks, trials
 from conjuncture.jobs.config import Name
 from conjuncture.jobs.seen import stamp_of
 from conjuncture.store import definitions
@@ -108,6 +108,8 @@ def define_index(
         stored, changed = defining.define(db, document, key.actor, admin, seen, sent.text)
         before = definitions.find(db, index_id, stored.version - 1) if changed else None
         unasked = trials.unasked(before, stored) if before else []
+        if changed and not admin and service.config.open_copies_need_admin:
+            open_copies.refuse(db, before, stored)
         answer = DefinedIndex(
             **vars(describe(db, stored, for_analyst=True)),
             warnings=defining.faults(db, stored) + settings_checks.warnings(db, stored) + unasked,

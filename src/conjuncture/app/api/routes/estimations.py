@@ -14,7 +14,7 @@ from conjuncture.jobs.publishing import estimation
 from conjuncture.jobs.seen import of_estimations
 from conjuncture.store import estimations, vintages
 from conjuncture.store.estimations import Estimation, EstimationSummary
-from conjuncture.store.keys import Key
+from conjuncture.store.keys import Credential
 
 router = APIRouter(prefix="/v1/indexes/{id}/estimations", tags=["Estimations"])
 
@@ -79,11 +79,11 @@ def reject_estimation(
         return estimation.reject(db, index_id, number, key.actor, seen)
 
 
-def _stamp(db: sa.Connection, index_id: str, key: Key) -> int | None:
+def _stamp(db: sa.Connection, index_id: str, key: Credential) -> int | None:
     return of_estimations(db, index_id).stamp if key.may_act_as("analyst") else None
 
 
-def _last_visible(db: sa.Connection, index_id: str, key: Key) -> int | None:
+def _last_visible(db: sa.Connection, index_id: str, key: Credential) -> int | None:
     """Where there may be a draft, a reader sees no estimation newer than the published one."""
     if not Index.load(db, index_id).publishing.gated or key.may_act_as("analyst"):
         return None

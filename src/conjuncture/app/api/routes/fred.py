@@ -1,12 +1,13 @@
 """The three routes of the FRED API that its clients need. A series is `{index}.{column}`."""
 
 from collections.abc import Callable, Coroutine, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, Literal, TypeVar
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.routing import APIRoute
 
 from conjuncture.app import downloads
@@ -19,7 +20,7 @@ from conjuncture.jobs.queries import fred_units, realtime
 from conjuncture.jobs.queries.published_events import EventHistory
 from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.models.contract import Column
-from conjuncture.store import database, definitions, errata, keys, vintages
+from conjuncture.store import database, definitions, errata, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.vintages import Vintage
 
@@ -53,15 +54,16 @@ class _FredRoute(APIRoute):
 
 
 def _viewer(
+    request: Request,
     service: CurrentService,
     key: CurrentKey,
     api_key: Annotated[str | None, Query(description="Any text will do for what is public")] = None,
 ) -> Viewer:
     if service.config.private:
-        key = access.require(key or access.identify(service, api_key), "reader")
+        key = access.require(service, key or access.identify(request, api_key), "reader")
     elif key is None and api_key:
-        with service.transaction() as db:
-            key = keys.authenticate(db, api_key)
+        with suppress(HTTPException):
+            key = access.identify(request, api_key)
     return Viewer(key.role if key else None)
 
 

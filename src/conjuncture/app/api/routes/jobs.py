@@ -14,6 +14,7 @@ from conjuncture.core import times
 from conjuncture.core.schemas import Private
 from conjuncture.core.series import Json
 from conjuncture.core.validation import Strict
+from conjuncture.jobs import open_copies
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.processes import runner
 from conjuncture.jobs.processes.results import JobResult
@@ -126,7 +127,13 @@ def start_publication(
             seen, previewed_as_of = preview_stamp.of_job(db, index_id, wanted.preview)
             as_of = as_of or moment(previewed_as_of)
         preview_stamp.require_for_now(db, RunRequest(index_id, start.key.actor, as_of, seen=seen))
-        Index.load(db, index_id).require_running()
+        found = Index.load(db, index_id)
+        found.require_running()
+        restricted = start.service.config.open_copies_need_admin and not start.key.may_act_as(
+            "admin"
+        )
+        if restricted and seen is not None and found.definition.trial:
+            open_copies.refuse_start(db, found.definition)
         arguments = {"redraft": True, "as_of": as_of and times.label(as_of), "seen": seen}
         return start(db, "publish", index_id, arguments)
 

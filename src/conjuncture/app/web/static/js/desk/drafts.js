@@ -1,5 +1,6 @@
 // Results that wait for approval or under an embargo.
 
+import { mayApprove } from "../core/account.js";
 import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, listed } from "../core/format.js";
@@ -31,6 +32,7 @@ async function pendingCard(index, me) {
   const path = api.indexPath(index.id, "drafts", newest.id);
   const draft = await api.get(path);
   const rows = draft.observations;
+  const entitled = await mayApprove(me);
   const content = [
     rows.length > 0 && h("p", { class: "quote" }, headline(index, rows.at(-1), draft.details)),
     draft.overdue &&
@@ -45,9 +47,13 @@ async function pendingCard(index, me) {
     rows.length > 0 && lastMonths(measures(index), rows.slice(-MONTHS)),
     note(terms(draft)),
     fourEyes(draft),
+    !entitled &&
+      draft.needs_approval &&
+      !draft.approved_by &&
+      note(h("b", {}, "A key cannot approve it. Sign out, and sign in as yourself.")),
   ];
   return card(`Draft ${draft.id} · ${index.title}`, content, [
-    rulings(path, draft, me),
+    rulings(path, draft, me, entitled),
     !draft.approved_by && !draft.erratum && addEvent(index, draft.remarks.doubts),
   ]);
 }
@@ -91,7 +97,7 @@ const brief = (actions) =>
       : actions,
   );
 
-function rulings(path, draft, me) {
+function rulings(path, draft, me, entitled) {
   const { id, stamp: seen, needs_approval, approved_by, waits_after_approval: awaited } = draft;
   const corrected = draft.corrections.length > 0;
   const approve = decision("Approve", {
@@ -130,6 +136,6 @@ function rulings(path, draft, me) {
     },
   });
   const unapproved = needs_approval && !approved_by;
-  const mayApprove = unapproved && draft.own_contributions.length === 0;
-  return [mayApprove && approve, me.role === "admin" && !unapproved && release, reject];
+  const offered = entitled && unapproved && draft.own_contributions.length === 0;
+  return [offered && approve, me.role === "admin" && !unapproved && release, reject];
 }

@@ -1,5 +1,6 @@
 // From a link to what the page shows, or to the reason why it cannot.
 
+import { whoIsHere } from "../core/account.js";
 import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
 import { sentence } from "../core/format.js";
@@ -22,13 +23,18 @@ export async function load(wanted) {
 
 async function content(wanted, context) {
   const { page } = context;
-  const me = api.key.get() ? await api.get("v1/me") : null;
+  const me = await whoIsHere();
   context.me = me;
-  if (!me && wanted.ask === "key")
-    return signIn("With a key you can upload data, rule on holds and drafts, and re-estimate.");
+  if ((!me && wanted.ask === "key") || wanted.refused)
+    return signIn(
+      "With a key you can upload data, rule on holds and drafts, and re-estimate.",
+      "Analysts can upload data, rule on holds and drafts, and re-estimate.",
+    );
   const indexes = await api.list("v1/indexes", "indexes");
   context.indexes = indexes;
-  if (page.forAnalysts && !isAnalyst(me)) return signIn("This page needs an analyst's key.");
+  if (page.forAnalysts && !isAnalyst(me))
+    return signIn("This page needs an analyst's key.", "This page is for analysts.");
+  if (page.forStaff && !me) return signIn("This page is for those who have signed in.");
   if (page.ofAllIndexes) return page.build(context);
   if (!indexes.length) return noIndex();
   const index = wanted.index

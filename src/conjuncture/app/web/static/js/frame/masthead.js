@@ -1,9 +1,10 @@
 // The top of every page: the index, the vintage, the pages, and who is signed in.
 
+import { endOwnSession, hasSession } from "../core/account.js";
 import * as api from "../core/api.js";
 import { h } from "../core/dom.js";
 import { go, link, state } from "../core/link.js";
-import { picker } from "../core/widgets.js";
+import { action, picker } from "../core/widgets.js";
 import { vintageOptions } from "./controls.js";
 import { PAGES, isAnalyst } from "./pages.js";
 
@@ -32,10 +33,15 @@ export function masthead({ page, me, indexes, index, vintages }) {
   ];
 }
 
-function signedIn({ name, role }) {
-  function onclick() {
+function signedIn(me) {
+  const who = `${me.name} (${me.role})`;
+  function signOut() {
+    if (hasSession(me)) return endOwnSession(me);
     api.key.forget();
     go({ page: null });
   }
-  return [h("span", {}, `${name} (${role})`), h("button", { class: "quiet", onclick }, "Sign out")];
+  return [
+    h("span", {}, hasSession(me) ? link({ page: "sessions" }, {}, who) : who),
+    action("Sign out", signOut, { class: "quiet" }),
+  ];
 }

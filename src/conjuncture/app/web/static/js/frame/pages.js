@@ -14,6 +14,7 @@ import { releases } from "../pages/releases.js";
 import { review } from "../pages/review.js";
 import { revisions } from "../pages/revisions.js";
 import { series } from "../pages/series.js";
+import { sessions } from "../pages/sessions.js";
 
 export const PAGES = [
   { name: null, title: "Overview", build: overview },
@@ -34,6 +35,14 @@ export const PAGES = [
     title: "Side by side",
     build: comparison,
     forAnalysts: true,
+    ofAllIndexes: true,
+    hasNoTab: true,
+  },
+  {
+    name: "sessions",
+    title: "Sessions",
+    build: sessions,
+    forStaff: true,
     ofAllIndexes: true,
     hasNoTab: true,
   },
