@@ -2,6 +2,7 @@
 
 import io
 import json
+import subprocess
 import sys
 
 import numpy as np
@@ -180,6 +181,28 @@ def test_parquet_gives_its_index_and_the_digits_that_were_typed(index):
     content = pd.DataFrame({"ip": [101.8, None, 1.234]}, index, dtype="float32").to_parquet()
     assert seen(content) == {"ip": "2024-01: 101.8 . 1.234"}
     assert "cut short" in refusal(content[:-20])
+
+
+def test_the_quarters_of_pandas_are_read_by_a_process_that_has_not_met_them():
+    fiscal = pd.period_range("2024Q1", periods=2, freq="Q-MAR")
+    content = pd.DataFrame({"gdp": [1.5, 2.5]}, fiscal).to_parquet()
+    script = (
+        "import sys; from conjuncture.sources import reading, writing; "
+        "print(*writing.native(reading.read('a', sys.stdin.buffer.read())))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], input=content, capture_output=True)
+    assert done.stdout.split()[1:] == [b"gdp,2023-Q2,1.5", b"gdp,2023-Q3,2.5"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "names"),
+    [
+        ("FREQ,geo,TIME_PERIOD,OBS_VALUE", "M,{},2024-01,{}", ["M | DE", "M | FR"]),
+        ("FREQ,TIME_PERIOD,AREA,OBS_VALUE", "M,2024-01,{},{}", ["M.DE", "M.FR"]),
+    ],
+)
+def test_no_column_that_tells_series_apart_is_lost_without_a_dataflow(header, row, names):
+    assert list(seen(f"{header}\n{row.format('DE', 1.5)}\n{row.format('FR', 2.5)}\n")) == names
 
 
 def test_parquet_without_its_library_names_the_extra(monkeypatch):

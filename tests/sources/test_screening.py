@@ -70,6 +70,32 @@ def test_a_code_is_carried_to_a_neighbour_only_where_it_must_be_and_with_a_warni
     assert "takes the neighbour's, 'PEAR1'" in warnings(own.replace("Slate", "Wool"))[0]
 
 
+def test_a_name_that_took_a_neighbours_text_keeps_its_meaning():
+    content = ",EXPORTS,,IMPORTS,TOTAL\n,Goods,Services,Cars,Cars\n2023-01,1,2,3,4\n"
+    (release,) = examine("a.csv", content.encode()).releases
+    assert release.former_names["Services"] == "EXPORTS | Services"
+    assert seen(content, "select=EXPORTS | Services") == {"EXPORTS | Services": "2023-01: 2"}
+    assert seen(content, "rename.EXPORTS | S*=x")["x"] == "2023-01: 2"
+
+
+def test_a_list_may_give_only_the_latest_value_of_a_series():
+    news = "indicator,date,value\nsales,2023-11,99.1\npmi,2023-12,51.2\nhours,2023-10,38.5\n"
+    history = "".join(f"output,{month},{100.5 + n}\n" for n, month in enumerate(MONTHS))
+    assert list(seen(news + history)) == ["sales", "pmi", "hours", "output"]
+    assert not warnings(news)
+
+
+def test_pieces_that_take_turns_are_reported_whatever_their_grades_are_called():
+    content = "Area,Reliability,Month,Value\nHill,Good,2023-01,1.5\nHill,Poor,2023-02,2\n"
+    content += "Hill,Good,2023-03,2.5\nVale,Good,2023-01,3\n"
+    assert "'Hill | Good' and 'Hill | Poor' never overlap" in warnings(content)[0]
+
+
+def test_codes_with_a_point_name_the_rows_of_a_grid():
+    rows = "2022,47.1,1,2\n2023,47.1,3,4\n2022,47.2,5,6\n2023,47.2,7,8\n"
+    assert list(seen("Year,Code,Jan,Feb\n" + rows)) == ["47.1", "47.2"]
+
+
 def test_rows_of_a_vendors_tags_are_no_periods():
     content = "202301 *M,A@X\n.DESC,Shops\n.T1,198001\n.DEC_PREC,1\n.MAG,0\n202301,1.5\n202302,2\n"
     assert seen(content) == {"A@X": "2023-01: 1.5 2"}

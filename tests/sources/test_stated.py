@@ -5,11 +5,13 @@ import shlex
 
 import pytest
 
-from conjuncture.sources import explanation
+from conjuncture.sources import explanation, reading
+from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS
 from conjuncture.sources.reading import examine
-from tests.sources.support import refusal, seen, warnings, workbook
+from tests.sources.support import refusal, seen, warnings, workbook, zipped
 
 TWO = {"A": "2023-12: 1.5 2.5", "B": "2023-12: 7 8"}
+MOVED = "Month,A\n2024-01,1.5\n2024-02,2\n2024-03,3\nAll,6.5\n"
 CASES = {
     "series in columns": (
         "Title\nx,A,,B\n.MAG,0,,0\n2023-12,1.5,p,7\n2024-01,2.5,,8\n\nSource: us\n",
@@ -57,6 +59,16 @@ CASES = {
         "periods_in=A",
         {"file | B": TWO["A"], "file | C": TWO["B"]},
     ),
+    "marks of notes beside the values, and notes under them": (
+        "A,,B\n1.5,1),7\n2.5,,8\n\n1) Revised\n",
+        "range=A2: first_period=2023-12 names_in=1",
+        TWO,
+    ),
+    "wrong periods that are left out": (
+        "x,A,B\n2023-12,1.5,7\n2023-01,2.5,8\n",
+        "range=B2: first_period=2023-12 names_in=1 leave_out=A",
+        TWO,
+    ),
     "a range alone, in which the rest is guessed": (
         "junk,1,2\nMonth,A,B,9\n2023-12,1.5,7,9\n2024-01,2.5,8,9\noops,1,1\n",
         "range=A2:C4",
@@ -84,6 +96,29 @@ def test_an_empty_row_that_is_counted_as_a_period_is_reported():
 
 
 @pytest.mark.parametrize(
+    ("content", "options", "warning"),
+    [
+        (MOVED, "leave_out=4,5", "takes 4 out, which has values for '2024-03'"),
+        (MOVED, "periods_in=A names_in=1 leave_out=4,5", "takes 4 out"),
+        ("x,2024-01,2024-02\nA,1,2\n", "periods_in=1 leave_out=C", "takes C out"),
+        (MOVED, "range=B3:B4 periods_in=A", "starts before the range, in line 2"),
+        (
+            MOVED,
+            "range=B2: first_period=2023-01 skip=All",
+            "('2024-01') stands beside the first value",
+        ),
+        ("D,1\n2024,9\nJ,2\n", "range=B1: first_period=2023-12", "list 2 in leave_out"),
+    ],
+)
+def test_a_place_that_the_table_has_moved_from_is_reported(content, options, warning):
+    assert warning in warnings(content, *options.split())[0]
+
+
+def test_a_total_that_is_left_out_is_not_reported():
+    assert not warnings(MOVED, "periods_in=A", "names_in=1", "leave_out=5")
+
+
+@pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
         ("x,A\n2024-01,1\n\nx,B\n2024-02,2\n", "periods_in=A names_in=1", "another header"),
@@ -92,6 +127,14 @@ def test_an_empty_row_that_is_counted_as_a_period_is_reported():
         ("x,A\n2024-01,1\n", "periods_in=D", "D is outside the sheet, which ends at B2"),
         ("x,A\n2024-01,1\n", "periods_in=A range=B9:", "has no numbers"),
         ("1,2\n3,4\n", "range=A1: first_period=2020-01 layout=years-in-rows", "needs 12"),
+        ("T\nx\nx,A\n2024-01,1\n", "range=B3: periods_in=A names_in=2", "names_in=3 the file"),
+        ("x,A,,x,B\n2024-01,1,,2023-01,2\n", "periods_in=A names_in=1", "but a date"),
+        ("2024-02,1\n2024-01,2\n", "range=B1: first_period=2024-01", "out of step"),
+        (
+            "2019,1,2,3,4\n2021,1,2,3,4\n",
+            "range=B1: first_period=2019-Q1 layout=years-in-rows",
+            "('2021') is out of step",
+        ),
         ("x,A\n2024-01,1\n", "leave_out=1-9", "leave no cell"),
         ("x", "names_in=1", "need periods_in"),
         ("x", "first_period=2020-01", "needs range"),
@@ -137,11 +180,47 @@ def test_options_that_would_not_read_the_file_are_not_advised():
     assert "skip=" not in message
 
 
+@pytest.mark.parametrize(
+    ("content", "options", "ending"),
+    [
+        ("x;A\n2024-01;1,234\n", "", "Set decimal=point or decimal=comma"),
+        (
+            "x,A\n2024-01,1\n2024-02,tbd\n2024-03,kept back\n2024-04,2\n",
+            "missing=tbd",
+            "Set missing=tbd 'missing=kept back' if it marks a gap",
+        ),
+        (
+            "x,A\n2024-01-10,1\n2024-01-11,2\n",
+            "",
+            "aggregate=last. The file then has a further fault: no observations: the values cover "
+            "no whole period, so none can be aggregated",
+        ),
+        (
+            "x,A\n01/01/2024,1\n01/02/2024,2\n01/03/2024,3\n",
+            "",
+            "Set date_order=day-first. With date_order=month-first it is refused: 'A' is daily "
+            "data, with several values a month from line 2, column 2 ('1') on",
+        ),
+    ],
+)
+def test_an_option_is_offered_with_what_came_of_trying_it(content, options, ending):
+    assert refusal(content, *options.split()).endswith(ending)
+    assert refusal(zipped({"a.csv": content}), *options.split()).count("Set ") == 1
+
+
+def test_a_choice_is_offered_to_the_form_and_untried_only_on_a_very_large_file(monkeypatch):
+    content = b"x;A\n2024-01;1,234\n"
+    offered = reading.explained("a.csv", content, NO_OPTIONS, DEFAULT_LIMITS).advice
+    assert [one.options for one in offered] == [["decimal=point"], ["decimal=comma"]]
+    monkeypatch.setattr(reading, "_MOST_TRIED_BYTES", 5)
+    assert refusal(content).endswith("decimal=comma (not tried on so large a file)")
+
+
 def test_the_explanation_gives_each_sheet_and_the_cells_of_each_name():
     rows = [["Output"], ["", "US", "", "DE"], ["Month", "Cars", "Ships", "Cars"]]
     rows += [[f"2024-0{month}", 1.5, 2.5, 3.5] for month in (1, 2, 3)]
-    reading = examine("a.xlsx", workbook(Notes=[["Read me"]], Data=rows), explain=True)
-    assert list(explanation.lines(reading.sheets)) == [
+    read = examine("a.xlsx", workbook(Notes=[["Read me"]], Data=rows), explain=True)
+    assert list(explanation.lines(read.sheets)) == [
         "a.xlsx, sheet 'Notes': passed over, no observations: the only row is 'Read me'",
         "a.xlsx, sheet 'Data'",
         "  --set sheet=Data --set range=B4: --set periods_in=A --set names_in=2,3",

@@ -42,10 +42,10 @@ def _merged(group: list[Piece], context: ReadContext) -> Series:
     if clash and context.options.duplicates is None:
         later, period = clash
         earlier = next(p for p in group if not np.isnan(p.series.between(period, period + 1)[0]))
-        raise InputError(
+        raise frequency.two_values(
             f"{series.key.name!r} has two values for {series.label(period)}: in "
-            f"{_whereabouts(earlier, context)} and in {_whereabouts(later, context)}. "
-            + frequency.remedy(revised=not qualifying.are_distinct(group))
+            f"{_whereabouts(earlier, context)} and in {_whereabouts(later, context)}",
+            revised=not qualifying.are_distinct(group),
         )
     if clash and len({piece.origin for piece in group}) == 1 and qualifying.are_distinct(group):
         _check_no_mixing(group, series, context)

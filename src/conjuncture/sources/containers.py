@@ -1,7 +1,7 @@
 """From the bytes of a file to the pieces of series in each of its members and sheets."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -34,7 +34,8 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(about(place, str(error))) from None
+        error.args = (about(place, str(error)),)
+        raise
 
 
 def about(place: str, message: str) -> str:
@@ -43,14 +44,16 @@ def about(place: str, message: str) -> str:
 
 def pieces_in(content: bytes, context: ReadContext, depth: int = 0) -> list[Piece]:
     if workbooks.is_workbook(content):
-        return _of_workbook(workbooks.sheets(content, context), context)
+        sheets = _once(lambda: workbooks.sheets(content, context), context, depth)
+        return _of_workbook(sheets, context)
     if archives.is_archive(content):
         return _of_archive(content, context, depth)
     if stata.is_stata(content):
         return _of_sheet(stata.table(content, context), context)
     if parquet.is_parquet(content):
         return _of_sheet(parquet.table(content, context), context)
-    memory.require_for_text(content)
+    if not context.parsed:
+        memory.require_for_text(content)
     text = decoding.decoded(content, context.options.encoding)
     if _JSON.match(text):
         return _of_sheet(json_tables.table(text, context), context)
@@ -58,7 +61,17 @@ def pieces_in(content: bytes, context: ReadContext, depth: int = 0) -> list[Piec
         return _of_markup(text, context)
     if pc_axis.is_pc_axis(text):
         return _of_sheet(pc_axis.table(text, context), context)
-    return _of_sheet(delimited.table(text, context), context)
+    return _of_sheets(_once(lambda: [delimited.table(text, context)], context, depth), context)
+
+
+def _once(parse: Callable[[], list[Table]], context: ReadContext, depth: int) -> list[Table]:
+    """Members of an archive are not kept, as memory need hold only one of them at a time."""
+    key = context.options.sheet, context.options.encoding, context.options.delimiter
+    if depth:
+        return parse()
+    if key not in context.parsed:
+        context.parsed[key] = parse()
+    return context.parsed[key]
 
 
 def _of_archive(content: bytes, context: ReadContext, depth: int) -> list[Piece]:
@@ -125,8 +138,9 @@ def _of_sheets(sheets: list[Table], context: ReadContext) -> list[Piece]:
         except InputError as error:
             others = [other for other, _ in found] or [s for s in sheets if s is not sheet]
             largest = max(others, key=lambda other: other.height * len(other.columns))
-            context.suggest([f"sheet={largest.title}"])
-            raise InputError(f"sheet {sheet.title!r}: {error}") from None
+            context.suggest(largest.options)
+            error.args = (f"sheet {sheet.title!r}: {error}",)
+            raise
     if len(reasons) == len(sheets):
         kind = NothingToReadError if plain else NoTableError
         raise kind("; ".join(reasons[:4]) or "no observations: there is no sheet")

@@ -82,8 +82,8 @@ class Tally:
     sheets: list[SheetSeen] = field(default_factory=list)
     sheets_wanted: int = 0
     """How many to keep for an explanation."""
-    keyed_anew: bool = False
-    """Whether SDMX-CSV without a dataflow was met."""
+    named_anew: bool = False
+    """Whether a table was met that `ReadContext.former_names` would name otherwise."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,10 @@ class ReadContext:
     options: ReadOptions
     limits: ReadLimits
     tally: Tally = field(default_factory=Tally)
-    keys_bare_sdmx: bool = True
+    former_names: bool = False
+    """Whether SDMX-CSV without a dataflow is named like any table, and codes carry over gaps."""
+    parsed: dict[tuple[str | None, ...], list[Table]] = field(default_factory=dict)
+    """The file's sheets, by the options that they depend on, for readings with other options."""
 
     @property
     def stem(self) -> str:

@@ -52,13 +52,12 @@ def _table(
         NameSource(name, frequency, str(piece.cell), _name_cells(piece))
         for (name, frequency), piece in distinct.items()
     ]
-    sheet = [f"sheet={seen.table.title}"] if seen.table.title else []
-    remark = None
+    options, remark = [*seen.table.options, *placement.options()], None
     if seen.table.height * len(seen.table.columns) > _MOST_CELLS:
         remark = "the table is too large for these options to be tried"
     elif placement != context.options.placement:
         remark = _difference(seen, placement, [piece for piece, _ in group], context)
-    return TableRead([*sheet, *placement.options()], remark, len(series), series[:_SERIES])
+    return TableRead(options, remark, len(series), series[:_SERIES])
 
 
 def _name_cells(piece: Piece) -> list[str]:

@@ -1,24 +1,23 @@
 """From the bytes of a file to the releases that it holds."""
 
 import re
-import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.core.series import Release
 from conjuncture.sources import assembly, explaining, qualifying, renaming, screening, shape
+from conjuncture.sources.advice import Advice, Trial, advised
 from conjuncture.sources.containers import about, pieces_in
 from conjuncture.sources.context import Piece, ReadContext, Tally
 from conjuncture.sources.explanation import SheetRead
 from conjuncture.sources.options import DEFAULT_LIMITS, NO_OPTIONS, ReadLimits, ReadOptions, matches
-from conjuncture.sources.tables import locating
 from conjuncture.sources.tables.table import NothingToReadError
 
-_TRIALS, _OFFERED = 5, 2
 _MOST_TRIED_BYTES = 20 << 20
+_NO_MEMORY = "reading it needs more memory than is free: split it"
 _EXPLAINED = 60
 """The most sheets and members that an explanation covers."""
 
@@ -31,20 +30,6 @@ class Reading:
     """What was left out or assumed, and names that may not last."""
     sheets: list[SheetRead] = field(default_factory=list)
     """How it was read, if that was asked for."""
-
-
-@dataclass(frozen=True)
-class Advice:
-    """Options that were tried on a file that is refused, and read it."""
-
-    options: list[str]
-    series: int
-
-    def __str__(self) -> str:
-        said = f"With {shlex.join(self.options)} the file gives {self.series:,} series"
-        if f"first_period={locating.ANY_MONTH}" in self.options and "years-in" not in said:
-            return f"{said}: put the true first month or quarter for {locating.ANY_MONTH}"
-        return said
 
 
 @dataclass(frozen=True)
@@ -86,8 +71,7 @@ def examine(
     try:
         return _reading(content, context)
     except InputError as error:
-        advice = [] if isinstance(error, LimitError) else _advice(content, context)
-        raise type(error)(_refusal(name, error, advice)) from None
+        raise type(error)(_refusal(content, context, error)[0]) from None
 
 
 def explained(name: str, content: bytes, options: ReadOptions, limits: ReadLimits) -> Explanation:
@@ -98,9 +82,9 @@ def explained(name: str, content: bytes, options: ReadOptions, limits: ReadLimit
     except LimitError as error:
         raise LimitError(about(name, str(error))) from None
     except InputError as error:
-        advice = _advice(content, context)
+        refusal, advice = _refusal(content, context, error)
         sheets = explaining.sheets([], [], context, with_cells=True)
-        return Explanation(sheets, [], _refusal(name, error, advice), advice)
+        return Explanation(sheets, [], refusal, advice)
     return Explanation(reading.sheets, reading.warnings)
 
 
@@ -108,19 +92,20 @@ def _reading(content: bytes, context: ReadContext, *, with_cells: bool = False) 
     with suppress(MemoryError):  # Left before the refusal is made, so that the memory is free.
         pieces, former = _under_lasting_names(content, context)
         named = renaming.renamed(pieces, context)
-        screening.warn_of_grades(named, context, lambda more: _tried(content, context, more))
+        screening.warn_of_grades(named, context, _trial(content, context))
         releases = [replace(r, former_names=former) for r in assembly.releases(named, context)]
         releases[-1] = replace(releases[-1], shape=shape.of(named, releases[-1]))
         warnings = [about(context.origin, warning) for warning in context.tally.warnings]
         sheets = explaining.sheets(pieces, named, context, with_cells=with_cells)
         return Reading(releases, warnings, sheets)
-    raise LimitError("reading it needs more memory than is free: split it")
+    context.parsed.clear()
+    raise LimitError(_NO_MEMORY)
 
 
 def _under_lasting_names(
     content: bytes, context: ReadContext
 ) -> tuple[list[Piece], dict[str, str]]:
-    """SDMX-CSV without a dataflow was once named like any table, and those names are in use.
+    """Some tables were once named otherwise, and those names are in use.
 
     Patterns that were written for them keep their meaning. Otherwise both names are given.
     """
@@ -129,32 +114,36 @@ def _under_lasting_names(
     try:
         pieces = _selected(content, context)
     except InputError:
-        if not (context.tally.keyed_anew and patterns):
+        if not (context.tally.named_anew and patterns):
             raise
-    if not context.tally.keyed_anew:
+    if not context.tally.named_anew:
         return pieces, {}
     cells = {(piece.origin, piece.cell): piece.name for piece in pieces}
-    earlier = _unkeyed(content, context, context.options) if patterns else []
+    earlier, warnings = _as_formerly(content, context, context.options) if patterns else ([], {})
     if earlier and (
         context.options.rename or any((p.origin, p.cell) not in cells for p in earlier)
     ):
+        context.tally.warnings = warnings
         return earlier, {}
     plain = context.options.model_copy(update={"select": (), "rename": {}, "name": None})
     former = {
         cells[piece.origin, piece.cell]: piece.name
-        for piece in earlier or _unkeyed(content, context, plain)
+        for piece in earlier or _as_formerly(content, context, plain)[0]
         if (piece.origin, piece.cell) in cells
     }
     return pieces or _selected(content, context), former
 
 
-def _unkeyed(content: bytes, context: ReadContext, options: ReadOptions) -> list[Piece]:
-    unkeyed = replace(context, options=options, tally=Tally(), keys_bare_sdmx=False)
+def _as_formerly(
+    content: bytes, context: ReadContext, options: ReadOptions
+) -> tuple[list[Piece], dict[str, None]]:
+    """With the warnings of that reading."""
+    former = replace(context, options=options, tally=Tally(), former_names=True)
     with suppress(InputError):
-        pieces = _selected(content, unkeyed)
-        renaming.renamed(pieces, unkeyed)
-        return pieces
-    return []
+        pieces = _selected(content, former)
+        renaming.renamed(pieces, former)
+        return pieces, former.tally.warnings
+    return [], {}
 
 
 def _selected(content: bytes, context: ReadContext) -> list[Piece]:
@@ -194,32 +183,21 @@ def _by_whole_name(
     raise renaming.unmatched("select=", missing[0], names)
 
 
-def _advice(content: bytes, context: ReadContext) -> list[Advice]:
-    """The remedies that read the file: those that its fault suggests, or else a table's place."""
-    for remedies in (context.tally.remedies, _likely_places(context)):
-        distinct = islice(dict.fromkeys(map(tuple, remedies)), _TRIALS)
-        tried = (Advice(list(one), _tried(content, context, one)) for one in distinct)
-        if working := list(islice((one for one in tried if one.series), _OFFERED)):
-            return working
-    return []
+def _refusal(content: bytes, context: ReadContext, error: InputError) -> tuple[str, list[Advice]]:
+    refusal, advice = advised(error, context, _trial(content, context))
+    return about(context.origin, refusal), advice
 
 
-def _likely_places(context: ReadContext) -> Iterator[Sequence[str]]:
-    for sheet in sorted(context.tally.refused, key=lambda sheet: -sheet.height)[:2]:
-        for placement in locating.likely(sheet, context.options):
-            yield [*([f"sheet={sheet.title}"] if sheet.title else []), *placement.options()]
+def _trial(content: bytes, context: ReadContext) -> Trial | None:
+    return partial(_tried, content, context) if len(content) <= _MOST_TRIED_BYTES else None
 
 
-def _tried(content: bytes, context: ReadContext, assignments: Sequence[str]) -> int:
-    """The number of series that the file gives with these options too: none if it is refused."""
-    if len(content) > _MOST_TRIED_BYTES:
-        return 0
-    with suppress(InputError, MemoryError):
-        trial = ReadContext(context.origin, context.options.placed(assignments), context.limits)
-        releases = assembly.releases(renaming.renamed(_selected(content, trial), trial), trial)
-        return len({series.key for release in releases for series in release.series})
-    return 0
-
-
-def _refusal(name: str, error: InputError, advice: list[Advice]) -> str:
-    return about(name, ". ".join([str(error), *map(str, advice)]))
+def _tried(content: bytes, context: ReadContext, assignments: Sequence[str]) -> int | InputError:
+    try:
+        trial = replace(context, options=context.options.placed(assignments), tally=Tally())
+        pieces = renaming.renamed(_under_lasting_names(content, trial)[0], trial)
+        return len({one.key for found in assembly.releases(pieces, trial) for one in found.series})
+    except InputError as error:
+        return error.with_traceback(None)
+    except MemoryError:
+        return LimitError(_NO_MEMORY)

@@ -1,15 +1,16 @@
 """Checks on what was read, whatever the layout: what cannot be a series, and what may be split."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from conjuncture.core.series import SeriesKey
+from conjuncture.sources.advice import Trial
 from conjuncture.sources.context import Piece, ReadContext
-from conjuncture.sources.placement import Ref
+from conjuncture.sources.placement import Ref, columns_in
 from conjuncture.sources.tables import naming
 from conjuncture.sources.tables.table import NothingToReadError, Table
 
@@ -40,7 +41,7 @@ def screened(pieces: list[Piece], context: ReadContext) -> list[Piece]:
                 "; ".join([*context.tally.unread[:3], f"no observations: {said}"])
             )
         context.warn(f"{said}. If it is a series, select it by its name")
-    if len(doubted) == len(kept) and is_a_list(kept):
+    if len(doubted) == len(kept) and _is_a_catalogue(kept):
         context.warn(
             "each series has one value, and their periods differ: the table may describe series, "
             "and not hold them"
@@ -91,17 +92,24 @@ def _lone(doubted: list[Piece], pieces: list[Piece]) -> list[Piece]:
         for piece in single
         if piece.origin in long_files
         and len(spans[piece.name]) == 1
+        and not _is_listed(piece)
         and piece.series.stop < ends.get(_table(piece), piece.series.stop + 1)
     ]
+
+
+def _is_listed(piece: Piece) -> bool:
+    """Whether its rows alone give its name and its periods, as in a list of the latest values."""
+    refs = (*piece.placement.periods_in, *piece.placement.names_in)
+    return bool(piece.placement.names_in) and len(columns_in(refs)) == len(refs)
 
 
 def _table(piece: Piece) -> tuple[str, str, str]:
     return piece.origin, piece.sheet, piece.series.key.frequency
 
 
-def is_a_list(pieces: list[Piece]) -> bool:
+def _is_a_catalogue(pieces: list[Piece]) -> bool:
     """Whether each row names something with a date of its own, such as the start of a series."""
-    if any(len(piece.series.values) > 1 for piece in pieces):
+    if any(len(piece.series.values) > 1 or _is_listed(piece) for piece in pieces):
         return False
     starts = {piece.series.start for piece in pieces}
     return len(starts) > 2 and len({piece.name for piece in pieces}) == len(pieces)
@@ -114,7 +122,7 @@ def is_dictionary(sheet: Table, own: list[Piece], others: Iterable[Piece]) -> bo
     names = {piece.name for piece in others}
     if names & {piece.name for piece in own}:
         return False
-    if is_a_list(own):
+    if _is_a_catalogue(own):
         return True
     rows = {piece.cell.row for piece in own}
     for cells in sheet.columns:
@@ -125,21 +133,18 @@ def is_dictionary(sheet: Table, own: list[Piece], others: Iterable[Piece]) -> bo
     return False
 
 
-def warn_of_grades(
-    pieces: list[Piece], context: ReadContext, count: Callable[[list[str]], int]
-) -> None:
-    """Pieces that never overlap and differ only by a letter are likely to be one series.
-
-    `count` gives the number of series that further options read, which may be none.
-    """
+def warn_of_grades(pieces: list[Piece], context: ReadContext, trial: Trial | None) -> None:
+    """Pieces that never overlap, and differ by a letter or take turns, may be one series."""
     for position, group in _graded(pieces):
         first, second, *_ = dict.fromkeys(piece.name for piece in group)
         advice = "If they are one, give both one name with rename"
         refs = group[0].placement.names_in
-        if len(refs) == first.count(" | ") + 1:
+        if trial and len(refs) == first.count(" | ") + 1:
             without: tuple[Ref, ...] = refs[:position] + refs[position + 1 :]
             options = replace(group[0].placement, names_in=without).options()
-            if 0 < count(options) < len({piece.name for piece in pieces}):
+            if isinstance(count := trial(options), int) and count < len(
+                {piece.name for piece in pieces}
+            ):
                 advice = f"They are read as one with {' '.join(options)}"
         context.warn(
             f"{first!r} and {second!r} never overlap and differ only by what may be a grade of "
@@ -149,15 +154,17 @@ def warn_of_grades(
 
 
 def _graded(pieces: list[Piece]) -> Iterator[tuple[int, list[Piece]]]:
-    groups: dict[tuple[object, ...], list[Piece]] = defaultdict(list)
+    groups: dict[tuple[int, object], dict[str, list[Piece]]] = defaultdict(dict)
     for piece in pieces:
         parts = [] if piece.is_literal else piece.name.split(" | ")
         for n, part in enumerate(parts if parts[1:] else ()):
-            if len(part.strip("()[]")) <= _GRADE:
-                rest = *parts[:n], *parts[n + 1 :]
-                groups[n, piece.released_at, piece.series.key.frequency, rest].append(piece)
-    for (position, *_), group in groups.items():
-        if len({piece.name for piece in group}) > 1:
-            seen = sorted(period for p in group for period, _ in p.series.observations())
-            if isinstance(position, int) and all(a != b for a, b in pairwise(seen)):
+            rest = piece.released_at, piece.series.key.frequency, *parts[:n], *parts[n + 1 :]
+            groups[n, rest].setdefault(part, []).append(piece)
+    for (position, _), grades in groups.items():
+        group = [piece for own in grades.values() for piece in own]
+        if len(grades) > 1 and len({piece.series.start for piece in group}) == len(group):
+            seen = sorted((at, p.name) for p in group for at, _ in p.series.observations())
+            turns = sum(one[1] != other[1] for one, other in pairwise(seen))
+            short = sum(len(grade.strip("()[]")) <= _GRADE for grade in grades) > 1
+            if len(dict(seen)) == len(seen) and (short or turns >= len(grades)):
                 yield position, group

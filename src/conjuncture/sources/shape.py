@@ -7,8 +7,12 @@ from conjuncture.core.series import Release, Shape
 from conjuncture.sources.context import Piece
 from conjuncture.sources.tables import candidates, naming, numbers, roles, words
 
-_BASE = re.compile(r"(\S+ ?= ?100)")
 _DATED = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])|[0-9]{1,2}[./-][0-9]{1,2}[./-][0-9]{2}")
+_STAMP = re.compile(
+    r"(?:updat|releas|publish|publica[td]|creat|generat|download|extracted|retriev|actualiz|atualiz"
+    r"|aktualis|abgerufen|mise? a jour|stand\b)"
+)
+_OF_DATES = {*words.MONTHS, *words.PROVISIONAL, *words.ROMAN, *words.ORDINALS}
 _IDENTIFIER = re.compile(r"[0-9]{7}|[0-9]{9,}")
 
 
@@ -30,17 +34,23 @@ def _lasting(cell: str) -> str:
         return cell if _IDENTIFIER.fullmatch(cell) else ""
     if len(cell) <= 3 and roles.is_flags([cell]):
         return ""
-    parts = _BASE.split(cell)
-    if not any(map(_DATED.search, parts[::2])):
-        return cell
-    # Every other part is a base period, which must last.
+    parts = naming.BASE.split(cell)  # Every other part is a base period, which must last.
     return " ".join(part if n % 2 else _undated(part) for n, part in enumerate(parts)).strip()
 
 
 def _undated(text: str) -> str:
+    """What follows a word such as "Updated" is all date, with its weekday and its time zone."""
+    if not any(map(str.isdigit, text)):
+        return text
+    given = text.split()
+    stamp = next(
+        (n for n in range(len(given)) if _STAMP.match(words.folded(" ".join(given[n:])))), None
+    )
+    if stamp is None and not _DATED.search(text):
+        return text
+
     def passes(word: str) -> bool:
-        plain = words.folded(word)
-        timed = plain in words.MONTHS or plain in words.PROVISIONAL or plain in words.ROMAN
+        timed = all(part in _OF_DATES for part in words.folded(word).split())
         return timed or any(map(str.isdigit, word))
 
-    return " ".join(word for word in text.split() if not passes(word))
+    return " ".join(word for word in given[:stamp] if not passes(word))

@@ -67,6 +67,21 @@ def test_only_a_change_that_can_harm_an_index_is_suspect(bank):
     assert bank.ingest(b"Date,A\n2020-06,9\n")["releases"][0]["status"] == "stored"
 
 
+def test_a_stated_source_passes_as_its_dates_move_and_is_held_on_a_new_base_in_its_title(bank):
+    place = {"range": "B5:", "periods_in": "A", "names_in": 4}
+    bank.configure(source={"office": {"files": "office*", "read": place}})
+
+    def status(months, span, stamp, base=2015):
+        text = f"Output ({base}=100)\n,{span} 2020\n,Updated {stamp}\nMonth,A\n"
+        text += "".join(f"2020-0{month},10{month}.5\n" for month in range(1, months + 1))
+        return send(bank, f"{text}Average,102\n\n1) Provisional\n".encode())[0]["status"]
+
+    assert status(2, "February", "Friday 13 March 09:00 CET") == "stored"
+    assert status(3, "January-March", "Tuesday 14 April 09:00 CEST") == "stored"
+    assert status(4, "January-April", "Wednesday 13 May 09:00 CEST") == "stored"
+    assert status(5, "January-May", "Friday 12 June 09:00 CEST", base=2020) == "suspect"
+
+
 def test_a_bis_series_that_is_stored_under_its_title_goes_on_under_it(bank):
     former = "M | TH | Baht, broad"
     bank.ingest(f'series,period,value\n"{former}",2024-01,101.5\n'.encode())

@@ -41,7 +41,8 @@ def _frame(content: bytes, context: ReadContext) -> "pd.DataFrame":
         size = sum(layout.row_group(n).total_byte_size for n in range(layout.num_row_groups))
         context.unpack(size)
         memory.require(size + 2 * memory.PER_CELL * layout.num_rows * layout.num_columns)
-        frame: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
+        # Only this way do the periods of pandas come back as such, and not as numbers.
+        frame = pd.read_parquet(io.BytesIO(content), use_threads=False)
         # pandas keeps the periods as the index. One that only numbers the rows is no data.
         numbered = frame.index.names == [None] and frame.index.dtype.kind == "i"
         return frame.reset_index(drop=numbered, allow_duplicates=True)
@@ -55,7 +56,12 @@ def _frame(content: bytes, context: ReadContext) -> "pd.DataFrame":
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    if column.dtype.kind == "M":
+    if str(column.dtype).startswith("period[Q-"):
+        if not str(column.dtype).endswith(("MAR]", "JUN]", "SEP]", "DEC]")):
+            raise InputError(f"{column.name!s:.60} has fiscal quarters that are not the calendar's")
+        # A fiscal year's first quarter would print as Q1.
+        texts = list(map(str, column.dt.asfreq("Q-DEC")))
+    elif column.dtype.kind == "M":
         texts = [moment.isoformat().removesuffix("T00:00:00") for moment in column]
     elif column.dtype.kind == "f":
         # A four-byte float's shortest digits are those that were typed: 101.8, not 101.80000305.

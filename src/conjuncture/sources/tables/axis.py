@@ -46,6 +46,10 @@ class Axis:
     days: int | None = None
     """The column of days, where they stand apart."""
 
+    def slots(self, rows: Ints) -> Ints:
+        """One number for each time, whatever its unit."""
+        return self.times[rows] * 8 + self.units[rows]
+
 
 def read(table: Table, found: Candidate, options: ReadOptions) -> Axis:
     settled = date_columns.settle(table, found.column, found.heading, options)
@@ -128,9 +132,13 @@ def _unmerged(table: Table, column: int, settled: date_columns.Settled) -> Colum
 
 
 def _months(units: Ints, times: Ints) -> Ints:
-    since_1970 = (times - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     numbered = times * np.where(units == Unit.QUARTER, 3, 1)
-    return np.where(units == Unit.DAY, since_1970 + 1970 * 12, numbered)
+    return np.where(units == Unit.DAY, months_of(times), numbered)
+
+
+def months_of(days: Ints) -> Ints:
+    since_1970 = (days - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return since_1970 + 1970 * 12
 
 
 @lru_cache(maxsize=1 << 14)

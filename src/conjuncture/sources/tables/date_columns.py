@@ -10,7 +10,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.options import DateOrder, ReadOptions
 from conjuncture.sources.tables import counters, date_cells, words
 from conjuncture.sources.tables.date_cells import DateCell, Form
-from conjuncture.sources.tables.table import Column, Table
+from conjuncture.sources.tables.table import ChoiceError, Column, Table, either
 
 Settled = dict[str, DateCell]
 Quote = Callable[[str], str]
@@ -127,10 +127,10 @@ def _days(slashed: Settled, heading: str, options: ReadOptions, quote: Quote) ->
     first, *others = fitting.values()
     for cell in first:
         if any(other.get(cell) != first[cell] for other in others):
-            choices = " or ".join(f"date_order={order}" for order in fitting)
-            raise InputError(
+            raise ChoiceError(
                 f"{quote(cell)} is ambiguous: no date shows whether the day or the month comes "
-                f"first. Set {choices}"
+                "first",
+                *either("date_order", *fitting),
             )
     return first
 
@@ -216,9 +216,9 @@ def _numbered(
             monthly |= bool(words.OF_MONTHS.search(text) and not words.OF_QUARTERS.search(text))
         few = max(numbers, default=0) <= 4
         if few and not (likely or monthly) and _are_bare(found, heading):
-            raise InputError(
-                f"{quote(next(iter(group)))} may number a month or a quarter. Set "
-                "frequency=monthly or frequency=quarterly"
+            raise ChoiceError(
+                f"{quote(next(iter(group)))} may number a month or a quarter",
+                *either("frequency", "monthly", "quarterly"),
             )
         quarterly = few and likely and not monthly
         meant = Form.QUARTER if quarterly else Form.MONTH

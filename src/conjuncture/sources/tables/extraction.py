@@ -22,6 +22,7 @@ from conjuncture.sources.tables import (
     candidates,
     counters,
     date_cells,
+    edges,
     layouts,
     naming,
     sdmx,
@@ -46,11 +47,14 @@ _VALUES_A_COLUMN = 500
 def extract(table: Table, context: ReadContext) -> list[Piece]:
     """The selected series of a table, or NoTableError if none is monthly or quarterly."""
     placement = context.options.placement
+    if placement:
+        edges.check_left_out(table, placement, context)
     if placement and placement.is_complete:
         sheet = tidying.tidied(sdmx.with_gaps(table))
         return of_survey(stated.survey(sheet, placement, context), context)
     table = stated.narrowed(table, placement) if placement else table
     table = tidying.tidied(sdmx.keyed(table, context))
+    table = replace(table, carries_codes=context.former_names)
     failure: InputError | None = None
     for layout in layouts.likely(table, context.options):
         try:

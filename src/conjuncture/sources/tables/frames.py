@@ -6,7 +6,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.sources.context import ReadContext
 from conjuncture.sources.placement import Placement, Ref, columns_in, rows_in
-from conjuncture.sources.tables import candidates, date_cells, layouts, naming, numbers, words
+from conjuncture.sources.tables import candidates, edges, layouts, naming, numbers, words
 from conjuncture.sources.tables.table import Column, NoTableError, Table, filled_down
 
 _HEADER = 60
@@ -49,9 +49,10 @@ def framed(sheet: Table, placement: Placement, context: ReadContext) -> Frame:
     if not valued:
         shown = placement.range.transposed() if turn else placement.range
         raise NoTableError(f"no observations: range={shown} has no numbers")
-    _warn_if_it_goes_on(sheet, placement, valued, context)
+    edges.check_ends(sheet, placement, valued, context)
     if placement.first_period:
-        rows = _counted_rows(sheet, rows, valued, context)
+        rows = _counted_rows(sheet, rows, valued, context, is_grid=is_grid)
+        edges.check_count(sheet, placement, rows, context, is_grid=is_grid)
         sheet = replace(sheet, first_row=naming.joined(sheet.row(rows[0])[: columns[0]]))
     if is_grid:
         return _of_grid(
@@ -60,24 +61,8 @@ def framed(sheet: Table, placement: Placement, context: ReadContext) -> Frame:
     return _of_columns(sheet, placement, rows, valued, context)
 
 
-def _warn_if_it_goes_on(
-    sheet: Table, placement: Placement, columns: list[int], context: ReadContext
-) -> None:
-    """A closed range that is saved for a source would miss each new period."""
-    row = sheet.height if placement.range.bottom is None else placement.range.bottom + 1
-    if row >= sheet.height:
-        return
-    dating = [sheet.columns[column][row] for column in columns_in(placement.periods_in)]
-    column = next((c for c in columns if numbers.is_number(sheet.columns[c][row])), None)
-    if column is not None and (placement.first_period or any(map(date_cells.parse, dating))):
-        context.warn(
-            f"the table goes on after the range, in {sheet.quote(row, column)}. A range without "
-            "an end reads on to the last period"
-        )
-
-
 def _counted_rows(
-    sheet: Table, rows: list[int], columns: list[int], context: ReadContext
+    sheet: Table, rows: list[int], columns: list[int], context: ReadContext, *, is_grid: bool
 ) -> list[int]:
     """Where the periods are counted, each row is one, up to the last that has a number."""
     last = max(r for r in rows if any(numbers.is_figure(sheet.columns[c][r]) for c in columns))
@@ -87,7 +72,9 @@ def _counted_rows(
         if set(before) & set(context.options.skip):
             continue
         counted.append(row)
-        if not any(sheet.row(row)) or words.SUMMARY.search(words.folded(" ".join(before))):
+        label = " ".join(before)
+        is_year = not is_grid and len(before) == 1 and _heads_months(sheet, row, label)
+        if not any(sheet.row(row)) or is_year or words.SUMMARY.search(words.folded(label)):
             context.warn(
                 f"{sheet.place(row, columns[0])} counts as a period, though it seems empty or a "
                 f"total. If it is none, list {sheet.row_ref(row)} in leave_out"
@@ -95,6 +82,14 @@ def _counted_rows(
     if not counted:
         raise NoTableError("no observations: skip leaves out every row")
     return counted
+
+
+def _heads_months(sheet: Table, row: int, year: str) -> bool:
+    """Whether it is a year with other labels under it, so that its row is none of the periods."""
+    following = sheet.columns[sheet.row(row).index(year)][row + 1 : row + 2]
+    return bool(candidates.year_in(year)) and any(
+        c and not candidates.year_in(c) for c in following
+    )
 
 
 def _counted(first_period: str, count: int) -> list[str]:
@@ -111,7 +106,7 @@ def _of_columns(
         raise InputError("released_in must run the same way as periods_in")
     header = list(range(rows[0]))[-_HEADER:]
     headings = naming.stacked(sheet, naming_rows, values, max(dating, default=-1))
-    naming.warn_of_shared_codes(sheet, naming_rows, values, context.warn)
+    naming.check_codes(sheet, naming_rows, values, context.warn)
     kept = [*(dating or values[:1]), *named, *released, *values]
     table = sheet.only(kept).only_rows([*header, *rows])
     columns, top = list(table.columns), len(header)

@@ -12,6 +12,7 @@ from conjuncture.core.series import Floats, Series, SeriesKey
 from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.tables import repeats, weeks
 from conjuncture.sources.tables.axis import Ints, Unit
+from conjuncture.sources.tables.table import Choice, ChoiceError, either
 
 _REDUCERS: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(np.sum(values / len(values))),
@@ -108,10 +109,10 @@ def _by_spacing(name: str, seen: Observed, table_step: int, options: ReadOptions
         if options.duplicates and len(gaps) == 1:
             return [Plan(options.frequency or "monthly")]
         kind = "daily" if np.median(gaps) < 5 else "weekly"
-        raise InputError(
-            f"{name!r} is {kind} data, with several values a month from {seen.quote(0)} on. To "
-            "make it monthly, set aggregate=mean, aggregate=sum, aggregate=first or aggregate=last"
-            + (". For weekly totals, set aggregate=sum-by-day" if kind == "weekly" else "")
+        raise ChoiceError(
+            f"{name!r} is {kind} data, with several values a month from {seen.quote(0)} on",
+            *either("aggregate", "mean", "sum", "first", "last"),
+            *[Choice(("aggregate=sum-by-day",), "for weekly totals")] * (kind == "weekly"),
         )
     if options.frequency == "quarterly" and step % 3:
         return [Plan("quarterly", aggregated=True)] if options.aggregate else []
@@ -120,9 +121,9 @@ def _by_spacing(name: str, seen: Observed, table_step: int, options: ReadOptions
     if count >= 3 and step % 6 == 0 and (table_step % 6 == 0 or is_day.all()):
         return []
     if count == 2 and step in (3, 6, 12) and table_step == step and is_day.all():
-        raise InputError(
-            f"{name!r} has only two dates, {step} months apart, which do not show its frequency. "
-            "Set frequency=monthly or frequency=quarterly"
+        raise ChoiceError(
+            f"{name!r} has only two dates, {step} months apart, which do not show its frequency",
+            *either("frequency", "monthly", "quarterly"),
         )
     spaced = table_step == 3 and (is_day.all() or count >= 3)
     return [
@@ -168,7 +169,7 @@ def _single(key: SeriesKey, seen: Observed, times: Ints, slots: Ints, options: R
             )
         close = np.isclose(earlier[clashes] / 2, later[clashes] / 2, rtol=_REVISION).all()
         lone = len(clashes) == 1 and not _is_of_another_kind(seen.values, one, other)
-        raise InputError(f"{fault}. {remedy(revised=lone or bool(close))}")
+        raise two_values(fault, revised=lone or bool(close))
     return order[np.r_[~again, True] if options.duplicates == "last" else np.r_[True, ~again]]
 
 
@@ -178,11 +179,16 @@ def _is_of_another_kind(values: Floats, one: int, other: int) -> bool:
     return len(rest) > 1 and bool(abs(values[one] / 2 - values[other] / 2) / 10 > np.ptp(rest))
 
 
-def remedy(*, revised: bool) -> str:
-    """For two values in one period. `duplicates` is right only where one revises the other."""
+def two_values(fault: str, *, revised: bool) -> InputError:
+    """`duplicates` is right only where one value revises the other."""
     if revised:
-        return "Correct one, or if it is a revision set duplicates=first or duplicates=last"
-    return "Correct the periods, give each series its own label, or read others with select=NAME"
+        return ChoiceError(
+            f"{fault}. Correct one, unless it is a revision", *either("duplicates", "first", "last")
+        )
+    return InputError(
+        f"{fault}. Correct the periods, give each series its own label, or read others with "
+        "select=NAME"
+    )
 
 
 def _aggregated(key: SeriesKey, seen: Observed, slots: Ints, options: ReadOptions) -> Series | None:

@@ -240,7 +240,10 @@ def _unfold(block: _Block, whole: Table, above: range, rows: range, heading: str
 def _holds_labels(cells: list[str], one_a_year: bool) -> bool:
     """Numbers before the months are the year's or its quarters' values, unless they are codes."""
     given = [cell for cell in cells if not numbers.is_missing(cell)]
-    codes = all(map(str.isdigit, given)) and not (one_a_year and len(set(given)) > 1)
+    if one_a_year:
+        codes = all(map(str.isdigit, given)) and len(set(given)) <= 1
+    else:  # Such as 47.1, which comes again each year.
+        codes = all(map(str.isdigit, given)) or 2 * len(set(given)) <= len(given)
     return any(cells) and (codes or not all(map(numbers.is_number, given)))
 
 

@@ -9,15 +9,15 @@ from conjuncture.core.errors import InputError
 from conjuncture.sources.tables import naming, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles, is_flags
-from conjuncture.sources.tables.table import Column, Table, filled_down
+from conjuncture.sources.tables.table import Column, Table, filled_down, taken
 
 
 def slots_of(table: Table, axis: Axis, roles: Roles, rows: Ints) -> Ints:
     """One number for each period and release. A series has one value for each."""
-    slots = axis.times[rows] * 8 + axis.units[rows]
+    slots = axis.slots(rows)
     if roles.released is None:
         return slots
-    return _combined(slots, [[table.columns[roles.released][row] for row in rows.tolist()]])
+    return _combined(slots, [taken(table.columns[roles.released], rows)])
 
 
 def guessed(
@@ -26,15 +26,14 @@ def guessed(
     """The columns that name the rows, and positions in `rows` by that name, which may be empty."""
     if not roles.labels:
         return [], _groups([], slots)
-    listed = rows.tolist()
-    cells = {c: [table.columns[c][row] for row in listed] for c in roles.labels}
-    chosen = _identifier(table, roles, cells, slots, listed) or _telling(roles, cells, slots)
+    cells = {c: list(taken(table.columns[c], rows)) for c in roles.labels}
+    chosen = _identifier(table, roles, cells, slots, rows) or _telling(roles, cells, slots)
     return list(chosen), _groups(list(chosen.values()), slots)
 
 
 def stated(table: Table, columns: list[int], rows: Ints, slots: Ints) -> dict[str, Ints]:
     """Positions in `rows` by the labels in `columns`, which may be given only where they change."""
-    cells = [[table.columns[column][row] for row in rows.tolist()] for column in columns]
+    cells = [list(taken(table.columns[column], rows)) for column in columns]
     whole = _is_key(slots, cells)
     return _groups([c if whole and not _is_ditto(c) else filled_down(c) for c in cells], slots)
 
@@ -57,7 +56,7 @@ def positions_by_code(codes: Ints) -> list[Ints]:
 
 
 def _identifier(
-    table: Table, roles: Roles, cells: dict[int, list[str]], slots: Ints, rows: list[int]
+    table: Table, roles: Roles, cells: dict[int, list[str]], slots: Ints, rows: Ints
 ) -> dict[int, list[str]]:
     """The one column that holds each series' own name or code, if there is one."""
     for identifier in words.IDENTIFIER:
@@ -66,7 +65,7 @@ def _identifier(
                 continue
             if len(cells) == 1 or _is_key(slots, [labels]):
                 if "" in labels and (table.is_native or not _is_ditto(labels)):
-                    place = table.place(rows[labels.index("")], column)
+                    place = table.place(int(rows[labels.index("")]), column)
                     raise InputError(f"{place} is empty: each row needs the name of its series")
                 return {column: filled_down(labels)}
     return {}
@@ -121,5 +120,5 @@ def _combined(codes: Ints, columns: Sequence[Column]) -> Ints:
         numbered = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
         if len(numbered) > 1:
             dense = np.unique(codes, return_inverse=True)[1]
-            codes = dense * len(numbered) + np.array([numbered[cell] for cell in cells])
+            codes = dense * len(numbered) + np.fromiter(map(numbered.get, cells), np.int64)
     return codes

@@ -42,7 +42,7 @@ def bare_grid(sheet: Table) -> list[str]:
         return []
     first = f"{years[rows[0]]}-01"
     grid = Placement(Range(rows[0], 1, None, 12), first_period=first, layout="years-in-rows")
-    return [*([f"sheet={sheet.title}"] if sheet.title else []), *grid.options()]
+    return [*sheet.options, *grid.options()]
 
 
 def _dated(table: Table, options: ReadOptions) -> list[tuple[int, Placement]]:

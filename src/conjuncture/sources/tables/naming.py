@@ -11,6 +11,7 @@ from conjuncture.sources.tables import date_cells, numbers, words
 from conjuncture.sources.tables.table import Table, filled_down
 
 LONGEST = 200
+BASE = re.compile(r"(\S+ ?= ?100)")
 _DECLARATION = re.compile(r"([^:]{1,20}):\s*(\S+)")
 _ACCOUNT = re.compile(r"[A-Z]\.[0-9]")
 _CODE = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9_.@-]{3,}")
@@ -53,6 +54,11 @@ def titles(table: Table, rows: Sequence[int]) -> tuple[str, ...]:
         for text in texts
         if words.folded(text).partition(" x ")[0] not in words.PERIOD
     )
+
+
+def base_periods(sheet: Table, top: int) -> list[str]:
+    """Such as 2015=100, from the titles over a table that starts in row `top`."""
+    return [base for title in titles(sheet, range(top)[-20:]) for base in BASE.findall(title)]
 
 
 def under(earlier: tuple[str, ...], own: tuple[str, ...]) -> tuple[str, ...]:
@@ -169,7 +175,7 @@ def _has_merged_cells(table: Table, row: int, rows: list[int], columns: list[int
     """
     if row == rows[-1]:
         return False
-    if not (uncoded := _uncoded(table, row, columns)):
+    if table.carries_codes or not (uncoded := _uncoded(table, row, columns)):
         return True
     below = {c: [table.columns[c][other] for other in rows if other > row] for c in columns}
     counts = Counter(map(tuple, below.values()))
@@ -186,9 +192,11 @@ def _uncoded(table: Table, row: int, columns: list[int]) -> list[int]:
     return [column for column in columns if not table.columns[column][row]]
 
 
-def warn_of_shared_codes(
+def check_codes(
     table: Table, rows: list[int], columns: list[int], warn: Callable[[str], None]
-) -> None:
+) -> bool:
+    """Warns of a code that goes to its neighbour. True if one was kept from doing so."""
+    withheld = False
     for row in rows[:-1]:
         uncoded = [column for column in _uncoded(table, row, columns) if column > columns[0]]
         if uncoded and _has_merged_cells(table, row, rows, columns):
@@ -197,6 +205,9 @@ def warn_of_shared_codes(
                 f"{table.place(row, uncoded[0])} has no code, and its name takes the neighbour's, "
                 f"{code[:60]!r}. Check that the two share a merged cell"
             )
+        elif uncoded:
+            withheld = True
+    return withheld
 
 
 def _under_captions(table: Table, columns: list[int], names: list[str]) -> list[str]:

@@ -10,7 +10,8 @@ import numpy as np
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Floats
 from conjuncture.sources.options import Decimal, ReadOptions
-from conjuncture.sources.tables.table import Column, Numeric
+from conjuncture.sources.tables import date_cells
+from conjuncture.sources.tables.table import Choice, ChoiceError, Column, Numeric, either
 
 _MISSING = re.compile(
     r"[-–—―−‐.…·:*/_?x ]*|: ?[a-z@]{1,3}|[(\[][a-z*-]{1,2}[)\]]|[cf]|\.[a-z]|#(?:n/a|nv|n/d|na)"
@@ -40,6 +41,7 @@ _AS_PYTHON = {
 }
 _GRADED = re.compile(r"(?<=[0-9]) ?[A-F]$")
 _CODE = re.compile(r"[A-Z]\.[0-9]+")
+_NOTE = re.compile(r"[0-9][)/]$|[0-9]{1,2}[)/] +[^\W\d]")
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _PLAIN_CHARACTERS = str.maketrans("", "", "0123456789.-\n")
 _SURELY_DECIMAL = re.compile(r"\.(?![0-9]{3}$)[0-9]|^-?(?:0|[0-9]{4,})\.", re.MULTILINE)
@@ -62,7 +64,7 @@ def is_number(cell: str) -> bool:
 
 def is_figure(cell: str) -> bool:
     """Whether the cell is a number, or starts as one and may be a faulty one."""
-    return cell.lstrip("-+.")[:1].isdigit() or is_number(cell)
+    return (cell.lstrip("-+.")[:1].isdigit() and not _NOTE.match(cell)) or is_number(cell)
 
 
 def is_code(cell: str) -> bool:
@@ -113,8 +115,9 @@ class NumberReader:
         for text in texts:
             try:
                 known[text] = self._value(text, mark)
-            except ValueError as error:
-                raise InputError(f"{quote(cells.index(text))} {error}") from None
+            except InputError as error:
+                error.args = (f"{quote(cells.index(text))} {error}",)
+                raise
         values = np.array([float(c) if type(c) is Numeric else known[c] for c in cells], np.float64)
         marks = [float(text) for text in self._options.missing if _SIMPLE.fullmatch(text)]
         return np.where(np.isin(values, marks), np.nan, values)
@@ -141,9 +144,10 @@ class NumberReader:
             return next(iter(self._elsewhere))
         if self._point_decimal and (mixed or (points and not counts)) and not self._elsewhere:
             return "point"
-        raise InputError(
+        raise ChoiceError(
             f"{quote(cells.index(unclear[0]))} is ambiguous: no number shows whether its mark "
-            "separates thousands or decimals. Set decimal=point or decimal=comma"
+            "separates thousands or decimals",
+            *either("decimal", *_FITS),
         )
 
     @cached_property
@@ -157,16 +161,18 @@ class NumberReader:
         signs = [match[part] for part in ("sign", "inner", "after") if match[part]] if match else []
         if match is None or len(signs) > 1 or not _marks(match["digits"]):
             if re.match(r"-?[0-9]+[.,][0-9]", text):  # As a gap, it would lose a value.
-                raise ValueError("is not a number: correct it, or take off the mark after it")
-            raise ValueError(
-                f"is not a number: correct it, or set missing={text[:60]} if it marks a gap"
-            )
+                raise InputError("is not a number: correct it, or take off the mark after it")
+            if (when := date_cells.parse(text)) and (when.year or when.text):
+                raise InputError("is not a number, but a date: correct it, or leave its column out")
+            gaps = tuple(f"missing={one}" for one in (*self._options.missing, text))
+            choices = [Choice(gaps, "if it marks a gap")] if len(text) <= 60 else []
+            raise ChoiceError("is not a number: correct it", *choices)
         if mark not in _marks(match["digits"]):
-            raise ValueError(f"is not a number with decimal={mark}")
+            raise InputError(f"is not a number with decimal={mark}")
         if match["open"] and not signs and self._options.parentheses is None:
-            raise ValueError(
-                "is in parentheses, which may mean negative or merely uncertain. "
-                "Set parentheses=negative or parentheses=ignore"
+            raise ChoiceError(
+                "is in parentheses, which may mean negative or merely uncertain",
+                *either("parentheses", "negative", "ignore"),
             )
         size = float(match["digits"].translate(_AS_PYTHON[mark]) + (match["power"] or ""))
         bracketed = match["open"] and self._options.parentheses == "negative"

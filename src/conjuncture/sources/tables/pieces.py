@@ -7,10 +7,12 @@ from datetime import datetime
 import numpy as np
 
 from conjuncture.sources.context import Piece, ReadContext
+from conjuncture.sources.options import ReadOptions
 from conjuncture.sources.placement import Placement, Ref, Refs
 from conjuncture.sources.tables import axis as axes
 from conjuncture.sources.tables import (
     frequency,
+    naming,
     repeats,
     value_columns,
     vintages,
@@ -19,11 +21,11 @@ from conjuncture.sources.tables import (
 from conjuncture.sources.tables.axis import Axis
 from conjuncture.sources.tables.frequency import EntangledError, Observed
 from conjuncture.sources.tables.survey import Survey
-from conjuncture.sources.tables.table import NothingToReadError, Table
+from conjuncture.sources.tables.table import Choice, ChoiceError, NothingToReadError, Table
 from conjuncture.sources.tables.value_columns import ValueColumn
 
 
-class OtherFrequencyError(NothingToReadError):
+class OtherFrequencyError(NothingToReadError, ChoiceError):
     """The periods were found, and are of another frequency."""
 
 
@@ -33,14 +35,16 @@ def of_survey(survey: Survey, context: ReadContext) -> list[Piece]:
     by_name: dict[str, list[ValueColumn]] = {}
     placements: dict[int, Placement] = {}
     for some, placement in zip(parts, survey.placements(_remarks(survey, parts)), strict=True):
-        for part in some:
+        bases = naming.base_periods(table.sheet, placement.range.top)
+        for found in some:
+            part = replace(found, header=(*bases, *found.header)) if bases else found
             by_name.setdefault(part.name, []).append(part)
             placements[id(part)] = placement
     rows = np.concatenate([section.rows for section, _ in survey.blocks])
     step, _ = frequency.step_of(axis.months[rows[axis.units[rows] != axes.Unit.QUARTER]])
     pieces = _disentangled(table, axis, list(by_name.values()), step, placements, context)
     if by_name and not pieces:
-        raise OtherFrequencyError(_nothing_left(context))
+        raise _nothing_left(context.options)
     if words.folded(axis.heading) == words.FRED_MD and (
         moment := vintages.from_file_name(context.stem)
     ):
@@ -135,7 +139,7 @@ def _pieces(
 
 def _bundles(axis: Axis, parts: list[ValueColumn]) -> list[list[ValueColumn]]:
     """All parts together if they continue one series, and else each by itself."""
-    stretches = ((axis.times[p.rows] * 8 + axis.units[p.rows], p.values) for p in parts)
+    stretches = ((axis.slots(p.rows), p.values) for p in parts)
     beside = any(part.has_namesake for part in parts)
     parents = (part.marks[repeats.PARENT] for part in parts)
     if len(parts) > 1 and repeats.are_distinct(stretches, side_by_side=beside, parents=parents):
@@ -155,12 +159,16 @@ def _observed(table: Table, axis: Axis, group: list[ValueColumn]) -> Observed:
     return Observed(axis.units[rows], axis.times[rows], axis.months[rows], values, quote)
 
 
-def _nothing_left(context: ReadContext) -> str:
-    if context.options.aggregate:
-        return "no observations: the values cover no whole period, so none can be aggregated"
-    if context.options.frequency:
-        return f"no observations with frequency={context.options.frequency}: the data has another"
-    return (
-        "the data is annual or half-yearly, and only monthly and quarterly series are read. "
-        "If these are single months, set frequency=monthly"
+def _nothing_left(options: ReadOptions) -> OtherFrequencyError:
+    if options.aggregate:
+        return OtherFrequencyError(
+            "no observations: the values cover no whole period, so none can be aggregated"
+        )
+    if options.frequency:
+        return OtherFrequencyError(
+            f"no observations with frequency={options.frequency}: the data has another"
+        )
+    return OtherFrequencyError(
+        "the data is annual or half-yearly, and only monthly and quarterly series are read",
+        Choice(("frequency=monthly",), "if these are single months"),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from conjuncture.sources.tables import candidates, date_cells, numbers, words
 from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.date_cells import Form
-from conjuncture.sources.tables.table import Column, Table
+from conjuncture.sources.tables.table import Column, Table, taken
 
 _CALENDAR = words.YEAR | (words.MONTH | words.QUARTER) - {"m", "q", "k", "c", "t"}
 _NUMBER_LIKE = re.compile(r"[-+(<>~$€£ ]*[0-9][0-9.,' ]*(?:[^0-9]{0,4})")
@@ -47,7 +47,7 @@ def assign(table: Table, axis: Axis, rows: Ints) -> Roles:
     above_rows = [row for row in above if not axis.units[row]]
     roles = Roles({})
     spread = rows[:: max(len(rows) // 24, 1)].tolist()
-    repeats = len(set((axis.times[rows] * 8 + axis.units[rows]).tolist())) < len(rows)
+    repeats = len(np.unique(axis.slots(rows))) < len(rows)
     for column, cells in enumerate(table.columns):
         heading = words.folded(next((cells[row] for row in above_rows if cells[row]), ""))
         roles.headings[column] = heading
@@ -85,7 +85,7 @@ def _given(cells: Column, spread: list[int], rows: Ints) -> list[str]:
         return given[:: max(len(given) // 4, 1)]
     if sum(map(numbers.is_number, given)) > 0.8 * len(given):
         return given
-    distinct = list(dict.fromkeys(cells[row] for row in rows.tolist() if cells[row]))
+    distinct = list(filter(None, dict.fromkeys(taken(cells, rows))))
     return distinct[:: max(len(distinct) // 200, 1)]
 
 

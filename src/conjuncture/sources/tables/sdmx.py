@@ -25,9 +25,11 @@ def keyed(table: Table, context: ReadContext) -> Table:
         return table
     header, top = found
     is_bare = header[0] == "FREQ" and "KEY" not in header
-    if is_bare and not context.keys_bare_sdmx:
+    # Without a dataflow, only the look of its headings tells SDMX from a table of one's own.
+    coded = all(map(_COMPONENT.fullmatch, header[: header.index("TIME_PERIOD")]))
+    if is_bare and (context.former_names or not coded):
         return table
-    context.tally.keyed_anew |= is_bare
+    context.tally.named_anew |= is_bare
     return _keyed(with_gaps(table), header, top, is_bare)
 
 
@@ -40,7 +42,8 @@ def with_gaps(table: Table) -> Table:
     values = table.columns[column][top + 1 :]
     if "OBS_STATUS" in header:
         statuses = _codes(table.columns[header.index("OBS_STATUS")][top + 1 :])
-        values = list(map(numbers.unless_gap, values, statuses))
+        if set(statuses) - {"", "A"}:
+            values = list(map(numbers.unless_gap, values, statuses))
     if "ACTION" in header:  # A release never deletes, and a deleted value is no observation.
         actions = table.columns[header.index("ACTION")][top + 1 :]
         values = ["" if act == "D" else cell for cell, act in zip(values, actions, strict=True)]
@@ -70,7 +73,7 @@ def _keyed(table: Table, header: list[str], top: int, is_bare: bool) -> Table:
     keys = list(zip(*(_codes(body[column]) for column in dimensions), strict=True))
     names = {key: ".".join(key) if any(key) else "" for key in set(keys)}
     columns = [
-        ["series", *(names[key] for key in keys)],
+        ["series", *map(names.__getitem__, keys)],
         ["period", *_codes(body[time])],
         ["value", *body[value]],
     ]
@@ -106,20 +109,27 @@ def _bare_dimensions(header: list[str], body: list[Column]) -> list[int]:
     A column after the first attribute counts only if the rows cannot be told apart without it.
     """
     time = header.index("TIME_PERIOD")
-    coded = [column for column in range(time) if _COMPONENT.fullmatch(header[column])]
-    end = next((column for column in coded if _ATTRIBUTE.fullmatch(header[column])), time)
-    dimensions = [column for column in coded if column < end]
+    end = next((column for column in range(time) if _ATTRIBUTE.fullmatch(header[column])), time)
+    dimensions = list(range(end))
 
     def distinct(columns: list[int]) -> int:
         return len(set(zip(*(body[column] for column in (*columns, time)), strict=True)))
 
-    for column in coded[len(dimensions) :]:
-        if distinct([*dimensions, column]) > distinct(dimensions):
+    known = distinct(dimensions)
+    for column in range(end, len(header)):
+        of_series = column != time and not header[column].startswith("OBS_")
+        if (
+            of_series
+            and known < len(body[time])
+            and (more := distinct([*dimensions, column])) > known
+        ):
             dimensions.append(column)
+            known = more
     return dimensions
 
 
 def _codes(cells: Column) -> Column:
     """The code in each `M: Monthly`, unless what follows the colon tells the cells apart."""
     codes = {cell: cell.partition(": ")[0] for cell in set(cells)}
-    return [codes[cell] for cell in cells] if len(set(codes.values())) == len(codes) else cells
+    found = set(codes.values())
+    return [codes[c] for c in cells] if len(found) == len(codes) and found != set(codes) else cells

@@ -45,7 +45,7 @@ def guessed(
     if len(columns) == 1 and words.folded(dated[0][0]) in generic:
         headings = dict.fromkeys(headings, ("", dated[0][1]))
         header = header if dated[0][1] else []
-    naming.warn_of_shared_codes(table, header, list(headings), context.warn)
+    context.tally.named_anew |= naming.check_codes(table, header, list(headings), context.warn)
     made_from = [ref for column in label_columns for ref in table.column_refs(column)]
     made_from += map(table.row_ref, header)
     declared, cell = naming.declared(table, section.header[:60])

@@ -76,7 +76,8 @@ def _cells(sheet: Table, placement: Placement) -> list[str]:
 
 def _headings(frame: Frame, placement: Placement, context: ReadContext) -> list[str]:
     table, headings = frame.table, list(map(unguarded, frame.headings))
-    if len(headings) == 1 or all(headings):
+    unheaded = frame.name_rows and not frame.labels
+    if all(headings) or (len(headings) == 1 and not unheaded):
         return headings
     lines = [table.column_refs(column)[0] for column in frame.values]
     if not frame.name_rows:

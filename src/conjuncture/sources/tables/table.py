@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
-from typing import Self
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from conjuncture.core.errors import InputError, LimitError
 from conjuncture.sources.options import ReadLimits
@@ -19,6 +22,24 @@ class NoTableError(InputError):
 
 class NothingToReadError(NoTableError):
     """It is plain that there are none: it is empty, describes data, or is of another frequency."""
+
+
+class Choice(NamedTuple):
+    options: tuple[str, ...]
+    """Each `key=value`."""
+    when: str = ""
+
+
+def either(key: str, *values: str) -> list[Choice]:
+    return [Choice((f"{key}={value}",)) for value in values]
+
+
+class ChoiceError(InputError):
+    """The file leaves something open. The refusal offers those `choices` that get past it."""
+
+    def __init__(self, message: str, *choices: Choice) -> None:
+        super().__init__(message)
+        self.choices = choices
 
 
 class LayoutError(InputError):
@@ -98,6 +119,8 @@ class Table:
     """Where its periods are counted, the texts that stand before its first value."""
     assumed_under: str = ""
     """The unknown heading under which numbers were taken for months."""
+    carries_codes: bool = False
+    """Whether an empty cell in a row of codes takes the code before it, as it formerly did."""
     origin: Callable[[int, int], tuple[int, int]] = lambda row, column: (row, column)
     """The row and column of the user's file that a cell came from."""
     made_from: Sequence[Refs] = ()
@@ -118,6 +141,11 @@ class Table:
         """Whether it is `series,period,value`, in which every cell means just what it says."""
         header = {column[0] for column in self.columns[:5]}
         return header - {"released_at"} == {"series", "period", "value"}
+
+    @property
+    def options(self) -> list[str]:
+        """The option that picks this sheet, if it is one."""
+        return [f"sheet={self.title}"] if self.title else []
 
     def row(self, row: int) -> list[str]:
         return [column[row] for column in self.columns]
@@ -208,6 +236,14 @@ def sample(column: Column) -> Column:
     if len(column) <= 170:
         return column
     return [*column[:120], *column[120 :: len(column) // 40 | 1], *column[-10:]]
+
+
+def taken(cells: Column, rows: NDArray[np.int64]) -> Column:
+    """The cells in `rows`, which ascend."""
+    first, last = int(rows[0]), int(rows[-1])
+    if last - first + 1 == len(rows):
+        return cells[first : last + 1]
+    return [cells[row] for row in rows.tolist()]
 
 
 def filled_down(cells: Iterable[str]) -> list[str]:

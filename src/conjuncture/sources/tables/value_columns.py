@@ -15,10 +15,10 @@ from conjuncture.sources.tables.axis import Axis, Ints
 from conjuncture.sources.tables.roles import Roles
 from conjuncture.sources.tables.sections import Section
 from conjuncture.sources.tables.series_names import Names
-from conjuncture.sources.tables.table import Column, Displaced, Table
+from conjuncture.sources.tables.table import Choice, ChoiceError, Column, Displaced, Table, taken
 
 
-class CrosswiseError(InputError):
+class CrosswiseError(ChoiceError):
     """Dates head the columns too, and they are not the dates of vintages."""
 
 
@@ -44,7 +44,7 @@ def of_section(
     table: Table, axis: Axis, roles: Roles, section: Section, names: Names, context: ReadContext
 ) -> list[ValueColumn]:
     rows = section.rows
-    cells = {column: _taken(table.columns[column], rows) for column in roles.values}
+    cells = {column: taken(table.columns[column], rows) for column in roles.values}
     cells = {column: texts for column, texts in cells.items() if any(texts)}
     if not cells:
         return []
@@ -135,13 +135,6 @@ def _check_no_mixing(name: str, slots: Ints, values: Floats, context: ReadContex
         )
 
 
-def _taken(cells: Column, rows: Ints) -> Column:
-    first, last = int(rows[0]), int(rows[-1])
-    if last - first + 1 == len(rows):
-        return cells[first : last + 1]
-    return [cells[row] for row in rows.tolist()]
-
-
 def _values(
     table: Table,
     column: int,
@@ -167,17 +160,19 @@ def _values(
 def _check(table: Table, axis: Axis, part: ValueColumn, context: ReadContext) -> None:
     position = numbers.sentinel_in(part.values)
     if position is not None and not context.options.missing and not table.is_native:
-        raise InputError(
-            f"{table.quote(int(part.rows[position]), part.column)} looks like a mark for a gap. "
-            f"Set missing={part.values[position]:g} if it is, or missing=none if it is a value"
+        raise ChoiceError(
+            f"{table.quote(int(part.rows[position]), part.column)} looks like a mark for a gap",
+            Choice((f"missing={part.values[position]:g}",), "if it is"),
+            Choice(("missing=none",), "if it is a value"),
         )
     if part.released_at and not context.options.vintages:
         months = axis.months[part.rows]
         if months.max() > periods.containing(part.released_at):
             cell = table.quote(int(part.rows[months.argmax()]), part.column)
             raise CrosswiseError(
-                f"{cell} is for a later period than the date that heads it. Set vintages=true if "
-                "the headings are release dates all the same, or vintages=false if they are names"
+                f"{cell} is for a later period than the date that heads it",
+                Choice(("vintages=true",), "if the headings are release dates all the same"),
+                Choice(("vintages=false",), "if they are names"),
             )
 
 

@@ -7,12 +7,10 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Floats
-from conjuncture.sources.tables.axis import Ints
+from conjuncture.sources.tables.axis import Ints, months_of
 
 _SHIFT = 3
 """The days by which a holiday may move a week's date."""
-_EPOCH = 719163
-"""The ordinal of 1 January 1970."""
 
 
 def length(days: Ints) -> int | None:
@@ -30,8 +28,7 @@ def shared(
     lengths = np.where(gaps <= step + _SHIFT, gaps, step)
     firsts = days if dated_by_first else days - lengths + 1
     every = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-    months = (every - _EPOCH).astype("datetime64[D]").astype("datetime64[M]").astype(int)
-    slots = (months + 1970 * 12) * periods.PER_YEAR[frequency] // 12
+    slots = months_of(every) * periods.PER_YEAR[frequency] // 12
     found, starts = np.unique(slots, return_index=True)
     parts = np.split(np.repeat(values / lengths, lengths), starts[1:])
     return {
