@@ -171,7 +171,8 @@ def test_a_correction_offers_an_erratum_which_readers_then_see_with_the_stale_se
         analyst.follow(page)
         expect(analyst.main).to_contain_text("A <b>typo</b> in production. The frozen values stay")
         expect(analyst.main).to_contain_text("W875RX1 ends in January 2008")
-        expect(analyst.page.get_by_role("row", name="Mar 2008 erratum")).to_be_visible()
+    analyst.follow("Overview")
+    expect(analyst.page.get_by_role("row", name="Mar 2008 erratum")).to_be_visible()
 
 
 def test_readers_see_the_next_date_and_a_successor_and_an_admin_releases_early(bank, visit):
