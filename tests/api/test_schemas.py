@@ -119,6 +119,9 @@ class CheckedApi:
     def __init__(self, client):
         self._client = client
         self._document = client.get("/openapi.json").json()
+        # SDMX has no JSON answer. Its own tests hold it to the official schemas.
+        paths = self._document["paths"].items()
+        self._document["paths"] = {k: v for k, v in paths if not k.startswith("/sdmx")}
         for schema in self._document["components"]["schemas"].values():
             if "properties" in schema:
                 schema.setdefault("additionalProperties", False)
@@ -253,7 +256,9 @@ def test_every_operation_gives_an_answer_that_fits_its_schema(clock, api):
 
     post("sessions/{id}/end", id=1)
     assert len(post("people/{id}/sign-out", id=person.id)["sessions"]) == 1
-    stored = post("releases", {"observations": [{"series": "x", "period": "2020-01", "value": 1}]})
+    sent = {"observations": [{"series": "x", "period": "2020-01", "value": 1}]}
+    post("releases/explanation", sent)
+    stored = post("releases", sent)
     post("releases/{id}/withdraw", id=stored["releases"][0]["id"])
     post("releases/{id}/accept", id=stored["releases"][0]["id"])
     api.call("PUT", "/v1/indexes/{id}", economy.DEFINITION, id="ca")
