@@ -93,6 +93,7 @@ def test_every_file_that_was_misread_gives_what_is_expected():
             assert causes[name] in refusal(content)
             continue
         reading = examine(name, content)
+        assert len(reading.warnings) <= 1, "a sheet that is left out needs no further doubts"
         if name.startswith("quality_grade"):
             joining = reading.warnings[0].partition("read as one with ")[2].split()
             reading = examine(name, content, NO_OPTIONS.updated(joining))

@@ -64,6 +64,11 @@ CASES = {
         "range=A2: first_period=2023-12 names_in=1",
         TWO,
     ),
+    "years, months and days apart": (
+        "Year,Month,Day,A,B\n2023,12,31,1.5,7\n2024,1,31,2.5,8\n",
+        "periods_in=A-C names_in=1",
+        TWO,
+    ),
     "wrong periods that are left out": (
         "x,A,B\n2023-12,1.5,7\n2023-01,2.5,8\n",
         "range=B2: first_period=2023-12 names_in=1 leave_out=A",

@@ -127,5 +127,7 @@ class Release:
     """Whether `released_at` is only the end of the month in a FRED-MD file's name."""
     shape: Shape = field(default_factory=dict)
     """That of the whole file, given with its last release."""
+    blank: frozenset[str] = frozenset()
+    """The headings that its file has with no value under them yet."""
     former_names: Mapping[str, str] = field(default_factory=dict)
     """By a series' name, another that an earlier version of the reader gave it."""

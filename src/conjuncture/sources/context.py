@@ -82,6 +82,10 @@ class Tally:
     sheets: list[SheetSeen] = field(default_factory=list)
     sheets_wanted: int = 0
     """How many to keep for an explanation."""
+    doubts: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By file and sheet, a warning that is due only if a series of that sheet is kept."""
+    blank: set[str] = field(default_factory=set)
+    """The texts that head a column or a row without values."""
     named_anew: bool = False
     """Whether a table was met that `ReadContext.former_names` would name otherwise."""
 

@@ -139,6 +139,12 @@ class Placement:
         """Whether it dates the values. If not, it only narrows where the reader looks."""
         return bool(self.periods_in or self.first_period)
 
+    @property
+    def is_list(self) -> bool:
+        """Whether each row gives its own name and period, so that a file may hold only news."""
+        refs = (*self.periods_in, *self.names_in)
+        return bool(self.names_in) and len(columns_in(refs)) == len(refs)
+
     def options(self) -> list[str]:
         """As `key=value`."""
         given = {

@@ -94,7 +94,8 @@ def _reading(content: bytes, context: ReadContext, *, with_cells: bool = False) 
         named = renaming.renamed(pieces, context)
         screening.warn_of_grades(named, context, _trial(content, context))
         releases = [replace(r, former_names=former) for r in assembly.releases(named, context)]
-        releases[-1] = replace(releases[-1], shape=shape.of(named, releases[-1]))
+        last, blank = releases[-1], frozenset(context.tally.blank)
+        releases[-1] = replace(last, shape=shape.of(named, last), blank=blank)
         warnings = [about(context.origin, warning) for warning in context.tally.warnings]
         sheets = explaining.sheets(pieces, named, context, with_cells=with_cells)
         return Reading(releases, warnings, sheets)

@@ -10,7 +10,7 @@ import numpy as np
 from conjuncture.core.series import SeriesKey
 from conjuncture.sources.advice import Trial
 from conjuncture.sources.context import Piece, ReadContext
-from conjuncture.sources.placement import Ref, columns_in
+from conjuncture.sources.placement import Ref
 from conjuncture.sources.tables import naming
 from conjuncture.sources.tables.table import NothingToReadError, Table
 
@@ -41,6 +41,9 @@ def screened(pieces: list[Piece], context: ReadContext) -> list[Piece]:
                 "; ".join([*context.tally.unread[:3], f"no observations: {said}"])
             )
         context.warn(f"{said}. If it is a series, select it by its name")
+    for sheet, doubt in context.tally.doubts.items():
+        if any((piece.origin, piece.sheet) == sheet for piece in kept):
+            context.warn(doubt)
     if len(doubted) == len(kept) and _is_a_catalogue(kept):
         context.warn(
             "each series has one value, and their periods differ: the table may describe series, "
@@ -92,15 +95,9 @@ def _lone(doubted: list[Piece], pieces: list[Piece]) -> list[Piece]:
         for piece in single
         if piece.origin in long_files
         and len(spans[piece.name]) == 1
-        and not _is_listed(piece)
+        and not piece.placement.is_list
         and piece.series.stop < ends.get(_table(piece), piece.series.stop + 1)
     ]
-
-
-def _is_listed(piece: Piece) -> bool:
-    """Whether its rows alone give its name and its periods, as in a list of the latest values."""
-    refs = (*piece.placement.periods_in, *piece.placement.names_in)
-    return bool(piece.placement.names_in) and len(columns_in(refs)) == len(refs)
 
 
 def _table(piece: Piece) -> tuple[str, str, str]:
@@ -109,7 +106,7 @@ def _table(piece: Piece) -> tuple[str, str, str]:
 
 def _is_a_catalogue(pieces: list[Piece]) -> bool:
     """Whether each row names something with a date of its own, such as the start of a series."""
-    if any(len(piece.series.values) > 1 or _is_listed(piece) for piece in pieces):
+    if any(len(piece.series.values) > 1 or piece.placement.is_list for piece in pieces):
         return False
     starts = {piece.series.start for piece in pieces}
     return len(starts) > 2 and len({piece.name for piece in pieces}) == len(pieces)

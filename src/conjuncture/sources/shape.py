@@ -13,6 +13,8 @@ _STAMP = re.compile(
     r"|aktualis|abgerufen|mise? a jour|stand\b)"
 )
 _OF_DATES = {*words.MONTHS, *words.PROVISIONAL, *words.ROMAN, *words.ORDINALS}
+_NEWS = 3
+"""The most periods of a series in a list that gives only the latest values."""
 _IDENTIFIER = re.compile(r"[0-9]{7}|[0-9]{9,}")
 
 
@@ -20,7 +22,11 @@ def of(pieces: list[Piece], last: Release) -> Shape:
     """The text over each series, without the dates, counts and flags that each release changes."""
     # Among FRED-MD's vintages, a series that the last one lacks has been dropped.
     current = (p for p in pieces if not last.dated_by_name or p.released_at == last.released_at)
-    return {p.series.key: None if p.is_literal else _header(p.header, p.first_row) for p in current}
+    is_news = all(p.placement.is_list and len(p.series.values) <= _NEWS for p in pieces)
+    return {
+        p.series.key: None if p.is_literal or is_news else _header(p.header, p.first_row)
+        for p in current
+    }
 
 
 @lru_cache(maxsize=4096)

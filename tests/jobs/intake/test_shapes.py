@@ -67,6 +67,19 @@ def test_only_a_change_that_can_harm_an_index_is_suspect(bank):
     assert bank.ingest(b"Date,A\n2020-06,9\n")["releases"][0]["status"] == "stored"
 
 
+def test_a_series_that_has_no_news_is_not_missing(bank):
+    bank.configure(source={"office": {"files": "office*"}})
+    files = {
+        b"Date,A,B\n2020-01,1,2\n2020-02,2,3\n": "stored",
+        b"Date,A,B\n2020-03,3,..\n": "stored",
+        b"Date,A,B\n2020-03,3,4\n2020-04,4,5\n": "stored",
+        b"indicator,date,value\nA,2020-04,4\nA,2020-05,5\n": "stored",
+        b"Date,A,B\n2020-05,5,6\n": "stored",
+        b"Date,A\n2020-06,6\n": "suspect",
+    }
+    assert [send(bank, content)[0]["status"] for content in files] == list(files.values())
+
+
 def test_a_stated_source_passes_as_its_dates_move_and_is_held_on_a_new_base_in_its_title(bank):
     place = {"range": "B5:", "periods_in": "A", "names_in": 4}
     bank.configure(source={"office": {"files": "office*", "read": place}})

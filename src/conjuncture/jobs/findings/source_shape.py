@@ -29,7 +29,7 @@ def findings(
         return []
     delivered = {series.key: series for series in release.series}
     found = []
-    for key, what in _changes(last[1], release.shape, ledger.catalogue):
+    for key, what in _changes(last[1], release, ledger.catalogue):
         if series := delivered.get(key) or ledger.timeline(key).known(moment, ledger.withdrawn):
             reason = f"the source {source} has changed its shape since release {last[0]}: {what}"
             period = series.label(series.stop - 1)
@@ -40,9 +40,12 @@ def findings(
 
 
 def _changes(
-    before: Shape, now: Shape, stored: Collection[SeriesKey]
+    before: Shape, release: Release, stored: Collection[SeriesKey]
 ) -> Iterator[tuple[SeriesKey, str]]:
     """A series that is only added changes nothing for those that an index uses."""
+    now = release.shape
+    # A list of observations, as in SDMX, may give only the series that have news.
+    is_whole = any(header is not None for header in now.values())
     added = [key for key in now if key not in before]
     for key, header in before.items():
         if key in now:
@@ -50,7 +53,8 @@ def _changes(
                 yield key, f"{key} is headed {now[key]!r}, and was headed {header!r}"
         elif other := next((new for new in added if new.name == key.name), None):
             yield key, f"{key.name} is {other.frequency}, and was {key.frequency}"
-        elif header is not None or any(new not in stored for new in added):
-            # A list of observations, as in SDMX, may give only the series that have news.
+        elif any(new not in stored for new in added) or (
+            is_whole and header is not None and key.name.rpartition(" | ")[2] not in release.blank
+        ):
             others = f", and {', '.join(map(str, added[:3]))} came" if added else ""
             yield key, f"{key} is missing{others}"

@@ -150,6 +150,7 @@ def _read(
     _check_one_period_a_row(table, axis, roles, rows, context)
     _warn_of_doubts(table, axis, rows, context)
     found = sections.split(table, axis, runs, roles.values, context.options)
+    context.tally.blank |= naming.over_blanks(table, found[0].header, rows.tolist())
     blocks = [(one, series_names.guessed(table, axis, roles, one, context)) for one in found]
     return of_survey(Survey(table, axis, roles, blocks), context)
 
@@ -166,9 +167,10 @@ def _warn_of_doubts(table: Table, axis: Axis, rows: Ints, context: ReadContext) 
             "and its series are false. Setting periods_in ends this warning"
         )
     if table.turned and np.ptp(axis.months[rows]) == 0 and _has_periods_across(table):
-        context.warn(
+        context.tally.doubts.setdefault(
+            (context.origin, table.title),
             f"every value is dated by {table.quote(int(rows[0]), axis.column)}, though a column "
-            "has dates too. If those are the periods, state periods_in"
+            "has dates too. If those are the periods, state periods_in",
         )
     for row in np.flatnonzero(axis.units == axes.Unit.LONGER).tolist():
         when = date_cells.parse(cells[row])

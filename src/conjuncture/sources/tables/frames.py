@@ -49,6 +49,7 @@ def framed(sheet: Table, placement: Placement, context: ReadContext) -> Frame:
     if not valued:
         shown = placement.range.transposed() if turn else placement.range
         raise NoTableError(f"no observations: range={shown} has no numbers")
+    context.tally.blank |= naming.over_blanks(sheet, rows_in(placement.names_in), rows)
     edges.check_ends(sheet, placement, valued, context)
     if placement.first_period:
         rows = _counted_rows(sheet, rows, valued, context, is_grid=is_grid)

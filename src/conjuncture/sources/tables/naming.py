@@ -61,6 +61,12 @@ def base_periods(sheet: Table, top: int) -> list[str]:
     return [base for title in titles(sheet, range(top)[-20:]) for base in BASE.findall(title)]
 
 
+def over_blanks(table: Table, header: list[int], rows: list[int]) -> set[str]:
+    """The texts over the columns that have only gaps in `rows`."""
+    blank = (c for c in table.columns if all(not c[r] or numbers.is_missing(c[r]) for r in rows))
+    return {cleaned(cells[row]) for cells in blank for row in header[-30:]} - {""}
+
+
 def under(earlier: tuple[str, ...], own: tuple[str, ...]) -> tuple[str, ...]:
     """A block's titles. With fewer than the block before, it shares that one's outer titles."""
     return (*earlier[: max(len(earlier) - len(own), 0)], *own)[-3:]
