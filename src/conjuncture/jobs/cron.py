@@ -10,6 +10,7 @@ from pydantic import AfterValidator
 
 _ANY_DAY = datetime(2001, 1, 1, tzinfo=UTC)
 _RANGE = re.compile(r"(\w+)-(\w+)(?:/\d+)?")
+_RANDOM = re.compile(r"(?<![^\s,])r", re.IGNORECASE)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _NAMES = {name: n for n, name in (*enumerate(_MONTHS, 1), *enumerate(_DAYS))}
@@ -26,11 +27,13 @@ def last_firing(expression: str, timezone: str, before: datetime) -> datetime:
 
 def is_random(expression: str) -> bool:
     """croniter reads `R` as a number that it draws anew each time. No month or day starts so."""
-    return re.search(r"(^|[\s,])r", expression, re.IGNORECASE) is not None
+    return _RANDOM.search(expression) is not None
 
 
 def _firing(expression: str, start: datetime, backward: bool) -> datetime:
-    firings = croniter(_without_single_ranges(expression), start)
+    # `H` is the number that croniter draws from `hash_id`, and so the same on each reading.
+    hash_id = expression if is_random(expression) else None
+    firings = croniter(_RANDOM.sub("H", _without_single_ranges(expression)), start, hash_id=hash_id)
     step = firings.get_prev if backward else firings.get_next
     moment: datetime = step(datetime)
     # When the clocks go back, a set hour comes twice. It fires the first time only.

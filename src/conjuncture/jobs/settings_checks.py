@@ -92,7 +92,7 @@ def _own_faults(terms: PublicationSettings) -> Iterator[str]:
             yield f"{name}: it needs a calendar"
     for name, text in (("embargo", terms.embargo), ("schedule", terms.schedule)):
         if text and cron.is_random(text) and not terms.retired:
-            yield f"{name}: R in {text!r:.60} would be another time on each reading: give a number"
+            yield f"{name}: R in {text!r:.60} is a time that nobody has chosen: give a number"
     if terms.successor and not terms.retired:
         yield "successor: only a retired index has one"
 

@@ -108,5 +108,5 @@ def test_a_follower_whose_series_come_after_the_cutoff_still_makes_its_first_dat
 def test_a_random_time_is_refused(bank):
     bank.ingest(month("2007-01"))
     for terms in ({"embargo": "R 8 * * *"}, {"schedule": "0 r(1-5) * * *"}):
-        with pytest.raises(InputError, match="another time on each reading"):
+        with pytest.raises(InputError, match="a time that nobody has chosen"):
             bank.define(**terms)

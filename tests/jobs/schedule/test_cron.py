@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 
 from conjuncture.core import times
@@ -22,3 +24,9 @@ def test_a_range_of_one_value_means_that_value(expression, following, last):
     assert cron.next_firing(expression, "UTC", TUESDAY) == times.parse(f"{following}T08:30")
     assert cron.last_firing(expression, "UTC", TUESDAY) == times.parse(f"{last}T08:30")
     assert not cron.is_random(expression)
+
+
+@pytest.mark.parametrize("expression", ["R * * * *", "r(10-20) R * mar,apr fri", "R/15 8 R * *"])
+def test_a_random_field_is_the_same_on_each_reading(expression):
+    (firing,) = {cron.next_firing(expression, "UTC", TUESDAY) for _ in range(20)}
+    assert cron.last_firing(expression, "UTC", firing + timedelta(seconds=1)) == firing
