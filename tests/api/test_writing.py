@@ -60,7 +60,8 @@ def test_past_a_limit_comes_a_refusal_that_names_it(bank):
     ):
         answer = analyst.post("/v1/releases", content=content)
         assert (answer.status_code, words in answer.json()["detail"]) == (413, True)
-    *queued, refused = (analyst.post("/v1/indexes/ca/estimations") for _ in range(3))
+    routes = ("estimations", "vintages", "preview")
+    *queued, refused = (analyst.post(f"/v1/indexes/ca/{route}") for route in routes)
     assert [answer.status_code for answer in queued] == [202, 202]
     assert (refused.status_code, "queued_jobs" in refused.json()["detail"]) == (429, True)
     *_, hurried = (analyst.get("/v1/series") for _ in range(6))

@@ -120,6 +120,17 @@ def enqueue_once(
     return enqueue(db, kind, subject, actor, {"cause": cause} if cause else {}, due)
 
 
+def unfinished_like(
+    db: sa.Connection, kind: Kind, subject: str, actor: str, arguments: Json
+) -> Job | None:
+    """The newest such job that is queued or running."""
+    query = sa.select(jobs).filter_by(kind=kind, subject=subject, actor=actor, not_before=None)
+    query = query.where(jobs.c.status.in_(("queued", "running"))).order_by(jobs.c.id.desc())
+    found, wanted = (Job(**r) for r in db.execute(query).mappings()), database.as_stored(arguments)
+    # One that the service set off in this person's name has a cause, and so is never alike.
+    return next((job for job in found if job.arguments == wanted), None)
+
+
 def wake(db: sa.Connection, job: Job) -> None:
     """Have a worker run the job (again), at its `not_before` if it has one."""
     arguments = orjson.dumps({"job_id": job.id}).decode()

@@ -1,10 +1,13 @@
 """Two analysts, one of whom acts on a state that the other has changed."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 
 from conjuncture.core.errors import ChangedError
+from conjuncture.store import database, queue
 from tests.support import economy
 from tests.support.dates import QUICK, month, sales, slip
 
@@ -175,3 +178,24 @@ def test_an_open_editor_does_not_redefine_an_index_that_has_changed(bank, pair):
     bank.run("publish", "ca")
     assert second.put(CA, json=on_arrival, params=opened).status_code == 200
     assert bank.client(first.base_url).get(CA).json()["stamp"] is None
+
+
+def test_a_request_that_is_repeated_starts_one_job(bank, pair):
+    first, second = pair
+    bank.ingest(economy.release("2007-01"))
+    first.put(CA, json=MANUAL)
+
+    def ask(client=first, **query):
+        return client.post(f"{CA}/preview", params=query).json()["id"]
+
+    with ThreadPoolExecutor(4) as pool:
+        (job,) = set(pool.map(ask, [first] * 4))
+    assert len({job, ask(second), ask(method=2)}) == 3
+
+    running = ask(as_of="2007-03-01")
+    with bank.service().transaction() as db:
+        later = database.clock(db) + timedelta(hours=1)
+        queue.change(db, queue.get(db, running), status="running", created_at=later)
+    assert ask(as_of="2007-03-01") == running
+    second.post("/v1/releases", content=economy.release("2007-02"))
+    assert ask(as_of="2007-03-01") != running

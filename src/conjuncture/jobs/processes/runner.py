@@ -26,6 +26,7 @@ from conjuncture.jobs.queries import preview, proposals, studies
 from conjuncture.jobs.service import Service
 from conjuncture.store import audit, database, definitions, feeds, queue, vintages
 from conjuncture.store.ledger import Ledger
+from conjuncture.store.paging import Page
 from conjuncture.store.queue import Job, Kind
 
 logger = logging.getLogger(__name__)
@@ -38,18 +39,29 @@ MOST_ATTEMPTS = 12
 """A webhook is tried this often, over some twenty hours. So is a job whose workers keep dying."""
 
 _SECOND_LOOK = timedelta(seconds=2)
+_DOUBLE_CLICK = timedelta(seconds=5)
 
 
 def request(
     db: sa.Connection, service: Service, kind: Kind, subject: str, actor: str, arguments: Json
 ) -> Job:
-    """Enqueue a job for a user, within the limit on the queue."""
+    """Enqueue a job for a user, within the limit on the queue. Asked for twice, it is one job."""
+    database.lock(db, f"requests of {actor}")
+    like = queue.unfinished_like(db, kind, subject, actor, arguments)
+    if like and (like.status == "queued" or _was_just_asked_for(db, like)):
+        return like
     most = service.config.limits.queued_jobs
     if queue.count(db, REQUESTED + PRIVATE, "queued") >= most:
         raise BusyError(f"{most} jobs are already waiting (queued_jobs): try again later")
     job = queue.enqueue(db, kind, subject, actor, arguments)
     audit.record(db, actor, f"{kind}.requested", subject, job=job.id)
     return job
+
+
+def _was_just_asked_for(db: sa.Connection, job: Job) -> bool:
+    """A job that has started may have read its inputs, so nothing must have happened since."""
+    (last,) = audit.entries(db, Page(limit=1))
+    return last.details.get("job") == job.id and database.clock(db) - job.created_at < _DOUBLE_CLICK
 
 
 class Runner:
