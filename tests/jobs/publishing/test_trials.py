@@ -180,3 +180,15 @@ def test_a_definition_is_reopened_and_copied_with_its_comments(bank):
     sent = economy.DEFINITION | {"id": "json", "titles": {"INDPRO": "Output"}, "embargo": None}
     bank.api("analyst").put("/v1/indexes/json", json=sent)
     assert tomllib.loads(bank.run("definition", "json")) | {"embargo": None} == sent
+
+
+def test_the_database_keeps_the_vintages_of_a_trial_that_has_been_an_index(bank):
+    bank.found("2007-01", **TRIAL)
+    bank.define(**TRIAL | {"trial": False})
+    with (
+        pytest.raises(sa.exc.IntegrityError, match="append-only"),
+        bank.service().transaction() as db,
+    ):
+        first = db.execute(tables.definitions.select().filter_by(version=1)).mappings().one()
+        db.execute(tables.definitions.insert(), {**first, "version": 3})
+        db.execute(tables.frozen_values.delete())

@@ -7,13 +7,14 @@ down_revision = "0003"
 
 _OF_AN_INDEX = ("definitions", "estimations", "estimation_decisions", "vintages", "frozen_values")
 # The second condition keeps a published record safe even if a trial's version is put on top of it.
+# That includes the vintages of a trial that has since been an index.
 _FUNCTION = """
 CREATE FUNCTION refuse_unless_trial() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     IF (SELECT document ->> 'trial' = 'true' FROM definitions
             WHERE index_id = OLD.index_id ORDER BY version DESC LIMIT 1)
         AND NOT EXISTS (SELECT FROM vintages JOIN definitions USING (index_id)
-            WHERE index_id = OLD.index_id AND version = definition
+            WHERE index_id = OLD.index_id AND version >= definition
                 AND document ->> 'trial' IS DISTINCT FROM 'true')
     THEN
         RETURN OLD;
