@@ -152,3 +152,11 @@ def test_it_names_a_copy_and_a_series_that_has_stopped_once_each(bank, model):
     warnings = bank.json("preview", "ca")["warnings"]
     assert sum(text.startswith("again is a copy of INDPRO") for text in warnings) == 1
     assert sum(text.startswith("PAYEMS has stopped moving") for text in warnings) == 1
+
+
+def test_only_the_command_line_names_the_option_that_chooses_gdp(bank, capsys):
+    bank.found("2007-01", **QUICK)
+    bank.ingest(economy.native({("one", "2006-Q4"): 1.0, ("two", "2006-Q4"): 2.0}))
+    assert "--against" not in bank.run("preview", "ca", "--json")
+    bank.run("preview", "ca")
+    assert "--against" in capsys.readouterr().err

@@ -111,3 +111,5 @@ def preview(
     sys.stdout.writelines(views.csv_lines(iter([table])))
     sys.stdout.flush()
     console.lines(summaries.preview(report), sys.stderr)
+    if any(preview.UNCLEAR_GDP in warning for warning in report.warnings):
+        console.lines(["Name it with --against."], sys.stderr)

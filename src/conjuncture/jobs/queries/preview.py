@@ -28,6 +28,8 @@ from conjuncture.store import catalogue, database
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.vintages import ObservationRow
 
+UNCLEAR_GDP = "it is not clear which quarterly series that is"
+
 
 @dataclass(frozen=True)
 class GrowthShare:
@@ -231,4 +233,4 @@ def _gdp(db: sa.Connection) -> str:
             return likely[0]
     if not names:
         raise InputError("no quarterly series is stored")
-    raise InputError("name the quarterly series to compare with").with_command("Use --against.")
+    raise InputError(UNCLEAR_GDP)
