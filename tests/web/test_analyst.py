@@ -83,9 +83,15 @@ def test_a_draft_is_read_and_approved_before_readers_see_it(bank, sit_down):
     bank.define(approval=True, schedule="manual")
     bank.ingest(economy.release("2008-02"))
     analyst.follow("Estimations")
-    analyst.decide("Run the index now")
+    analyst.follow("Preview and publish")
+    analyst.button("Make a preview").click()
+    expect(analyst.main).to_contain_text("Computing…")
     bank.work()
+    analyst.decide("Publish")
+    bank.work()
+    bank.run("reestimate", "ca", "--adopt", "--force")
     analyst.follow("Releases")
+    expect(analyst.main).to_contain_text("Estimation 2 has been adopted. This draft does not use")
     (month,) = api.get("/v1/indexes/ca/drafts/1").json()["observations"]
     expect(analyst.row("The last months", "Feb 2008").nth(1)).to_have_text(percent(month["growth"]))
     assert api.get("/v1/indexes/ca/latest").json()["vintage"] == 1

@@ -90,11 +90,14 @@ def of_estimations(db: sa.Connection, index_id: str) -> Changes:
 
 
 def of_draft(db: sa.Connection, draft: Draft) -> Changes:
-    """The rulings on it, the corrections of its inputs, and what superseded it."""
-    entries = []
-    for entry in audit.about(db, draft.index_id, (*_DEFINED, *_DRAFTED, "erratum.due")):
+    """The rulings on it, the corrections and adoptions that it lacks, and what superseded it."""
+    entries: list[AuditEntry] = []
+    actions = (*_DEFINED, *_DRAFTED, "erratum.due", "estimation.adopted")
+    for entry in audit.about(db, draft.index_id, actions):
         if entry.details.get("draft") == draft.id:
             entries.append(entry)
+        elif entry.action == "estimation.adopted":
+            entries += [entry] if entries and draft.status in ("pending", "superseded") else []
         elif entries and draft.status == "superseded" and entry.action != "erratum.due":
             entries.append(entry)
             break

@@ -62,6 +62,84 @@ def test_rejecting_it_gets_the_correction_into_the_dates_vintage(approved):
     assert told(clock.bank) == [draft] and analyst.get(f"{ERRATA}/due").json()["due"] == []
 
 
+def test_a_correction_that_comes_with_a_newer_month_is_told_in_time(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True, cutoff_hours=48)
+    bank.ingest(slipped())
+    clock.reach("2031-02-19T10:00:00")
+    analyst = bank.api("analyst")
+    first = approve(analyst).json()["id"]
+    old = ("INDPRO", "2001-05")
+    routine = economy.values("2007-03") | {FEBRUARY: economy.values("2007-02")[FEBRUARY] * 1.004}
+    routine[old] += 0.1
+    assert bank.ingest(economy.native(routine), "--dry-run")["errata_due"] == []
+    (due,) = bank.ingest(month("2007-03"))["errata_due"]
+    assert (due["draft"], due["series"], told(bank)) == (first, "INDPRO", [first])
+
+    bank.work()
+    analyst.post(f"/v1/indexes/ca/drafts/{first}/reject").raise_for_status()
+    bank.work()
+    (second,) = pending(analyst)
+    # The rejection has moved the cut-off once. It does not move it for what comes later.
+    later = economy.values("2007-04")
+    bank.ingest(economy.native(later | {("PAYEMS", "2007-02"): later["PAYEMS", "2007-02"] + 5}))
+    bank.work()
+    assert approve(analyst).json()["id"] == second["id"]
+    clock.reach(UTC[0])
+    (vintage,) = official(analyst)
+    used = analyst.get(f"/v1/indexes/ca/vintages/{vintage['number']}").json()["releases"]
+    assert max(used) == 3
+
+
+def test_a_draft_tells_of_a_later_adoption_and_is_made_again_when_rejected(clock):
+    bank = clock.bank
+    bank.define(**TERMS, approval=True)
+    bank.ingest(month("2007-02"))
+    clock.reach("2031-02-19T12:00:00")
+    analyst = bank.api("analyst")
+    path = f"/v1/indexes/ca/drafts/{approve(analyst).json()['id']}"
+    stamp = analyst.get(path).json()["stamp"]
+    bank.run("reestimate", "ca", "--adopt", "--force")
+    bank.work()
+    standing = analyst.get(path).json()
+    assert (standing["status"], standing["adopted_since"]) == ("pending", 2)
+    assert "adopted estimation 2" in analyst.post(f"{path}/approve?seen={stamp}").json()["detail"]
+
+    def rejected_and_made_again():
+        (old,) = pending(analyst)
+        analyst.post(f"/v1/indexes/ca/drafts/{old['id']}/reject").raise_for_status()
+        bank.work()
+        return analyst.get(f"/v1/indexes/ca/drafts/{approve(analyst).json()['id']}").json()
+
+    assert rejected_and_made_again()["estimation"] == 2
+    bank.ingest(month("2007-03"))
+    bank.work()
+    assert rejected_and_made_again()["observations"][-1]["period"] == "2007-03"
+
+
+def test_a_change_is_previewed_while_an_approved_erratum_waits(clock):
+    bank = clock.bank
+    bank.ingest(slipped())
+    bank.work()
+    bank.define(**TERMS, approval=True)
+    bank.ingest(month("2007-02"))
+    bank.ingest(month("2007-03"))
+    clock.reach("2031-02-19T12:00:00")
+    analyst = bank.api("analyst")
+    analyst.post(ERRATA, json={"period": "2007-02", "reason": "A slip"}).raise_for_status()
+    draft = approve(analyst).json()["id"]
+
+    file = bank.file(f'sample_start = "1990-01"\n{bank.run("definition", "ca")}'.encode())
+    report = bank.json("preview", "ca", "--definition", file)
+    assert f"Draft {draft} is approved" in str(report["warnings"])
+    assert analyst.get("/v1/indexes/ca").json()["version"] == 2
+    bank.run("define", file)
+    bank.work()
+    made = analyst.get(f"/v1/indexes/ca/drafts/{pending(analyst)[0]['id']}").json()
+    assert made["erratum"]["reason"] == "A slip"
+    assert made["observations"][-1]["growth"] == report["observations"][-1]["growth"]
+
+
 def test_an_erratum_in_a_draft_is_not_due_is_reworded_and_is_stopped_by_a_dismissal(bank):
     bank.found("2007-01", **QUICK)
     bank.ingest(slipped())

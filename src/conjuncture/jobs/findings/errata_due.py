@@ -103,7 +103,8 @@ def in_draft(db: sa.Connection, ledger: Ledger, draft: Draft) -> list[Finding]:
     result = drafts.content(db, draft)
     definition = definitions.get(db, draft.index_id, result.definition)
     corrected = wrong_inputs.corrected_since(ledger, definition, result, database.clock(db))
-    return [wrong_inputs.finding(ledger, wrong) for wrong in corrected]
+    found = (wrong_inputs.finding(ledger, wrong) for wrong in corrected)
+    return list({finding.reason: finding for finding in found}.values())
 
 
 def _in_standing_draft(

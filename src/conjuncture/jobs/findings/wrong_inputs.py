@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from conjuncture.core.findings import Finding
 from conjuncture.core.linking import is_rebasing, overlay
-from conjuncture.core.periods import first_month, label, parse
+from conjuncture.core.periods import first_month, label, last_month, month, parse
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.findings.covered import SeriesEvents
 from conjuncture.jobs.findings.run_checks import SAME_VALUE
@@ -56,12 +56,17 @@ def findings(
 def corrected_since(
     ledger: Ledger, definition: StoredDefinition, result: UnpublishedVintage, now: datetime
 ) -> list[WrongInput]:
-    """The inputs of a draft that releases known by `now` have corrected, however late."""
+    """The inputs of a draft that releases known by `now` have corrected, however late.
+
+    A release that also brings newer months counts if it changes a month that is open in the draft.
+    """
+    months = [month(period) for period in (*result.frozen, *result.provisional)]
+    open_from = min(months, default=None)
     behind = ledger.deliveries_behind(definition.keys(), definition.optional_keys(), result)
     found = []
     for key in definition.keys():
         known = {d.release_id for d in ledger.timeline(key).until(now)}
-        for wrong, _ in _replaced(ledger, key, definition.only_in_logs(key)):
+        for wrong, _ in _replaced(ledger, key, definition.only_in_logs(key), open_from):
             if not wrong.withdrawn and (right := wrong.corrected_by) and right in known:
                 missed = (key, wrong.release) in behind and (key, right) not in behind
                 found += [wrong] if missed else []
@@ -135,8 +140,8 @@ def improbable(
 
 def _frozen_later(ledger: Ledger, doubt: Finding, later: Iterable[Freezing]) -> Freezing | None:
     """For a value that was doubted while its month waited for the anchor, unless it was mended."""
-    month = label(first_month(doubt.position, doubt.key.frequency))
-    if (froze := next((one for one in later if one.last_period >= month), None)) is None:
+    first = label(first_month(doubt.position, doubt.key.frequency))
+    if (froze := next((one for one in later if one.last_period >= first), None)) is None:
         return None
     deliveries = ledger.timeline(doubt.key).deliveries
     doubted = value([d for d in deliveries if d.release_id == doubt.release], doubt.position)
@@ -252,10 +257,13 @@ def wrong_input(
     )
 
 
-def _replaced(ledger: Ledger, key: SeriesKey, in_logs: bool) -> Iterator[_Replacement]:
+def _replaced(
+    ledger: Ledger, key: SeriesKey, in_logs: bool, open_from: int | None = None
+) -> Iterator[_Replacement]:
     """Each withdrawn or corrected delivery, with the one that came in its place.
 
-    To an index that reads the series `in_logs`, a new base corrects nothing.
+    To an index that reads the series `in_logs`, a new base corrects nothing. Nor does a delivery
+    with newer periods, except in the months from `open_from` on.
     """
     deliveries, withdrawn = ledger.timeline(key).deliveries, ledger.withdrawn
     known: Series | None = None
@@ -271,13 +279,19 @@ def _replaced(ledger: Ledger, key: SeriesKey, in_logs: bool) -> Iterator[_Replac
         old = known.between(series.start, series.stop) if known else series.values * np.nan
         changed = (old != series.values) & ~np.isnan(series.values)
         revised = (series.start + np.flatnonzero(changed & ~np.isnan(old))).tolist()
-        if known and revised and series.stop <= known.stop:
+        groups = [revised] if revised else []
+        if known and series.stop > known.stop:
+            # One by one, since the newest of them may have come after the draft.
+            opened = np.inf if open_from is None else open_from
+            groups = [[p] for p in revised if last_month(p, key.frequency) >= opened]
+        if known and groups and in_logs and is_rebasing(known, series):
+            groups = []
+        for group in groups:
             # The same file may have come many times. The slip dates from the first.
-            wrong = next(d for d, brought in reversed(changes) if not brought.isdisjoint(revised))
-            repeat = next(d for d, _ in reversed(changes) if any(map(d.series.has, revised)))
-            if not (in_logs and is_rebasing(known, series)):
-                some = () if wrong is changes[-1][0] else map(series.label, revised)
-                delay = delivery.released_at - repeat.released_at
-                yield _Replacement(wrong_input(ledger, wrong, delivery, some), delay)
+            wrong = next(d for d, brought in reversed(changes) if not brought.isdisjoint(group))
+            repeat = next(d for d, _ in reversed(changes) if any(map(d.series.has, group)))
+            some = () if wrong is changes[-1][0] else map(series.label, group)
+            delay = delivery.released_at - repeat.released_at
+            yield _Replacement(wrong_input(ledger, wrong, delivery, some), delay)
         changes.append((delivery, set((series.start + np.flatnonzero(changed)).tolist())))
         known = after

@@ -15,7 +15,7 @@ from conjuncture.jobs.publishing import four_eyes, gate, schedules
 from conjuncture.jobs.schedule import decision
 from conjuncture.jobs.triggers import Cause
 from conjuncture.models.registry import StoredDetails
-from conjuncture.store import audit, database, drafts, errata, estimations, vintages
+from conjuncture.store import audit, database, drafts, errata, estimations, releases, vintages
 from conjuncture.store.audit import AuditEntry
 from conjuncture.store.drafts import Draft
 from conjuncture.store.errata import Erratum
@@ -42,6 +42,8 @@ class DraftDetail(Draft):
     """It is pending, and its embargo or its date has passed."""
     corrections: list[str]
     """The inputs of a pending draft that have been corrected since it was made."""
+    adopted_since: int | None
+    """The estimation in force, if a pending draft was made with another."""
     contributors: list[four_eyes.Contribution]
     """Under four eyes: who had a hand in a pending draft."""
     own_contributions: list[str]
@@ -61,7 +63,7 @@ def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> 
     draft = drafts.get(db, index_id, draft_id)
     result, now, until = drafts.content(db, draft), database.clock(db), draft.embargoed_until
     erratum = Erratum.model_validate(result.erratum) if result.erratum else None
-    waiting = afterwards = None
+    waiting = afterwards = adopted = None
     corrections, contributors = [], []
     if draft.status == "pending":
         index, ledger = Index.load(db, index_id), Ledger(db)
@@ -70,6 +72,7 @@ def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> 
         afterwards = decision.waiting(schedule, replace(state, approved=True), now)
         corrections = [finding.reason for finding in errata_due.in_draft(db, ledger, draft)]
         contributors = four_eyes.contributions(db, index, draft)
+        adopted = _adopted_since(db, index, result)
     observations = [
         {"period": period, "status": status, **values}
         for status, rows in (("frozen", result.frozen), ("provisional", result.provisional))
@@ -84,6 +87,7 @@ def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> 
         waits_after_approval=afterwards.reason if afterwards else None,
         overdue=draft.status == "pending" and until is not None and until <= now,
         corrections=corrections,
+        adopted_since=adopted,
         contributors=contributors,
         own_contributions=four_eyes.done_by(db, contributors, who),
         erratum_frozen=errata.as_published(db, index_id, erratum) if erratum else {},
@@ -93,6 +97,11 @@ def describe(db: sa.Connection, index_id: str, draft_id: int, who: Identity) -> 
         remarks=Remarks.of(result.remarks),
         erratum=erratum,
     )
+
+
+def _adopted_since(db: sa.Connection, index: Index, result: UnpublishedVintage) -> int | None:
+    current = estimations.in_force(db, index.definition, database.clock(db))
+    return current.number if current and current.number != result.estimation else None
 
 
 def _event_changes(db: sa.Connection, result: UnpublishedVintage) -> list[str]:
@@ -144,11 +153,16 @@ def reject(
     actor: str,
     stamp: int | None = None,
 ) -> Draft:
-    """If one of its inputs has been corrected, it is made again with the correction."""
+    """It is made again with what came while it stood: a correction, data or an estimation."""
     index = Index.locked(db, index_id)
     draft = _pending(db, index_id, draft_id, stamp)
+    result = drafts.content(db, draft)
     if errata_due.in_draft(db, Ledger(db), draft):
         triggers.enqueue_run(db, index.definition, Cause.DRAFT_LAPSED)
+    elif _adopted_since(db, index, result):
+        triggers.enqueue_run(db, index.definition, Cause.ESTIMATION)
+    elif releases.any_since(db, index.definition.keys(), result.last_release):
+        triggers.enqueue_run(db, index.definition, Cause.RELEASE)
     audit.record(db, actor, "draft.rejected", index_id, draft=draft_id, reason=reason)
     return drafts.change(db, draft, status="rejected")
 

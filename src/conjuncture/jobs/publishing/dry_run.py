@@ -29,19 +29,15 @@ class DryRun:
 
 def start(db: sa.Connection, index: Index, as_of: datetime | None = None) -> MonthlyRun:
     index.require_running()
-    return MonthlyRun(db, Ledger(db), index, RunRequest(index.id, "preview", as_of))
+    redefined = definitions.find(db, index.id, index.definition.version) != index.definition
+    request = RunRequest(index.id, "preview", as_of, redefined=redefined)
+    return MonthlyRun(db, Ledger(db), index, request)
 
 
 def dry_run(run: MonthlyRun) -> DryRun:
     """The steps of `publish`. It goes past a hold, an unsound fit, and a draft of the same data."""
     db, index = run.db, run.index
     decision = run.decide(run.state_at_start())
-    stored = definitions.find(db, index.id, index.definition.version) == index.definition
-    if not stored and run.draft and (decision.rule == "taken" or run.claim):
-        raise ConflictError(
-            f"draft {run.draft.id} of {index.id!r} is approved or carries an erratum: preview "
-            "the change once it is published"
-        )
     if run.draft and run.drafted and decision.rule == "taken":
         note = f"This is draft {run.draft.id}, which is approved. Later data cannot change it."
         return DryRun(run.drafted, False, [], [note, *warnings_about(run.drafted)])
@@ -49,6 +45,9 @@ def dry_run(run: MonthlyRun) -> DryRun:
 
     fitted, refused = run.choose_estimation()
     refitted, warnings = fitted.status == "candidate", list(fitted.warnings)
+    draft = run.draft
+    if run.request.redefined and draft and draft.status == "pending" and draft.approved_by:
+        warnings.append(f"Draft {draft.id} is approved. This change replaces it with a new draft.")
     if refused:
         warnings += (f"A re-estimation would be refused. {why}" for why in refused.problems)
     # One that is in force in spite of its problems stops nothing.
@@ -61,8 +60,12 @@ def dry_run(run: MonthlyRun) -> DryRun:
 
     with db.begin_nested() as scratch:
         if run.claim:
-            # An erratum makes estimations again, and reads them back.
-            Index.locked(db, index.id)
+            # An erratum makes estimations again, and reads them back with their definitions.
+            newest = Index.locked(db, index.id).definition
+            if run.request.redefined:
+                if newest.version >= index.definition.version:
+                    raise ConflictError(f"{index.id!r} was redefined meanwhile: preview it again")
+                definitions.add(db, **vars(index.definition))
             fitted = estimation.store(db, fitted) if refitted else fitted
             warnings.append(f"It carries the erratum that waits: {run.claim.reason}")
         result = run.compute(fitted)

@@ -1,5 +1,6 @@
 """The steps of one run of an index, which a publication and a dry run share."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
@@ -40,6 +41,8 @@ class RunRequest:
     """The vintage is to carry this erratum."""
     seen: str | None = None
     """The stamp of a preview. The run is refused unless that preview still holds."""
+    redefined: bool = False
+    """It is a dry run under a definition that is not stored."""
 
 
 class MonthlyRun:
@@ -52,8 +55,8 @@ class MonthlyRun:
         self.drafted = drafts.content(db, draft) if draft and draft.status != "published" else None
         self.schedule = schedules.load(db, index)
         start = schedules.run_start(db, index, request.due_at or self.now, self.now, draft)
-        if request.claim:
-            # An erratum replaces even a draft that is approved.
+        if request.claim or request.redefined:
+            # An erratum or a new version replaces even a draft that is approved.
             start = replace(start, approved_for=None)
         self.slot = self.schedule.slot(start)
 
@@ -178,11 +181,15 @@ class MonthlyRun:
         return min(as_of, max(time for time, _ in limits)), max(number for _, number in limits)
 
     def _corrected_in_rejected_drafts(self) -> list[WrongInput]:
-        found = []
-        for draft in drafts.listing(self.db, self.index.id):
+        """Once a draft has been made again, later corrections are those of the new draft."""
+        found: list[WrongInput] = []
+        newest_first = drafts.listing(self.db, self.index.id)
+        for draft, following in zip(newest_first, [None, *newest_first], strict=False):
             if draft.status == "rejected" and draft.embargoed_until == self.slot.until:
                 result, definition = drafts.content(self.db, draft), self.index.definition
-                found += wrong_inputs.corrected_since(self.ledger, definition, result, self.now)
+                last = drafts.content(self.db, following).last_release if following else math.inf
+                corrected = wrong_inputs.corrected_since(self.ledger, definition, result, self.now)
+                found += (one for one in corrected if one.corrected_by and one.corrected_by <= last)
         return found
 
     @cached_property

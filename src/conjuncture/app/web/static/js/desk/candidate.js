@@ -64,14 +64,17 @@ async function compared(index, { vintage, periods, columns }) {
 function rulings(index, { number, problems, stamp: seen }) {
   const path = api.indexPath(index.id, "estimations", number);
   const force = problems.length > 0;
-  const effect =
-    index.schedule === "on-arrival" && !index.trial
-      ? "The index will run with it at once."
-      : "The next run will use it.";
+  const atOnce = index.schedule === "on-arrival" && !index.trial;
+  const effect = [
+    atOnce ? "The index will run with it at once." : "The next run will use it.",
+    index.gated &&
+      "That replaces a draft that waits, and any approval of it, unless the draft already stands " +
+        "for a date that is near.",
+  ].filter(Boolean);
   return [
     decision(force ? "Adopt although unsound" : "Adopt", {
       question: `Adopt estimation ${number}?`,
-      consequence: [...problems, effect, "Frozen months stay as they are."].join(" "),
+      consequence: [...problems, ...effect, "Frozen months stay as they are."].join(" "),
       primary: !force,
       send: () =>
         api.post(`${path}/adopt`, { force, seen }).then(() => `Estimation ${number} is adopted.`),

@@ -38,6 +38,8 @@ async function pendingCard(index, me) {
     draft.overdue &&
       warning(h("b", {}, "Late. "), `It was due on ${moment(draft.embargoed_until)}.`),
     draft.corrections.map(correction),
+    draft.adopted_since &&
+      warning(`Estimation ${draft.adopted_since} has been adopted. This draft does not use it.`),
     draft.erratum && erratumInFull(index, draft.erratum, draft.erratum_frozen),
     draft.remarks.doubts.map(({ reason }) => warning(`${reason}.`)),
     draft.forced.map((problem) => warning(`Its estimation was adopted by force: ${problem}.`)),
@@ -120,9 +122,12 @@ function rulings(path, draft, me, entitled) {
   });
   const reject = decision("Reject", {
     question: `Reject draft ${id}?`,
-    consequence: corrected
-      ? "Readers will never see it. Another is made at once, with the correction."
-      : "Readers will never see it. New data or a new estimation will make another.",
+    consequence:
+      "Readers will never see it. " +
+      (draft.erratum ? "Its erratum is dropped too, and would have to be issued again. " : "") +
+      (corrected
+        ? "Another is made at once, with the correction."
+        : "New data or a new estimation will make another."),
     asksReason: true,
     send: (why) => api.post(`${path}/reject`, { seen }, why).then(() => `Draft ${id} is rejected.`),
   });

@@ -84,7 +84,7 @@ function figures(index, { corrected }, frozen) {
       .slice(0, MOST_COLUMNS)
       .map(({ name, label, unit }) => [
         short(month),
-        label,
+        h("span", { class: "wrap" }, label),
         ...[frozen, corrected].map((values) => amount(values[month]?.[name], unit)),
       ]),
   );

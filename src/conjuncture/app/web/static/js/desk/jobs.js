@@ -49,7 +49,8 @@ function line(job) {
   const status = [tag(held ? "held" : job.status), " ", h("span", { class: "wrap" }, outcome(job))];
   if (job.status === "running")
     status.push(h("span", { class: "elapsed", "data-since": job.started_at }));
-  return [`${KINDS[job.kind]} ${job.subject}`, status, moment(job.created_at), job.actor];
+  const name = h("span", { class: "wrap" }, `${KINDS[job.kind]} ${job.subject}`);
+  return [name, status, moment(job.created_at), job.actor];
 }
 
 /** What came of a job, or when it will start: words and links. */

@@ -5,7 +5,6 @@ import { go, link, state } from "../core/link.js";
 import { moment, short } from "../core/periods.js";
 import { action, empty, heading, row, section, table, tag } from "../core/widgets.js";
 import { candidate } from "../desk/candidate.js";
-import { decision } from "../desk/decision.js";
 import { isUnfinished, jobsTable, loadJobs } from "../desk/jobs.js";
 
 const JOBS = 3;
@@ -24,7 +23,10 @@ export async function estimations({ index }) {
       "A new estimation is a candidate until you adopt it. " +
         "It then applies only to months that are not frozen yet.",
     ),
-    row(reestimation(path("estimations"), jobs), publication(path("vintages"), index)),
+    row(
+      reestimation(path("estimations"), jobs),
+      link({ page: "preview" }, {}, "Preview and publish"),
+    ),
     jobs.length > 0 && (await jobsTable(jobs.slice(0, JOBS))),
     chosen
       ? await candidate(index, await api.get(path("estimations", chosen.number)))
@@ -38,18 +40,6 @@ function reestimation(path, jobs) {
   const start = () => api.post(path).then(() => go({ estimation: null }));
   const look = { id: "re-estimate", class: "primary", "aria-disabled": running && "true" };
   return action(running ? "Re-estimating…" : "Re-estimate on the latest data", start, look);
-}
-
-function publication(path, { title, definition, trial, latest_vintage }) {
-  // A first publication freezes the whole history, so it goes by way of a preview.
-  if (trial || !latest_vintage) return link({ page: "preview" }, {}, "Preview and publish");
-  const result =
-    definition.approval || definition.embargo ? "a draft" : "a vintage, which cannot be taken back";
-  return decision("Run the index now", {
-    question: `Run ${title} now?`,
-    consequence: `If there are new data or a newly adopted estimation, this makes ${result}.`,
-    send: () => api.post(path).then(() => "The run is queued."),
-  });
 }
 
 function estimationsTable(all, vintages) {
