@@ -23,12 +23,12 @@ from conjuncture.core.documents import from_json, to_json
 from conjuncture.core.series import Dataset, Floats, Json, SeriesKey
 from conjuncture.core.validation import Month, Strict, suggestion
 from conjuncture.models import methods
-from conjuncture.models.events import MAX_EVENTS, Event, Span
+from conjuncture.models.events import LONGEST, MAX_EVENTS, Event, Span
 from conjuncture.models.history import History
 
 MAX_COMPONENTS = 200
-FROZEN_SEEN = 2
-"""A run is shown this many of the last frozen months."""
+FROZEN_SEEN = LONGEST
+"""A run is shown this many of the last frozen months: all those of a distortion."""
 CONTRIBUTION = "contribution."
 """Starts the name of each detail column that is a part of `growth`. The parts add up to it."""
 
@@ -75,7 +75,7 @@ class Scope:
             event.on(key)
             for event in self.events
             for key in need.sources
-            if (key.name in event.series if event.series else key != need.deflator)
+            if event.bears_on(key, key == need.deflator, need.differenced)
         )
         return replace(need, events=tuple(spans)) if self.events else need
 

@@ -60,7 +60,7 @@ class Event(Strict):
     series: tuple[Annotated[str, Field(min_length=1, max_length=200)], ...] | None = Field(
         default=None, min_length=1, max_length=1000
     )
-    """By default every series that the index reads, but for deflators."""
+    """By default every series that the index reads, but for deflators, and for a break, rates."""
     reason: str = Field(min_length=1, max_length=1000)
     """Readers see it."""
 
@@ -107,6 +107,12 @@ class Event(Strict):
     def record(self) -> EventRecord:
         series = list(self.series) if self.series else None
         return EventRecord(kind=self.kind, period=self.period, series=series, reason=self.reason)
+
+    def bears_on(self, key: SeriesKey, is_deflator: bool, differenced: bool) -> bool:
+        """A step in a level is one jump in its rate. Taken for a step, it would shift all after."""
+        if self.series:
+            return key.name in self.series
+        return not is_deflator and (differenced or self.kind != "break")
 
     def on(self, key: SeriesKey) -> Span:
         """A step inside a quarter shows in that quarter's change, and in the next one's."""

@@ -216,9 +216,9 @@ def frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
 
 
 def last_frozen(db: sa.Connection, index_id: str, through_vintage: int) -> Rows:
-    """The newest frozen months alone, up to a quarter's."""
+    """The newest frozen months alone, up to a year's."""
     query = _frozen(index_id).where(frozen_values.c.vintage <= through_vintage)
-    rows = db.execute(query.order_by(frozen_values.c.period.desc()).limit(3)).all()
+    rows = db.execute(query.order_by(frozen_values.c.period.desc()).limit(12)).all()
     return {row.period: row.content for row in reversed(rows)}
 
 

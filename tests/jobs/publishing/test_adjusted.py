@@ -153,6 +153,7 @@ def test_verify_allows_for_x13_on_another_processor_and_catches_a_real_change(ba
     components = [{"series": "output", "seasonal": "x13"}, {"series": "jobs"}, {"series": "income"}]
     bank.define(**QUICK, component=components)
     bank.run("replay", "ca")
+    assert "to 1e-08 (0.0001 with X-13: ca)." in bank.run("verify")
     exact = x13.pattern
 
     def faults(relative):

@@ -10,6 +10,8 @@ import openpyxl
 import pytest
 
 from conjuncture.core.errors import ChangedError, InputError, NotFoundError
+from conjuncture.jobs import presets
+from tests.models.test_assembly import EXTRAS
 from tests.support import economy
 from tests.support.dates import QUICK
 from tests.support.reference import ROOT
@@ -220,6 +222,34 @@ def test_a_backtest_and_its_review_name_the_events_that_they_used(bank):
     for command in ("backtest", "review"):
         said = " ".join(bank.run(command, "ca", *span).split())
         assert "with hindsight, which flatters it: the distortion in 2014-11 (INDPRO)." in said
+
+
+@pytest.mark.parametrize("kind", ["nieto-melo", "leading", "reduced-rank", "gdp-forecast"])
+def test_the_backtest_of_a_forecast_names_its_events_too(bank, kind):
+    bank.ingest(release("2015-12", 1))
+    for name, content in presets.demo_files().items():
+        if "quarterly" in name:
+            bank.run("ingest", bank.file(content))
+    extras = EXTRAS[kind] | ({"leading": [{"series": "W875RX1"}]} if kind == "leading" else {})
+    components = [{"series": one, "transform": "log-difference"} for one in ("INDPRO", "PAYEMS")]
+    events = [OLD, STRIKE | {"period": "2019-01"}]
+    bank.define(model=kind, component=components, reestimate="never", event=events, **extras)
+    said = bank.run("backtest", "ca", "--from", "2015-01-01", "--to", "2015-04-30")
+    assert "flatters it: the distortion in 2014-11 (INDPRO). " in " ".join(said.split())
+
+
+def test_a_late_event_brings_the_level_back_and_verifies(bank):
+    found(bank)
+    bank.ingest(release("2015-03", 0.8, ["INDPRO"]))
+    bank.run("releases", "accept", 2, "--reason", "It looked right.")
+    bank.work()
+    bank.define(**QUICK, event=[OLD | {"kind": "ignore", "period": "2015-03"}])
+    bank.ingest(release("2015-04", 0.8, ["INDPRO"]))
+    bank.work()
+    before, wrong, back = (float(row["level"]) for row in bank.export()[-3:])
+    assert wrong < 0.98 * before
+    assert back == pytest.approx(before, rel=0.005)
+    assert "Verified" in bank.run("verify")
 
 
 def test_suggested_events_are_ready_to_paste_and_then_no_longer_suggested(bank, capsys):

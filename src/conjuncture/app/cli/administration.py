@@ -85,9 +85,10 @@ def verify(index: Annotated[str | None, typer.Argument(help="By default all.")] 
         raise ConjunctureError(
             f"the record does not verify ({verdict.faults[0]}): compare it with a backup"
         )
+    looser = f" ({verification.X13_TOLERANCE:g} with X-13: {', '.join(verdict.with_x13)})"
     print(
         f"Verified {verdict.releases} releases and {verdict.vintages} vintages, "
-        f"to {verification.TOLERANCE:g}."
+        f"to {verification.TOLERANCE:g}{looser if verdict.with_x13 else ''}."
     )
 
 

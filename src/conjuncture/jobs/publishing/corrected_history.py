@@ -22,7 +22,6 @@ from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.publishing.corrected_inputs import corrected_ledger, first_to_see
 from conjuncture.models.contract import AnyModel, Row
 from conjuncture.models.lifecycle.cycle import Result, Run
-from conjuncture.models.lifecycle.freeze import rows_after
 from conjuncture.store import errata, estimations, vintages
 from conjuncture.store.errata import Claim, Erratum, Link
 from conjuncture.store.estimations import Estimation
@@ -180,11 +179,12 @@ class CorrectedHistory:
         edge = run.last_frozen
         own = SharedRun(run.settings, run.data, run.arrivals, run.frozen)
         # The open months of an index that waits for its anchor depend on the last frozen growth.
-        joined = run.settings.awaited_anchor() and tuple(r.values["growth"] for r in run.frozen)
+        last_two = run.frozen[-2:]
+        joined = run.settings.awaited_anchor() and tuple(r.values["growth"] for r in last_two)
         common = shared.setdefault((data, edge and edge.period, joined), own)
         result = common.after(self._parameters, fitted.parameters if renewed else None, update)
         # Each history chains the levels from its own last frozen month.
-        rows, count = rows_after(result.reading, run.settings.columns(), edge), len(result.frozen)
+        rows, count = run.open_rows(result.reading), len(result.frozen)
         self._frozen |= computation.labelled(rows[:count])
         self._run, self._result = run, replace(result, provisional=rows[count:])
         self._data, self._estimation = data, fitted

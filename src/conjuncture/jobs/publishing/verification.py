@@ -55,6 +55,8 @@ class Report:
     releases: int
     vintages: int
     faults: list[str]
+    with_x13: list[str]
+    """The indexes that had a vintage checked to `X13_TOLERANCE`."""
 
 
 def verify(db: sa.Connection, only: str | None = None, progress: Progress = unwatched) -> Report:
@@ -66,13 +68,14 @@ def verify(db: sa.Connection, only: str | None = None, progress: Progress = unwa
     defined = [
         d.index_id for d in ([definitions.get(db, only)] if only else definitions.current(db))
     ]
-    count = 0
+    count, with_x13 = 0, []
     for index_id in defined if only else sorted({*defined, *logged}):
         record = _Record(db, ledger, index_id)
         found = record.faults(logged.get(index_id, {}), progress)
         faults += (f"{index_id}, {fault}" for fault in found)
         count += len(record.published)
-    return Report(len(digests), count, faults)
+        with_x13 += [index_id] if record.used_x13 else []
+    return Report(len(digests), count, faults, with_x13)
 
 
 def _release_faults(ledger: Ledger, digests: dict[int, str]) -> Iterator[str]:
@@ -94,6 +97,7 @@ class _Record:
     def __init__(self, db: sa.Connection, ledger: Ledger, index_id: str) -> None:
         self._db, self._ledger, self._index_id = db, ledger, index_id
         self.published = vintages.every(db, index_id)
+        self.used_x13 = False
         self._index = cache(partial(Index.load, db, index_id))
         self._history = cache(self._new_history)
 
@@ -130,6 +134,7 @@ class _Record:
             return
         stored = index.model.checkpoint(vintage.parameters)
         uses_x13 = any(getattr(one, "seasonal", None) == "x13" for one in index.settings.inputs())
+        self.used_x13 |= uses_x13
         tolerance = X13_TOLERANCE if uses_x13 else TOLERANCE
         if vintage.erratum is None:
             fitted = estimations.get(self._db, index.id, vintage.estimation)

@@ -21,7 +21,7 @@ from conjuncture.models.contract import (
     Row,
 )
 from conjuncture.models.history import History
-from conjuncture.models.lifecycle import adjustment_checks, freeze
+from conjuncture.models.lifecycle import adjustment_checks, freeze, returns
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.results import LateStart
 from conjuncture.models.tools.preparation import assembly, inspection, standstill
@@ -99,12 +99,17 @@ class Run:
     def evaluate(self, checkpoint: Checkpoint, data: Dataset) -> Reading:
         return self.model.evaluate(self.settings, data, *checkpoint)
 
+    def open_rows(self, reading: Reading) -> list[Row]:
+        """The months that are not frozen yet, as they go on from this run's frozen ones."""
+        joined = returns.made_up(self.settings, reading, self.frozen)
+        return freeze.rows_after(joined, self.settings.columns(), self.last_frozen)
+
     def result(self, checkpoint: Checkpoint) -> Result:
         reading = self.evaluate(checkpoint, self.data)
         if stopped := standstill.warnings(self.settings, self.data):
             notes = [*reading.details.get("notes", ()), *stopped]
             reading = replace(reading, details={**reading.details, "notes": notes})
-        rows = freeze.rows_after(reading, self.settings.columns(), self.last_frozen)
+        rows = self.open_rows(reading)
         edge = self.freeze_edge(checkpoint.parameters, reading)
         count = sum(row.period <= edge for row in rows)
         left = Checkpoint(checkpoint.parameters, reading.state or checkpoint.state)

@@ -95,7 +95,11 @@ def _without_step(component: Component, levels: Series, span: range, data: Datas
             usual = moves.expected(known, component.scope.peers, data, before + 1, after + 1)
             actual = ordinary.values[after - levels.start] - ordinary.values[before - levels.start]
             steps[max(before + 1, span[0]) - levels.start] = actual - usual.sum()
-    return Series(levels.key, levels.start, levels.values - np.cumsum(steps))
+    levels = Series(levels.key, levels.start, levels.values - np.cumsum(steps))
+    if seen and seen[-1] < span[-1]:
+        # Until an ordinary value comes, the step cannot be told from a distortion.
+        return without(levels, [range(max(seen[-1] + 1, span[0]), levels.stop)])
+    return levels
 
 
 def _distance(

@@ -1,11 +1,14 @@
 """One component's series, checked and put in the form that its settings ask for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Series
+from conjuncture.models.events import of_kind
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.component import Component
 
@@ -14,13 +17,17 @@ _LARGEST = 1e100
 
 def given(component: Component, data: Dataset) -> Series:
     """Spliced, deflated and cut at the sample's start, and otherwise as released."""
-    whole = assembled(component.need(), data)
+    whole = assembled(need := component.need(), data)
     start = component.scope.sample_start
     series = whole.within(periods.month(start) if start else None, None)
     if not len(series.values):
         name = component.series + (f" over {component.deflator}" if component.deflator else "")
         if start and len(whole.trimmed().values):
             raise InputError(f"{name} has no values from {start} on: set an earlier sample_start")
+        if of_kind(need.events, "ignore") and assembled(replace(need, events=()), data).values.size:
+            raise InputError(
+                f"every value of {name} is ignored: shorten the event, or remove the component"
+            )
         raise InputError(
             f"{name} has no values by this date: ingest it, choose a later date, "
             "or remove the component"

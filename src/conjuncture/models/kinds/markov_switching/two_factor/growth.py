@@ -61,6 +61,11 @@ class Growth:
         distortions = ratio * calibration.weights * inputs.distortions
         if reports and distortions.any():
             distortions *= self._anchor_share(foreseen, distortions.sum(axis=1), reports)[:, None]
+        self.distortion_is_open = not np.allclose(inputs.distortions.sum(axis=0), 0)
+        """Whether its return lies beyond these months."""
+        if reports and reports.distorted:
+            distortions[:, -1] = self._anchor_alone(foreseen + distortions.sum(axis=1), reports)
+            self.distortion_is_open |= not np.isclose(distortions[:, -1].sum(), 0)
         self.distortion: Floats = distortions.sum(axis=1)
         ordinary, foreseen = foreseen, foreseen + self.distortion
         self.benchmark = self._benchmark(foreseen, reports) if reports else None
@@ -126,3 +131,16 @@ class Growth:
             weights = shown / benchmark.own_variances
             shares[months] += weights @ misses / (weights @ shown + EXCESS_DOUBT**-2)
         return shares
+
+    def _anchor_alone(self, foreseen: Floats, reports: Reports) -> Floats:
+        """By month: the fall and the return of a distorted anchor, beyond those of the components.
+
+        Nothing tells its months, so it lasts from a quarter's first month to its last.
+        """
+        benchmark, start = self._benchmark(foreseen, reports), self.inference.sample.inputs.start
+        found, away = np.zeros(len(foreseen)), 0.0
+        for end, miss, known in zip(benchmark.ends, benchmark.misses, benchmark.known, strict=True):
+            distorted = any((start + end) // 3 in quarters for quarters in reports.distorted)
+            if step := (miss if known else 0.0) if distorted else -away:
+                found[end - 2], away = step, away + step
+        return found

@@ -99,8 +99,8 @@ def _months(growth: Growth, back: int, ahead: int) -> tuple[Floats, Floats]:
     np.fill_diagonal(covariance, np.concatenate([growth.common_variance[-back:], variances]))
     covariance += (TREND_DOUBT * sample.calibration.scale[-1] / 3) ** 2
     expected = growth.trend[-1] + growth.unit * lasting[back:]
-    if not np.allclose(sample.inputs.distortions.sum(axis=0), 0):
-        expected[0] -= growth.distortion.sum()  # One that is still open is taken to end at once.
+    if growth.distortion_is_open:
+        expected[0] -= growth.distortion.sum()  # It is taken to end at once.
     return np.concatenate([growth.total[-back:], expected]), covariance
 
 
