@@ -6,7 +6,7 @@ import io
 import numpy as np
 import pytest
 
-from conjuncture.core.errors import ConflictError, InputError
+from conjuncture.core.errors import InputError
 from conjuncture.jobs import presets
 from conjuncture.jobs.findings import run_checks
 from tests.support import anchored, economy
@@ -146,10 +146,12 @@ def test_a_move_is_previewed_over_http_and_leaves_a_waiting_draft_alone(bank):
         bank.run("preview", "ca", "--method", 9)
 
 
-def test_a_move_is_not_previewed_behind_an_approved_draft(clock):
+def test_the_preview_of_a_move_is_not_the_approved_draft_that_it_would_replace(clock):
     bank = clock.bank
     bank.define(id="old", method=2, starts=1, calendar=["2031-02-01T09:00:00"], approval=True)
     bank.run("publish", "old")
     bank.run("drafts", "approve", "old", 1)
-    with pytest.raises(ConflictError, match="once it is published"):
-        bank.run("preview", "old", "--method", 3)
+    moved, standing = (bank.json("preview", "old", "--method", method) for method in (3, 2))
+    assert "Draft 1 is approved. This change replaces it with a new draft." in moved["warnings"]
+    assert (moved["method"], standing["method"]) == (3, 2)
+    assert moved["observations"][-1]["growth"] != standing["observations"][-1]["growth"]
