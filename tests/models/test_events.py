@@ -209,6 +209,13 @@ def test_a_declared_move_is_no_surprise(kind):
     assert found(event(kind, "2017-05", "INDPRO")) == []
 
 
+@pytest.mark.parametrize(("slip", "doubted"), [(1.0, []), (0.95, ["INDPRO"]), (1.05, ["INDPRO"])])
+def test_a_slip_in_the_month_of_the_return_is_a_surprise(slip, doubted):
+    data = scaled(struck(calm("2017-06")), NAMES[:1], slip, STRIKE + 1)
+    run = cycle.Run(settings_of("markov-switching", event("distortion")), data, {})
+    assert [one.key.name for one in surprises.lone_surprises(run, STRIKE + 1)] == doubted
+
+
 def test_an_estimation_lists_outliers_and_steps_ready_to_paste_and_applies_none():
     data = scaled(struck(calm()), ["PAYEMS"], 1.03, periods.month("2012-02"))
     estimate = cycle.fit(settings := settings_of("markov-switching"), data, None)

@@ -14,7 +14,13 @@ from conjuncture.models.contract import Column, Need, Row
 from conjuncture.models.lifecycle.cycle import Result, Run
 from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation.assembly import assembled
-from conjuncture.models.tools.preparation.moves import LEAST, WINDOW, sizes, spread
+from conjuncture.models.tools.preparation.moves import (
+    LEAST,
+    WINDOW,
+    sizes,
+    sizes_with_returns,
+    spread,
+)
 
 _IMPROBABLE = 3.0
 """Typical moves. Economic series have heavy tails, so this alone is not rare."""
@@ -36,7 +42,7 @@ def lone_surprises(run: Run, first: int) -> Iterator[Surprise]:
     stop = max((run.data[need.key].stop for need in needs), default=first)
     if stop <= first:
         return
-    moves = np.array([sizes(need, run.data, first, stop, "monthly") for need in needs])
+    moves = np.array([sizes_with_returns(need, run.data, first, stop) for need in needs])
     for i, t, size in _lone(moves):
         yield Surprise(source(needs[i], run.data, first + t), first + t, size)
 

@@ -1,6 +1,7 @@
 """A series' changes in its own typical moves, and what the other series say of them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,6 +28,20 @@ def sizes(need: Need, data: Dataset, first: int, stop: int, frequency: Frequency
     return without(
         Series(need.key, first - WINDOW, _sizes(series, need, first, stop)), declared
     ).values
+
+
+def sizes_with_returns(need: Need, data: Dataset, first: int, stop: int) -> Floats:
+    """Of a monthly series. A distortion's return is judged by the change across the distortion."""
+    found = sizes(need, data, first, stop, "monthly")
+    if not (spans := of_kind(need.events, "distortion")):
+        return found
+    others = tuple(span for span in need.events if span.kind != "distortion")
+    plain = sizes(replace(need, events=others), data, first, stop, "monthly")
+    distorted = {month - first + WINDOW for span in spans for month in span.periods}
+    for back in (t for t in range(WINDOW, len(found)) if t - 1 in distorted and t not in distorted):
+        fall = next((t for t in range(back - 1, 0, -1) if t - 1 not in distorted), 0)
+        found[back] = plain[fall : back + 1].sum() / np.sqrt(back + 1 - fall)
+    return found
 
 
 def expected(levels: Series, peers: Sequence[Need], data: Dataset, first: int, stop: int) -> Floats:
