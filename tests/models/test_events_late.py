@@ -20,6 +20,7 @@ from tests.models.test_events import (
     settings_of,
     struck,
 )
+from tests.support.models import GDP
 
 
 def frozen_record(name, data, *events, known=STRIKE):
@@ -79,6 +80,17 @@ def test_a_distortion_of_the_anchor_alone_is_expected_to_return():
     for table in (declared.details["quarters"], before.details["quarters_ahead"]):
         assert table[0]["period"] == "2017-Q3"
         assert table[0]["growth"] == pytest.approx(4.8, abs=0.4)
+
+
+@pytest.mark.parametrize("month", [STRIKE, STRIKE + 1])
+def test_the_doubt_of_a_strikes_size_is_that_of_one_month_of_its_year(month):
+    data = calm(periods.label(month)) | {GDP: calm("2017-03")[GDP]}
+    declared = read("anchored", struck(data, month), event("distortion", periods.label(month)))
+    years = zip(declared.details["years"], read("anchored", data).details["years"], strict=True)
+    for ours, usual in years:
+        # The band of a fall of 12% is 21 points wide, and a month is a twelfth of a year.
+        expected = np.hypot(usual["upper"] - usual["lower"], 21 / 12)
+        assert ours["upper"] - ours["lower"] == pytest.approx(expected, rel=0.15)
 
 
 def test_a_break_shifts_a_rate_only_if_it_names_it():

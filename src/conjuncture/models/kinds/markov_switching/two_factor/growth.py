@@ -93,10 +93,18 @@ class Growth:
         passing = inference.parameters.passing_variance / inference.dilution[sample.rows] ** 2
         found = self.unit**2 * (inference.common_variance[sample.rows] + (recent - 1) * passing)
         newest = (self._excess * ~self._followed).sum(axis=1)
+        found += bool(self.reports) * (EXCESS_DOUBT * newest) ** 2
+        return np.asarray(found + self.distortion_doubt**2)
+
+    @cached_property
+    def distortion_doubt(self) -> Floats:
+        """By month, and signed: one standard error of a size that the anchor has not told yet."""
+        doubt = np.zeros(len(self.distortion))
         if self.reports:
-            unreported = max(3 * self.reports.changes.stop - sample.inputs.start, 0)
-            newest[unreported:] += self.distortion[unreported:]
-        return np.asarray(found + bool(self.reports) * (EXCESS_DOUBT * newest) ** 2)
+            start = self.inference.sample.inputs.start
+            unreported = max(3 * self.reports.changes.stop - start, 0)
+            doubt[unreported:] = EXCESS_DOUBT * self.distortion[unreported:]
+        return doubt
 
     @cached_property
     def variance(self) -> Floats:

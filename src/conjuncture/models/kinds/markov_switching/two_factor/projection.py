@@ -99,8 +99,13 @@ def _months(growth: Growth, back: int, ahead: int) -> tuple[Floats, Floats]:
     np.fill_diagonal(covariance, np.concatenate([growth.common_variance[-back:], variances]))
     covariance += (TREND_DOUBT * sample.calibration.scale[-1] / 3) ** 2
     expected = growth.trend[-1] + growth.unit * lasting[back:]
+    doubt = np.pad(growth.distortion_doubt[-back:], (0, ahead))
+    counted = np.diag(doubt**2)
     if growth.distortion_is_open:
+        doubt[back] = -doubt.sum()
         expected[0] -= growth.distortion.sum()  # It is taken to end at once.
+    # A deeper fall has a larger return, so the doubt of its size does not last.
+    covariance += np.outer(doubt, doubt) - counted
     return np.concatenate([growth.total[-back:], expected]), covariance
 
 
