@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from conjuncture import __version__
+
 UNIX_ONLY = ("fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty")
 BLOCK = f"import sys\nsys.modules.update(dict.fromkeys({UNIX_ONLY}))\n"
 NOTEBOOK = """
@@ -42,8 +44,16 @@ def test_the_notebook_fits_and_replays_with_no_unix_only_module():
 
 
 @pytest.mark.parametrize("platform", ["win32", "darwin"])
-def test_elsewhere_than_linux_a_command_says_what_to_do(platform):
+def test_without_the_unix_modules_a_command_says_what_to_do(platform):
     done = run(f"sys.platform = {platform!r}\nimport conjuncture.__main__")
     assert (done.returncode, done.stdout) == (1, "")
-    assert done.stderr.startswith("conjuncture: the commands and the service run only on Linux")
+    assert done.stderr.startswith("conjuncture: the commands and the service need Linux")
     assert "notebook" in done.stderr
+
+
+def test_on_macos_a_command_still_runs_and_says_that_it_is_not_tested():
+    script = "import sys, typer, conjuncture.app.cli.program\nsys.platform = 'darwin'\n"
+    command = [sys.executable, "-c", script + "import conjuncture.__main__", "--version"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == __version__
+    assert "only Linux is tested" in done.stderr
