@@ -67,6 +67,18 @@ def test_only_a_change_that_can_harm_an_index_is_suspect(bank):
     assert bank.ingest(b"Date,A\n2020-06,9\n")["releases"][0]["status"] == "stored"
 
 
+def test_two_files_of_a_source_that_share_a_series_need_one_ruling_and_no_more(bank):
+    bank.configure(source={"office": {"files": "office*"}})
+    statuses = []
+    for last in (3, 4):
+        for other in "BC":
+            rows = "".join(f"2020-0{month},{month},{month + 1}\n" for month in range(1, last + 1))
+            statuses.append(send(bank, f"Date,A,{other}\n{rows}".encode())[0]["status"])
+        if last == 3:
+            bank.run("releases", "accept", 2)
+    assert statuses == ["stored", "suspect", "stored", "stored"]
+
+
 def test_a_series_that_has_no_news_is_not_missing(bank):
     bank.configure(source={"office": {"files": "office*"}})
     files = {

@@ -20,12 +20,15 @@ def findings(
     """
     earlier = list(shapes.trusted(db, source, moment, ledger.last_release))
     names = {key.name for key in release.shape}
-    related = (one for one in earlier if any(key.name in names for key in one[1]))
+    related = [one for one in earlier if any(key.name in names for key in one[1])]
+    if related and release.shape.keys() - related[0][1].keys():
+        # It may be another file of the source, which shares a series with the last.
+        related.sort(key=lambda one: one[1].keys() != release.shape.keys())
     # A source may have several files, each with series of its own.
     known = all(key in ledger.catalogue for key in release.shape) and not any(
         key in shape for _, shape in earlier[:1] for key in release.shape
     )
-    if (last := next(related, None if known else next(iter(earlier), None))) is None:
+    if (last := next(iter(related), None if known else next(iter(earlier), None))) is None:
         return []
     delivered = {series.key: series for series in release.series}
     found = []
