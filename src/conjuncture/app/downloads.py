@@ -85,7 +85,7 @@ def matrix(tables: Iterable[Table], column: str) -> Grid:
     return [["period", *by_day], *rows]
 
 
-def workbook(grid: Grid, table: Table) -> bytes:
+def workbook(grid: Grid, table: Table, cautions: Sequence[str]) -> bytes:
     """The grid on the first sheet, and what it is on the second."""
     import xlsxwriter
 
@@ -95,7 +95,7 @@ def workbook(grid: Grid, table: Table) -> bytes:
         # A fixed date keeps the bytes, and so the ETag, the same at every download.
         book.set_properties({"created": table.vintage.published_at.replace(tzinfo=None)})
         bold = book.add_format({"bold": True})
-        for name, rows in (("Data", grid), ("About", list(_about(table)))):
+        for name, rows in (("Data", grid), ("About", list(_about(table, cautions)))):
             sheet = book.add_worksheet(name)
             sheet.set_column(0, max(map(len, rows)) - 1, 22)
             sheet.freeze_panes(1, 0)
@@ -107,12 +107,14 @@ def workbook(grid: Grid, table: Table) -> bytes:
     return file.getvalue()
 
 
-def _about(table: Table) -> Iterator[list[Cell]]:
+def _about(table: Table, cautions: Sequence[str]) -> Iterator[list[Cell]]:
     yield [table.vintage.index_id, table.definition.title]
     yield ["description", table.definition.document.get("description")]
     yield ["vintage", table.vintage.number]
     yield ["as of", times.label(table.vintage.as_of)]
     yield ["hash", table.vintage.hash]
+    for caution in cautions:
+        yield ["caution", caution]
     described = {column["name"]: column for column in table.definition.layout}
     if table.frequency:
         described |= {column.name: vars(column) for column in rates.COLUMNS[table.frequency]}

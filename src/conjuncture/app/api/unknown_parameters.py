@@ -7,6 +7,7 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from conjuncture.app.api import warning_header
 from conjuncture.core.validation import suggestion
 
 _MOST_WARNINGS, _LONGEST_NAME = 5, 60
@@ -35,7 +36,7 @@ def _warnings(scope: Scope) -> Iterator[tuple[bytes, bytes]]:
     given = dict(parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True))
     for name in [name[:_LONGEST_NAME] for name in given if name not in taken][:_MOST_WARNINGS]:
         text = f"the unknown parameter '{quote(name, safe='')}' was ignored"
-        yield b"warning", f'299 - "{text}{suggestion(name, taken)}"'.encode()
+        yield warning_header.field(text + suggestion(name, taken))
 
 
 def _names(dependant: Dependant) -> Iterator[str]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SEASONS = {True: ", seasonally adjusted", False: ", not seasonally adjusted here"}
 _PARTS = {"regime": "Phase of the cycle", "trend": "Long-run growth", "catch_up": "Catch-up"}
+_OUTLOOK = ("recession_in_", "recession_within_")
 _MOST_COLUMNS = 4
 
 
@@ -38,11 +39,11 @@ class Words:
 def changes(found: "Changes", words: Words, wanted: Sequence[str]) -> Iterator[str]:
     for name in (name for name in wanted if name not in found.columns):
         raise InputError(f"there is no change of {name!r}: choose {', '.join(found.columns)}")
-    # The outlook's twelve months would bury the answer.
+    # The outlook would bury the answer.
     main = [
         name
         for name in found.columns
-        if not name.startswith(("recession_in_", "cyclical_", "recession_depth"))
+        if not name.startswith((*_OUTLOOK, "cyclical_", "recession_depth"))
     ]
     names = list(wanted) or main[:_MOST_COLUMNS]
     splits = [found.columns[name] for name in names]
@@ -73,6 +74,7 @@ def changes(found: "Changes", words: Words, wanted: Sequence[str]) -> Iterator[s
         *(
             row(f"  New data: {words.title(part)}", [one[part] for one in new_data], "+")
             for part in (new_data[0] if new_data else ())
+            if any(one[part] for one in new_data)
         ),
         row("  Revised data", [s.revisions for s in splits], "+"),
         row("  Updated parameters", [s.parameters for s in splits], "+"),
@@ -88,6 +90,8 @@ def changes(found: "Changes", words: Words, wanted: Sequence[str]) -> Iterator[s
                 if one.measure or splits[0].new_data[one.series]
             ),
         )
+    if found.outlook_caution and any(name.startswith(_OUTLOOK) for name in names):
+        yield found.outlook_caution
     if len(names) < len(found.columns):
         yield "For the other columns, add --column NAME or --json."
 

@@ -173,7 +173,7 @@ def export(
     ] = False,
 ) -> None:
     """Print an index as CSV."""
-    from conjuncture.jobs.queries import track_record, views
+    from conjuncture.jobs.queries import cautions, views
 
     if (vintage is not None) + all_vintages + (as_of is not None) > 1:
         raise InputError("give only one of --vintage, --as-of and --all-vintages")
@@ -182,11 +182,11 @@ def export(
     )
     with console.transaction() as db:
         if all_vintages:
-            tables = views.tables(db, index, selection)
+            table = views.table(db, index, selection=selection)
+            tables = views.tables(db, index, selection, table.vintage.number)
         else:
             table = views.table(db, index, vintage, console.moment(as_of), selection)
             tables = iter([table])
-            has_outlook = "recession_within_12" in table.columns
-            if has_outlook and (caution := track_record.outlook_caution(db, table.vintage)):
-                console.say(caution)
+        for caution in cautions.of_table(db, table, view):
+            console.say(caution)
         sys.stdout.writelines(views.csv_lines(tables))

@@ -11,7 +11,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.jobs.indexes import Index
-from conjuncture.jobs.queries import gdp
+from conjuncture.jobs.queries import gdp, track_record
 from conjuncture.jobs.queries.groups import Groups
 from conjuncture.models.contract import Surprise
 from conjuncture.models.tools.analysis import news
@@ -64,6 +64,8 @@ class Changes:
     groups: dict[str, dict[str, float]]
     """By column: its `new_data` by group. Empty if the index has no groups."""
     news: list[News]
+    outlook_caution: str | None
+    """The later vintage's, if any of the columns is a part of the outlook."""
 
 
 class _Run(NamedTuple):
@@ -193,6 +195,7 @@ def changes(
             for key in old
             if str(key) in effects
         ],
+        outlook_caution=track_record.caution_for(db, later, splits),
     )
 
 

@@ -49,6 +49,7 @@ class Outcomes:
     outcomes: list[ForecastOutcome]
     outcome_is: dict[str, str]
     """By column: what its outcome measures."""
+    outlook_caution: str | None
 
 
 def of_index(
@@ -96,7 +97,8 @@ def of_index(
             )
             rows.append(row)
     meanings = {name: targets.outcome_in_words(columns[name], levels) for name in realised}
-    return Outcomes(index_id, vintage.number, rows, meanings)
+    caution = track_record.outlook_caution(db, vintage)
+    return Outcomes(index_id, vintage.number, rows, meanings, caution)
 
 
 def _at(series: Series | None, period: int) -> float | None:

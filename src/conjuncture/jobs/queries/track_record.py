@@ -1,5 +1,6 @@
 """The record of what an index published, read from its stored vintages."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import sqlalchemy as sa
@@ -46,6 +47,11 @@ def outlook_caution(db: sa.Connection, vintage: Vintage) -> str | None:
         if len(_CAUTIONS) > _MOST_CAUTIONS:
             _CAUTIONS.clear()
         return _CAUTIONS.setdefault(vintage.hash, _caution(db, vintage))
+
+
+def caution_for(db: sa.Connection, vintage: Vintage, columns: Iterable[str]) -> str | None:
+    """The outlook's caution, if any of those columns is a part of the outlook."""
+    return outlook_caution(db, vintage) if any(map(outlooks.is_column, columns)) else None
 
 
 def _caution(db: sa.Connection, vintage: Vintage) -> str | None:

@@ -16,7 +16,7 @@ from conjuncture.app.api import fred_answers as fred
 from conjuncture.app.api.access import CurrentKey, CurrentService
 from conjuncture.app.api.parameters import LARGEST
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.queries import fred_units, realtime
+from conjuncture.jobs.queries import fred_units, realtime, track_record
 from conjuncture.jobs.queries.published_events import EventHistory
 from conjuncture.jobs.queries.visibility import Viewer
 from conjuncture.models.contract import Column
@@ -135,6 +135,8 @@ def fred_series(service: CurrentService, query: SeriesQuery) -> Response:
         notices = list(map(downloads.notice, errata.listing(db, definition.index_id)))
         published = definitions.get(db, definition.index_id, latest.definition)
         notices += map(downloads.event_notice, EventHistory(db, published, latest).of(latest))
+        if caution := track_record.caution_for(db, latest, [column.name]):
+            notices.append(caution)
     adjusted = _is_adjusted(published, latest, column)
     period = _realtime(*query.window(today, today))
     series: fred.FredSeries = {

@@ -9,13 +9,13 @@ import orjson
 from fastapi import APIRouter, Query, Response
 
 from conjuncture.app import downloads
-from conjuncture.app.api import media
+from conjuncture.app.api import media, warning_header
 from conjuncture.app.api.access import PUBLIC, CurrentService
 from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import AsOf, IndexTransaction, Official, Selected, VintageNumber
 from conjuncture.core.choices import View
 from conjuncture.core.errors import InputError
-from conjuncture.jobs.queries import track_record, views
+from conjuncture.jobs.queries import cautions, track_record, views
 from conjuncture.jobs.queries.published_events import PublishedEvent
 from conjuncture.models.registry import StoredDetails
 from conjuncture.store.remarks import Remarks, StaleSeries
@@ -51,6 +51,8 @@ class Observations:
     view: View
     observations: list[ObservationRow]
     events: Sequence[PublishedEvent]
+    cautions: list[str]
+    """What a reader of these columns must know. A file has them as `Warning` headers."""
 
 
 @router.get("/latest")
@@ -91,14 +93,22 @@ def get_observations(
         raise InputError("give vintage or as_of, not both")
     with index as (db, index_id):
         table = views.table(db, index_id, vintage, as_of, selection)
+        said = cautions.of_table(db, table, selection.view)
     if form == "sdmx-csv":
         text = downloads.csv(downloads.sdmx(table, service.config.sdmx_agency))
-        return _download(text, downloads.SDMX_CSV, table, "sdmx.csv")
+        return _download(text, downloads.SDMX_CSV, table, said, "sdmx.csv")
     if form != "json":
-        return _spreadsheet(downloads.long(table), table, form)
+        return _spreadsheet(downloads.long(table), table, said, form)
     shown, rows = table.vintage, table.records()
     answer = Observations(
-        index_id, shown.number, shown.as_of, shown.official_for, selection.view, rows, table.events
+        index_id,
+        shown.number,
+        shown.as_of,
+        shown.official_for,
+        selection.view,
+        rows,
+        table.events,
+        said,
     )
     # Several times as fast as FastAPI's own serializer.
     return Response(orjson.dumps(answer, option=orjson.OPT_UTC_Z), media_type="application/json")
@@ -116,20 +126,29 @@ def get_matrix(
     with index as (db, index_id):
         last = views.table(db, index_id, vintage, selection=selection)
         tables = views.tables(db, index_id, selection, last.vintage.number)
-        grid = downloads.matrix(tables, column or last.columns[0])
-    return _spreadsheet(grid, last, form, "matrix.")
+        column = column or last.columns[0]
+        grid = downloads.matrix(tables, column)
+        said = cautions.of_table(db, last, selection.view, [column])
+    return _spreadsheet(grid, last, said, form, "matrix.")
 
 
-def _spreadsheet(grid: downloads.Grid, table: views.Table, form: str, kind: str = "") -> Response:
+def _spreadsheet(
+    grid: downloads.Grid, table: views.Table, said: list[str], form: str, kind: str = ""
+) -> Response:
     if form == "xlsx":
-        return _download(downloads.workbook(grid, table), downloads.XLSX, table, f"{kind}xlsx")
-    return _download(downloads.csv(grid), "text/csv", table, f"{kind}csv")
+        return _download(
+            downloads.workbook(grid, table, said), downloads.XLSX, table, said, f"{kind}xlsx"
+        )
+    return _download(downloads.csv(grid), "text/csv", table, said, f"{kind}csv")
 
 
-def _download(content: str | bytes, media_type: str, table: views.Table, ending: str) -> Response:
+def _download(
+    content: str | bytes, media_type: str, table: views.Table, said: list[str], ending: str
+) -> Response:
     # An index's id holds only letters, digits, hyphens and underscores.
     frequency = f"-{table.frequency}" if table.frequency else ""
     name = f"{table.vintage.index_id}-vintage-{table.vintage.number}{frequency}.{ending}"
-    return Response(
-        content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
-    )
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    response = Response(content, 200, headers, media_type)
+    response.raw_headers += map(warning_header.field, said)
+    return response

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
 from fastapi.routing import APIRoute
 
-from conjuncture.app.api import problems
+from conjuncture.app.api import problems, warning_header
 from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
 from conjuncture.app.api.caching import CACHED
 from conjuncture.app.api.parameters import LARGEST
@@ -15,7 +15,7 @@ from conjuncture.app.api.sdmx import data, formats, messages, structures
 from conjuncture.app.api.sdmx.structures import Kind, References, StructureQuery, is_named
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError, NotFoundError
-from conjuncture.jobs.queries import sdmx
+from conjuncture.jobs.queries import sdmx, track_record
 
 _TEXT = {"schema": {"type": "string"}}
 _VARIES = {"Vary": "Accept"}
@@ -98,9 +98,12 @@ def get_sdmx_data(
     with service.transaction() as db:
         source = sdmx.flow(db, viewer.index(db, index_id))
         found = sdmx.series(db, source, replace(query, key=key))
-    return Response(
-        data.written(media_type, agency, source, found, detail), 200, _VARIES, media_type
-    )
+        caution = track_record.caution_for(db, source.vintage, (one.column.name for one in found))
+    content = data.written(media_type, agency, source, found, detail)
+    response = Response(content, 200, _VARIES, media_type)
+    if caution:
+        response.raw_headers.append(warning_header.field(caution))
+    return response
 
 
 @router.get("/{kind}", include_in_schema=False)

@@ -46,6 +46,10 @@ class Horizon(NamedTuple):
 MAIN_HORIZONS = (Horizon(3), Horizon(6), Horizon(12), Horizon(12, within=True))
 
 
+def is_column(name: str) -> bool:
+    return name.startswith(("recession_in_", "recession_within_"))
+
+
 def has_outlook(details: Mapping[str, Any]) -> bool:
     return any("recession_probability" in row for row in details.get("outlook", ()))
 

@@ -64,7 +64,7 @@ export function changesChart(report, { name, label, unit }, changes) {
   const [from, to, period] = [precise(start, unit), precise(split.after, unit), short(changes.period)];
   return partsChart({
     name: `${name}-since-${changes.from_vintage}`,
-    origin: report.origin,
+    origin: report.originOf({ name }),
     title:
       changes.from_period === changes.period
         ? `${label}, ${period}: revised from ${from} to ${to}`

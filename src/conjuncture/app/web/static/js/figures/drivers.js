@@ -21,7 +21,7 @@ function effects(report, all) {
     .map(({ title, effect_12: effect }) => [title, inPoints(effect), effect > 0 ? ORANGE : BLUE]);
   return partsChart({
     name: "outlook-drivers",
-    origin: report.origin,
+    origin: report.outlookOrigin,
     title: "Effect on the probability of recession within 12 months",
     subtitle: "Percentage points, against each series in its usual state",
     parts: [...parts, ["All leading series", d3.sum(parts, ([, value]) => value)]],

@@ -30,7 +30,7 @@ export function aheadChart(report, outcomes, options = {}) {
   const past = report.isQuarterly ? quarters(outcomes) : months(report, column);
   return timeline({
     name: "outlook",
-    origin: withCaution(report),
+    origin: report.outlookOrigin,
     title: `${column.label} to ${long(rows.at(-1).period)}`,
     subtitle: column.description,
     rows: [...past, ...rows],
@@ -43,11 +43,6 @@ export function aheadChart(report, outcomes, options = {}) {
     height: 260,
     ...options,
   });
-}
-
-/** A saved image leaves the page and its caution behind, so it carries its own. */
-function withCaution({ origin, vintage: { outlook_caution: caution } }) {
-  return caution ? { ...origin, credit: `${caution} ${origin.credit}` } : origin;
 }
 
 export function aheadTable(report) {
@@ -76,7 +71,7 @@ export function outcomesChart(report, column, { outcomes, outcome_is: meanings }
   const newest = rows.at(-1);
   return timeline({
     name: `${column.name}-outcomes`,
-    origin: report.origin,
+    origin: report.originOf(column),
     title: `${column.label} against the outcome`,
     subtitle: `${column.description}, by the month in which it was forecast`,
     rows,

@@ -24,7 +24,7 @@ export function measureChart(report, column, options = {}) {
   const mark = isProbability(column) ? "area" : asBars ? "bar" : "line";
   return timeline({
     name: column.name,
-    origin: report.origin,
+    origin: report.originOf(column),
     title: column.label,
     subtitle: column.description,
     lead: newest(report.rows, column),
@@ -48,7 +48,7 @@ export function againstPublished(report, column, other, options) {
   });
   return timeline({
     name: `${column.name}-${other.key}`,
-    origin: report.origin,
+    origin: report.originOf(column),
     title: `${column.label}: published and ${other.key}`,
     subtitle: column.description,
     rows,

@@ -8,6 +8,8 @@ import { changesChart, newsTable, steps } from "../figures/changes.js";
 import * as contributions from "../figures/contributions.js";
 import { isAnchored, quarterHistory } from "../figures/gdp.js";
 import { chosenMeasure, vintageOptions } from "../frame/controls.js";
+import { outlookCaution } from "../reading/cautions.js";
+import { isOutlook } from "../reading/columns.js";
 
 const GLOSSARY = [
   ["Expected", "What the earlier vintage foresaw for a period that it had not reached."],
@@ -54,7 +56,12 @@ function ofTheMonth({ report, load, hasKey }, since) {
     columns(steps(column, changes), changesChart(report, column, changes)),
     newsTable(report, column, changes, hasKey),
   ];
-  return section("From one vintage to the next", row(columnPicker, since), later(load().then(draw)));
+  return section(
+    "From one vintage to the next",
+    row(columnPicker, since),
+    isOutlook(column) && outlookCaution(report),
+    later(load().then(draw)),
+  );
 }
 
 /** By default, the first of `quarters` that is not reported. */

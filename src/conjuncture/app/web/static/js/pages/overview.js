@@ -11,7 +11,7 @@ import { measureChart } from "../figures/measure.js";
 import { hasRates, ratesSection } from "../figures/rates.js";
 import { spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
-import { isForecast } from "../reading/columns.js";
+import { isOutlook } from "../reading/columns.js";
 import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
 import { about, comingNext, dataUsed, lastMonths, modelNotes, standing } from "../reading/summary.js";
@@ -23,7 +23,8 @@ export async function overview({ report, indexes }) {
   const { index, vintage, last, rows, measures, isQuarterly } = report;
   const charts = (some) =>
     columns(some.map((column) => measureChart(report, column, { height: 190 })));
-  const further = isQuarterly ? [] : measures.slice(ACROSS);
+  const rest = isQuarterly ? [] : measures.slice(ACROSS);
+  const [outlook, further] = [rest.filter(isOutlook), rest.filter((column) => !isOutlook(column))];
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired && !other.trial);
   const [gdp, rates] = await Promise.all([
     isAnchored(report) && report.get("gdp"),
@@ -52,8 +53,8 @@ export async function overview({ report, indexes }) {
         "The other indexes, at their latest",
         h("ul", { class: "digest" }, others.map(digest)),
       ),
-    further.length > 0 &&
-      section("Further measures", further.some(isForecast) && outlookCaution(report), charts(further)),
+    outlook.length > 0 && section("Outlook", outlookCaution(report), charts(outlook)),
+    further.length > 0 && section("Further measures", charts(further)),
   ];
 }
 

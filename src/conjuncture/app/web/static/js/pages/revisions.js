@@ -20,6 +20,8 @@ import { loadOutcomes, outcomesChart } from "../figures/forecasts.js";
 import { againstPublished } from "../figures/measure.js";
 import { parameterHistory } from "../figures/parameters.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
+import { outlookCaution } from "../reading/cautions.js";
+import { isOutlook } from "../reading/columns.js";
 import { replayNote } from "../reading/summary.js";
 
 /** The label, the route, the format, and the end of the file's name. */
@@ -70,6 +72,7 @@ async function againstRevised(report, column, columnPicker, first) {
         "The revised view is what this vintage's data and parameters say about the same months.",
     ),
     row(columnPicker, spanPicker()),
+    isOutlook(column) && outlookCaution(report),
     againstPublished(report, column, revised, backHistory),
   ];
 }

@@ -58,6 +58,8 @@ export const isForecast = (column) => column.horizon != null;
 /** One of the outlook's twelve months. They show as a path, and not as a chart each. */
 export const isMonthAhead = ({ name, horizon }) => name === `recession_in_${horizon}`;
 
+export const isOutlook = ({ name }) => /^recession_(in|within)_/.test(name);
+
 const comesFirst = (column) => isProbability(column) && !isForecast(column);
 
 export const has = (index, name) => index.columns.some((column) => column.name === name);

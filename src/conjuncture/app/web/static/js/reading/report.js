@@ -3,7 +3,7 @@
 import * as api from "../core/api.js";
 import { isQuarter, long, position } from "../core/periods.js";
 import { state } from "../core/link.js";
-import { has, isMonthAhead, measures } from "./columns.js";
+import { has, isMonthAhead, isOutlook, measures } from "./columns.js";
 import { withEvents } from "./events.js";
 
 export const SPANS = ["2", "5", "10", "20", "all"];
@@ -75,5 +75,15 @@ export class Report {
       file: `${id}-vintage-${number}`,
       credit: `${title}. Vintage ${number}, as of ${long(as_of)}${manner}. ${description}`,
     };
+  }
+
+  /** A saved image leaves the page and the outlook's caution behind, so it carries its own. */
+  get outlookOrigin() {
+    const [origin, caution] = [this.origin, this.vintage.outlook_caution];
+    return caution ? { ...origin, credit: `${caution} ${origin.credit}` } : origin;
+  }
+
+  originOf(column) {
+    return isOutlook(column) ? this.outlookOrigin : this.origin;
   }
 }
