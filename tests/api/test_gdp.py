@@ -77,7 +77,26 @@ def test_a_year_is_the_sum_of_its_reported_and_projected_quarters(bank):
     assert rows["2008"]["upper"] == pytest.approx(annual(levels)[2008], abs=0.01)
     levels[pd.Period("2008-Q4")] = levels["2008-Q3"]
     held = {"quarter": "2008-Q3", "year": "2008", "growth": pytest.approx(annual(levels)[2008])}
-    assert bank.json("gdp", "ca")["carry_over"] == held
+    assert held.items() <= bank.json("gdp", "ca")["carry_over"].items()
+    on_year = 100 * levels.pct_change(4)["2008-Q3"]
+    assert rows["2008-Q3"]["growth_on_year"] == pytest.approx(on_year)
+
+
+def test_a_year_has_its_history_and_its_news(bank):
+    history = bank.json("gdp", "ca", "--period", "2008")["vintages"]
+    said = [table(bank, "--vintage", number)["2008"]["growth"] for number in (1, 2, 3, 4)]
+    assert [one["growth"] for one in history] == said
+    found = bank.json("changes", "ca", "--period", "2008", "--from", 2)
+    split = found["columns"]["year_growth"]
+    assert (split["before"], split["after"]) == (said[1], said[3])
+    assert split["expected"] == pytest.approx(0, abs=1e-9)
+    effects = sum(one["effect"] for one in found["news"])
+    assert effects == pytest.approx(said[3] - said[1], abs=0.05)
+    with pytest.raises(InputError, match="needs an anchor"):
+        bank.run("changes", "plain", "--period", "2008")
+    for period, words in (("2031-Q1", "no GDP table"), ("2008-09", "no quarter or year")):
+        with pytest.raises(InputError, match=words):
+            bank.run("gdp", "ca", "--period", period)
 
 
 def test_it_stands_beside_an_earlier_vintage_and_a_quarter_has_its_history(bank):
@@ -146,6 +165,21 @@ def test_the_steps_of_a_change_meet_both_vintages_published_values(bank):
     assert [steps[name] for name in ("before", "revised", "after")] == published
     assert steps["before"] + steps["revision"] + steps["change"] == pytest.approx(steps["after"])
     assert f"{100 * published[-1]:.2f}" in bank.run("changes", "plain")
+
+
+def test_two_carry_overs_that_differ_say_why(cluster, tmp_path, capsys):
+    with cluster.bank(tmp_path) as bank:
+        anchored.found(bank, "2008-07")
+        anchored.send_quarter(bank, "2008-Q2", "2008-09-01", factor=1.004)
+        bank.run("replay", "ca")
+        held, said = bank.json("gdp", "ca")["carry_over"], bank.run("gdp", "ca")
+        capsys.readouterr()
+        rows = {row["period"]: row for row in bank.export("--frequency", "quarterly")}
+        assert "do not follow later revisions of GDP" in capsys.readouterr().err
+    assert held["of_index"] == float(rows["2008-Q2"]["carry_over"])
+    # Three of the year's four quarters are at the revised level.
+    assert held["growth"] - held["of_index"] == pytest.approx(0.75 * 0.4, abs=0.02)
+    assert f"The index's own is {held['of_index']:.2f}, because" in said
 
 
 @pytest.mark.parametrize(("index", "method"), [("ca", 3), ("old", 2)])

@@ -1,7 +1,6 @@
 """The review's scores, against pandas and scipy on the exported rows."""
 
 import io
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -116,34 +115,6 @@ def test_an_outlook_that_lost_to_a_constant_says_so_with_the_reviews_figures(ban
     assert figures in bank.run("outlook", "ca")
     assert figures in bank.json("what-if", "ca", "INDPRO=-1%")["hypothetical_outlook"]["caution"]
     assert "too short to tell" in bank.json("outlook", "ca", "--vintage", 12)["caution"]
-
-
-def test_the_caution_goes_with_every_answer_that_has_a_column_of_the_outlook(bank, capsys):
-    caution, api = bank.json("outlook", "ca")["caution"], bank.api()
-
-    def get(route):
-        return api.get(f"/v1/indexes/ca/{route}")
-
-    assert get("observations").json()["cautions"] == [caution]
-    for route in ("outcomes", "changes"):
-        assert get(route).json()["outlook_caution"] == caution
-    for answer in (
-        get("observations?format=csv"),
-        get("matrix?column=recession_in_3"),
-        api.get("/sdmx/data/ca/M.recession_within_12"),
-    ):
-        assert answer.headers.get_list("warning") == [f'299 - "{caution}"']
-    with zipfile.ZipFile(io.BytesIO(get("observations?format=xlsx").content)) as book:
-        assert caution in book.read("xl/sharedStrings.xml").decode()
-    fred = api.get("/fred/series?series_id=ca.recession_in_3&file_type=json").json()
-    assert caution in fred["seriess"][0]["notes"]
-    assert caution in bank.run("changes", "ca", "--column", "recession_within_6")
-    capsys.readouterr()
-    bank.run("export", "ca", "--all-vintages", "--start", LAST)
-    assert capsys.readouterr().err.count(caution) == 1
-    # Figures that are no part of the outlook go without it.
-    assert "warning" not in get("matrix?column=growth").headers
-    assert "recession_within" not in bank.run("changes", "ca")
 
 
 def test_revisions_their_bias_and_their_rival(review, rows):

@@ -6,6 +6,7 @@ import json
 import os
 import re
 
+import openpyxl
 import orjson
 import pytest
 
@@ -240,6 +241,27 @@ def test_a_newcomer_sees_the_recession_of_2020_being_called(api):
         True,
     )
     assert (trough["period"], trough["in_real_time"]) == ("2020-04", True)
+
+
+def test_the_last_meetings_vintage_is_kept_from_the_overview_to_the_bulletin(visit, api):
+    year = api.get("/v1/indexes/us-monthly-gdp/gdp?from=30").json()["years"][-2]
+    now, then = percent(year["growth"]), percent(year["earlier"]["growth"])
+    reader = visit(api, "?index=us-monthly-gdp&years=2")
+    reader.choose("Since", "30")
+    for page in ("Overview", "Bulletin"):
+        reader.follow(page)
+        row = reader.row("Real GDP: quarters and years", f"{year['period']} {year['status']}")
+        assert row.all_inner_texts()[:3:2] == [now, then]
+    reader.follow("Why it moved")
+    reader.choose("Period", year["period"])
+    assert (
+        f"Annual growth, {year['period']}: revised from {then} to {now}" in reader.main.inner_text()
+    )
+    reader.follow("Revisions")
+    sheet = openpyxl.load_workbook(io.BytesIO(reader.download("Annual rates")))["Data"]
+    assert list(sheet.values)[-1][2:4] == (year["period"], "partial")
+    reader.choose("Index", "us")
+    assert "from=" not in reader.page.url
 
 
 def test_a_band_that_the_scale_cuts_says_how_far_it_runs(visit, api):

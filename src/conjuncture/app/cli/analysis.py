@@ -69,7 +69,7 @@ def changes(
         int | None, typer.Option("--to", min=1, max=2**31 - 1, help="A vintage.")
     ] = None,
     period: Annotated[
-        str | None, typer.Option(help="A month or a quarter. By default the newest month.")
+        str | None, typer.Option(help="A month, quarter or year. By default the newest month.")
     ] = None,
     column: Annotated[
         list[str] | None, typer.Option(help="A column for the table; may be repeated.")
@@ -93,7 +93,7 @@ def gdp(
         typer.Option("--from", min=1, max=2**31 - 1, help="The vintage to stand beside."),
     ] = None,
     period: Annotated[
-        str | None, typer.Option(metavar="QUARTER", help="Show this quarter in each vintage.")
+        str | None, typer.Option(help="Show this quarter or year in each vintage.")
     ] = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -130,15 +130,23 @@ def gdp_table(found: "GdpTable", words: Words) -> Iterator[str]:
         then = one.earlier
         beside = [_number(then.growth), f"{one.growth - then.growth:+z.2f}"] if then else ["-", "-"]
         rows.append([one.period, *_figure(one), *beside][: len(head)])
-    yield from grid(head, *rows)
+        rows[-1].append(_number(one.growth_on_year))
+    yield from grid([*head, "On the year"], *rows)
     if held := found.carry_over:
         growth = _number(held.growth)
         yield f"Carry-over: {growth} in {held.year}, if it stays as in {held.quarter}."
+        if held.of_index is not None and _number(held.of_index) != growth:
+            yield (
+                f"The index's own is {_number(held.of_index)}, because its frozen months do not "
+                "follow revisions of the data or of the seasonal adjustment."
+            )
+    if found.earlier_as_of:
+        yield f"Vintage {found.earlier_vintage} is as of {found.earlier_as_of:%Y-%m-%d}."
 
 
 def quarter_history(found: "QuarterHistory", words: Words) -> Iterator[str]:
     name = f"{words.title(found.anchor)} in {found.period}{_SEASONS[found.seasonally_adjusted]}"
-    yield f"{name}, in percent on the quarter before."
+    yield f"{name}, in percent on the period before."
     yield from grid(
         ["Vintage", "As of", "Status", "Growth", "90% band"],
         *([str(one.vintage), f"{one.as_of:%Y-%m-%d}", *_figure(one)] for one in found.vintages),

@@ -1,4 +1,4 @@
-"""Why a month's or a quarter's figures moved between two vintages. The model runs again."""
+"""Why a period's figures moved between two vintages. The model runs again."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -131,6 +131,21 @@ class _Quarter:
         return {periods.label(q, "quarterly"): g for q, g in enumerate(growth.tolist(), first + 1)}
 
 
+@dataclass(frozen=True)
+class _Year:
+    """Of the anchor, as in the GDP table."""
+
+    period: str
+    names: list[str]
+
+    def reached(self, run: _Run) -> str | None:
+        return self.period if gdp.Figures.of(*run).get(self.period) else None
+
+    def values(self, run: _Run) -> Floats:
+        figure = gdp.Figures.of(*run).get(self.period)
+        return np.array([figure.growth if figure else np.nan])
+
+
 def changes(
     db: sa.Connection,
     index_id: str,
@@ -163,7 +178,9 @@ def changes(
     if index.model.can_carry(index.settings, later_state := index.model.state(later.parameters)):
         state = later_state
     old, new = (ledger.seen_by(index.definition, vintage).data for vintage in (earlier, later))
-    looks_ahead = isinstance(subject, _Quarter) and from_period == period and _has_forecasts(before)
+    looks_ahead = (
+        not isinstance(subject, _Month) and from_period == period and _has_forecasts(before)
+    )
 
     def measure(data: Dataset) -> Floats:
         asked = data if looks_ahead else news.padded(data, new)
@@ -200,8 +217,12 @@ def changes(
 
 
 def _subject(period: str, index: Index, before: _Run, after: _Run) -> _Subject:
-    number, frequency = periods.parse(period)
     shared = before.columns.keys() & after.columns.keys()
+    if len(period) == 4 and period.isdecimal():
+        if gdp.QUARTER not in shared:
+            raise InputError("a year's figure needs an anchor: write a month or a quarter")
+        return _Year(period, ["year_growth"])
+    number, frequency = periods.parse(period)
     if frequency == "monthly":
         return _Month(number, [name for name in index.definition.figures() if name in shared])
     if gdp.QUARTER in shared:

@@ -1,7 +1,8 @@
-"""The GDP table of an anchored index, and how a quarter's figure moved. No model is run."""
+"""The GDP table of an anchored index, and how one of its figures moved. No model is run."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, Self
 
@@ -10,6 +11,7 @@ import sqlalchemy as sa
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.core.series import Floats
+from conjuncture.jobs.queries import views
 from conjuncture.models.tools.analysis.years import year_growth
 from conjuncture.store import definitions, packing, vintages
 from conjuncture.store.vintages import Vintage
@@ -42,6 +44,8 @@ class CarryOver:
     quarter: str
     year: str
     growth: float
+    of_index: float | None = None
+    """The same from the published level, whose frozen months do not follow revisions."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,16 @@ class Figures:
         growth = [self.bands[label][0] for label in labels] + [0.0] * (4 * year + 3 - last)
         return CarryOver(labels[-1], f"{year:04d}", year_growth(growth))
 
+    def growth_on_year(self, period: str) -> float | None:
+        """Of a quarter. None for a year, whose growth is that already."""
+        if period.isdigit():
+            return None
+        last = periods.parse(period)[0]
+        labels = [periods.label(quarter, "quarterly") for quarter in range(last - 3, last + 1)]
+        if not all(label in self.bands for label in labels):
+            return None
+        return 100 * (math.prod(1 + self.bands[label][0] / 100 for label in labels) - 1)
+
     def _from_quarters(self, period: str) -> _Band | None:
         """A year that the model gave no figure for. Its band takes the quarters' ends together."""
         if not period.isdigit():
@@ -111,6 +125,8 @@ class Figures:
 @dataclass(frozen=True)
 class GdpRow(Figure):
     period: str
+    growth_on_year: float | None
+    """Of a quarter, on the same one a year before."""
     earlier: Figure | None
     """As the earlier vintage had it."""
 
@@ -147,7 +163,12 @@ def table(db: sa.Connection, index_id: str, number: int | None, since: int | Non
 
     def rows(labels: Iterator[str]) -> list[GdpRow]:
         return [
-            GdpRow(**vars(figure), period=label, earlier=then.get(label) if then else None)
+            GdpRow(
+                **vars(figure),
+                period=label,
+                growth_on_year=now.growth_on_year(label),
+                earlier=then.get(label) if then else None,
+            )
             for label in labels
             if (figure := now.get(label))
         ]
@@ -166,8 +187,17 @@ def table(db: sa.Connection, index_id: str, number: int | None, since: int | Non
         running_quarter=periods.label(running, "quarterly"),
         quarters=rows(periods.label(q, "quarterly") for q in range(first, running + 2)),
         years=rows(f"{year:04d}" for year in range((running - 1) // 4, running // 4 + 2)),
-        carry_over=now.carry_over(),
+        carry_over=_carry_over(db, vintage, now),
     )
+
+
+def _carry_over(db: sa.Connection, vintage: Vintage, figures: Figures) -> CarryOver | None:
+    if (found := figures.carry_over()) is None:
+        return None
+    quarters = views.Selection(frequency="quarterly")
+    published = views.table(db, vintage.index_id, vintage.number, selection=quarters)
+    own = published.rows.get(found.quarter, {})
+    return replace(found, of_index=own["carry_over"]) if own.get("months") == 3 else found
 
 
 @dataclass(frozen=True)
@@ -189,19 +219,21 @@ class QuarterHistory:
 def history(
     db: sa.Connection, index_id: str, number: int | None, period: str | None
 ) -> QuarterHistory:
-    """From when the quarter was the next one until it was reported.
+    """From when the quarter or the year was the next one until it was reported.
 
     By default, of the first quarter that is not reported.
     """
     last = _anchored(db, index_id, number)
     if period is None:
         period = periods.label(Figures.stored(db, last).last_reported() + 1, "quarterly")
-    quarter, frequency = periods.parse(period)
-    if frequency != "quarterly":
-        raise InputError(f"{period!r} is a month: write a quarter, such as 2020-Q2")
+    months = periods.span(period)
+    if "/" in period or len(months) == 1:
+        raise InputError(f"{period!r} is no quarter or year: write one such as 2020-Q2 or 2020")
+    if len(months) == 3:
+        period = periods.label(months.start // 3, "quarterly")
     found: list[FigureInVintage] = []
     for summary in vintages.listing(db, index_id)[: last.number]:
-        if periods.containing(summary.as_of, "quarterly") < quarter - 1:
+        if periods.containing(summary.as_of) < months.start - len(months):
             continue
         vintage = vintages.get(db, index_id, summary.number)
         if figure := Figures.stored(db, vintage).get(period):
@@ -210,6 +242,11 @@ def history(
             )
             if figure.status == "reported":
                 break
+    if not found:
+        raise InputError(
+            f"no GDP table through vintage {last.number} has {period}: a table ends with the next "
+            "quarter and the next year"
+        )
     settings = definitions.get(db, index_id, last.definition).settings
     adjusted = settings.get("anchor_seasonal") != "none"
     return QuarterHistory(index_id, last.details["anchor"], period, adjusted, found)

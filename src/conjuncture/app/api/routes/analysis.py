@@ -71,7 +71,7 @@ def get_changes(
         int | None, Query(alias="to", ge=0, le=LARGEST, description="A vintage")
     ] = None,
     period: Annotated[
-        str | None, Query(description="A month or a quarter. By default the newest month")
+        str | None, Query(description="A month, quarter or year. By default the newest month")
     ] = None,
 ) -> changes.Changes:
     """The move between two vintages, split into new data by series, revisions and parameters."""
@@ -96,9 +96,11 @@ def get_gdp(
 def get_gdp_history(
     index: IndexTransaction,
     vintage: VintageNumber = None,
-    period: Annotated[str | None, Query(description="By default the first unreported")] = None,
+    period: Annotated[
+        str | None, Query(description="A quarter or a year. By default the first unreported")
+    ] = None,
 ) -> gdp.QuarterHistory:
-    """One quarter's figure in each vintage, until the anchor reported it."""
+    """One quarter's or year's figure in each vintage, until the anchor reported it."""
     with index as (db, index_id):
         return gdp.history(db, index_id, vintage, period)
 

@@ -3,14 +3,17 @@
 import { h } from "./dom.js";
 
 const SHARED = ["index", "vintage", "years", "scale"];
+/** The earlier vintage holds for all the pages of one index. */
+const SHARED_BY_PAGES = [...SHARED, "from"];
 
 export const state = () => Object.fromEntries(new URLSearchParams(location.search));
 
 /** Null removes a parameter. Another page or index drops the choices that were its own. */
 export function href(changes) {
   const leaving = "page" in changes || "index" in changes;
+  const shared = "index" in changes ? SHARED : SHARED_BY_PAGES;
   const kept = Object.entries(state()).filter(
-    ([name]) => !leaving || name === "page" || SHARED.includes(name),
+    ([name]) => !leaving || name === "page" || shared.includes(name),
   );
   const next = Object.entries({ ...Object.fromEntries(kept), ...changes });
   const query = String(new URLSearchParams(next.filter(([, value]) => value != null)));

@@ -27,6 +27,13 @@ export function chosenMeasure(measures) {
   return [chosen, measures.length > 1 && picker("Measure", "column", options, chosen.name)];
 }
 
+/** The earlier vintage that the link names, or else the one before, and a menu of them. */
+export function chosenEarlier(report, vintages) {
+  const earlier = vintages.filter(({ number }) => number < report.vintage.number);
+  const chosen = earlier.find(({ number }) => String(number) === state().from) ?? earlier.at(-1);
+  return [chosen?.number, chosen && picker("Since", "from", vintageOptions(earlier), chosen.number)];
+}
+
 /** Newest first. */
 export const vintageOptions = (vintages) =>
   vintages

@@ -9,7 +9,7 @@ import { aheadChart, aheadSentence, aheadTable, loadOutcomes } from "../figures/
 import { gdpSection, isAnchored } from "../figures/gdp.js";
 import { measureChart } from "../figures/measure.js";
 import { hasRates, ratesSection } from "../figures/rates.js";
-import { spanPicker } from "../frame/controls.js";
+import { chosenEarlier, spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
 import { eventsSection } from "../reading/events.js";
 import { headline } from "../reading/headline.js";
@@ -36,11 +36,13 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => document.querySelector(".bulletin")?.removeAttribute("style"));
 
-export async function bulletin({ report }) {
+export async function bulletin({ report, vintages }) {
+  const [from, since] = chosenEarlier(report, vintages);
   const { index, vintage, last, isQuarterly } = report;
   return [
     row(
       h("button", { class: "primary", onclick: () => print() }, "Print or save as PDF"),
+      isAnchored(report) && since,
       !isQuarterly && spanPicker(),
     ),
     h(
@@ -54,7 +56,7 @@ export async function bulletin({ report }) {
       ),
       heading(headline(index, last, vintage.details), standing(report)),
       cautions(report),
-      isQuarterly ? await forecasts(report) : await readings(report),
+      isQuarterly ? await forecasts(report) : await readings(report, from),
       columns(outlook(report), section("Data used", dataUsed(report))),
       eventsSection(report, EVENTS),
       modelNotes(vintage.details),
@@ -67,11 +69,11 @@ export async function bulletin({ report }) {
   ];
 }
 
-async function readings(report) {
+async function readings(report, from) {
   const { measures, rows } = report;
   const provisional = rows.slice(-MOST_MONTHS).filter((row) => row.status === "provisional");
   const periods = isAnchored(report)
-    ? gdpSection(report, await report.get("gdp"))
+    ? gdpSection(report, await report.get("gdp", { from }))
     : hasRates(report) && (await ratesSection(report, { quarters: 3, years: 2 }));
   return [
     columns(measures.slice(0, 2).map((column) => measureChart(report, column, { height: 125 }))),

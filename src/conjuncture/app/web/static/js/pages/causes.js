@@ -2,12 +2,12 @@
 
 import * as api from "../core/api.js";
 import { state } from "../core/link.js";
-import { short } from "../core/periods.js";
+import { isQuarter, short } from "../core/periods.js";
 import { columns, empty, facts, heading, later, picker, row, section } from "../core/widgets.js";
 import { changesChart, newsTable, steps } from "../figures/changes.js";
 import * as contributions from "../figures/contributions.js";
 import { isAnchored, quarterHistory } from "../figures/gdp.js";
-import { chosenMeasure, vintageOptions } from "../frame/controls.js";
+import { chosenEarlier, chosenMeasure } from "../frame/controls.js";
 import { outlookCaution } from "../reading/cautions.js";
 import { isOutlook } from "../reading/columns.js";
 
@@ -19,7 +19,7 @@ const GLOSSARY = [
 ];
 
 export async function causes({ report, vintages, me }) {
-  const earlier = vintages.filter((vintage) => vintage.number < report.vintage.number);
+  const [from, since] = chosenEarlier(report, vintages);
   const itemised = contributions.hasContributions(report);
   return [
     itemised
@@ -27,8 +27,8 @@ export async function causes({ report, vintages, me }) {
       : heading("Why it moved"),
     itemised &&
       columns(contributions.newestContributions(report), contributions.contributionsChart(report)),
-    earlier.length
-      ? await betweenVintages(report, earlier, Boolean(me))
+    from
+      ? await betweenVintages(report, from, since, Boolean(me))
       : section(
           "From one vintage to the next",
           empty("This is the first vintage, so there is none to compare it with."),
@@ -36,16 +36,15 @@ export async function causes({ report, vintages, me }) {
   ];
 }
 
-async function betweenVintages(report, earlier, hasKey) {
-  const from = earlier.find((vintage) => String(vintage.number) === state().from) ?? earlier.at(-1);
-  const since = picker("Since", "from", vintageOptions(earlier), from.number);
-  const query = { from: from.number, to: report.vintage.number };
+async function betweenVintages(report, from, since, hasKey) {
+  const gdp = isAnchored(report) && (await report.get("gdp", { from }));
+  const query = { from, to: report.vintage.number };
   const load = (period) => api.get(api.indexPath(report.index.id, "changes"), { ...query, period });
   const comparison = { report, load, hasKey };
   return [
     !report.isQuarterly && ofTheMonth(comparison, since),
     report.isQuarterly && ofAQuarter(comparison, report.ahead, since),
-    isAnchored(report) && ofAQuarter(comparison, (await report.get("gdp")).quarters),
+    gdp && ofAQuarter(comparison, [...gdp.quarters, ...gdp.years]),
     facts(GLOSSARY),
   ];
 }
@@ -64,7 +63,7 @@ function ofTheMonth({ report, load, hasKey }, since) {
   );
 }
 
-/** By default, the first of `quarters` that is not reported. */
+/** By default, the first of `quarters` that is not reported. Those of a GDP table include its years. */
 function ofAQuarter({ report, load, hasKey }, quarters, since) {
   const { period } =
     quarters.find((one) => one.period === state().quarter) ??
@@ -73,7 +72,9 @@ function ofAQuarter({ report, load, hasKey }, quarters, since) {
     {};
   if (!period) return null;
   const name = report.isQuarterly ? "forecast" : "quarter_growth";
-  const column = { name, label: "Quarterly growth", unit: "percent" };
+  const column = isQuarter(period)
+    ? { name, label: "Quarterly growth", unit: "percent" }
+    : { name: "year_growth", label: "Annual growth", unit: "percent" };
   const draw = ([changes, history]) => [
     columns(history && quarterHistory(report, history), changesChart(report, column, changes)),
     newsTable(report, column, changes, hasKey),
@@ -81,8 +82,8 @@ function ofAQuarter({ report, load, hasKey }, quarters, since) {
   const history = isAnchored(report) && report.get("gdp/history", { period });
   const options = quarters.map((one) => [one.period, short(one.period)]);
   return section(
-    "How the quarter's figure moved",
-    row(picker("Quarter", "quarter", options, period), since),
+    isQuarter(period) ? "How the quarter's figure moved" : "How the year's figure moved",
+    row(picker("Period", "quarter", options, period), since),
     later(Promise.all([load(period), history]).then(draw)),
   );
 }

@@ -9,7 +9,7 @@ import { aheadChart, aheadTable, loadOutcomes } from "../figures/forecasts.js";
 import { gdpSection, isAnchored } from "../figures/gdp.js";
 import { measureChart } from "../figures/measure.js";
 import { hasRates, ratesSection } from "../figures/rates.js";
-import { spanPicker } from "../frame/controls.js";
+import { chosenEarlier, spanPicker } from "../frame/controls.js";
 import { cautions, outlookCaution } from "../reading/cautions.js";
 import { isOutlook } from "../reading/columns.js";
 import { eventsSection } from "../reading/events.js";
@@ -19,15 +19,16 @@ import { about, comingNext, dataUsed, lastMonths, modelNotes, standing } from ".
 const ACROSS = 3;
 const MONTHS = 6;
 
-export async function overview({ report, indexes }) {
+export async function overview({ report, indexes, vintages }) {
   const { index, vintage, last, rows, measures, isQuarterly } = report;
   const charts = (some) =>
     columns(some.map((column) => measureChart(report, column, { height: 190 })));
   const rest = isQuarterly ? [] : measures.slice(ACROSS);
   const [outlook, further] = [rest.filter(isOutlook), rest.filter((column) => !isOutlook(column))];
   const others = indexes.filter((other) => other.id !== index.id && other.latest_vintage && !other.retired && !other.trial);
+  const [from, since] = chosenEarlier(report, vintages);
   const [gdp, rates] = await Promise.all([
-    isAnchored(report) && report.get("gdp"),
+    isAnchored(report) && report.get("gdp", { from }),
     hasRates(report) && ratesSection(report, { quarters: 4, years: 2 }),
   ]);
   return [
@@ -41,7 +42,7 @@ export async function overview({ report, indexes }) {
     modelNotes(vintage.details),
     about(report),
     columns(
-      gdp && gdpSection(report, gdp),
+      gdp && gdpSection(report, gdp, since),
       isQuarterly
         ? section("Forecasts", aheadTable(report))
         : section("The last months", lastMonths(measures, rows.slice(-MONTHS))),

@@ -7,6 +7,14 @@ import { go, state } from "../core/link.js";
 import { field, picker, problem, row } from "../core/widgets.js";
 import { paper, printButton, sections } from "../reading/paper.js";
 
+/** The other pages shade by the published values, which can tell another story than hindsight. */
+const SHADING = {
+  "the chronology": "Grey: recessions, as the chronology dates them.",
+  "the index":
+    "Grey: months in recession by the revised view. " +
+    "The other pages shade by the frozen values, and can differ.",
+};
+
 export async function review({ report, indexes }) {
   const { with: other = "", exclude = "", recessions = "" } = state();
   const others = indexes.filter((one) => one.id !== report.index.id && one.latest_vintage);
@@ -54,7 +62,7 @@ function chart({ origin }, { months, basis }) {
       { key: "frozen", label: "Frozen", colour: ORANGE },
       { key: "first", label: "First estimate", colour: BLUE },
     ],
-    shading: { spells: spells(months), note: `Grey: recessions, as ${basis.against} dates them.` },
+    shading: { spells: spells(months), note: SHADING[basis.against] },
     height: 200,
   });
 }

@@ -19,17 +19,23 @@ import {
 import { loadOutcomes, outcomesChart } from "../figures/forecasts.js";
 import { againstPublished } from "../figures/measure.js";
 import { parameterHistory } from "../figures/parameters.js";
+import { hasRates } from "../figures/rates.js";
 import { chosenMeasure, spanPicker } from "../frame/controls.js";
 import { outlookCaution } from "../reading/cautions.js";
 import { isOutlook } from "../reading/columns.js";
 import { replayNote } from "../reading/summary.js";
 
-/** The label, the route, the format, and the end of the file's name. */
+/** The label, the route, the format, the end of the file's name, and any frequency. */
 const DOWNLOADS = [
   ["CSV", "observations", "csv", "csv"],
   ["Excel", "observations", "xlsx", "xlsx"],
   ["SDMX-CSV", "observations", "sdmx-csv", "sdmx.csv"],
   ["Month-by-vintage matrix", "matrix", "xlsx", "matrix.xlsx"],
+];
+const RATES = [
+  ["Monthly rates", "observations", "xlsx", "monthly.xlsx", "monthly"],
+  ["Quarterly rates", "observations", "xlsx", "quarterly.xlsx", "quarterly"],
+  ["Annual rates", "observations", "xlsx", "annual.xlsx", "annual"],
 ];
 
 export async function revisions({ report, vintages, me }) {
@@ -131,18 +137,21 @@ function record(vintage) {
 }
 
 /** Not plain links, because a private service wants the key in a header. */
-function downloads({ index, vintage, origin }, column) {
-  const button = ([label, route, format, ending]) =>
+function downloads(report, column) {
+  const { index, vintage, origin } = report;
+  const button = ([label, route, format, ending, frequency]) =>
     action(label, async () => {
       const query = {
         vintage: vintage.number,
         format,
+        frequency,
         column: route === "matrix" ? column.name : null,
       };
       save(await api.download(api.indexPath(index.id, route), query), `${origin.file}.${ending}`);
     });
   return [
     h("div", { class: "buttons" }, DOWNLOADS.map(button)),
+    hasRates(report) && h("div", { class: "buttons" }, RATES.map(button)),
     note(
       `Every published month. ` +
         `The matrix holds ${column.label.toLowerCase()} as each vintage up to this one had it.`,
