@@ -210,6 +210,8 @@ def check_gdp(story):
 @pytest.mark.parametrize("index", presets.names())
 def test_every_vintage_tells_one_story(visit, api, index):
     reader, earlier, recessions = visit(api, "?index=none"), None, 0
+    # The pages are still laid out, but painting them would only cost time.
+    reader.page.evaluate("document.documentElement.style.visibility = 'hidden'")
     for vintage in api.get(f"/v1/indexes/{index}/vintages").json()["vintages"]:
         story = Story(api, reader, index, vintage["number"])
         for page in filter(None, (*story.summaries, story.why)):
@@ -241,6 +243,21 @@ def test_a_newcomer_sees_the_recession_of_2020_being_called(api):
         True,
     )
     assert (trough["period"], trough["in_real_time"]) == ("2020-04", True)
+
+
+def test_the_track_record_says_that_it_shades_by_hindsight(visit, api):
+    chart = visit(api, "?index=us&page=review").chart("Recession probability, first and frozen")
+    assert "by the revised view" in chart.inner_text()
+
+
+def test_the_outlook_has_its_caution_on_every_page_that_can_show_it(visit, api):
+    reader = visit(api, "?index=us-broad&vintage=2&years=2")
+    assert reader.main.inner_text().count("beaten a constant") == 1
+    for page in ("Why it moved", "Revisions"):
+        reader.follow(page)
+        assert "beaten a constant" not in reader.main.inner_text()
+        reader.choose("Measure", "recession_within_12")
+        assert "beaten a constant" in reader.main.inner_text()
 
 
 def test_the_last_meetings_vintage_is_kept_from_the_overview_to_the_bulletin(visit, api):

@@ -34,11 +34,6 @@ def test_the_page_gives_the_windows_the_drivers_and_the_track_record(visit, api)
     reader.choose("Measure", "recession_in_12")
     expect(reader.main).to_contain_text("Recession 12 months ahead against the outcome")
     expect(reader.main).to_contain_text("The forecast from January 2007 is for January 2008.")
-    for tab in ("Why it moved", "Revisions"):
-        reader.follow(tab)
-        expect(reader.main).not_to_contain_text("beaten a constant")
-        reader.choose("Measure", "recession_within_12")
-        expect(reader.main).to_contain_text("beaten a constant")
     for tab in ("Why it moved", "Revisions", "Bulletin", "Overview"):
         reader.follow(tab)
         assert not re.search(r"NaN|undefined|null|\[object", reader.main.inner_html())
