@@ -24,13 +24,14 @@ from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs import presets
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import registry
-from conjuncture.models.contract import Checkpoint, ModelSettings
+from conjuncture.models.contract import Checkpoint
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.lifecycle.replayed import Replayed
 from conjuncture.models.review import report
 from conjuncture.models.review.options import ReviewOptions
 from conjuncture.models.review.results import Review
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.analysis import outlooks
 from conjuncture.models.tools.analysis.record import Values
 from conjuncture.models.tools.forecasting.indicator import Indicator

@@ -12,7 +12,7 @@ from conjuncture.jobs import seen, settings_checks, triggers
 from conjuncture.jobs.indexes import Index, lock, own_settings, parse
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.jobs.triggers import Cause
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import calendars, inspection
 from conjuncture.store import (
     audit,

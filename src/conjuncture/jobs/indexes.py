@@ -11,7 +11,8 @@ from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion, validated
 from conjuncture.jobs.publication_settings import PublicationSettings
 from conjuncture.models import methods, registry
-from conjuncture.models.contract import AnyModel, ModelSettings
+from conjuncture.models.contract import AnyModel
+from conjuncture.models.settings import ModelSettings
 from conjuncture.store import (
     database,
     definitions,

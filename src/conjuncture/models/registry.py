@@ -8,7 +8,8 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.schemas import documented_as
 from conjuncture.core.series import Json
 from conjuncture.core.validation import suggestion
-from conjuncture.models.contract import AnyModel, ModelSettings, Study
+from conjuncture.models.contract import AnyModel, Study
+from conjuncture.models.settings import ModelSettings
 
 KINDS = {
     "markov-switching": "markov_switching",

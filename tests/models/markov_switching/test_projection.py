@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from conjuncture.core import periods
-from conjuncture.models.contract import Column, Reading, Row
+from conjuncture.models.contract import Reading, Row
 from conjuncture.models.kinds.markov_switching.two_factor import depth, projection, regimes
 from conjuncture.models.lifecycle import freeze
+from conjuncture.models.settings import Column
 from tests.support.dating import NAMES, Simulated, fitted
 from tests.support.economies import GDP
 from tests.support.markov_switching import START, settings_of

@@ -18,8 +18,8 @@ from conjuncture.core.findings import Finding
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.findings import release_checks
 from conjuncture.jobs.findings.release_checks import NEARLY_TENFOLD, OUT_OF_RANGE, Change
-from conjuncture.models.contract import Need
 from conjuncture.models.events import Span, of_kind
+from conjuncture.models.settings import Need
 from conjuncture.models.tools.preparation.assembly import without
 from conjuncture.store.ledger import Ledger
 from conjuncture.store.timeline import Timeline, overlaid

@@ -17,8 +17,8 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import track_record, views
 from conjuncture.jobs.queries.groups import Groups
 from conjuncture.models import results
-from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.markov_switching.results import Driver
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools.analysis import chronology, comparison, correlation, revisions
 from conjuncture.models.tools.analysis.scoring import ReferenceRecession
 from conjuncture.store import catalogue, database, definitions, packing, vintages

@@ -15,8 +15,9 @@ from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.publishing import computation
 from conjuncture.jobs.queries import track_record
 from conjuncture.jobs.queries.analysis import Outlook
-from conjuncture.models.contract import ModelSettings, Preparation
+from conjuncture.models.contract import Preparation
 from conjuncture.models.events import of_kind
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import adjustment, assembly, seasonal
 from conjuncture.models.tools.preparation.decomposition import value_for_change
 from conjuncture.store import database, errata, estimations, vintages

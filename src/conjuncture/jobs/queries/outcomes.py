@@ -14,7 +14,7 @@ from conjuncture.core import periods
 from conjuncture.core.errors import NotFoundError
 from conjuncture.core.series import Series, SeriesKey
 from conjuncture.jobs.queries import track_record
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.models.tools.analysis import targets
 from conjuncture.store import definitions, vintages
 

@@ -19,10 +19,10 @@ from conjuncture.jobs.publishing import dry_run
 from conjuncture.jobs.publishing.preview_stamp import PreviewStamp
 from conjuncture.jobs.queries import turning_points, views
 from conjuncture.jobs.queries.published_events import PublishedEvent
-from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.events import EventRecord
 from conjuncture.models.lifecycle import cycle
 from conjuncture.models.registry import StoredDetails
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools.analysis import chronology, correlation
 from conjuncture.store import catalogue, database
 from conjuncture.store.ledger import Ledger

@@ -7,7 +7,7 @@ from typing import Literal
 
 from conjuncture.core import periods
 from conjuncture.core.choices import TableFrequency
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.store.vintages import Rows, Values
 
 Status = Literal["frozen", "provisional", "partial"]

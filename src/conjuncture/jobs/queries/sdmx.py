@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from conjuncture.core.choices import TableFrequency
 from conjuncture.core.errors import InputError, NotFoundError
 from conjuncture.jobs.queries import rates, views
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.store import definitions, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.errata import PublishedErratum

@@ -6,7 +6,8 @@ from typing import Any
 
 from conjuncture.core.periods import PER_YEAR
 from conjuncture.core.series import Dataset, Series
-from conjuncture.models.contract import AnyModel, Estimate, ModelSettings
+from conjuncture.models.contract import AnyModel, Estimate
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import (
     adjustment,
     calendars,

@@ -10,20 +10,12 @@ from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Series, SeriesKey
 from conjuncture.models import methods, registry
-from conjuncture.models.contract import (
-    FROZEN_SEEN,
-    AnyModel,
-    Checkpoint,
-    Estimate,
-    ModelSettings,
-    Need,
-    Reading,
-    Row,
-)
+from conjuncture.models.contract import FROZEN_SEEN, AnyModel, Checkpoint, Estimate, Reading, Row
 from conjuncture.models.history import History
 from conjuncture.models.lifecycle import adjustment_checks, freeze, returns
 from conjuncture.models.lifecycle.timetable import Arrival, Arrivals, Timetable
 from conjuncture.models.results import LateStart
+from conjuncture.models.settings import ModelSettings, Need
 from conjuncture.models.tools.preparation import assembly, inspection, standstill
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from conjuncture.core import periods
 from conjuncture.core.series import Series
-from conjuncture.models.contract import Column, Reading, Row
+from conjuncture.models.contract import Reading, Row
 from conjuncture.models.lifecycle.timetable import Timetable
+from conjuncture.models.settings import Column
 
 _GIVEN_UP_AFTER = 3
 """A component that is late with this many months is no longer waited for at all."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
-from conjuncture.models.contract import ModelSettings
 from conjuncture.models.lifecycle.cycle import Refusal, SimulatedVintage
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.analysis.record import Publication, TrackRecord
 
 

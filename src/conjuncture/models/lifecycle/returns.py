@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.contract import CONTRIBUTION, ModelSettings, Reading, Row
+from conjuncture.models.contract import Reading, Row
 from conjuncture.models.events import of_kind
+from conjuncture.models.settings import CONTRIBUTION, ModelSettings
 
 
 def made_up(settings: ModelSettings, reading: Reading, frozen: Sequence[Row]) -> Reading:

@@ -10,8 +10,9 @@ from conjuncture.core import periods
 from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
-from conjuncture.models.contract import Column, Need, Row
+from conjuncture.models.contract import Row
 from conjuncture.models.lifecycle.cycle import Result, Run
+from conjuncture.models.settings import Column, Need
 from conjuncture.models.tools import common_moves
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.moves import (

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from conjuncture.core.series import Floats, Series, SeriesKey
-from conjuncture.models.contract import Column
 from conjuncture.models.review.measures import Case, Measure, Rival, month
+from conjuncture.models.settings import Column
 from conjuncture.models.tools.analysis import outlooks, targets
 from conjuncture.models.tools.analysis.record import TrackRecord
 from conjuncture.models.tools.arrays import summed

@@ -6,7 +6,6 @@ from typing import Literal
 
 from conjuncture.core import periods, times
 from conjuncture.core.errors import InputError
-from conjuncture.models.contract import ModelSettings
 from conjuncture.models.events import with_hindsight
 from conjuncture.models.review import calls, monthly, quarterly, scores, wording
 from conjuncture.models.review.measures import Measure
@@ -19,6 +18,7 @@ from conjuncture.models.review.results import (
     ScoredMonth,
     Source,
 )
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.analysis import outlooks
 from conjuncture.models.tools.analysis.chronology import Recession
 from conjuncture.models.tools.analysis.record import TrackRecord

@@ -19,7 +19,7 @@ from conjuncture.core.errors import InputError
 from conjuncture.jobs.queries import fred_units, realtime, track_record
 from conjuncture.jobs.queries.published_events import EventHistory
 from conjuncture.jobs.queries.visibility import Viewer
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.store import database, definitions, errata, vintages
 from conjuncture.store.definitions import StoredDefinition
 from conjuncture.store.vintages import Vintage

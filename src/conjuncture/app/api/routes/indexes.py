@@ -19,7 +19,7 @@ from conjuncture.jobs.publishing import schedules
 from conjuncture.jobs.queries.visibility import public_document
 from conjuncture.jobs.seen import stamp_of
 from conjuncture.models import registry
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.store import database, definitions, timers, vintages
 from conjuncture.store.definitions import StoredDefinition
 

@@ -15,8 +15,8 @@ from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Dataset
 from conjuncture.jobs.indexes import Index
 from conjuncture.jobs.queries import track_record
-from conjuncture.models.contract import CONTRIBUTION, ModelSettings
 from conjuncture.models.events import Event
+from conjuncture.models.settings import CONTRIBUTION, ModelSettings
 from conjuncture.models.tools.forecasting.indicator import Indicator
 from conjuncture.models.tools.preparation.component import Component, Seasonal
 from conjuncture.store import errata, estimations, vintages

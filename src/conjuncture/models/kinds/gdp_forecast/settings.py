@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
 from conjuncture.core.validation import Month
-from conjuncture.models.contract import MAX_COMPONENTS, Column, ModelSettings, Need, Scoped
+from conjuncture.models.settings import MAX_COMPONENTS, Column, ModelSettings, Need, Scoped
 from conjuncture.models.tools.forecasting.indicator import Indicator
 from conjuncture.models.tools.preparation.component import Seasonal, require_distinct
 

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, GetPydanticSchema, field_validator, model_validator
 
-from conjuncture.models.contract import Column, Need
 from conjuncture.models.kinds.nieto_melo import settings as coincident
+from conjuncture.models.settings import Column, Need
 from conjuncture.models.tools.forecasting.indicator import Indicator
 from conjuncture.models.tools.preparation.component import require_distinct
 

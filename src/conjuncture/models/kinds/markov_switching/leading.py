@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from conjuncture.models.contract import Column, Need
+from conjuncture.models.settings import Column, Need
 from conjuncture.models.tools.forecasting.indicator import Indicator
 
 MONTHS = 12

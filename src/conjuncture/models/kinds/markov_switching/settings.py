@@ -6,18 +6,18 @@ from pydantic import Field, field_validator, model_validator
 
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.contract import (
+from conjuncture.models.kinds.markov_switching.leading import (
+    MAX_LEADING,
+    OUTLOOK_COLUMNS,
+    LeadingSeries,
+)
+from conjuncture.models.settings import (
     CONTRIBUTION,
     MAX_COMPONENTS,
     Column,
     ModelSettings,
     Need,
     Scoped,
-)
-from conjuncture.models.kinds.markov_switching.leading import (
-    MAX_LEADING,
-    OUTLOOK_COLUMNS,
-    LeadingSeries,
 )
 from conjuncture.models.tools.preparation.component import Component, Seasonal, require_distinct
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.contract import CONTRIBUTION
 from conjuncture.models.kinds.nieto_melo import tie
 from conjuncture.models.kinds.nieto_melo.parameters import Parameters
 from conjuncture.models.kinds.nieto_melo.sample import Sample
 from conjuncture.models.kinds.nieto_melo.settings import TREND, Settings
 from conjuncture.models.kinds.nieto_melo.system import GROWTH, Layout, state_space
 from conjuncture.models.results import ExpectedGrowth
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools import statespace
 from conjuncture.models.tools.preparation import adjustment, quiet
 

@@ -4,7 +4,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
+from conjuncture.models.settings import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.tools.preparation.component import Component, require_distinct
 
 MAX_COINCIDENT = 20

@@ -7,13 +7,14 @@ import numpy as np
 from conjuncture.core import periods
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.reduced_rank import sample
 from conjuncture.models.kinds.reduced_rank.parameters import Parameters
 from conjuncture.models.kinds.reduced_rank.results import Details
 from conjuncture.models.kinds.reduced_rank.sample import Scaling
 from conjuncture.models.kinds.reduced_rank.settings import CYCLE, Settings
 from conjuncture.models.kinds.reduced_rank.vecm import states
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools.arrays import ahead
 from conjuncture.models.tools.preparation import adjustment
 from conjuncture.models.tools.preparation.assembly import assembled

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from conjuncture.core.validation import Month, Strict, suggestion
-from conjuncture.models.contract import CONTRIBUTION, Column, ModelSettings, Need
+from conjuncture.models.settings import CONTRIBUTION, Column, ModelSettings, Need
 from conjuncture.models.tools.forecasting.indicator import Indicator
 from conjuncture.models.tools.preparation.component import require_distinct
 

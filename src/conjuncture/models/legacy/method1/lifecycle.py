@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from conjuncture.models.contract import ModelSettings, Reading
+from conjuncture.models.contract import Reading
 from conjuncture.models.lifecycle import freeze
 from conjuncture.models.lifecycle.cycle import Run
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation.panel import Panel
 
 

@@ -1,7 +1,7 @@
 """What a definition under method 1 may not say. Imports nothing heavy."""
 
-from conjuncture.models.contract import ModelSettings
 from conjuncture.models.legacy.method2 import settings as method2
+from conjuncture.models.settings import ModelSettings
 
 
 def require_supported(settings: ModelSettings) -> None:

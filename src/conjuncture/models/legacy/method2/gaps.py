@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import gaps
 from conjuncture.models.tools.preparation.panel import Panel
 

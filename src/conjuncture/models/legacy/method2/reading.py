@@ -4,7 +4,7 @@ import numpy as np
 
 from conjuncture.core import periods
 from conjuncture.core.series import Floats
-from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.columns import BAND, growth_columns, percent
 from conjuncture.models.kinds.markov_switching.results import FormDetails
@@ -20,6 +20,7 @@ from conjuncture.models.legacy.method2.catch_up import Account
 from conjuncture.models.legacy.method2.growth import Growth
 from conjuncture.models.legacy.method2.inference import Inference
 from conjuncture.models.legacy.method2.posterior import FACTORS, Posterior
+from conjuncture.models.settings import CONTRIBUTION
 
 WEIGHT_LAGS = 12
 _CYCLE_DECAY = 0.5 ** (1 / 48)

@@ -1,6 +1,6 @@
 """What a definition under method 2 may not say. Imports nothing heavy."""
 
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation.component import Component
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 
 
 def quiet_series(settings: ModelSettings, changes: Floats, chosen: np.ndarray) -> np.ndarray:

@@ -6,12 +6,13 @@ from typing import Any
 from conjuncture.core import periods
 from conjuncture.core.series import Floats, Json, Series
 from conjuncture.models import methods
-from conjuncture.models.contract import Brief, ModelSettings
+from conjuncture.models.contract import Brief
 from conjuncture.models.kinds.leading.settings import HORIZON, LeadingSeries
 from conjuncture.models.kinds.nieto_melo import settings as coincident
 from conjuncture.models.selection import measures
 from conjuncture.models.selection.screening.candidate import standardised, stationary
 from conjuncture.models.selection.screening.options import ScreenOptions
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.arrays import lagged
 from conjuncture.models.tools.preparation.component import Component
 

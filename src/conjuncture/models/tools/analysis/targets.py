@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Series
-from conjuncture.models.contract import Column
+from conjuncture.models.settings import Column
 from conjuncture.models.tools.analysis.record import Values
 
 

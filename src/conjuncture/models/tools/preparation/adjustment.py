@@ -10,8 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
-from conjuncture.models.contract import ModelSettings, Preparation
+from conjuncture.models.contract import Preparation
 from conjuncture.models.events import of_kind
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import moves, seasonal, transforms
 from conjuncture.models.tools.preparation.assembly import without
 from conjuncture.models.tools.preparation.component import Component, Seasonal

@@ -9,8 +9,8 @@ from conjuncture.core.errors import InputError
 from conjuncture.core.linking import typical_move
 from conjuncture.core.numerals import written
 from conjuncture.core.series import Dataset, Series, SeriesKey
-from conjuncture.models.contract import Need
 from conjuncture.models.events import of_kind
+from conjuncture.models.settings import Need
 
 _ORDINARY = 4.0
 """Typical moves. Pieces with no shared period are in one unit if they meet this near."""

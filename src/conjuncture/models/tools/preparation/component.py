@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from conjuncture.core import periods
 from conjuncture.core.series import SeriesKey
-from conjuncture.models.contract import Need, Scoped
+from conjuncture.models.settings import Need, Scoped
 
 _Name = Annotated[str, Field(min_length=1, max_length=200)]
 Seasonal = Literal["auto", "none", "moving", "dummies", "x13"]

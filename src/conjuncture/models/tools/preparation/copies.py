@@ -6,7 +6,7 @@ import numpy as np
 
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.contract import ModelSettings, Need
+from conjuncture.models.settings import ModelSettings, Need
 from conjuncture.models.tools.preparation.assembly import assembled
 
 _LEAST_SHARED = 24

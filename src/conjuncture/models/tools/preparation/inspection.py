@@ -12,8 +12,9 @@ from conjuncture.core.errors import ConjunctureError, InputError
 from conjuncture.core.linking import typical_move
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
-from conjuncture.models.contract import ModelSettings, S
+from conjuncture.models.contract import S
 from conjuncture.models.events import Event
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import copies, standstill, transforms, x13
 from conjuncture.models.tools.preparation.assembly import assembled
 from conjuncture.models.tools.preparation.component import Component

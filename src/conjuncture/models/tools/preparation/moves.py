@@ -7,8 +7,8 @@ import numpy as np
 
 from conjuncture.core.periods import Frequency
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.contract import Need
 from conjuncture.models.events import of_kind
+from conjuncture.models.settings import Need
 from conjuncture.models.tools.preparation.assembly import assembled, without
 
 WINDOW, LEAST = 120, 24

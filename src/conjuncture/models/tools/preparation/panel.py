@@ -10,7 +10,7 @@ from conjuncture.core import periods, robust
 from conjuncture.core.errors import InputError
 from conjuncture.core.series import Dataset, Floats, Series, SeriesKey
 from conjuncture.models import methods
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import adjustment, gaps, seasonal, transforms
 from conjuncture.models.tools.preparation.component import Component
 

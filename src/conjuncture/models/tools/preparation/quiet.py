@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from conjuncture.core.series import Floats
 from conjuncture.models import methods
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import scaling
 
 _QUIET = 0.8

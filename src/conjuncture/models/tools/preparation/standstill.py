@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats, Series
-from conjuncture.models.contract import ModelSettings
+from conjuncture.models.settings import ModelSettings
 from conjuncture.models.tools.preparation import assembly
 
 _LEAST_HISTORY = 24

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conjuncture.core.series import Dataset, Floats
-from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.changes import present_weights
 from conjuncture.models.kinds.markov_switching.columns import growth_columns, percent
@@ -13,6 +13,7 @@ from conjuncture.models.kinds.markov_switching.one_factor.inputs import Calibrat
 from conjuncture.models.kinds.markov_switching.one_factor.parameters import Parameters, Shape
 from conjuncture.models.kinds.markov_switching.results import FormDetails
 from conjuncture.models.kinds.markov_switching.settings import REGIME, TREND, Settings
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools.preparation import adjustment
 from conjuncture.models.tools.preparation.panel import by_name
 

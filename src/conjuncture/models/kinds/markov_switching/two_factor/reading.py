@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from conjuncture.core.series import Floats
-from conjuncture.models.contract import CONTRIBUTION, Reading
+from conjuncture.models.contract import Reading
 from conjuncture.models.kinds.markov_switching import henderson
 from conjuncture.models.kinds.markov_switching.columns import BAND, growth_columns, percent
 from conjuncture.models.kinds.markov_switching.results import FormDetails, ImpliedQuarter
@@ -17,6 +17,7 @@ from conjuncture.models.kinds.markov_switching.two_factor.inference import Infer
 from conjuncture.models.kinds.markov_switching.two_factor.projection import Projection, listed
 from conjuncture.models.kinds.markov_switching.two_factor.quarter_means import quarter_growth
 from conjuncture.models.kinds.markov_switching.two_factor.quarterly import WEIGHTS
+from conjuncture.models.settings import CONTRIBUTION
 from conjuncture.models.tools.kernel import kernel
 
 WEIGHT_LAGS = 12
