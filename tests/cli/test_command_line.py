@@ -46,10 +46,11 @@ def test_commands_that_run_no_model_import_no_heavy_library(bank):
     script = (
         "import sys; from conjuncture.app.cli.program import program\n"
         f"for command in {commands}: program(command, standalone_mode=False)\n"
-        "sys.exit(str({'numba', 'scipy', 'pandas', 'statsmodels'} & set(sys.modules) or ''))"
+        "heavy = {'numba', 'scipy', 'pandas', 'statsmodels'} & set(sys.modules)\n"
+        "sys.exit(str(heavy) if heavy else 0)"
     )
     result = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
-    assert result.stderr.strip() == ""
+    assert result.returncode == 0, result.stderr
     assert "vintage,as_of,period,status,growth" in result.stdout

@@ -97,9 +97,9 @@ def corrected(bank):
 
 
 def test_a_dismissal_outlives_a_change_of_wording(corrected, monkeypatch):
-    worded = wrong_inputs._finding
+    worded = wrong_inputs.finding
     reworded = {"reason": "Other words"}
-    monkeypatch.setattr(wrong_inputs, "_finding", lambda *a: worded(*a).model_copy(update=reworded))
+    monkeypatch.setattr(wrong_inputs, "finding", lambda *a: worded(*a).model_copy(update=reworded))
     assert corrected.json("errata", "due", "ca") == []
     assert [due["reason"] for due in corrected.json("errata", "due", "twin")] == ["Other words"]
 

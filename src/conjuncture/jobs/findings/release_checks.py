@@ -200,7 +200,7 @@ def _lone_jump(change: Change, release: Peers) -> Finding | None:
             continue
         shared, shock = _moved_too(change, position, release), size[position] / change.typical
         if shared is False or (shared is None and (size[position] > 0.2 or shock > 40)):
-            alone = "far beyond its past moves, and no other series in the release moved too"
+            alone = "far beyond its past moves, and no other series in the release confirms it"
             return change.jump("slip", position, f"{alone}: it may be on another base")
     return None
 
