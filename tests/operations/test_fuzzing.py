@@ -18,6 +18,11 @@ EXAMPLES = int(os.environ.get("EXAMPLES", "5"))
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
 
 
+@schemathesis.serializer("application/toml")
+def as_text(_, value):
+    return str(value).encode(errors="replace")
+
+
 def existing(operation):
     """Path parameters that name real things, which random ones never do."""
     kind = operation.path.split("/")[2:3]

@@ -66,8 +66,10 @@ def test_the_database_refuses_to_change_the_record(bank):
     bank.found("2008-01")
     service = bank.service()
     changing = {tables.drafts, tables.api_keys, tables.jobs, tables.timers, tables.feeds}
+    changing |= {tables.sessions}
     for table in set(tables.metadata.sorted_tables) - changing:
-        column = list(table.c)[-1].name
+        # A person's name may change, but not who they are.
+        column = "subject" if table is tables.people else list(table.c)[-1].name
         for statement in (
             f"UPDATE {table} SET {column} = {column}",
             f"DELETE FROM {table}",

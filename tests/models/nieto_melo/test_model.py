@@ -82,7 +82,7 @@ def test_month_effects_are_found_and_taken_out(data, parameters):
     pattern = np.resize(np.random.default_rng(0).normal(scale=0.05, size=12), 300)
     seasonal = altered(data, "jobs", lambda values: values * np.exp(pattern))
     found = MODEL.estimate(SETTINGS, seasonal, None).parameters
-    assert list(found["seasonal"]) == ["jobs"]
+    assert list(found["seasonal"]) == ["jobs", "moving(jobs)"]
     assert np.corrcoef(growth(seasonal, found), growth(data, parameters))[0, 1] > 0.99
 
 

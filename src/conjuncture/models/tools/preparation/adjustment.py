@@ -56,7 +56,12 @@ def prepared(settings: ModelSettings, preparation: Preparation) -> list[Componen
         )
         for table in tables
     )
-    return [table for table in settled if str(table.transform) != "auto"]
+    return [
+        table
+        for table in settled
+        if table.series in preparation.transforms
+        or not (table.need().optional or str(table.transform) == "auto")
+    ]
 
 
 def describe(settings: ModelSettings, preparation: Preparation) -> dict[str, Seasonal]:
