@@ -22,7 +22,9 @@ quick: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow" $(QUICK)
 
+# The tests start many processes. Where Python writes no bytecode, each would compile the source.
 test: setup $(if $(shell command -v npm),$(NODE_TOOLS))
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest -n 2 --dist loadfile
 
 faults: setup

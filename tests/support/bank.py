@@ -8,6 +8,7 @@ import json
 import os
 import re
 import signal
+import ssl
 import subprocess
 import sys
 import threading
@@ -16,6 +17,7 @@ from dataclasses import dataclass
 
 import httpx
 import tomli_w
+import typer
 import uvicorn
 
 from conjuncture.app import server
@@ -27,6 +29,9 @@ from conjuncture.store import database, queue
 from conjuncture.store.paging import EVERYTHING
 from tests.support import economy
 
+# Built once: each takes longer than most commands and requests.
+_PROGRAM = typer.main.get_command(program)
+_TRUST = ssl.create_default_context()
 COMMAND = (sys.executable, "-m", "conjuncture")
 
 
@@ -85,7 +90,7 @@ class Bank:
     def run(self, *arguments):
         """A command's standard output. It runs in this process, and its errors are raised."""
         with contextlib.redirect_stdout(io.StringIO()) as output:
-            program([str(argument) for argument in arguments], standalone_mode=False)
+            _PROGRAM([str(argument) for argument in arguments], standalone_mode=False)
         return output.getvalue()
 
     def json(self, *arguments):
@@ -168,7 +173,9 @@ class Bank:
 
     def client(self, url, role=None, name=None):
         headers = bearer(self.key(role, name)) if role else {}
-        client = httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False)
+        client = httpx.Client(
+            base_url=url, headers=headers, timeout=120, trust_env=False, verify=_TRUST
+        )
         return self._cleanup.enter_context(client)
 
     @staticmethod

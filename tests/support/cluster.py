@@ -17,6 +17,9 @@ class Cluster:
         self._server = EmbeddedServer(folder / "postgres")
         self._address = self._server.address()
         self._numbers = itertools.count(1)
+        # No test cuts the power, and every dropped database would wait for the disk.
+        self._execute("ALTER SYSTEM SET fsync = off")
+        self._execute("SELECT pg_reload_conf()")
         self._execute("CREATE DATABASE migrated")
         Database(folder, self._url("migrated")).close()
 
