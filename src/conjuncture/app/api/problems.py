@@ -1,12 +1,13 @@
 """Errors as RFC 9457 problem details."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Coroutine, Mapping
 from http import HTTPStatus
 from typing import Any
 
 import sqlalchemy as sa
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -67,6 +68,27 @@ def explain(error: Exception) -> tuple[int, str]:
         case ClientDisconnect():
             return 400, "the request was cut off"
     return 500, "an internal error: the operator's log has the details"
+
+
+class OwnErrorsRoute(APIRoute):
+    """For clients of another protocol, which parse its errors and not problem details."""
+
+    def refusal(self, request: Request, error: Exception, status: int, detail: str) -> Response:
+        raise NotImplementedError
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handler(request: Request) -> Response:
+            try:
+                return await handle(request)
+            except Exception as error:
+                status, detail = explain(error)
+                if status == 500:
+                    raise
+                return self.refusal(request, error, status, detail)
+
+        return handler
 
 
 def _fault(fault: Mapping[str, Any]) -> str:

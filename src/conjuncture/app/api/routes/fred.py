@@ -1,6 +1,6 @@
 """The three routes of the FRED API that its clients need. A series is `{index}.{column}`."""
 
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal, TypeVar
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.routing import APIRoute
 
 from conjuncture.app import downloads
 from conjuncture.app.api import access, problems
@@ -29,28 +28,15 @@ _FIRST_DAY = date(1776, 7, 4)
 _XML = {"text/xml": {"schema": {"type": "string"}}}
 
 
-class _FredRoute(APIRoute):
+class _FredRoute(problems.OwnErrorsRoute):
     """Errors come in FRED's form and with its status, because clients parse them."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def handler(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except Exception as error:
-                status, detail = problems.explain(error)
-                if status == 500:
-                    raise
-                status = 400 if status in (404, 422) else status
-                message = f"{'Bad Request.  ' if status == 400 else ''}{detail}"
-                if request.query_params.get("file_type") == "json":
-                    return fred.as_json(
-                        fred.FredError(error_code=status, error_message=message), status
-                    )
-                return fred.as_xml({"code": status, "message": message}, "error", status=status)
-
-        return handler
+    def refusal(self, request: Request, error: Exception, status: int, detail: str) -> Response:
+        status = 400 if status in (404, 422) else status
+        message = f"{'Bad Request.  ' if status == 400 else ''}{detail}"
+        if request.query_params.get("file_type") == "json":
+            return fred.as_json(fred.FredError(error_code=status, error_message=message), status)
+        return fred.as_xml({"code": status, "message": message}, "error", status=status)
 
 
 def _viewer(

@@ -1,11 +1,9 @@
 """The SDMX 2.1 REST interface. Each index is a dataflow, and a key is `FREQ.INDICATOR`."""
 
-from collections.abc import Callable, Coroutine
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
-from fastapi.routing import APIRoute
 
 from conjuncture.app.api import problems, warning_header
 from conjuncture.app.api.access import PUBLIC, CurrentService, CurrentViewer
@@ -22,23 +20,12 @@ _VARIES = {"Vary": "Accept"}
 _Accept = Annotated[str, Header(include_in_schema=False)]
 
 
-class _SdmxRoute(APIRoute):
+class _SdmxRoute(problems.OwnErrorsRoute):
     """Errors come as SDMX-ML messages and with the standard's status, which clients expect."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def handler(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except Exception as error:
-                status, detail = problems.explain(error)
-                if status == 500:
-                    raise
-                status, headers = 400 if status == 422 else status, getattr(error, "headers", None)
-                return Response(messages.error(status, detail), status, headers, "application/xml")
-
-        return handler
+    def refusal(self, request: Request, error: Exception, status: int, detail: str) -> Response:
+        status, headers = 400 if status == 422 else status, getattr(error, "headers", None)
+        return Response(messages.error(status, detail), status, headers, "application/xml")
 
 
 router = APIRouter(
