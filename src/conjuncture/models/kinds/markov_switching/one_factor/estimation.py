@@ -11,6 +11,7 @@ from conjuncture.models.kinds.markov_switching.one_factor.parameters import REGI
 from conjuncture.models.kinds.markov_switching.settings import Settings
 from conjuncture.models.tools import diagnostics
 from conjuncture.models.tools.fitting.optimiser import standard_errors
+from conjuncture.models.tools.preparation import seasonal
 
 
 def estimate(
@@ -44,7 +45,7 @@ def estimate(
         "seasonally_adjusted": [
             c.series
             for c in settings.component
-            if c.seasonal == "x13" or c.series in calibration.effects
+            if seasonal.applied(c, calibration.effects) != "none"
         ],
     }
     return Estimate(
