@@ -63,7 +63,7 @@ class PublicationSettings(Strict):
     """An index whose calendar or embargo this one shares, and which it never gets ahead of."""
     visibility: Visibility = "public"
     trial: bool = Field(default=False, strict=True)
-    """Only analysts see it, it never runs by itself, and it can be discarded."""
+    """A trial is hidden from readers, runs only on request, and may be deleted."""
     retired: bool = Field(default=False, strict=True)
     successor: Name | None = None
 

@@ -43,5 +43,5 @@ def test_a_seasonal_pattern_in_gdp_is_not_held_against_the_index():
     )
     assert (plain.seasonally_adjusted, seasonal.seasonally_adjusted) == (False, True)
     assert plain.quarterly_averages == pytest.approx(1)
-    # The moving pattern takes up a little of the noise. Left in, the seasons would give 0.35.
+    # The moving pattern takes up a little of the noise. Left in, the seasons would give 0.37.
     assert seasonal.quarterly_averages > 0.9
